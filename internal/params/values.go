@@ -18,4 +18,5 @@ type Values struct {
 	Planner
 	Cost
 	Inputs
+	Car
 }
