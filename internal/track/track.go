@@ -1,0 +1,20 @@
+// Package track turns a description of a track, in any of the forms that
+// docs/tracks.md lists, into a costmap, and finds the circuit in it.
+package track
+
+import (
+	"dmdmpc/pkg/costmap"
+)
+
+// Track is a map and what was found in it.
+type Track struct {
+	Map       *costmap.Map
+	Circuit   *Circuit // nil if there is none
+	NoCircuit error    // why Circuit is nil
+	Notes     []string // choices made unaided that a person should know of
+}
+
+// FromMap looks for the circuit in a costmap.
+func FromMap(m *costmap.Map) *Track {
+	return fromMap(m, nil)
+}
