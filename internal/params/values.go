@@ -15,8 +15,11 @@ package params
 //	help     one sentence
 type Values struct {
 	Files
+	Track
 	Planner
 	Cost
 	Inputs
+	Safety
+	Node
 	Car
 }

@@ -1,0 +1,43 @@
+#define _GNU_SOURCE
+#include "bridge.h"
+
+#include <poll.h>
+#include <string.h>
+#include <sys/eventfd.h>
+
+#include "_cgo_export.h"
+
+static void log_sink(void *unused, const dds_log_data_t *entry) { goLog((char *)entry->message, (int)entry->size); }
+
+void forward_log(void) { dds_set_log_sink(log_sink, NULL); }
+
+static void signal_event(dds_entity_t reader, void *event_fd) { eventfd_write((int)(intptr_t)event_fd, 1); }
+
+dds_entity_t create_waking_reader(dds_entity_t participant, dds_entity_t topic, const dds_qos_t *qos, int event_fd) {
+  dds_listener_t *listener = dds_create_listener((void *)(intptr_t)event_fd);
+  dds_lset_data_available(listener, signal_event);
+  dds_entity_t reader = dds_create_reader(participant, topic, qos, listener);
+  dds_delete_listener(listener);
+  return reader;
+}
+
+void wait_for_event(int event_fd, int64_t timeout_ns) {
+  struct pollfd event = {.fd = event_fd, .events = POLLIN};
+  struct timespec timeout = {timeout_ns / 1000000000, timeout_ns % 1000000000};
+  eventfd_t count;
+  if (ppoll(&event, 1, &timeout, NULL) == 1) {
+    eventfd_read(event_fd, &count);
+  }
+}
+
+publication_news next_publication(dds_entity_t builtin_reader, const char *topic_name) {
+  void *loan = NULL;
+  dds_sample_info_t info;
+  if (dds_take(builtin_reader, &loan, &info, 1, 1) != 1) {
+    return (publication_news){0};
+  }
+  const dds_builtintopic_endpoint_t *endpoint = loan;
+  bool present = info.instance_state == DDS_IST_ALIVE && info.valid_data && strcmp(endpoint->topic_name, topic_name) == 0;
+  dds_return_loan(builtin_reader, &loan, 1);
+  return (publication_news){info.instance_handle, present};
+}

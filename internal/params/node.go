@@ -1,0 +1,44 @@
+package params
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// Node holds the settings of the live process. The offline tool reads none of them.
+type Node struct {
+	UseSimTime       bool    `param:"use_sim_time" default:"false" help:"Take the time from /clock. The simulated car publishes /clock instead."`
+	ShutdownTime     float64 `param:"shutdown_time" default:"1.5" range:"0,4" unit:"s" help:"The longest that the node goes on braking a moving car after a signal to exit."`
+	RealtimePriority int     `param:"realtime_priority" default:"0" range:"0,99" help:"The real-time (SCHED_RR) priority of the node's threads. 0 leaves the scheduling alone."`
+	CPUs             string  `param:"cpus" help:"The CPUs that the node may run on, such as 2,3 or 2-5. Empty allows all."`
+	LockMemory       bool    `param:"lock_memory" default:"false" help:"Keep the node's memory from being paged out."`
+}
+
+// CPUList returns the numbers in CPUs, in order and without repeats.
+func (n Node) CPUList() ([]int, error) {
+	const limit = 1024 // the size of the kernel's CPU set
+	var list []int
+	for span := range strings.FieldsFuncSeq(n.CPUs, func(r rune) bool { return r == ',' || r == ' ' }) {
+		from, to, isRange := strings.Cut(span, "-")
+		if !isRange {
+			to = from
+		}
+		first, firstErr := strconv.Atoi(from)
+		last, lastErr := strconv.Atoi(to)
+		if firstErr != nil || lastErr != nil || first > last || last >= limit {
+			return nil, fmt.Errorf("parameter cpus: %q is not a CPU's number or a range such as 2-5", span)
+		}
+		for cpu := first; cpu <= last; cpu++ {
+			list = append(list, cpu)
+		}
+	}
+	slices.Sort(list)
+	return slices.Compact(list), nil
+}
+
+func (n Node) check(*Values) error {
+	_, err := n.CPUList()
+	return err
+}

@@ -1,0 +1,96 @@
+package ros
+
+import (
+	"cmp"
+	"fmt"
+	"html"
+	"os"
+	"strconv"
+	"strings"
+
+	"dmdmpc/internal/dds"
+)
+
+// gidSizes gives the length of a Gid in each distribution. The wrong one
+// makes ros2 node list fail for every node, so an unlisted one gets no guess.
+var gidSizes = map[string]int{
+	"foxy": 24, "galactic": 24, "humble": 24,
+	"iron": 16, "jazzy": 16, "kilted": 16, "rolling": 16,
+}
+
+const (
+	maxDomainID  = 232 // beyond it the UDP port numbers overflow
+	autoIndex    = "<ParticipantIndex>auto</ParticipantIndex><MaxAutoParticipantIndex>32</MaxAutoParticipantIndex>"
+	noMulticast  = "<General><AllowMulticast>false</AllowMulticast></General>"
+	loopbackOnly = `<General><Interfaces><NetworkInterface address="127.0.0.1"/></Interfaces></General>`
+)
+
+// environment is what ROS's variables ask of DDS.
+type environment struct {
+	distro    string
+	domainID  int
+	generated string // Cyclone settings, which go inside <Domain>
+	user      string // CYCLONEDDS_URI
+}
+
+func readEnvironment(getenv func(string) string) (environment, error) {
+	e := environment{distro: getenv("ROS_DISTRO"), user: getenv("CYCLONEDDS_URI")}
+	id := cmp.Or(strings.TrimSpace(getenv("ROS_DOMAIN_ID")), "0")
+	var err error
+	if e.domainID, err = strconv.Atoi(id); err != nil || e.domainID < 0 || e.domainID > maxDomainID {
+		return e, fmt.Errorf("ROS_DOMAIN_ID is %q, but must be a whole number from 0 to %d", id, maxDomainID)
+	}
+	peers := strings.FieldsFunc(getenv("ROS_STATIC_PEERS"), func(r rune) bool { return r == ';' || r == ' ' })
+	discoveryRange := getenv("ROS_AUTOMATIC_DISCOVERY_RANGE")
+	if getenv("ROS_LOCALHOST_ONLY") == "1" {
+		if gidSizes[e.distro] != len(dds.GUID{}) { // as Humble does it
+			e.generated = loopbackOnly + discovery(nil)
+			return e, nil
+		}
+		discoveryRange, peers = "LOCALHOST", nil
+	}
+	switch discoveryRange {
+	case "SYSTEM_DEFAULT":
+	case "", "SUBNET":
+		e.generated = discovery(peers)
+	case "OFF":
+		e.generated = fmt.Sprintf("%s<Discovery><ParticipantIndex>none</ParticipantIndex><Tag>ros_discovery_off_%d</Tag></Discovery>",
+			noMulticast, os.Getpid())
+	default: // ROS takes any unknown word for LOCALHOST
+		e.generated = noMulticast + discovery(append(peers, "localhost"))
+	}
+	return e, nil
+}
+
+func discovery(peers []string) string {
+	list := ""
+	for _, peer := range peers {
+		list += `<Peer address="` + html.EscapeString(peer) + `"/>`
+	}
+	if list != "" {
+		list = "<Peers>" + list + "</Peers>"
+	}
+	return "<Discovery>" + autoIndex + list + "</Discovery>"
+}
+
+// config puts the user's settings last, where they win.
+func (e environment) config() string {
+	if e.generated == "" {
+		return e.user
+	}
+	return "<CycloneDDS><Domain>" + e.generated + "</Domain></CycloneDDS>," + e.user
+}
+
+func (e environment) join(enclave string) (*dds.Participant, error) {
+	userData := "enclave=" + enclave + ";"
+	p, err := dds.Join(e.domainID, e.config(), userData)
+	if err != nil && strings.Contains(e.generated, loopbackOnly) && strings.Contains(err.Error(), "selected twice") {
+		// CYCLONEDDS_URI chooses the loopback interface too.
+		e.generated = discovery(nil)
+		p, err = dds.Join(e.domainID, e.config(), userData)
+	}
+	if err != nil && e.user != "" {
+		return nil, fmt.Errorf("%w (check CYCLONEDDS_URI)", err)
+	}
+	return p, err
+}

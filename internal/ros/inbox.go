@@ -1,0 +1,69 @@
+package ros
+
+import (
+	"sync/atomic"
+	"time"
+
+	"dmdmpc/internal/dds"
+	"dmdmpc/msgs"
+)
+
+// Best effort matches every publisher. The depth outlasts several late ticks at 1 kHz.
+var inboxQoS = dds.QoS{Depth: 128}
+
+// Inbox hands the messages of several topics to one goroutine, in the order of their arrival.
+type Inbox struct {
+	node          *Node
+	Subscriptions []*Subscription
+}
+
+// Subscription is one topic of an inbox.
+type Subscription struct {
+	Name      string       // after remapping
+	Malformed atomic.Int64 // messages dropped because they did not decode
+
+	reader  *dds.Reader
+	message msgs.Message
+	handle  func(arrived time.Duration)
+	next    dds.Sample
+	waiting bool // whether next holds a sample
+}
+
+// NewInbox returns an empty inbox.
+func (n *Node) NewInbox() *Inbox { return &Inbox{node: n} }
+
+// Subscribe adds a topic. Drain decodes each of its messages into m and calls
+// handle with the time of arrival, by dds.Monotonic. Each arrival wakes waiter, unless that is nil.
+func (b *Inbox) Subscribe(name string, m msgs.Message, waiter *dds.Waiter, handle func(arrived time.Duration)) {
+	name = b.node.resolve(name, topicScheme)
+	reader := b.node.newReader(Topic(name, m.TypeName()), inboxQoS, waiter)
+	b.Subscriptions = append(b.Subscriptions, &Subscription{Name: name, reader: reader, message: m, handle: handle})
+}
+
+// Drain handles what had arrived when it was called, so a flood cannot keep it from returning.
+func (b *Inbox) Drain() {
+	until := dds.Monotonic()
+	for _, s := range b.Subscriptions {
+		if !s.waiting {
+			s.next, s.waiting = s.reader.Take()
+		}
+	}
+	for s := b.oldest(until); s != nil; s = b.oldest(until) {
+		if msgs.Decode(s.next.Data, s.message) == nil {
+			s.handle(s.next.Arrived)
+		} else {
+			s.Malformed.Add(1)
+		}
+		s.next, s.waiting = s.reader.Take()
+	}
+}
+
+func (b *Inbox) oldest(until time.Duration) *Subscription {
+	var oldest *Subscription
+	for _, s := range b.Subscriptions {
+		if s.waiting && s.next.Arrived <= until {
+			oldest, until = s, s.next.Arrived
+		}
+	}
+	return oldest
+}
