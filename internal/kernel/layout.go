@@ -1,0 +1,67 @@
+package kernel
+
+// The kernel generator reads this file, so it imports nothing.
+
+// Lanes is the number of samples that are rolled out together.
+const Lanes = 32
+
+// Vector holds one quantity for each sample of a block.
+type Vector [Lanes]float32
+
+// The rows of block.input. The network's outputs are the rates of the first four.
+const (
+	rowRoll = iota
+	rowVX
+	rowVY
+	rowYawRate
+	rowSteering
+	rowThrottle
+	inputRows
+	outputRows = rowSteering
+)
+
+// block is the state of Lanes rollouts.
+type block struct {
+	input    [inputRows]Vector
+	rate     [outputRows]Vector
+	x, y     Vector // in cells, from the map's corner
+	cos, sin Vector // of the yaw
+	cost     Vector // summed over the steps so far
+	peak     Vector // the highest map value met
+}
+
+// scene is what the rollouts of one tick share.
+type scene struct {
+	dt           float32 // s
+	cellsPerStep float32 // travelled in dt at 1 m/s
+	reach        float32 // cells from the car's centre to each look-up
+	lastColumn   float32
+	lastRow      float32
+	width        int32
+	speedSign    uint32 // the sign bit, if speed takes the sign of vx
+	targetSpeed  float32
+	speedLinear  float32
+	speedSquare  float32
+	trackHalf    float32 // weight of each of the two look-ups
+	slipTangent  float32
+	slipWeight   float32
+}
+
+// The network is evaluated this many outputs at a time: as many as leave
+// registers for two vectors of samples, which share each broadcast weight.
+const (
+	tileAVX512 = 8
+	tileNarrow = 4
+)
+
+// tanh(x) ≈ tanhOut · z · (1 + (s + tanhB) / (s² + tanhD·s + tanhE)), where
+// z = tanhIn·x clamped to ±tanhLimit and s = z². It is a minimax fit, within
+// 4.6e-5. tanhIn and tanhOut are folded into the weights on either side.
+const (
+	tanhIn    = 0.09097968568778468
+	tanhOut   = 0.5698836325989275
+	tanhB     = 0.0990466619727332
+	tanhD     = 0.28439093965040074
+	tanhE     = 0.005417246088881367
+	tanhLimit = 5 * tanhIn
+)

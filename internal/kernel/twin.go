@@ -1,0 +1,89 @@
+package kernel
+
+import "math"
+
+// outputGo sets dst to weights·src plus the biases. See pack for the order of weights.
+func outputGo(dst, src []Vector, weights []float32) {
+	for ; len(dst) > 0; dst = dst[tileNarrow:] {
+		bias := (*[tileNarrow]float32)(weights)
+		tile := weights[tileNarrow : tileNarrow*(1+len(src))]
+		for lane := range Lanes {
+			a, b, c, d := bias[0], bias[1], bias[2], bias[3]
+			for i := range src {
+				x, w := src[i][lane], (*[tileNarrow]float32)(tile[tileNarrow*i:])
+				a += w[0] * x
+				b += w[1] * x
+				c += w[2] * x
+				d += w[3] * x
+			}
+			dst[0][lane], dst[1][lane], dst[2][lane], dst[3][lane] = a, b, c, d
+		}
+		weights = weights[tileNarrow+len(tile):]
+	}
+}
+
+// hiddenGo is outputGo followed by the scaled tanh.
+func hiddenGo(dst, src []Vector, weights []float32) {
+	outputGo(dst, src, weights)
+	for row := range dst {
+		for lane, z := range &dst[row] {
+			z = clamp(z, -tanhLimit, tanhLimit)
+			s := z * z
+			dst[row][lane] = z + z*(s+tanhB)/((s+tanhD)*s+tanhE)
+		}
+	}
+}
+
+// advanceGo takes one Euler step and adds the cost of the state that it reaches.
+func advanceGo(b *block, s *scene, cells []float32) {
+	for i := range Lanes {
+		vx, vy, cos, sin := b.input[rowVX][i], b.input[rowVY][i], b.cos[i], b.sin[i]
+		x := b.x[i] + s.cellsPerStep*(cos*vx-sin*vy)
+		y := b.y[i] + s.cellsPerStep*(sin*vx+cos*vy)
+
+		turn := s.dt * b.input[rowYawRate][i]
+		square := turn * turn
+		turnCos := 1 + square*(-1.0/2+square*(1.0/24))
+		turnSin := turn * (1 + square*(-1.0/6+square*(1.0/120)))
+		cos, sin = cos*turnCos-sin*turnSin, sin*turnCos+cos*turnSin
+		b.x[i], b.y[i], b.cos[i], b.sin[i] = x, y, cos, sin
+
+		for row := range outputRows {
+			b.input[row][i] += s.dt * b.rate[row][i]
+		}
+
+		front := cells[s.cell(x+s.reach*cos, y+s.reach*sin)]
+		rear := cells[s.cell(x-s.reach*cos, y-s.reach*sin)]
+		b.peak[i] = max(b.peak[i], front, rear)
+		b.cost[i] += s.trackHalf*(front+rear) + s.motionCost(b.input[rowVX][i], b.input[rowVY][i])
+	}
+}
+
+// cell returns the index of the cell at (x, y), or of the nearest on the map.
+func (s *scene) cell(x, y float32) int32 {
+	return int32(clamp(y, 0, s.lastRow))*s.width + int32(clamp(x, 0, s.lastColumn))
+}
+
+func (s *scene) motionCost(vx, vy float32) float32 {
+	speed := float32(math.Sqrt(float64(vx*vx + vy*vy)))
+	speed = math.Float32frombits(math.Float32bits(speed) | math.Float32bits(vx)&s.speedSign)
+	miss := abs(speed - s.targetSpeed)
+	cost := miss * (s.speedLinear + s.speedSquare*miss)
+	if abs(vy) > s.slipTangent*abs(vx) {
+		cost += s.slipWeight
+	}
+	return cost
+}
+
+// clamp turns NaN into lo, as the assembly does, so that no index leaves the map.
+func clamp(x, lo, hi float32) float32 {
+	if x > hi {
+		return hi
+	}
+	if x > lo {
+		return x
+	}
+	return lo
+}
+
+func abs(x float32) float32 { return math.Float32frombits(math.Float32bits(x) &^ (1 << 31)) }

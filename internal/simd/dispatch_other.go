@@ -1,0 +1,9 @@
+//go:build !amd64
+
+package simd
+
+func normalGroups(dst []float32, mean, std float32, key uint64) { normalGo(dst, mean, std, key, 0) }
+
+func clampGroups(dst, src []float32, lo, hi float32) { clampGo(dst, src, lo, hi) }
+
+func dotGroups(sums *[dotSums]float32, a, b []float32) { dotGo(sums, a, b) }
