@@ -1,0 +1,153 @@
+package controller
+
+import (
+	"math"
+	"strings"
+	"testing"
+)
+
+// costOf is a problem in one dimension whose cost is the sum of a function of
+// each control.
+type costOf func(u float64) float64
+
+func (f costOf) Costs(batch *Batch, costs []float32) {
+	for i := range costs {
+		costs[i] = 0
+		for step := range batch.Horizon() {
+			costs[i] += float32(f(batch.At(i, step, 0)))
+		}
+	}
+}
+
+func bowl(u float64) float64 { return (u - 1) * (u - 1) / 2 }
+
+func testConfig() Config {
+	return Config{
+		Samples: 100, Horizon: 3, StepSize: 1,
+		Loss: ExponentialUtility{Lambda: 1}, Distribution: Gaussian{Std: []float64{0.5}},
+	}
+}
+
+func mustNew(t *testing.T, config Config) *Controller {
+	t.Helper()
+	c, err := New(config)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return c
+}
+
+func controlAt(c *Controller, step int) float64 {
+	var u [1]float64
+	c.Control(step, u[:])
+	return u[0]
+}
+
+// N(0, σ²) tilted by exp(-(u-1)²/2λ) has the mean σ²/(σ²+λ).
+func TestUpdateMatchesTheClosedForm(t *testing.T) {
+	for _, stepSize := range []float64{0.6, 1, 2} {
+		config := testConfig()
+		config.Samples, config.StepSize = 200_000, stepSize
+		c := mustNew(t, config)
+		c.Update(costOf(bowl))
+		for step := range config.Horizon {
+			if got, want := controlAt(c, step), stepSize*0.25/1.25; math.Abs(got-want) > 0.004*stepSize {
+				t.Errorf("γ %g, step %d: %g, want %g", stepSize, step, got, want)
+			}
+		}
+	}
+}
+
+// Where the cost ignores a control, averaging clamped samples would pull a plan
+// that lies on its bound inward by σ/√2π, which is 0.2 here.
+func TestLimitsClampRolloutsButNotTheAverage(t *testing.T) {
+	config := testConfig()
+	config.Samples, config.Limits = 100_000, Limits{Max: []float64{0}}
+	c := mustNew(t, config)
+	c.Update(costOf(func(u float64) float64 {
+		if u > 0 {
+			t.Fatalf("a rollout got %g", u)
+		}
+		return 1e-3 * u
+	}))
+	if got := controlAt(c, 0); got > 0 || got < -0.01 {
+		t.Errorf("plan at %g, want just below 0", got)
+	}
+}
+
+func TestFlatOrUnusableCostsKeepThePlan(t *testing.T) {
+	for _, cost := range []float64{7, math.NaN(), math.Inf(1), math.Inf(-1)} {
+		c := mustNew(t, testConfig())
+		c.Update(costOf(bowl))
+		before := controlAt(c, 0)
+		stats := c.Update(costOf(func(float64) float64 { return cost }))
+		if after := controlAt(c, 0); after != before || (stats.Usable > 0) != finite(cost) {
+			t.Errorf("cost %g: plan went from %g to %g, %+v", cost, before, after, stats)
+		}
+	}
+}
+
+// The positive half of N(0, σ²) has the mean σ√(2/π).
+func TestNonFiniteCostsGetNoWeight(t *testing.T) {
+	for _, bad := range []float64{math.NaN(), math.Inf(1), math.Inf(-1)} {
+		config := testConfig()
+		config.Samples, config.Horizon = 100_000, 1
+		c := mustNew(t, config)
+		c.Update(costOf(func(u float64) float64 {
+			if u < 0 {
+				return bad
+			}
+			return 1e6
+		}))
+		if got, want := controlAt(c, 0), 0.5*math.Sqrt(2/math.Pi); !(math.Abs(got-want) < 0.005) {
+			t.Errorf("with %g: %g, want %g", bad, got, want)
+		}
+	}
+}
+
+func TestShiftRules(t *testing.T) {
+	for _, rule := range []Shift{AppendDefault, RepeatLast} {
+		config := testConfig()
+		config.Shift, config.Distribution = rule, Gaussian{Std: []float64{0.5}, Mean: []float64{-0.25}}
+		c := mustNew(t, config)
+		c.Update(costOf(bowl))
+		want := []float64{controlAt(c, 1), controlAt(c, 2), -0.25}
+		if rule == RepeatLast {
+			want[2] = want[1]
+		}
+		c.Shift()
+		for step := range want {
+			if got := controlAt(c, step); got != want[step] {
+				t.Errorf("rule %d, step %d: %g, want %g", rule, step, got, want[step])
+			}
+		}
+	}
+}
+
+func TestUpdateAllocatesNothing(t *testing.T) {
+	c := mustNew(t, testConfig())
+	if n := testing.AllocsPerRun(10, func() { c.Update(costOf(bowl)); c.Shift() }); n != 0 {
+		t.Errorf("%g allocations", n)
+	}
+}
+
+func TestBadConfigurationsAreNamed(t *testing.T) {
+	for want, spoil := range map[string]func(*Config){
+		"Samples":    func(c *Config) { c.Samples = 0 },
+		"Horizon":    func(c *Config) { c.Horizon = -1 },
+		"StepSize":   func(c *Config) { c.StepSize = math.NaN() },
+		"no Loss":    func(c *Config) { c.Loss = nil },
+		"Lambda":     func(c *Config) { c.Loss = ExponentialUtility{} },
+		"no Std":     func(c *Config) { c.Distribution = Gaussian{} },
+		"Mean has":   func(c *Config) { c.Distribution = Gaussian{Std: []float64{1}, Mean: []float64{0, 0}} },
+		"admit no":   func(c *Config) { c.Limits = Limits{Min: []float64{1}, Max: []float64{0}} },
+		"past the":   func(c *Config) { c.Samples = math.MaxInt },
+		"known rule": func(c *Config) { c.Shift = 9 },
+	} {
+		config := testConfig()
+		spoil(&config)
+		if _, err := New(config); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want an error with %q", err, want)
+		}
+	}
+}
