@@ -1,0 +1,118 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"dmdmpc/internal/params"
+	"dmdmpc/internal/pilot"
+	"dmdmpc/internal/sim"
+)
+
+const maxLaps = 10_000
+
+type simCommand struct {
+	settings *settings
+	out      *output
+	start    *string
+	plant    string
+	laps     int
+}
+
+type simResult struct {
+	sim.Result
+	Plant   string `json:"plant"`
+	Kernel  string `json:"kernel"`
+	Stops   int    `json:"stops"`   // times that a fault made the pilot brake
+	Rescues int    `json:"rescues"` // times that the car was put back on the track
+}
+
+func init() {
+	cmd := &cobra.Command{
+		Use:   "sim",
+		Short: "Drive laps in the simulator, faster than real time",
+		Args:  cobra.NoArgs,
+	}
+	c := &simCommand{settings: addSettings(cmd), out: addOutput(cmd), start: addStart(cmd)}
+	cmd.Flags().StringVar(&c.plant, "plant", "physics", "what plays the car: physics, or model for the controller's own network")
+	cmd.Flags().IntVar(&c.laps, "laps", 3, "drive `N` timed laps after the out-lap")
+	cmd.RunE = c.run
+	root.AddCommand(cmd)
+}
+
+func addStart(cmd *cobra.Command) *string {
+	return cmd.Flags().String("start", "", "start at rest at `X,Y,YAW` (default: on the longest straight)")
+}
+
+// loadWorld opens the model and the map that the settings name.
+func loadWorld(s *settings, out *output) (params.Values, pilot.World, error) {
+	v, err := s.values()
+	if err != nil {
+		return v, pilot.World{}, err
+	}
+	world, err := pilot.Load(v)
+	if err != nil {
+		return v, world, err
+	}
+	for _, note := range world.Track.Notes {
+		out.warn(note)
+	}
+	return v, world, nil
+}
+
+func (c *simCommand) run(cmd *cobra.Command, _ []string) error {
+	if c.laps < 1 || c.laps > maxLaps {
+		return fmt.Errorf("--laps=%d: want 1 to %d", c.laps, maxLaps)
+	}
+	v, world, err := loadWorld(c.settings, c.out)
+	if err != nil {
+		return err
+	}
+	start, err := sim.Start(*c.start, world.Track)
+	if err != nil {
+		return err
+	}
+	p, err := pilot.New(v, world)
+	if err != nil {
+		return err
+	}
+	defer p.Close()
+	loop, err := sim.New(c.plant, v, world, start, p)
+	if err != nil {
+		return err
+	}
+
+	result := simResult{Plant: c.plant, Kernel: p.Kernel()}
+	bar := c.out.progress(int64(c.laps), "laps")
+	var last pilot.Status
+	var warned pilot.Warnings
+	result.Result, err = loop.Run(cmd.Context(), c.laps, func(t sim.Tick) {
+		if t.Status.Mode == pilot.Stopping && last.Mode != pilot.Stopping {
+			result.Stops++
+			c.out.warn(fmt.Sprintf("%.2f s: %s: %s", t.Now.Seconds(), t.Status.Fault, t.Status.Fault.Advice()))
+		}
+		for name, advice := range (t.Status.Warnings &^ warned).All() {
+			c.out.warn(name + ": " + advice)
+		}
+		last, warned = t.Status, warned|t.Status.Warnings
+		_ = bar.Set(t.Laps)
+	})
+	_ = bar.Close()
+	result.Rescues = loop.Rescues
+	return errors.Join(err, c.out.print(result, result.table))
+}
+
+func (r simResult) table(t *table) {
+	t.row("plant", r.Plant)
+	for i, lap := range r.Laps {
+		t.rowf(fmt.Sprint("lap ", i+1), "%.2f s", lap)
+	}
+	t.rowf("off track", "%d times", r.OffTrack)
+	if r.Stops > 0 {
+		t.rowf("stopped by a fault", "%d times, and put back on the track %d times", r.Stops, r.Rescues)
+	}
+	t.rowf("speed", "%.2f m/s mean, %.2f m/s at most", r.MeanSpeed, r.MaxSpeed)
+	t.rowf("steering step", "%.3f RMS", r.SteeringStepRMS)
+}

@@ -1,0 +1,117 @@
+package pilot
+
+import (
+	"math"
+	"time"
+
+	"dmdmpc/internal/vehicle"
+	"dmdmpc/msgs"
+	"dmdmpc/pkg/nnmodel"
+)
+
+const (
+	gravity = 9.81 // m/s²
+	// reckonStep is the longest step of the reckoning.
+	reckonStep = 10 * time.Millisecond
+	// reckonSpan is how far back the reckoning starts at most. It bounds a tick's work.
+	reckonSpan = 600 * time.Millisecond
+	// commandLifetime is how long the chassis obeys a command.
+	commandLifetime = 200 * time.Millisecond
+	// frontBraking is the deceleration assumed of the full front brake, which the
+	// network knows nothing of, in m/s².
+	frontBraking = 3
+)
+
+// inertial is an IMU reading with x forward and z up.
+type inertial struct {
+	turn     msgs.Vector3 // rad/s
+	force    msgs.Vector3 // specific force, m/s²
+	hasForce bool
+}
+
+// estimator carries the last pose forward: on the IMU as far as its readings
+// reach, and from there on the model, under the commands in flight.
+type estimator struct {
+	model   *nnmodel.Model
+	delay   time.Duration // from a command to its effect
+	anchor  fix
+	imu     history[inertial]
+	sent    history[vehicle.Command]
+	applied history[vehicle.Command] // as the chassis reports them
+}
+
+func (e *estimator) correct(f fix) { e.anchor = f }
+
+// settle moves an old anchor up, so that a long wait for a pose costs no more than a short one.
+func (e *estimator) settle(now time.Duration) {
+	if from := now - reckonSpan; e.anchor.at < from {
+		e.anchor = e.predict(from)
+	}
+}
+
+// predict returns the state at the time t, or the anchor if that is later.
+func (e *estimator) predict(t time.Duration) fix {
+	f := e.anchor
+	f.at = max(f.at, t-2*reckonSpan) // a leap of the clock is not integrated
+	if same, _ := e.imu.around(f.at); same.at == f.at {
+		_, f.YawRate = vehicle.Rotate(same.value.turn.Y, same.value.turn.Z, f.Roll)
+	}
+	for f.at < t {
+		until := min(t, f.at+reckonStep)
+		_, next := e.imu.around(f.at)
+		if next.at == longAgo || next.at-f.at > imuTimeout {
+			f = fix{until, e.byModel(f, until)}
+			continue
+		}
+		until = min(until, next.at)
+		f = fix{until, e.byImu(f, until, next.value)}
+	}
+	return f
+}
+
+func (e *estimator) byModel(f fix, until time.Duration) vehicle.State {
+	dt := (until - f.at).Seconds()
+	u := e.acting(f.at + (until-f.at)/2)
+	s := vehicle.State(e.model.Step(nnmodel.State(f.State), u.Steering, u.Throttle, dt))
+	s.VX = math.Copysign(max(math.Abs(s.VX)-frontBraking*u.FrontBrake*dt, 0), s.VX)
+	if !(s.Speed() <= maxSpeed && math.Abs(s.YawRate) <= maxTurnRate && math.Abs(s.Roll) <= math.Pi) {
+		return f.State // a model that diverges must not poison the stop
+	}
+	return s
+}
+
+func (e *estimator) byImu(f fix, until time.Duration, r inertial) vehicle.State {
+	dt := (until - f.at).Seconds()
+	s := f.State
+	_, s.YawRate = vehicle.Rotate(r.turn.Y, r.turn.Z, s.Roll)
+	turned := dt * (f.YawRate + s.YawRate) / 2
+	s.Yaw += turned
+	s.Roll += dt * r.turn.X
+	if r.hasForce {
+		sideways, _ := vehicle.Rotate(r.force.Y, r.force.Z, s.Roll)
+		s.VX, s.VY = vehicle.Rotate(s.VX, s.VY, -turned)
+		s.VX += dt * r.force.X
+		s.VY += dt * sideways
+	} else {
+		modelled := e.byModel(f, until)
+		s.VX, s.VY = modelled.VX, modelled.VY
+	}
+	dx, dy := vehicle.Rotate((f.VX+s.VX)/2, (f.VY+s.VY)/2, f.Yaw+turned/2)
+	s.X += dt * dx
+	s.Y += dt * dy
+	return s
+}
+
+// acting returns the command that moves the car at the time t: the newer of
+// the one sent and the one that the chassis reported.
+func (e *estimator) acting(t time.Duration) vehicle.Command {
+	t -= e.delay
+	newest, _ := e.applied.around(t)
+	if sent, _ := e.sent.around(t); sent.at > newest.at {
+		newest = sent
+	}
+	if t-newest.at > commandLifetime {
+		return vehicle.Command{}
+	}
+	return newest.value
+}

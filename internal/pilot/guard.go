@@ -1,0 +1,125 @@
+package pilot
+
+import (
+	"math"
+	"time"
+
+	"dmdmpc/internal/vehicle"
+)
+
+const (
+	// resumeAfter is how long the inputs must be healthy before the car drives on.
+	resumeAfter = 500 * time.Millisecond
+	// Below this speed a car on the track may look for a way out of a corner
+	// where every sample touches the edge. In m/s.
+	creepSpeed = 2
+	// boundary is the map's value at the edge of the track.
+	boundary = 1
+)
+
+// machine is the state machine:
+//
+//	waiting  → driving   at the first healthy pose
+//	driving  → stopping  on a fault
+//	stopping → stopped   at rest
+//	stopping, stopped → driving  after resumeAfter without a fault
+type machine struct {
+	mode        Mode
+	fault       Fault
+	healthy     bool
+	unhealthyAt time.Duration // when a fault was last present
+	pathAt      time.Duration // when a sample last stayed on the track
+	cleared     bool          // whether Resume was called since then
+}
+
+func (m *machine) commanding() bool { return m.mode == Driving || m.mode == Stopping }
+
+// Resume is the operator's go-ahead, which a stopped car needs if auto_resume
+// is off. It lapses if a fault is still present, so it cannot be given in advance.
+func (p *Pilot) Resume() { p.cleared = true }
+
+// guard makes the transitions that the inputs call for.
+func (p *Pilot) guard(now time.Duration) {
+	fault := p.inputFault(now)
+	p.healthy = fault == NoFault
+	switch {
+	case !p.healthy:
+		p.raise(now, fault)
+	case p.mode == Waiting:
+		p.engage(now)
+	case p.mode != Driving && now-p.unhealthyAt > resumeAfter && (p.values.AutoResume || p.cleared):
+		p.engage(now)
+	}
+	if p.mode == Driving && p.direction == 0 && p.anchored {
+		p.direction = p.facing(p.measured.State)
+	}
+}
+
+func (p *Pilot) inputFault(now time.Duration) Fault {
+	if fault := p.poseFault(now); fault != NoFault {
+		return fault
+	}
+	switch {
+	case p.refusals.forbid(now):
+		return Runstop
+	case p.mode == Driving && (p.budget.overruns >= maxOverruns || now-p.lastTick > commandLifetime):
+		return Overrun
+	case p.mode != Driving && p.mode != Waiting && p.offTrack(p.measured.State):
+		return NoPath
+	}
+	return NoFault
+}
+
+func (p *Pilot) poseFault(now time.Duration) Fault {
+	switch {
+	case now-p.poses.arrival < seconds(p.values.PoseTimeout):
+		return NoFault
+	case p.dropReason != NoFault && now-p.droppedAt < resumeAfter:
+		return p.dropReason
+	}
+	return PoseAbsent
+}
+
+// guardPlan stops the car if the optimiser has nothing to offer.
+func (p *Pilot) guardPlan(now time.Duration, s vehicle.State, usable, onTrack int) {
+	switch {
+	case usable == 0:
+		p.raise(now, PlanNonFinite)
+	case onTrack > 0:
+		p.pathAt = now
+	case p.offTrack(p.measured.State), s.Speed() > creepSpeed && now-p.pathAt >= seconds(p.values.NoPathTimeout):
+		p.raise(now, NoPath)
+	}
+}
+
+func (p *Pilot) offTrack(s vehicle.State) bool {
+	return p.world.Track.Map.At(s.X, s.Y) > max(p.values.TrackThreshold, boundary)
+}
+
+func (p *Pilot) raise(now time.Duration, fault Fault) {
+	p.fault, p.healthy, p.unhealthyAt, p.cleared = fault, false, now, false
+	if p.mode == Driving {
+		p.mode = Stopping
+		p.stop = stop{seen: p.measured, movedAt: now + p.estimator.delay, steering: p.estimator.sent.back(0).value.Steering}
+	}
+	if fault == RollOver {
+		p.stop.released = true // wheels in the air would spin up backward
+	}
+}
+
+func (p *Pilot) engage(now time.Duration) {
+	p.mode, p.fault, p.pathAt = Driving, NoFault, now
+	p.mapFrame.name, p.mapFrame.known = p.frame, true
+	p.budget.overruns, p.budget.late = 0, false
+	p.planner.restart(now)
+}
+
+// facing returns which way round the circuit a car in that state points.
+func (p *Pilot) facing(s vehicle.State) float64 {
+	circuit := p.world.Track.Circuit
+	if circuit == nil {
+		return 1
+	}
+	_, alongX, alongY := circuit.Locate(s.X, s.Y)
+	return math.Copysign(1, alongX*math.Cos(s.Yaw)+alongY*math.Sin(s.Yaw))
+}

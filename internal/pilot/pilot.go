@@ -1,0 +1,256 @@
+// Package pilot turns messages and the time into chassis commands. It owns no
+// clock or socket, so the node, the simulator and replay run the same code, and
+// the same calls always give the same commands.
+package pilot
+
+import (
+	"fmt"
+	"math"
+	"time"
+
+	"dmdmpc/internal/params"
+	"dmdmpc/internal/vehicle"
+	"dmdmpc/msgs"
+)
+
+// Period is the time between ticks.
+const Period = 20 * time.Millisecond
+
+// frontBrakeNotMine leaves the front brake to the chassis's other senders.
+const frontBrakeNotMine = -5
+
+// Driver is everything that can affect a pilot's commands. It is for one
+// goroutine at a time, and keeps no reference to a message.
+type Driver interface {
+	Pose(now time.Duration, m *msgs.Odometry)
+	Imu(now time.Duration, m *msgs.Imu)
+	Runstop(now time.Duration, m *msgs.Runstop)
+	ChassisState(now time.Duration, m *msgs.ChassisState)
+	Tune(v params.Values) error
+	Resume()
+	Tick(now time.Duration) Output
+	TickTook(took time.Duration)
+}
+
+// Output is the result of a tick.
+type Output struct {
+	Publish bool // whether Command is to be sent
+	Command msgs.ChassisCommand
+	Status  Status
+}
+
+// Pilot is the Driver that does the driving.
+type Pilot struct {
+	values params.Values
+	world  World
+	clock  clock
+
+	poses, imus meter
+	measured    fix   // the last good pose
+	anchored    bool  // whether the next must follow on from it
+	dropReason  Fault // why the poses since then were dropped
+	droppedAt   time.Duration
+	frame       string
+	mapFrame    struct {
+		name  string
+		known bool
+	}
+	refusals  refusals
+	estimator estimator
+	setup     setup
+
+	machine
+	planner   *planner
+	budget    budget
+	stop      stop
+	direction float64 // round the circuit: ±1, or 0 until it is known
+	lastTick  time.Duration
+	status    Status
+}
+
+// New returns a pilot that waits for its first pose. Close releases it.
+func New(v params.Values, w World) (*Pilot, error) {
+	if err := v.Validate(); err != nil {
+		return nil, err
+	}
+	planner, err := newPlanner(v, w)
+	if err != nil {
+		return nil, err
+	}
+	p := &Pilot{
+		values: v, world: w, planner: planner, clock: clock{latest: longAgo}, lastTick: longAgo,
+		poses: newMeter(), imus: newMeter(), refusals: newRefusals(),
+		machine: machine{unhealthyAt: longAgo},
+		budget:  budget{wanted: v.Samples, samples: v.Samples},
+		setup:   setup{steering: newSteeringCheck(w.Model)},
+	}
+	p.estimator.model, p.estimator.delay = w.Model, seconds(v.ActuatorDelay)
+	p.mapFrame.name, p.mapFrame.known = v.MapFrame, v.MapFrame != ""
+	return p, nil
+}
+
+// Close ends the pilot's threads.
+func (p *Pilot) Close() { p.planner.problem.Close() }
+
+// Kernel names the kernel that the rollouts run on.
+func (p *Pilot) Kernel() string { return p.planner.problem.Kernel() }
+
+// Threads returns the number of threads that the rollouts run on.
+func (p *Pilot) Threads() int { return p.planner.problem.Threads() }
+
+// Tune applies new values of the live parameters, all or none, and keeps the plan.
+func (p *Pilot) Tune(v params.Values) error {
+	if err := v.Validate(); err != nil {
+		return err
+	}
+	for _, changed := range params.Changed(&p.values, &v) {
+		if !changed.Live {
+			return fmt.Errorf("parameter %s: cannot change while running", changed.Name)
+		}
+	}
+	if err := p.planner.tune(v); err != nil {
+		return err
+	}
+	p.values, p.estimator.delay = v, seconds(v.ActuatorDelay)
+	return nil
+}
+
+// Tick decides the command for the time now. It allocates nothing.
+func (p *Pilot) Tick(now time.Duration) Output {
+	t := p.tickTime(now)
+	p.status.Planned = false
+
+	p.guard(t)
+	var u vehicle.Command
+	if p.mode == Driving {
+		u = p.drive(t)
+	}
+	if p.mode == Stopping {
+		u = p.brake(t)
+	}
+	p.watch(t)
+	p.lastTick = t
+
+	out := Output{Publish: p.commanding(), Status: p.report(t)}
+	if out.Publish {
+		u = p.limit(u)
+		p.estimator.sent.add(t, u)
+		out.Command = p.message(now, u)
+	}
+	return out
+}
+
+// TickTook reports how long the last tick took on the wall clock, so that
+// samples can be shed until ticks fit.
+func (p *Pilot) TickTook(took time.Duration) {
+	if p.status.Planned {
+		p.budget.record(took)
+	}
+}
+
+// Path appends the states that the plan leads through, one for each time_step.
+// There are none unless the car is driving.
+func (p *Pilot) Path(dst []vehicle.State) []vehicle.State {
+	if p.mode != Driving {
+		return dst
+	}
+	return p.planner.path(dst, p.world.Model, p.status.State)
+}
+
+// StopCommand is the last word of a driver that is about to exit: the front
+// brake alone, since nobody will be there to release the rear one before it reverses.
+func StopCommand(now time.Duration, sender string, steering float64) msgs.ChassisCommand {
+	return msgs.ChassisCommand{
+		Header: msgs.Header{Stamp: msgs.TimeOf(now)}, Sender: sender, Steering: clamp(steering, -1, 1), FrontBrake: 1,
+	}
+}
+
+// expected returns the state that this tick's command will meet.
+func (p *Pilot) expected(now time.Duration) fix {
+	p.estimator.settle(now)
+	if !p.values.DelayCompensation && p.mode == Driving {
+		return p.estimator.predict(min(now, p.estimator.imu.newest()))
+	}
+	return p.estimator.predict(now + p.estimator.delay)
+}
+
+func (p *Pilot) drive(now time.Duration) vehicle.Command {
+	s := p.expected(now).State
+	p.status.State = s
+	p.planner.catchUp(now)
+	if p.budget.late {
+		p.budget.late = false
+		return p.planner.command(0)
+	}
+	p.planner.controller.SetSamples(p.budget.samples)
+	stats := p.planner.improve(s, p.direction)
+	p.status.Planned, p.status.OnTrack = true, p.planner.problem.OnTrack()
+	p.status.EffectiveSamples, p.status.LeastCost = stats.EffectiveSamples, stats.LeastCost
+	p.guardPlan(now, s, stats.Usable, p.status.OnTrack)
+	return p.planner.command(0)
+}
+
+func (p *Pilot) brake(now time.Duration) vehicle.Command {
+	s := p.expected(now)
+	p.status.State = s.State
+	inertial := now-p.estimator.imu.newest() < imuTimeout && p.setup.mounting.feelsGravity()
+	u, stopped := p.stop.next(s, p.poseFault(now) == NoFault, inertial, &p.values.Safety, p.world.Track.Map)
+	if stopped {
+		p.mode = Stopped
+	}
+	return u
+}
+
+// watch learns from the car's motion, whoever is driving.
+func (p *Pilot) watch(now time.Duration) {
+	if p.poseFault(now) != NoFault {
+		return
+	}
+	const servoLag = 80 * time.Millisecond
+	p.setup.steering.observe(p.measured.State, p.estimator.acting(p.measured.at-servoLag).Steering)
+	if !p.commanding() {
+		p.status.State = p.measured.State
+		if p.measured.VX > 2*movingSpeed {
+			p.direction = 0 // a person is driving, and may turn the car round
+		}
+	}
+}
+
+func (p *Pilot) report(now time.Duration) Status {
+	s := &p.status
+	s.Mode, s.Fault, s.Healthy = p.mode, p.fault, p.healthy
+	s.Pose, s.Imu = p.poses.status(now), p.imus.status(now)
+	s.Frame, s.Measured, s.Samples = p.frame, p.measured.State, p.budget.samples
+	s.Warnings = p.setup.warnings() |
+		ImuAbsent.when(p.poses.accepted > 0 && now-max(p.imus.arrival, p.poses.first) > imuTimeout) |
+		SamplesShed.when(p.budget.samples < p.budget.wanted)
+	return *s
+}
+
+// limit is the last check on every actuator.
+func (p *Pilot) limit(u vehicle.Command) vehicle.Command {
+	return vehicle.Command{
+		Steering:   clamp(u.Steering, -1, 1),
+		Throttle:   clamp(u.Throttle, -1, p.values.MaxThrottle),
+		FrontBrake: clamp(u.FrontBrake, 0, 1),
+	}
+}
+
+func (p *Pilot) message(now time.Duration, u vehicle.Command) msgs.ChassisCommand {
+	m := msgs.ChassisCommand{
+		Header: msgs.Header{Stamp: msgs.TimeOf(now)}, Sender: p.values.Sender,
+		Throttle: u.Throttle, Steering: u.Steering, FrontBrake: u.FrontBrake,
+	}
+	if p.mode == Driving {
+		m.FrontBrake = frontBrakeNotMine
+	}
+	return m
+}
+
+// clamp turns NaN into 0.
+func clamp(x, lo, hi float64) float64 {
+	if math.IsNaN(x) {
+		return 0
+	}
+	return min(max(x, lo), hi)
+}

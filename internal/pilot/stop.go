@@ -1,0 +1,91 @@
+package pilot
+
+import (
+	"math"
+	"time"
+
+	"dmdmpc/internal/params"
+	"dmdmpc/internal/vehicle"
+	"dmdmpc/pkg/costmap"
+)
+
+const (
+	// Below this forward speed the rear brake is let go, since negative throttle
+	// goes on to reverse. In m/s.
+	releaseSpeed = 1.5
+	// With no pose, the car is taken to slow by no more and no less than these, in m/s².
+	hardestBraking, weakestBraking = 8, 2
+	// The car has stopped once it has been slower than this for restTime. In m/s.
+	restSpeed = 0.3
+	restTime  = 300 * time.Millisecond
+)
+
+// stop brings the car to rest. It uses neither the plan nor the optimiser,
+// since either may be what failed.
+type stop struct {
+	seen     fix // the last state that a pose vouched for
+	released bool
+	movedAt  time.Duration
+	steering float64
+}
+
+// next returns the command for the state s, and whether the car has stopped.
+// sighted says that s rests on a good pose, inertial that an accelerometer backs it.
+func (b *stop) next(s fix, sighted, inertial bool, v *params.Safety, grid *costmap.Map) (vehicle.Command, bool) {
+	if sighted {
+		b.seen = s
+	}
+	blind := (s.at - b.seen.at).Seconds()
+	if min(s.VX, b.seen.VX-hardestBraking*blind) < releaseSpeed {
+		b.released = true
+	}
+	if s.Speed() > restSpeed || !sighted && !inertial {
+		b.movedAt = s.at
+	}
+	if s.VX > restSpeed {
+		b.steering = steerAlongTrack(s.State, grid)
+	}
+	u := vehicle.Command{Steering: b.steering, FrontBrake: v.StopFrontBrake}
+	if !b.released {
+		u.Throttle = -v.StopRearBrake
+	}
+	return u, s.at-b.movedAt >= restTime || blind > b.seen.Speed()/weakestBraking+restTime.Seconds()
+}
+
+// The AutoRally car's geometry, and what its tyres can give while they brake.
+const (
+	wheelbase     = 0.57 // m
+	steeringRange = 0.37 // rad
+	corneringGrip = 5    // m/s²
+)
+
+// steerAlongTrack follows the arc that keeps to the lowest map values, and
+// catches a slide by steering against any excess of yaw rate.
+func steerAlongTrack(s vehicle.State, grid *costmap.Map) float64 {
+	const arcs, yawGain = 10, 0.15 // to each side; rad per rad/s
+	speed := s.Speed()
+	tightest := min(corneringGrip/(speed*speed), math.Tan(steeringRange)/wheelbase)
+	curvature, least := 0.0, arcCost(s, 0, grid)
+	for i := -arcs; i <= arcs; i++ {
+		k := tightest * float64(i) / arcs
+		if cost := arcCost(s, k, grid); cost < least {
+			curvature, least = k, cost
+		}
+	}
+	left := math.Atan(wheelbase*curvature) + yawGain*(speed*curvature-s.YawRate)
+	return min(max(-left/steeringRange, -1), 1)
+}
+
+func arcCost(s vehicle.State, curvature float64, grid *costmap.Map) float64 {
+	const points, lookAhead, shortest = 10, 0.6, 1.5 // s, m
+	stride := max(lookAhead*s.Speed(), shortest) / points
+	x, y, course := s.X, s.Y, s.Yaw+math.Atan2(s.VY, s.VX)+curvature*stride/2
+	cost := 0.0
+	for range points {
+		sin, cos := math.Sincos(course)
+		x, y, course = x+stride*cos, y+stride*sin, course+curvature*stride
+		value := grid.At(x, y)
+		cost += value * math.Abs(value)
+	}
+	return cost
+}

@@ -1,0 +1,44 @@
+package pilot
+
+import (
+	"errors"
+	"fmt"
+
+	"dmdmpc/internal/builtin"
+	"dmdmpc/internal/params"
+	"dmdmpc/internal/track"
+	"dmdmpc/pkg/nnmodel"
+)
+
+// World is what a pilot knows of the car and the track. Pilots may share one.
+type World struct {
+	Model *nnmodel.Model
+	Track *track.Track
+}
+
+// Load opens the model and the map that v names.
+func Load(v params.Values) (World, error) {
+	var w World
+	var modelErr, trackErr error
+	switch v.Model {
+	case "":
+		modelErr = errors.New("not set; give the path of a network (.npz), or builtin")
+	case "builtin":
+		w.Model, modelErr = builtin.Model()
+	default:
+		w.Model, modelErr = nnmodel.Load(v.Model)
+	}
+	if v.Costmap == "" {
+		trackErr = errors.New("not set; give the path of a map, or builtin")
+	} else {
+		w.Track, trackErr = track.Open(v)
+	}
+	return w, errors.Join(blame("model", modelErr), blame("costmap", trackErr))
+}
+
+func blame(parameter string, err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("parameter %s: %w", parameter, err)
+}

@@ -1,0 +1,121 @@
+// Package sim drives a pilot against a simulated car, on simulated time.
+package sim
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"time"
+
+	"dmdmpc/internal/params"
+	"dmdmpc/internal/pilot"
+	"dmdmpc/internal/simcar"
+	"dmdmpc/internal/track"
+	"dmdmpc/internal/vehicle"
+)
+
+// epoch is when a simulation starts. To ROS, a stamp of zero means none.
+const epoch = time.Second
+
+// rescueAfter is how long a car stands off the track before it is put back.
+const rescueAfter = 2 * time.Second
+
+// ErrStuck is the cause of a run's end when the car no longer completes laps.
+var ErrStuck = errors.New("the car is not getting round")
+
+// NewCar returns the car for a plant: "physics", or "model" for the controller's own network.
+func NewCar(plant string, v params.Values, w pilot.World, start vehicle.State, now time.Duration) (*simcar.Car, error) {
+	switch plant {
+	case "physics":
+		return simcar.New(v, start, now), nil
+	case "model":
+		return simcar.NewIdeal(v, w.Model, start, now), nil
+	}
+	return nil, fmt.Errorf("--plant=%s: want physics or model", plant)
+}
+
+// Tick is one turn of the loop.
+type Tick struct {
+	pilot.Output
+	Now  time.Duration
+	Car  vehicle.State // the truth
+	Took time.Duration // by the wall clock; the pilot is not told
+	Laps int           // timed laps completed, this tick included
+}
+
+// Loop joins a driver to a car.
+type Loop struct {
+	Driver pilot.Driver
+	Car    *simcar.Car
+	Now    time.Duration // of the next tick
+	// Rescues counts the times that Run put the car back on the track.
+	Rescues int
+
+	track *track.Track
+}
+
+// New returns a loop whose car stands at start.
+func New(plant string, v params.Values, w pilot.World, start vehicle.State, d pilot.Driver) (*Loop, error) {
+	car, err := NewCar(plant, v, w, start, epoch)
+	return &Loop{Driver: d, Car: car, Now: epoch, track: w.Track}, err
+}
+
+// Step moves the car up to the next tick, and takes that tick.
+func (l *Loop) Step() Tick {
+	l.Car.Advance(l.Now, l.Driver)
+	began := time.Now()
+	out := l.Driver.Tick(l.Now)
+	t := Tick{Output: out, Now: l.Now, Car: l.Car.State(), Took: time.Since(began)}
+	if out.Publish {
+		l.Car.Command(&out.Command)
+	}
+	l.Now += pilot.Period
+	return t
+}
+
+// Run drives an out-lap and then that many timed laps, and shows observe each
+// tick. With an error it still returns what was driven.
+func (l *Loop) Run(ctx context.Context, laps int, observe func(Tick)) (Result, error) {
+	const crawl = 0.5 // m/s
+	patience := time.Minute + 2*time.Duration(l.track.Circuit.Length()/crawl*float64(time.Second))
+	score := NewScore(l.track)
+	lapAt, drivingAt, first := l.Now, l.Now, l.Car.State()
+	for len(score.laps) < laps {
+		if err := ctx.Err(); err != nil {
+			return score.Result(), err
+		}
+		t := l.Step()
+		if score.Observe(t.Now, t.Car, t.Command.Steering) {
+			lapAt = t.Now
+		}
+		t.Laps = len(score.laps)
+		observe(t)
+
+		switch {
+		case t.Now-lapAt > patience:
+			return score.Result(), fmt.Errorf("%w: no lap in %.0f s; it is at (%.1f, %.1f), %s, with fault %s",
+				ErrStuck, patience.Seconds(), t.Car.X, t.Car.Y, t.Status.Mode, t.Status.Fault)
+		case t.Publish:
+			drivingAt = t.Now
+		case score.outside && t.Now-drivingAt > rescueAfter:
+			l.rescue(first)
+		}
+	}
+	return score.Result(), nil
+}
+
+// rescue does what a marshal would: it stands the car on the centerline nearby,
+// facing the way round that it first did.
+func (l *Loop) rescue(first vehicle.State) {
+	circuit, car := l.track.Circuit, l.Car.State()
+	here, _, _ := circuit.Locate(car.X, car.Y)
+	line := circuit.Centerline()
+	point := line[int(here/circuit.Length()*float64(len(line)))%len(line)]
+
+	_, alongX, alongY := circuit.Locate(first.X, first.Y)
+	direction := math.Copysign(1, alongX*math.Cos(first.Yaw)+alongY*math.Sin(first.Yaw))
+	_, alongX, alongY = circuit.Locate(point.X, point.Y)
+	l.Car.Place(vehicle.State{X: point.X, Y: point.Y, Yaw: math.Atan2(direction*alongY, direction*alongX)})
+	l.Rescues++
+}
