@@ -27,15 +27,15 @@ func AutoRally() Params {
 		Mass: 22, FrontArm: 0.34, RearArm: 0.23, Height: 0.12, Track: 0.4,
 		FrontBrakeForce: 70, RollGradient: 0.01,
 
-		YawInertia:  1.6,
-		RollingDrag: 0.03,
-		ViscousDrag: 1,
-		Front:       Tyre{Friction: 0.6, Stiffness: 5, Shape: 1.2, Traction: 1},
-		Rear:        Tyre{Friction: 0.7, Stiffness: 7, Shape: 1.2, Traction: 1},
-		Servo:       Servo{Gain: 0.36, Trim: 0, Lag: 0.04, MaxRate: 8},
+		YawInertia:  1.47,
+		RollingDrag: 0.0324,
+		ViscousDrag: 1.91,
+		Front:       Tyre{Friction: 0.823, Stiffness: 2.5, Shape: 1, Traction: 1},
+		Rear:        Tyre{Friction: 0.898, Stiffness: 2.65, Shape: 1, Traction: 0.884},
+		Servo:       Servo{Gain: 0.45, Trim: -0.0616, Lag: 0.0673, MaxRate: 8},
 		Drivetrain: Drivetrain{
-			DeadBand: 0.11, TopSpeed: 26, ReverseSpeed: 3, Stiffness: 25,
-			Drive: 300, Brake: 120, Drag: 8, Inertia: 3,
+			DeadBand: 0.105, TopSpeed: 27.9, ReverseSpeed: 3, Stiffness: 31.4,
+			Drive: 438, Brake: 100, Drag: 2.27, Inertia: 2.85,
 		},
 	}
 }

@@ -1,0 +1,139 @@
+// Package fit tunes the physics car's parameters to recorded driving.
+package fit
+
+import (
+	"errors"
+	"math"
+
+	"gonum.org/v1/gonum/diff/fd"
+	"gonum.org/v1/gonum/optimize"
+
+	"dmdmpc/internal/drivelog"
+	"dmdmpc/internal/physics"
+	"dmdmpc/internal/vehicle"
+)
+
+// Free is a parameter that the fit may move, within what is plausible for the car.
+// Filtered logs would otherwise buy a smaller error with a sluggish, unphysical one.
+type Free struct {
+	Name      string
+	Value     *float64
+	Low, High float64
+}
+
+// FreeIn lists the fitted parameters of p.
+func FreeIn(p *physics.Params) []Free {
+	d := &p.Drivetrain
+	return []Free{
+		{"YawInertia", &p.YawInertia, 1.1, 2},
+		{"RollingDrag", &p.RollingDrag, 0.01, 0.08},
+		{"ViscousDrag", &p.ViscousDrag, 0, 4},
+		{"Front.Friction", &p.Front.Friction, 0.45, 0.9},
+		{"Front.Stiffness", &p.Front.Stiffness, 2.5, 14},
+		{"Front.Shape", &p.Front.Shape, 1, 1.5},
+		{"Rear.Friction", &p.Rear.Friction, 0.45, 0.9},
+		{"Rear.Stiffness", &p.Rear.Stiffness, 2.5, 14},
+		{"Rear.Shape", &p.Rear.Shape, 1, 1.5},
+		{"Rear.Traction", &p.Rear.Traction, 0.7, 1.4},
+		{"Servo.Gain", &p.Servo.Gain, 0.3, 0.45},
+		{"Servo.Trim", &p.Servo.Trim, -0.1, 0.1},
+		{"Servo.Lag", &p.Servo.Lag, 0.02, 0.1},
+		{"Drivetrain.DeadBand", &d.DeadBand, 0.07, 0.16},
+		{"Drivetrain.TopSpeed", &d.TopSpeed, 15, 45},
+		{"Drivetrain.Stiffness", &d.Stiffness, 5, 80},
+		{"Drivetrain.Drive", &d.Drive, 100, 600},
+		{"Drivetrain.Brake", &d.Brake, 40, 300},
+		{"Drivetrain.Drag", &d.Drag, 1, 25},
+		{"Drivetrain.Inertia", &d.Inertia, 1, 6},
+	}
+}
+
+const (
+	stepsPerSample = 4 // physics steps in drivelog.Period
+	delaySteps     = 2 // the default of car.delay
+	leadIn         = 10
+)
+
+// advance moves s through the period that starts at stretch[i].
+func advance(p *physics.Params, s *physics.State, stretch drivelog.Stretch, i int) {
+	for step := range stepsPerSample {
+		if step < delaySteps {
+			p.Advance(s, stretch[max(i-1, 0)].Command)
+		} else {
+			p.Advance(s, stretch[i].Command)
+		}
+	}
+}
+
+// startAt returns the car at stretch[from]. A log shows neither wheelspin nor
+// the servo's angle, so these settle while the body is held to the samples just before.
+func startAt(p *physics.Params, stretch drivelog.Stretch, from int) physics.State {
+	first := max(from-leadIn, 0)
+	s := physics.Rolling(stretch[first].State)
+	for i := first; i < from; i++ {
+		advance(p, &s, stretch, i)
+		s.State = stretch[i+1].State
+	}
+	return s
+}
+
+// Score returns the error of p's predictions after 1 s.
+func Score(p physics.Params, stretches []drivelog.Stretch) drivelog.Error {
+	return drivelog.Score(stretches, drivelog.Second, func(stretch drivelog.Stretch, from, to int) vehicle.State {
+		s := startAt(&p, stretch, from)
+		for i := from; i < to; i++ {
+			advance(&p, &s, stretch, i)
+		}
+		return s.State
+	})
+}
+
+// loss is the mean robust error along predictions of 1 s, one every half second.
+func loss(p *physics.Params, logs []*drivelog.Log) float64 {
+	robust := func(miss, width float64) float64 { return math.Sqrt(1+miss*miss/(width*width)) - 1 }
+	sum, count := 0.0, 0.0
+	for _, log := range logs {
+		for _, stretch := range log.Stretches {
+			for from := 0; from+drivelog.Second < len(stretch); from += drivelog.Second / 2 {
+				s := startAt(p, stretch, from)
+				for i := from; i < from+drivelog.Second; i++ {
+					advance(p, &s, stretch, i)
+					want := &stretch[i+1]
+					sum += robust(s.VX-want.VX, 0.7) + robust(s.VY-want.VY, 0.7) + robust(s.YawRate-want.YawRate, 0.6)
+					if log.HasYaw {
+						// Yaw escapes the filters that velocities are often put through.
+						sum += robust(s.Yaw-want.Yaw, 0.3)
+					}
+					count++
+				}
+			}
+		}
+	}
+	return sum / count
+}
+
+// Fit returns base with its free parameters fitted to the logs. It starts from
+// the middle of each range, so base's own values for them have no influence.
+func Fit(base physics.Params, logs []*drivelog.Log, iterations int) (physics.Params, error) {
+	// A sine maps the optimiser's unbounded variables onto the ranges.
+	at := func(x []float64) *physics.Params {
+		p := base
+		for i, free := range FreeIn(&p) {
+			*free.Value = free.Low + (free.High-free.Low)*(1+math.Sin(x[i]))/2
+		}
+		return &p
+	}
+	objective := func(x []float64) float64 { return loss(at(x), logs) }
+	problem := optimize.Problem{
+		Func: objective,
+		Grad: func(gradient, x []float64) { fd.Gradient(gradient, objective, x, &fd.Settings{Step: 1e-4}) },
+	}
+	start := make([]float64, len(FreeIn(&base)))
+	method := &optimize.BFGS{Linesearcher: &optimize.MoreThuente{}}
+	result, err := optimize.Minimize(problem, start, &optimize.Settings{MajorIterations: iterations}, method)
+	// The clamps put kinks in the loss, at which a line search gives up. What it had reached still stands.
+	if result == nil || !(result.F < objective(start)) {
+		return base, errors.Join(errors.New("the fit made no progress; a log needs an unbroken second of driving"), err)
+	}
+	return *at(result.X), nil
+}
