@@ -18,10 +18,10 @@ type layout struct {
 }
 
 var builtins = map[string]layout{
-	// A long straight, a hairpin, an infield loop and a fast sweep home.
+	// A long straight, three hairpins and an S-bend home.
 	"builtin": {3, []corner{
-		{-23, -15, 6}, {28, -15, 5}, {24, 14, 4.5}, {11, 12, 4.5}, {12, -4, 4.5},
-		{-1, -6, 5}, {-5, 7, 6}, {-14, 15, 6}, {-27, 7, 8},
+		{-23, -15, 6}, {27, -15, 5}, {24, 13, 4.5}, {11, 11, 4.5}, {13, -4, 4.5},
+		{0, -6, 5}, {-3, 12, 5}, {-15, 14, 4.5}, {-18, 2, 6}, {-29, -3, 4.5},
 	}},
 	// The size of the simulated track in the paper: 3 m wide and 30 m across.
 	"builtin:oval": {3, []corner{{-13.5, -7, 7}, {13.5, -7, 7}, {13.5, 7, 7}, {-13.5, 7, 7}}},

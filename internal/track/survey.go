@@ -107,7 +107,7 @@ func (s survey) find(point *r2.Vec) finding {
 	}
 	roads := rings(regions, s.PerMeter)
 	if point != nil {
-		roads = slices.DeleteFunc(roads, func(r *raster.Region) bool { return !r.Contains(s.Cell(*point)) })
+		roads = slices.DeleteFunc(roads, func(r *raster.Region) bool { return !r.Overlaps(raster.Square(s.Cell(*point), 1)) })
 		if len(roads) == 0 {
 			return finding{err: fmt.Errorf("no circuit passes through track_point %s", place(*point))}
 		}

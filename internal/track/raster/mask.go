@@ -51,6 +51,11 @@ func (m Mask) Grow(value bool, radius int) {
 	}
 }
 
+// Square returns the cells within radius of a cell, along either axis.
+func Square(cell image.Point, radius int) image.Rectangle {
+	return image.Rectangle{Min: cell, Max: cell.Add(image.Pt(1, 1))}.Inset(-radius)
+}
+
 // Frame places a grid in the world, with its rows along x.
 type Frame struct {
 	Origin        r2.Vec  // m; the outer corner of the first cell

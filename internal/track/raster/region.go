@@ -24,14 +24,16 @@ type Region struct {
 // run is the cells from x0 up to x1 in row y.
 type run struct{ y, x0, x1 int32 }
 
+func (s run) bounds() image.Rectangle { return image.Rect(int(s.x0), int(s.y), int(s.x1), int(s.y)+1) }
+
 // Span is the diagonal of the region's bounds, in cells.
 func (r *Region) Span() float64 {
 	return math.Hypot(float64(r.Bounds.Dx()), float64(r.Bounds.Dy()))
 }
 
-// Contains reports whether the cell belongs to the region.
-func (r *Region) Contains(p image.Point) bool {
-	return slices.ContainsFunc(r.runs, func(s run) bool { return int(s.y) == p.Y && int(s.x0) <= p.X && p.X < int(s.x1) })
+// Overlaps reports whether any cell in the box belongs to the region.
+func (r *Region) Overlaps(box image.Rectangle) bool {
+	return slices.ContainsFunc(r.runs, func(s run) bool { return s.bounds().Overlaps(box) })
 }
 
 // Inside returns a cell in the middle of the region's longest row.
@@ -85,7 +87,7 @@ func (r *Region) add(s run, m Mask) {
 	y, x0, x1 := int(s.y), int(s.x0), int(s.x1)
 	r.runs = append(r.runs, s)
 	r.Area += x1 - x0
-	r.Bounds = r.Bounds.Union(image.Rect(x0, y, x1, y+1))
+	r.Bounds = r.Bounds.Union(s.bounds())
 	if y == 0 || y == m.Height-1 {
 		r.edgeCells += x1 - x0
 	}

@@ -1,0 +1,122 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"dmdmpc/internal/atomicfile"
+	"dmdmpc/internal/params"
+	"dmdmpc/internal/track"
+	"dmdmpc/internal/track/preview"
+)
+
+func init() {
+	cmd := &cobra.Command{
+		Use:   "map PATH",
+		Short: "Find the circuit in a track's file, convert it to a costmap and draw it",
+		Long: `Reads a track in any form that the costmap parameter takes: AutoRally's .npz or
+.txt, a centerline or two boundaries as CSV, a map_server YAML, a bag with a lap
+driven by hand, builtin or builtin:oval. The parameters track_width, track_point,
+track_topic and track_resolution supply what the file does not say.`,
+		Example: `  dmdmpc map centerline.csv --out track.npz --png track.png
+  dmdmpc map lap.mcap --set track_width=3 --out track.npz
+  dmdmpc map hall.yaml --set track_point=4.5,-2`,
+		Args: cobra.ExactArgs(1),
+	}
+	s, out := addSettings(cmd), addOutput(cmd)
+	npzPath := cmd.Flags().String("out", "", "write the costmap to `FILE`, as AutoRally's .npz")
+	pngPath := cmd.Flags().String("png", "", "draw a preview in `FILE`")
+	cmd.RunE = func(_ *cobra.Command, args []string) error {
+		v, err := s.values()
+		if err != nil {
+			return err
+		}
+		v.Costmap = args[0]
+		t, err := convertMap(v, *npzPath, *pngPath)
+		if err != nil {
+			return err
+		}
+		for _, note := range t.Notes {
+			out.warn(note)
+		}
+		result := describeMap(t)
+		return out.print(result, result.fill)
+	}
+	root.AddCommand(cmd)
+}
+
+func convertMap(v params.Values, npzPath, pngPath string) (*track.Track, error) {
+	if npzPath != "" && filepath.Clean(npzPath) == filepath.Clean(pngPath) {
+		return nil, fmt.Errorf("--out and --png both name %s", npzPath)
+	}
+	t, err := track.Open(v)
+	if err != nil {
+		return nil, err
+	}
+	writers := map[string]func(io.Writer) error{
+		npzPath: t.Map.Write,
+		pngPath: func(w io.Writer) error { return preview.Write(w, t) },
+	}
+	delete(writers, "")
+	for path := range writers {
+		if err := checkMapOutput(path, v.Costmap, t.Image); err != nil {
+			return nil, err
+		}
+	}
+	for path, write := range writers {
+		if err := atomicfile.Write(path, write); err != nil {
+			return nil, err
+		}
+	}
+	return t, nil
+}
+
+// checkMapOutput guards the sources: map.png is the obvious name for a preview
+// of map.yaml, and often that of its image too.
+func checkMapOutput(path string, sources ...string) error {
+	if existing, err := os.Stat(path); err == nil {
+		for _, source := range sources {
+			if info, err := os.Stat(source); err == nil && os.SameFile(existing, info) {
+				return fmt.Errorf("%s: the track is read from this file, so write to another", path)
+			}
+		}
+	}
+	return atomicfile.Check(path)
+}
+
+type mapResult struct {
+	Length         float64    `json:"length_m,omitempty"`
+	Start          []float64  `json:"start,omitempty"` // x, y, yaw
+	NoCircuit      string     `json:"no_circuit,omitempty"`
+	XBounds        [2]float64 `json:"x_bounds"`
+	YBounds        [2]float64 `json:"y_bounds"`
+	PixelsPerMeter float64    `json:"pixels_per_meter"`
+}
+
+func describeMap(t *track.Track) mapResult {
+	r := mapResult{PixelsPerMeter: t.Map.PixelsPerMeter()}
+	r.XBounds[0], r.XBounds[1], r.YBounds[0], r.YBounds[1] = t.Map.Bounds()
+	if t.Circuit == nil {
+		r.NoCircuit = t.NoCircuit.Error()
+		return r
+	}
+	x, y, yaw := t.Circuit.Start()
+	r.Length, r.Start = t.Circuit.Length(), []float64{x, y, yaw}
+	return r
+}
+
+func (r mapResult) fill(t *table) {
+	if r.Start == nil {
+		t.row("lap", "none: "+r.NoCircuit)
+	} else {
+		t.rowf("lap", "%.1f m", r.Length)
+		t.rowf("start", "%.2f,%.2f,%.2f (x, y, yaw)", r.Start[0], r.Start[1], r.Start[2])
+	}
+	t.rowf("x", "%.1f to %.1f m", r.XBounds[0], r.XBounds[1])
+	t.rowf("y", "%.1f to %.1f m", r.YBounds[0], r.YBounds[1])
+	t.rowf("resolution", "%g cells a metre", r.PixelsPerMeter)
+}

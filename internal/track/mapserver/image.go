@@ -1,0 +1,127 @@
+package mapserver
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"image"
+	"image/color"
+	"image/png"
+	"io"
+	"math"
+	"os"
+)
+
+const (
+	maxPixels     = 1 << 26
+	maxImageBytes = 1 << 29
+)
+
+func readImage(path string) (image.Image, error) {
+	info, err := os.Stat(path)
+	if err != nil {
+		return nil, err
+	}
+	if !info.Mode().IsRegular() || info.Size() > maxImageBytes {
+		return nil, fmt.Errorf("not a plain file within the limit of %d MiB", maxImageBytes>>20)
+	}
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	return decodeImage(data)
+}
+
+func decodeImage(data []byte) (image.Image, error) {
+	switch {
+	case bytes.HasPrefix(data, []byte("P5")), bytes.HasPrefix(data, []byte("P2")):
+		return decodePGM(bufio.NewReader(bytes.NewReader(data[2:])), data[1] == '2')
+	case !bytes.HasPrefix(data, []byte("\x89PNG")):
+		return nil, errors.New("neither a PGM nor a PNG image")
+	}
+	config, err := png.DecodeConfig(bytes.NewReader(data))
+	if err != nil {
+		return nil, err
+	}
+	if err := checkSize(config.Width, config.Height); err != nil {
+		return nil, err
+	}
+	return png.Decode(bytes.NewReader(data))
+}
+
+func checkSize(width, height int) error {
+	if width < 1 || height < 1 || width > maxPixels/height {
+		return fmt.Errorf("%d × %d pixels is outside the limits of 1 to %d pixels", width, height, maxPixels)
+	}
+	return nil
+}
+
+// decodePGM reads a Netpbm greymap from after its two-letter mark. The plain
+// form spells its pixels in decimal.
+func decodePGM(r *bufio.Reader, plain bool) (image.Image, error) {
+	var header [3]int
+	for i := range header {
+		var err error
+		if header[i], err = readDecimal(r); err != nil {
+			return nil, fmt.Errorf("bad PGM header: %w", err)
+		}
+	}
+	width, height, white := header[0], header[1], header[2]
+	if err := checkSize(width, height); err != nil {
+		return nil, err
+	}
+	if white < 1 || white > math.MaxUint16 {
+		return nil, fmt.Errorf("bad PGM header: a greatest value of %d", white)
+	}
+	picture := image.NewGray16(image.Rect(0, 0, width, height))
+	for i := range width * height {
+		v, err := readPixel(r, plain, white)
+		if err != nil {
+			return nil, fmt.Errorf("cut short or damaged at pixel %d of %d: %w", i+1, width*height, err)
+		}
+		if v > white {
+			return nil, fmt.Errorf("pixel %d is %d, above the greatest value of %d", i+1, v, white)
+		}
+		picture.SetGray16(i%width, i/width, color.Gray16{Y: uint16(uint32(v) * math.MaxUint16 / uint32(white))})
+	}
+	return picture, nil
+}
+
+func readPixel(r *bufio.Reader, plain bool, white int) (int, error) {
+	if plain {
+		return readDecimal(r)
+	}
+	first, err := r.ReadByte()
+	if err != nil || white <= math.MaxUint8 {
+		return int(first), err
+	}
+	second, err := r.ReadByte()
+	return int(first)<<8 | int(second), err
+}
+
+// readDecimal skips white space and comments, and reads a number and the one
+// separator after it.
+func readDecimal(r *bufio.Reader) (int, error) {
+	const maxDigits = 9
+	value, digits := 0, 0
+	for {
+		b, err := r.ReadByte()
+		if b == '#' {
+			_, err = r.ReadString('\n')
+			b = '\n'
+		}
+		switch {
+		case err != nil && digits > 0:
+			return value, nil
+		case err != nil:
+			return 0, io.ErrUnexpectedEOF
+		case b >= '0' && b <= '9' && digits < maxDigits:
+			value, digits = 10*value+int(b-'0'), digits+1
+		case b != ' ' && (b < '\t' || b > '\r'):
+			return 0, fmt.Errorf("%q in a number", b)
+		case digits > 0:
+			return value, nil
+		}
+	}
+}
