@@ -65,6 +65,9 @@ func NewNode(args *Args, console io.Writer) (*Node, error) {
 	return n, nil
 }
 
+// FullName returns the node's name with its namespace.
+func (n *Node) FullName() string { return n.args.FullName() }
+
 func (n *Node) note(err error) { n.err = cmp.Or(n.err, err) }
 
 // NewWaiter returns a waiter that lives as long as the node.

@@ -1,0 +1,10 @@
+// Command dmdmpc_car is a simulated AutoRally car as a ROS 2 node.
+package main
+
+import (
+	"os"
+
+	"dmdmpc/internal/carnode"
+)
+
+func main() { os.Exit(carnode.Program().Main(os.Args[1:])) }

@@ -1,0 +1,243 @@
+package node
+
+import (
+	"errors"
+	"fmt"
+	"runtime"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"dmdmpc/internal/dds"
+	"dmdmpc/internal/params"
+	"dmdmpc/internal/pilot"
+	"dmdmpc/internal/ros"
+	"dmdmpc/internal/vehicle"
+	"dmdmpc/msgs"
+)
+
+// phase is how far the process has come towards its exit.
+type phase int32
+
+const (
+	running phase = iota
+	braking       // the pilot is to stop the car, and the loop to end then
+	leaving       // the loop is to end now
+)
+
+// ticksPerPlan thins the planned path out to 10 Hz.
+const ticksPerPlan = 5
+
+// summary is what the monitor learns of a tick.
+type summary struct {
+	now     time.Duration
+	status  pilot.Status
+	missed  int           // ticks, just before this one
+	took    time.Duration // from waking until the command was out
+	latency time.Duration // from the newest pose's arrival until then; 0 without a new pose or a command
+	path    []vehicle.State
+}
+
+// loop is the control thread.
+type loop struct {
+	driver    pilot.Driver
+	path      func([]vehicle.State) []vehicle.State
+	inbox     *ros.Inbox
+	commander commander
+	clock     clock
+	schedule  schedule
+	waiter    *dds.Waiter
+
+	ticks       int
+	status      pilot.Status
+	poseArrived time.Duration // 0 if none has since the last tick
+	shutdown    msgs.Runstop
+
+	phase     atomic.Int32
+	requests  chan func()
+	summaries chan summary
+	sparePath chan []vehicle.State // the one buffer, while the monitor is not using it
+	ended     chan struct{}
+}
+
+func newLoop(n *ros.Node, v params.Values, driver pilot.Driver, path func([]vehicle.State) []vehicle.State) *loop {
+	l := &loop{
+		driver: driver, path: path, inbox: n.NewInbox(), waiter: n.NewWaiter(),
+		clock: clock{simulated: v.UseSimTime}, shutdown: msgs.Runstop{Sender: "dmdmpc_shutdown"},
+		requests: make(chan func(), 1), summaries: make(chan summary, 256),
+		sparePath: make(chan []vehicle.State, 1), ended: make(chan struct{}),
+	}
+	l.sparePath <- make([]vehicle.State, 0, v.Horizon+1)
+	l.commander.clock = &l.clock
+	l.commander.topic = n.Publisher(CommandTopic(v.Sender), l.commander.last.TypeName(), dds.QoS{Reliable: true, Depth: 1})
+
+	var (
+		pose    msgs.Odometry
+		imu     msgs.Imu
+		runstop msgs.Runstop
+		chassis msgs.ChassisState
+		tock    msgs.Clock
+	)
+	l.inbox.Subscribe(PoseTopic, &pose, nil, func(t time.Duration) {
+		l.poseArrived = t
+		feed(l, driver.Pose, t, &pose)
+	})
+	l.inbox.Subscribe(ImuTopic, &imu, nil, func(t time.Duration) { feed(l, driver.Imu, t, &imu) })
+	l.inbox.Subscribe(RunstopTopic, &runstop, nil, func(t time.Duration) { feed(l, driver.Runstop, t, &runstop) })
+	l.inbox.Subscribe(ChassisStateTopic, &chassis, nil, func(t time.Duration) { feed(l, driver.ChassisState, t, &chassis) })
+	if v.UseSimTime {
+		l.inbox.Subscribe(ClockTopic, &tock, l.waiter, func(time.Duration) { l.clock.set(tock.Clock.Duration()) })
+	} else {
+		l.schedule.minGap = pilot.Period / 2 // simulated time may come in steps too coarse for that
+	}
+	return l
+}
+
+func feed[M msgs.Message](l *loop, input func(time.Duration, M), arrived time.Duration, m M) {
+	if l.clock.running() {
+		input(l.clock.at(arrived), m)
+	}
+}
+
+func (l *loop) describe() string {
+	var names []string
+	for _, s := range l.inbox.Subscriptions {
+		names = append(names, s.Name)
+	}
+	return "reading " + strings.Join(names, ", ") + "; commanding on " + l.commander.topic.Name
+}
+
+func (l *loop) run() {
+	runtime.LockOSThread()
+	for l.step() {
+	}
+	close(l.summaries)
+	close(l.ended)
+}
+
+// step waits for the next thing to do and does it. It reports whether to go on.
+func (l *loop) step() bool {
+	if l.clock.simulated {
+		l.inbox.Drain()
+	}
+	select {
+	case request := <-l.requests:
+		request()
+	default:
+	}
+	switch phase(l.phase.Load()) {
+	case leaving:
+		return false
+	case braking:
+		if l.status.Mode != pilot.Driving && l.status.Mode != pilot.Stopping {
+			return false
+		}
+		l.shutdown.Header.Stamp = msgs.TimeOf(l.clock.now())
+		l.driver.Runstop(l.clock.now(), &l.shutdown)
+	case running:
+	}
+	if l.clock.running() {
+		if due, missed := l.schedule.due(l.clock.steady()); due {
+			l.tick(missed)
+			return true
+		}
+	}
+	if l.clock.simulated {
+		l.waiter.Wait(time.Second)
+	} else {
+		l.waiter.Wait(l.schedule.next - l.clock.steady())
+	}
+	return true
+}
+
+func (l *loop) tick(missed int) {
+	woke := dds.Monotonic()
+	if !l.clock.simulated {
+		l.inbox.Drain()
+	}
+	s := summary{now: l.clock.now(), missed: missed}
+	out := l.driver.Tick(s.now)
+	l.commander.send(&out)
+	sent := dds.Monotonic()
+
+	s.status, s.took = out.Status, sent-woke
+	if out.Publish && l.poseArrived != 0 {
+		s.latency = sent - l.poseArrived
+	}
+	l.status, l.poseArrived = out.Status, 0
+	l.driver.TickTook(l.cost(&s))
+	l.report(&s)
+}
+
+// cost is a tick's duration by the clock that sets its deadline: a slow simulator leaves more time.
+func (l *loop) cost(s *summary) time.Duration {
+	if !l.clock.simulated {
+		return s.took
+	}
+	l.inbox.Drain()
+	return max(0, min(l.clock.now()-s.now, s.took))
+}
+
+// report drops what the monitor has no room for.
+func (l *loop) report(s *summary) {
+	if len(l.summaries) == cap(l.summaries) {
+		return
+	}
+	if l.ticks++; l.ticks%ticksPerPlan == 0 && len(l.sparePath) > 0 {
+		s.path = l.path((<-l.sparePath)[:0])
+	}
+	l.summaries <- *s
+}
+
+func (l *loop) advance(p phase) {
+	l.phase.Store(int32(p))
+	l.waiter.Wake()
+}
+
+func (l *loop) endsWithin(d time.Duration) bool {
+	select {
+	case <-l.ended:
+		return true
+	case <-time.After(d):
+		return false
+	}
+}
+
+// between runs f on the control thread, between two ticks. It has one caller at a time.
+func (l *loop) between(f func() error) error {
+	result := make(chan error, 1)
+	select {
+	case l.requests <- func() { result <- f() }:
+		l.waiter.Wake()
+	case <-l.ended:
+	}
+	select {
+	case err := <-result:
+		return err
+	case <-l.ended:
+		return errors.New("the node is shutting down")
+	}
+}
+
+func (l *loop) tune(v params.Values) error {
+	return l.between(func() error { return l.driver.Tune(v) })
+}
+
+func (l *loop) resume() (string, error) {
+	var status pilot.Status
+	err := l.between(func() error {
+		if status = l.status; status.Healthy && status.Mode != pilot.Driving {
+			l.driver.Resume()
+		}
+		return nil
+	})
+	switch {
+	case err != nil:
+		return "", err
+	case status.Mode == pilot.Driving:
+		return "the car is driving already", nil
+	case !status.Healthy:
+		return "", fmt.Errorf("not resuming while the fault %s is present: %s", status.Fault, status.Fault.Advice())
+	}
+	return "resuming", nil
+}

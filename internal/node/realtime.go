@@ -1,0 +1,66 @@
+package node
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"runtime"
+	"strconv"
+
+	"golang.org/x/sys/unix"
+
+	"dmdmpc/internal/params"
+)
+
+// applyRealtime sets the process up as v asks, and returns a warning for each thing that was not permitted.
+//
+// All threads get the same priority. Goroutines move between them, and Go's
+// runtime spins on its locks, so a thread above the others could starve the one that it waits for.
+func applyRealtime(v params.Node) (warnings []string) {
+	note := func(err error, parameter, remedy string) {
+		if err != nil {
+			warnings = append(warnings, fmt.Sprintf("%s is not in effect: %v; %s", parameter, err, remedy))
+		}
+	}
+	if cpus, _ := v.CPUList(); len(cpus) > 0 { // validated with the other parameters
+		var set unix.CPUSet
+		for _, cpu := range cpus {
+			set.Set(cpu)
+		}
+		note(eachThread(func(id int) error { return unix.SchedSetaffinity(id, &set) }),
+			"cpus", "list CPUs that exist and that this process may use")
+		runtime.SetDefaultGOMAXPROCS() // from which the default number of threads follows
+	}
+	if v.RealtimePriority > 0 {
+		attr := unix.SchedAttr{Policy: unix.SCHED_RR, Priority: uint32(v.RealtimePriority)}
+		note(eachThread(func(id int) error { return unix.SchedSetAttr(id, &attr, 0) }),
+			"realtime_priority", "raise rtprio in /etc/security/limits.conf, or grant CAP_SYS_NICE")
+	}
+	if v.LockMemory {
+		// Locking on first touch spares the unused part of each thread's stack.
+		note(unix.Mlockall(unix.MCL_CURRENT|unix.MCL_FUTURE|unix.MCL_ONFAULT),
+			"lock_memory", "set memlock to unlimited in /etc/security/limits.conf, or grant CAP_IPC_LOCK")
+	}
+	return warnings
+}
+
+// eachThread goes on until it finds no new thread. Later ones inherit their settings.
+func eachThread(apply func(id int) error) error {
+	done := map[int]bool{}
+	for known := -1; known < len(done); {
+		known = len(done)
+		threads, err := os.ReadDir("/proc/self/task")
+		if err != nil {
+			return err
+		}
+		for _, thread := range threads {
+			if id, err := strconv.Atoi(thread.Name()); err == nil && !done[id] {
+				done[id] = true
+				if err := apply(id); err != nil && !errors.Is(err, unix.ESRCH) {
+					return err
+				}
+			}
+		}
+	}
+	return nil
+}
