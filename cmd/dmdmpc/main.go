@@ -13,11 +13,13 @@ import (
 	"github.com/spf13/cobra"
 
 	"dmdmpc/internal/params"
+	"dmdmpc/internal/version"
 )
 
 var root = &cobra.Command{
 	Use:           "dmdmpc",
 	Short:         "Simulate, measure, replay and train the DMD-MPC controller",
+	Version:       version.String(),
 	SilenceUsage:  true,
 	SilenceErrors: true,
 }

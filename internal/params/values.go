@@ -20,6 +20,7 @@ type Values struct {
 	Cost
 	Inputs
 	Safety
+	Recording
 	Node
 	Car
 }
