@@ -14,3 +14,11 @@ var model []byte
 
 // Model returns the embedded network. It neither reads nor predicts roll.
 func Model() (*nnmodel.Model, error) { return nnmodel.Read(bytes.NewReader(model), int64(len(model))) }
+
+// Open returns the embedded network for the name "builtin", and otherwise the one in the named file.
+func Open(name string) (*nnmodel.Model, error) {
+	if name == "builtin" {
+		return Model()
+	}
+	return nnmodel.Load(name)
+}

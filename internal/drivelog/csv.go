@@ -33,9 +33,10 @@ func (r *reader) readCSV() error {
 		var values row
 		for q, column := range columns {
 			if column != nil {
-				values[q] = column[i] * r.factors[q]
+				values[q] = column[i]
 			}
 		}
+		values = r.scaled(values)
 		if q, absurd := values.absurd(); absurd {
 			return fmt.Errorf("%s: line %d: %s is %g, which no car can do", r.log.Path, table.Line(i), q, values[q])
 		}

@@ -1,6 +1,7 @@
 package drivelog
 
 import (
+	"context"
 	"fmt"
 	"maps"
 	"math"
@@ -8,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"dmdmpc/internal/bag"
 	"dmdmpc/internal/vehicle"
 )
 
@@ -74,12 +76,18 @@ type reader struct {
 }
 
 // Read reads a CSV file or a bag. Its errors name the file.
-func Read(path string, options Options) (*Log, error) {
+func Read(ctx context.Context, path string, options Options) (*Log, error) {
 	r := &reader{options: options, log: Log{Path: path}}
 	if err := r.parseOptions(); err != nil {
 		return nil, err
 	}
-	if err := r.readCSV(); err != nil {
+	var err error
+	if bag.Is(path) {
+		err = r.readBag(ctx)
+	} else {
+		err = r.readCSV()
+	}
+	if err != nil {
 		return nil, err
 	}
 	r.flush()
@@ -129,6 +137,13 @@ func byQuantity(flag string, settings []string) (texts [quantities]string, err e
 		texts[q] = text
 	}
 	return texts, nil
+}
+
+func (r *reader) scaled(values row) row {
+	for q := range values {
+		values[q] *= r.factors[q]
+	}
+	return values
 }
 
 // addPose and addCommand each skip a row that has a gap in what they take from it.

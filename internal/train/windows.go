@@ -46,10 +46,10 @@ func withMirrorImages(stretches []drivelog.Stretch) []drivelog.Stretch {
 	return both
 }
 
-// Split cuts a log in time, so that the given share of its moving time, at the
+// split cuts a log in time, so that the given share of its moving time, at the
 // end, is held out. Neighbouring samples are so alike that a random split
 // would validate on what it had trained on.
-func Split(stretches []drivelog.Stretch, share float64) (training, validation []drivelog.Stretch) {
+func split(stretches []drivelog.Stretch, share float64) (training, validation []drivelog.Stretch) {
 	left := int((1 - share) * drivelog.MovingSeconds(stretches) / drivelog.Period)
 	for i, stretch := range stretches {
 		for j := range stretch {

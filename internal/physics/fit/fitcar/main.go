@@ -3,6 +3,7 @@
 package main
 
 import (
+	"context"
 	"flag"
 	"fmt"
 	"log"
@@ -25,7 +26,7 @@ func main() {
 	var logs []*drivelog.Log
 	var all []drivelog.Stretch
 	for _, path := range flag.Args() {
-		l, err := drivelog.Read(path, drivelog.Options{})
+		l, err := drivelog.Read(context.Background(), path, drivelog.Options{})
 		if err != nil {
 			log.Fatal(err)
 		}
