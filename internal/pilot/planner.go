@@ -33,22 +33,6 @@ func newPlanner(v params.Values, w World) (*planner, error) {
 	return &planner{controller: c, problem: problem, horizon: v.Horizon, step: seconds(v.TimeStep)}, nil
 }
 
-func controllerConfig(v params.Values) controller.Config {
-	perDim := func(steering, throttle float64) []float64 {
-		return []float64{rollout.Steering: steering, rollout.Throttle: throttle}
-	}
-	config := controller.Config{
-		Samples: v.Samples, Horizon: v.Horizon, StepSize: v.StepSize, Seed: uint64(v.Seed),
-		Loss:         controller.ExponentialUtility{Lambda: v.Lambda},
-		Distribution: controller.Gaussian{Std: perDim(v.SteeringStd, v.ThrottleStd)},
-		Limits:       controller.Limits{Min: perDim(-1, v.MinThrottle), Max: perDim(1, v.MaxThrottle)},
-	}
-	if v.Shift == "repeat" {
-		config.Shift = controller.RepeatLast
-	}
-	return config
-}
-
 func (p *planner) tune(v params.Values) error {
 	config := controllerConfig(v)
 	if err := errors.Join(p.controller.SetLoss(config.Loss), p.controller.SetStepSize(config.StepSize)); err != nil {
