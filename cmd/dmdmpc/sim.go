@@ -1,13 +1,18 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
+	"os"
+	"time"
 
 	"github.com/spf13/cobra"
 
+	"dmdmpc/internal/flight"
 	"dmdmpc/internal/params"
 	"dmdmpc/internal/pilot"
+	"dmdmpc/internal/report"
 	"dmdmpc/internal/sim"
 )
 
@@ -19,6 +24,8 @@ type simCommand struct {
 	start    *string
 	plant    string
 	laps     int
+	report   *string
+	record   string
 }
 
 type simResult struct {
@@ -35,9 +42,10 @@ func init() {
 		Short: "Drive laps in the simulator, faster than real time",
 		Args:  cobra.NoArgs,
 	}
-	c := &simCommand{settings: addSettings(cmd), out: addOutput(cmd), start: addStart(cmd)}
+	c := &simCommand{settings: addSettings(cmd), out: addOutput(cmd), start: addStart(cmd), report: addReport(cmd)}
 	cmd.Flags().StringVar(&c.plant, "plant", "physics", "what plays the car: physics, or model for the controller's own network")
 	cmd.Flags().IntVar(&c.laps, "laps", 3, "drive `N` timed laps after the out-lap")
+	cmd.Flags().StringVar(&c.record, "record", "", "write a flight record to `FILE`.mcap, which must not exist")
 	cmd.RunE = c.run
 	root.AddCommand(cmd)
 }
@@ -84,11 +92,63 @@ func (c *simCommand) run(cmd *cobra.Command, _ []string) error {
 		return err
 	}
 
+	if err := checkOutputs(nil, *c.report); err != nil {
+		return err
+	}
+	finishRecord, err := c.startRecord(loop, flight.Setup{Values: v, World: world, Kernel: p.Kernel()})
+	if err != nil {
+		return err
+	}
+
 	result := simResult{Plant: c.plant, Kernel: p.Kernel()}
+	page := &report.Run{
+		Title: "Simulated drive", Settings: v, Map: world.Track.Map, Warnings: world.Track.Notes,
+		Plant: fmt.Sprintf("%s Kernel %s, threads %d.", sim.Describe(c.plant), p.Kernel(), p.Threads()),
+	}
+	err = errors.Join(c.drive(cmd.Context(), loop, &result, page), finishRecord())
+	if *c.report != "" {
+		page.Laps, page.Facts = result.Laps, result.Facts()
+		if err != nil {
+			page.Warnings = append(page.Warnings, "The run ended badly: "+err.Error())
+		}
+		err = errors.Join(err, page.Save(*c.report))
+	}
+	return errors.Join(err, c.out.print(result, result.table))
+}
+
+// startRecord puts a recorder into the loop, if --record or the parameter asks for one.
+func (c *simCommand) startRecord(loop *sim.Loop, setup flight.Setup) (finish func() error, err error) {
+	var file *os.File
+	switch {
+	case c.record != "":
+		if file, err = flight.Create(c.record); err != nil {
+			return nil, fmt.Errorf("--record writes only a new file: %w", err)
+		}
+	case setup.Values.Record != "":
+		if file, err = flight.CreateNumbered(setup.Values.Record, time.Now()); err != nil {
+			return nil, err
+		}
+		c.out.warn("the parameter record is set: recording to " + file.Name())
+	default:
+		return func() error { return nil }, nil
+	}
+	if err := checkOutputs([]string{file.Name()}, *c.report); err != nil {
+		return nil, errors.Join(err, file.Close())
+	}
+	recorder, err := flight.Lossless(loop.Driver, setup, file)
+	if err != nil {
+		return nil, err
+	}
+	loop.Driver = recorder
+	return recorder.Close, nil
+}
+
+func (c *simCommand) drive(ctx context.Context, loop *sim.Loop, result *simResult, page *report.Run) (err error) {
 	bar := c.out.progress(int64(c.laps), "laps")
+	defer bar.Close()
 	var last pilot.Status
 	var warned pilot.Warnings
-	result.Result, err = loop.Run(cmd.Context(), c.laps, func(t sim.Tick) {
+	result.Result, err = loop.Run(ctx, c.laps, func(t sim.Tick) {
 		if t.Status.Mode == pilot.Stopping && last.Mode != pilot.Stopping {
 			result.Stops++
 			c.out.warn(fmt.Sprintf("%.2f s: %s: %s", t.Now.Seconds(), t.Status.Fault, t.Status.Fault.Advice()))
@@ -97,11 +157,13 @@ func (c *simCommand) run(cmd *cobra.Command, _ []string) error {
 			c.out.warn(name + ": " + advice)
 		}
 		last, warned = t.Status, warned|t.Status.Warnings
+		page.Car(t.Now, t.Car)
+		page.Tick(t.Now, &t.Output)
+		page.TickTime(t.Now, t.Took)
 		_ = bar.Set(t.Laps)
 	})
-	_ = bar.Close()
 	result.Rescues = loop.Rescues
-	return errors.Join(err, c.out.print(result, result.table))
+	return err
 }
 
 func (r simResult) table(t *table) {

@@ -104,14 +104,18 @@ func (p *plan) drawTrack(m *costmap.Map, v view) error {
 	img := image.NewPaletted(image.Rect(0, 0, p.Width, p.Height), color.Palette{
 		color.Transparent, color.NRGBA{128, 134, 145, 48}, color.NRGBA{128, 134, 145, 130},
 	})
+	onTrack := func(column, row int) bool {
+		x, y := v.topLeft.X+(float64(column)+0.5)/v.scale, v.topLeft.Y-(float64(row)+0.5)/v.scale
+		return m.Contains(x, y) && m.At(x, y) <= 1
+	}
+	const edge = 2 // pixels
 	for i := range img.Pix {
-		x, y := v.topLeft.X+(float64(i%p.Width)+0.5)/v.scale, v.topLeft.Y-(float64(i/p.Width)+0.5)/v.scale
-		switch cell := m.At(x, y); {
-		case !m.Contains(x, y) || cell > 1:
-		case cell > 0.9:
-			img.Pix[i] = 2
-		default:
+		switch column, row := i%p.Width, i/p.Width; {
+		case !onTrack(column, row):
+		case onTrack(column-edge, row) && onTrack(column+edge, row) && onTrack(column, row-edge) && onTrack(column, row+edge):
 			img.Pix[i] = 1
+		default:
+			img.Pix[i] = 2
 		}
 	}
 	var encoded bytes.Buffer

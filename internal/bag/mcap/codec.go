@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"maps"
+	"math/bits"
 	"slices"
 
 	"dmdmpc/internal/bag/raw"
@@ -30,7 +31,7 @@ func (c *codec) take(n uint64) []byte {
 
 func number[T uint8 | uint16 | uint32 | uint64](c *codec, v *T) {
 	var word [8]byte
-	size := binary.Size(*v)
+	size := bits.Len64(uint64(^T(0))) / 8
 	if c.decoding {
 		copy(word[:], c.take(uint64(size)))
 		*v = T(binary.LittleEndian.Uint64(word[:]))

@@ -99,7 +99,11 @@ func (w *Writer) Message(channel uint16, logTime time.Duration, data []byte) {
 	index.entries = binary.LittleEndian.AppendUint64(index.entries, t)
 	index.entries = binary.LittleEndian.AppendUint64(index.entries, uint64(len(w.records)))
 	m := Message{ChannelID: channel, Sequence: uint32(s.ChannelMessageCounts[channel]), LogTime: t, PublishTime: t}
-	w.records = append(appendRecord(w.records, opMessage, &m, len(data)), data...)
+	// Not through appendRecord, whose interface would put every message on the heap.
+	c := codec{buf: binary.LittleEndian.AppendUint64(append(w.records, opMessage), uint64(messageHeadSize+len(data)))}
+	m.code(&c)
+	c.buf = append(c.buf, data...)
+	w.records = c.buf
 	if len(w.records) >= chunkSize {
 		w.closeChunk()
 	}
