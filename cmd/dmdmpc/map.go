@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"fmt"
 	"io"
 	"os"
@@ -36,7 +37,7 @@ track_topic and track_resolution supply what the file does not say.`,
 			return err
 		}
 		v.Costmap = args[0]
-		t, err := convertMap(v, *npzPath, *pngPath)
+		t, err := convertMap(cmd.Context(), v, *npzPath, *pngPath)
 		if err != nil {
 			return err
 		}
@@ -49,7 +50,7 @@ track_topic and track_resolution supply what the file does not say.`,
 	root.AddCommand(cmd)
 }
 
-func convertMap(v params.Values, npzPath, pngPath string) (*track.Track, error) {
+func convertMap(ctx context.Context, v params.Values, npzPath, pngPath string) (*track.Track, error) {
 	if npzPath != "" && filepath.Clean(npzPath) == filepath.Clean(pngPath) {
 		return nil, fmt.Errorf("--out and --png both name %s", npzPath)
 	}
@@ -63,11 +64,14 @@ func convertMap(v params.Values, npzPath, pngPath string) (*track.Track, error) 
 	}
 	delete(writers, "")
 	for path := range writers {
-		if err := checkMapOutput(path, v.Costmap, t.Image); err != nil {
+		if err := checkMapOutput(path, append(t.Sources, v.Costmap)); err != nil {
 			return nil, err
 		}
 	}
 	for path, write := range writers {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
 		if err := atomicfile.Write(path, write); err != nil {
 			return nil, err
 		}
@@ -77,7 +81,7 @@ func convertMap(v params.Values, npzPath, pngPath string) (*track.Track, error) 
 
 // checkMapOutput guards the sources: map.png is the obvious name for a preview
 // of map.yaml, and often that of its image too.
-func checkMapOutput(path string, sources ...string) error {
+func checkMapOutput(path string, sources []string) error {
 	if existing, err := os.Stat(path); err == nil {
 		for _, source := range sources {
 			if info, err := os.Stat(source); err == nil && os.SameFile(existing, info) {

@@ -34,7 +34,7 @@ func openOccupancy(path string, o options) (*Track, error) {
 	if err != nil {
 		return nil, inFile(path, err)
 	}
-	t.Image = m.Image
+	t.Sources = []string{m.Image}
 	if m.UnknownKeys != nil {
 		t.Notes = append(t.Notes, fmt.Sprintf("map_server has no keys %.40q, so they were ignored", m.UnknownKeys))
 	}

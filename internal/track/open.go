@@ -13,6 +13,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r2"
 
+	"dmdmpc/internal/bag"
 	"dmdmpc/internal/npz"
 	"dmdmpc/internal/params"
 	"dmdmpc/internal/textfile"
@@ -50,6 +51,8 @@ func open(path string, o options) (*Track, error) {
 	switch {
 	case path == "" || strings.HasPrefix(path, "builtin:"):
 		return nil, fmt.Errorf("parameter costmap: %q is neither a file nor one of %s", path, strings.Join(slices.Sorted(maps.Keys(builtins)), ", "))
+	case bag.Is(path):
+		return openBag(path, o)
 	case extension == ".yaml" || extension == ".yml":
 		return openOccupancy(path, o)
 	case mapserver.IsImage(path):

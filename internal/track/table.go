@@ -193,11 +193,7 @@ func (t table) drivenPath(o options) (*Track, error) {
 	if err != nil {
 		return nil, err
 	}
-	lap, err := drivenLap(path, o.TrackWidth)
-	if err != nil {
-		return nil, inFile(t.path, err)
-	}
-	track, err := drawDriven(lap, o)
+	track, err := drawDriven(path, math.Inf(1), o) // waypoints may be sparse
 	return track, inFile(t.path, err)
 }
 

@@ -3,6 +3,7 @@ package track
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"gonum.org/v1/gonum/spatial/r2"
 
@@ -55,19 +56,21 @@ func cutLap(trace []r2.Vec, spacing, tolerance float64) (polyline.Loop, error) {
 	return lap, nil
 }
 
-// drivenLap cuts the centerline of a track of the given width from a car's path.
-func drivenLap(path []r2.Vec, width float64) (polyline.Loop, error) {
-	if width < 2*minRoom {
-		return nil, errors.New("a path says nothing of the track's width: set track_width, in metres")
+var errNoWidth = errors.New("a driven path says nothing of the track's width: set track_width, in metres")
+
+// drawDriven makes a track along one lap of a car's path, in which no two
+// points may be more than maxStep apart.
+func drawDriven(path []r2.Vec, maxStep float64, o options) (*Track, error) {
+	if o.TrackWidth < 2*minRoom {
+		return nil, errNoWidth
 	}
-	lap, err := cutLap(path, width/pointsPerWidth, width/2)
+	lap, err := cutLap(path, o.TrackWidth/pointsPerWidth, o.TrackWidth/2)
 	if err != nil {
 		return nil, fmt.Errorf("the path %w", err)
 	}
-	return lap, nil
-}
-
-// drawDriven smooths away the pose's noise and the seam where the lap closes.
-func drawDriven(lap polyline.Loop, o options) (*Track, error) {
+	if step, from := polyline.LongestStep(append(slices.Clone(lap), lap[0])); step > maxStep {
+		return nil, fmt.Errorf("the path has a gap of %.1f m after %s, where the track is unknown", step, place(lap[from]))
+	}
+	// Smoothing takes out the pose's noise and the seam where the lap closes.
 	return evenRibbon(lap.Smooth(o.TrackWidth/3), o.TrackWidth).draw(o.TrackResolution)
 }

@@ -12,7 +12,7 @@ type Track struct {
 	Circuit   *Circuit // nil if there is none
 	NoCircuit error    // why Circuit is nil
 	Notes     []string // choices made unaided that a person should know of
-	Image     string   // the path of a map_server map's image
+	Sources   []string // other files that it was read from: an image, or those of a bag
 }
 
 // FromMap looks for the circuit in a costmap.
