@@ -15,6 +15,7 @@ import (
 	"dmdmpc/internal/params"
 	"dmdmpc/internal/physics"
 	"dmdmpc/internal/pilot"
+	"dmdmpc/internal/report"
 	"dmdmpc/internal/ros"
 	"dmdmpc/internal/sim"
 	"dmdmpc/internal/simcar"
@@ -38,8 +39,9 @@ type simulation struct {
 	car       *simcar.Car
 	command   msgs.ChassisCommand
 	commandAt time.Duration // its arrival by dds.Monotonic; 0 before the first
-	tickTime  msgs.Float64
+	now       time.Duration
 	score     *sim.Score
+	page      report.Run
 	lapsDone  int
 }
 
@@ -64,18 +66,22 @@ func (s *simulation) connect(n *ros.Node) {
 	s.pacer = pacer{rate: s.rate, waiter: n.NewWaiter()}
 	var command msgs.ChassisCommand
 	var runstop msgs.Runstop
+	var took msgs.Float64
 	s.inbox.Subscribe(node.CommandTopic(s.values.Sender), &command, s.pacer.waiter, func(arrived time.Duration) {
 		s.command, s.commandAt = command, arrived
 		s.car.Command(&command)
+		s.page.Command(s.now, command.Steering, command.Throttle)
 	})
 	s.inbox.Subscribe(node.RunstopTopic, &runstop, nil, func(time.Duration) { s.car.Runstop(&runstop) })
-	s.inbox.Subscribe("/dmdmpc/tick_time", &s.tickTime, nil, func(time.Duration) {})
+	s.inbox.Subscribe("/dmdmpc/tick_time", &took, nil, func(time.Duration) {
+		s.page.TickTime(s.now, time.Duration(took.Data*float64(time.Second)))
+	})
 }
 
 func (s *simulation) run(ctx context.Context) error {
 	s.log.Infof("at (%.1f, %.1f) on a circuit of %.0f m; an untimed out-lap comes first", s.origin.X, s.origin.Y, s.track.Circuit.Length())
 	err := s.drive(ctx)
-	return errors.Join(err, s.finish())
+	return errors.Join(err, s.print(), s.save())
 }
 
 func (s *simulation) drive(ctx context.Context) error {
@@ -91,6 +97,7 @@ func (s *simulation) drive(ctx context.Context) error {
 		} else {
 			s.pacer.await(now)
 		}
+		s.now = now
 		s.inbox.Drain()
 		s.car.Advance(now, &s.sensors)
 		s.sensors.tell(now)
@@ -128,6 +135,7 @@ func (s *simulation) observe(now time.Duration) bool {
 	if s.commandAt == 0 { // nobody is driving yet
 		return false
 	}
+	s.page.Car(now, s.car.State())
 	if !s.score.Observe(now, s.car.State(), s.command.Steering) {
 		return false
 	}
@@ -141,7 +149,21 @@ func (s *simulation) observe(now time.Duration) bool {
 	return true
 }
 
-func (s *simulation) finish() error {
+func (s *simulation) save() error {
+	if s.report == "" {
+		return nil
+	}
+	r := s.score.Result()
+	s.page.Title, s.page.Plant = "A drive over DDS", sim.Describe("physics")
+	s.page.Settings, s.page.Map, s.page.Laps, s.page.Facts = s.values, s.track.Map, r.Laps, r.Facts()
+	err := s.page.Save(s.report)
+	if err == nil {
+		s.log.Infof("wrote %s", s.report)
+	}
+	return err
+}
+
+func (s *simulation) print() error {
 	r := s.score.Result()
 	if s.json {
 		return json.NewEncoder(os.Stdout).Encode(r)

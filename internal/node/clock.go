@@ -43,7 +43,7 @@ func (c *clock) steady() time.Duration {
 // at converts a message's time of arrival to the time of stamps.
 func (c *clock) at(arrived time.Duration) time.Duration {
 	if c.simulated {
-		return c.now() // the inbox keeps /clock in order with the rest
+		return c.now() // the first known time after it, so that a coarse clock puts no stamp in the future
 	}
 	return c.now() - (dds.Monotonic() - arrived)
 }

@@ -40,13 +40,7 @@ func (d *display) show(now time.Duration, frame string, path []vehicle.State) {
 	if len(path) == 0 && len(d.plan.Poses) == 0 { // one empty path has wiped the last plan
 		return
 	}
-	header := msgs.Header{Stamp: msgs.TimeOf(now), FrameID: d.grid.Header.FrameID}
-	d.plan = msgs.Path{Header: header, Poses: d.plan.Poses[:0]}
-	for i, s := range path {
-		header.Stamp = msgs.TimeOf(now + time.Duration(i)*d.step)
-		pose := msgs.Pose{Position: msgs.Point{X: s.X, Y: s.Y}, Orientation: msgs.QuaternionOf(s.Roll, 0, s.Yaw)}
-		d.plan.Poses = append(d.plan.Poses, msgs.PoseStamped{Header: header, Pose: pose})
-	}
+	vehicle.ToPath(&d.plan, msgs.Header{Stamp: msgs.TimeOf(now), FrameID: d.grid.Header.FrameID}, d.step, path)
 	d.plans.Publish(&d.plan)
 }
 

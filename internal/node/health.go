@@ -45,7 +45,7 @@ func newHealth(n *ros.Node, v params.Values, l *loop) *health {
 	census := n.Census(command)
 	host, _ := os.Hostname() // the hardware id may be empty
 	h := &health{
-		log: n.Log, subscriptions: l.inbox.Subscriptions, malformed: make([]int64, len(l.inbox.Subscriptions)),
+		log: n.Log, subscriptions: l.subscriptions(), malformed: make([]int64, len(l.subscriptions())),
 		report: msgs.DiagnosticArray{Status: []msgs.DiagnosticStatus{{Name: n.FullName() + ": controller", HardwareID: host}}},
 		alarms: []alarm{{
 			name:    "no_subscriber",

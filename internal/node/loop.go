@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"time"
@@ -43,6 +44,7 @@ type loop struct {
 	driver    pilot.Driver
 	path      func([]vehicle.State) []vehicle.State
 	inbox     *ros.Inbox
+	tocks     *ros.Inbox // /clock, if it is used
 	commander commander
 	clock     clock
 	schedule  schedule
@@ -62,7 +64,7 @@ type loop struct {
 
 func newLoop(n *ros.Node, v params.Values, driver pilot.Driver, path func([]vehicle.State) []vehicle.State) *loop {
 	l := &loop{
-		driver: driver, path: path, inbox: n.NewInbox(), waiter: n.NewWaiter(),
+		driver: driver, path: path, inbox: n.NewInbox(), tocks: n.NewInbox(), waiter: n.NewWaiter(),
 		clock: clock{simulated: v.UseSimTime}, shutdown: msgs.Runstop{Sender: "dmdmpc_shutdown"},
 		requests: make(chan func(), 1), summaries: make(chan summary, 256),
 		sparePath: make(chan []vehicle.State, 1), ended: make(chan struct{}),
@@ -80,28 +82,26 @@ func newLoop(n *ros.Node, v params.Values, driver pilot.Driver, path func([]vehi
 	)
 	l.inbox.Subscribe(PoseTopic, &pose, nil, func(t time.Duration) {
 		l.poseArrived = t
-		feed(l, driver.Pose, t, &pose)
+		driver.Pose(l.clock.at(t), &pose)
 	})
-	l.inbox.Subscribe(ImuTopic, &imu, nil, func(t time.Duration) { feed(l, driver.Imu, t, &imu) })
-	l.inbox.Subscribe(RunstopTopic, &runstop, nil, func(t time.Duration) { feed(l, driver.Runstop, t, &runstop) })
-	l.inbox.Subscribe(ChassisStateTopic, &chassis, nil, func(t time.Duration) { feed(l, driver.ChassisState, t, &chassis) })
+	l.inbox.Subscribe(ImuTopic, &imu, nil, func(t time.Duration) { driver.Imu(l.clock.at(t), &imu) })
+	l.inbox.Subscribe(RunstopTopic, &runstop, nil, func(t time.Duration) { driver.Runstop(l.clock.at(t), &runstop) })
+	l.inbox.Subscribe(ChassisStateTopic, &chassis, nil, func(t time.Duration) { driver.ChassisState(l.clock.at(t), &chassis) })
 	if v.UseSimTime {
-		l.inbox.Subscribe(ClockTopic, &tock, l.waiter, func(time.Duration) { l.clock.set(tock.Clock.Duration()) })
+		l.tocks.Subscribe(ClockTopic, &tock, l.waiter, func(time.Duration) { l.clock.set(tock.Clock.Duration()) })
 	} else {
 		l.schedule.minGap = pilot.Period / 2 // simulated time may come in steps too coarse for that
 	}
 	return l
 }
 
-func feed[M msgs.Message](l *loop, input func(time.Duration, M), arrived time.Duration, m M) {
-	if l.clock.running() {
-		input(l.clock.at(arrived), m)
-	}
+func (l *loop) subscriptions() []*ros.Subscription {
+	return slices.Concat(l.inbox.Subscriptions, l.tocks.Subscriptions)
 }
 
 func (l *loop) describe() string {
 	var names []string
-	for _, s := range l.inbox.Subscriptions {
+	for _, s := range l.subscriptions() {
 		names = append(names, s.Name)
 	}
 	return "reading " + strings.Join(names, ", ") + "; commanding on " + l.commander.topic.Name
@@ -117,9 +117,7 @@ func (l *loop) run() {
 
 // step waits for the next thing to do and does it. It reports whether to go on.
 func (l *loop) step() bool {
-	if l.clock.simulated {
-		l.inbox.Drain()
-	}
+	l.tocks.Drain()
 	select {
 	case request := <-l.requests:
 		request()
@@ -152,9 +150,7 @@ func (l *loop) step() bool {
 
 func (l *loop) tick(missed int) {
 	woke := dds.Monotonic()
-	if !l.clock.simulated {
-		l.inbox.Drain()
-	}
+	l.inbox.Drain()
 	s := summary{now: l.clock.now(), missed: missed}
 	out := l.driver.Tick(s.now)
 	l.commander.send(&out)
@@ -174,7 +170,7 @@ func (l *loop) cost(s *summary) time.Duration {
 	if !l.clock.simulated {
 		return s.took
 	}
-	l.inbox.Drain()
+	l.tocks.Drain()
 	return max(0, min(l.clock.now()-s.now, s.took))
 }
 

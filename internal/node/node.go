@@ -8,11 +8,13 @@ package node
 import (
 	"context"
 	"errors"
+	"fmt"
 	"os"
 	"runtime/debug"
 	"sync"
 	"time"
 
+	"dmdmpc/internal/flight"
 	"dmdmpc/internal/params"
 	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/ros"
@@ -67,37 +69,65 @@ func run(ctx context.Context, args *ros.Args, v params.Values, wrap func(pilot.D
 	for _, text := range append(refusals, world.Track.Notes...) {
 		n.Log.Warnf("%s", text)
 	}
-
-	l := newLoop(n, v, wrap(p), p.Path)
-	m := newMonitor(n, v, world.Track, l)
-	n.ServeParameters(v, func(p params.Param) bool { return p.Group != "Car" }, l.tune)
-	n.Trigger("~/resume", l.resume)
-	if err = n.Start(); err == nil {
-		n.Log.Infof("%d samples × %d steps at 50 Hz, kernel %s, threads %d; %s", v.Samples, v.Horizon, p.Kernel(), p.Threads(), l.describe())
-		err = drive(ctx, l, m, time.Duration(v.ShutdownTime*float64(time.Second)))
+	driver, finishRecord, err := record(p, flight.Setup{Values: v, World: world, Kernel: p.Kernel()}, n.Log)
+	if err == nil {
+		n.Log.Infof("%d samples × %d steps at 50 Hz, kernel %s, threads %d", v.Samples, v.Horizon, p.Kernel(), p.Threads())
+		l := newLoop(n, v, wrap(driver), p.Path)
+		if err = drive(ctx, n, l, newMonitor(n, v, world.Track, l), v); errors.Is(err, errStuck) {
+			return err // and leave alone what that thread may be using
+		}
+		finishRecord()
 	}
-	if !errors.Is(err, errStuck) {
-		n.Close()
-		p.Close()
-	}
+	n.Close()
+	p.Close()
 	return err
+}
+
+// record wraps d in a flight recorder, if one is asked for. A path that cannot
+// be written is a bad setting, but a full disk is no reason not to drive.
+func record(d pilot.Driver, s flight.Setup, log *ros.Logger) (_ pilot.Driver, finish func(), _ error) {
+	if s.Values.Record == "" {
+		return d, func() {}, nil
+	}
+	warn := func(text string) { log.Warnf("%s", text) }
+	var recorder *flight.Recorder
+	file, err := flight.CreateNumbered(s.Values.Record, time.Now())
+	if err == nil {
+		recorder, err = flight.Live(d, s, file, warn)
+	}
+	if errors.Is(err, flight.ErrNoSpace) {
+		log.Warnf("not recording: %v", err)
+		return d, func() {}, nil
+	} else if err != nil {
+		return nil, nil, fmt.Errorf("parameter record: %w", err)
+	}
+	log.Infof("recording to %s", file.Name())
+	return recorder, func() {
+		if err := recorder.Close(); err != nil {
+			warn(err.Error())
+		}
+	}, nil
 }
 
 var errStuck = errors.New("the control thread is stuck in a tick")
 
-func drive(ctx context.Context, l *loop, m *monitor, brakingTime time.Duration) error {
-	if err := l.commander.arm(); err != nil {
+func drive(ctx context.Context, n *ros.Node, l *loop, m *monitor, v params.Values) error {
+	n.ServeParameters(v, func(p params.Param) bool { return p.Group != "Car" }, l.tune)
+	n.Trigger("~/resume", l.resume)
+	if err := errors.Join(l.commander.arm(), n.Start()); err != nil {
+		close(l.ended)
 		return err
 	}
+	n.Log.Infof("%s", l.describe())
 	debug.FreeOSMemory() // what loading left behind; from here on nothing is allocated
 	var monitoring sync.WaitGroup
 	monitoring.Go(m.run)
 	go l.run()
 
 	<-ctx.Done()
-	l.commander.stop()
 	l.advance(braking)
-	if !l.endsWithin(brakingTime) {
+	l.commander.stop()
+	if !l.endsWithin(time.Duration(v.ShutdownTime * float64(time.Second))) {
 		l.advance(leaving)
 		l.commander.stop() // the last command may hold the rear brake
 	}

@@ -6,6 +6,7 @@ import (
 	"path"
 	"runtime"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -41,8 +42,9 @@ func parseLevel(word string) (level, error) {
 type Logger struct {
 	name    string
 	least   level
-	rosout  *dds.Writer // nil if disabled
-	lines   chan string
+	mu      sync.Mutex
+	rosout  *dds.Writer // nil if disabled or closed
+	lines   chan string // an empty one is the last
 	dropped atomic.Int64
 	drained chan struct{}
 }
@@ -69,7 +71,7 @@ func newLogger(a *Args, console io.Writer) *Logger {
 
 func (l *Logger) print(console io.Writer) {
 	defer close(l.drained)
-	for line := range l.lines {
+	for line := <-l.lines; line != ""; line = <-l.lines {
 		if n := l.dropped.Swap(0); n > 0 {
 			line += l.format(levelWarn, Now(), fmt.Sprintf("%d lines were dropped while the console was blocked", n))
 		}
@@ -104,6 +106,8 @@ func (l *Logger) log(severity level, text string) {
 	default:
 		l.dropped.Add(1)
 	}
+	l.mu.Lock()
+	defer l.mu.Unlock()
 	if l.rosout != nil {
 		pc, file, line, _ := runtime.Caller(2)
 		_ = l.rosout.Write(rcl.Encode(&rcl.Log{ // the console has it
@@ -113,12 +117,16 @@ func (l *Logger) log(severity level, text string) {
 	}
 }
 
-// close gives the last lines a moment to get out.
+// close gives the last lines a moment to get out. Later ones are lost.
 func (l *Logger) close() {
-	close(l.lines)
-	if l.rosout != nil {
-		l.rosout.Flush(100 * time.Millisecond)
+	l.mu.Lock()
+	rosout := l.rosout
+	l.rosout = nil
+	l.mu.Unlock()
+	if rosout != nil {
+		rosout.Flush(100 * time.Millisecond)
 	}
+	go func() { l.lines <- "" }()
 	select {
 	case <-l.drained:
 	case <-time.After(time.Second):

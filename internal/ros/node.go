@@ -178,7 +178,7 @@ func (n *Node) serve() {
 	}
 }
 
-// Close leaves the domain. Nothing may use the node or its log after it.
+// Close leaves the domain. Only the log may be used after it.
 func (n *Node) Close() {
 	close(n.closing)
 	if n.requests != nil {

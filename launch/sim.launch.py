@@ -1,0 +1,23 @@
+"""The controller and the simulated car. They use a real car's topics, so keep them out of its domain."""
+
+import os
+import runpy
+
+car = runpy.run_path(os.path.join(os.path.dirname(__file__), 'car.launch.py'))
+
+ARGUMENTS = [
+    ('laps', '0', 'End after this many timed laps, which follow an out-lap. 0 drives until interrupted.'),
+    ('start', '', 'Where the car starts, as X,Y,YAW. Empty is on the longest straight.'),
+    ('report', '', 'An HTML file to write the drive to at the end.'),
+    ('rate', '1', 'With use_sim_time: the speed of the clock, as a factor of real time.'),
+    ('lockstep', 'false', 'With use_sim_time: the car waits for each command, and for nothing else.'),
+]
+
+
+def simulated_car(context):
+    flags = [f'--{name}={context.launch_configurations[name]}' for name, _, _ in ARGUMENTS]
+    return [car['node'](context, 'dmdmpc_car', arguments=flags)]
+
+
+def generate_launch_description():
+    return car['describe']({'model': 'builtin', 'costmap': 'builtin'}, ARGUMENTS, simulated_car)

@@ -1,0 +1,22 @@
+# Builds against the Cyclone DDS of a sourced ROS 2, if it has one. colcon passes both variables itself.
+ROS_PREFIXES := $(subst :, ,$(AMENT_PREFIX_PATH) $(COLCON_PREFIX_PATH))
+ros_find = $(firstword $(wildcard $(foreach prefix,$(ROS_PREFIXES),$(addprefix $(prefix)/,$1))))
+CYCLONE_INCLUDE ?= $(patsubst %/dds/dds.h,%,$(call ros_find,include/CycloneDDS/dds/dds.h include/dds/dds.h))
+CYCLONE_LIB ?= $(patsubst %/libddsc.so,%,$(call ros_find,lib/libddsc.so lib/*/libddsc.so))
+
+ifneq ($(and $(CYCLONE_INCLUDE),$(CYCLONE_LIB)),)
+DDS_PACKAGES :=
+export CGO_CPPFLAGS += $(addprefix -I,$(CYCLONE_INCLUDE))
+export CGO_LDFLAGS += -L$(CYCLONE_LIB) -Wl,-rpath,$(CYCLONE_LIB)
+endif
+
+.PHONY: ros-programs dist
+
+ros-programs: go
+	CGO_ENABLED=1 go build $(GO_BUILD_FLAGS) -o "$(PROGRAMS_DIR)/" ./cmd/...
+
+dist: ## Archive the last commit as dist/dmdmpc-VERSION.tar.gz
+	@test -e .git || { echo "make dist needs a git checkout" >&2; exit 1; }
+	@git diff --quiet HEAD || echo "warning: uncommitted changes are not in the archive" >&2
+	@set -e; name=dmdmpc-$$(git show HEAD:ros/package.xml | sed -n 's:.*<version>\(.*\)</version>.*:\1:p')+$$(git rev-parse --short=12 HEAD); \
+		mkdir -p dist; git archive --prefix=$$name/ -o dist/$$name.tar.gz HEAD; echo dist/$$name.tar.gz
