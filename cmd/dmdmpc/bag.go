@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"fmt"
 	"strconv"
 
@@ -33,9 +34,7 @@ func init() {
 	}
 	out := addOutput(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		spinner := out.progress(-1, "reading")
-		b, err := bag.Open(cmd.Context(), args[0])
-		_ = spinner.Close()
+		b, err := openBag(cmd.Context(), args[0], out)
 		if err != nil {
 			return err
 		}
@@ -45,6 +44,12 @@ func init() {
 		return out.print(describeBag(b), func(t *table) { tabulateBag(t, b) })
 	}
 	root.AddCommand(cmd)
+}
+
+func openBag(ctx context.Context, path string, out *output) (*bag.Bag, error) {
+	spinner := out.progress(-1, "reading")
+	defer spinner.Close()
+	return bag.Open(ctx, path)
 }
 
 func describeBag(b *bag.Bag) bagResult {
@@ -63,12 +68,12 @@ func describeBag(b *bag.Bag) bagResult {
 }
 
 func tabulateBag(t *table, b *bag.Bag) {
-	t.row("Format", b.Format)
-	t.rowf("Files", "%d", len(b.Files))
-	t.rowf("Messages", "%d", b.Count)
-	t.rowf("Duration", "%.3f s, from %.3f", (b.End - b.Start).Seconds(), b.Start.Seconds())
+	t.row("format", b.Format)
+	t.rowf("files", "%d", len(b.Files))
+	t.rowf("messages", "%d", b.Count)
+	t.rowf("duration", "%.3f s, from %.3f", (b.End - b.Start).Seconds(), b.Start.Seconds())
 	t.row()
-	t.row("Topic", "Type", "Count", "Rate")
+	t.row("topic", "type", "count", "rate")
 	for _, topic := range b.Topics {
 		rate := ""
 		if span := (topic.End - topic.Start).Seconds(); span > 0 {

@@ -25,7 +25,7 @@ type Record struct {
 	path string
 }
 
-// ErrNotRecord is Open's error for an MCAP file that does not begin as a flight record.
+// ErrNotRecord is Open's error for a file that does not begin as a flight record.
 var ErrNotRecord = errors.New("not a flight record")
 
 var errHeaderRead = errors.New("the messages begin")
@@ -35,7 +35,7 @@ func Open(path string) (*Record, error) {
 	h := header{metadata: map[string]map[string]string{}, attachments: map[string][]byte{}}
 	r := &Record{path: path}
 	err := scan(path, &h, h.keep)
-	if err == nil || errors.Is(err, errHeaderRead) || errors.Is(err, raw.ErrCut) {
+	if err == nil || errors.Is(err, errHeaderRead) || errors.Is(err, raw.ErrCut) || errors.Is(err, mcap.ErrNotMCAP) {
 		err = r.load(&h)
 	}
 	if err != nil {

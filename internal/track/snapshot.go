@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r2"
 
+	"dmdmpc/internal/track/raster"
 	"dmdmpc/pkg/costmap"
 )
 
@@ -16,12 +17,30 @@ import (
 // round the map's corner, and lose a circuit that did not come from the cells.
 //
 // Flight records hold snapshots, so the layout is fixed: snapshotHead, the cells,
-// and for a circuit its points, its tangents and each cell's station, all little-endian.
+// and for a circuit its points, its tangents and the station of each cell of its grid,
+// all little-endian.
 type snapshotHead struct {
-	XMin, YMin, PixelsPerMeter float64
-	Width, Height              uint32
-	Length, Spacing            float64
-	Stations                   uint16 // 0 without a circuit
+	Map, Circuit    snapshotGrid
+	Length, Spacing float64
+	Stations        uint16 // 0 without a circuit
+}
+
+type snapshotGrid struct {
+	Origin        r2.Vec
+	PerMeter      float64
+	Width, Height uint32
+}
+
+func gridOf(f raster.Frame) snapshotGrid {
+	return snapshotGrid{f.Origin, f.PerMeter, uint32(f.Width), uint32(f.Height)}
+}
+
+// cells is 0 for a grid that is larger than any map.
+func (g snapshotGrid) cells() int {
+	if n := uint64(g.Width) * uint64(g.Height); n <= 1<<26 {
+		return int(n)
+	}
+	return 0
 }
 
 // snapshotPiece is how many values are converted at a time.
@@ -29,11 +48,11 @@ const snapshotPiece = 1 << 14
 
 // WriteSnapshot writes the track so that ReadSnapshot restores it exactly.
 func (t *Track) WriteSnapshot(w io.Writer) error {
-	f, c := frameOf(t.Map), t.Circuit
+	c := t.Circuit
 	if c == nil {
 		c = &Circuit{}
 	}
-	head := snapshotHead{f.Origin.X, f.Origin.Y, f.PerMeter, uint32(f.Width), uint32(f.Height), c.length, c.spacing, uint16(len(c.points))}
+	head := snapshotHead{gridOf(frameOf(t.Map)), gridOf(c.frame), c.length, c.spacing, uint16(len(c.points))}
 	return errors.Join(writeValues(w, []snapshotHead{head}), writeValues(w, t.Map.Cells()),
 		writeValues(w, c.points), writeValues(w, c.tangents), writeValues(w, c.nearest))
 }
@@ -49,43 +68,41 @@ func writeValues[T snapshotHead | float32 | r2.Vec | uint16](w io.Writer, values
 
 // ReadSnapshot reads what WriteSnapshot wrote.
 func ReadSnapshot(r io.Reader) (*Track, error) {
-	const maxCells = 1 << 26 // as in costmap
 	var h snapshotHead
 	if err := binary.Read(r, binary.LittleEndian, &h); err != nil {
 		return nil, err
 	}
-	if uint64(h.Width)*uint64(h.Height) > maxCells {
-		return nil, errors.New("the map is larger than any that can be loaded")
-	}
-	cells, err := readValues[float32](r, int(h.Width*h.Height))
+	cells, err := readValues[float32](r, h.Map.cells())
 	if err != nil {
 		return nil, err
 	}
-	m, err := costmap.New(h.XMin, h.YMin, h.PixelsPerMeter, int(h.Width), int(h.Height), cells)
+	m, err := costmap.New(h.Map.Origin.X, h.Map.Origin.Y, h.Map.PerMeter, int(h.Map.Width), int(h.Map.Height), cells)
 	if err != nil {
 		return nil, err
 	}
 	if h.Stations == 0 {
 		return &Track{Map: m, NoCircuit: errors.New("the recorded map has no circuit")}, nil
 	}
-	c, err := readCircuit(r, h, m)
+	c, err := readCircuit(r, h)
 	if err != nil {
 		return nil, err
 	}
 	return &Track{Map: m, Circuit: c}, nil
 }
 
-func readCircuit(r io.Reader, h snapshotHead, m *costmap.Map) (*Circuit, error) {
+func readCircuit(r io.Reader, h snapshotHead) (*Circuit, error) {
 	vectors, err := readValues[r2.Vec](r, 2*int(h.Stations))
 	if err != nil {
 		return nil, err
 	}
-	c := &Circuit{length: h.Length, spacing: h.Spacing, points: vectors[:h.Stations], tangents: vectors[h.Stations:], frame: frameOf(m)}
-	if c.nearest, err = readValues[uint16](r, len(m.Cells())); err != nil {
+	c := &Circuit{length: h.Length, spacing: h.Spacing, points: vectors[:h.Stations], tangents: vectors[h.Stations:]}
+	c.frame = raster.Frame{Origin: h.Circuit.Origin, PerMeter: h.Circuit.PerMeter, Width: int(h.Circuit.Width), Height: int(h.Circuit.Height)}
+	if c.nearest, err = readValues[uint16](r, h.Circuit.cells()); err != nil {
 		return nil, err
 	}
 	absurd := func(v r2.Vec) bool { return !(r2.Norm(v) < math.MaxFloat32) }
-	if slices.Max(c.nearest) >= h.Stations || slices.ContainsFunc(vectors, absurd) || absurd(r2.Vec{X: h.Length, Y: h.Spacing}) || h.Length <= 0 {
+	if len(c.nearest) == 0 || slices.Max(c.nearest) >= h.Stations || slices.ContainsFunc(vectors, absurd) ||
+		absurd(r2.Vec{X: h.Length, Y: h.Spacing}) || h.Length <= 0 {
 		return nil, errors.New("the circuit is damaged")
 	}
 	return c, nil

@@ -19,6 +19,9 @@ const (
 	openEnded = math.MaxUint64
 )
 
+// ErrNotMCAP is the error for a file that does not start with Magic.
+var ErrNotMCAP = errors.New("not an MCAP file")
+
 var errCRC = errors.New("its checksum fails")
 
 // Records hands visit every record of a file but the chunks themselves and
@@ -37,7 +40,7 @@ func Records(file io.ReaderAt, size int64, wanted func(Record) bool, visit func(
 	r := reader{wanted: wanted, visit: visit, size: size, finished: size > int64(len(Magic)) && string(tail) == Magic}
 	r.file.Reset(io.NewSectionReader(file, 0, size))
 	if head, _ := r.file.Take(int64(len(Magic))); string(head) != Magic {
-		return errors.New("not an MCAP file")
+		return ErrNotMCAP
 	}
 	for !r.done {
 		offset := r.file.Pos

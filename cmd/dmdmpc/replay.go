@@ -1,0 +1,105 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"dmdmpc/internal/atomicfile"
+	"dmdmpc/internal/replay"
+)
+
+type replayCommand struct {
+	settings *settings
+	out      *output
+	report   *string
+	mcap     string
+	topics   replay.Topics
+}
+
+func init() {
+	cmd := &cobra.Command{
+		Use:   "replay PATH",
+		Short: "Feed a bag or a flight record through the controller",
+		Long: `Feed a bag or a flight record through the controller, as fast as it can.
+
+A flight record brings its own settings, model and map, and replays exactly;
+--set shows what another setting would have commanded. For any other bag, give
+the car's settings, model and map as you would to the node.`,
+		Args: cobra.ExactArgs(1),
+	}
+	c := &replayCommand{settings: addSettings(cmd), out: addOutput(cmd), report: addReport(cmd)}
+	flags := cmd.Flags()
+	flags.StringVar(&c.mcap, "out", "", "write the commands and plans to `FILE`.mcap")
+	flags.StringVar(&c.topics.Pose, "pose-topic", "", "the Odometry `TOPIC`, if the bag has several")
+	flags.StringVar(&c.topics.Imu, "imu-topic", "", "the Imu `TOPIC`, if the bag has several, or none")
+	flags.StringVar(&c.topics.Chassis, "chassis-topic", "", "the ChassisState `TOPIC`, if the bag has several, or none")
+	flags.StringVar(&c.topics.Command, "command-topic", "", "the ChassisCommand `TOPIC` to show beside ours, in place of the ChassisState, or none")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error { return c.run(cmd.Context(), args[0]) }
+	root.AddCommand(cmd)
+}
+
+func (c *replayCommand) run(ctx context.Context, path string) error {
+	b, err := openBag(ctx, path, c.out)
+	if err != nil {
+		return err
+	}
+	if err := checkOutputs(b.Files, c.mcap, *c.report); err != nil {
+		return err
+	}
+	const steps = 1000
+	bar := c.out.progress(steps, "replaying")
+	var result *replay.Result
+	play := func(out io.Writer) (err error) {
+		defer bar.Close()
+		result, err = replay.Run(ctx, b, replay.Options{
+			Settings: c.settings.apply, Topics: c.topics, Out: out,
+			Progress: func(share float64) { _ = bar.Set(int(share * steps)) },
+		})
+		return err
+	}
+	if c.mcap == "" {
+		err = play(nil)
+	} else {
+		err = atomicfile.Write(c.mcap, play)
+	}
+	if err != nil {
+		return err
+	}
+	for _, warning := range result.Warnings {
+		c.out.warn(warning)
+	}
+	if *c.report != "" {
+		if err := result.Report.Save(*c.report); err != nil {
+			return err
+		}
+	}
+	return c.out.print(result, func(t *table) { tabulateReplay(t, result) })
+}
+
+func tabulateReplay(t *table, r *replay.Result) {
+	if r.Topics != nil {
+		t.row("topics", strings.Join(strings.Fields(fmt.Sprintln(r.Topics.Pose, r.Topics.Imu, r.Topics.Chassis, r.Topics.Command)), ", "))
+	}
+	t.row("kernel", r.Kernel)
+	t.rowf("ticks", "%d", r.Ticks)
+	t.rowf("commands", "%d", r.Commands)
+	if r.Comparison != nil {
+		if len(r.Changed) > 0 {
+			t.row("changed", strings.Join(r.Changed, ", "))
+		}
+		t.rowf("ticks that differ", "%d of %d", r.DifferingTicks, r.ComparedTicks)
+		t.rowf("largest difference", "%.3g", r.MaxCommandDiff)
+	}
+	for _, fault := range slices.Sorted(maps.Keys(r.Faults)) {
+		t.rowf("fault "+fault, "%d ticks", r.Faults[fault])
+	}
+	for _, p := range r.Prediction {
+		t.rowf(fmt.Sprintf("model's error after %g s", p.Horizon), "%.2f m (constant velocities: %.2f m)", p.Model.Position, p.Hold.Position)
+	}
+}
