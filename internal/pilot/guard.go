@@ -112,6 +112,7 @@ func (p *Pilot) engage(now time.Duration) {
 	p.mapFrame.name, p.mapFrame.known = p.frame, true
 	p.budget.overruns, p.budget.late = 0, false
 	p.planner.restart(now)
+	p.recovery.reset(fix{now, p.measured.State})
 }
 
 // facing returns which way round the circuit a car in that state points.

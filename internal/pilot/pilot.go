@@ -63,6 +63,7 @@ type Pilot struct {
 	planner   *planner
 	budget    budget
 	stop      stop
+	recovery  recovery
 	direction float64 // round the circuit: ±1, or 0 until it is known
 	lastTick  time.Duration
 	status    Status
@@ -80,9 +81,10 @@ func New(v params.Values, w World) (*Pilot, error) {
 	p := &Pilot{
 		values: v, world: w, planner: planner, clock: clock{latest: longAgo}, lastTick: longAgo,
 		poses: newMeter(), imus: newMeter(), refusals: newRefusals(),
-		machine: machine{unhealthyAt: longAgo},
-		budget:  budget{wanted: v.Samples, samples: v.Samples},
-		setup:   setup{steering: newSteeringCheck(w.Model)},
+		machine:  machine{unhealthyAt: longAgo},
+		budget:   budget{wanted: v.Samples, samples: v.Samples},
+		recovery: recovery{track: w.Track},
+		setup:    setup{steering: newSteeringCheck(w.Model)},
 	}
 	p.estimator.model, p.estimator.delay = w.Model, seconds(v.ActuatorDelay)
 	p.mapFrame.name, p.mapFrame.known = v.MapFrame, v.MapFrame != ""
@@ -151,7 +153,7 @@ func (p *Pilot) TickTook(took time.Duration) {
 // Path appends the states that the plan leads through, one for each time_step.
 // There are none unless the car is driving.
 func (p *Pilot) Path(dst []vehicle.State) []vehicle.State {
-	if p.mode != Driving {
+	if p.mode != Driving || p.recovery.active {
 		return dst
 	}
 	return p.planner.path(dst, p.world.Model, p.status.State)
@@ -175,8 +177,12 @@ func (p *Pilot) expected(now time.Duration) fix {
 }
 
 func (p *Pilot) drive(now time.Duration) vehicle.Command {
-	s := p.expected(now).State
+	expected := p.expected(now)
+	s := expected.State
 	p.status.State = s
+	if u, recovering := p.recover(now, expected); recovering {
+		return u
+	}
 	p.planner.catchUp(now)
 	if p.budget.late {
 		p.budget.late = false
@@ -188,6 +194,28 @@ func (p *Pilot) drive(now time.Duration) vehicle.Command {
 	p.status.EffectiveSamples, p.status.LeastCost = stats.EffectiveSamples, stats.LeastCost
 	p.guardPlan(now, s, stats.Usable, p.status.OnTrack)
 	return p.planner.command(0)
+}
+
+// recover takes over from the optimiser after a stall, and hands back with a fresh plan.
+func (p *Pilot) recover(now time.Duration, s fix) (vehicle.Command, bool) {
+	r, v := &p.recovery, &p.values
+	if v.StallTimeout == 0 || v.SpeedWeight == 0 || v.TargetSpeed < 2*movingSpeed || p.offTrack(p.measured.State) {
+		r.reset(s)
+		return vehicle.Command{}, false
+	}
+	if !r.active {
+		if !r.stalled(s, p.direction, seconds(v.StallTimeout)) {
+			return vehicle.Command{}, false
+		}
+		r.begin(s)
+	}
+	u, going := r.next(s, p.direction)
+	if !going {
+		r.reset(s)
+		p.planner.restart(now)
+	}
+	p.pathAt, u.Throttle = now, max(u.Throttle, v.MinThrottle)
+	return u, going
 }
 
 func (p *Pilot) brake(now time.Duration) vehicle.Command {
@@ -223,6 +251,7 @@ func (p *Pilot) report(now time.Duration) Status {
 	s.Frame, s.Measured, s.Samples = p.frame, p.measured.State, p.budget.samples
 	s.Warnings = p.setup.warnings() |
 		ImuAbsent.when(p.poses.accepted > 0 && now-max(p.imus.arrival, p.poses.first) > imuTimeout) |
+		Stalled.when(p.mode == Driving && p.recovery.active) |
 		SamplesShed.when(p.budget.samples < p.budget.wanted)
 	return *s
 }
@@ -241,7 +270,7 @@ func (p *Pilot) message(now time.Duration, u vehicle.Command) msgs.ChassisComman
 		Header: msgs.Header{Stamp: msgs.TimeOf(now)}, Sender: p.values.Sender,
 		Throttle: u.Throttle, Steering: u.Steering, FrontBrake: u.FrontBrake,
 	}
-	if p.mode == Driving {
+	if u.FrontBrake == 0 {
 		m.FrontBrake = frontBrakeNotMine
 	}
 	return m

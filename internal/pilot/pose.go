@@ -64,17 +64,9 @@ func (p *Pilot) readPose(now time.Duration, m *msgs.Odometry) (fix, Fault) {
 		return fix{}, reason
 	}
 
-	roll, pitch, yaw := q.Euler()
-	s := vehicle.State{X: pose.Position.X, Y: pose.Position.Y, Yaw: yaw, Roll: roll}
-	_, s.YawRate = vehicle.Rotate(twist.Angular.Y, twist.Angular.Z, roll)
-	if p.values.TwistFrame == "world" {
-		s.VX, s.VY = vehicle.Rotate(twist.Linear.X, twist.Linear.Y, -yaw)
-	} else {
-		s.VX = twist.Linear.X
-		s.VY, _ = vehicle.Rotate(twist.Linear.Y, twist.Linear.Z, roll)
-	}
+	s, pitch := vehicle.FromOdometry(m, p.values.TwistFrame == "world")
 	switch {
-	case !(max(math.Abs(roll), math.Abs(pitch)) <= p.values.MaxTilt):
+	case !(max(math.Abs(s.Roll), math.Abs(pitch)) <= p.values.MaxTilt):
 		return fix{}, RollOver
 	case !p.world.Track.Map.Contains(s.X, s.Y):
 		return fix{}, OffMap

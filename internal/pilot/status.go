@@ -82,6 +82,7 @@ const (
 	TwistFrame
 	SteeringSign
 	SamplesShed
+	Stalled
 )
 
 var warnings = [...]notice{
@@ -90,6 +91,7 @@ var warnings = [...]notice{
 	{"twist_frame", "the pose's twist fits its motion only in the other frame; set twist_frame to the other of world and body"},
 	{"steering_sign", "the car turns the opposite way to the model; positive steering must turn right"},
 	{"samples_shed", "ticks were too slow, so fewer samples are drawn; lower samples or raise threads"},
+	{"stalled", "the car made no headway, and is being turned along the track at a crawl"},
 }
 
 // All yields the name of each warning in the set, with what to do about it.

@@ -48,8 +48,12 @@ func (b *stop) next(s fix, sighted, inertial bool, v *params.Safety, grid *costm
 	u := vehicle.Command{Steering: b.steering, FrontBrake: v.StopFrontBrake}
 	if !b.released {
 		u.Throttle = -v.StopRearBrake
+	} else if s.Speed() < 2*releaseSpeed {
+		u.FrontBrake = 1 // little grip is needed for steering now
 	}
-	return u, s.at-b.movedAt >= restTime || blind > b.seen.Speed()/weakestBraking+restTime.Seconds()
+	// The car may have gained speed before the fault was noticed.
+	overdue := blind > (b.seen.Speed()+releaseSpeed)/weakestBraking
+	return u, s.at-b.movedAt >= restTime || overdue
 }
 
 // The AutoRally car's geometry, and what its tyres can give while they brake.
@@ -65,15 +69,21 @@ func steerAlongTrack(s vehicle.State, grid *costmap.Map) float64 {
 	const arcs, yawGain = 10, 0.15 // to each side; rad per rad/s
 	speed := s.Speed()
 	tightest := min(corneringGrip/(speed*speed), math.Tan(steeringRange)/wheelbase)
-	curvature, least := 0.0, arcCost(s, 0, grid)
-	for i := -arcs; i <= arcs; i++ {
-		k := tightest * float64(i) / arcs
-		if cost := arcCost(s, k, grid); cost < least {
-			curvature, least = k, cost
-		}
-	}
+	curvature := cheapest(arcs, tightest, func(k float64) float64 { return arcCost(s, k, grid) })
 	left := math.Atan(wheelbase*curvature) + yawGain*(speed*curvature-s.YawRate)
 	return min(max(-left/steeringRange, -1), 1)
+}
+
+// cheapest tries zero and n values to each side of it, out to ±limit.
+func cheapest(n int, limit float64, cost func(float64) float64) float64 {
+	best, least := 0.0, cost(0)
+	for i := -n; i <= n; i++ {
+		x := limit * float64(i) / float64(n)
+		if c := cost(x); c < least {
+			best, least = x, c
+		}
+	}
+	return best
 }
 
 func arcCost(s vehicle.State, curvature float64, grid *costmap.Map) float64 {

@@ -1,0 +1,191 @@
+package pilot_test
+
+import (
+	"math"
+	"sync"
+	"testing"
+	"time"
+
+	"dmdmpc/internal/params"
+	"dmdmpc/internal/pilot"
+	"dmdmpc/internal/shareddata"
+	"dmdmpc/internal/sim"
+	"dmdmpc/internal/vehicle"
+	"dmdmpc/msgs"
+)
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+// scenario is a car, a track and the settings to drive them with.
+type scenario struct {
+	params.Values
+	world pilot.World
+	plant string
+	start vehicle.State
+}
+
+var worlds sync.Map
+
+func newScenario(profile, model, costmap, start string) scenario {
+	v := params.Defaults()
+	if err := v.LoadFile("../../config/"+profile+".yaml", params.Offline); err != nil {
+		panic(err)
+	}
+	v.Model, v.Costmap, v.Samples, v.Threads = model, costmap, 128, 1
+	load, _ := worlds.LoadOrStore(model+costmap, sync.OnceValue(func() pilot.World { return must(pilot.Load(v)) }))
+	world := load.(func() pilot.World)()
+	return scenario{v, world, "physics", must(sim.Start(start, world.Track))}
+}
+
+func onOval() scenario { return newScenario("default", "builtin", "builtin:oval", "") }
+
+// onCCRF is the real network on the real track, with the paper's settings.
+func onCCRF(t *testing.T) scenario {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("drives whole laps")
+	}
+	return newScenario("paper_real", shareddata.Path(t, "autorally/autorally_nnet_09_12_2018.npz"),
+		shareddata.Path(t, "autorally/ccrf_costmap.npz"), "0,-26.3,-0.75")
+}
+
+// A poseFault spoils a pose, given the last one that was not spoiled. It
+// returns false to lose it.
+type poseFault func(m, good *msgs.Odometry) bool
+
+// rig stands between a simulated car and a pilot, and spoils what passes.
+type rig struct {
+	*pilot.Pilot
+	loop      *sim.Loop
+	spoilPose poseFault
+	spoilImu  func(m *msgs.Imu) bool
+	good      msgs.Odometry
+	goodAt    time.Duration
+	last      sim.Tick
+}
+
+type cleaner interface{ Cleanup(func()) }
+
+func (s scenario) rig(t cleaner) *rig { return s.mismatched(t, s.Values) }
+
+// mismatched gives the car other settings than the pilot.
+func (s scenario) mismatched(t cleaner, car params.Values) *rig {
+	r := &rig{Pilot: must(pilot.New(s.Values, s.world))}
+	t.Cleanup(r.Close)
+	r.loop = must(sim.New(s.plant, car, s.world, s.start, r))
+	return r
+}
+
+func (r *rig) Pose(now time.Duration, m *msgs.Odometry) {
+	if r.spoilPose == nil {
+		r.good, r.goodAt = *m, now
+		r.Pilot.Pose(now, m)
+	} else if spoiled := *m; r.spoilPose(&spoiled, &r.good) {
+		r.Pilot.Pose(now, &spoiled)
+	}
+}
+
+func (r *rig) Imu(now time.Duration, m *msgs.Imu) {
+	if r.spoilImu == nil {
+		r.Pilot.Imu(now, m)
+	} else if spoiled := *m; r.spoilImu(&spoiled) {
+		r.Pilot.Imu(now, &spoiled)
+	}
+}
+
+func (r *rig) step() sim.Tick {
+	r.last = r.loop.Step()
+	return r.last
+}
+
+// run takes the ticks of a stretch of time, and shows each to the observers.
+func (r *rig) run(d time.Duration, observers ...func(sim.Tick)) sim.Tick {
+	for range d / pilot.Period {
+		r.step()
+		for _, observe := range observers {
+			observe(r.last)
+		}
+	}
+	return r.last
+}
+
+// until takes ticks until one meets the condition, which one must within the limit.
+func (r *rig) until(t *testing.T, limit time.Duration, what string, met func(sim.Tick) bool) sim.Tick {
+	t.Helper()
+	for range limit / pilot.Period {
+		if met(r.step()) {
+			return r.last
+		}
+	}
+	t.Fatalf("not within %v: %s; last tick %+v", limit, what, r.last)
+	return r.last
+}
+
+func (r *rig) runstop(sender string, enabled bool) {
+	m := msgs.Runstop{Header: msgs.Header{Stamp: msgs.TimeOf(r.loop.Now)}, Sender: sender, MotionEnabled: enabled}
+	r.loop.Car.Runstop(&m)
+	r.Runstop(r.loop.Now, &m)
+}
+
+func inMode(mode pilot.Mode) func(sim.Tick) bool {
+	return func(k sim.Tick) bool { return k.Status.Mode == mode }
+}
+
+func faster(speed float64) func(sim.Tick) bool {
+	return func(k sim.Tick) bool { return k.Car.VX > speed }
+}
+
+func lose(_, _ *msgs.Odometry) bool { return false }
+
+func loseImu(*msgs.Imu) bool { return false }
+
+func change(edit func(m *msgs.Odometry)) poseFault {
+	return func(m, _ *msgs.Odometry) bool { edit(m); return true }
+}
+
+func restamp(by time.Duration) poseFault {
+	return change(func(m *msgs.Odometry) { m.Header.Stamp = msgs.TimeOf(m.Header.Stamp.Duration() + by) })
+}
+
+// poseFaults lists the ways that a stream of poses goes bad.
+var poseFaults = []struct {
+	name  string
+	want  pilot.Fault
+	spoil poseFault
+}{
+	{"absent", pilot.PoseAbsent, lose},
+	{"repeated", pilot.PoseFrozen, func(m, good *msgs.Odometry) bool { *m = *good; return true }},
+	{"frozen with fresh stamps", pilot.PoseFrozen, func(m, good *msgs.Odometry) bool {
+		m.Pose, m.Twist = good.Pose, good.Twist
+		return true
+	}},
+	{"frozen at rest", pilot.PoseFrozen, func(m, good *msgs.Odometry) bool {
+		m.Pose, m.Twist = good.Pose, msgs.TwistWithCovariance{}
+		return true
+	}},
+	{"future", pilot.PoseFuture, restamp(time.Second)},
+	{"other clock", pilot.PoseOtherClock, restamp(50 * 365 * 24 * time.Hour)},
+	{"out of order", pilot.PoseOutOfOrder, func(m, good *msgs.Odometry) bool {
+		m.Header.Stamp = msgs.TimeOf(2*good.Header.Stamp.Duration() - m.Header.Stamp.Duration())
+		return true
+	}},
+	{"NaN position", pilot.PoseNonFinite, change(func(m *msgs.Odometry) { m.Pose.Pose.Position.Y = math.NaN() })},
+	{"infinite twist", pilot.PoseNonFinite, change(func(m *msgs.Odometry) { m.Twist.Twist.Angular.Z = math.Inf(-1) })},
+	{"zero quaternion", pilot.PoseZeroQuaternion, change(func(m *msgs.Odometry) { m.Pose.Pose.Orientation = msgs.Quaternion{} })},
+	{"other frame", pilot.PoseOtherFrame, change(func(m *msgs.Odometry) { m.Header.FrameID = "gps" })},
+	{"jump", pilot.PoseJump, change(func(m *msgs.Odometry) {
+		p := &m.Pose.Pose.Position
+		p.X -= math.Copysign(4, p.X)
+	})},
+	{"turned round", pilot.PoseJump, change(func(m *msgs.Odometry) {
+		roll, pitch, yaw := m.Pose.Pose.Orientation.Euler()
+		m.Pose.Pose.Orientation = msgs.QuaternionOf(roll, pitch, yaw+3)
+	})},
+	{"rolled over", pilot.RollOver, change(func(m *msgs.Odometry) { m.Pose.Pose.Orientation = msgs.QuaternionOf(2.5, 0, 0) })},
+	{"off the map", pilot.OffMap, change(func(m *msgs.Odometry) { m.Pose.Pose.Position.X = 1e6 })},
+}
