@@ -17,6 +17,7 @@ type Values struct {
 	Files
 	Track
 	Planner
+	Algorithm
 	Cost
 	Inputs
 	Safety

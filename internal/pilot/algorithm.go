@@ -1,6 +1,7 @@
 package pilot
 
 import (
+	"dmdmpc/internal/family"
 	"dmdmpc/internal/params"
 	"dmdmpc/internal/rollout"
 	"dmdmpc/pkg/controller"
@@ -11,14 +12,16 @@ func controllerConfig(v params.Values) controller.Config {
 	perDim := func(steering, throttle float64) []float64 {
 		return []float64{rollout.Steering: steering, rollout.Throttle: throttle}
 	}
-	config := controller.Config{
+	gaussian := controller.Gaussian{Std: perDim(v.SteeringStd, v.ThrottleStd)}
+	if v.LearnCovariance {
+		gaussian.LearnCovariance, gaussian.MinStd, gaussian.MaxStd = true, v.MinStd, v.MaxStd
+	}
+	return controller.Config{
 		Samples: v.Samples, Horizon: v.Horizon, StepSize: v.StepSize, Seed: uint64(v.Seed),
-		Loss:         controller.ExponentialUtility{Lambda: v.Lambda},
-		Distribution: controller.Gaussian{Std: perDim(v.SteeringStd, v.ThrottleStd)},
-		Limits:       controller.Limits{Min: perDim(-1, v.MinThrottle), Max: perDim(1, v.MaxThrottle)},
+		Loss:         family.Loss(v.Loss, v.Lambda, v.EliteFraction, v.CostThreshold),
+		Distribution: gaussian,
+		Divergence:   family.Divergence(v.Divergence),
+		Shift:        family.Shift(v.Shift),
+		Limits:       controller.Limits{Min: perDim(-1, v.MinThrottle), Max: perDim(1, v.MaxThrottle), Squash: v.Limits == "squash"},
 	}
-	if v.Shift == "repeat" {
-		config.Shift = controller.RepeatLast
-	}
-	return config
 }

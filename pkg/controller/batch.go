@@ -6,6 +6,7 @@ type Batch struct {
 	samples, horizon, dims int
 	stride                 int // between rows
 	values                 []float32
+	modelSeed              uint64
 }
 
 func newBatch(samples, horizon, dims int) *Batch {
@@ -13,7 +14,7 @@ func newBatch(samples, horizon, dims int) *Batch {
 	// column does not keep landing in one cache set.
 	const line = 16
 	stride := ((samples+line-1)/line | 1) * line
-	return &Batch{samples, horizon, dims, stride, make([]float32, horizon*dims*stride)}
+	return &Batch{samples: samples, horizon: horizon, dims: dims, stride: stride, values: make([]float32, horizon*dims*stride)}
 }
 
 // Samples returns the number of sequences.
@@ -31,3 +32,8 @@ func (b *Batch) Row(step, dim int) []float32 {
 	start := (step*b.dims + dim) * b.stride
 	return b.values[start : start+b.samples : start+b.samples]
 }
+
+// ModelSeed is for a stochastic model, and is new in each call of Costs. Draw one
+// sequence of disturbances from it and subject every sample to that: with common
+// random numbers, costs differ by the controls and not by luck.
+func (b *Batch) ModelSeed() uint64 { return b.modelSeed }

@@ -4,9 +4,13 @@
 // The plan is a probability distribution over control sequences. In each round
 // [Controller.Update] improves it by one step of mirror descent, the caller
 // applies [Controller.Control] for step 0, and [Controller.Shift] moves it on.
+//
+// A [Config] joins a [Loss], a [Distribution] and a [Divergence]. [MPPI], [CEM],
+// [LQR] and [LEQR] return well-known ones.
 package controller
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 )
@@ -18,82 +22,159 @@ type Problem interface {
 	Costs(batch *Batch, costs []float32)
 }
 
-// Stats describes one update.
+// Stats describes the rollouts of one update. It is zero if there were none.
 type Stats struct {
 	// Usable counts the samples whose cost was finite. With none, the plan is kept.
 	Usable int
-	// LeastCost is the lowest finite cost, or +Inf.
+	// LeastCost is the lowest cost of those samples, or +Inf.
 	LeastCost float64
 	// EffectiveSamples is (Σ|w|)²/Σw² over the samples' weights: near 1 when one
-	// sample decides the update, and Usable when all count alike.
+	// sample decides the update, and Usable when the loss tells none from another.
 	EffectiveSamples float64
 }
 
-// Controller holds a plan and improves it. Its methods allocate nothing, and
-// are not safe for concurrent use.
+// Controller holds a plan and improves it. Its methods are not safe for
+// concurrent use. A round allocates nothing, unless it has to factor a matrix
+// of more than 64 rows.
 type Controller struct {
-	config  Config
-	plan    plan
-	random  *rand.PCG
-	drawn   *Batch // as sampled
-	limited *Batch // as rolled out
-	costs   []float32
-	weights []float32
+	config Config
+	plan   plan
+	round  int
+	// Separate streams, so that the use of one leaves the others as they were.
+	sampling, model *rand.PCG
+	acting          *rand.Rand
+
+	drawn          *Batch    // as sampled
+	limited        *Batch    // as rolled out
+	costs, weights []float32 // a rollout at a time
 }
 
 // New returns a controller whose plan is the default one, or says what is wrong
 // with the configuration.
 func New(config Config) (*Controller, error) {
+	c, err := build(config)
+	return c, own(err)
+}
+
+func build(config Config) (*Controller, error) {
 	if err := config.validate(); err != nil {
 		return nil, err
 	}
-	dims := config.Distribution.dims()
-	config.Limits = config.Limits.filled(dims)
+	dims, err := config.Distribution.dims()
+	if err != nil {
+		return nil, err
+	}
+	if err := config.Limits.validate(dims); err != nil {
+		return nil, err
+	}
+	config.Limits, config.Rollouts = config.Limits.filled(dims), max(config.Rollouts, 1)
+	samples, err := config.batchSize(dims)
+	if err != nil {
+		return nil, err
+	}
+	plan, err := config.Distribution.newPlan(&config, dims)
+	if err != nil {
+		return nil, err
+	}
 	c := &Controller{
-		config:  config,
-		plan:    config.Distribution.newPlan(config.Horizon, config.Limits),
-		random:  rand.NewPCG(config.Seed, 0),
-		drawn:   newBatch(config.Samples, config.Horizon, dims),
-		limited: newBatch(config.Samples, config.Horizon, dims),
-		costs:   make([]float32, config.Samples),
-		weights: make([]float32, config.Samples),
+		config:   config,
+		plan:     plan,
+		sampling: rand.NewPCG(config.Seed, 0),
+		model:    rand.NewPCG(config.Seed, 1),
+		acting:   rand.New(rand.NewPCG(config.Seed, 2)),
+		drawn:    newBatch(samples, config.Horizon, dims),
+		limited:  newBatch(samples, config.Horizon, dims),
+		costs:    make([]float32, samples*config.Rollouts),
+		weights:  make([]float32, samples*config.Rollouts),
 	}
 	c.Reset()
 	return c, nil
 }
 
-// Update takes one step of mirror descent on the problem's loss.
+// Update takes one step of mirror descent on the problem's loss. The plan stays
+// finite whatever the costs are.
 func (c *Controller) Update(problem Problem) Stats {
-	costs, weights := c.costs[:c.drawn.samples], c.weights[:c.drawn.samples]
-
-	c.plan.sample(c.drawn, c.random)
-	c.config.Limits.apply(c.limited, c.drawn)
-	problem.Costs(c.limited, costs)
-
-	usable, least, greatest := survey(costs)
-	stats := Stats{Usable: usable, LeastCost: least, EffectiveSamples: float64(usable)}
-	if usable == 0 || usable == len(costs) && least == greatest {
-		// A flat loss has no gradient: any step would be sampling noise.
-		return stats
+	stepSize := c.config.StepSize
+	if c.config.Schedule != nil {
+		stepSize *= c.config.Schedule(c.round)
 	}
-	c.config.Loss.weigh(weights, costs, least)
-	c.plan.update(c.drawn, weights, c.config.StepSize)
-	stats.EffectiveSamples = effectiveSamples(weights)
+	c.round++
+
+	if point, ok := c.plan.(*diracPlan); ok {
+		if smooth, ok := problem.(Differentiable); ok {
+			point.follow(smooth, stepSize)
+			return Stats{}
+		}
+	}
+	c.plan.sample(c.drawn, c.sampling)
+	c.config.Limits.apply(c.limited, c.drawn)
+	weights, stats := c.weigh(c.rollOut(problem))
+	if weights != nil && positive(stepSize) {
+		c.plan.update(c.drawn, weights, stepSize)
+	}
 	return stats
+}
+
+func (c *Controller) rollOut(problem Problem) (costs []float32) {
+	n := c.limited.samples
+	for k := range c.config.Rollouts {
+		c.limited.modelSeed = c.model.Uint64()
+		problem.Costs(c.limited, c.costs[k*n:(k+1)*n:(k+1)*n])
+	}
+	return c.costs[:n*c.config.Rollouts]
+}
+
+// weigh returns each sample's weight, or nil if the loss is flat: it then has no
+// gradient, and any step would be sampling noise.
+func (c *Controller) weigh(costs []float32) ([]float32, Stats) {
+	n := c.drawn.samples
+	usable, least, flat := survey(costs, n)
+	stats := Stats{Usable: usable, LeastCost: least, EffectiveSamples: float64(usable)}
+	if usable == 0 || usable == n && flat {
+		return nil, stats
+	}
+	c.config.Loss.weigh(c.weights[:len(costs)], costs, least)
+	weights := c.weights[:n]
+	for rest := c.weights[n:len(costs)]; len(rest) > 0; rest = rest[n:] {
+		for i := range weights {
+			weights[i] += rest[i]
+		}
+	}
+	if allEqual(weights) {
+		return nil, stats
+	}
+	stats.EffectiveSamples = effectiveSamples(weights)
+	return weights, stats
 }
 
 // Control writes the plan's most likely control at that step into dst, which
 // has one element for each dimension of the control.
-func (c *Controller) Control(step int, dst []float64) { c.plan.mode(step, dst) }
+func (c *Controller) Control(step int, dst []float64) {
+	c.plan.mode(step, dst)
+	c.config.Limits.limit(dst)
+}
+
+// Sample is like Control, but draws the control from the plan.
+func (c *Controller) Sample(step int, dst []float64) {
+	c.plan.draw(step, dst, c.acting)
+	c.config.Limits.limit(dst)
+}
+
+// Parameters appends the plan's parameters at that step to dst: a Categorical's
+// probabilities, or else the mean (before any squashing), followed by the
+// covariance, a row at a time, if that is learned.
+func (c *Controller) Parameters(step int, dst []float64) []float64 {
+	return c.plan.parameters(step, dst)
+}
 
 // Shift drops the plan's first step and appends one by the configured rule.
 func (c *Controller) Shift() { c.plan.shift(c.config.Shift) }
 
-// Reset returns to the default plan. The random sequence carries on.
+// Reset returns to the default plan and to the start of the schedule. The random
+// sequence carries on.
 func (c *Controller) Reset() {
-	for range c.config.Horizon {
-		c.plan.shift(AppendDefault)
-	}
+	c.round = 0
+	c.plan.reset()
 }
 
 // SetLoss changes the loss, and keeps the plan.
@@ -112,39 +193,38 @@ func (c *Controller) SetStepSize(stepSize float64) error {
 
 func (c *Controller) reconfigure(next Config) error {
 	if err := next.validate(); err != nil {
-		return err
+		return own(err)
 	}
 	c.config = next
 	return nil
 }
 
-// SetSamples makes updates draw n samples, brought into [1, Config.Samples].
+// SetSamples makes updates draw n samples, brought into [1, Config.Samples]. It
+// does nothing to a Dirac.
 func (c *Controller) SetSamples(n int) {
-	n = min(max(n, 1), c.config.Samples)
-	c.drawn.samples, c.limited.samples = n, n
+	if c.config.Samples > 0 {
+		n = min(max(n, 1), c.config.Samples)
+		c.drawn.samples, c.limited.samples = n, n
+	}
 }
 
-// survey returns the number and the range of the finite costs.
-func survey(costs []float32) (usable int, least, greatest float64) {
-	least, greatest = math.Inf(1), math.Inf(-1)
-	for _, cost := range costs {
-		if c := float64(cost); finite(c) {
-			usable++
-			least, greatest = min(least, c), max(greatest, c)
-		}
+func own(err error) error {
+	if err == nil {
+		return nil
 	}
-	return usable, least, greatest
-}
-
-func effectiveSamples(weights []float32) float64 {
-	var sum, squares float64
-	for _, w := range weights {
-		sum += math.Abs(float64(w))
-		squares += float64(w) * float64(w)
-	}
-	return sum * sum / squares
+	return fmt.Errorf("controller: %w", err)
 }
 
 func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
 
 func positive(x float64) bool { return x > 0 && finite(x) }
+
+// inRange reports whether each value leaves room to be sampled around in float32.
+func inRange(values ...float64) bool {
+	for _, x := range values {
+		if !(math.Abs(x) <= 1e30) {
+			return false
+		}
+	}
+	return true
+}

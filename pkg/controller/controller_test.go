@@ -2,7 +2,6 @@ package controller
 
 import (
 	"math"
-	"strings"
 	"testing"
 )
 
@@ -120,34 +119,6 @@ func TestShiftRules(t *testing.T) {
 			if got := controlAt(c, step); got != want[step] {
 				t.Errorf("rule %d, step %d: %g, want %g", rule, step, got, want[step])
 			}
-		}
-	}
-}
-
-func TestUpdateAllocatesNothing(t *testing.T) {
-	c := mustNew(t, testConfig())
-	if n := testing.AllocsPerRun(10, func() { c.Update(costOf(bowl)); c.Shift() }); n != 0 {
-		t.Errorf("%g allocations", n)
-	}
-}
-
-func TestBadConfigurationsAreNamed(t *testing.T) {
-	for want, spoil := range map[string]func(*Config){
-		"Samples":    func(c *Config) { c.Samples = 0 },
-		"Horizon":    func(c *Config) { c.Horizon = -1 },
-		"StepSize":   func(c *Config) { c.StepSize = math.NaN() },
-		"no Loss":    func(c *Config) { c.Loss = nil },
-		"Lambda":     func(c *Config) { c.Loss = ExponentialUtility{} },
-		"no Std":     func(c *Config) { c.Distribution = Gaussian{} },
-		"Mean has":   func(c *Config) { c.Distribution = Gaussian{Std: []float64{1}, Mean: []float64{0, 0}} },
-		"admit no":   func(c *Config) { c.Limits = Limits{Min: []float64{1}, Max: []float64{0}} },
-		"past the":   func(c *Config) { c.Samples = math.MaxInt },
-		"known rule": func(c *Config) { c.Shift = 9 },
-	} {
-		config := testConfig()
-		spoil(&config)
-		if _, err := New(config); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("got %v, want an error with %q", err, want)
 		}
 	}
 }

@@ -6,78 +6,99 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
+
 	"dmdmpc/internal/simd"
 )
 
-// Gaussian draws each dimension of each step independently around the plan's
-// mean. The mean is learned; the spread stays fixed.
+// Gaussian draws each step independently around the plan's mean, which is learned.
 type Gaussian struct {
-	// Std is the standard deviation of each dimension: positive.
+	// Std is the standard deviation of each dimension: from 1e-15 to 1e15.
 	Std []float64
+	// Covariance takes the place of Std where the dimensions are correlated. It is
+	// positive definite, with 2048 rows at most.
+	Covariance mat.Symmetric
 	// Mean is the default control. Nil stands for zero.
 	Mean []float64
+	// LearnCovariance makes updates learn a full covariance for each step. Std or
+	// Covariance is then its default.
+	LearnCovariance bool
+	// MinStd and MaxStd bound a learned standard deviation in every direction, and
+	// so keep the covariance positive definite. By default they are a thousandth of
+	// the least at the start, and a thousand times the greatest.
+	MinStd, MaxStd float64
 }
 
-func (g Gaussian) dims() int { return len(g.Std) }
-
-func (g Gaussian) validate() error {
+func (g Gaussian) suits(config *Config) error {
 	switch {
-	case len(g.Std) == 0:
-		return errors.New("the Gaussian has no Std; give one for each dimension of the control")
-	case slices.ContainsFunc(g.Std, func(x float64) bool { return !positive(x) }):
-		return fmt.Errorf("the Gaussian's Std is %v; each must be positive and finite", g.Std)
-	case g.Mean != nil && len(g.Mean) != len(g.Std):
-		return fmt.Errorf("the Gaussian's Mean has %d dimensions and its Std %d", len(g.Mean), len(g.Std))
-	case slices.ContainsFunc(g.Mean, func(x float64) bool { return !finite(x) }):
-		return fmt.Errorf("the Gaussian's Mean is %v; it must be finite", g.Mean)
+	case g.LearnCovariance && config.Divergence == Quadratic:
+		return errors.New("the Quadratic divergence measures only means, so it cannot learn a covariance")
+	case !g.LearnCovariance && (g.MinStd != 0 || g.MaxStd != 0):
+		return errors.New("the Gaussian's MinStd and MaxStd apply only with LearnCovariance")
 	}
-	return nil
+	return config.needSamples()
 }
 
-func (g Gaussian) newPlan(horizon int, limits Limits) plan {
-	p := &gaussianPlan{
-		std:         slices.Clone(g.Std),
-		defaultMean: make([]float64, g.dims()),
-		means:       make([]float64, horizon*g.dims()),
-		limits:      limits,
+func (g Gaussian) dims() (int, error) {
+	dims := len(g.Std)
+	if g.Covariance != nil {
+		dims = g.Covariance.SymmetricDim()
 	}
-	copy(p.defaultMean, g.Mean)
-	for dim, mean := range p.defaultMean {
-		p.defaultMean[dim] = limits.project(dim, mean)
+	switch {
+	case dims == 0:
+		return 0, errors.New("the Gaussian has no Std; give one for each dimension of the control")
+	case g.Covariance != nil && g.Std != nil:
+		return 0, errors.New("the Gaussian has both a Std and a Covariance; give one")
+	case slices.ContainsFunc(g.Std, func(x float64) bool { return !usableStd(x) }):
+		return 0, fmt.Errorf("the Gaussian's Std is %v; each must be from 1e-15 to 1e15", g.Std)
 	}
-	return p
+	return dims, nil
 }
 
+func usableStd(x float64) bool { return x >= 1e-15 && x <= 1e15 }
+
+func (g Gaussian) newPlan(config *Config, dims int) (plan, error) {
+	m, err := newMeans(config, g.Mean, dims)
+	if err != nil {
+		return nil, err
+	}
+	if g.Covariance != nil || g.LearnCovariance {
+		return newCovariancePlan(g, config, m)
+	}
+	plain := config.Divergence == Euclidean || config.Divergence == Quadratic
+	return &gaussianPlan{means: m, std: slices.Clone(g.Std), plainGradient: plain}, nil
+}
+
+// gaussianPlan has a fixed, diagonal covariance.
 type gaussianPlan struct {
-	std, defaultMean []float64
-	means            []float64 // a step at a time
-	limits           Limits
+	means
+	std           []float64
+	plainGradient bool
 }
 
 func (p *gaussianPlan) sample(dst *Batch, random *rand.PCG) {
-	for i, mean := range p.means {
+	for i, mean := range p.values {
 		step, dim := i/dst.dims, i%dst.dims
 		simd.Normal(dst.Row(step, dim), float32(mean), float32(p.std[dim]), random.Uint64())
 	}
 }
 
-// update is the step under the KL divergence in natural parameters:
-// m ← m + γ Σ wᵢ (uᵢ − m).
+// update is m ← m + γ Σ wᵢ (uᵢ − m) under the KL and Fisher divergences. The
+// plain gradient has a further factor Σ⁻¹.
 func (p *gaussianPlan) update(drawn *Batch, weights []float32, stepSize float64) {
-	total := 0.0
-	for _, w := range weights {
-		total += float64(w)
-	}
-	for i, mean := range p.means {
+	total := sum(weights)
+	for i, mean := range p.values {
 		step, dim := i/drawn.dims, i%drawn.dims
-		pull := simd.Dot(weights, drawn.Row(step, dim)) - total*mean
-		p.means[i] = p.limits.project(dim, mean+stepSize*pull)
+		p.downhill[i] = simd.Dot(weights, drawn.Row(step, dim)) - total*mean
+		if p.plainGradient {
+			p.downhill[i] /= p.std[dim] * p.std[dim]
+		}
 	}
+	p.descend(stepSize)
 }
 
-func (p *gaussianPlan) shift(rule Shift) { shiftSteps(p.means, p.defaultMean, rule) }
-
-func (p *gaussianPlan) mode(step int, dst []float64) {
-	dims := len(p.std)
-	copy(dst, p.means[step*dims:(step+1)*dims])
+func (p *gaussianPlan) draw(step int, dst []float64, random *rand.Rand) {
+	for dim, mean := range p.at(step) {
+		dst[dim] = mean + p.std[dim]*random.NormFloat64()
+	}
 }
