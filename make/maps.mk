@@ -1,0 +1,2 @@
+# The .npz tests compare with NumPy.
+TEST_PACKAGES += python3-numpy
