@@ -1,11 +1,9 @@
 package main
 
 import (
+	"cmp"
 	"context"
-	"fmt"
 	"io"
-	"os"
-	"path/filepath"
 
 	"github.com/spf13/cobra"
 
@@ -51,45 +49,23 @@ track_topic and track_resolution supply what the file does not say.`,
 }
 
 func convertMap(ctx context.Context, v params.Values, npzPath, pngPath string) (*track.Track, error) {
-	if npzPath != "" && filepath.Clean(npzPath) == filepath.Clean(pngPath) {
-		return nil, fmt.Errorf("--out and --png both name %s", npzPath)
-	}
 	t, err := track.Open(v)
 	if err != nil {
 		return nil, err
 	}
-	writers := map[string]func(io.Writer) error{
-		npzPath: t.Map.Write,
-		pngPath: func(w io.Writer) error { return preview.Write(w, t) },
+	// map.png is the obvious name for a preview of map.yaml, and often that of its image too.
+	if err := cmp.Or(checkOutputs(append(t.Sources, v.Costmap), npzPath, pngPath), ctx.Err()); err != nil {
+		return nil, err
 	}
-	delete(writers, "")
-	for path := range writers {
-		if err := checkMapOutput(path, append(t.Sources, v.Costmap)); err != nil {
+	if npzPath != "" {
+		if err := atomicfile.Write(npzPath, t.Map.Write); err != nil {
 			return nil, err
 		}
 	}
-	for path, write := range writers {
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
-		if err := atomicfile.Write(path, write); err != nil {
-			return nil, err
-		}
+	if pngPath != "" {
+		err = atomicfile.Write(pngPath, func(w io.Writer) error { return preview.Write(w, t) })
 	}
-	return t, nil
-}
-
-// checkMapOutput guards the sources: map.png is the obvious name for a preview
-// of map.yaml, and often that of its image too.
-func checkMapOutput(path string, sources []string) error {
-	if existing, err := os.Stat(path); err == nil {
-		for _, source := range sources {
-			if info, err := os.Stat(source); err == nil && os.SameFile(existing, info) {
-				return fmt.Errorf("%s: the track is read from this file, so write to another", path)
-			}
-		}
-	}
-	return atomicfile.Check(path)
+	return t, err
 }
 
 type mapResult struct {
