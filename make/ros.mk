@@ -10,6 +10,9 @@ export CGO_CPPFLAGS += $(addprefix -I,$(CYCLONE_INCLUDE))
 export CGO_LDFLAGS += -L$(CYCLONE_LIB) -Wl,-rpath,$(CYCLONE_LIB)
 endif
 
+# For --version, even where GOFLAGS says otherwise. An archive carries its commit in a file.
+GO_BUILD_FLAGS += -buildvcs=$(shell test -e .git && git rev-parse HEAD >/dev/null 2>&1 && echo auto || echo false)
+
 .PHONY: ros-programs dist
 
 ros-programs: go

@@ -142,7 +142,7 @@ func TestEveryCapturedMessageMatchesByteForByte(t *testing.T) {
 			if got := encode(m); !bytes.Equal(got, data) {
 				t.Errorf("encoded %x, want %x", got, data)
 			}
-			for size := range len(data) {
+			for size := range data {
 				if decode(data[:size], captured()[name]) == nil {
 					t.Fatalf("accepted the first %d of %d bytes", size, len(data))
 				}

@@ -111,7 +111,7 @@ func (p *player) run(ctx context.Context) error {
 	for p.loop && err == nil {
 		err = p.play(ctx)
 	}
-	if ctx.Err() != nil {
+	if errors.Is(err, context.Canceled) {
 		return nil
 	}
 	return err

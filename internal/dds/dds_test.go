@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"runtime/debug"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -92,7 +93,7 @@ func TestBytesCrossBetweenProcesses(t *testing.T) {
 		sent, before := sample(string(body)), dds.Monotonic()
 		ddstest.Write(t, w, sent)
 		got := ddstest.Next(t, r)
-		if padded := append(sent, make([]byte, -size&3)...); !bytes.Equal(got.Data, padded) {
+		if padded := slices.Concat(sent, make([]byte, -size&3)); !bytes.Equal(got.Data, padded) {
 			t.Errorf("%d bytes came back changed, as %d", len(sent), len(got.Data))
 		}
 		if got.Arrived < before || got.Arrived > dds.Monotonic() {

@@ -82,14 +82,14 @@ func Warnings() []string {
 	}
 }
 
-// returnCode is a failure that Cyclone reported.
-type returnCode int32
+// cycloneError is a failure that Cyclone reported.
+type cycloneError int32
 
-func (c returnCode) Error() string { return C.GoString(C.dds_strretcode(C.dds_return_t(c))) }
+func (c cycloneError) Error() string { return C.GoString(C.dds_strretcode(C.dds_return_t(c))) }
 
 func check(result C.dds_return_t) error {
 	if result < 0 {
-		return returnCode(result)
+		return cycloneError(result)
 	}
 	return nil
 }

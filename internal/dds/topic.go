@@ -93,7 +93,7 @@ func peerOf(data *C.dds_builtintopic_endpoint_t) (Peer, bool) {
 	peer := Peer{GUID: *(*GUID)(unsafe.Pointer(&data.key))}
 	var userData unsafe.Pointer
 	var size C.size_t
-	if C.dds_qget_userdata(data.qos, &userData, &size) {
+	if C.dds_qget_userdata(data.qos, &userData, &size) { //nolint:gocritic // about the code that cgo generates
 		peer.UserData = C.GoStringN((*C.char)(userData), C.int(size))
 		C.dds_free(userData)
 	}

@@ -186,7 +186,7 @@ func (l *loop) report(s *summary) {
 }
 
 func (l *loop) advance(p phase) {
-	l.phase.Store(int32(p))
+	l.phase.Store(max(l.phase.Load(), int32(p))) // only one goroutine advances it
 	l.waiter.Wake()
 }
 

@@ -82,6 +82,12 @@ func (m *monitor) observe(s *summary) {
 
 func (m *monitor) logChanges(now *pilot.Status) (changed bool) {
 	was := &m.last.status
+	if phase(m.loop.phase.Load()) != running { // the car's nodes are leaving too, which is no fault
+		if now.Mode != was.Mode {
+			m.log.Infof("%s, to exit", now.Mode)
+		}
+		return false
+	}
 	for name, advice := range (now.Warnings &^ was.Warnings).All() {
 		m.log.Warnf("%s: %s", name, advice)
 	}
@@ -93,8 +99,6 @@ func (m *monitor) logChanges(now *pilot.Status) (changed bool) {
 		return now.Warnings != was.Warnings
 	case now.Fault == pilot.NoFault:
 		m.log.Infof("%s", now.Mode)
-	case phase(m.loop.phase.Load()) != running:
-		m.log.Infof("%s, to exit", now.Mode)
 	case now.Mode == pilot.Waiting && now.Fault == pilot.PoseAbsent:
 		m.log.Infof("waiting for a pose")
 	case now.Mode == pilot.Stopping && was.Mode == pilot.Driving:

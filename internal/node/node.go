@@ -115,13 +115,16 @@ func drive(ctx context.Context, n *ros.Node, l *loop, m *monitor, v params.Value
 	n.ServeParameters(v, func(p params.Param) bool { return p.Group != "Car" }, l.tune)
 	n.Trigger("~/resume", l.resume)
 	if err := errors.Join(l.commander.arm(), n.Start()); err != nil {
-		close(l.ended)
+		close(l.ended) // for any request that is waiting
 		return err
 	}
 	n.Log.Infof("%s", l.describe())
 	debug.FreeOSMemory() // what loading left behind; from here on nothing is allocated
 	var monitoring sync.WaitGroup
 	monitoring.Go(m.run)
+	if ctx.Err() != nil { // a signal came during the start
+		l.advance(leaving)
+	}
 	go l.run()
 
 	<-ctx.Done()

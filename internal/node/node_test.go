@@ -23,10 +23,10 @@ import (
 	"dmdmpc/msgs"
 )
 
-func (r *rig) set(name string, x float64) {
+func (r *rig) aimFor(speed float64) {
 	r.t.Helper()
 	var results rcl.Results
-	request := rcl.Parameters{{Name: name, Value: rcl.Value{Type: 3, Double: x}}}
+	request := rcl.Parameters{{Name: "target_speed", Value: rcl.Value{Type: 3, Double: speed}}}
 	if rostest.Call(r.t, r.peer, "/dmdmpc/set_parameters", "rcl_interfaces/srv/SetParameters", &request, &results); !results[0].Successful {
 		r.t.Fatal(results[0].Reason)
 	}
@@ -60,12 +60,12 @@ func TestTuningKeepsThePlanAndTakesEffect(t *testing.T) {
 	plain, tuned := newRig(t, ""), newRig(t, "")
 	plain.drive(100)
 	tuned.drive(100)
-	tuned.set("target_speed", 0.5)
-	tuned.set("target_speed", params.Defaults().TargetSpeed)
+	tuned.aimFor(0.5)
+	tuned.aimFor(params.Defaults().TargetSpeed)
 	if a, b := plain.drive(5), tuned.drive(5); a != b {
 		t.Errorf("a change and its reversal left a trace: %+v, not %+v", b, a)
 	}
-	tuned.set("target_speed", 0.5)
+	tuned.aimFor(0.5)
 	plain.drive(100)
 	if tuned.drive(100); tuned.car.State().Speed() > plain.car.State().Speed()-1 {
 		t.Errorf("speed %.1f m/s when asked for 0.5, and %.1f otherwise", tuned.car.State().Speed(), plain.car.State().Speed())
