@@ -1,5 +1,5 @@
 // Package kernel rolls blocks of control sequences through the network, the
-// kinematics, the map and the running cost, in float32 on the CPU's vector unit.
+// kinematics, the map and the running cost, on the CPU's vector unit.
 package kernel
 
 import (
@@ -11,16 +11,12 @@ import (
 type Kernel struct {
 	Name string
 
-	tile    int // outputs of a hidden layer that are packed together
-	hidden  func(dst, src []Vector, weights []float32)
-	output  func(dst, src []Vector, weights []float32)
+	layers  *fixedLayers // nil evaluates the network in plain Go
 	advance func(b *block, s *scene, cells []float32)
 }
 
 // Available lists the kernels that this CPU can run, fastest first.
-func Available() []Kernel {
-	return append(vectorKernels(), Kernel{"go", tileNarrow, hiddenGo, outputGo, advanceGo})
-}
+func Available() []Kernel { return append(vectorKernels(), Kernel{Name: "go", advance: advanceGo}) }
 
 // Select returns the kernel of that name, or the fastest for "auto".
 func Select(name string) (Kernel, error) {

@@ -2,33 +2,56 @@ package kernel
 
 import "golang.org/x/sys/cpu"
 
+// The two sets for AVX-512 give the same bits. VNNI fuses a product with its sum.
+var (
+	layersVNNI   = fixedLayers{tileAVX512, firstAVX512, middleVNNI, lastVNNI}
+	layersAVX512 = fixedLayers{tileAVX512, firstAVX512, middleAVX512, lastAVX512}
+	layersAVX2   = fixedLayers{tileNarrow, firstAVX2, middleAVX2, lastAVX2}
+)
+
 func vectorKernels() []Kernel {
-	var kernels []Kernel
-	if !cpu.X86.HasAVX2 || !cpu.X86.HasFMA {
+	x86 := &cpu.X86
+	if !x86.HasAVX2 || !x86.HasFMA {
 		return nil
 	}
-	if cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ {
-		kernels = append(kernels, Kernel{"avx512", tileAVX512, hiddenAVX512, outputAVX512, advanceAVX512})
+	avx2 := Kernel{"avx2", &layersAVX2, advanceAVX2}
+	switch {
+	case !x86.HasAVX512F || !x86.HasAVX512DQ || !x86.HasAVX512BW:
+		return []Kernel{avx2}
+	case x86.HasAVX512VNNI:
+		return []Kernel{{"avx512", &layersVNNI, advanceAVX512}, avx2}
 	}
-	return append(kernels, Kernel{"avx2", tileNarrow, hiddenAVX2, outputAVX2, advanceAVX2})
+	return []Kernel{{"avx512", &layersAVX512, advanceAVX512}, avx2}
 }
 
-// Each of these equals the function in twin.go whose name it starts with.
+// fixedLayers describes the layers. Each advance equals advanceGo.
 
 //go:noescape
-func hiddenAVX512(dst, src []Vector, weights []float32)
+func firstAVX512(dst, src []Vector, words []uint32)
 
 //go:noescape
-func outputAVX512(dst, src []Vector, weights []float32)
+func middleAVX512(dst, src []Vector, words []uint32)
+
+//go:noescape
+func lastAVX512(dst, src []Vector, words []uint32)
+
+//go:noescape
+func middleVNNI(dst, src []Vector, words []uint32)
+
+//go:noescape
+func lastVNNI(dst, src []Vector, words []uint32)
 
 //go:noescape
 func advanceAVX512(b *block, s *scene, cells []float32)
 
 //go:noescape
-func hiddenAVX2(dst, src []Vector, weights []float32)
+func firstAVX2(dst, src []Vector, words []uint32)
 
 //go:noescape
-func outputAVX2(dst, src []Vector, weights []float32)
+func middleAVX2(dst, src []Vector, words []uint32)
+
+//go:noescape
+func lastAVX2(dst, src []Vector, words []uint32)
 
 //go:noescape
 func advanceAVX2(b *block, s *scene, cells []float32)

@@ -201,27 +201,58 @@ func TestRolloutsOfAnyNetworkMatchFloat64(t *testing.T) {
 
 func TestTanh(t *testing.T) {
 	eachKernel(t, func(t *testing.T, k Kernel) {
-		identity := pack(nnmodel.Layer{Inputs: 1, Outputs: 1, Weights: []float64{1}, Biases: []float64{0}}, 2, k.tile, 1, tanhIn)
-		src, room := make([]Vector, 2), make([]Vector, k.tile+2)
-		room[0].fill(7)
-		room[k.tile+1].fill(7)
+		unit := must(nnmodel.New([]nnmodel.Layer{
+			{Inputs: 6, Outputs: 1, Weights: []float64{rowSteering: 1, rowThrottle: 0}, Biases: []float64{0}},
+			{Inputs: 1, Outputs: 4, Weights: []float64{1, 0, 0, 0}, Biases: make([]float64, 4)},
+		}))
+		r := NewProgram(k, unit, rampMap(), dt).NewRoller()
+		x := &r.block.input[rowSteering]
 		worst := 0.0
 		for from := -12.0; from < 12; from += Lanes * 1e-4 {
 			for lane := range Lanes {
-				src[0][lane] = float32(from + float64(lane)*1e-4)
+				x[lane] = float32(from + float64(lane)*1e-4)
 			}
-			src[0][0] *= 1e30
-			k.hidden(room[1:k.tile+1], src, identity.weights)
-			for lane, x := range src[0] {
-				worst = max(worst, math.Abs(tanhOut*float64(room[1][lane])-math.Tanh(float64(x))))
+			x[0] *= 1e30
+			r.evaluate()
+			for lane, got := range r.block.rate[0] {
+				worst = max(worst, math.Abs(float64(got)-math.Tanh(float64(x[lane]))))
 			}
 		}
 		t.Logf("worst error %.1e", worst)
 		if !(worst <= 2e-4) {
 			t.Errorf("tanh is off by %g", worst)
 		}
-		if room[0] != room[k.tile+1] || room[0][0] != 7 {
-			t.Error("wrote outside its outputs")
+	})
+}
+
+// Saturated units whose weights all agree in sign give the largest sum there can be.
+func TestTheLargestSumsDoNotOverflow(t *testing.T) {
+	eachKernel(t, func(t *testing.T, k Kernel) {
+		for _, width := range []int{1, 2, 3, 32, 512} {
+			weights := slices.Concat(slices.Repeat([]float64{0.7}, 2*width), slices.Repeat([]float64{-0.7}, 2*width))
+			model := must(nnmodel.New([]nnmodel.Layer{
+				{Inputs: 6, Outputs: width, Weights: make([]float64, 6*width), Biases: slices.Repeat([]float64{50}, width)},
+				{Inputs: width, Outputs: 4, Weights: weights, Biases: make([]float64, 4)},
+			}))
+			rate := rolled(NewProgram(k, model, rampMap(), dt), vehicle.State{}, steady(1, 0, 0)).block.rate
+			total := 0.7 * float64(width)
+			near(t, fmt.Sprint("width ", width), []float64{float64(rate[0][0]) / total, float64(rate[3][0]) / total}, []float64{1, -1}, 0.005)
+		}
+	})
+}
+
+func TestLayersWriteOnlyTheirRows(t *testing.T) {
+	eachKernel(t, func(t *testing.T, k Kernel) {
+		var guard Vector
+		guard.fill(7)
+		src := make([]Vector, inputRows)
+		for i, l := range packNetwork(randomModel(rand.New(rand.NewPCG(1, 1)), 5, 17, 32), k.layers) {
+			room := slices.Repeat([]Vector{guard}, l.rows+2)
+			l.apply(room[1:l.rows+1], src, l.words)
+			src = room[1 : l.rows+1]
+			if room[0] != guard || room[l.rows+1] != guard || slices.Contains(src, guard) {
+				t.Errorf("layer %d wrote outside its rows, or left one out", i)
+			}
 		}
 	})
 }

@@ -65,3 +65,10 @@ const (
 	tanhE     = 0.005417246088881367
 	tanhLimit = 5 * tanhIn
 )
+
+// A hidden unit, tanh(x)/tanhOut, lies within ±1.76. Adding unitRounder leaves
+// it in the low 16 bits of a float32, as a multiple of unitStep.
+const (
+	unitStep    = 1.0 / (1 << 14)
+	unitRounder = unitStep * (3 << 22)
+)

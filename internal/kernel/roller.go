@@ -41,7 +41,7 @@ type Program struct {
 // NewProgram prepares rollouts whose steps last dt seconds.
 func NewProgram(k Kernel, model *nnmodel.Model, grid *costmap.Map, dt float64) *Program {
 	width, height := grid.Size()
-	p := &Program{kernel: k, layers: packNetwork(model, k.tile), grid: grid}
+	p := &Program{kernel: k, layers: packNetwork(model, k.layers), grid: grid}
 	p.xMin, _, p.yMin, _ = grid.Bounds()
 	p.scene = scene{
 		dt:           float32(dt),
@@ -105,7 +105,7 @@ func (p *Program) NewRoller() *Roller {
 	const blockVectors = int(unsafe.Sizeof(block{}) / unsafe.Sizeof(Vector{}))
 	widest := 0
 	for _, l := range p.layers {
-		widest = max(widest, l.outputs)
+		widest = max(widest, l.rows)
 	}
 	// Go aligns an allocation whose size is a power of two to that size or to a
 	// page, so no vector straddles two cache lines.
@@ -134,12 +134,13 @@ func (r *Roller) Roll(controls []Control) {
 func (r *Roller) evaluate() {
 	p := r.program
 	src, last := r.block.input[:], len(p.layers)-1
-	for i, l := range p.layers[:last] {
-		dst := r.hidden[i%2][:l.outputs]
-		p.kernel.hidden(dst, src, l.weights)
+	for i := range last {
+		l := &p.layers[i]
+		dst := r.hidden[i%2][:l.rows]
+		l.apply(dst, src, l.words)
 		src = dst
 	}
-	p.kernel.output(r.block.rate[:], src, p.layers[last].weights)
+	p.layers[last].apply(r.block.rate[:], src, p.layers[last].words)
 }
 
 // Outcome is how one rollout ended.

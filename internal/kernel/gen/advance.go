@@ -100,7 +100,7 @@ func (s stepper) lookUp(x, y reg.VecVirtual) reg.VecVirtual {
 	index := s.apply(VPADDD, s.apply(VPMULLD, row, s.setting("width")), column)
 
 	// A gather merges into its destination, which must differ from its index.
-	value := s.load(zero)
+	value := s.zero()
 	if s.isa == avx512 {
 		all := K()
 		KXNORW(reg.K0, reg.K0, all)

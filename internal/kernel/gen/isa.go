@@ -50,6 +50,12 @@ func (v isa) load(from Op) reg.VecVirtual {
 	return r
 }
 
+func (v isa) zero() reg.VecVirtual {
+	r := v.register()
+	VXORPS(r, r, r)
+	return r
+}
+
 func (v isa) broadcast(from Mem) reg.VecVirtual {
 	r := v.register()
 	VBROADCASTSS(from, r)

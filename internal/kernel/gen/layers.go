@@ -1,6 +1,8 @@
 package main
 
 import (
+	"fmt"
+
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
@@ -9,118 +11,126 @@ import (
 const (
 	// shared is the number of registers of samples that use each broadcast weight.
 	shared = 2
-	// unroll is the number of inputs in one pass of the inner loop. Every layer
-	// has a multiple of it.
+	// unroll is the number of input rows in one pass of the inner loop. Every
+	// layer has a multiple of it.
 	unroll = 2
 )
 
-func emitLayers(v isa, l layout) {
-	narrow := l.int("tileNarrow")
-	tile := narrow
-	if v == avx512 {
-		tile = l.int("tileAVX512")
-	}
-	emitLayer(v, l, "hidden", tile, func(sums []reg.VecVirtual) { squash(v, l, sums) })
-	emitLayer(v, l, "output", narrow, func([]reg.VecVirtual) {})
+// layerSpec describes one layer function.
+type layerSpec struct {
+	isa
+	layout
+	symbol  string
+	fixed   bool // the inputs are pairs of 16-bit integers
+	hidden  bool // so are the outputs, after tanh
+	hasVNNI bool
 }
 
-func emitLayer(v isa, l layout, name string, tile int, activate func([]reg.VecVirtual)) {
-	TEXT(name+v.name, NOSPLIT, "func(dst, src [][32]float32, weights []float32)")
-	row := l.vectorBytes()
-	dst, src, weights := pointer("dst"), pointer("src"), pointer("weights")
-	outputs, inputs := Load(Param("dst").Len(), GP64()), Load(Param("src").Len(), GP64())
+func emitLayers(v isa, l layout) {
+	layerSpec{v, l, "first" + v.name, false, true, false}.emit()
+	layerSpec{v, l, "middle" + v.name, true, true, false}.emit()
+	layerSpec{v, l, "last" + v.name, true, false, false}.emit()
+	if v == avx512 {
+		layerSpec{v, l, "middleVNNI", true, true, true}.emit()
+		layerSpec{v, l, "lastVNNI", true, false, true}.emit()
+	}
+}
+
+func (s layerSpec) tile() int {
+	if s.hidden && s.isa == avx512 {
+		return s.int("tileAVX512")
+	}
+	return s.int("tileNarrow")
+}
+
+// word addresses one output's nth word from here.
+func (s layerSpec) word(words Mem, n, out int) Mem { return words.Offset((n*s.tile() + out) * floatBytes) }
+
+func (s layerSpec) skipWords(words Mem, n int) { ADDQ(U32(n*s.tile()*floatBytes), words.Base) }
+
+func (s layerSpec) emit() {
+	TEXT(s.symbol, NOSPLIT, "func(dst, src [][32]float32, words []uint32)")
+	row, rowsPerTile := s.vectorBytes(), 0
+	dst, src, words := pointer("dst"), pointer("src"), pointer("words")
+	rowsLeft, inputs := Load(Param("dst").Len(), GP64()), Load(Param("src").Len(), GP64())
 
 	Label("tile")
 	cursor := Mem{Base: GP64()}
-	for lane := 0; lane < row; lane += shared * v.bytes {
-		MOVQ(weights.Base, cursor.Base)
-		sums := sumTile(v, row, tile, src, lane, cursor, inputs)
-		activate(sums)
-		for i, sum := range sums {
-			VMOVUPS(sum, dst.Offset(i/shared*row+lane+i%shared*v.bytes))
+	for lane := 0; lane < row; lane += shared * s.bytes {
+		MOVQ(words.Base, cursor.Base)
+		results := s.sumTile(src.Offset(lane), cursor, inputs)
+		if s.hidden {
+			results = s.activate(results)
 		}
+		for i, result := range results {
+			VMOVUPS(result, dst.Offset(i/shared*row+lane+i%shared*s.bytes))
+		}
+		rowsPerTile = len(results) / shared
 	}
-	MOVQ(cursor.Base, weights.Base)
-	ADDQ(U32(tile*row), dst.Base)
-	SUBQ(U32(tile), outputs)
+	MOVQ(cursor.Base, words.Base)
+	ADDQ(U32(rowsPerTile*row), dst.Base)
+	SUBQ(U32(rowsPerTile), rowsLeft)
 	JG(LabelRef("tile"))
 	finish()
 }
 
 // sumTile returns, for each output of a tile, the weighted sums of the samples
-// that start at byte lane of a row. It leaves weights at the next tile.
-func sumTile(v isa, row, tile int, src Mem, lane int, weights Mem, inputs reg.Register) []reg.VecVirtual {
-	sums := make([]reg.VecVirtual, tile*shared)
-	for i := range sums {
-		sums[i] = v.broadcast(weights.Offset(i / shared * floatBytes))
+// that start at src. It leaves words at the next tile.
+func (s layerSpec) sumTile(src, words Mem, inputs reg.Register) []reg.VecVirtual {
+	sums := make([]reg.VecVirtual, s.tile()*shared)
+	from := Mem{Base: GP64()}
+	LEAQ(src, from.Base)
+	if !s.fixed {
+		for i := range sums {
+			sums[i] = s.broadcast(s.word(words, 0, i/shared))
+		}
+		s.skipWords(words, 1)
+		s.accumulate(sums, from, words, s.int("inputRows"))
+		return sums
 	}
-	ADDQ(U32(tile*floatBytes), weights.Base)
-	from, left := Mem{Base: GP64()}, GP64()
-	LEAQ(src.Offset(lane), from.Base)
-	MOVQ(inputs, left)
 
-	loop := "inputs_" + string(rune('a'+lane/(shared*v.bytes)))
-	Label(loop)
-	for input := range unroll {
-		var x [shared]reg.VecVirtual
-		for i := range x {
-			x[i] = v.load(from.Offset(input*row + i*v.bytes))
-		}
-		for out := range tile {
-			w := v.broadcast(weights.Offset((input*tile + out) * floatBytes))
-			for i := range x {
-				VFMADD231PS(x[i], w, sums[out*shared+i])
-			}
-		}
+	for i := range sums {
+		sums[i] = s.zero()
 	}
-	ADDQ(U32(unroll*row), from.Base)
-	ADDQ(U32(unroll*tile*floatBytes), weights.Base)
+	left, loop := GP64(), fmt.Sprint("inputs", src.Disp)
+	MOVQ(inputs, left)
+	Label(loop)
+	s.accumulate(sums, from, words, unroll)
+	ADDQ(U32(unroll*s.vectorBytes()), from.Base)
 	SUBQ(U32(unroll), left)
 	JG(LabelRef(loop))
+
+	for out := range s.tile() {
+		scale, bias := s.broadcast(s.word(words, 0, out)), s.broadcast(s.word(words, 1, out))
+		for _, sum := range sums[out*shared : (out+1)*shared] {
+			VCVTDQ2PS(sum, sum)
+			VFMADD213PS(bias, scale, sum)
+		}
+	}
+	s.skipWords(words, 2)
 	return sums
 }
 
-// squash replaces each sum with its scaled tanh. It goes through several sums
-// a stage at a time, so that the CPU always has independent work in view.
-func squash(v isa, l layout, sums []reg.VecVirtual) {
-	const together = 4
-	limit := l.float("tanhLimit")
-	constant := func(x float32) Op {
-		if v == avx512 {
-			return v.load(v.constant(x))
+// accumulate adds that many rows of inputs to the sums, and moves words past their weights.
+func (s layerSpec) accumulate(sums []reg.VecVirtual, from, words Mem, rows int) {
+	for row := range rows {
+		var x [shared]reg.VecVirtual
+		for i := range x {
+			x[i] = s.load(from.Offset(row*s.vectorBytes() + i*s.bytes))
 		}
-		return v.constant(x) // AVX2 has no registers to spare
-	}
-	hi, b, d, e := constant(limit), constant(l.float("tanhB")), constant(l.float("tanhD")), constant(l.float("tanhE"))
-
-	for ; len(sums) > 0; sums = sums[together:] {
-		z := sums[:together]
-		var top, bottom [together]reg.VecVirtual
-		each := func(stage func(i int)) {
-			for i := range together {
-				stage(i)
+		for out := range s.tile() {
+			w := s.broadcast(s.word(words, row, out))
+			for i, sum := range sums[out*shared : (out+1)*shared] {
+				switch {
+				case !s.fixed:
+					VFMADD231PS(x[i], w, sum)
+				case s.hasVNNI:
+					VPDPWSSD(x[i], w, sum)
+				default:
+					VPADDD(s.apply(VPMADDWD, w, x[i]), sum, sum)
+				}
 			}
 		}
-		each(func(i int) {
-			if v == avx512 {
-				const lesserMagnitudeOwnSign = 2
-				VRANGEPS(U8(lesserMagnitudeOwnSign), hi, z[i], z[i])
-			} else {
-				z[i] = v.clamp(z[i], v.constant(-limit), hi)
-			}
-		})
-		each(func(i int) { top[i] = v.mul(z[i], z[i]) })
-		each(func(i int) { bottom[i] = v.add(top[i], d) })
-		each(func(i int) { VFMADD213PS(e, top[i], bottom[i]) })
-		each(func(i int) { top[i] = v.add(top[i], b) })
-		each(func(i int) {
-			// AVX2's reciprocal is too coarse, and differs between vendors.
-			if v == avx512 {
-				top[i] = v.mul(top[i], v.convert(VRCP14PS, bottom[i]))
-			} else {
-				top[i] = v.apply(VDIVPS, top[i], bottom[i])
-			}
-		})
-		each(func(i int) { VFMADD231PS(top[i], z[i], z[i]) })
 	}
+	s.skipWords(words, rows)
 }
