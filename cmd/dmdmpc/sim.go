@@ -126,7 +126,7 @@ func (c *simCommand) startRecord(loop *sim.Loop, setup flight.Setup) (finish fun
 		}
 	case setup.Values.Record != "":
 		if file, err = flight.CreateNumbered(setup.Values.Record, time.Now()); err != nil {
-			return nil, err
+			return nil, fmt.Errorf("parameter record: %w", err)
 		}
 		c.out.warn("the parameter record is set: recording to " + file.Name())
 	default:

@@ -35,8 +35,5 @@ func CreateNumbered(path string, date time.Time) (*os.File, error) {
 	for n := 1; errors.Is(err, fs.ErrExist); n++ {
 		file, err = Create(fmt.Sprintf("%s_%d%s", strings.TrimSuffix(path, extension), n, extension))
 	}
-	if err != nil {
-		return nil, fmt.Errorf("parameter record: %w", err)
-	}
-	return file, nil
+	return file, err
 }

@@ -13,8 +13,13 @@ type stampSurvey struct {
 	fresh    int           // as old at their log time as a live message may be
 	withPose int           // about as far from their log time as the latest pose
 	age      time.Duration // log time less stamp, of the latest
-	stamp    time.Duration
+
+	logTime, stamp       time.Duration // of the latest
+	logSteps, stampSteps time.Duration // summed where the stamps do not jump
 }
+
+// jump is the least step in stamps that can be a reset or a false stamp.
+const jump = time.Second
 
 func (s *stampSurvey) add(logTime, stamp, maxAge time.Duration, pose *stampSurvey) {
 	const maxLead = 50 * time.Millisecond // that the pilot allows
@@ -28,7 +33,10 @@ func (s *stampSurvey) add(logTime, stamp, maxAge time.Duration, pose *stampSurve
 	if pose.count == 0 || (s.age-pose.age).Abs() <= maxAge {
 		s.withPose++
 	}
-	s.count, s.stamp = s.count+1, stamp
+	if step := stamp - s.stamp; s.count > 0 && step.Abs() < jump {
+		s.logSteps, s.stampSteps = s.logSteps+logTime-s.logTime, s.stampSteps+step
+	}
+	s.count, s.logTime, s.stamp = s.count+1, logTime, stamp
 }
 
 // mostly leaves room for a bag's real faults, which the replay is to show.
@@ -42,21 +50,25 @@ func (s *stampSurvey) stands() bool {
 //
 // If the poses are stamped on the recorder's clock, time is the log time, and
 // every delay is as it was. If not, as when a simulator is recorded by the wall
-// clock, time is the newest stamp. A topic on neither clock is stamped on arrival.
+// clock, time is the newest stamp, carried on by the log times until the next.
+// A topic on another clock than the poses' is stamped on arrival.
 type clock struct {
 	byStamps  bool
+	pace      float64 // of the stamps against the log times, at most 1
 	restamped map[*bag.Topic]bool
 
-	started      bool
-	now, logTime time.Duration
-	shift        time.Duration // added to stamps, to close their jumps
-	jumps        int
+	started        bool
+	now            time.Duration
+	logTime, stamp time.Duration // of the latest message that is stamped on the poses' clock
+	shift          time.Duration // added to stamps, to close their jumps
+	jumps          int
 }
 
 func newClock(pose *bag.Topic, topics []*bag.Topic, surveys map[*bag.Topic]*stampSurvey, result *Result) *clock {
 	p := surveys[pose]
 	c := &clock{byStamps: !p.mostly(p.fresh) && !p.stands(), restamped: map[*bag.Topic]bool{}}
 	if c.byStamps {
+		c.pace = min(max(p.stampSteps.Seconds(), 0)/max(p.logSteps, 1).Seconds(), 1)
 		result.warn("the stamps on %s are %.3f s off the log times; replaying by the stamps, so delays in transport do not show", pose.Name, p.age.Abs().Seconds())
 	}
 	for _, t := range topics {
@@ -82,32 +94,27 @@ func (c *clock) place(m bag.Message, stamp time.Duration, trusted bool) (now, ne
 		c.now, c.started = m.LogTime, true
 	case trusted:
 		c.follow(m.LogTime, stamp)
-	default:
-		// Between two stamps the log time is the best guess. It does not move the clock.
-		return c.now, c.now + min(m.LogTime-c.logTime, maxGuess), c.started
+	case c.started:
+		c.now = max(c.now, c.stamp+time.Duration(c.pace*float64(m.LogTime-c.logTime)))
 	}
 	if !trusted {
-		return c.now, c.now, true
+		return c.now, c.now, c.started
 	}
 	return c.now, stamp + c.shift, true
 }
 
-// maxGuess stays below the lead that the pilot allows a stamp.
-const maxGuess = 40 * time.Millisecond
-
 func (c *clock) follow(logTime, stamp time.Duration) {
-	// A simulator may outrun the wall clock, but a leap beyond this, or back, is a reset or a false stamp.
-	const slack, fastest = time.Second, 20
+	const fastest = 20 // times the wall clock, for a simulator
 	elapsed := logTime - c.logTime
 	switch step := stamp + c.shift - c.now; {
 	case !c.started:
 		c.now, c.started = stamp, true
-	case step < -slack || (step-slack)/fastest > elapsed:
-		c.now += max(elapsed, time.Millisecond)
+	case step < -jump || (step-jump)/fastest > elapsed:
+		c.now = max(c.now, c.stamp+time.Duration(c.pace*float64(elapsed)), c.stamp+time.Millisecond)
 		c.shift = c.now - stamp
 		c.jumps++
 	default:
 		c.now += max(step, 0)
 	}
-	c.logTime = logTime
+	c.logTime, c.stamp = logTime, stamp+c.shift
 }

@@ -21,7 +21,8 @@ type session struct {
 	predictor  predictor
 	out        *output // nil if none
 	worldTwist bool
-	warnings   pilot.Warnings
+	warnings   pilot.Warnings // all that occurred
+	warnedFor  map[string]time.Duration
 	advice     map[string]string // for each fault that occurred
 	progress   func(logTime time.Duration)
 }
@@ -35,7 +36,7 @@ func newSession(b *bag.Bag, v params.Values, w pilot.World, o Options, result *R
 	result.Report = &report.Run{Title: "Replay of " + b.Path, Settings: v, Map: w.Track.Map}
 	s := &session{
 		Pilot: p, result: result, page: result.Report, worldTwist: v.TwistFrame == "world",
-		predictor: predictor{model: w.Model, page: result.Report}, advice: map[string]string{},
+		predictor: predictor{model: w.Model, page: result.Report}, advice: map[string]string{}, warnedFor: map[string]time.Duration{},
 	}
 	s.progress = func(logTime time.Duration) {
 		if o.Progress != nil {
@@ -68,6 +69,9 @@ func (s *session) tick(now, logTime time.Duration) pilot.Output {
 		s.advice[fault.String()] = fault.Advice()
 	}
 	s.warnings |= out.Status.Warnings
+	for name := range out.Status.Warnings.All() {
+		s.warnedFor[name] += pilot.Period
+	}
 	s.page.Tick(now, &out)
 	if s.out != nil {
 		s.out.add(now, logTime, &out, s.Pilot)
@@ -80,7 +84,7 @@ func (s *session) tick(now, logTime time.Duration) pilot.Output {
 func (s *session) finish() error {
 	r := s.result
 	for name, advice := range s.warnings.All() {
-		r.warn("%s: %s", name, advice)
+		r.warn("%s, for %.1f s: %s", name, s.warnedFor[name].Seconds(), advice)
 	}
 	if r.Commands == 0 {
 		s.explainSilence()
@@ -112,7 +116,7 @@ func (s *session) explainSilence() {
 		}
 	}
 	if commonest == "" {
-		s.result.warn("the controller never drove: it needs 0.5 s of healthy poses first")
+		s.result.warn("the controller never drove: no pose was healthy")
 	} else {
 		s.result.warn("the controller never drove; the commonest fault was %s: %s", commonest, s.advice[commonest])
 	}

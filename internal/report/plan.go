@@ -83,7 +83,7 @@ func (r *Run) plan() (*plan, error) {
 	}
 	size, centre := r2.Sub(e.max, e.min), r2.Scale(0.5, r2.Add(e.min, e.max))
 	scale := min((width-2*margin)/max(size.X, 5), (tallest-2*margin)/max(size.Y, 5))
-	p := &plan{Width: width, Height: int(max(size.Y*scale, 200)) + 2*margin, Partial: r.trail.dropped}
+	p := &plan{Width: width, Height: int(math.Round(max(size.Y*scale, 200))) + 2*margin, Partial: r.trail.dropped}
 	v := view{r2.Vec{X: centre.X - width/2/scale, Y: centre.Y + float64(p.Height)/2/scale}, scale}
 	metres := roundStep(100 / scale)
 	p.ScaleBar = tick{metres * scale, fmt.Sprintf("%g m", metres)}
