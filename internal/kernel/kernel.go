@@ -12,7 +12,7 @@ type Kernel struct {
 	Name string
 
 	layers  *fixedLayers // nil evaluates the network in plain Go
-	advance func(b *block, s *scene, cells []float32)
+	advance func(b *block, s *scene, cells []float32, nextSteering, nextThrottle *float32)
 }
 
 // Available lists the kernels that this CPU can run, fastest first.

@@ -24,7 +24,8 @@ func vectorKernels() []Kernel {
 	return []Kernel{{"avx512", &layersAVX512, advanceAVX512}, avx2}
 }
 
-// fixedLayers describes the layers. Each advance equals advanceGo.
+// fixedLayers describes the layers. Each advance equals advanceGo, and also
+// starts to fetch the next controls, which lie far apart in a batch.
 
 //go:noescape
 func firstAVX512(dst, src []Vector, words []uint32)
@@ -42,7 +43,7 @@ func middleVNNI(dst, src []Vector, words []uint32)
 func lastVNNI(dst, src []Vector, words []uint32)
 
 //go:noescape
-func advanceAVX512(b *block, s *scene, cells []float32)
+func advanceAVX512(b *block, s *scene, cells []float32, nextSteering, nextThrottle *float32)
 
 //go:noescape
 func firstAVX2(dst, src []Vector, words []uint32)
@@ -54,4 +55,4 @@ func middleAVX2(dst, src []Vector, words []uint32)
 func lastAVX2(dst, src []Vector, words []uint32)
 
 //go:noescape
-func advanceAVX2(b *block, s *scene, cells []float32)
+func advanceAVX2(b *block, s *scene, cells []float32, nextSteering, nextThrottle *float32)

@@ -1253,13 +1253,19 @@ inputs0:
 	VZEROUPPER
 	RET
 
-// func advanceAVX512(b *byte, s *byte, cells []float32)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·advanceAVX512(SB), NOSPLIT, $0-40
-	MOVQ b+0(FP), AX
-	MOVQ s+8(FP), CX
-	MOVQ cells_base+16(FP), DX
-	MOVQ $0x00000002, BX
+// func advanceAVX512(b *byte, s *byte, cells []float32, nextSteering *float32, nextThrottle *float32)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·advanceAVX512(SB), NOSPLIT, $0-56
+	MOVQ       nextSteering+40(FP), AX
+	PREFETCHT0 (AX)
+	PREFETCHT0 64(AX)
+	MOVQ       nextThrottle+48(FP), AX
+	PREFETCHT0 (AX)
+	PREFETCHT0 64(AX)
+	MOVQ       b+0(FP), AX
+	MOVQ       s+8(FP), CX
+	MOVQ       cells_base+16(FP), DX
+	MOVQ       $0x00000002, BX
 
 lanes:
 	VMOVUPS      1536(AX), Z0
@@ -2415,13 +2421,19 @@ inputs64:
 	VZEROUPPER
 	RET
 
-// func advanceAVX2(b *byte, s *byte, cells []float32)
-// Requires: AVX, AVX2, FMA3
-TEXT ·advanceAVX2(SB), NOSPLIT, $0-40
-	MOVQ b+0(FP), AX
-	MOVQ s+8(FP), CX
-	MOVQ cells_base+16(FP), DX
-	MOVQ $0x00000004, BX
+// func advanceAVX2(b *byte, s *byte, cells []float32, nextSteering *float32, nextThrottle *float32)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·advanceAVX2(SB), NOSPLIT, $0-56
+	MOVQ       nextSteering+40(FP), AX
+	PREFETCHT0 (AX)
+	PREFETCHT0 64(AX)
+	MOVQ       nextThrottle+48(FP), AX
+	PREFETCHT0 (AX)
+	PREFETCHT0 64(AX)
+	MOVQ       b+0(FP), AX
+	MOVQ       s+8(FP), CX
+	MOVQ       cells_base+16(FP), DX
+	MOVQ       $0x00000004, BX
 
 lanes:
 	VMOVUPS      1536(AX), Y0

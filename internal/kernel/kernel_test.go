@@ -78,16 +78,14 @@ func rampMap() *costmap.Map {
 }
 
 func steady(steps int, steering, throttle float64) []Control {
-	var c Control
-	c.Steering.fill(steering)
-	c.Throttle.fill(throttle)
+	c := Control{slices.Repeat([]float32{float32(steering)}, Lanes), slices.Repeat([]float32{float32(throttle)}, Lanes)}
 	return slices.Repeat([]Control{c}, steps)
 }
 
 func rolled(p *Program, start vehicle.State, controls []Control) *Roller {
 	p.SetStart(start)
 	r := p.NewRoller()
-	r.Roll(controls)
+	r.Roll(controls, 0)
 	return r
 }
 
@@ -182,7 +180,7 @@ func TestRolloutsOfAnyNetworkMatchFloat64(t *testing.T) {
 			controls := make([]Control, 15)
 			for i := range len(controls) * Lanes {
 				c := &controls[i/Lanes]
-				c.Steering[i%Lanes], c.Throttle[i%Lanes] = 2*random.Float32()-1, 2*random.Float32()-1
+				c.Steering, c.Throttle = append(c.Steering, 2*random.Float32()-1), append(c.Throttle, 2*random.Float32()-1)
 			}
 			p := NewProgram(k, model, grid, dt)
 			for i := range len(starts) * len(costs) {
@@ -288,7 +286,7 @@ func BenchmarkRoll(b *testing.B) {
 				controls := steady(100, 0.1, 0.3)
 				r := rolled(NewProgram(k, model, rampMap(), dt), vehicle.State{Y: 8, VX: 2}, controls)
 				for b.Loop() {
-					r.Roll(controls)
+					r.Roll(controls, 0)
 				}
 				products := 0
 				for _, l := range model.Layers() {

@@ -24,8 +24,8 @@ type Cost struct {
 	SlipAngle     float64 // rad, below π/2
 }
 
-// Control is one step of the control sequences of a block.
-type Control struct{ Steering, Throttle Vector }
+// Control is one step of every control sequence of a batch.
+type Control struct{ Steering, Throttle []float32 }
 
 // Program is a network and a map, prepared for one kernel, with the start and
 // the cost of the rollouts. Rollers only read it.
@@ -118,15 +118,18 @@ func (p *Program) NewRoller() *Roller {
 	return &Roller{p, (*block)(unsafe.Pointer(&memory[0])), [2][]Vector{rest[:widest], rest[widest:]}}
 }
 
-// Roll takes one step from the program's start for each control.
-func (r *Roller) Roll(controls []Control) {
+// Roll takes Lanes sequences, or as many as there are from the first on,
+// through every step from the program's start.
+func (r *Roller) Roll(controls []Control, first int) {
 	p, b := r.program, r.block
 	cells := p.grid.Cells()
 	*b = p.start
-	for i := range controls {
-		b.input[rowSteering], b.input[rowThrottle] = controls[i].Steering, controls[i].Throttle
+	for step := range controls {
+		now, next := &controls[step], &controls[min(step+1, len(controls)-1)]
+		copy(b.input[rowSteering][:], now.Steering[first:])
+		copy(b.input[rowThrottle][:], now.Throttle[first:])
 		r.evaluate()
-		p.kernel.advance(b, &p.scene, cells)
+		p.kernel.advance(b, &p.scene, cells, &next.Steering[first], &next.Throttle[first])
 	}
 }
 

@@ -36,7 +36,7 @@ func hiddenGo(dst, src []Vector, words []uint32) {
 }
 
 // advanceGo takes one Euler step and adds the cost of the state that it reaches.
-func advanceGo(b *block, s *scene, cells []float32) {
+func advanceGo(b *block, s *scene, cells []float32, _, _ *float32) {
 	for i := range Lanes {
 		vx, vy, cos, sin := b.input[rowVX][i], b.input[rowVY][i], b.cos[i], b.sin[i]
 		x := b.x[i] + s.cellsPerStep*(cos*vx-sin*vy)

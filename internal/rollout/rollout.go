@@ -32,21 +32,15 @@ type Problem struct {
 	program *kernel.Program
 	circuit *track.Circuit // nil if the map has none
 	cost    params.Cost
-	threads []scratch
+	threads []*kernel.Roller
 	pool    *pool
 
 	direction     float64 // +1 along the circuit, -1 against it
 	startProgress float64
 
-	batch   *controller.Batch
-	costs   []float32
-	onTrack atomic.Int64
-}
-
-// scratch is one thread's memory.
-type scratch struct {
-	roller   *kernel.Roller
 	controls []kernel.Control
+	costs    []float32
+	onTrack  atomic.Int64
 }
 
 // New starts the threads that v asks for. Close ends them.
@@ -62,8 +56,9 @@ func New(v params.Values, model *nnmodel.Model, t *track.Track) (*Problem, error
 		threads = max(runtime.GOMAXPROCS(0)-1, 1)
 	}
 	for range min(threads, blocks(v.Samples)) {
-		p.threads = append(p.threads, scratch{p.program.NewRoller(), make([]kernel.Control, v.Horizon)})
+		p.threads = append(p.threads, p.program.NewRoller())
 	}
+	p.controls = make([]kernel.Control, v.Horizon)
 	p.pool = newPool(len(p.threads), p.rollBlock)
 	p.SetCost(v.Cost)
 	return p, nil
@@ -99,7 +94,10 @@ func (p *Problem) SetStart(s vehicle.State, direction float64) {
 
 // Costs implements controller.Problem. No cost depends on the thread that worked it out.
 func (p *Problem) Costs(batch *controller.Batch, costs []float32) {
-	p.batch, p.costs = batch, costs
+	for step := range p.controls {
+		p.controls[step] = kernel.Control{Steering: batch.Row(step, Steering), Throttle: batch.Row(step, Throttle)}
+	}
+	p.costs = costs
 	p.onTrack.Store(0)
 	p.pool.run(blocks(len(costs)))
 }
@@ -110,19 +108,14 @@ func (p *Problem) OnTrack() int { return int(p.onTrack.Load()) }
 func blocks(samples int) int { return (samples + kernel.Lanes - 1) / kernel.Lanes }
 
 func (p *Problem) rollBlock(thread, block int) {
-	s := &p.threads[thread]
-	first := block * kernel.Lanes
-	for step := range s.controls {
-		copy(s.controls[step].Steering[:], p.batch.Row(step, Steering)[first:])
-		copy(s.controls[step].Throttle[:], p.batch.Row(step, Throttle)[first:])
-	}
-	s.roller.Roll(s.controls)
+	roller, first := p.threads[thread], block*kernel.Lanes
+	roller.Roll(p.controls, first)
 
 	onTrack := 0
 	for lane := range min(kernel.Lanes, len(p.costs)-first) {
-		end := s.roller.Outcome(lane)
+		end := roller.Outcome(lane)
 		// The running cost is a mean, not the paper's sum: λ is scaled for that.
-		cost := float64(end.Cost)/float64(len(s.controls)) + p.lapCost(end)
+		cost := float64(end.Cost)/float64(len(p.controls)) + p.lapCost(end)
 		if end.Peak >= float32(p.cost.TrackThreshold) {
 			cost += p.cost.OffTrackPenalty
 		} else {

@@ -14,7 +14,14 @@ type stepper struct {
 }
 
 func emitAdvance(v isa, l layout) {
-	TEXT("advance"+v.name, NOSPLIT, "func(b, s *byte, cells []float32)")
+	TEXT("advance"+v.name, NOSPLIT, "func(b, s *byte, cells []float32, nextSteering, nextThrottle *float32)")
+	const cacheLine = 64
+	for _, name := range []string{"nextSteering", "nextThrottle"} {
+		next := Mem{Base: Load(Param(name), GP64())}
+		for at := 0; at < l.vectorBytes(); at += cacheLine {
+			PREFETCHT0(next.Offset(at))
+		}
+	}
 	s := stepper{v, l, Mem{Base: Load(Param("b"), GP64())}, Mem{Base: Load(Param("s"), GP64())}, pointer("cells")}
 	left := GP64()
 	MOVQ(U32(l.vectorBytes()/v.bytes), left)

@@ -44,7 +44,9 @@ func (s layerSpec) tile() int {
 }
 
 // word addresses one output's nth word from here.
-func (s layerSpec) word(words Mem, n, out int) Mem { return words.Offset((n*s.tile() + out) * floatBytes) }
+func (s layerSpec) word(words Mem, n, out int) Mem {
+	return words.Offset((n*s.tile() + out) * floatBytes)
+}
 
 func (s layerSpec) skipWords(words Mem, n int) { ADDQ(U32(n*s.tile()*floatBytes), words.Base) }
 

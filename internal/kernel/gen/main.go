@@ -1,4 +1,4 @@
-// Command gen writes the assembly of the kernel and simd packages.
+// Command gen writes the assembly of the kernel, simd and cartpole packages.
 // Run it with "make generate".
 package main
 
@@ -10,7 +10,7 @@ import (
 )
 
 func main() {
-	target := flag.String("for", "", "the package to generate for: kernel or simd")
+	target := flag.String("for", "", "the package to generate for: kernel, simd or cartpole")
 	flag.Parse()
 	switch *target {
 	case "kernel":
@@ -24,8 +24,10 @@ func main() {
 		emitNormal(layout)
 		emitClamp(layout)
 		emitDot(layout)
+	case "cartpole":
+		emitCartpole(readLayout("../../cartpole/layout.go"))
 	default:
-		log.Fatalf("-for %q: want kernel or simd", *target)
+		log.Fatalf("-for %q: want kernel, simd or cartpole", *target)
 	}
 	build.Generate()
 }
