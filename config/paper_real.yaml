@@ -17,3 +17,4 @@
     slip_angle: 0.9
     off_track_penalty: 10000.0
     track_threshold: 1.0
+    no_path_timeout: 1.5  # driving this hard brushes the edge now and then

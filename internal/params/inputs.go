@@ -13,7 +13,7 @@ type Inputs struct {
 	MapFrame    string `param:"map_frame" help:"The frame_id that poses must carry. Empty takes the one that they have when the car first drives."`
 
 	DelayCompensation bool    `param:"delay_compensation" default:"true" live:"true" help:"Plan from where the car will be when the command acts, not from where it was last measured."`
-	ActuatorDelay     float64 `param:"actuator_delay" default:"0" range:"0,0.5" unit:"s" live:"true" help:"Time from the start of a tick until its command acts, beyond what the model has learned."`
+	ActuatorDelay     float64 `param:"actuator_delay" default:"0" range:"0,0.5" unit:"s" live:"true" help:"Time from sending a command until it acts, beyond what the model has learned."`
 }
 
 func (in *Inputs) check(*Values) error {

@@ -16,6 +16,7 @@ const (
 type budget struct {
 	wanted, samples int
 	previous        time.Duration // what the last planning tick took
+	latency         time.Duration // smoothed: from the start of a tick to its command
 	overruns        int           // in a row
 	late            bool          // the last tick ran into this one's time
 }
@@ -29,6 +30,7 @@ func (b *budget) record(took time.Duration) {
 	} else if took < aimTick {
 		b.samples = min(b.samples+b.samples/32+1, b.wanted)
 	}
+	b.latency += (min(took, Period) - b.latency) / 8
 	b.previous, b.late = took, took > Period
 	if b.late {
 		b.overruns++

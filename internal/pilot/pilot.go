@@ -136,14 +136,14 @@ func (p *Pilot) Tick(now time.Duration) Output {
 	out := Output{Publish: p.commanding(), Status: p.report(t)}
 	if out.Publish {
 		u = p.limit(u)
-		p.estimator.sent.add(t, u)
+		p.estimator.sent.add(t+p.latency(), u)
 		out.Command = p.message(now, u)
 	}
 	return out
 }
 
 // TickTook reports how long the last tick took on the wall clock, so that
-// samples can be shed until ticks fit.
+// samples can be shed until ticks fit, and the time can be compensated.
 func (p *Pilot) TickTook(took time.Duration) {
 	if p.status.Planned {
 		p.budget.record(took)
@@ -173,7 +173,15 @@ func (p *Pilot) expected(now time.Duration) fix {
 	if !p.values.DelayCompensation && p.mode == Driving {
 		return p.estimator.predict(min(now, p.estimator.imu.newest()))
 	}
-	return p.estimator.predict(now + p.estimator.delay)
+	return p.estimator.predict(now + p.latency() + p.estimator.delay)
+}
+
+// latency is how long after the start of this tick its command will leave.
+func (p *Pilot) latency() time.Duration {
+	if p.mode != Driving {
+		return 0
+	}
+	return p.budget.latency
 }
 
 func (p *Pilot) drive(now time.Duration) vehicle.Command {

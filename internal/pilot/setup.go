@@ -18,7 +18,7 @@ type setup struct {
 func (s *setup) warnings() Warnings {
 	return TwistFrame.when(s.twist.votes >= twistVotes) |
 		ImuUpsideDown.when(s.mounting.upsideDown()) |
-		SteeringSign.when(s.steering.agreement.verdict() < 0)
+		SteeringSign.when(s.steering.agreement.verdict(steeringEvidence) < 0)
 }
 
 // agreement is a running correlation of two signals that should share their sign.
@@ -31,13 +31,17 @@ func (c *agreement) add(a, b, dt float64) {
 }
 
 // verdict is +1 if the signals agree, -1 if they oppose each other, and 0 while that is unclear.
-func (c *agreement) verdict() float64 {
-	const enough, clear = 0.3, 0.6 // s, correlation
-	if c.span < enough || math.Abs(c.ab) <= clear*math.Sqrt(c.aa*c.bb) {
+func (c *agreement) verdict(enoughSeconds float64) float64 {
+	const marked = 0.6 // correlation
+	if c.span < enoughSeconds || math.Abs(c.ab) <= marked*math.Sqrt(c.aa*c.bb) {
 		return 0
 	}
 	return math.Copysign(1, c.ab)
 }
+
+// Seconds of turning before a verdict. Overruling gravity takes longer, and a
+// car that steers the wrong way is soon off the track.
+const steeringEvidence, mountingEvidence = 0.3, 1.5
 
 // turningRate is a yaw rate well above noise, in rad/s.
 const turningRate = 0.2
@@ -104,7 +108,7 @@ func (c *mountingCheck) observe(stamp time.Duration, r inertial, pose fix) {
 func (c *mountingCheck) feelsGravity() bool { return math.Abs(c.lift-gravity) < gravity/4 }
 
 func (c *mountingCheck) upsideDown() bool {
-	if verdict := c.yaw.verdict(); verdict != 0 {
+	if verdict := c.yaw.verdict(mountingEvidence); verdict != 0 {
 		return verdict < 0
 	}
 	return c.lift < -gravity/2
