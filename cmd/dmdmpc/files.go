@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"os"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -28,7 +29,7 @@ func checkOutputs(keep []string, outputs ...string) error {
 				return fmt.Errorf("cannot write %s: this command also uses that file for something else", output)
 			}
 		}
-		keep = append(keep[:len(keep):len(keep)], output)
+		keep = append(slices.Clip(keep), output)
 	}
 	return nil
 }

@@ -73,27 +73,24 @@ type scanner struct {
 // header holds a record's name=value fields.
 type header []byte
 
-func (h header) get(name string) ([]byte, bool) {
+func (h header) get(name string) []byte {
 	for len(h) >= 4 {
 		n := int64(binary.LittleEndian.Uint32(h))
 		if n > int64(len(h)-4) {
 			break
 		}
 		if key, value, _ := bytes.Cut(h[4:4+n], []byte("=")); string(key) == name {
-			return value, true
+			return value
 		}
 		h = h[4+n:]
 	}
-	return nil, false
+	return nil
 }
 
-func (h header) text(name string) string {
-	value, _ := h.get(name)
-	return string(value)
-}
+func (h header) text(name string) string { return string(h.get(name)) }
 
 func (h header) number(name string, size int) (uint64, error) {
-	value, _ := h.get(name)
+	value := h.get(name)
 	if len(value) != size {
 		return 0, fmt.Errorf("a record lacks its %q field", name)
 	}
