@@ -45,6 +45,7 @@ type scene struct {
 	trackHalf    float32 // weight of each of the two look-ups
 	slipTangent  float32
 	slipWeight   float32
+	turnX, turnY float32 // see Program.Correct
 }
 
 // The network is evaluated this many outputs at a time: as many as leave

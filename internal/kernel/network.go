@@ -11,6 +11,11 @@ type layer struct {
 	rows  int // vectors that it writes
 	words []uint32
 	apply func(dst, src []Vector, words []uint32)
+
+	// words holds a tile of outputs at a time: the first word of each, then the second, and so on.
+	tile, perOutput         int
+	fixed                   bool    // whether its inputs are pairs of 16-bit integers
+	inputScale, outputScale float64 // folded into the weights
 }
 
 // fixedLayers evaluates a network whose hidden units are 16-bit integers, two
@@ -28,74 +33,77 @@ type fixedLayers struct {
 // adds have no weights, and so no effect.
 func packNetwork(model *nnmodel.Model, fixed *fixedLayers) []layer {
 	source := model.Layers()
+	if len(source) == 1 {
+		fixed = nil // there are no hidden units
+	}
 	packed := make([]layer, len(source))
-	inputs := int(inputRows)
+	rowsIn := int(inputRows)
 	for i, from := range source {
 		first, last := i == 0, i == len(source)-1
-		inputScale, outputScale := tanhOut, tanhIn
+		l := layer{apply: hiddenGo, tile: tileNarrow, fixed: fixed != nil && !first, inputScale: tanhOut, outputScale: tanhIn}
 		if first {
-			inputScale = 1
+			l.inputScale = 1
 		}
 		if last {
-			outputScale = 1
+			l.apply, l.outputScale = outputGo, 1
 		}
-		plain, tile := fixed == nil || first && last, tileNarrow
-		if !plain && !last {
-			tile = fixed.tile
-		}
-		l := scaled(from, inputs, (from.Outputs+tile-1)/tile*tile, inputScale, outputScale)
+		unitsPerRow := 1
 		switch {
-		case plain && last:
-			packed[i] = layer{l.Outputs, packFloat(l, tile), outputGo}
-		case plain:
-			packed[i] = layer{l.Outputs, packFloat(l, tile), hiddenGo}
+		case fixed == nil:
 		case first:
-			packed[i] = layer{l.Outputs / 2, packFloat(l, tile), fixed.first}
+			l.apply, l.tile, unitsPerRow = fixed.first, fixed.tile, 2
 		case last:
-			packed[i] = layer{l.Outputs, packFixed(l, tile), fixed.last}
+			l.apply = fixed.last
 		default:
-			packed[i] = layer{l.Outputs / 2, packFixed(l, tile), fixed.middle}
+			l.apply, l.tile, unitsPerRow = fixed.middle, fixed.tile, 2
 		}
-		inputs = l.Outputs
+		outputs := (from.Outputs + l.tile - 1) / l.tile * l.tile
+		l.rows, l.perOutput = outputs/unitsPerRow, rowsIn+1
+		if l.fixed {
+			l.perOutput++
+		}
+		l.words = make([]uint32, outputs*l.perOutput)
+		l.pack(from)
+		packed[i], rowsIn = l, l.rows
 	}
 	return packed
 }
 
-// scaled returns the layer padded with zeros, and with the factors on either side folded in.
-func scaled(from nnmodel.Layer, inputs, outputs int, inputScale, outputScale float64) nnmodel.Layer {
-	l := nnmodel.Layer{Inputs: inputs, Outputs: outputs, Weights: make([]float64, inputs*outputs), Biases: make([]float64, outputs)}
+// pack overwrites the layer's weights with others of the same shape.
+func (l *layer) pack(from nnmodel.Layer) {
 	for out, bias := range from.Biases {
-		l.Biases[out] = bias * outputScale
-		for in := range from.Inputs {
-			l.Weights[out*inputs+in] = from.Weights[out*from.Inputs+in] * (inputScale * outputScale)
+		words := l.words[out/l.tile*l.tile*l.perOutput+out%l.tile:]
+		weights := from.Weights[out*from.Inputs : (out+1)*from.Inputs]
+		if l.fixed {
+			l.packFixed(words, weights, bias)
+		} else {
+			l.packFloat(words, weights, bias)
 		}
 	}
-	return l
 }
 
-// packFloat gives each output its bias, and then its weights.
-func packFloat(l nnmodel.Layer, tile int) []uint32 {
-	return interleave(l, tile, func(bias float64, weights []float64) []uint32 {
-		words := []uint32{floatWord(bias)}
-		for _, w := range weights {
-			words = append(words, floatWord(w))
-		}
-		return words
-	})
+// packFloat gives an output its bias, and then its weights.
+func (l *layer) packFloat(words []uint32, weights []float64, bias float64) {
+	words[0] = floatWord(bias * l.outputScale)
+	for in, w := range weights {
+		words[(1+in)*l.tile] = floatWord(w * l.inputScale * l.outputScale)
+	}
 }
 
-// packFixed gives each output its weights as pairs of 16-bit integers, then the
+// packFixed gives an output its weights as pairs of 16-bit integers, then the
 // scale that turns their sum back into a real number, then its bias.
-func packFixed(l nnmodel.Layer, tile int) []uint32 {
-	return interleave(l, tile, func(bias float64, weights []float64) []uint32 {
-		step := weightStep(weights)
-		half := func(w float64) uint32 { return uint32(int32(math.Round(w/step))) & math.MaxUint16 }
-		var words []uint32
-		for in := 0; in < len(weights); in += 2 {
-			words = append(words, half(weights[in])|half(weights[in+1])<<16)
+func (l *layer) packFixed(words []uint32, weights []float64, bias float64) {
+	step := weightStep(weights)
+	for in, w := range weights {
+		half := uint32(int32(math.Round(w/step))) & math.MaxUint16
+		if word := &words[in/2*l.tile]; in%2 == 0 {
+			*word = half
+		} else {
+			*word |= half << 16
 		}
-		return append(words, floatWord(step*unitStep), floatWord(bias))
-	})
+	}
+	words[(l.perOutput-2)*l.tile] = floatWord(step * unitStep * l.inputScale * l.outputScale)
+	words[(l.perOutput-1)*l.tile] = floatWord(bias * l.outputScale)
 }
 
 // weightStep returns the finest step at which each weight fits in 16 bits, and
@@ -108,21 +116,6 @@ func weightStep(weights []float64) float64 {
 	}
 	rounding := float64(len(weights)) / 2
 	return max(largest/math.MaxInt16, total/(math.MaxInt32/largestUnit-rounding))
-}
-
-// interleave stores a tile of outputs at a time: the first word of each, then the second, and so on.
-func interleave(l nnmodel.Layer, tile int, wordsOf func(bias float64, weights []float64) []uint32) []uint32 {
-	var all []uint32
-	for out, bias := range l.Biases {
-		words := wordsOf(bias, l.Weights[out*l.Inputs:(out+1)*l.Inputs])
-		if all == nil {
-			all = make([]uint32, l.Outputs*len(words))
-		}
-		for i, word := range words {
-			all[out/tile*tile*len(words)+i*tile+out%tile] = word
-		}
-	}
-	return all
 }
 
 func floatWord(x float64) uint32 { return math.Float32bits(float32(x)) }

@@ -73,6 +73,14 @@ func (p *Program) SetCost(c Cost) {
 	s.slipTangent, s.slipWeight = float32(math.Tan(c.SlipAngle)), float32(c.SlipWeight)
 }
 
+// Correct replaces the network's last layer with one of the same shape, and adds
+// turnX·yawRate·vy to the rate of vx and turnY·yawRate·vx to the rate of vy.
+// With those terms the tyres' forces can be scaled, while inertia stays as it is.
+func (p *Program) Correct(last nnmodel.Layer, turnX, turnY float64) {
+	p.layers[len(p.layers)-1].pack(last)
+	p.scene.turnX, p.scene.turnY = float32(turnX), float32(turnY)
+}
+
 // SetStart changes the state from which every rollout starts.
 func (p *Program) SetStart(s vehicle.State) {
 	b := &p.start

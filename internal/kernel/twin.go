@@ -52,6 +52,8 @@ func advanceGo(b *block, s *scene, cells []float32, _, _ *float32) {
 		for row := range outputRows {
 			b.input[row][i] += s.dt * b.rate[row][i]
 		}
+		b.input[rowVX][i] += s.turnX * turn * vy
+		b.input[rowVY][i] += s.turnY * turn * vx
 
 		front := cells[s.cell(x+s.reach*cos, y+s.reach*sin)]
 		rear := cells[s.cell(x-s.reach*cos, y-s.reach*sin)]

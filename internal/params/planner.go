@@ -33,6 +33,7 @@ type Cost struct {
 	SlipAngle       float64 `param:"slip_angle" default:"0.6" range:"0,1.57" unit:"rad" live:"true" help:"The slip angle above which slip_weight applies."`
 	OffTrackPenalty float64 `param:"off_track_penalty" default:"10000" range:"0,1000000000" live:"true" help:"w4: added once to a rollout that leaves the track."`
 	TrackThreshold  float64 `param:"track_threshold" default:"1" range:"0.01,1000" live:"true" help:"A rollout has left the track once the map reaches this value 0.5 m ahead of or behind the car."`
+	ProgressWeight  float64 `param:"progress_weight" default:"0" range:"0,1000000" live:"true" help:"Reward for each m/s at which a rollout advances along the centerline, up to target_speed."`
 	SignedSpeed     bool    `param:"signed_speed" default:"true" live:"true" help:"Count speed as negative while the car moves backward, so that reversing earns nothing."`
 	WrongWayPenalty float64 `param:"wrong_way_penalty" default:"2000" range:"0,1000000000" live:"true" help:"Cost of a rollout that ends facing against the direction of the lap, and of each 5 m of the lap that it loses."`
 }

@@ -19,9 +19,11 @@ type Values struct {
 	Planner
 	Algorithm
 	Cost
+	Adaptation
 	Inputs
 	Safety
 	Recording
 	Node
 	Car
+	Cartpole
 }

@@ -4,9 +4,9 @@ import (
 	"math"
 	"time"
 
+	"dmdmpc/internal/adapt"
 	"dmdmpc/internal/vehicle"
 	"dmdmpc/msgs"
-	"dmdmpc/pkg/nnmodel"
 )
 
 const (
@@ -32,7 +32,7 @@ type inertial struct {
 // estimator carries the last pose forward: on the IMU as far as its readings
 // reach, and from there on the model, under the commands in flight.
 type estimator struct {
-	model   *nnmodel.Model
+	model   *adapt.Model
 	delay   time.Duration // from a command to its effect
 	anchor  fix
 	imu     history[inertial]
@@ -72,7 +72,7 @@ func (e *estimator) predict(t time.Duration) fix {
 func (e *estimator) byModel(f fix, until time.Duration) vehicle.State {
 	dt := (until - f.at).Seconds()
 	u := e.acting(f.at + (until-f.at)/2)
-	s := vehicle.State(e.model.Step(nnmodel.State(f.State), u.Steering, u.Throttle, dt))
+	s := e.model.Step(f.State, u, dt)
 	s.VX = math.Copysign(max(math.Abs(s.VX)-frontBraking*u.FrontBrake*dt, 0), s.VX)
 	if !(s.Speed() <= maxSpeed && math.Abs(s.YawRate) <= maxTurnRate && math.Abs(s.Roll) <= math.Pi) {
 		return f.State // a model that diverges must not poison the stop
@@ -102,10 +102,12 @@ func (e *estimator) byImu(f fix, until time.Duration, r inertial) vehicle.State 
 	return s
 }
 
-// acting returns the command that moves the car at the time t: the newer of
-// the one sent and the one that the chassis reported.
-func (e *estimator) acting(t time.Duration) vehicle.Command {
-	t -= e.delay
+// acting returns the command that moves the car at the time t.
+func (e *estimator) acting(t time.Duration) vehicle.Command { return e.Issued(t - e.delay) }
+
+// Issued returns the command in force at the chassis at the time t: the newer
+// of the one sent and the one that the chassis reported.
+func (e *estimator) Issued(t time.Duration) vehicle.Command {
 	newest, _ := e.applied.around(t)
 	if sent, _ := e.sent.around(t); sent.at > newest.at {
 		newest = sent

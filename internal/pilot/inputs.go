@@ -51,6 +51,14 @@ func (p *Pilot) ChassisState(now time.Duration, m *msgs.ChassisState) {
 			applied.FrontBrake = min(m.FrontBrake, 1)
 		}
 		p.estimator.applied.add(stamp, applied)
+		for _, commander := range [...]string{m.SteeringCommander, m.ThrottleCommander} {
+			if commander != "" && commander != p.values.Sender {
+				p.overriddenAt = now
+			}
+		}
+		if applied.FrontBrake > 0 {
+			p.overriddenAt = now
+		}
 	}
 }
 

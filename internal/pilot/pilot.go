@@ -8,6 +8,7 @@ import (
 	"math"
 	"time"
 
+	"dmdmpc/internal/adapt"
 	"dmdmpc/internal/params"
 	"dmdmpc/internal/vehicle"
 	"dmdmpc/msgs"
@@ -59,6 +60,11 @@ type Pilot struct {
 	estimator estimator
 	setup     setup
 
+	model        *adapt.Model
+	learned      adapt.Sample  // the last pose that it was shown
+	ownSince     time.Duration // when the optimiser took sole charge of the car
+	overriddenAt time.Duration // when the chassis last obeyed another sender
+
 	machine
 	planner   *planner
 	budget    budget
@@ -86,7 +92,9 @@ func New(v params.Values, w World) (*Pilot, error) {
 		recovery: recovery{track: w.Track},
 		setup:    setup{steering: newSteeringCheck(w.Model)},
 	}
-	p.estimator.model, p.estimator.delay = w.Model, seconds(v.ActuatorDelay)
+	p.model, p.overriddenAt = adapt.New(w.Model, seconds(v.TimeStep), seconds(v.ActuatorDelay)), longAgo
+	p.estimator.model, p.estimator.delay = p.model, seconds(v.ActuatorDelay)
+	p.planner.problem.SetCost(p.guardedCost())
 	p.mapFrame.name, p.mapFrame.known = v.MapFrame, v.MapFrame != ""
 	return p, nil
 }
@@ -113,7 +121,10 @@ func (p *Pilot) Tune(v params.Values) error {
 	if err := p.planner.tune(v); err != nil {
 		return err
 	}
-	p.values, p.estimator.delay = v, seconds(v.ActuatorDelay)
+	if p.values = v; !v.AdaptDelay {
+		p.estimator.delay = seconds(v.ActuatorDelay)
+	}
+	p.planner.problem.SetCost(p.guardedCost())
 	return nil
 }
 
@@ -123,6 +134,7 @@ func (p *Pilot) Tick(now time.Duration) Output {
 	p.status.Planned = false
 
 	p.guard(t)
+	p.learn(t)
 	var u vehicle.Command
 	if p.mode == Driving {
 		u = p.drive(t)
@@ -156,7 +168,7 @@ func (p *Pilot) Path(dst []vehicle.State) []vehicle.State {
 	if p.mode != Driving || p.recovery.active {
 		return dst
 	}
-	return p.planner.path(dst, p.world.Model, p.status.State)
+	return p.planner.path(dst, p.model, p.status.State)
 }
 
 // StopCommand is the last word of a driver that is about to exit: the front
@@ -257,6 +269,7 @@ func (p *Pilot) report(now time.Duration) Status {
 	s.Mode, s.Fault, s.Healthy = p.mode, p.fault, p.healthy
 	s.Pose, s.Imu = p.poses.status(now), p.imus.status(now)
 	s.Frame, s.Measured, s.Samples = p.frame, p.measured.State, p.budget.samples
+	s.ModelError, s.Margin, s.Grip, s.Delay = p.model.Error(), p.margin(), p.model.Grip(), p.estimator.delay
 	s.Warnings = p.setup.warnings() |
 		ImuAbsent.when(p.poses.accepted > 0 && now-max(p.imus.arrival, p.poses.first) > imuTimeout) |
 		Stalled.when(p.mode == Driving && p.recovery.active) |

@@ -4,11 +4,11 @@ import (
 	"errors"
 	"time"
 
+	"dmdmpc/internal/adapt"
 	"dmdmpc/internal/params"
 	"dmdmpc/internal/rollout"
 	"dmdmpc/internal/vehicle"
 	"dmdmpc/pkg/controller"
-	"dmdmpc/pkg/nnmodel"
 )
 
 // planner keeps a DMD-MPC plan for the car in step with the clock.
@@ -35,11 +35,7 @@ func newPlanner(v params.Values, w World) (*planner, error) {
 
 func (p *planner) tune(v params.Values) error {
 	config := controllerConfig(v)
-	if err := errors.Join(p.controller.SetLoss(config.Loss), p.controller.SetStepSize(config.StepSize)); err != nil {
-		return err
-	}
-	p.problem.SetCost(v.Cost)
-	return nil
+	return errors.Join(p.controller.SetLoss(config.Loss), p.controller.SetStepSize(config.StepSize))
 }
 
 func (p *planner) restart(now time.Duration) {
@@ -68,11 +64,10 @@ func (p *planner) command(step int) vehicle.Command {
 }
 
 // path appends the states that the plan leads through.
-func (p *planner) path(dst []vehicle.State, model *nnmodel.Model, s vehicle.State) []vehicle.State {
+func (p *planner) path(dst []vehicle.State, model *adapt.Model, s vehicle.State) []vehicle.State {
 	dst = append(dst, s)
 	for step := range p.horizon {
-		u := p.command(step)
-		s = vehicle.State(model.Step(nnmodel.State(s), u.Steering, u.Throttle, p.step.Seconds()))
+		s = model.Step(s, p.command(step), p.step.Seconds())
 		dst = append(dst, s)
 	}
 	return dst

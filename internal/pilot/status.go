@@ -146,4 +146,9 @@ type Status struct {
 	OnTrack          int // samples that stayed on the track
 	EffectiveSamples float64
 	LeastCost        float64
+
+	ModelError float64       // RMS error of the predicted acceleration, m/s²
+	Margin     float64       // from 0 to 1
+	Grip       float64       // the tyres' sideways force, as a multiple of the network's
+	Delay      time.Duration // of the actuators, as set or learned
 }

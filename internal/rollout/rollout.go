@@ -35,6 +35,7 @@ type Problem struct {
 	threads []*kernel.Roller
 	pool    *pool
 
+	duration      float64 // of a rollout, in s
 	direction     float64 // +1 along the circuit, -1 against it
 	startProgress float64
 
@@ -50,6 +51,7 @@ func New(v params.Values, model *nnmodel.Model, t *track.Track) (*Problem, error
 		return nil, fmt.Errorf("parameter kernel: %w", err)
 	}
 	p := &Problem{kernel: k.Name, program: kernel.NewProgram(k, model, t.Map, v.TimeStep), circuit: t.Circuit}
+	p.duration = float64(v.Horizon) * v.TimeStep
 	threads := v.Threads
 	if threads == 0 {
 		// One CPU is left to the estimator and to DDS.
@@ -80,6 +82,11 @@ func (p *Problem) SetCost(c params.Cost) {
 		TargetSpeed: c.TargetSpeed, SpeedWeight: c.SpeedWeight, SpeedExponent: c.SpeedExponent, SignedSpeed: c.SignedSpeed,
 		TrackWeight: c.TrackWeight, SlipWeight: c.SlipWeight, SlipAngle: c.SlipAngle,
 	})
+}
+
+// Correct changes the model; see kernel.Program.Correct.
+func (p *Problem) Correct(last nnmodel.Layer, turnX, turnY float64) {
+	p.program.Correct(last, turnX, turnY)
 }
 
 // SetStart sets the state to drive from, and which way round the circuit the
@@ -126,7 +133,8 @@ func (p *Problem) rollBlock(thread, block int) {
 	p.onTrack.Add(int64(onTrack))
 }
 
-// lapCost charges for turning round, which an unsigned speed would reward.
+// lapCost rewards progress round the lap, and charges for turning round, which
+// speed alone would reward.
 func (p *Problem) lapCost(end kernel.Outcome) float64 {
 	if p.circuit == nil {
 		return 0
@@ -138,5 +146,6 @@ func (p *Problem) lapCost(end kernel.Outcome) float64 {
 	// quarter of it is read as lying behind the car.
 	gained -= length * math.Floor(gained/length+0.25)
 	facing := p.direction * (alongX*float64(end.Cos) + alongY*float64(end.Sin))
-	return p.cost.WrongWayPenalty * (max(-facing, 0) + max(-gained, 0)/wrongWayDistance)
+	wrongWay := max(-facing, 0) + max(-gained, 0)/wrongWayDistance
+	return p.cost.WrongWayPenalty*wrongWay - p.cost.ProgressWeight*min(gained/p.duration, p.cost.TargetSpeed)
 }

@@ -18,6 +18,14 @@ func clampGroups(dst, src []float32, lo, hi float32) {
 	}
 }
 
+func addScaledGroups(dst, src []float32, scale float32) {
+	if cpu.X86.HasAVX2 {
+		addScaledAVX2(dst, src, scale)
+	} else {
+		addScaledGo(dst, src, scale)
+	}
+}
+
 func dotGroups(sums *[dotSums]float32, a, b []float32) {
 	if cpu.X86.HasAVX2 {
 		dotAVX2(sums, a, b)
@@ -35,6 +43,11 @@ func normalAVX2(dst []float32, mean, std float32, key uint64)
 //
 //go:noescape
 func clampAVX2(dst, src []float32, lo, hi float32)
+
+// addScaledAVX2 equals addScaledGo, for whole groups.
+//
+//go:noescape
+func addScaledAVX2(dst, src []float32, scale float32)
 
 // dotAVX2 equals dotGo, for a multiple of dotSums values.
 //

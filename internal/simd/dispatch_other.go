@@ -6,4 +6,6 @@ func normalGroups(dst []float32, mean, std float32, key uint64) { normalGo(dst, 
 
 func clampGroups(dst, src []float32, lo, hi float32) { clampGo(dst, src, lo, hi) }
 
+func addScaledGroups(dst, src []float32, scale float32) { addScaledGo(dst, src, scale) }
+
 func dotGroups(sums *[dotSums]float32, a, b []float32) { dotGo(sums, a, b) }

@@ -26,6 +26,14 @@ func Clamp(dst, src []float32, lo, hi float32) {
 	clampGo(dst[whole:], src[whole:], lo, hi)
 }
 
+// AddScaled adds scale*src[i] to dst[i].
+func AddScaled(dst, src []float32, scale float32) {
+	src = src[:len(dst)]
+	whole := len(dst) &^ (group - 1)
+	addScaledGroups(dst[:whole], src, scale)
+	addScaledGo(dst[whole:], src[whole:], scale)
+}
+
 // Dot returns the sum of a[i]*b[i].
 func Dot(a, b []float32) float64 {
 	b = b[:len(a)]
@@ -91,6 +99,12 @@ func cubic(x, c0, c1, c2, c3 float32) float32 {
 func clampGo(dst, src []float32, lo, hi float32) {
 	for i := range dst {
 		dst[i] = min(max(src[i], lo), hi)
+	}
+}
+
+func addScaledGo(dst, src []float32, scale float32) {
+	for i := range dst {
+		dst[i] += float32(scale * src[i])
 	}
 }
 

@@ -290,6 +290,31 @@ done:
 	VZEROUPPER
 	RET
 
+// func addScaledAVX2(dst []float32, src []float32, scale float32)
+// Requires: AVX
+TEXT ·addScaledAVX2(SB), NOSPLIT, $0-52
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         src_base+24(FP), CX
+	VBROADCASTSS scale+48(FP), Y0
+	MOVQ         dst_len+8(FP), DX
+
+group:
+	SUBQ    $0x00000010, DX
+	JL      done
+	VMULPS  (CX), Y0, Y1
+	VADDPS  (AX), Y1, Y1
+	VMOVUPS Y1, (AX)
+	VMULPS  32(CX), Y0, Y1
+	VADDPS  32(AX), Y1, Y1
+	VMOVUPS Y1, 32(AX)
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, CX
+	JMP     group
+
+done:
+	VZEROUPPER
+	RET
+
 // func dotAVX2(sums *[32]float32, a []float32, b []float32)
 // Requires: AVX
 TEXT ·dotAVX2(SB), NOSPLIT, $0-56

@@ -104,6 +104,19 @@ func TestClamp(t *testing.T) {
 	})
 }
 
+func TestAddScaled(t *testing.T) {
+	eachShape(t, func(got []float32) {
+		src := make([]float32, len(got))
+		Normal(src, 0, 1, 3)
+		AddScaled(got, src, 0.3)
+		for i, x := range src {
+			if want := guard + float32(0.3*x); got[i] != want {
+				t.Fatalf("index %d of %d = %g, want %g", i, len(got), got[i], want)
+			}
+		}
+	})
+}
+
 func TestDot(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	eachShape(t, func(a []float32) {

@@ -81,13 +81,21 @@ func (s stepper) move() (x, y, cos, sin reg.VecVirtual) {
 	return x, y, cos, sin
 }
 
-// integrate adds dt times the network's outputs to its inputs.
+// integrate adds dt times the network's outputs, and the turning terms, to its inputs.
 func (s stepper) integrate() {
 	dt := s.setting("dt")
+	turn := s.mul(dt, s.input("rowYawRate"))
+	turning := map[int]reg.VecVirtual{
+		s.int("rowVX"): s.mul(s.setting("turnX"), s.input("rowVY")),
+		s.int("rowVY"): s.mul(s.setting("turnY"), s.input("rowVX")),
+	}
 	for row := range s.int("outputRows") {
 		at := row * s.vectorBytes()
 		value := s.load(s.field("input").Offset(at))
 		VFMADD231PS(s.field("rate").Offset(at), dt, value)
+		if term, ok := turning[row]; ok {
+			VFMADD231PS(term, turn, value)
+		}
 		VMOVUPS(value, s.field("input").Offset(at))
 	}
 }

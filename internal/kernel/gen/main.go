@@ -23,6 +23,7 @@ func main() {
 		layout := readLayout("../../simd/layout.go")
 		emitNormal(layout)
 		emitClamp(layout)
+		emitAddScaled(layout)
 		emitDot(layout)
 	case "cartpole":
 		emitCartpole(readLayout("../../cartpole/layout.go"))

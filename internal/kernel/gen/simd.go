@@ -108,6 +108,18 @@ func emitClamp(l layout) {
 	finish()
 }
 
+func emitAddScaled(l layout) {
+	v := avx2
+	TEXT("addScaledAVX2", NOSPLIT, "func(dst, src []float32, scale float32)")
+	dst, src, scale := pointer("dst"), pointer("src"), v.broadcast(parameter("scale"))
+	eachGroup("dst", l.int("group"), []Mem{dst, src}, func() {
+		for at := 0; at < l.int("group")*floatBytes; at += v.bytes {
+			VMOVUPS(v.add(v.mul(scale, src.Offset(at)), dst.Offset(at)), dst.Offset(at))
+		}
+	})
+	finish()
+}
+
 func emitDot(l layout) {
 	v := avx2
 	TEXT("dotAVX2", NOSPLIT, "func(sums *[32]float32, a, b []float32)")
