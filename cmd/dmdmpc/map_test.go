@@ -1,0 +1,55 @@
+package main
+
+import (
+	"bytes"
+	"image"
+	"image/png"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"dmdmpc/internal/params"
+)
+
+func TestMapWritesACostmapWithTheSameLap(t *testing.T) {
+	v := params.Defaults()
+	v.Costmap = "builtin:oval"
+	out := filepath.Join(t.TempDir(), "oval.npz")
+	first, err := convertMap(t.Context(), v, out, "")
+	if err != nil {
+		t.Fatal(err)
+	}
+	v.Costmap = out
+	second, err := convertMap(t.Context(), v, "", "")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if length := describeMap(second).Length; math.Abs(length-(26+14*math.Pi)) > 0.3 || !slices.Equal(first.Map.Cells(), second.Map.Cells()) {
+		t.Errorf("the written map differs, with a lap of %g m", length)
+	}
+}
+
+func TestMapPreviewSparesTheImageThatItReads(t *testing.T) {
+	var black bytes.Buffer
+	if err := png.Encode(&black, image.NewGray(image.Rect(0, 0, 40, 40))); err != nil {
+		t.Fatal(err)
+	}
+	v, dir := params.Defaults(), t.TempDir()
+	v.Costmap = filepath.Join(dir, "hall.yaml")
+	source := filepath.Join(dir, "hall.png")
+	for path, content := range map[string]string{
+		source:    black.String(),
+		v.Costmap: "{image: hall.png, resolution: 0.1, origin: [0, 0, 0], negate: 1, occupied_thresh: 0.6, free_thresh: 0.2}",
+	} {
+		if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	_, err := convertMap(t.Context(), v, "", source)
+	if after, _ := os.ReadFile(source); err == nil || !strings.Contains(err.Error(), "cannot write") || !bytes.Equal(after, black.Bytes()) {
+		t.Errorf("got %v, and an image of %d bytes", err, len(after))
+	}
+}
