@@ -1,9 +1,11 @@
 LOGS ?= $(wildcard ../shared/data/driving/*.csv)
+# Seconds of the running median that the velocities in LOGS went through; 0 for none.
+MEDIAN ?= 0.5
 
 .PHONY: fit model
 
 fit: ## Fit the physics car to LOGS and print its parameters and errors
-	go run ./internal/physics/fit/fitcar $(if $(word 2,$(LOGS)),-leave-one-out) $(LOGS)
+	go run ./internal/physics/fit/fitcar -median $(MEDIAN) $(if $(word 2,$(LOGS)),-leave-one-out) $(LOGS)
 
 model: ## Fit the built-in network to the physics car
 	go run ./internal/builtin/gen -out internal/builtin/model.npz

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -115,19 +114,12 @@ func (c *trainCommand) prepare(logs []string) error {
 	if c.path == "" {
 		return errors.New("say where to write the network, with --out FILE.npz")
 	}
-	if target, err := os.Stat(c.path); err == nil {
-		for _, path := range logs {
-			if log, err := os.Stat(path); err == nil && os.SameFile(target, log) {
-				return fmt.Errorf("--out %s would overwrite a log", c.path)
-			}
-		}
-	}
 	if c.from != "" {
 		if c.fit.From, err = builtin.Open(c.from); err != nil {
 			return fmt.Errorf("--from: %w", err)
 		}
 	}
-	return atomicfile.Check(c.path)
+	return checkOutputs(logs, c.path)
 }
 
 func (c *trainCommand) fitAndSave(ctx context.Context, job train.Job) (train.Result, error) {

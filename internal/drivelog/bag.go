@@ -32,8 +32,9 @@ func (r *reader) readBag(ctx context.Context) error {
 		return err
 	}
 	last, dropped := math.Inf(-1), 0
-	err = b.Read(ctx, []*bag.Topic{poseTopic, chassisTopic}, func(m bag.Message) error {
-		values, add, err := row{}, r.addCommand, error(nil)
+	err = b.Read(ctx, []*bag.Topic{poseTopic, chassisTopic}, func(m bag.Message) (err error) {
+		var values row
+		add := r.addCommand
 		if m.Topic == poseTopic {
 			err = m.Decode(&pose)
 			values, add = r.poseRow(&pose), r.addPose
@@ -76,18 +77,10 @@ func timeOf(h msgs.Header, m bag.Message) float64 {
 	return m.LogTime.Seconds()
 }
 
-func (r *reader) poseRow(m *msgs.Odometry) (values row) {
-	q, linear, angular := m.Pose.Pose.Orientation, m.Twist.Twist.Linear, m.Twist.Twist.Angular
-	values[roll], _, values[yaw] = q.Euler()
-	if q == (msgs.Quaternion{}) {
-		values[yaw] = math.NaN()
+func (r *reader) poseRow(m *msgs.Odometry) row {
+	s, _ := vehicle.FromOdometry(m, !r.options.BodyTwist)
+	if m.Pose.Pose.Orientation == (msgs.Quaternion{}) {
+		s.Yaw = math.NaN()
 	}
-	_, values[yawRate] = vehicle.Rotate(angular.Y, angular.Z, values[roll])
-	if r.options.BodyTwist {
-		values[vx] = linear.X
-		values[vy], _ = vehicle.Rotate(linear.Y, linear.Z, values[roll])
-	} else {
-		values[vx], values[vy] = vehicle.Rotate(linear.X, linear.Y, -values[yaw])
-	}
-	return values
+	return row{vx: s.VX, vy: s.VY, yawRate: s.YawRate, roll: s.Roll, yaw: s.Yaw}
 }

@@ -35,12 +35,14 @@ type recorder struct {
 func (r *recorder) flush() {
 	poses, commands := inOrder(r.poses), inOrder(r.commands)
 	r.poses, r.commands = nil, nil
-	for first, last := 0, 0; first < len(poses); first = last + 1 {
-		for last = first; last+1 < len(poses) && poses[last+1].at-poses[last].at <= longestGap; last++ {
-			previous, next := poses[last].value.Yaw, &poses[last+1].value.Yaw
-			*next = previous + vehicle.WrapAngle(*next-previous)
+	for len(poses) > 0 {
+		n := 1
+		for ; n < len(poses) && poses[n].at-poses[n-1].at <= longestGap; n++ {
+			previous, yaw := poses[n-1].value.Yaw, &poses[n].value.Yaw
+			*yaw = previous + vehicle.WrapAngle(*yaw-previous)
 		}
-		r.resample(poses[first:last+1], commands)
+		r.resample(poses[:n], commands)
+		poses = poses[n:]
 	}
 }
 

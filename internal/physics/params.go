@@ -19,6 +19,13 @@ type Params struct {
 	RollGradient    float64 // rad of roll per m/s² of lateral acceleration
 }
 
+// WithGrip returns the car on ground with grip times the friction.
+func (p Params) WithGrip(grip float64) Params {
+	p.Front.Friction *= grip
+	p.Rear.Friction *= grip
+	return p
+}
+
 // AutoRally returns the AutoRally car on dirt. Mass and geometry are the
 // platform's published ones, and the roll gradient is that of its stock
 // network in steady turns. `make fit` prints the rest.
@@ -27,15 +34,15 @@ func AutoRally() Params {
 		Mass: 22, FrontArm: 0.34, RearArm: 0.23, Height: 0.12, Track: 0.4,
 		FrontBrakeForce: 70, RollGradient: 0.01,
 
-		YawInertia:  1.47,
-		RollingDrag: 0.0324,
-		ViscousDrag: 1.91,
-		Front:       Tyre{Friction: 0.823, Stiffness: 2.5, Shape: 1, Traction: 1},
-		Rear:        Tyre{Friction: 0.898, Stiffness: 2.65, Shape: 1, Traction: 0.884},
-		Servo:       Servo{Gain: 0.45, Trim: -0.0616, Lag: 0.0673, MaxRate: 8},
+		YawInertia:  1.7,
+		RollingDrag: 0.0424,
+		ViscousDrag: 2.58,
+		Front:       Tyre{Friction: 0.964, Stiffness: 2, Shape: 1.03, Traction: 0.78},
+		Rear:        Tyre{Friction: 1.03, Stiffness: 2.46, Shape: 1.01, Traction: 0.78},
+		Servo:       Servo{Gain: 0.492, Lag: 0.0746, MaxRate: 8},
 		Drivetrain: Drivetrain{
-			DeadBand: 0.105, TopSpeed: 27.9, ReverseSpeed: 3, Stiffness: 31.4,
-			Drive: 438, Brake: 100, Drag: 2.27, Inertia: 2.85,
+			DeadBand: 0.112, TopSpeed: 29.5, ReverseSpeed: 3, Stiffness: 36.8,
+			Drive: 428, Brake: 113, Drag: 2.87, Inertia: 3.77,
 		},
 	}
 }

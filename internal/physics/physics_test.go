@@ -26,7 +26,7 @@ func near(t *testing.T, what string, got, want, tolerance float64) {
 
 func TestGentleTurnMatchesTheLinearSingleTrack(t *testing.T) {
 	p := AutoRally()
-	p.Servo.Trim, p.RollingDrag, p.ViscousDrag = 0, 0, 0
+	p.RollingDrag, p.ViscousDrag = 0, 0
 	for _, throttle := range []float64{0.15, 0.3, -0.8} {
 		s := drive(&p, State{}, vehicle.Command{Steering: 0.02, Throttle: throttle}, 20)
 		perLoad := func(tyre Tyre) float64 {
@@ -40,7 +40,7 @@ func TestGentleTurnMatchesTheLinearSingleTrack(t *testing.T) {
 
 func TestStraightLineSpeedBalancesMotorAndDrag(t *testing.T) {
 	p := AutoRally()
-	s := drive(&p, State{}, vehicle.Command{Steering: -p.Servo.Trim, Throttle: 0.35}, 20)
+	s := drive(&p, State{}, vehicle.Command{Throttle: 0.35}, 20)
 	d := p.Drivetrain
 	near(t, "motor force", d.Stiffness*(d.TopSpeed*(0.35-d.DeadBand)-s.TreadSpeed), p.RollingDrag*p.Mass*Gravity+p.ViscousDrag*s.VX, 0.01)
 	near(t, "y", s.Y, 0, 1e-9)
@@ -53,7 +53,7 @@ func TestStraightLineSpeedBalancesMotorAndDrag(t *testing.T) {
 func TestLaunchGainsFromLoadTransfer(t *testing.T) {
 	p := AutoRally()
 	p.RollingDrag, p.ViscousDrag, p.Drivetrain.TopSpeed = 0, 0, 200
-	s := drive(&p, State{}, vehicle.Command{Steering: -p.Servo.Trim, Throttle: 1}, 0.8)
+	s := drive(&p, State{}, vehicle.Command{Throttle: 1}, 0.8)
 	mu := p.Rear.Friction * p.Rear.Traction
 	near(t, "acceleration", s.AX, mu*Gravity*p.FrontArm/(p.FrontArm+p.RearArm-mu*p.Height), 0.05)
 }
@@ -87,7 +87,7 @@ func TestCoastingLosesEnergyAndEndsAtRest(t *testing.T) {
 
 func TestBrakes(t *testing.T) {
 	p := AutoRally()
-	p.Servo.Trim, p.ViscousDrag = 0, 0
+	p.ViscousDrag = 0
 	after := func(u vehicle.Command, seconds float64) float64 {
 		return drive(&p, Rolling(vehicle.State{VX: 6}), u, seconds).VX
 	}
@@ -116,8 +116,7 @@ func TestAnyCommandsKeepTheCarWithinItsGrip(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	for _, grip := range []float64{0.05, 1, 2} {
 		for _, mass := range []float64{10, 60} {
-			p := AutoRally()
-			p.Front.Friction, p.Rear.Friction = grip*p.Front.Friction, grip*p.Rear.Friction
+			p := AutoRally().WithGrip(grip)
 			p.Mass, p.YawInertia, p.ViscousDrag = mass, p.YawInertia*mass/p.Mass, 0
 			var s State
 			var u vehicle.Command

@@ -28,9 +28,7 @@ func newPhysicsPlant(c params.Car) *physicsPlant {
 }
 
 func physicsParams(c params.Car, grip float64) physics.Params {
-	p := physics.AutoRally()
-	p.Front.Friction *= grip
-	p.Rear.Friction *= grip
+	p := physics.AutoRally().WithGrip(grip)
 	p.YawInertia *= c.CarMass / p.Mass
 	p.Mass = c.CarMass
 	p.Servo.Gain *= c.CarSteeringGain

@@ -137,11 +137,7 @@ func TestRunstopCutsOnlyTheThrottleUntilItsSenderRelentsOrExpires(t *testing.T) 
 }
 
 func TestDelayShiftsTheWholeMotion(t *testing.T) {
-	v := values(t, "car.delay", "0")
-	v.CarSteeringOffset = -physics.AutoRally().Servo.Trim // or the servo would move during the wait
-	prompt := New(v, vehicle.State{}, 0)
-	v.CarDelay = 0.1
-	late := New(v, vehicle.State{}, 0)
+	prompt, late := New(values(t, "car.delay", "0"), vehicle.State{}, 0), New(values(t, "car.delay", "0.1"), vehicle.State{}, 0)
 	hold(prompt, leftTurn, time.Second, discard{})
 	hold(late, leftTurn, 1100*ms, discard{})
 	if a, b := prompt.State(), late.State(); a != b || a.X < 1 {

@@ -17,14 +17,13 @@ func main() {
 	log.SetFlags(0)
 	out := flag.String("out", "model.npz", "the file to write")
 	seed := flag.Uint64("seed", 1, "seed of the driving and of the training")
-	effort := flag.Float64("effort", 1, "scales the number of training steps")
 	flag.Parse()
-	if err := generate(*out, *seed, *effort); err != nil {
+	if err := generate(*out, *seed); err != nil {
 		log.Fatal(err)
 	}
 }
 
-func generate(out string, seed uint64, effort float64) error {
+func generate(out string, seed uint64) error {
 	if err := atomicfile.Check(out); err != nil {
 		return err
 	}
@@ -37,9 +36,9 @@ func generate(out string, seed uint64, effort float64) error {
 		// that read it would be misled by any other car, and by sloping ground.
 		WithRoll: false,
 		Stages: []train.Stage{
-			{Horizon: 1, Batch: 128, Iterations: int(20000 * effort), Rate: 0.01},
-			{Horizon: 8, Batch: 128, Iterations: int(8000 * effort), Rate: 0.005},
-			{Horizon: 30, Batch: 128, Iterations: int(3000 * effort), Rate: 0.002},
+			{Horizon: 1, Batch: 128, Iterations: 8000, Rate: 0.01},
+			{Horizon: 8, Batch: 128, Iterations: 4000, Rate: 0.005},
+			{Horizon: 30, Batch: 128, Iterations: 1500, Rate: 0.002},
 		},
 		Seed: seed,
 		Progress: func(done float64, best drivelog.Error) {

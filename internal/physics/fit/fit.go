@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/diff/fd"
 	"gonum.org/v1/gonum/optimize"
+	"gonum.org/v1/gonum/stat"
 
 	"dmdmpc/internal/drivelog"
 	"dmdmpc/internal/physics"
@@ -28,15 +29,14 @@ func FreeIn(p *physics.Params) []Free {
 		{"YawInertia", &p.YawInertia, 1.1, 2},
 		{"RollingDrag", &p.RollingDrag, 0.01, 0.08},
 		{"ViscousDrag", &p.ViscousDrag, 0, 4},
-		{"Front.Friction", &p.Front.Friction, 0.45, 0.9},
-		{"Front.Stiffness", &p.Front.Stiffness, 2.5, 14},
+		{"Front.Friction", &p.Front.Friction, 0.5, 1.1},
+		{"Front.Stiffness", &p.Front.Stiffness, 2, 10},
 		{"Front.Shape", &p.Front.Shape, 1, 1.5},
-		{"Rear.Friction", &p.Rear.Friction, 0.45, 0.9},
-		{"Rear.Stiffness", &p.Rear.Stiffness, 2.5, 14},
+		{"Rear.Friction", &p.Rear.Friction, 0.5, 1.1},
+		{"Rear.Stiffness", &p.Rear.Stiffness, 2, 10},
 		{"Rear.Shape", &p.Rear.Shape, 1, 1.5},
 		{"Rear.Traction", &p.Rear.Traction, 0.7, 1.4},
-		{"Servo.Gain", &p.Servo.Gain, 0.3, 0.45},
-		{"Servo.Trim", &p.Servo.Trim, -0.1, 0.1},
+		{"Servo.Gain", &p.Servo.Gain, 0.3, 0.5},
 		{"Servo.Lag", &p.Servo.Lag, 0.02, 0.1},
 		{"Drivetrain.DeadBand", &d.DeadBand, 0.07, 0.16},
 		{"Drivetrain.TopSpeed", &d.TopSpeed, 15, 45},
@@ -88,52 +88,48 @@ func Score(p physics.Params, stretches []drivelog.Stretch) drivelog.Error {
 	})
 }
 
-// loss is the mean robust error along predictions of 1 s, one every half second.
-func loss(p *physics.Params, logs []*drivelog.Log) float64 {
-	robust := func(miss, width float64) float64 { return math.Sqrt(1+miss*miss/(width*width)) - 1 }
-	sum, count := 0.0, 0.0
-	for _, log := range logs {
-		for _, stretch := range log.Stretches {
-			for from := 0; from+drivelog.Second < len(stretch); from += drivelog.Second / 2 {
-				s := startAt(p, stretch, from)
-				for i := from; i < from+drivelog.Second; i++ {
-					advance(p, &s, stretch, i)
-					want := &stretch[i+1]
-					sum += robust(s.VX-want.VX, 0.7) + robust(s.VY-want.VY, 0.7) + robust(s.YawRate-want.YawRate, 0.6)
-					if log.HasYaw {
-						// Yaw escapes the filters that velocities are often put through.
-						sum += robust(s.Yaw-want.Yaw, 0.3)
-					}
-					count++
-				}
-			}
-		}
-	}
-	return sum / count
+// Result is a fitted car, and what the fit put down to the logs instead.
+type Result struct {
+	Car physics.Params // on the logs' mean grip, and without trim
+	// Trim is common to the logs. It belongs to a day's setting of the radio.
+	Trim  float64
+	Grips []float64 // of each log, over their geometric mean
 }
 
-// Fit returns base with its free parameters fitted to the logs. It starts from
-// the middle of each range, so base's own values for them have no influence.
-func Fit(base physics.Params, logs []*drivelog.Log, iterations int) (physics.Params, error) {
-	// A sine maps the optimiser's unbounded variables onto the ranges.
-	at := func(x []float64) *physics.Params {
-		p := base
-		for i, free := range FreeIn(&p) {
+// Fit fits base's free parameters to the logs, whose velocities went through a
+// running median of medianSeconds, or 0 for none. It starts from the middle of
+// each range, so base's own values for them have no influence.
+func Fit(base physics.Params, logs []*drivelog.Log, medianSeconds float64, iterations int) (Result, error) {
+	frees := len(FreeIn(&base))
+	at := func(x []float64) Result {
+		r := Result{Car: base, Trim: 0.1 * x[frees]}
+		// A sine maps the optimiser's unbounded variables onto the ranges.
+		for i, free := range FreeIn(&r.Car) {
 			*free.Value = free.Low + (free.High-free.Low)*(1+math.Sin(x[i]))/2
 		}
-		return &p
+		for _, grip := range x[frees+1:] {
+			r.Grips = append(r.Grips, math.Exp(0.2*(grip-stat.Mean(x[frees+1:], nil))))
+		}
+		return r
 	}
-	objective := func(x []float64) float64 { return loss(at(x), logs) }
+	objective := func(x []float64) float64 {
+		r, l := at(x), loss{reach: int(medianSeconds / 2 / drivelog.Period)}
+		r.Car.Servo.Trim = r.Trim
+		for i, log := range logs {
+			l.add(r.Car.WithGrip(r.Grips[i]), log)
+		}
+		return l.sum / l.count
+	}
 	problem := optimize.Problem{
 		Func: objective,
 		Grad: func(gradient, x []float64) { fd.Gradient(gradient, objective, x, &fd.Settings{Step: 1e-4}) },
 	}
-	start := make([]float64, len(FreeIn(&base)))
+	start := make([]float64, frees+1+len(logs))
 	method := &optimize.BFGS{Linesearcher: &optimize.MoreThuente{}}
 	result, err := optimize.Minimize(problem, start, &optimize.Settings{MajorIterations: iterations}, method)
 	// The clamps put kinks in the loss, at which a line search gives up. What it had reached still stands.
 	if result == nil || !(result.F < objective(start)) {
-		return base, errors.Join(errors.New("the fit made no progress; a log needs an unbroken second of driving"), err)
+		return Result{}, errors.Join(errors.New("the fit made no progress; a log needs 1.5 s of unbroken driving"), err)
 	}
-	return *at(result.X), nil
+	return at(result.X), nil
 }

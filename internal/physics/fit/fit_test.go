@@ -36,7 +36,7 @@ func TestBuiltInCarIsWithinThePlausibleRanges(t *testing.T) {
 func TestFitFindsAnotherCar(t *testing.T) {
 	other := physics.AutoRally()
 	other.Servo.Gain, other.Servo.Trim, other.Drivetrain.TopSpeed = 0.33, 0.05, 20
-	stretch := make(drivelog.Stretch, 4*drivelog.Second)
+	stretch := make(drivelog.Stretch, 6*drivelog.Second)
 	var s physics.State
 	for i := range stretch {
 		at := float64(i) * drivelog.Period
@@ -44,19 +44,20 @@ func TestFitFindsAnotherCar(t *testing.T) {
 		advance(&other, &s, stretch, i)
 	}
 	log := &drivelog.Log{Stretches: []drivelog.Stretch{stretch}, HasYaw: true}
-	fitted, err := Fit(physics.AutoRally(), []*drivelog.Log{log}, 50)
+	fitted, err := Fit(physics.AutoRally(), []*drivelog.Log{log}, 0, 50)
 	if err != nil {
 		t.Fatal(err)
 	}
-	before, after := Score(physics.AutoRally(), log.Stretches), Score(fitted, log.Stretches)
-	if after.VX > before.VX/5 || after.YawRate > before.YawRate/5 || math.Abs(fitted.Servo.Trim-0.05) > 0.01 {
-		t.Errorf("error went from %+.2v to %+.2v, with a trim of %.3f", before, after, fitted.Servo.Trim)
+	fitted.Car.Servo.Trim = fitted.Trim
+	before, after := Score(physics.AutoRally(), log.Stretches), Score(fitted.Car, log.Stretches)
+	if after.VX > before.VX/5 || after.YawRate > before.YawRate/5 || math.Abs(fitted.Trim-0.05) > 0.01 {
+		t.Errorf("error went from %+.2v to %+.2v, with a trim of %.3f", before, after, fitted.Trim)
 	}
 }
 
 func TestFitRefusesLogsWithNothingToPredict(t *testing.T) {
 	log := &drivelog.Log{Stretches: []drivelog.Stretch{make(drivelog.Stretch, 10)}}
-	if _, err := Fit(physics.AutoRally(), []*drivelog.Log{log}, 5); err == nil {
+	if _, err := Fit(physics.AutoRally(), []*drivelog.Log{log}, 0, 5); err == nil {
 		t.Error("no error")
 	}
 }

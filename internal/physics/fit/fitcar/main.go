@@ -19,9 +19,13 @@ const iterations = 60
 func main() {
 	log.SetFlags(0)
 	crossValidate := flag.Bool("leave-one-out", false, "also fit without each log in turn, and score on it")
+	median := flag.Float64("median", 0, "the `seconds` of the running median that the logs' velocities went through")
 	flag.Parse()
 	if flag.NArg() == 0 || *crossValidate && flag.NArg() == 1 {
 		log.Fatal("give the paths of the logs: at least one, or two with -leave-one-out")
+	}
+	if !(*median >= 0 && *median <= 1) {
+		log.Fatal("-median must lie between 0 and 1")
 	}
 	var logs []*drivelog.Log
 	var all []drivelog.Stretch
@@ -36,23 +40,24 @@ func main() {
 		logs, all = append(logs, l), append(all, l.Stretches...)
 	}
 
-	fitted := mustFit(logs)
-	for _, free := range fit.FreeIn(&fitted) {
+	fitted := mustFit(logs, *median)
+	for _, free := range fit.FreeIn(&fitted.Car) {
 		fmt.Printf("%-21s %8.3g   (%g to %g)\n", free.Name, *free.Value, free.Low, free.High)
 	}
+	fmt.Printf("\nThe logs' own steering trim: %.3f; their grips: %.2f\n", fitted.Trim, fitted.Grips)
 	fmt.Println("\nRMS error after 1 s: vx (m/s), vy (m/s), yaw rate (rad/s)")
 	show(drivelog.Score(all, drivelog.Second, drivelog.Hold), "holding the state")
 	show(fit.Score(physics.AutoRally(), all), "the built-in parameters")
-	show(fit.Score(fitted, all), "this fit")
+	show(fit.Score(fitted.Car, all), "this fit")
 	if *crossValidate {
 		for i, l := range logs {
-			show(fit.Score(mustFit(slices.Concat(logs[:i], logs[i+1:])), l.Stretches), l.Path+", left out of the fit")
+			show(fit.Score(mustFit(slices.Concat(logs[:i], logs[i+1:]), *median).Car, l.Stretches), l.Path+", left out of the fit")
 		}
 	}
 }
 
-func mustFit(logs []*drivelog.Log) physics.Params {
-	p, err := fit.Fit(physics.AutoRally(), logs, iterations)
+func mustFit(logs []*drivelog.Log, median float64) fit.Result {
+	p, err := fit.Fit(physics.AutoRally(), logs, median, iterations)
 	if err != nil {
 		log.Fatal(err)
 	}
