@@ -77,8 +77,9 @@ func startAt(p *physics.Params, stretch drivelog.Stretch, from int) physics.Stat
 	return s
 }
 
-// Score returns the error of p's predictions after 1 s.
-func Score(p physics.Params, stretches []drivelog.Stretch) drivelog.Error {
+// Score returns the error of p's predictions after 1 s, on logs whose steering has the given trim.
+func Score(p physics.Params, trim float64, stretches []drivelog.Stretch) drivelog.Error {
+	p.Servo.Trim = trim
 	return drivelog.Score(stretches, drivelog.Second, func(stretch drivelog.Stretch, from, to int) vehicle.State {
 		s := startAt(&p, stretch, from)
 		for i := from; i < to; i++ {

@@ -11,17 +11,24 @@ import (
 )
 
 func TestBuiltInCarPredictsTheRealLogs(t *testing.T) {
+	const logsTrim = -0.058 // their steering reads 0.05 with the stick released
+	check := func(name string, trim float64, stretches []drivelog.Stretch) {
+		e := Score(physics.AutoRally(), trim, stretches)
+		t.Logf("%s: %.2f", name, e)
+		if !(e.VX <= 0.9 && e.VY <= 0.8 && e.YawRate <= 0.65) {
+			t.Errorf("%s: error after 1 s = %+.2v, want at most 0.9, 0.8 and 0.65", name, e)
+		}
+	}
+	var all []drivelog.Stretch
 	for _, run := range []string{"run5", "run6", "run8"} {
 		log, err := drivelog.Read(t.Context(), shareddata.Path(t, "driving/"+run+"_50hz.csv"), drivelog.Options{})
 		if err != nil {
 			t.Fatal(err)
 		}
-		e := Score(physics.AutoRally(), log.Stretches)
-		t.Logf("%s: %.2f", run, e)
-		if !(e.VX <= 0.9 && e.VY <= 0.8 && e.YawRate <= 0.65) {
-			t.Errorf("%s: error after 1 s = %+.2v, want at most 0.9, 0.8 and 0.65", run, e)
-		}
+		check(run, logsTrim, log.Stretches)
+		all = append(all, log.Stretches...)
 	}
+	check("all, without the trim", 0, all)
 }
 
 func TestBuiltInCarIsWithinThePlausibleRanges(t *testing.T) {
@@ -48,8 +55,7 @@ func TestFitFindsAnotherCar(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	fitted.Car.Servo.Trim = fitted.Trim
-	before, after := Score(physics.AutoRally(), log.Stretches), Score(fitted.Car, log.Stretches)
+	before, after := Score(physics.AutoRally(), 0, log.Stretches), Score(fitted.Car, fitted.Trim, log.Stretches)
 	if after.VX > before.VX/5 || after.YawRate > before.YawRate/5 || math.Abs(fitted.Trim-0.05) > 0.01 {
 		t.Errorf("error went from %+.2v to %+.2v, with a trim of %.3f", before, after, fitted.Trim)
 	}

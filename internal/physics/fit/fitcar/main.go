@@ -47,11 +47,13 @@ func main() {
 	fmt.Printf("\nThe logs' own steering trim: %.3f; their grips: %.2f\n", fitted.Trim, fitted.Grips)
 	fmt.Println("\nRMS error after 1 s: vx (m/s), vy (m/s), yaw rate (rad/s)")
 	show(drivelog.Score(all, drivelog.Second, drivelog.Hold), "holding the state")
-	show(fit.Score(physics.AutoRally(), all), "the built-in parameters")
-	show(fit.Score(fitted.Car, all), "this fit")
+	show(fit.Score(physics.AutoRally(), 0, all), "the built-in parameters, without that trim")
+	show(fit.Score(physics.AutoRally(), fitted.Trim, all), "the built-in parameters")
+	show(fit.Score(fitted.Car, fitted.Trim, all), "this fit")
 	if *crossValidate {
 		for i, l := range logs {
-			show(fit.Score(mustFit(slices.Concat(logs[:i], logs[i+1:]), *median).Car, l.Stretches), l.Path+", left out of the fit")
+			rest := mustFit(slices.Concat(logs[:i], logs[i+1:]), *median)
+			show(fit.Score(rest.Car, rest.Trim, l.Stretches), l.Path+", left out of the fit")
 		}
 	}
 }
