@@ -38,9 +38,6 @@ func init() {
 		if err != nil {
 			return err
 		}
-		for _, warning := range b.Warnings {
-			out.warn(warning)
-		}
 		return out.print(describeBag(b), func(t *table) { tabulateBag(t, b) })
 	}
 	root.AddCommand(cmd)
@@ -48,8 +45,15 @@ func init() {
 
 func openBag(ctx context.Context, path string, out *output) (*bag.Bag, error) {
 	spinner := out.progress(-1, "reading")
-	defer spinner.Close()
-	return bag.Open(ctx, path)
+	b, err := bag.Open(ctx, path)
+	_ = spinner.Close()
+	if err != nil {
+		return nil, err
+	}
+	for _, warning := range b.Warnings {
+		out.warn(warning)
+	}
+	return b, nil
 }
 
 func describeBag(b *bag.Bag) bagResult {

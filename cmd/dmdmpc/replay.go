@@ -71,7 +71,7 @@ func (c *replayCommand) run(ctx context.Context, path string) error {
 	if err != nil {
 		return err
 	}
-	for _, warning := range result.Warnings {
+	for _, warning := range result.Warnings[len(b.Warnings):] { // the bag's own come first, and have been shown
 		c.out.warn(warning)
 	}
 	if *c.report != "" {

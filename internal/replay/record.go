@@ -11,10 +11,12 @@ import (
 	"time"
 
 	"dmdmpc/internal/bag"
+	"dmdmpc/internal/builtin"
 	"dmdmpc/internal/flight"
 	"dmdmpc/internal/params"
 	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/report"
+	"dmdmpc/internal/track"
 	"dmdmpc/internal/version"
 	"dmdmpc/msgs"
 )
@@ -122,10 +124,10 @@ func (r *recordReplay) start() (params.Values, pilot.World, error) {
 	v, err := r.overlay(r.record.Values)
 	world := r.record.World
 	if err == nil && v.Model != "" {
-		world.Model, err = loadModel(v)
+		world.Model, err = builtin.Open(v.Model)
 	}
 	if err == nil && v.Costmap != "" {
-		world.Track, err = loadTrack(v)
+		world.Track, err = track.Open(v)
 	}
 	return r.withRecordedFiles(v), world, err
 }

@@ -20,9 +20,9 @@ func findHeader(above []row, first row) ([]string, error) {
 
 	if n := len(plain); n > 0 {
 		last := plain[n-1]
-		switch {
-		case n > 1 && isUnits(last) && fits(plain[n-2]):
-			return withUnits(plain[n-2], last), nil
+		switch i := slices.IndexFunc(above, func(r row) bool { return r.line == last.line }); {
+		case i > 0 && isUnits(last) && fits(above[i-1]):
+			return withUnits(above[i-1], last), nil
 		case fits(last):
 			return last.cells[:last.used()], nil
 		}

@@ -87,6 +87,7 @@ func TestTablesAsPeopleSaveThem(t *testing.T) {
 		"titles and blanks": "sep=;\nRun 5;\nDriver;nobody\n;\nt;yaw_rate\n\n0.5;-1.25\n;\n1;2000\n\n",
 		"case and order":    " Yaw Rate (rad/s) ,T\n\u22121.25,0.5\n2000,1\n",
 		"units row":         "t,yaw_rate\ns,rad/s\n0.5,-1.25\n1,2000\n",
+		"comment and units": "# t,yaw_rate\n[s],[rad/s]\n0.5,-1.25\n1,2000\n",
 		"trailing commas":   "t,yaw_rate,\n0.5,-1.25,\n1,2000,,\n",
 		"index and notes":   ",t,note,yaw_rate\n0,0.5,\"wet,\nslow\",-1.25\n1,1,5\" rut,2000\n",
 	} {

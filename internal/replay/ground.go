@@ -6,24 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r2"
 
-	"dmdmpc/internal/params"
-	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/track"
 	"dmdmpc/pkg/costmap"
-	"dmdmpc/pkg/nnmodel"
 )
-
-func loadModel(v params.Values) (*nnmodel.Model, error) {
-	v.Costmap = "builtin:oval" // Load wants both, and this is the cheapest
-	world, err := pilot.Load(v)
-	return world.Model, err
-}
-
-func loadTrack(v params.Values) (*track.Track, error) {
-	v.Model = "builtin"
-	world, err := pilot.Load(v)
-	return world.Track, err
-}
 
 // ground is where a bag's poses lie.
 type ground struct {
