@@ -136,6 +136,10 @@ func (h *health) addNumbers(m *monitor) {
 	h.number("latency_ms_p99", ms(m.latency.quantile(0.99)), 2)
 	h.number("samples", float64(s.Samples), 0)
 	h.number("effective_samples", s.EffectiveSamples, 1)
+	h.number("model_error", s.ModelError, 2)
+	h.number("margin", s.Margin, 2)
+	h.number("grip", s.Grip, 2)
+	h.number("actuator_delay_ms", ms(s.Delay), 0)
 }
 
 func (h *health) add(key, value string) {

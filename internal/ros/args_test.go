@@ -115,7 +115,7 @@ func TestEnvironment(t *testing.T) {
 		{"ROS_AUTOMATIC_DISCOVERY_RANGE=typo", noMulticast, "Interface"},
 		{peers + "ROS_AUTOMATIC_DISCOVERY_RANGE=OFF", "<Tag>ros_discovery_off_", "Peer"},
 		{peers + "ROS_AUTOMATIC_DISCOVERY_RANGE=SYSTEM_DEFAULT CYCLONEDDS_URI=file.xml", "file.xml", "<"},
-		{peers + "ROS_LOCALHOST_ONLY=1 ROS_DISTRO=humble", loopbackOnly, "Peer"},
+		{peers + "ROS_LOCALHOST_ONLY=1 ROS_DISTRO=humble", loopbackOnly, "127.0.0.2"},
 		{peers + "ROS_LOCALHOST_ONLY=1 ROS_DISTRO=jazzy", "<Peers>" + localhost, "127.0.0"},
 		{"ROS_LOCALHOST_ONLY=true CYCLONEDDS_URI=file.xml", "</CycloneDDS>,file.xml", "Interface"},
 		{`ROS_STATIC_PEERS="/><x`, "&#34;/&gt;&lt;x", "<x"},

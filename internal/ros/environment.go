@@ -44,7 +44,7 @@ func readEnvironment(getenv func(string) string) (environment, error) {
 	discoveryRange := getenv("ROS_AUTOMATIC_DISCOVERY_RANGE")
 	if getenv("ROS_LOCALHOST_ONLY") == "1" {
 		if gidSizes[e.distro] != len(dds.GUID{}) { // as Humble does it
-			e.generated = loopbackOnly + discovery(nil)
+			e.generated = loopbackOnly + discovery([]string{"127.0.0.1"})
 			return e, nil
 		}
 		discoveryRange, peers = "LOCALHOST", nil
