@@ -1,19 +1,31 @@
-# Cautious, for a first run on a real car. These are the parameters' defaults.
+# Cautious, for a first run on a real car: slow, in the middle of the track,
+# and learning how the car differs from the model.
 /**:
   ros__parameters:
-    samples: 1920
+    samples: 512
     horizon: 100
-    time_step: 0.02
-    step_size: 0.8
-    lambda: 8.0
-    steering_std: 0.3
-    throttle_std: 0.3
+    step_size: 0.5
+    lambda: 10.0
+    steering_std: 0.25
+    throttle_std: 0.25
+    noise_correlation: 0.85
+    smoothing: true
     max_throttle: 0.45
+
     target_speed: 5.0
-    speed_exponent: 2
-    speed_weight: 8.0
-    track_weight: 200.0
-    slip_weight: 100.0
+    speed_weight: 4.0
+    progress_weight: 30.0
+    track_weight: 150.0
+    slip_weight: 600.0
     slip_angle: 0.6
-    off_track_penalty: 10000.0
-    track_threshold: 1.0
+    track_threshold: 0.85
+    edge_weight: 500.0
+    edge_value: 0.7
+
+    adapt_model: true
+    adapt_delay: true
+    margin_error: 1.0
+    margin_track_weight: 150.0
+    margin_width: 0.2
+    margin_slip: 0.3
+    margin_speed: 0.1

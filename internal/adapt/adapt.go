@@ -21,14 +21,14 @@ const (
 	// Standard deviations. Those of accelerations are in m/s², and a yaw
 	// acceleration counts as the one that it causes yawArm from the centre.
 	noise       = 1.0
-	weightPrior = 1.5
+	weightPrior = 0.7
 	biasPrior   = 0.3
 	gripPrior   = 0.15
 	yawArm      = 0.4 // m
 
 	// How long each is remembered, in s.
 	weightMemory = 120
-	gripMemory   = 40
+	gripMemory   = 20
 	errorMemory  = 3
 
 	// firstError is assumed until the model has been tried. In m/s².
@@ -100,7 +100,7 @@ func arm(out int) float64 {
 	return 1
 }
 
-// Rate returns the corrected derivatives of roll, vx, vy and yaw rate.
+// rate returns the corrected derivatives of roll, vx, vy and yaw rate.
 func (m *Model) rate(s vehicle.State, u vehicle.Command) (r [rates]float64) {
 	features, turning := m.body.features(s, u), inertial(s)
 	for out := range r {

@@ -12,7 +12,7 @@ func controllerConfig(v params.Values) controller.Config {
 	perDim := func(steering, throttle float64) []float64 {
 		return []float64{rollout.Steering: steering, rollout.Throttle: throttle}
 	}
-	gaussian := controller.Gaussian{Std: perDim(v.SteeringStd, v.ThrottleStd)}
+	gaussian := controller.Gaussian{Std: perDim(v.SteeringStd, v.ThrottleStd), Correlation: v.NoiseCorrelation, Smooth: v.Smoothing}
 	if v.LearnCovariance {
 		gaussian.LearnCovariance, gaussian.MinStd, gaussian.MaxStd = true, v.MinStd, v.MaxStd
 	}

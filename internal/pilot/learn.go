@@ -55,7 +55,7 @@ func (p *Pilot) guardedCost() params.Cost {
 	v, margin := &p.values, p.margin()
 	c := v.Cost
 	c.TrackWeight += margin * v.MarginTrackWeight
-	c.TrackThreshold *= 1 - margin*v.MarginWidth
+	c.EdgeValue *= 1 - margin*v.MarginWidth
 	c.SlipAngle *= 1 - margin*v.MarginSlip
 	c.TargetSpeed *= 1 - margin*v.MarginSpeed
 	return c

@@ -118,6 +118,7 @@ func (c *mountingCheck) upsideDown() bool {
 type steeringCheck struct {
 	sign      float64 // of the model's yaw response to positive steering
 	agreement agreement
+	confirmed bool // a sign that was once right stays right
 }
 
 func newSteeringCheck(model *nnmodel.Model) steeringCheck {
@@ -128,7 +129,8 @@ func newSteeringCheck(model *nnmodel.Model) steeringCheck {
 
 // observe is called once a tick. It skips slides, where a driver steers against the turn.
 func (c *steeringCheck) observe(s vehicle.State, steering float64) {
-	if s.VX > movingSpeed && math.Abs(s.VY) < 0.3*s.VX && math.Abs(s.YawRate) > turningRate && steering != 0 {
+	c.confirmed = c.confirmed || c.agreement.verdict(steeringEvidence) > 0
+	if !c.confirmed && s.VX > movingSpeed && math.Abs(s.VY) < 0.3*s.VX && math.Abs(s.YawRate) > turningRate && steering != 0 {
 		c.agreement.add(c.sign*steering, s.YawRate, Period.Seconds())
 	}
 }

@@ -20,13 +20,10 @@ type World struct {
 func Load(v params.Values) (World, error) {
 	var w World
 	var modelErr, trackErr error
-	switch v.Model {
-	case "":
+	if v.Model == "" {
 		modelErr = errors.New("not set; give the path of a network (.npz), or builtin")
-	case "builtin":
-		w.Model, modelErr = builtin.Model()
-	default:
-		w.Model, modelErr = nnmodel.Load(v.Model)
+	} else {
+		w.Model, modelErr = builtin.Open(v.Model)
 	}
 	if v.Costmap == "" {
 		trackErr = errors.New("not set; give the path of a map, or builtin")

@@ -123,6 +123,8 @@ func (p *Problem) rollBlock(thread, block int) {
 		end := roller.Outcome(lane)
 		// The running cost is a mean, not the paper's sum: λ is scaled for that.
 		cost := float64(end.Cost)/float64(len(p.controls)) + p.lapCost(end)
+		// Unlike the flat penalty, this still tells samples apart when all leave the track.
+		cost += p.cost.EdgeWeight * max(float64(end.Peak)-p.cost.EdgeValue, 0)
 		if end.Peak >= float32(p.cost.TrackThreshold) {
 			cost += p.cost.OffTrackPenalty
 		} else {

@@ -3,6 +3,7 @@ package controller
 import (
 	"errors"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -11,7 +12,7 @@ import (
 	"dmdmpc/internal/simd"
 )
 
-// Gaussian draws each step independently around the plan's mean, which is learned.
+// Gaussian draws each step around the plan's mean, which is learned.
 type Gaussian struct {
 	// Std is the standard deviation of each dimension: from 1e-15 to 1e15.
 	Std []float64
@@ -27,6 +28,13 @@ type Gaussian struct {
 	// so keep the covariance positive definite. By default they are a thousandth of
 	// the least at the start, and a thousand times the greatest.
 	MinStd, MaxStd float64
+	// Correlation is that between a sample's noise at one step and at the next:
+	// from 0, the default, to below 1. It needs a fixed Std, and a KL or the Fisher
+	// divergence. Correlated noise explores sustained changes of control.
+	Correlation float64
+	// Smooth passes the means through a five-point Savitzky-Golay filter after
+	// each update, and only then projects them into the limits.
+	Smooth bool
 }
 
 func (g Gaussian) suits(config *Config) error {
@@ -35,6 +43,12 @@ func (g Gaussian) suits(config *Config) error {
 		return errors.New("the Quadratic divergence measures only means, so it cannot learn a covariance")
 	case !g.LearnCovariance && (g.MinStd != 0 || g.MaxStd != 0):
 		return errors.New("the Gaussian's MinStd and MaxStd apply only with LearnCovariance")
+	case !(g.Correlation >= 0 && g.Correlation < 1):
+		return fmt.Errorf("the Gaussian's Correlation is %g; it must be from 0 to below 1", g.Correlation)
+	case g.Correlation > 0 && (g.LearnCovariance || g.Covariance != nil || config.Divergence.plainGradient()):
+		return errors.New("the Gaussian's Correlation needs a fixed Std, and a KL or the Fisher divergence")
+	case g.Smooth && config.Divergence == Quadratic:
+		return errors.New("the Gaussian's Smooth would undo the step that the Quadratic divergence finds")
 	}
 	return config.needSamples()
 }
@@ -62,24 +76,35 @@ func (g Gaussian) newPlan(config *Config, dims int) (plan, error) {
 	if err != nil {
 		return nil, err
 	}
+	m.smooth = g.Smooth
 	if g.Covariance != nil || g.LearnCovariance {
 		return newCovariancePlan(g, config, m)
 	}
-	plain := config.Divergence == Euclidean || config.Divergence == Quadratic
-	return &gaussianPlan{means: m, std: slices.Clone(g.Std), plainGradient: plain}, nil
+	return &gaussianPlan{m, slices.Clone(g.Std), g.Correlation, config.Divergence.plainGradient()}, nil
 }
+
+func (d Divergence) plainGradient() bool { return d == Euclidean || d == Quadratic }
 
 // gaussianPlan has a fixed, diagonal covariance.
 type gaussianPlan struct {
 	means
 	std           []float64
+	correlation   float64
 	plainGradient bool
 }
 
+// sample draws uₜ = mₜ + ρ(uₜ₋₁ − mₜ₋₁) + σ√(1−ρ²) ε, whose spread is σ at every step.
 func (p *gaussianPlan) sample(dst *Batch, random *rand.PCG) {
+	rho := p.correlation
 	for i, mean := range p.values {
 		step, dim := i/dst.dims, i%dst.dims
-		simd.Normal(dst.Row(step, dim), float32(mean), float32(p.std[dim]), random.Uint64())
+		row := dst.Row(step, dim)
+		if step == 0 || rho == 0 {
+			simd.Normal(row, float32(mean), float32(p.std[dim]), random.Uint64())
+			continue
+		}
+		simd.Normal(row, float32(mean-rho*p.values[i-dst.dims]), float32(p.std[dim]*math.Sqrt(1-rho*rho)), random.Uint64())
+		simd.AddScaled(row, dst.Row(step-1, dim), float32(rho))
 	}
 }
 

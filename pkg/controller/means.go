@@ -7,6 +7,7 @@ type means struct {
 	sequence
 	bounds Limits
 	metric *metric // nil unless the divergence is Quadratic
+	smooth bool
 	// downhill is scratch for the direction of a step, one value for each mean.
 	downhill []float64
 }
@@ -43,11 +44,28 @@ func (m *means) descend(stepSize float64) {
 		return
 	}
 	dims := len(m.defaultStep)
+	moved := m.downhill
 	for i, mean := range m.values {
-		if next := m.bounds.project(i%dims, mean+stepSize*m.downhill[i]); inRange(next) {
+		moved[i] = mean + stepSize*m.downhill[i]
+	}
+	for i, next := range moved {
+		if m.smooth {
+			next = savitzkyGolay(moved, i, dims)
+		}
+		if next = m.bounds.project(i%dims, next); inRange(next) {
 			m.values[i] = next
 		}
 	}
+}
+
+// savitzkyGolay returns, at index i, the parabola that best fits the five steps
+// around it. The first and last steps stand in for those beyond them.
+func savitzkyGolay(values []float64, i, dims int) (smoothed float64) {
+	step, last := i/dims, len(values)/dims-1
+	for k, weight := range [...]float64{-3, 12, 17, 12, -3} {
+		smoothed += weight / 35 * values[min(max(step+k-2, 0), last)*dims+i%dims]
+	}
+	return smoothed
 }
 
 func (m *means) mode(step int, dst []float64) { copy(dst, m.at(step)) }
