@@ -8,7 +8,7 @@ type Safety struct {
 	MaxTilt        float64 `param:"max_tilt" default:"1" range:"0.1,1.5" unit:"rad" live:"true" help:"Roll or pitch beyond this is a roll-over."`
 	NoPathTimeout  float64 `param:"no_path_timeout" default:"0.5" range:"0,60" unit:"s" live:"true" help:"The car stops when every sample has left the track for this long."`
 	StallTimeout   float64 `param:"stall_timeout" default:"2" range:"0,60" unit:"s" live:"true" help:"After this long without headway the car is turned along the track at a crawl, backing up if it must. 0 is never."`
-	StopRearBrake  float64 `param:"stop_rear_brake" default:"0.3" range:"0,1" live:"true" help:"The negative throttle of a stop. Too much spins the car."`
+	StopRearBrake  float64 `param:"stop_rear_brake" default:"0.6" range:"0,1" live:"true" help:"The negative throttle of a stop. Too much spins the car."`
 	StopFrontBrake float64 `param:"stop_front_brake" default:"0.6" range:"0.05,1" live:"true" help:"The front brake of a stop. Too much leaves no grip to steer with."`
 	AutoResume     bool    `param:"auto_resume" default:"true" live:"true" help:"Drive on after a fault once the inputs have been healthy for 0.5 s. If false, also wait for the resume service."`
 }

@@ -81,6 +81,9 @@ func TestRandomFaultSequences(t *testing.T) {
 		s.Seed, s.start.VX = rapid.IntRange(0, 1<<20).Draw(t, "seed"), rapid.Float64Range(0, 8).Draw(t, "speed")
 		s.CarDelay = rapid.SampledFrom([]float64{0, 0.04}).Draw(t, "delay")
 		s.ActuatorDelay = s.CarDelay
+		if rapid.Bool().Draw(t, "adaptive") {
+			s.AdaptModel, s.AdaptDelay, s.MarginError = true, true, 1
+		}
 		r := s.rig(t)
 		judge := referee{t: t, maxThrottle: s.MaxThrottle, truthful: true}
 

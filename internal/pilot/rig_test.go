@@ -33,8 +33,10 @@ var worlds sync.Map
 
 func newScenario(profile, model, costmap, start string) scenario {
 	v := params.Defaults()
-	if err := v.LoadFile("../../config/"+profile+".yaml", params.Offline); err != nil {
-		panic(err)
+	if profile != "" {
+		if err := v.LoadFile("../../config/"+profile+".yaml", params.Offline); err != nil {
+			panic(err)
+		}
 	}
 	v.Model, v.Costmap, v.Samples, v.Threads = model, costmap, 128, 1
 	load, _ := worlds.LoadOrStore(model+costmap, sync.OnceValue(func() pilot.World { return must(pilot.Load(v)) }))
@@ -42,16 +44,24 @@ func newScenario(profile, model, costmap, start string) scenario {
 	return scenario{v, world, "physics", must(sim.Start(start, world.Track))}
 }
 
-func onOval() scenario { return newScenario("default", "builtin", "builtin:oval", "") }
+// onOval has every parameter at its default, but few samples.
+func onOval() scenario { return newScenario("", "builtin", "builtin:oval", "") }
 
-// onCCRF is the real network on the real track, with the paper's settings.
-func onCCRF(t *testing.T) scenario {
+// onCCRF is the real network on the real track.
+func onCCRF(t *testing.T, profile string) scenario {
 	t.Helper()
 	if testing.Short() {
 		t.Skip("drives whole laps")
 	}
-	return newScenario("paper_real", shareddata.Path(t, "autorally/autorally_nnet_09_12_2018.npz"),
+	return newScenario(profile, shareddata.Path(t, "autorally/autorally_nnet_09_12_2018.npz"),
 		shareddata.Path(t, "autorally/ccrf_costmap.npz"), "0,-26.3,-0.75")
+}
+
+// gripping adds a tenth to the car's grip. With the few samples that a test can
+// afford, the paper's settings now and then spin the nominal car by themselves.
+func gripping(s scenario) scenario {
+	s.CarGrip = 1.1
+	return s
 }
 
 // A poseFault spoils a pose, given the last one that was not spoiled. It

@@ -1,0 +1,78 @@
+package pilot_test
+
+import (
+	"math"
+	"slices"
+	"testing"
+	"time"
+
+	"dmdmpc/internal/pilot"
+	"dmdmpc/internal/sim"
+	"dmdmpc/internal/stress"
+	"dmdmpc/msgs"
+)
+
+func TestRaceOutdrivesThePaper(t *testing.T) {
+	race, paper := onCCRF(t, "race"), onCCRF(t, "paper_real")
+	race.Samples, paper.Samples = 256, 256
+	raceLap, raced := race.rig(t).cleanLaps(t, 1)
+	papered := must(paper.rig(t).loop.Run(t.Context(), 2, func(sim.Tick) {}))
+	if raceLap > 0.95*slices.Min(papered.Laps) || raced.SteeringStepRMS > papered.SteeringStepRMS {
+		t.Errorf("race %+v; paper_real %+v", raced, papered)
+	}
+
+	race.plant = "model"
+	for samples, limit := range map[int]float64{256: 24, 64: 26.5} {
+		race.Samples = samples
+		if lap, _ := race.rig(t).cleanLaps(t, 1); lap > limit {
+			t.Errorf("%.2f s with %d samples and an exact model; want %g s", lap, samples, limit)
+		}
+	}
+}
+
+func TestDefaultKeepsDrawnCarsOnTheTrack(t *testing.T) {
+	if testing.Short() {
+		t.Skip("drives whole laps")
+	}
+	s := newScenario("default", "builtin", "builtin:oval", "")
+	for n := range 3 {
+		if d := must(stress.Run(t.Context(), s.Values, s.world, "", n, 1)); d.OffTrack > 0 || d.Stops > 0 || len(d.Laps) != 1 {
+			t.Errorf("%+v", d)
+		}
+	}
+}
+
+func learned(s pilot.Status) [3]float64 { return [3]float64{s.Grip, s.ModelError, s.Delay.Seconds()} }
+
+func TestLearningIsFrozenUnlessThePilotDrives(t *testing.T) {
+	s := newScenario("default", "builtin", "builtin:oval", "")
+	s.CarGrip = 0.8
+	r := s.rig(t)
+	frozen := func(why string, meanwhile func(sim.Tick)) {
+		before := learned(r.run(3 * time.Second).Status)
+		if learned(r.run(time.Second).Status) == before {
+			t.Fatalf("before %s: nothing is being learned", why)
+		}
+		meanwhile(r.last)
+		before = learned(r.last.Status)
+		if after := learned(r.run(time.Second, meanwhile).Status); after != before {
+			t.Errorf("%s: went from %v to %v", why, before, after)
+		}
+	}
+	frozen("manual driving", func(k sim.Tick) {
+		r.ChassisState(k.Now, &msgs.ChassisState{Header: k.Command.Header, SteeringCommander: "RC"})
+	})
+	frozen("a runstop", func(sim.Tick) { r.runstop("box", false) })
+}
+
+func TestAnExactModelIsLeftAloneAndEarnsNoMargin(t *testing.T) {
+	s := newScenario("race", "builtin", "builtin:oval", "")
+	s.plant = "model"
+	r := s.rig(t)
+	if first := r.step().Status.Margin; first != 1 {
+		t.Errorf("margin %g before the model has been tried", first)
+	}
+	if end := r.run(25 * time.Second).Status; math.Abs(end.Grip-1) > 0.01 || end.Delay > time.Millisecond || end.Margin > 0.1 {
+		t.Errorf("%+v", end)
+	}
+}
