@@ -198,13 +198,6 @@ func TestRefusals(t *testing.T) {
 	}
 }
 
-func TestFitSteeringFindsGainAndTrim(t *testing.T) {
-	fit := FitSteering(mustRead(t, header+rows(0, 40, Period, nil), Options{}).Stretches)
-	if math.Abs(fit.Curvature+0.6) > 1e-4 || math.Abs(fit.Straight-0.05) > 1e-4 {
-		t.Errorf("%+v, want a curvature of -0.6 about 0.05", fit)
-	}
-}
-
 func TestScoreOfHoldingARamp(t *testing.T) {
 	ramp := make(Stretch, 200)
 	for i := range ramp {

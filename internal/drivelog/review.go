@@ -76,16 +76,39 @@ func (r *reader) reviewCommands(moving Stretch) {
 	low, high := moving.span(func(s Sample) float64 { return s.Throttle })
 	r.reviewRange(throttle, low, high)
 
-	fit := FitSteering(r.stretches)
-	if fit.Correlation > 0.3 {
+	gain, correlation := r.steeringEffect()
+	if correlation > 0.3 {
 		r.warn("positive steering turns this car left, where AutoRally's turns right; use --scale steering=-1 (or yaw_rate=-1, if that is what is reversed)")
 	}
-	if max(-left, right) < 0.6 && math.Abs(fit.Curvature) > 1.1 && math.Abs(fit.Correlation) > 0.3 {
+	if max(-left, right) < 0.6 && math.Abs(gain) > 1.1 && math.Abs(correlation) > 0.3 {
 		r.warn("steering looks like an angle in radians; scale it so that full lock is 1, with --scale steering=FACTOR")
 	}
 	if stat.Mean(moving.sorted(func(s Sample) float64 { return s.Throttle * s.VX }), nil) < 0 {
 		r.warn("the car mostly moves against its throttle; check the signs of throttle and vx")
 	}
+}
+
+// steeringEffect returns the path's curvature, in 1/m, per unit of steering, and
+// the correlation of the two. Both are NaN if the log cannot tell.
+func (r *reader) steeringEffect() (gain, correlation float64) {
+	const (
+		answerSteps = 5   // periods from a command to its effect
+		mostSlip    = 0.1 // rad; beyond it drivers steer against the turn
+	)
+	var steered, curvature []float64
+	for _, stretch := range r.stretches {
+		for i := answerSteps; i < len(stretch); i++ {
+			if s := &stretch[i]; s.VX > 1 && math.Abs(s.VY) < mostSlip*s.VX {
+				steered = append(steered, stretch[i-answerSteps].Steering)
+				curvature = append(curvature, s.YawRate/s.VX)
+			}
+		}
+	}
+	if len(steered) < Second {
+		return math.NaN(), math.NaN()
+	}
+	_, gain = stat.LinearRegression(steered, curvature, nil, false)
+	return gain, stat.Correlation(steered, curvature, nil)
 }
 
 func (r *reader) reviewRange(q quantity, low, high float64) {

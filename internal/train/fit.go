@@ -22,6 +22,10 @@ type Stage struct {
 	Batch      int     // starts in each step
 	Iterations int     // steps
 	Rate       float64 // the peak learning rate, from which it falls to 0
+	Jitter     float64 // noise on the state at each start, in deviations
+	// Memory is the share of the stage over which the weights are averaged before
+	// they are scored. On little validation data, a lucky step could otherwise win.
+	Memory float64
 }
 
 // Job says what to fit, and how.
@@ -64,6 +68,7 @@ func Fit(ctx context.Context, job Job) (Result, error) {
 		f.net = networkOf(job.From, f.scaling)
 		f.anchor = slices.Clone(f.net.parameters)
 	}
+	f.averaged = copyLayers(f.net.layers, f.scaling)
 	for _, stage := range job.Stages {
 		f.work += stage.work()
 	}
@@ -86,12 +91,12 @@ func (s Stage) work() float64 { return float64(s.Horizon * s.Batch * s.Iteration
 
 type fitter struct {
 	Job
-	scaling    scaling
-	random     *rand.Rand
-	net        *network
-	anchor     []float64
-	best       Result
-	work, done float64
+	scaling       scaling
+	random        *rand.Rand
+	net, averaged *network
+	anchor        []float64
+	best          Result
+	work, done    float64
 }
 
 func (f *fitter) run(ctx context.Context, stage Stage) error {
@@ -109,12 +114,16 @@ func (f *fitter) run(ctx context.Context, stage Stage) error {
 		for b := range batch {
 			batch[b] = all[f.random.IntN(len(all))]
 		}
+		for at := f.net.first * stage.Batch; at < len(loss.offset); at++ {
+			loss.offset[at] = stage.Jitter * f.random.NormFloat64()
+		}
 		if _, err := loss.evaluate(batch); err != nil {
 			return err
 		}
 		if err := f.descend(optimiser, loss.gradient, stage.Rate*rateShape(i, stage.Iterations)); err != nil {
 			return err
 		}
+		f.average(1 / max(stage.Memory*float64(stage.Iterations), 1))
 		if (i+1)*checksPerStage/stage.Iterations > i*checksPerStage/stage.Iterations {
 			if err := f.keepIfBest(); err != nil {
 				return err
@@ -147,8 +156,13 @@ func (f *fitter) descend(optimiser *adam, gradient []float64, rate float64) erro
 	return optimiser.step(rate)
 }
 
+func (f *fitter) average(share float64) {
+	floats.Scale(1-share, f.averaged.parameters)
+	floats.AddScaled(f.averaged.parameters, share, f.net.parameters)
+}
+
 func (f *fitter) keepIfBest() error {
-	model, err := f.net.model()
+	model, err := f.averaged.model()
 	if err != nil {
 		return err
 	}

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"dmdmpc/internal/drivelog"
+	"dmdmpc/internal/physics"
 	"dmdmpc/internal/shareddata"
 	"dmdmpc/internal/vehicle"
 	"dmdmpc/pkg/nnmodel"
@@ -127,6 +128,34 @@ func TestSplitHoldsOutDrivingRatherThanParking(t *testing.T) {
 	}
 }
 
+func TestMirrorImagesAreWhatATrimmedCarWouldDo(t *testing.T) {
+	drive := func(side float64) drivelog.Stretch {
+		const straight = 0.08
+		car, random := physics.AutoRally(), rand.New(rand.NewPCG(1, 1))
+		car.Servo.Trim = -straight
+		stretch := make(drivelog.Stretch, 30*drivelog.Second)
+		var s physics.State
+		var u vehicle.Command
+		for i := range stretch {
+			if i%15 == 0 { // mostly one way round, as on a track
+				u = vehicle.Command{Steering: straight + side*(random.Float64()-0.7), Throttle: 0.2 + 0.15*random.Float64()}
+			}
+			stretch[i] = drivelog.Sample{State: s.State, Command: u}
+			for range 4 {
+				car.Advance(&s, u)
+			}
+		}
+		return stretch
+	}
+	image := withMirrorImages([]drivelog.Stretch{drive(1)})[1]
+	for i, want := range drive(-1) {
+		got := image[i]
+		if math.Abs(got.Steering-want.Steering) > 0.02 || math.Abs(got.YawRate-want.YawRate)+math.Abs(got.VY-want.VY)+math.Abs(got.Roll-want.Roll) > 1e-9 {
+			t.Fatalf("sample %d = %+v, want %+v", i, got, want)
+		}
+	}
+}
+
 func TestTooLittleDrivingIsRefused(t *testing.T) {
 	if _, err := Fit(t.Context(), smallJob(t, 10, firstOrder(3))); err == nil || !strings.Contains(err.Error(), "too little driving") {
 		t.Errorf("error = %v", err)
@@ -152,7 +181,7 @@ func TestRealRunHeldOut(t *testing.T) {
 	heldOut := logs[1].Stretches
 	want := Score(stock, heldOut, drivelog.Second)
 	for from, limit := range map[*nnmodel.Model]float64{nil: 1.2, stock: 1} {
-		job, _, err := JobFor(slices.Concat(logs[:1], logs[2:]), Settings{From: from, Validation: 0.15, Effort: 0.1, Mirror: true, Seed: 1})
+		job, _, err := JobFor(slices.Concat(logs[:1], logs[2:]), Settings{From: from, Validation: 0.15, Effort: 0.3, Mirror: true, Seed: 1})
 		if err != nil {
 			t.Fatal(err)
 		}

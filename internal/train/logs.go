@@ -26,7 +26,6 @@ func JobFor(logs []*drivelog.Log, s Settings) (job Job, warnings []string, err e
 		return Job{}, nil, fmt.Errorf("--effort is %g, but must lie between 0.001 and 100", s.Effort)
 	}
 	job = Job{From: s.From, Mirror: s.Mirror, Seed: s.Seed}
-	job.Stages, job.Decay = schedule(s)
 	var withoutRoll []string
 	for _, log := range logs {
 		training, validation := split(log.Stretches, s.Validation)
@@ -36,6 +35,7 @@ func JobFor(logs []*drivelog.Log, s Settings) (job Job, warnings []string, err e
 			withoutRoll = append(withoutRoll, log.Path)
 		}
 	}
+	job.Stages, job.Decay = schedule(s, drivelog.MovingSeconds(job.Training))
 	job.WithRoll = len(withoutRoll) == 0
 	if !job.WithRoll && len(withoutRoll) < len(logs) {
 		warnings = append(warnings, withoutRoll[0]+" has no roll, so the other logs' roll goes unused too")
@@ -44,17 +44,19 @@ func JobFor(logs []*drivelog.Log, s Settings) (job Job, warnings []string, err e
 }
 
 // schedule holds the settings that predicted best across three real runs, each held out in turn.
-func schedule(s Settings) (stages []Stage, decay float64) {
-	steps := func(n float64) int { return int(math.Ceil(n * s.Effort)) }
-	rate := 1.0
+// Those leave about 100 s to train on; more driving earns more steps, up to a limit.
+func schedule(s Settings, seconds float64) (stages []Stage, decay float64) {
+	length := s.Effort * min(max(math.Sqrt(seconds/100), 1), 5)
+	steps := func(n float64) int { return int(math.Ceil(n * length)) }
+	rate, decay := 1.0, 0.15
 	if s.From != nil {
-		rate = 0.3
+		rate, decay = 0.3, 4
 	}
 	return []Stage{
-		{Horizon: 1, Batch: 128, Iterations: steps(1500), Rate: 0.005 * rate},
-		{Horizon: 10, Batch: 64, Iterations: steps(600), Rate: 0.004 * rate},
-		{Horizon: drivelog.Second, Batch: 64, Iterations: steps(500), Rate: 0.003 * rate},
-	}, 0.1
+		{Horizon: 1, Batch: 128, Iterations: steps(750), Rate: 0.005 * rate, Memory: 0.1},
+		{Horizon: 10, Batch: 64, Iterations: steps(300), Rate: 0.004 * rate, Jitter: 0.03, Memory: 0.2},
+		{Horizon: drivelog.Second, Batch: 64, Iterations: steps(250), Rate: 0.003 * rate, Jitter: 0.1, Memory: 0.3},
+	}, decay
 }
 
 // Comparison sets a model's error beside those of its start and of holding the state.

@@ -3,6 +3,8 @@ package train
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"dmdmpc/internal/drivelog"
 )
 
@@ -11,7 +13,7 @@ var stateWeight = [states]float64{0.2, 2, 1, 1}
 
 // huberWidth is the error, in deviations, at which the loss turns from square
 // to linear, so that a bump or a glitch in a log cannot dominate.
-const huberWidth = 0.3
+const huberWidth = 0.6
 
 // rolloutLoss rolls a network through windows of a log, open loop, and
 // measures how far it strays at every step.
@@ -20,6 +22,7 @@ type rolloutLoss struct {
 	batch             int
 	forward, backward *graph
 	visited           [][]float64 // for each step, the scaled inputs × batch
+	offset            []float64   // states × batch, added to the scaled start of each window
 	gradient          []float64   // by the parameters, from the last evaluate
 }
 
@@ -30,7 +33,7 @@ func newRolloutLoss(n *network, horizon, batch int) (*rolloutLoss, error) {
 	}
 	l := &rolloutLoss{
 		net: n, batch: batch, forward: newForwardGraph(n, batch), backward: backward,
-		visited: make([][]float64, horizon+1), gradient: make([]float64, len(n.parameters)),
+		visited: make([][]float64, horizon+1), offset: make([]float64, states*batch), gradient: make([]float64, len(n.parameters)),
 	}
 	for k := range l.visited {
 		l.visited[k] = make([]float64, inputs*batch)
@@ -86,6 +89,7 @@ func (l *rolloutLoss) rollOut(windows []drivelog.Stretch) error {
 			}
 		}
 		if k == 0 {
+			floats.Add(now[:len(l.offset)], l.offset)
 			continue
 		}
 		// Past the first step only the commands come from the log.

@@ -28,24 +28,6 @@ func windows(stretches []drivelog.Stretch, horizon int, random *rand.Rand) []dri
 	return append(moving, standing[:min(len(standing), int(standingShare*float64(len(moving))))]...)
 }
 
-// withMirrorImages adds each stretch as it would have gone with left and right
-// swapped, about the steering at which the car runs straight. A track is
-// driven one way round, so without this a model knows one direction poorly.
-func withMirrorImages(stretches []drivelog.Stretch) []drivelog.Stretch {
-	straight := drivelog.FitSteering(stretches).Straight
-	both := slices.Clone(stretches)
-	for _, stretch := range stretches {
-		image := slices.Clone(stretch)
-		for i := range image {
-			s := &image[i]
-			s.Yaw, s.Roll, s.VY, s.YawRate = -s.Yaw, -s.Roll, -s.VY, -s.YawRate
-			s.Steering = 2*straight - s.Steering
-		}
-		both = append(both, image)
-	}
-	return both
-}
-
 // split cuts a log in time, so that the given share of its moving time, at the
 // end, is held out. Neighbouring samples are so alike that a random split
 // would validate on what it had trained on.
