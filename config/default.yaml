@@ -24,8 +24,8 @@
 
     adapt_model: true
     adapt_delay: true
-    margin_error: 1.0
-    margin_track_weight: 150.0
-    margin_width: 0.2
-    margin_slip: 0.3
-    margin_speed: 0.1
+    margin_error: 2.5
+    margin_track_weight: 250.0
+    margin_width: 0.35
+    margin_slip: 0.5
+    margin_speed: 0.2

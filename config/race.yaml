@@ -24,8 +24,8 @@
 
     adapt_model: true
     adapt_delay: true
-    margin_error: 1.0
-    margin_track_weight: 200.0
-    margin_width: 0.25
-    margin_slip: 0.3
-    margin_speed: 0.15
+    margin_error: 2.5
+    margin_track_weight: 330.0
+    margin_width: 0.42
+    margin_slip: 0.54
+    margin_speed: 0.25

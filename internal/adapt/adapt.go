@@ -32,7 +32,7 @@ const (
 	errorMemory  = 3
 
 	// firstError is assumed until the model has been tried. In m/s².
-	firstError = 1.5
+	firstError = 3
 )
 
 // Commands gives the commands that were issued.

@@ -224,7 +224,8 @@ func (p *Pilot) recover(now time.Duration, s fix) (vehicle.Command, bool) {
 		return vehicle.Command{}, false
 	}
 	if !r.active {
-		if !r.stalled(s, p.direction, seconds(v.StallTimeout)) {
+		noWayOn := p.pathAt < p.lastTick && r.cornered(s.State)
+		if !r.stalled(s, p.direction, seconds(v.StallTimeout)) && !noWayOn {
 			return vehicle.Command{}, false
 		}
 		r.begin(s)

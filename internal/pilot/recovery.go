@@ -57,6 +57,9 @@ func (r *recovery) stalled(s fix, direction float64, timeout time.Duration) bool
 	return s.at-r.mark.at > timeout && s.Speed() < creepSpeed
 }
 
+// cornered reports whether a car that has no way on is slow enough to stop short of the edge.
+func (r *recovery) cornered(s vehicle.State) bool { return s.Speed() < 1.5*creepSpeed && r.blocked(s, 1) }
+
 func (r *recovery) begin(s fix) {
 	r.active, r.began = true, s.at
 	r.shiftGear(1, s.at)
@@ -87,7 +90,8 @@ func (r *recovery) next(s fix, direction float64) (vehicle.Command, bool) {
 	}
 
 	if speed = r.gear * s.VX; speed < -restSpeed {
-		return vehicle.Command{FrontBrake: 1}, true // still rolling the other way
+		// Still rolling the other way. Negative throttle is a brake and the reverse gear alike.
+		return vehicle.Command{Throttle: min(r.gear, 0) * reverseThrottle, FrontBrake: 1}, true
 	}
 	const gain, integralGain = 0.2, 0.5 // per m/s, and per m
 	r.effort = max(r.effort+integralGain*(crawlSpeed-speed)*Period.Seconds(), 0)
