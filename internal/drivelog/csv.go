@@ -29,6 +29,7 @@ func (r *reader) readCSV() error {
 		return err
 	}
 	last := math.Inf(-1)
+	var incomplete []int
 	for i := range table.Len() {
 		var values row
 		for q, column := range columns {
@@ -40,6 +41,9 @@ func (r *reader) readCSV() error {
 		if q, absurd := values.absurd(); absurd {
 			return fmt.Errorf("%s: line %d: %s is %g, which no car can do", r.log.Path, table.Line(i), q, values[q])
 		}
+		if slices.ContainsFunc(values[:], math.IsNaN) {
+			incomplete = append(incomplete, table.Line(i))
+		}
 		if values[clock] < last {
 			r.flush()
 		}
@@ -48,6 +52,9 @@ func (r *reader) readCSV() error {
 		}
 		r.addPose(values)
 		r.addCommand(values)
+	}
+	if len(incomplete) > 0 {
+		r.warn("line %d lacks a value (%d lines in all); the rows around it stand in", incomplete[0], len(incomplete))
 	}
 	return nil
 }

@@ -162,6 +162,7 @@ func TestWarnings(t *testing.T) {
 		"yaw changes at -1 times":      func(s *Sample) { s.YawRate *= -1 },
 		"must be in m/s":               func(s *Sample) { s.VX *= 3.6 },
 		"seems to be in another frame": func(s *Sample) { s.VX, s.VY = vehicle.Rotate(s.VX, s.VY, s.Yaw) },
+		"line 2 lacks a value":         func(s *Sample) { s.Roll = 0.01 * s.Roll / s.VY }, // 0/0 at the start
 		"moves for only 0.0 s":         func(s *Sample) { s.State = vehicle.State{} },
 	} {
 		warnings := strings.Join(mustRead(t, header+rows(0, 40, Period, change), Options{}).Warnings, "\n")
