@@ -12,3 +12,22 @@ generate: ## Regenerate the vector kernels' assembly
 check-generated: ## Fail if the committed assembly is not what the generator writes
 	@set -e; for file in $(GENERATED_ASSEMBLY); do \
 		$(call assembly,$$(basename $$file _amd64.s)) | cmp - $$file; done
+
+.PHONY: bench test-cpus test-arm64
+
+bench: deps ## Compare a tick with the C baseline, and measure how it scales
+	go test ./internal/bench -run '^$$' -bench . -benchtime 7x
+	go test ./internal/kernel -run '^$$' -bench 'Roll/avx'
+
+# Nehalem has no AVX, SandyBridge no AVX2, Haswell no AVX-512.
+test-cpus: go ## Run the kernels' tests on emulated older x86 CPUs
+	@scripts/install-packages qemu-user
+	set -e; for cpu in Nehalem SandyBridge Haswell; do \
+		CGO_ENABLED=0 go test -short -exec "qemu-x86_64 -cpu $$cpu,check=off" \
+			-run 'Float64|Tanh|Twin|Clamp|Dot|AddScaled|ThreadCount' ./internal/kernel ./internal/simd ./internal/pilot; done
+
+OFFLINE_PACKAGES = $(shell go list -deps ./cmd/dmdmpc | grep '^dmdmpc/')
+
+test-arm64: go ## Cross-compile the offline tool, and run its short tests under emulation
+	@scripts/install-packages qemu-user
+	CGO_ENABLED=0 GOARCH=arm64 go test -short -timeout 60m -exec qemu-aarch64 $(OFFLINE_PACKAGES)

@@ -121,7 +121,9 @@ func (s stepper) lookUp(x, y reg.VecVirtual) reg.VecVirtual {
 		KXNORW(reg.K0, reg.K0, all)
 		VGATHERDPS(s.cells.Idx(index, floatBytes), all, value)
 	} else {
-		VGATHERDPS(s.load(s.bits(1<<32-1)), s.cells.Idx(index, floatBytes), value)
+		// QEMU 7.2, which tests this kernel, misreads an index in register 4.
+		VMOVDQA(index, reg.Y15)
+		VGATHERDPS(s.load(s.bits(1<<32-1)), s.cells.Idx(reg.Y15, floatBytes), value)
 	}
 	return value
 }
