@@ -76,7 +76,7 @@ func BenchmarkAgainstC(b *testing.B) {
 		}
 		b.Run(k.Name, func(b *testing.B) {
 			program := filepath.Join(b.TempDir(), "rollouts")
-			args := append(flags[k.Name], "-O3", shareddata.Path(b, "../baseline/rollouts.c"), "-o", program, "-lm")
+			args := append([]string{"-O3", shareddata.Path(b, "../baseline/rollouts.c"), "-o", program, "-lm"}, flags[k.Name]...)
 			must(exec.CommandContext(b.Context(), "gcc", args...).Output())
 			v.Kernel = k.Name
 			f := figures{}

@@ -25,17 +25,15 @@ func must[T any](value T, err error) T {
 	return value
 }
 
-func eachKernel(t *testing.T, test func(t *testing.T, k Kernel)) {
+var kernelNames = []string{"avx512", "avx2", "go"}
+
+func selected(t *testing.T, name string) Kernel {
 	t.Helper()
-	for _, name := range []string{"avx512", "avx2", "go"} {
-		t.Run(name, func(t *testing.T) {
-			k, err := Select(name)
-			if err != nil {
-				t.Skip(err)
-			}
-			test(t, k)
-		})
+	k, err := Select(name)
+	if err != nil {
+		t.Skip(err)
 	}
+	return k
 }
 
 // near fails unless each value is within tolerance, and returns the worst miss.
@@ -111,35 +109,38 @@ func TestAgainstNumPy(t *testing.T) {
 	model := must(nnmodel.Load(shareddata.Path(t, "autorally/autorally_nnet_09_12_2018.npz")))
 	grid := must(costmap.Load(shareddata.Path(t, "autorally/ccrf_costmap.npz")))
 
-	eachKernel(t, func(t *testing.T, k Kernel) {
-		const lane = Lanes - 1
-		p := NewProgram(k, model, grid, dt)
-		var outputs, rollouts float64
-		for _, c := range expected.Network {
-			start := vehicle.State{Roll: c.In[0], VX: c.In[1], VY: c.In[2], YawRate: -c.In[3]}
-			rate := &rolled(p, start, steady(1, c.In[4], c.In[5])).block.rate
-			got := []float64{float64(rate[0][lane]), float64(rate[1][lane]), float64(rate[2][lane]), -float64(rate[3][lane])}
-			outputs = max(outputs, near(t, "network", got, c.Out, 5e-3))
-		}
-		for _, c := range expected.Rollouts {
-			s := c.Start
-			start := vehicle.State{X: s[0], Y: s[1], Yaw: s[2], Roll: s[3], VX: s[4], VY: s[5], YawRate: s[6]}
-			r := rolled(p, start, steady(100, c.Control[0], c.Control[1]))
-			end := r.Outcome(lane)
-			got := []float64{end.X, end.Y, c.End[2] + vehicle.WrapAngle(math.Atan2(float64(end.Sin), float64(end.Cos))-c.End[2])}
-			for row := range outputRows {
-				got = append(got, float64(r.block.input[row][lane]))
+	for _, name := range kernelNames {
+		t.Run(name, func(t *testing.T) {
+			k := selected(t, name)
+			const lane = Lanes - 1
+			p := NewProgram(k, model, grid, dt)
+			var outputs, rollouts float64
+			for _, c := range expected.Network {
+				start := vehicle.State{Roll: c.In[0], VX: c.In[1], VY: c.In[2], YawRate: -c.In[3]}
+				rate := &rolled(p, start, steady(1, c.In[4], c.In[5])).block.rate
+				got := []float64{float64(rate[0][lane]), float64(rate[1][lane]), float64(rate[2][lane]), -float64(rate[3][lane])}
+				outputs = max(outputs, near(t, "network", got, c.Out, 5e-3))
 			}
-			rollouts = max(rollouts, near(t, "rollout", got, c.End, 5e-3))
-		}
-		t.Logf("worst error: %.1e in an output, %.1e at the end of a rollout", outputs, rollouts)
+			for _, c := range expected.Rollouts {
+				s := c.Start
+				start := vehicle.State{X: s[0], Y: s[1], Yaw: s[2], Roll: s[3], VX: s[4], VY: s[5], YawRate: s[6]}
+				r := rolled(p, start, steady(100, c.Control[0], c.Control[1]))
+				end := r.Outcome(lane)
+				got := []float64{end.X, end.Y, c.End[2] + vehicle.WrapAngle(math.Atan2(float64(end.Sin), float64(end.Cos))-c.End[2])}
+				for row := range outputRows {
+					got = append(got, float64(r.block.input[row][lane]))
+				}
+				rollouts = max(rollouts, near(t, "rollout", got, c.End, 5e-3))
+			}
+			t.Logf("worst error: %.1e in an output, %.1e at the end of a rollout", outputs, rollouts)
 
-		p.scene.reach, p.scene.trackHalf = 0, 0.5
-		for _, c := range expected.Costmap {
-			end := rolled(p, vehicle.State{X: c.X, Y: c.Y}, steady(1, 0, 0)).Outcome(lane)
-			near(t, "map", []float64{float64(end.Cost), float64(end.Peak)}, []float64{c.Value, c.Value}, 0)
-		}
-	})
+			p.scene.reach, p.scene.trackHalf = 0, 0.5
+			for _, c := range expected.Costmap {
+				end := rolled(p, vehicle.State{X: c.X, Y: c.Y}, steady(1, 0, 0)).Outcome(lane)
+				near(t, "map", []float64{float64(end.Cost), float64(end.Peak)}, []float64{c.Value, c.Value}, 0)
+			}
+		})
+	}
 }
 
 // reference is a rollout in float64, written from the cost's definition.
@@ -173,99 +174,114 @@ func TestRolloutsOfAnyNetworkMatchFloat64(t *testing.T) {
 		{TargetSpeed: 4, SpeedWeight: 0.2, SpeedExponent: 2, SignedSpeed: true, TrackWeight: 2, SlipWeight: 3, SlipAngle: 0.5},
 		{TargetSpeed: 7, SpeedWeight: 1, SpeedExponent: 1, TrackWeight: 1, SlipWeight: 1, SlipAngle: 0.5},
 	}
-	eachKernel(t, func(t *testing.T, k Kernel) {
-		random := rand.New(rand.NewPCG(1, 1))
-		for _, hidden := range [][]int{{}, {1}, {16}, {32, 32}, {13, 50, 7}, {128, 128, 128, 128}} {
-			model := randomModel(random, hidden...)
-			controls := make([]Control, 15)
-			for i := range len(controls) * Lanes {
-				c := &controls[i/Lanes]
-				c.Steering, c.Throttle = append(c.Steering, 2*random.Float32()-1), append(c.Throttle, 2*random.Float32()-1)
-			}
-			p := NewProgram(k, model, grid, dt)
-			for i := range len(starts) * len(costs) {
-				start, cost := starts[i%len(starts)], costs[i%len(costs)]
-				p.SetCost(cost)
-				r := rolled(p, start, controls)
-				for lane := i % 3; lane < Lanes; lane += 3 {
-					end := r.Outcome(lane)
-					got := []float64{float64(end.Cost) / float64(len(controls)), float64(end.Peak), end.X, end.Y, float64(end.Cos), float64(end.Sin)}
-					near(t, fmt.Sprint(hidden, " case ", i), got, reference(model, grid, cost, nnmodel.State(start), controls, lane), 3.1e-3)
+	for _, name := range kernelNames {
+		t.Run(name, func(t *testing.T) {
+			k := selected(t, name)
+			random := rand.New(rand.NewPCG(1, 1))
+			for _, hidden := range [][]int{{}, {1}, {16}, {32, 32}, {13, 50, 7}, {128, 128, 128, 128}} {
+				model := randomModel(random, hidden...)
+				controls := make([]Control, 15)
+				for i := range len(controls) * Lanes {
+					c := &controls[i/Lanes]
+					c.Steering, c.Throttle = append(c.Steering, 2*random.Float32()-1), append(c.Throttle, 2*random.Float32()-1)
+				}
+				p := NewProgram(k, model, grid, dt)
+				for i := range len(starts) * len(costs) {
+					start, cost := starts[i%len(starts)], costs[i%len(costs)]
+					p.SetCost(cost)
+					r := rolled(p, start, controls)
+					for lane := i % 3; lane < Lanes; lane += 3 {
+						end := r.Outcome(lane)
+						got := []float64{float64(end.Cost) / float64(len(controls)), float64(end.Peak), end.X, end.Y, float64(end.Cos), float64(end.Sin)}
+						near(t, fmt.Sprint(hidden, " case ", i), got, reference(model, grid, cost, nnmodel.State(start), controls, lane), 3.1e-3)
+					}
 				}
 			}
-		}
-	})
+		})
+	}
 }
 
 func TestTanh(t *testing.T) {
-	eachKernel(t, func(t *testing.T, k Kernel) {
-		unit := must(nnmodel.New([]nnmodel.Layer{
-			{Inputs: 6, Outputs: 1, Weights: []float64{rowSteering: 1, rowThrottle: 0}, Biases: []float64{0}},
-			{Inputs: 1, Outputs: 4, Weights: []float64{1, 0, 0, 0}, Biases: make([]float64, 4)},
-		}))
-		r := NewProgram(k, unit, rampMap(), dt).NewRoller()
-		x := &r.block.input[rowSteering]
-		worst := 0.0
-		for from := -12.0; from < 12; from += Lanes * 1e-4 {
-			for lane := range Lanes {
-				x[lane] = float32(from + float64(lane)*1e-4)
+	for _, name := range kernelNames {
+		t.Run(name, func(t *testing.T) {
+			k := selected(t, name)
+			unit := must(nnmodel.New([]nnmodel.Layer{
+				{Inputs: 6, Outputs: 1, Weights: []float64{rowSteering: 1, rowThrottle: 0}, Biases: []float64{0}},
+				{Inputs: 1, Outputs: 4, Weights: []float64{1, 0, 0, 0}, Biases: make([]float64, 4)},
+			}))
+			r := NewProgram(k, unit, rampMap(), dt).NewRoller()
+			x := &r.block.input[rowSteering]
+			worst := 0.0
+			for from := -12.0; from < 12; from += Lanes * 1e-4 {
+				for lane := range Lanes {
+					x[lane] = float32(from + float64(lane)*1e-4)
+				}
+				x[0] *= 1e30
+				r.evaluate()
+				for lane, got := range r.block.rate[0] {
+					worst = max(worst, math.Abs(float64(got)-math.Tanh(float64(x[lane]))))
+				}
 			}
-			x[0] *= 1e30
-			r.evaluate()
-			for lane, got := range r.block.rate[0] {
-				worst = max(worst, math.Abs(float64(got)-math.Tanh(float64(x[lane]))))
+			t.Logf("worst error %.1e", worst)
+			if !(worst <= 2e-4) {
+				t.Errorf("tanh is off by %g", worst)
 			}
-		}
-		t.Logf("worst error %.1e", worst)
-		if !(worst <= 2e-4) {
-			t.Errorf("tanh is off by %g", worst)
-		}
-	})
+		})
+	}
 }
 
 // Saturated units whose weights all agree in sign give the largest sum there can be.
 func TestTheLargestSumsDoNotOverflow(t *testing.T) {
-	eachKernel(t, func(t *testing.T, k Kernel) {
-		for _, width := range []int{1, 2, 3, 32, 512} {
-			weights := slices.Concat(slices.Repeat([]float64{0.7}, 2*width), slices.Repeat([]float64{-0.7}, 2*width))
-			model := must(nnmodel.New([]nnmodel.Layer{
-				{Inputs: 6, Outputs: width, Weights: make([]float64, 6*width), Biases: slices.Repeat([]float64{50}, width)},
-				{Inputs: width, Outputs: 4, Weights: weights, Biases: make([]float64, 4)},
-			}))
-			rate := rolled(NewProgram(k, model, rampMap(), dt), vehicle.State{}, steady(1, 0, 0)).block.rate
-			total := 0.7 * float64(width)
-			near(t, fmt.Sprint("width ", width), []float64{float64(rate[0][0]) / total, float64(rate[3][0]) / total}, []float64{1, -1}, 0.005)
-		}
-	})
+	for _, name := range kernelNames {
+		t.Run(name, func(t *testing.T) {
+			k := selected(t, name)
+			for _, width := range []int{1, 2, 3, 32, 512} {
+				weights := slices.Concat(slices.Repeat([]float64{0.7}, 2*width), slices.Repeat([]float64{-0.7}, 2*width))
+				model := must(nnmodel.New([]nnmodel.Layer{
+					{Inputs: 6, Outputs: width, Weights: make([]float64, 6*width), Biases: slices.Repeat([]float64{50}, width)},
+					{Inputs: width, Outputs: 4, Weights: weights, Biases: make([]float64, 4)},
+				}))
+				rate := rolled(NewProgram(k, model, rampMap(), dt), vehicle.State{}, steady(1, 0, 0)).block.rate
+				total := 0.7 * float64(width)
+				near(t, fmt.Sprint("width ", width), []float64{float64(rate[0][0]) / total, float64(rate[3][0]) / total}, []float64{1, -1}, 0.005)
+			}
+		})
+	}
 }
 
 func TestLayersWriteOnlyTheirRows(t *testing.T) {
-	eachKernel(t, func(t *testing.T, k Kernel) {
-		var guard Vector
-		guard.fill(7)
-		src := make([]Vector, inputRows)
-		for i, l := range packNetwork(randomModel(rand.New(rand.NewPCG(1, 1)), 5, 17, 32), k.layers) {
-			room := slices.Repeat([]Vector{guard}, l.rows+2)
-			l.apply(room[1:l.rows+1], src, l.words)
-			src = room[1 : l.rows+1]
-			if room[0] != guard || room[l.rows+1] != guard || slices.Contains(src, guard) {
-				t.Errorf("layer %d wrote outside its rows, or left one out", i)
+	for _, name := range kernelNames {
+		t.Run(name, func(t *testing.T) {
+			k := selected(t, name)
+			var guard Vector
+			guard.fill(7)
+			src := make([]Vector, inputRows)
+			for i, l := range packNetwork(randomModel(rand.New(rand.NewPCG(1, 1)), 5, 17, 32), k.layers) {
+				room := slices.Repeat([]Vector{guard}, l.rows+2)
+				l.apply(room[1:l.rows+1], src, l.words)
+				src = room[1 : l.rows+1]
+				if room[0] != guard || room[l.rows+1] != guard || slices.Contains(src, guard) {
+					t.Errorf("layer %d wrote outside its rows, or left one out", i)
+				}
 			}
-		}
-	})
+		})
+	}
 }
 
 func TestNonFiniteStatesStayOnTheMap(t *testing.T) {
-	eachKernel(t, func(t *testing.T, k Kernel) {
-		p := NewProgram(k, randomModel(rand.New(rand.NewPCG(1, 1)), 8), rampMap(), dt)
-		p.SetCost(Cost{SpeedWeight: 1, SpeedExponent: 2})
-		for _, bad := range []float64{math.NaN(), math.Inf(1), math.Inf(-1), 1e30, -1e30} {
-			end := rolled(p, vehicle.State{X: bad, Y: bad, VX: bad, YawRate: bad}, steady(5, 0, 0)).Outcome(0)
-			if math.Abs(float64(end.Cost)) <= math.MaxFloat32 || !(end.Peak >= 0 && end.Peak < 1.7) {
-				t.Errorf("from %g: %+v; want no finite cost, and a value from the map", bad, end)
+	for _, name := range kernelNames {
+		t.Run(name, func(t *testing.T) {
+			k := selected(t, name)
+			p := NewProgram(k, randomModel(rand.New(rand.NewPCG(1, 1)), 8), rampMap(), dt)
+			p.SetCost(Cost{SpeedWeight: 1, SpeedExponent: 2})
+			for _, bad := range []float64{math.NaN(), math.Inf(1), math.Inf(-1), 1e30, -1e30} {
+				end := rolled(p, vehicle.State{X: bad, Y: bad, VX: bad, YawRate: bad}, steady(5, 0, 0)).Outcome(0)
+				if math.Abs(float64(end.Cost)) <= math.MaxFloat32 || !(end.Peak >= 0 && end.Peak < 1.7) {
+					t.Errorf("from %g: %+v; want no finite cost, and a value from the map", bad, end)
+				}
 			}
-		}
-	})
+		})
+	}
 }
 
 func TestRollerIsAligned(t *testing.T) {

@@ -187,28 +187,32 @@ func TestLosingTheImuOnlyWarns(t *testing.T) {
 
 // The spin happens while the pilot is blind, as it would in the worst case.
 func TestAfterASpinTheCarGoesOnTheRightWay(t *testing.T) {
-	for _, s := range []scenario{onOval(), onCCRF(t, "paper_real")} {
-		for _, turn := range []float64{0, 1.6, -1.6, 2.5, -2.5, math.Pi} {
-			r := s.rig(t)
-			r.run(200 * time.Millisecond)
-			r.spoilPose = lose
-			r.until(t, 2*time.Second, "stopped", inMode(pilot.Stopped))
-			r.loop.Car.Place(vehicle.State{X: s.start.X, Y: s.start.Y, Yaw: s.start.Yaw + turn})
-			r.spoilPose = nil
+	t.Run("oval", func(t *testing.T) { spinAndRecover(t, onOval()) })
+	t.Run("CCRF", func(t *testing.T) { spinAndRecover(t, onCCRF(t, "paper_real")) })
+}
 
-			circuit := s.world.Track.Circuit
-			from, alongX, alongY := circuit.Locate(s.start.X, s.start.Y)
-			direction := math.Copysign(1, alongX*math.Cos(s.start.Yaw)+alongY*math.Sin(s.start.Yaw))
-			began := r.last.Now
-			r.until(t, 30*time.Second, fmt.Sprintf("10 m on, after turning by %g on %s", turn, s.Costmap), func(k sim.Tick) bool {
-				here, _, _ := circuit.Locate(k.Car.X, k.Car.Y)
-				gained := math.Remainder(direction*(here-from), circuit.Length())
-				if gained < -10 || s.world.Track.Map.At(k.Car.X, k.Car.Y) > 1 {
-					t.Fatalf("turned by %g on %s: %.1f m on: %+v", turn, s.Costmap, gained, k)
-				}
-				return gained > 10
-			})
-			t.Logf("turned by %.1f: 10 m on after %v", turn, r.last.Now-began)
-		}
+func spinAndRecover(t *testing.T, s scenario) {
+	t.Helper()
+	for _, turn := range []float64{0, 1.6, -1.6, 2.5, -2.5, math.Pi} {
+		r := s.rig(t)
+		r.run(200 * time.Millisecond)
+		r.spoilPose = lose
+		r.until(t, 2*time.Second, "stopped", inMode(pilot.Stopped))
+		r.loop.Car.Place(vehicle.State{X: s.start.X, Y: s.start.Y, Yaw: s.start.Yaw + turn})
+		r.spoilPose = nil
+
+		circuit := s.world.Track.Circuit
+		from, _, _ := circuit.Locate(s.start.X, s.start.Y)
+		direction := circuit.Direction(s.start.X, s.start.Y, s.start.Yaw)
+		began := r.last.Now
+		r.until(t, 30*time.Second, fmt.Sprintf("10 m on, after turning by %g on %s", turn, s.Costmap), func(k sim.Tick) bool {
+			here, _, _ := circuit.Locate(k.Car.X, k.Car.Y)
+			gained := math.Remainder(direction*(here-from), circuit.Length())
+			if gained < -10 || s.world.Track.Map.At(k.Car.X, k.Car.Y) > 1 {
+				t.Fatalf("turned by %g on %s: %.1f m on: %+v", turn, s.Costmap, gained, k)
+			}
+			return gained > 10
+		})
+		t.Logf("turned by %.1f: 10 m on after %v", turn, r.last.Now-began)
 	}
 }

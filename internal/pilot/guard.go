@@ -1,7 +1,6 @@
 package pilot
 
 import (
-	"math"
 	"time"
 
 	"dmdmpc/internal/vehicle"
@@ -50,8 +49,8 @@ func (p *Pilot) guard(now time.Duration) {
 	case p.mode != Driving && now-p.unhealthyAt > resumeAfter && (p.values.AutoResume || p.cleared):
 		p.engage(now)
 	}
-	if p.mode == Driving && p.direction == 0 && p.anchored {
-		p.direction = p.facing(p.measured.State)
+	if circuit := p.world.Track.Circuit; circuit != nil && p.mode == Driving && p.direction == 0 && p.anchored {
+		p.direction = circuit.Direction(p.measured.X, p.measured.Y, p.measured.Yaw)
 	}
 }
 
@@ -113,14 +112,4 @@ func (p *Pilot) engage(now time.Duration) {
 	p.budget.overruns, p.budget.late = 0, false
 	p.planner.restart(now)
 	p.recovery.reset(fix{now, p.measured.State})
-}
-
-// facing returns which way round the circuit a car in that state points.
-func (p *Pilot) facing(s vehicle.State) float64 {
-	circuit := p.world.Track.Circuit
-	if circuit == nil {
-		return 1
-	}
-	_, alongX, alongY := circuit.Locate(s.X, s.Y)
-	return math.Copysign(1, alongX*math.Cos(s.Yaw)+alongY*math.Sin(s.Yaw))
 }

@@ -5,7 +5,6 @@ package pilot
 
 import (
 	"fmt"
-	"math"
 	"time"
 
 	"dmdmpc/internal/adapt"
@@ -16,9 +15,6 @@ import (
 
 // Period is the time between ticks.
 const Period = 20 * time.Millisecond
-
-// frontBrakeNotMine leaves the front brake to the chassis's other senders.
-const frontBrakeNotMine = -5
 
 // Driver is everything that can affect a pilot's commands. It is for one
 // goroutine at a time, and keeps no reference to a message.
@@ -171,14 +167,6 @@ func (p *Pilot) Path(dst []vehicle.State) []vehicle.State {
 	return p.planner.path(dst, p.model, p.status.State)
 }
 
-// StopCommand is the last word of a driver that is about to exit: the front
-// brake alone, since nobody will be there to release the rear one before it reverses.
-func StopCommand(now time.Duration, sender string, steering float64) msgs.ChassisCommand {
-	return msgs.ChassisCommand{
-		Header: msgs.Header{Stamp: msgs.TimeOf(now)}, Sender: sender, Steering: clamp(steering, -1, 1), FrontBrake: 1,
-	}
-}
-
 // expected returns the state that this tick's command will meet.
 func (p *Pilot) expected(now time.Duration) fix {
 	p.estimator.settle(now)
@@ -200,7 +188,7 @@ func (p *Pilot) drive(now time.Duration) vehicle.Command {
 	expected := p.expected(now)
 	s := expected.State
 	p.status.State = s
-	if u, recovering := p.recover(now, expected); recovering {
+	if u, recovering := p.unstick(now, expected); recovering {
 		return u
 	}
 	p.planner.catchUp(now)
@@ -214,40 +202,6 @@ func (p *Pilot) drive(now time.Duration) vehicle.Command {
 	p.status.EffectiveSamples, p.status.LeastCost = stats.EffectiveSamples, stats.LeastCost
 	p.guardPlan(now, s, stats.Usable, p.status.OnTrack)
 	return p.planner.command(0)
-}
-
-// recover takes over from the optimiser after a stall, and hands back with a fresh plan.
-func (p *Pilot) recover(now time.Duration, s fix) (vehicle.Command, bool) {
-	r, v := &p.recovery, &p.values
-	if v.StallTimeout == 0 || v.SpeedWeight == 0 || v.TargetSpeed < 2*movingSpeed || p.offTrack(p.measured.State) {
-		r.reset(s)
-		return vehicle.Command{}, false
-	}
-	if !r.active {
-		noWayOn := p.pathAt < p.lastTick && r.cornered(s.State)
-		if !r.stalled(s, p.direction, seconds(v.StallTimeout)) && !noWayOn {
-			return vehicle.Command{}, false
-		}
-		r.begin(s)
-	}
-	u, going := r.next(s, p.direction)
-	if !going {
-		r.reset(s)
-		p.planner.restart(now)
-	}
-	p.pathAt, u.Throttle = now, max(u.Throttle, v.MinThrottle)
-	return u, going
-}
-
-func (p *Pilot) brake(now time.Duration) vehicle.Command {
-	s := p.expected(now)
-	p.status.State = s.State
-	inertial := now-p.estimator.imu.newest() < imuTimeout && p.setup.mounting.feelsGravity()
-	u, stopped := p.stop.next(s, p.poseFault(now) == NoFault, inertial, &p.values.Safety, p.world.Track.Map)
-	if stopped {
-		p.mode = Stopped
-	}
-	return u
 }
 
 // watch learns from the car's motion, whoever is driving.
@@ -276,32 +230,4 @@ func (p *Pilot) report(now time.Duration) Status {
 		Stalled.when(p.mode == Driving && p.recovery.active) |
 		SamplesShed.when(p.budget.samples < p.budget.wanted)
 	return *s
-}
-
-// limit is the last check on every actuator.
-func (p *Pilot) limit(u vehicle.Command) vehicle.Command {
-	return vehicle.Command{
-		Steering:   clamp(u.Steering, -1, 1),
-		Throttle:   clamp(u.Throttle, -1, p.values.MaxThrottle),
-		FrontBrake: clamp(u.FrontBrake, 0, 1),
-	}
-}
-
-func (p *Pilot) message(now time.Duration, u vehicle.Command) msgs.ChassisCommand {
-	m := msgs.ChassisCommand{
-		Header: msgs.Header{Stamp: msgs.TimeOf(now)}, Sender: p.values.Sender,
-		Throttle: u.Throttle, Steering: u.Steering, FrontBrake: u.FrontBrake,
-	}
-	if u.FrontBrake == 0 {
-		m.FrontBrake = frontBrakeNotMine
-	}
-	return m
-}
-
-// clamp turns NaN into 0.
-func clamp(x, lo, hi float64) float64 {
-	if math.IsNaN(x) {
-		return 0
-	}
-	return min(max(x, lo), hi)
 }

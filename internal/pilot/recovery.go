@@ -58,7 +58,9 @@ func (r *recovery) stalled(s fix, direction float64, timeout time.Duration) bool
 }
 
 // cornered reports whether a car that has no way on is slow enough to stop short of the edge.
-func (r *recovery) cornered(s vehicle.State) bool { return s.Speed() < 1.5*creepSpeed && r.blocked(s, 1) }
+func (r *recovery) cornered(s vehicle.State) bool {
+	return s.Speed() < 1.5*creepSpeed && r.blocked(s, 1)
+}
 
 func (r *recovery) begin(s fix) {
 	r.active, r.began = true, s.at
@@ -125,4 +127,27 @@ func (r *recovery) aim(s vehicle.State, direction float64) float64 {
 		return arcCost(vehicle.State{X: s.X, Y: s.Y, Yaw: along + offset, VX: 2 * creepSpeed}, 0, r.track.Map)
 	})
 	return along + offset
+}
+
+// unstick takes over from the optimiser after a stall, and hands back with a fresh plan.
+func (p *Pilot) unstick(now time.Duration, s fix) (vehicle.Command, bool) {
+	r, v := &p.recovery, &p.values
+	if v.StallTimeout == 0 || v.SpeedWeight == 0 || v.TargetSpeed < 2*movingSpeed || p.offTrack(p.measured.State) {
+		r.reset(s)
+		return vehicle.Command{}, false
+	}
+	if !r.active {
+		noWayOn := p.pathAt < p.lastTick && r.cornered(s.State)
+		if !r.stalled(s, p.direction, seconds(v.StallTimeout)) && !noWayOn {
+			return vehicle.Command{}, false
+		}
+		r.begin(s)
+	}
+	u, going := r.next(s, p.direction)
+	if !going {
+		r.reset(s)
+		p.planner.restart(now)
+	}
+	p.pathAt, u.Throttle = now, max(u.Throttle, v.MinThrottle)
+	return u, going
 }

@@ -29,6 +29,17 @@ type stop struct {
 	steering float64
 }
 
+func (p *Pilot) brake(now time.Duration) vehicle.Command {
+	s := p.expected(now)
+	p.status.State = s.State
+	inertial := now-p.estimator.imu.newest() < imuTimeout && p.setup.mounting.feelsGravity()
+	u, stopped := p.stop.next(s, p.poseFault(now) == NoFault, inertial, &p.values.Safety, p.world.Track.Map)
+	if stopped {
+		p.mode = Stopped
+	}
+	return u
+}
+
 // next returns the command for the state s, and whether the car has stopped.
 // sighted says that s rests on a good pose, inertial that an accelerometer backs it.
 func (b *stop) next(s fix, sighted, inertial bool, v *params.Safety, grid *costmap.Map) (vehicle.Command, bool) {

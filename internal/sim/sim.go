@@ -113,9 +113,8 @@ func (l *Loop) rescue(first vehicle.State) {
 	line := circuit.Centerline()
 	point := line[int(here/circuit.Length()*float64(len(line)))%len(line)]
 
-	_, alongX, alongY := circuit.Locate(first.X, first.Y)
-	direction := math.Copysign(1, alongX*math.Cos(first.Yaw)+alongY*math.Sin(first.Yaw))
-	_, alongX, alongY = circuit.Locate(point.X, point.Y)
+	direction := circuit.Direction(first.X, first.Y, first.Yaw)
+	_, alongX, alongY := circuit.Locate(point.X, point.Y)
 	l.Car.Place(vehicle.State{X: point.X, Y: point.Y, Yaw: math.Atan2(direction*alongY, direction*alongX)})
 	l.Rescues++
 }
