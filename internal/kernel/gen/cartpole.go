@@ -11,6 +11,10 @@ func emitCartpole(l layout) {
 	v := avx2
 	named := func(name string) Mem { return v.constant(l.float(name)) }
 	square := func(x Op) reg.VecVirtual { return v.mul(x, x) }
+	fraction := func(angle Op) reg.VecVirtual {
+		turns := v.mul(angle, named("turnsPerRadian"))
+		return v.sub(turns, v.sub(v.add(turns, named("rounder")), named("rounder")))
+	}
 
 	TEXT("advanceAVX2", NOSPLIT, "func(b *struct{}, forces []float32, noise, length float32)")
 	block, forces := Mem{Base: Load(Param("b"), GP64())}, pointer("forces")
@@ -22,8 +26,7 @@ func emitCartpole(l layout) {
 
 	eachGroup("forces", l.int("lanes"), []Mem{block, forces}, func() {
 		angle, velocity, spin := v.load(angles), v.load(velocities), v.load(spins)
-		turns := v.mul(angle, named("turnsPerRadian"))
-		half := v.mul(v.sub(turns, v.sub(v.add(turns, named("rounder")), named("rounder"))), named("upright"))
+		half := v.mul(fraction(angle), named("upright"))
 		halfSquared := square(half)
 		halfSin := v.mul(polynomial(l, "sin", 4, halfSquared), half)
 		twice := v.add(halfSin, halfSin)
@@ -44,7 +47,7 @@ func emitCartpole(l layout) {
 		VMOVUPS(velocity, velocities)
 		VMOVUPS(spin, spins)
 
-		lean := v.sub(angle, named("upright"))
+		lean := v.mul(fraction(v.sub(angle, named("upright"))), v.constant(2*l.float("upright")))
 		cost := v.add(v.mul(square(position), named("positionWeight")), v.mul(square(lean), named("angleWeight")))
 		cost = v.add(cost, v.add(square(velocity), v.mul(square(spin), named("spinWeight"))))
 		const atLeast = 13
