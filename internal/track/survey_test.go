@@ -7,8 +7,10 @@ import (
 	"time"
 
 	"gonum.org/v1/gonum/spatial/r2"
+	"pgregory.net/rapid"
 
 	"dmdmpc/internal/params"
+	"dmdmpc/pkg/costmap"
 )
 
 // step is a cost with no valley: 0 within the half width, and outside beyond.
@@ -83,6 +85,27 @@ func TestSaysWhyAMapHasNoCircuit(t *testing.T) {
 			t.Errorf("%s: found a circuit", want)
 		}
 	}
+}
+
+func TestAnyMapHasACircuitOrAReason(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		width, height := rapid.IntRange(1, 24).Draw(t, "width"), rapid.IntRange(1, 24).Draw(t, "height")
+		cells := rapid.SliceOfN(rapid.SampledFrom([]float32{0, 0, -1, 0.7, 0.9, 1, 50}), width*height, width*height).Draw(t, "cells")
+		m, err := costmap.New(-3, 4, rapid.SampledFrom([]float64{0.01, 0.5, 2, 11, 1000}).Draw(t, "resolution"), width, height, cells)
+		if err != nil {
+			t.Fatal(err)
+		}
+		track := FromMap(m)
+		if (track.Circuit == nil) == (track.NoCircuit == nil) {
+			t.Fatal(track.Circuit, track.NoCircuit)
+		}
+		if c := track.Circuit; c != nil {
+			x, y, yaw := c.Start()
+			if progress, _, _ := c.Locate(x, y); !m.Contains(x, y) || math.IsNaN(yaw) || !(progress < c.Length()) {
+				t.Fatalf("the start is (%g, %g, %g), at %g m of %g", x, y, yaw, progress, c.Length())
+			}
+		}
+	})
 }
 
 func TestLocateKeepsToItsOwnSideOfAWall(t *testing.T) {
