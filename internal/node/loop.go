@@ -153,6 +153,7 @@ func (l *loop) tick(missed int) {
 	l.inbox.Drain()
 	s := summary{now: l.clock.now(), missed: missed}
 	out := l.driver.Tick(s.now)
+	l.tocks.Drain() // before the command lets a simulator in lockstep go on
 	l.commander.send(&out)
 	sent := dds.Monotonic()
 
@@ -161,17 +162,12 @@ func (l *loop) tick(missed int) {
 		s.latency = sent - l.poseArrived
 	}
 	l.status, l.poseArrived = out.Status, 0
-	l.driver.TickTook(l.cost(&s))
-	l.report(&s)
-}
-
-// cost is a tick's duration by the clock that sets its deadline: a slow simulator leaves more time.
-func (l *loop) cost(s *summary) time.Duration {
-	if !l.clock.simulated {
-		return s.took
+	cost := s.took
+	if l.clock.simulated { // a slow simulator leaves more time
+		cost = max(0, min(l.clock.now()-s.now, cost))
 	}
-	l.tocks.Drain()
-	return max(0, min(l.clock.now()-s.now, s.took))
+	l.driver.TickTook(cost)
+	l.report(&s)
 }
 
 // report drops what the monitor has no room for.
