@@ -26,6 +26,9 @@ func (p *Pilot) readClock(now, earliest time.Duration) time.Duration {
 		p.anchored, p.direction = false, 0
 		p.planner.restart(now + c.offset)
 	}
+	if now+c.offset-c.latest > commandLifetime {
+		p.anchored = false // the clock may have been stepped, and the car not moved at all
+	}
 	c.latest = max(c.latest, now+c.offset)
 	return now + c.offset
 }

@@ -195,9 +195,9 @@ func spinAndRecover(t *testing.T, s scenario) {
 	t.Helper()
 	for _, turn := range []float64{0, 1.6, -1.6, 2.5, -2.5, math.Pi} {
 		r := s.rig(t)
-		r.run(200 * time.Millisecond)
+		r.run(600 * time.Millisecond)
 		r.spoilPose = lose
-		r.until(t, 2*time.Second, "stopped", inMode(pilot.Stopped))
+		r.until(t, 3*time.Second, "stopped", inMode(pilot.Stopped))
 		r.loop.Car.Place(vehicle.State{X: s.start.X, Y: s.start.Y, Yaw: s.start.Yaw + turn})
 		r.spoilPose = nil
 

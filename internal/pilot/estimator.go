@@ -38,9 +38,34 @@ type estimator struct {
 	imu     history[inertial]
 	sent    history[vehicle.Command]
 	applied history[vehicle.Command] // as the chassis reports them
+
+	yawDrift    float64 // how much further the poses have lately turned than the gyro, rad
+	disagreedAt time.Duration
 }
 
 func (e *estimator) correct(f fix) { e.anchor = f }
+
+// checkImu holds the gyro against the turn from one pose to the next, so that
+// an IMU that is stuck or wrongly scaled cannot override a good pose.
+func (e *estimator) checkImu(from, to fix) {
+	const memory, limit = 0.3, 0.15 // s, rad
+	span := to.at - from.at
+	reading, _ := e.imu.around(from.at + span/2)
+	if span > longestGap || from.at-reading.at > imuTimeout {
+		e.yawDrift = 0
+		return
+	}
+	dt := span.Seconds()
+	e.yawDrift = e.yawDrift*(1-dt/memory) + vehicle.WrapAngle(to.Yaw-from.Yaw) - dt*reading.value.turn.Z
+	if math.Abs(e.yawDrift) > limit {
+		e.disagreedAt = to.at
+	}
+}
+
+func (e *estimator) trustsImu() bool {
+	const probation = 5 * time.Second // longer than a straight, where a dead gyro looks right
+	return e.anchor.at-e.disagreedAt > probation
+}
 
 // settle moves an old anchor up, so that a long wait for a pose costs no more than a short one.
 func (e *estimator) settle(now time.Duration) {
@@ -53,13 +78,13 @@ func (e *estimator) settle(now time.Duration) {
 func (e *estimator) predict(t time.Duration) fix {
 	f := e.anchor
 	f.at = max(f.at, t-2*reckonSpan) // a leap of the clock is not integrated
-	if same, _ := e.imu.around(f.at); same.at == f.at {
+	if same, _ := e.imu.around(f.at); same.at == f.at && e.trustsImu() {
 		_, f.YawRate = vehicle.Rotate(same.value.turn.Y, same.value.turn.Z, f.Roll)
 	}
 	for f.at < t {
 		until := min(t, f.at+reckonStep)
 		_, next := e.imu.around(f.at)
-		if next.at == longAgo || next.at-f.at > imuTimeout {
+		if next.at == longAgo || next.at-f.at > imuTimeout || !e.trustsImu() {
 			f = fix{until, e.byModel(f, until)}
 			continue
 		}

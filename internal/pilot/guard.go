@@ -28,7 +28,9 @@ type machine struct {
 	healthy     bool
 	unhealthyAt time.Duration // when a fault was last present
 	pathAt      time.Duration // when a sample last stayed on the track
-	cleared     bool          // whether Resume was called since then
+	engagedAt   time.Duration
+	settled     bool // whether the car has ever driven for resumeAfter
+	cleared     bool // whether Resume was called since the last fault
 }
 
 func (m *machine) commanding() bool { return m.mode == Driving || m.mode == Stopping }
@@ -49,6 +51,7 @@ func (p *Pilot) guard(now time.Duration) {
 	case p.mode != Driving && now-p.unhealthyAt > resumeAfter && (p.values.AutoResume || p.cleared):
 		p.engage(now)
 	}
+	p.settled = p.settled || p.mode == Driving && now-p.engagedAt > resumeAfter
 	if circuit := p.world.Track.Circuit; circuit != nil && p.mode == Driving && p.direction == 0 && p.anchored {
 		p.direction = circuit.Direction(p.measured.X, p.measured.Y, p.measured.Yaw)
 	}
@@ -70,8 +73,12 @@ func (p *Pilot) inputFault(now time.Duration) Fault {
 }
 
 func (p *Pilot) poseFault(now time.Duration) Fault {
+	timeout := seconds(p.values.PoseTimeout)
+	if p.droppedInARow == 1 {
+		timeout += timeout * 15 / 100 // so that one bad pose at 20 Hz is not a fault
+	}
 	switch {
-	case now-p.poses.arrival < seconds(p.values.PoseTimeout):
+	case now-p.poses.arrival < timeout:
 		return NoFault
 	case p.dropReason != NoFault && now-p.droppedAt < resumeAfter:
 		return p.dropReason
@@ -99,6 +106,10 @@ func (p *Pilot) raise(now time.Duration, fault Fault) {
 	p.fault, p.healthy, p.unhealthyAt, p.cleared = fault, false, now, false
 	if p.mode == Driving {
 		p.mode = Stopping
+		if !p.settled {
+			// What the first poses said of the frame and the direction may have been the glitch.
+			p.mapFrame.known, p.direction = p.values.MapFrame != "", 0
+		}
 		p.stop = stop{seen: p.measured, movedAt: now + p.estimator.delay, steering: p.estimator.sent.back(0).value.Steering}
 	}
 	if fault == RollOver {
@@ -107,7 +118,7 @@ func (p *Pilot) raise(now time.Duration, fault Fault) {
 }
 
 func (p *Pilot) engage(now time.Duration) {
-	p.mode, p.fault, p.pathAt = Driving, NoFault, now
+	p.mode, p.fault, p.pathAt, p.engagedAt = Driving, NoFault, now, now
 	p.mapFrame.name, p.mapFrame.known = p.frame, true
 	p.budget.overruns, p.budget.late = 0, false
 	p.planner.restart(now)

@@ -37,6 +37,9 @@ func (p *Pilot) Imu(now time.Duration, m *msgs.Imu) {
 	p.setup.mounting.observe(stamp, reading, p.measured)
 	if !p.setup.mounting.upsideDown() {
 		reading.hasForce = p.setup.mounting.feelsGravity()
+		if p.mode == Driving && reading.hasForce {
+			p.unseenSpeed += reading.force.X * min(stamp-p.estimator.imu.newest(), Period).Seconds()
+		}
 		p.estimator.imu.add(stamp, reading)
 	}
 }
@@ -56,11 +59,11 @@ func (p *Pilot) ChassisState(now time.Duration, m *msgs.ChassisState) {
 				p.overriddenAt = now
 			}
 		}
-		if applied.FrontBrake > 0 {
-			p.overriddenAt = now
-		}
 	}
 }
+
+// overridden reports whether the chassis is obeying someone else, such as a person with the radio.
+func (p *Pilot) overridden(now time.Duration) bool { return now-p.overriddenAt < commandLifetime }
 
 // Runstop takes one sender's permission or refusal. A refusal counts from its
 // arrival, whatever its stamp, for as long as the chassis would honour it.

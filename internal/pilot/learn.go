@@ -23,7 +23,7 @@ func (p *Pilot) learn(now time.Duration) {
 		return
 	}
 	p.learned = to
-	if p.mode != Driving || p.recovery.active || now-p.overriddenAt < commandLifetime {
+	if p.mode != Driving || p.recovery.active || p.overridden(now) || p.estimator.acting(now).FrontBrake > 0 {
 		p.ownSince = now
 	}
 	if from.At-p.ownSince < adapt.MaxDelay || to.At-from.At > longestGap || from.VX < learningSpeed {

@@ -60,7 +60,7 @@ func TestLearningIsFrozenUnlessThePilotDrives(t *testing.T) {
 		}
 	}
 	frozen("manual driving", func(k sim.Tick) {
-		r.ChassisState(k.Now, &msgs.ChassisState{Header: k.Command.Header, SteeringCommander: "RC"})
+		r.Pilot.ChassisState(k.Now, &msgs.ChassisState{Header: k.Command.Header, SteeringCommander: "RC"})
 	})
 	frozen("a runstop", func(sim.Tick) { r.runstop("box", false) })
 }

@@ -42,13 +42,15 @@ type Pilot struct {
 	world  World
 	clock  clock
 
-	poses, imus meter
-	measured    fix   // the last good pose
-	anchored    bool  // whether the next must follow on from it
-	dropReason  Fault // why the poses since then were dropped
-	droppedAt   time.Duration
-	frame       string
-	mapFrame    struct {
+	poses, imus   meter
+	measured      fix   // the last good pose
+	anchored      bool  // whether the next must follow on from it
+	dropReason    Fault // why the poses since then were dropped
+	droppedAt     time.Duration
+	droppedInARow int
+	unseenSpeed   float64 // gained by the IMU since the position last changed, m/s
+	frame         string
+	mapFrame      struct {
 		name  string
 		known bool
 	}
@@ -89,7 +91,7 @@ func New(v params.Values, w World) (*Pilot, error) {
 		setup:    setup{steering: newSteeringCheck(w.Model)},
 	}
 	p.model, p.overriddenAt = adapt.New(w.Model, seconds(v.TimeStep), seconds(v.ActuatorDelay)), longAgo
-	p.estimator.model, p.estimator.delay = p.model, seconds(v.ActuatorDelay)
+	p.estimator.model, p.estimator.delay, p.estimator.disagreedAt = p.model, seconds(v.ActuatorDelay), longAgo
 	p.planner.problem.SetCost(p.guardedCost())
 	p.mapFrame.name, p.mapFrame.known = v.MapFrame, v.MapFrame != ""
 	return p, nil
@@ -213,9 +215,9 @@ func (p *Pilot) watch(now time.Duration) {
 	p.setup.steering.observe(p.measured.State, p.estimator.acting(p.measured.at-servoLag).Steering)
 	if !p.commanding() {
 		p.status.State = p.measured.State
-		if p.measured.VX > 2*movingSpeed {
-			p.direction = 0 // a person is driving, and may turn the car round
-		}
+	}
+	if (!p.commanding() || p.mode == Driving && p.overridden(now)) && p.measured.VX > 2*movingSpeed {
+		p.direction = 0 // a person is driving, and may turn the car round
 	}
 }
 
@@ -227,6 +229,7 @@ func (p *Pilot) report(now time.Duration) Status {
 	s.ModelError, s.Margin, s.Grip, s.Delay = p.model.Error(), p.margin(), p.model.Grip(), p.estimator.delay
 	s.Warnings = p.setup.warnings() |
 		ImuAbsent.when(p.poses.accepted > 0 && now-max(p.imus.arrival, p.poses.first) > imuTimeout) |
+		ImuDisagrees.when(!p.estimator.trustsImu()) |
 		Stalled.when(p.mode == Driving && p.recovery.active) |
 		SamplesShed.when(p.budget.samples < p.budget.wanted)
 	return *s

@@ -37,9 +37,12 @@ func (p *Pilot) Pose(now time.Duration, m *msgs.Odometry) {
 	if reason != NoFault {
 		p.poses.dropped++
 		p.droppedAt = now
+		p.droppedInARow++
 		return
 	}
 	p.poses.accept(now, f.at)
+	p.droppedInARow = 0
+	p.estimator.checkImu(p.measured, f)
 	p.frame, p.measured, p.anchored = m.Header.FrameID, f, true
 	p.estimator.correct(f)
 	p.setup.twist.observe(f, p.values.TwistFrame == "world")
@@ -76,11 +79,14 @@ func (p *Pilot) readPose(now time.Duration, m *msgs.Odometry) (fix, Fault) {
 	return fix{stamp, s}, NoFault
 }
 
-// frozen reports whether a pose repeats the last position although the car is
-// moving. A sudden claim to be at rest is believed once the car has been stopped.
+// frozen reports whether a pose repeats the last position to the bit although
+// the car is moving: by this pose, by the last one, or by the IMU since.
 func (p *Pilot) frozen(s vehicle.State) bool {
-	moving := s.Speed() > movingSpeed || p.commanding() && p.measured.Speed() > 2*movingSpeed
-	return moving && p.anchored && s.X == p.measured.X && s.Y == p.measured.Y
+	if !p.anchored || s.X != p.measured.X || s.Y != p.measured.Y {
+		p.unseenSpeed = 0
+		return false
+	}
+	return s.Speed() > movingSpeed || max(p.measured.Speed(), p.unseenSpeed) > 2*movingSpeed
 }
 
 func (p *Pilot) checkStamp(now, stamp, previous time.Duration) Fault {

@@ -132,7 +132,7 @@ func (r *recovery) aim(s vehicle.State, direction float64) float64 {
 // unstick takes over from the optimiser after a stall, and hands back with a fresh plan.
 func (p *Pilot) unstick(now time.Duration, s fix) (vehicle.Command, bool) {
 	r, v := &p.recovery, &p.values
-	if v.StallTimeout == 0 || v.SpeedWeight == 0 || v.TargetSpeed < 2*movingSpeed || p.offTrack(p.measured.State) {
+	if v.StallTimeout == 0 || v.SpeedWeight == 0 || v.TargetSpeed < 2*movingSpeed || p.offTrack(p.measured.State) || p.overridden(now) {
 		r.reset(s)
 		return vehicle.Command{}, false
 	}

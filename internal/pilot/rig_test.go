@@ -76,6 +76,7 @@ type rig struct {
 	spoilImu  func(m *msgs.Imu) bool
 	good      msgs.Odometry
 	goodAt    time.Duration
+	reports   bool // whether the car's own ChassisState reaches the pilot
 	last      sim.Tick
 }
 
@@ -85,7 +86,7 @@ func (s scenario) rig(t cleaner) *rig { return s.mismatched(t, s.Values) }
 
 // mismatched gives the car other settings than the pilot.
 func (s scenario) mismatched(t cleaner, car params.Values) *rig {
-	r := &rig{Pilot: must(pilot.New(s.Values, s.world))}
+	r := &rig{Pilot: must(pilot.New(s.Values, s.world)), reports: true}
 	t.Cleanup(r.Close)
 	r.loop = must(sim.New(s.plant, car, s.world, s.start, r))
 	return r
@@ -105,6 +106,12 @@ func (r *rig) Imu(now time.Duration, m *msgs.Imu) {
 		r.Pilot.Imu(now, m)
 	} else if spoiled := *m; r.spoilImu(&spoiled) {
 		r.Pilot.Imu(now, &spoiled)
+	}
+}
+
+func (r *rig) ChassisState(now time.Duration, m *msgs.ChassisState) {
+	if r.reports {
+		r.Pilot.ChassisState(now, m)
 	}
 }
 

@@ -83,6 +83,7 @@ const (
 	SteeringSign
 	SamplesShed
 	Stalled
+	ImuDisagrees
 )
 
 var warnings = [...]notice{
@@ -92,6 +93,7 @@ var warnings = [...]notice{
 	{"steering_sign", "the car turns the opposite way to the model; positive steering must turn right"},
 	{"samples_shed", "ticks were too slow, so fewer samples are drawn; lower samples or raise threads"},
 	{"stalled", "the car made no headway, and is being turned along the track at a crawl"},
+	{"imu_disagrees", "the gyro does not match the turning of the pose, and is ignored; check the IMU and its units"},
 }
 
 // All yields the name of each warning in the set, with what to do about it.

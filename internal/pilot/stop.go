@@ -32,7 +32,7 @@ type stop struct {
 func (p *Pilot) brake(now time.Duration) vehicle.Command {
 	s := p.expected(now)
 	p.status.State = s.State
-	inertial := now-p.estimator.imu.newest() < imuTimeout && p.setup.mounting.feelsGravity()
+	inertial := now-p.estimator.imu.newest() < imuTimeout && p.setup.mounting.feelsGravity() && p.estimator.trustsImu()
 	u, stopped := p.stop.next(s, p.poseFault(now) == NoFault, inertial, &p.values.Safety, p.world.Track.Map)
 	if stopped {
 		p.mode = Stopped
