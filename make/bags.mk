@@ -13,4 +13,4 @@ check-mcap: tool ## Read our MCAP files with Foxglove's npm packages
 
 fuzz: test-deps ## Run every fuzz target for FUZZ_TIME
 	@set -e; grep -roE --include='*_test.go' '^func Fuzz\w*' internal msgs pkg | while IFS=: read -r file target; do \
-		go test "./$$(dirname "$$file")" -run '^$$' -fuzz "^$${target#func }\$$" -fuzztime $(FUZZ_TIME); done
+		go test "./$$(dirname "$$file")" -run '^$$' -fuzz "^$${target#func }\$$" -fuzztime $(FUZZ_TIME) -fuzzminimizetime 20x; done
