@@ -9,10 +9,11 @@ STUDY_TOOL ?= bin/dmdmpc
 STUDY_FLAGS ?=
 
 CARTPOLE_EPISODES ?= 10
-CARTPOLE_SAMPLES ?= 100,1000
+CARTPOLE_COST_SAMPLES ?= 100,1000
 CARTPOLE_COST_STEPS ?= 0.00003,0.0002,0.001,0.01
+CARTPOLE_UTILITY_SAMPLES ?= 100,400
 CARTPOLE_UTILITY_STEPS ?= 0.3,1,3
-CARTPOLE_LOSS_SAMPLES ?= 300
+CARTPOLE_LOSS_SAMPLES ?= 200
 CARTPOLE_LAMBDAS ?= 1,1000,10000
 CARTPOLE_ELITES ?= 0.001,0.01,0.1
 
@@ -21,7 +22,7 @@ OVAL_SAMPLES ?= 64,192,1920,3840
 OVAL_STEPS ?= 0.5,0.75,1
 
 LOSS_LAPS ?= 2
-LOSS_SAMPLES ?= 960
+LOSS_SAMPLES ?= 384
 LOSS_STEPS ?= 0.001,0.005,0.025,0.05,0.075,0.1
 
 # AutoRally's own network and CCRF map, if you have them.
@@ -47,8 +48,8 @@ real_sweep = $(call sweep,$(1)) --config config/$(2).yaml --set model="$(REAL_MO
 studies: study-continuous study-discrete study-oval study-loss study-real ## Rerun the paper's experiments into out/studies
 
 study-continuous study-discrete: study-%: tool
-	$(call cartpole_sweep,expected) --set loss=expected --vary step_size=$(CARTPOLE_COST_STEPS) --vary samples=$(CARTPOLE_SAMPLES)
-	$(call cartpole_sweep,utility) --vary step_size=$(CARTPOLE_UTILITY_STEPS) --vary samples=$(CARTPOLE_SAMPLES) --vary loss=elite,exponential
+	$(call cartpole_sweep,expected) --set loss=expected --vary step_size=$(CARTPOLE_COST_STEPS) --vary samples=$(CARTPOLE_COST_SAMPLES)
+	$(call cartpole_sweep,utility) --vary step_size=$(CARTPOLE_UTILITY_STEPS) --vary samples=$(CARTPOLE_UTILITY_SAMPLES) --vary loss=elite,exponential
 	$(call cartpole_sweep,lambda) --set loss=exponential --set samples=$(CARTPOLE_LOSS_SAMPLES) \
 		--vary step_size=$(CARTPOLE_UTILITY_STEPS) --vary lambda=$(CARTPOLE_LAMBDAS)
 	$(call cartpole_sweep,elite) --set loss=elite --set samples=$(CARTPOLE_LOSS_SAMPLES) \

@@ -10,6 +10,7 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 
 	"dmdmpc/internal/params"
 )
@@ -35,7 +36,7 @@ func ParseAxis(text string) (Axis, error) {
 	}
 	// Line ends count as commas, for lists that come from seq or from a file.
 	list = strings.NewReplacer("\r\n", ",", "\n", ",").Replace(strings.TrimSpace(list))
-	if strings.ContainsFunc(list, unicode.IsControl) || list == "" {
+	if strings.ContainsFunc(list, unicode.IsControl) || !utf8.ValidString(list) || list == "" {
 		return Axis{}, fmt.Errorf("parameter %s: give its values as plain text, with commas between them", p.Name)
 	}
 	reader := csv.NewReader(strings.NewReader(list))

@@ -130,7 +130,7 @@ func writePlot(w io.Writer, g grid, points []Point, m metric) error {
 		}
 	}
 	c.x, c.y = scaleFor(c.xs, c.xs), scaleFor(means, extremes)
-	c.legend.Top, c.legend.Left, c.legend.TextStyle.Font.Size = true, true, 10
+	c.legend.Top, c.legend.Left, c.legend.TextStyle.Font.Size, c.legend.Padding = true, true, 10, 4
 
 	_, lines, panels := g.shape()
 	tiles := draw.Tiles{Cols: min(panels, panelsAcross), PadX: 12, PadY: 12, PadTop: 6, PadBottom: 6, PadLeft: 6, PadRight: 12}

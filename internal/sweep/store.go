@@ -106,9 +106,9 @@ func (s *Store) load() error {
 		case errors.Is(err, fs.ErrNotExist):
 			continue
 		case err == nil && (r.Sweep != s.id || r.Run != run || len(r.Metrics) == 0):
-			err = fmt.Errorf("%s: not run %d of the sweep that %s describes", s.path(run), run, manifestFile)
-		}
-		if err != nil {
+			return fmt.Errorf("%s: not run %d of the sweep that %s describes; undo any edit of either, or move the run away",
+				s.path(run), run, manifestFile)
+		case err != nil:
 			return fmt.Errorf("%w; remove it to have that run done again", err)
 		}
 		s.results[run] = r
