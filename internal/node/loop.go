@@ -186,6 +186,8 @@ func (l *loop) advance(p phase) {
 	l.waiter.Wake()
 }
 
+func (l *loop) exiting() bool { return phase(l.phase.Load()) != running }
+
 func (l *loop) endsWithin(d time.Duration) bool {
 	select {
 	case <-l.ended:

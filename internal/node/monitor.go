@@ -46,7 +46,9 @@ func (m *monitor) run() {
 	for {
 		select {
 		case <-second.C:
-			m.health.check()
+			if !m.loop.exiting() {
+				m.health.check()
+			}
 			m.health.publish(m)
 		case s, open := <-m.loop.summaries:
 			if !open {
@@ -82,7 +84,7 @@ func (m *monitor) observe(s *summary) {
 
 func (m *monitor) logChanges(now *pilot.Status) (changed bool) {
 	was := &m.last.status
-	if phase(m.loop.phase.Load()) != running { // the car's nodes are leaving too, which is no fault
+	if m.loop.exiting() { // the car's nodes are leaving too, which is no fault
 		if now.Mode != was.Mode {
 			m.log.Infof("%s, to exit", now.Mode)
 		}
