@@ -28,7 +28,8 @@ type Drivetrain struct {
 	Inertia      float64 // kg, all that spins
 }
 
-func (d Drivetrain) force(throttle, treadSpeed float64) float64 {
+// Force returns the push at the tread in N, at a tread speed in m/s.
+func (d Drivetrain) Force(throttle, treadSpeed float64) float64 {
 	unloaded := d.TopSpeed*max(throttle-d.DeadBand, 0) + d.ReverseSpeed*min(throttle+d.DeadBand, 0)
 	least := -d.Drag + d.Brake*min(throttle, 0)
 	most := d.Drag + d.Drive*max(throttle, 0)

@@ -88,7 +88,7 @@ func (p *Params) driveRearAxle(s *State, load, throttle float64) (x, y float64) 
 	grip := p.Rear.Traction * damping
 	// The wheels are light against the tyre's stiffness, so their step is implicit.
 	d := &p.Drivetrain
-	s.TreadSpeed += dt * (d.force(throttle, s.TreadSpeed) - grip*(s.TreadSpeed-s.VX)) / (d.Inertia + dt*grip)
+	s.TreadSpeed += dt * (d.Force(throttle, s.TreadSpeed) - grip*(s.TreadSpeed-s.VX)) / (d.Inertia + dt*grip)
 	return clamp(grip*(s.TreadSpeed-s.VX), p.Rear.Traction*p.Rear.Friction*load), -damping * across
 }
 

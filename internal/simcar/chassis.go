@@ -8,34 +8,40 @@ import (
 	"dmdmpc/msgs"
 )
 
+// ChassisPeriod is how often the chassis arbitrates.
+const ChassisPeriod = 10 * time.Millisecond
+
 const (
-	chassisPeriod   = 10 * time.Millisecond
 	commandLifetime = 200 * time.Millisecond // from the header's stamp
 	runstopLifetime = 2 * time.Second        // likewise
 )
 
-// chassis follows the AutoRally chassis's rules for a single command sender.
-type chassis struct {
+// Chassis follows the AutoRally chassis's rules for a single command sender.
+type Chassis struct {
 	command  msgs.ChassisCommand
 	runstops []msgs.Runstop // the latest from each sender
 	state    msgs.ChassisState
 }
 
-func (c *chassis) hear(m *msgs.Runstop, now time.Duration) {
+// Command replaces the command before.
+func (c *Chassis) Command(m *msgs.ChassisCommand) { c.command = *m }
+
+// Runstop takes one sender's runstop.
+func (c *Chassis) Runstop(m *msgs.Runstop, now time.Duration) {
 	c.runstops = slices.DeleteFunc(c.runstops, func(old msgs.Runstop) bool {
 		return old.Sender == m.Sender || age(old.Header, now) >= runstopLifetime
 	})
 	c.runstops = append(c.runstops, *m)
 }
 
-func (c *chassis) motionEnabled(now time.Duration) bool {
+func (c *Chassis) motionEnabled(now time.Duration) bool {
 	return !slices.ContainsFunc(c.runstops, func(m msgs.Runstop) bool {
 		return !m.MotionEnabled && age(m.Header, now) < runstopLifetime
 	})
 }
 
-// arbitrate decides each actuator's output, and returns the report of it.
-func (c *chassis) arbitrate(now time.Duration) *msgs.ChassisState {
+// Arbitrate decides each actuator's output, and returns the report of it.
+func (c *Chassis) Arbitrate(now time.Duration) *msgs.ChassisState {
 	s := &c.state
 	s.Header.Stamp = msgs.TimeOf(now)
 	s.ThrottleRelayEnabled, s.AutonomousEnabled = true, true
@@ -50,14 +56,15 @@ func (c *chassis) arbitrate(now time.Duration) *msgs.ChassisState {
 }
 
 // take passes over a value that is stale, out of range or NaN. It never clamps.
-func (c *chassis) take(value, least float64, now time.Duration) (output float64, commander string) {
+func (c *Chassis) take(value, least float64, now time.Duration) (output float64, commander string) {
 	if age(c.command.Header, now) < commandLifetime && value >= least && value <= 1 {
 		return value, c.command.Sender
 	}
 	return 0, ""
 }
 
-func (c *chassis) applied() vehicle.Command {
+// Applied returns the outputs of the last arbitration.
+func (c *Chassis) Applied() vehicle.Command {
 	return vehicle.Command{Steering: c.state.Steering, Throttle: c.state.Throttle, FrontBrake: c.state.FrontBrake}
 }
 

@@ -25,7 +25,7 @@ type Car struct {
 	plant     plant
 	step      time.Duration
 	state     physics.State
-	chassis   chassis
+	chassis   Chassis
 	actuators delayLine[vehicle.Command]
 	sensors   sensors
 
@@ -61,16 +61,16 @@ func newCar(p plant, step time.Duration, v params.Values, now time.Duration) *Ca
 }
 
 // Command hands the chassis a command, in place of the one before.
-func (c *Car) Command(m *msgs.ChassisCommand) { c.chassis.command = *m }
+func (c *Car) Command(m *msgs.ChassisCommand) { c.chassis.Command(m) }
 
 // Runstop hands the chassis one sender's runstop.
-func (c *Car) Runstop(m *msgs.Runstop) { c.chassis.hear(m, c.now) }
+func (c *Car) Runstop(m *msgs.Runstop) { c.chassis.Runstop(m, c.now) }
 
 // State returns the truth, free of noise and delay.
 func (c *Car) State() vehicle.State { return c.state.State }
 
 // Applied returns what the chassis last sent to the actuators.
-func (c *Car) Applied() vehicle.Command { return c.chassis.applied() }
+func (c *Car) Applied() vehicle.Command { return c.chassis.Applied() }
 
 // Place puts the car in the state s at once.
 func (c *Car) Place(s vehicle.State) { c.state = physics.Rolling(s) }
@@ -86,10 +86,10 @@ func (c *Car) Advance(to time.Duration, sink Sink) {
 	}
 	for c.now+c.step <= to {
 		elapsed := c.now - c.start
-		if elapsed%chassisPeriod == 0 {
-			sink.ChassisState(c.now, c.chassis.arbitrate(c.now))
+		if elapsed%ChassisPeriod == 0 {
+			sink.ChassisState(c.now, c.chassis.Arbitrate(c.now))
 		}
-		c.plant.advance(&c.state, c.actuators.pass(c.chassis.applied()), elapsed)
+		c.plant.advance(&c.state, c.actuators.pass(c.chassis.Applied()), elapsed)
 		c.now += c.step
 		c.sensors.observe(c.now, &c.state, sink)
 	}
