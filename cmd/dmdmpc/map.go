@@ -3,11 +3,13 @@ package main
 import (
 	"cmp"
 	"context"
+	"errors"
 	"io"
 
 	"github.com/spf13/cobra"
 
 	"dmdmpc/internal/atomicfile"
+	"dmdmpc/internal/gazebo"
 	"dmdmpc/internal/params"
 	"dmdmpc/internal/track"
 	"dmdmpc/internal/track/preview"
@@ -16,26 +18,30 @@ import (
 func init() {
 	cmd := &cobra.Command{
 		Use:   "map PATH",
-		Short: "Find the circuit in a track's file, convert it to a costmap and draw it",
+		Short: "Find the circuit in a track's file, convert it to a costmap or a Gazebo world and draw it",
 		Long: `Reads a track in any form that the costmap parameter takes: AutoRally's .npz or
 .txt, a centerline or two boundaries as CSV, a map_server YAML, a bag with a lap
 driven by hand, builtin or builtin:oval. The parameters track_width, track_point,
 track_topic and track_resolution supply what the file does not say.`,
 		Example: `  dmdmpc map centerline.csv --out track.npz --png track.png
   dmdmpc map lap.mcap --set track_width=3 --out track.npz
-  dmdmpc map hall.yaml --set track_point=4.5,-2`,
+  dmdmpc map hall.yaml --set track_point=4.5,-2
+  dmdmpc map track.npz --world track.sdf`,
 		Args: cobra.ExactArgs(1),
 	}
 	s, out := addSettings(cmd), addOutput(cmd)
-	npzPath := cmd.Flags().String("out", "", "write the costmap to `FILE`, as AutoRally's .npz")
-	pngPath := cmd.Flags().String("png", "", "draw a preview in `FILE`")
+	var o mapOutputs
+	cmd.Flags().StringVar(&o.npz, "out", "", "write the costmap to `FILE`, as AutoRally's .npz")
+	cmd.Flags().StringVar(&o.png, "png", "", "draw a preview in `FILE`")
+	cmd.Flags().StringVar(&o.world, "world", "", "write a Gazebo world with barriers and the car to `FILE`, as SDF")
+	cmd.Flags().StringVar(&o.start, "start", "", "with --world: put the car at `X,Y,YAW` (default: on the longest straight)")
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		v, err := s.values()
 		if err != nil {
 			return err
 		}
 		v.Costmap = args[0]
-		t, err := convertMap(cmd.Context(), v, *npzPath, *pngPath)
+		t, err := convertMap(cmd.Context(), v, o)
 		if err != nil {
 			return err
 		}
@@ -48,22 +54,37 @@ track_topic and track_resolution supply what the file does not say.`,
 	root.AddCommand(cmd)
 }
 
-func convertMap(ctx context.Context, v params.Values, npzPath, pngPath string) (*track.Track, error) {
+// mapOutputs holds the paths to write, each empty for none, and where the world's car starts.
+type mapOutputs struct{ npz, png, world, start string }
+
+func convertMap(ctx context.Context, v params.Values, o mapOutputs) (*track.Track, error) {
+	if o.start != "" && o.world == "" {
+		return nil, errors.New("--start needs --world")
+	}
 	t, err := track.Open(v)
 	if err != nil {
 		return nil, err
 	}
 	// map.png is the obvious name for a preview of map.yaml, and often that of its image too.
-	if err := cmp.Or(checkOutputs(append(t.Sources, v.Costmap), npzPath, pngPath), ctx.Err()); err != nil {
+	if err := cmp.Or(checkOutputs(append(t.Sources, v.Costmap), o.npz, o.png, o.world), ctx.Err()); err != nil {
 		return nil, err
 	}
-	if npzPath != "" {
-		if err := atomicfile.Write(npzPath, t.Map.Write); err != nil {
+	if o.world != "" {
+		world, err := gazebo.NewWorld(t, o.start)
+		if err == nil {
+			err = atomicfile.Write(o.world, world.Write)
+		}
+		if err != nil {
 			return nil, err
 		}
 	}
-	if pngPath != "" {
-		err = atomicfile.Write(pngPath, func(w io.Writer) error { return preview.Write(w, t) })
+	if o.npz != "" {
+		if err := atomicfile.Write(o.npz, t.Map.Write); err != nil {
+			return nil, err
+		}
+	}
+	if o.png != "" {
+		err = atomicfile.Write(o.png, func(w io.Writer) error { return preview.Write(w, t) })
 	}
 	return t, err
 }

@@ -18,12 +18,12 @@ func TestMapWritesACostmapWithTheSameLap(t *testing.T) {
 	v := params.Defaults()
 	v.Costmap = "builtin:oval"
 	out := filepath.Join(t.TempDir(), "oval.npz")
-	first, err := convertMap(t.Context(), v, out, "")
+	first, err := convertMap(t.Context(), v, mapOutputs{npz: out})
 	if err != nil {
 		t.Fatal(err)
 	}
 	v.Costmap = out
-	second, err := convertMap(t.Context(), v, "", "")
+	second, err := convertMap(t.Context(), v, mapOutputs{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -48,8 +48,17 @@ func TestMapPreviewSparesTheImageThatItReads(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	_, err := convertMap(t.Context(), v, "", source)
+	_, err := convertMap(t.Context(), v, mapOutputs{png: source})
 	if after, _ := os.ReadFile(source); err == nil || !strings.Contains(err.Error(), "cannot write") || !bytes.Equal(after, black.Bytes()) {
 		t.Errorf("got %v, and an image of %d bytes", err, len(after))
+	}
+}
+
+func TestMapWritesAWorldWithTheCarAtItsStart(t *testing.T) {
+	v, path := params.Defaults(), filepath.Join(t.TempDir(), "oval.sdf")
+	v.Costmap = "builtin:oval"
+	_, err := convertMap(t.Context(), v, mapOutputs{world: path, start: "1,7,3.1"})
+	if world, _ := os.ReadFile(path); err != nil || !bytes.Contains(world, []byte("<pose>1 7 0 0 0 3.1</pose>")) {
+		t.Errorf("got %v, and a world of %d bytes", err, len(world))
 	}
 }
