@@ -1,4 +1,5 @@
-// Package carnode stands in for the car on live topics: it simulates one, or plays a bag of one.
+// Package carnode stands in for the car on live topics: it simulates one, plays a bag of one,
+// or plays the chassis of one in Gazebo.
 package carnode
 
 import (
@@ -18,11 +19,13 @@ import (
 	"dmdmpc/msgs"
 )
 
-const help = `A simulated AutoRally car as a ROS 2 node, or a recorded one.
+const help = `A simulated AutoRally car as a ROS 2 node, a recorded one, or the chassis of one
+in Gazebo.
 
 Usage:
   dmdmpc_car [--laps N] [--report F.html] [--ros-args -p costmap:=MAP.npz]
   dmdmpc_car --bag PATH [--loop]
+  dmdmpc_car --gazebo [--laps N] --ros-args -p use_sim_time:=true
 
 It publishes a real car's topics, so keep it out of a real car's ROS_DOMAIN_ID.
 It reads costmap (builtin unless set), sender, twist_frame, imu_mounting, seed,
@@ -31,6 +34,8 @@ use_sim_time and car.*, and accepts the controller's other parameters unread.
 Topics:
   out  /pose_estimate, /imu/imu, /chassisState; /clock with use_sim_time or --bag
   in   /<sender>/chassisCommand, /runstop; /dmdmpc/tick_time for the report
+With --gazebo, /pose_estimate and /clock come in from the bridge, and only
+/chassisState and /model/autorally/joint/* go out.
 `
 
 type options struct {
@@ -38,6 +43,7 @@ type options struct {
 	start, report string
 	json          bool
 	lockstep      bool
+	gazebo        bool
 	timeout       time.Duration
 	rate          float64
 
@@ -62,6 +68,7 @@ func (o *options) declare(f *pflag.FlagSet) {
 	f.DurationVar(&o.timeout, "timeout", 0, "fail if a lap takes longer than this `DURATION`, such as 3m")
 	f.BoolVar(&o.lockstep, "lockstep", false, "with use_sim_time: wait for each command, and for nothing else")
 	f.Float64Var(&o.rate, "rate", 1, "with use_sim_time or --bag: run the clock at this `FACTOR` of real time")
+	f.BoolVar(&o.gazebo, "gazebo", false, "play the chassis of the car in Gazebo instead of simulating")
 	f.StringVar(&o.bag, "bag", "", "play the bag at `PATH` instead of simulating")
 	f.BoolVar(&o.loop, "loop", false, "with --bag: start again at the end")
 	f.StringVar(&o.poseTopic, "pose-topic", "", "with --bag: the pose's `TOPIC` in the bag, if it has several")
@@ -71,7 +78,9 @@ func (o *options) declare(f *pflag.FlagSet) {
 func (o *options) check(v params.Values) error {
 	unfit, reason := []string{"loop", "pose-topic", "imu-topic"}, "needs --bag"
 	if o.bag != "" {
-		unfit, reason = []string{"laps", "start", "report", "json", "timeout", "lockstep"}, "does not go with --bag"
+		unfit, reason = []string{"laps", "start", "report", "json", "timeout", "lockstep", "gazebo"}, "does not go with --bag"
+	} else if o.gazebo {
+		unfit, reason = append(unfit, "start", "rate", "lockstep"), "does not go with --gazebo"
 	}
 	for _, name := range unfit {
 		if o.flags.Changed(name) {
@@ -85,13 +94,15 @@ func (o *options) check(v params.Values) error {
 		return fmt.Errorf("--timeout=%v: cannot be negative", o.timeout)
 	case !(o.rate >= 0.01 && o.rate <= 100):
 		return fmt.Errorf("--rate=%v: want 0.01 to 100", o.rate)
+	case o.gazebo && !v.UseSimTime:
+		return errors.New("--gazebo needs simulated time: add --ros-args -p use_sim_time:=true, to the controller too")
 	case o.bag == "" && !v.UseSimTime && (o.rate != 1 || o.lockstep):
 		return errors.New("--rate and --lockstep need simulated time: add --ros-args -p use_sim_time:=true, to the controller too")
 	}
 	return nil
 }
 
-// A source is a simulation or a bag, checked and ready to go.
+// A source is a simulation, a bag or an adapter, checked and ready to go.
 type source interface {
 	connect(n *ros.Node)
 	run(ctx context.Context) error
@@ -100,9 +111,13 @@ type source interface {
 func (o *options) run(ctx context.Context, args *ros.Args, v params.Values) error {
 	err := o.check(v)
 	var s source
-	if err == nil && o.bag != "" {
+	switch {
+	case err != nil:
+	case o.bag != "":
 		s, err = newPlayer(ctx, o)
-	} else if err == nil {
+	case o.gazebo:
+		s, err = newAdapter(o, v)
+	default:
 		s, err = newSimulation(o, v)
 	}
 	if err != nil {

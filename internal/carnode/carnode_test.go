@@ -148,6 +148,8 @@ func TestBadCommandLines(t *testing.T) {
 		"--bag b --laps 1":          "does not go with --bag",
 		"--bag /no/such.mcap":       "/no/such.mcap",
 		"--rate NaN":                "--rate=NaN",
+		"--gazebo":                  "needs simulated time",
+		"--gazebo --rate 2":         "does not go with --gazebo",
 		"--rate 2":                  "use_sim_time",
 		"--start 1,2" + settings:    "X,Y,YAW",
 		"--report /no/such/f.html":  "/no/such",
