@@ -45,6 +45,9 @@ func straight(poseTiming, imuTiming timing) []bagtest.Message {
 }
 
 func TestEveryClockGivesTheSameTicksAndFaults(t *testing.T) {
+	if testing.Short() {
+		t.Skip("replays seven bags")
+	}
 	stamped := func(stampOf func(t time.Duration) time.Duration) timing {
 		return func(t time.Duration) (logTime, stamp time.Duration) { return epoch + t, stampOf(t) }
 	}
@@ -134,6 +137,9 @@ func TestSeveralCandidatesAreListedAndNamesStayText(t *testing.T) {
 }
 
 func TestRealBags(t *testing.T) {
+	if testing.Short() {
+		t.Skip("replays two minutes")
+	}
 	rest := func(v *params.Values) error {
 		v.TwistFrame, v.ImuMounting, v.Samples, v.Horizon, v.Threads = "body", "z_up", 16, 5, 1
 		return nil
