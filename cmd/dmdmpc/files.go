@@ -11,7 +11,7 @@ import (
 )
 
 func addReport(cmd *cobra.Command) *string {
-	return cmd.Flags().String("report", "", "write a self-contained page to `FILE`.html")
+	return cmd.Flags().String("report", "", "write a self-contained page to `FILE`.html, or only its picture of the path to FILE.svg")
 }
 
 // checkOutputs refuses, before any work is done, an output that cannot be

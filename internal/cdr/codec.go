@@ -10,6 +10,7 @@ import (
 	"errors"
 	"math"
 	"math/bits"
+	"unique"
 )
 
 // HeaderSize is the length of the encapsulation header that starts a message.
@@ -160,8 +161,18 @@ func (c *Codec) String(v *string) {
 	case b[n-1] != 0:
 		c.err = ErrString
 	case string(b[:n-1]) != *v:
-		*v = string(b[:n-1])
+		*v = text(b[:n-1])
 	}
+}
+
+// text interns short strings, so that names which take turns on one topic, such
+// as the senders of runstops, make no garbage.
+func text(b []byte) string {
+	const longestName = 64
+	if len(b) > longestName {
+		return string(b)
+	}
+	return unique.Make(string(b)).Value()
 }
 
 // count codes a length, and refuses one whose elements cannot fit in the rest of the message.

@@ -147,7 +147,7 @@ func TestRealBags(t *testing.T) {
 	// One tick for each 20 ms from the first pose to the last message, by expected.json.
 	for name, ticks := range map[string]int{"ros1/jackal_test2.bag": 3060, "ros2/autoware_ego_trajectory.db3": 2662} {
 		r := run(t, shareddata.Path(t, "bags/"+name), Options{Settings: rest})
-		if r.Ticks != ticks || r.Commands != ticks || warned(r, "twist_frame") {
+		if r.Ticks != ticks || r.Commands != ticks || warned(r, "twist_frame") || warned(r, "imu_upside_down") {
 			t.Errorf("%s: %+v", name, r)
 		}
 	}

@@ -5,7 +5,9 @@ import (
 	"fmt"
 	"html/template"
 	"io"
+	"path/filepath"
 	"slices"
+	"strings"
 
 	"dmdmpc/internal/atomicfile"
 	"dmdmpc/internal/params"
@@ -44,8 +46,14 @@ type lapRow struct {
 
 type setting struct{ Name, Value, Help string }
 
-// Save writes the page to path, whole or not at all.
-func (r *Run) Save(path string) error { return atomicfile.Write(path, r.write) }
+// Save writes the page to path, whole or not at all. A path that ends in .svg
+// gets only the view from above.
+func (r *Run) Save(path string) error {
+	if strings.EqualFold(filepath.Ext(path), ".svg") {
+		return atomicfile.Write(path, r.writePicture)
+	}
+	return atomicfile.Write(path, r.write)
+}
 
 func (r *Run) write(w io.Writer) error {
 	p := page{Run: r, Style: template.CSS(style), Version: version.String(), Charts: r.charts(), Lanes: r.lanes()}
