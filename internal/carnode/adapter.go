@@ -66,7 +66,7 @@ func (a *adapter) connect(n *ros.Node) {
 func (a *adapter) setClock(now time.Duration) {
 	if now < a.clock { // The world was reset. Stamps from its future would stay fresh for long.
 		a.log.Infof("the clock went back to %v; starting afresh", now)
-		a.chassis, a.havePose = simcar.Chassis{}, false
+		a.chassis, a.car, a.poseAt, a.havePose = simcar.Chassis{}, vehicle.State{}, now, false
 	}
 	if now < a.clock || a.clock < 0 {
 		a.begin(now)
@@ -74,10 +74,14 @@ func (a *adapter) setClock(now time.Duration) {
 	a.clock = now
 }
 
+// setPose passes over a speed that the car cannot have reached. Gazebo derives it from positions, so
+// it is wild just after the car is placed or moved, and the torque for it would throw the car.
 func (a *adapter) setPose(m *msgs.Odometry) {
+	const noise, acceleration = 1, 50 // m/s and m/s²
 	car, _ := vehicle.FromOdometry(m, false)
-	if sum := car.X + car.Y + car.Speed(); !math.IsNaN(sum) && !math.IsInf(sum, 0) { // else it would reach the joints
-		a.car, a.poseAt, a.havePose = car, m.Header.Stamp.Duration(), true
+	at := m.Header.Stamp.Duration()
+	if math.Abs(car.Speed()-a.car.Speed()) <= noise+acceleration*(at-a.poseAt).Seconds() {
+		a.car, a.poseAt, a.havePose = car, at, true
 	}
 }
 

@@ -133,13 +133,14 @@ func TestAdapterKeepsTheChassisRules(t *testing.T) {
 	b.warmUp()
 
 	b.order(u)
-	b.place(0, -7, 3)
-	b.expect("the command", step, u, 3)
+	b.place(0, -7, 1.5)
+	b.expect("the command", step, u, 1.5)
 	if s := b.chassis; s.ThrottleCommander != "test" || !s.RunstopMotionEnabled || b.outputs[0] >= 0 || b.outputs[5] <= 0 {
 		t.Errorf("to the right and forward gives %+v and %v", s, b.outputs)
 	}
 	b.place(0, -7, math.NaN())
-	b.expect("the command and the last sound pose at 0.19 s", 18*step, u, 3)
+	b.place(0, -7, 20) // as when the car is dragged
+	b.expect("the command and the last sound pose at 0.19 s", 18*step, u, 1.5)
 	b.expect("both to lapse at 0.2 s", step, vehicle.Command{}, 0)
 
 	b.order(vehicle.Command{Steering: math.NaN(), Throttle: 0.3, FrontBrake: -5})
