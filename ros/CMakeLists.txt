@@ -24,7 +24,7 @@ add_custom_target(programs ALL
 
 install(PROGRAMS "${programs}/dmdmpc_node" "${programs}/dmdmpc_car" "${programs}/dmdmpc" DESTINATION lib/${PROJECT_NAME})
 install(PROGRAMS "${programs}/dmdmpc" DESTINATION bin)
-install(DIRECTORY "${repository}/launch" "${repository}/config" DESTINATION share/${PROJECT_NAME}
+install(DIRECTORY "${repository}/launch" "${repository}/config" "${repository}/gazebo" DESTINATION share/${PROJECT_NAME}
   PATTERN __pycache__ EXCLUDE)
 
 ament_package()
