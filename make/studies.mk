@@ -29,7 +29,7 @@ LOSS_STEPS ?= 0.001,0.005,0.025,0.05,0.075,0.1
 REAL_MODEL ?= builtin
 REAL_MAP ?= builtin
 
-STUDY_PLOTS := oval/lap_time oval/steering_step_rms car-expected/run_speed real/lap_time \
+STUDY_PLOTS := oval/lap_time oval/steering_step_rms car-expected/run_speed \
 	$(foreach forces,continuous discrete,$(foreach study,expected utility lambda elite,$(forces)-$(study)/cost))
 
 sweep = $(STUDY_TOOL) sweep $(STUDY_FLAGS) --out $(STUDY_DIR)/$(1)

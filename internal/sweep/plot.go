@@ -46,14 +46,15 @@ func (g grid) shape() (across, lines, panels int) {
 	return across, lines, g.points() / across / lines
 }
 
-func plottable(g grid) error {
+// unplottable says why a grid gets no plots, or nothing if it does.
+func unplottable(g grid) string {
 	if len(g.Axes) == 0 {
-		return errors.New("nothing is varied but the seed")
+		return "nothing is varied but the seed"
 	}
 	if _, lines, panels := g.shape(); lines > 2*len(palette) || panels > maxPanels {
-		return fmt.Errorf("they would have %d lines in each of %d panels, and the most is %d in %d", lines, panels, 2*len(palette), maxPanels)
+		return fmt.Sprintf("they would have %d lines in each of %d panels, and the most is %d in %d", lines, panels, 2*len(palette), maxPanels)
 	}
-	return nil
+	return ""
 }
 
 // scale places values along one side of a plot.

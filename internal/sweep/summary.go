@@ -75,8 +75,8 @@ func (s *Store) Summarize() (Summary, error) {
 	if err := writeCSV(filepath.Join(s.dir, summaryFile), summary.rows()); err != nil {
 		return summary, err
 	}
-	if err := plottable(s.manifest.grid); err != nil {
-		summary.Warnings = append(summary.Warnings, "no plots: "+err.Error())
+	if reason := unplottable(s.manifest.grid); reason != "" {
+		summary.Warnings = append(summary.Warnings, "no plots: "+reason)
 		return summary, nil
 	}
 	for _, m := range metricsOf[s.manifest.Subject] {
