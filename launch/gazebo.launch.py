@@ -72,12 +72,16 @@ def gazebo(context):
     for name in ('IGN_GAZEBO_RESOURCE_PATH', 'GZ_SIM_RESOURCE_PATH'):
         environment[name] = os.pathsep.join(filter(None, [GAZEBO_DIR, os.environ.get(name)]))
     shared = {'additional_env': environment, 'output': 'screen', 'on_exit': Shutdown()}
+    # At exit each of the adapter's writers would wait a second for a bridge that has gone.
+    linger = '<Internal><WriterLingerDuration>200 ms</WriterLingerDuration></Internal>'
+    brief = {'CYCLONEDDS_URI': ','.join(filter(None, [linger, os.environ.get('CYCLONEDDS_URI')]))}
+    flags = ['--gazebo', f"--laps={given['laps']}", f"--report={given['report']}"]
     return [
         ExecuteProcess(cmd=simulator(context), name='gazebo', **shared),
         Node(package='ros_gz_bridge', executable='parameter_bridge', namespace=given['namespace'],
              parameters=[{'config_file': os.path.join(GAZEBO_DIR, 'bridge.yaml')}],
              remappings=[('/pose_estimate', given['pose_topic']), ('/imu/imu', given['imu_topic'])], **shared),
-        car['node'](context, 'dmdmpc_car', arguments=['--gazebo', f"--laps={given['laps']}", f"--report={given['report']}"]),
+        car['node'](context, 'dmdmpc_car', arguments=flags, additional_env=brief),
     ]
 
 
