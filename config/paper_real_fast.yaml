@@ -1,5 +1,6 @@
 # The settings of the paper's real-world runs at 11 m/s (Wagener et al., 2019),
-# with the step size that did better there.
+# with the step size that did better there. In the physics car they leave the
+# track about once a lap: to go fast, use race.yaml.
 /**:
   ros__parameters:
     samples: 64

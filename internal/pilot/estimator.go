@@ -39,6 +39,8 @@ type estimator struct {
 	sent    history[vehicle.Command]
 	applied history[vehicle.Command] // as the chassis reports them
 
+	residual residual
+
 	yawDrift    float64 // how much further the poses have lately turned than the gyro, rad
 	disagreedAt time.Duration
 }
@@ -98,6 +100,7 @@ func (e *estimator) byModel(f fix, until time.Duration) vehicle.State {
 	dt := (until - f.at).Seconds()
 	u := e.acting(f.at + (until-f.at)/2)
 	s := e.model.Step(f.State, u, dt)
+	e.residual.apply(&s, f.at, dt)
 	s.VX = math.Copysign(max(math.Abs(s.VX)-frontBraking*u.FrontBrake*dt, 0), s.VX)
 	if !(s.Speed() <= maxSpeed && math.Abs(s.YawRate) <= maxTurnRate && math.Abs(s.Roll) <= math.Pi) {
 		return f.State // a model that diverges must not poison the stop

@@ -38,6 +38,8 @@ func (p *Pilot) learn(now time.Duration) {
 	p.model.Observe(from, to, &p.estimator, p.estimator.delay, v.AdaptModel)
 	if v.AdaptModel {
 		p.planner.problem.Correct(p.model.Correction())
+	} else {
+		p.estimator.observeResidual(fix{from.At, from.State}, p.measured)
 	}
 	p.planner.problem.SetCost(p.guardedCost())
 }

@@ -10,6 +10,7 @@ import (
 	"dmdmpc/internal/sim"
 	"dmdmpc/internal/stress"
 	"dmdmpc/msgs"
+	"dmdmpc/pkg/nnmodel"
 )
 
 func TestRaceOutdrivesThePaper(t *testing.T) {
@@ -74,5 +75,27 @@ func TestAnExactModelIsLeftAloneAndEarnsNoMargin(t *testing.T) {
 	}
 	if end := r.run(25 * time.Second).Status; math.Abs(end.Grip-1) > 0.01 || end.Delay > time.Millisecond || end.Margin > 0.1 {
 		t.Errorf("%+v", end)
+	}
+}
+
+func TestDelayCompensationBeatsTheBareModelOnASlipperyTrack(t *testing.T) {
+	const ahead = 5 // ticks
+	s := onOval()
+	s.CarGrip, s.CarDelay, s.ActuatorDelay = 0.7, 0.1, 0.1
+	var ticks []sim.Tick
+	s.rig(t).run(10*time.Second, func(k sim.Tick) { ticks = append(ticks, k) })
+
+	var ours, bare float64
+	for i := 50; i < len(ticks)-ahead; i++ {
+		predicted := nnmodel.State(ticks[i].Car)
+		for _, earlier := range ticks[i-ahead : i] {
+			predicted = s.world.Model.Step(predicted, earlier.Command.Steering, earlier.Command.Throttle, pilot.Period.Seconds())
+		}
+		truth, expected := ticks[i+ahead].Car, ticks[i].Status.State
+		ours += math.Hypot(expected.VX-truth.VX, expected.VY-truth.VY)
+		bare += math.Hypot(predicted.VX-truth.VX, predicted.VY-truth.VY)
+	}
+	if ours > 0.8*bare {
+		t.Errorf("the velocity is off by %.2f times as much as the bare model's", ours/bare)
 	}
 }
