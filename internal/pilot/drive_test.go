@@ -47,8 +47,8 @@ func TestLapsMatchTheReference(t *testing.T) {
 }
 
 func TestDelayAndSlowPosesCostLittle(t *testing.T) {
-	s := gripping(onCCRF(t, "paper_real"))
-	s.CarDelay, s.Samples = 0, 256
+	s := forgiving(onCCRF(t, "paper_real"), 256)
+	s.CarDelay = 0
 	prompt, _ := s.rig(t).cleanLaps(t, 1)
 
 	delayed := s

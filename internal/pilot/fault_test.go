@@ -35,7 +35,7 @@ func TestSilentUntilAHealthyPose(t *testing.T) {
 // One car meets every fault in turn, so each finds it at another place on the track.
 func TestEachFaultAtSevenMetresASecond(t *testing.T) {
 	for _, withImu := range []bool{true, false} {
-		s := gripping(onCCRF(t, "paper_real"))
+		s := forgiving(onCCRF(t, "paper_real"), 128)
 		r := s.rig(t)
 		if !withImu {
 			r.spoilImu = loseImu

@@ -106,6 +106,7 @@ func (p *Pilot) raise(now time.Duration, fault Fault) {
 	p.fault, p.healthy, p.unhealthyAt, p.cleared = fault, false, now, false
 	if p.mode == Driving {
 		p.mode = Stopping
+		p.estimator.residual = residual{} // it says nothing of a car that brakes
 		if !p.settled {
 			// What the first poses said of the frame and the direction may have been the glitch.
 			p.mapFrame.known, p.direction = p.values.MapFrame != "", 0

@@ -82,6 +82,7 @@ func TestDelayCompensationBeatsTheBareModelOnASlipperyTrack(t *testing.T) {
 	const ahead = 5 // ticks
 	s := onOval()
 	s.CarGrip, s.CarDelay, s.ActuatorDelay = 0.7, 0.1, 0.1
+	s.CarNoise = 0 // the bare model below starts from the truth
 	var ticks []sim.Tick
 	s.rig(t).run(10*time.Second, func(k sim.Tick) { ticks = append(ticks, k) })
 

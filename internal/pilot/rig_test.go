@@ -1,6 +1,7 @@
 package pilot_test
 
 import (
+	"flag"
 	"math"
 	"sync"
 	"testing"
@@ -57,10 +58,14 @@ func onCCRF(t *testing.T, profile string) scenario {
 		shareddata.Path(t, "autorally/ccrf_costmap.npz"), "0,-26.3,-0.75")
 }
 
-// gripping adds a tenth to the car's grip. With the few samples that a test can
-// afford, the paper's settings now and then spin the nominal car by themselves.
-func gripping(s scenario) scenario {
-	s.CarGrip = 1.1
+var full = flag.Bool("full", false, "run the fault and delay tests with the paper's 1920 samples, in the nominal car")
+
+// forgiving makes up for the few samples that a test can afford. With so few,
+// the paper's settings now and then spin the car or clip the edge by themselves.
+func forgiving(s scenario, samples int) scenario {
+	if s.Samples = 1920; !*full {
+		s.Samples, s.CarGrip, s.TrackThreshold = samples, 1.1, 0.8
+	}
 	return s
 }
 
