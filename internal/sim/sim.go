@@ -98,7 +98,7 @@ func (l *Loop) Run(ctx context.Context, laps int, observe func(Tick)) (Result, e
 				ErrStuck, patience.Seconds(), t.Car.X, t.Car.Y, t.Status.Mode, t.Status.Fault)
 		case t.Publish:
 			drivingAt = t.Now
-		case score.outside && t.Now-drivingAt > rescueAfter:
+		case (score.outside || t.Status.Fault == pilot.NoPath) && t.Now-drivingAt > rescueAfter:
 			l.rescue(first)
 		}
 	}
