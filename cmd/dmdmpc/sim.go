@@ -146,17 +146,16 @@ func (c *simCommand) startRecord(loop *sim.Loop, setup flight.Setup) (finish fun
 func (c *simCommand) drive(ctx context.Context, loop *sim.Loop, result *simResult, page *report.Run) (err error) {
 	bar := c.out.progress(int64(c.laps), "laps")
 	defer bar.Close()
-	var last pilot.Status
 	var warned pilot.Warnings
 	result.Result, err = loop.Run(ctx, c.laps, func(t sim.Tick) {
-		if t.Status.Mode == pilot.Stopping && last.Mode != pilot.Stopping {
-			result.Stops++
+		if loop.Stops > result.Stops {
+			result.Stops = loop.Stops
 			c.out.warn(fmt.Sprintf("%.2f s: %s: %s", t.Now.Seconds(), t.Status.Fault, t.Status.Fault.Advice()))
 		}
 		for name, advice := range (t.Status.Warnings &^ warned).All() {
 			c.out.warn(name + ": " + advice)
 		}
-		last, warned = t.Status, warned|t.Status.Warnings
+		warned |= t.Status.Warnings
 		page.Car(t.Now, t.Car)
 		page.Tick(t.Now, &t.Output)
 		page.TickTime(t.Now, t.Took)

@@ -49,10 +49,13 @@ type Loop struct {
 	Driver pilot.Driver
 	Car    *simcar.Car
 	Now    time.Duration // of the next tick
+	// Stops counts the times that a fault made the pilot brake.
+	Stops int
 	// Rescues counts the times that Run put the car back on the track.
 	Rescues int
 
 	track *track.Track
+	mode  pilot.Mode // after the last tick
 }
 
 // New returns a loop whose car stands at start.
@@ -70,7 +73,10 @@ func (l *Loop) Step() Tick {
 	if out.Publish {
 		l.Car.Command(&out.Command)
 	}
-	l.Now += pilot.Period
+	if out.Status.Mode == pilot.Stopping && l.mode != pilot.Stopping {
+		l.Stops++
+	}
+	l.mode, l.Now = out.Status.Mode, l.Now+pilot.Period
 	return t
 }
 

@@ -60,13 +60,8 @@ func Run(ctx context.Context, v params.Values, w pilot.World, start string, n, l
 		return Drive{}, err
 	}
 	d := Drive{Car: n, Grip: v.CarGrip, Mass: v.CarMass, SteeringGain: v.CarSteeringGain, Delay: v.CarDelay}
-	mode := pilot.Waiting
-	d.Result, err = loop.Run(ctx, laps, func(t sim.Tick) {
-		if t.Status.Mode == pilot.Stopping && mode != pilot.Stopping {
-			d.Stops++
-		}
-		mode = t.Status.Mode
-	})
+	d.Result, err = loop.Run(ctx, laps, func(sim.Tick) {})
+	d.Stops = loop.Stops
 	if d.Stuck = errors.Is(err, sim.ErrStuck); d.Stuck {
 		err = nil
 	}
