@@ -95,7 +95,7 @@ func commands(r *rig, d time.Duration) string {
 func TestASeedGivesTheSameCommandsOnAnyThreadCount(t *testing.T) {
 	for _, k := range kernel.Available() {
 		s := onOval()
-		s.Kernel, s.Samples, s.Horizon = k.Name, 150, 20
+		s.Kernel, s.Samples, s.Horizon = k.Name, 700, 8
 		want := commands(s.rig(t), 300*time.Millisecond)
 		for _, s.Threads = range []int{2, 3, 16} {
 			if commands(s.rig(t), 300*time.Millisecond) != want {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"runtime/debug"
 	"sync/atomic"
+	"time"
 )
 
 // pool shares numbered jobs among threads. The caller works too, and waits for
@@ -18,21 +19,38 @@ type pool struct {
 	failure    atomic.Pointer[string]
 }
 
-func newPool(threads int, do func(thread, job int)) *pool {
-	p := &pool{do: do, helpers: threads - 1, wake: make(chan struct{}, threads-1), done: make(chan struct{}, 1)}
+// linger is how long a thread that has run out of jobs looks for what comes
+// next, before it sleeps. Waking takes about as long.
+const linger = 150 * time.Microsecond
+
+func newPool(threads int) *pool {
+	p := &pool{helpers: threads - 1, wake: make(chan struct{}, threads-1), done: make(chan struct{}, 1)}
 	for thread := 1; thread < threads; thread++ {
 		go func() {
 			for range p.wake {
-				p.work(thread)
+				for p.work(thread); spin(func() bool { return p.unclaimed.Load() > 0 }); {
+					p.work(thread)
+				}
 			}
 		}()
 	}
 	return p
 }
 
+// spin reports whether ready came true within linger.
+func spin(ready func() bool) bool {
+	for began := time.Now(); !ready(); {
+		if time.Since(began) > linger {
+			return false
+		}
+	}
+	return true
+}
+
 // run does jobs 0 to n-1. A job's panic is raised again here, on the goroutine
 // that can still stop the car.
-func (p *pool) run(n int) {
+func (p *pool) run(n int, do func(thread, job int)) {
+	p.do = do
 	p.unfinished.Store(int64(n))
 	p.unclaimed.Store(int64(n))
 	for range min(p.helpers, n-1) {
@@ -42,11 +60,7 @@ func (p *pool) run(n int) {
 		}
 	}
 	p.work(0)
-	// The last jobs end sooner than a sleeping thread wakes.
-	const spins = 200_000
-	for i := 0; i < spins && p.unfinished.Load() > 0; i++ {
-		continue
-	}
+	spin(func() bool { return len(p.done) > 0 })
 	<-p.done
 	if failure := p.failure.Swap(nil); failure != nil {
 		panic(*failure)

@@ -42,6 +42,9 @@ type Problem struct {
 	controls []kernel.Control
 	costs    []float32
 	onTrack  atomic.Int64
+
+	lent             func(job int)
+	rollJob, lentJob func(thread, job int) // bound once, so that a tick allocates nothing
 }
 
 // New starts the threads that v asks for. Close ends them.
@@ -61,7 +64,8 @@ func New(v params.Values, model *nnmodel.Model, t *track.Track) (*Problem, error
 		p.threads = append(p.threads, p.program.NewRoller())
 	}
 	p.controls = make([]kernel.Control, v.Horizon)
-	p.pool = newPool(len(p.threads), p.rollBlock)
+	p.pool = newPool(len(p.threads))
+	p.rollJob, p.lentJob = p.rollBlock, func(_, job int) { p.lent(job) }
 	p.SetCost(v.Cost)
 	return p, nil
 }
@@ -106,7 +110,13 @@ func (p *Problem) Costs(batch *controller.Batch, costs []float32) {
 	}
 	p.costs = costs
 	p.onTrack.Store(0)
-	p.pool.run(blocks(len(costs)))
+	p.pool.run(blocks(len(costs)), p.rollJob)
+}
+
+// Share implements controller.Threaded.
+func (p *Problem) Share(jobs int, do func(job int)) {
+	p.lent = do
+	p.pool.run(jobs, p.lentJob)
 }
 
 // OnTrack counts the samples of the last batch that never left the track.

@@ -18,6 +18,12 @@ func Normal(dst []float32, mean, std float32, key uint64) {
 	}
 }
 
+// Skip returns the key whose draws are those of key from index n on. n is a
+// multiple of 16.
+func Skip(key uint64, n int) uint64 {
+	return key&^math.MaxUint32 | uint64(uint32(key)+uint32(n/2)*hashStep)
+}
+
 // Clamp sets dst[i] to src[i] brought into [lo, hi].
 func Clamp(dst, src []float32, lo, hi float32) {
 	src = src[:len(dst)]

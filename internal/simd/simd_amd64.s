@@ -15,90 +15,515 @@ GLOBL firstCounters<>(SB), RODATA|NOPTR, $32
 // func normalAVX2(dst []float32, mean float32, std float32, key uint64)
 // Requires: AVX, AVX2
 TEXT ·normalAVX2(SB), NOSPLIT, $0-40
+	MOVQ         key+32(FP), AX
+	VMOVQ        AX, X0
+	VPBROADCASTD X0, Y0
+	VPADDD       firstCounters<>+0(SB), Y0, Y0
+	SHRQ         $0x20, AX
+	VMOVQ        AX, X1
+	VPBROADCASTD X1, Y1
 	MOVQ         dst_base+0(FP), AX
-	VBROADCASTSS mean+24(FP), Y0
-	VBROADCASTSS std+28(FP), Y1
-	MOVQ         key+32(FP), CX
-	VMOVQ        CX, X2
-	VPBROADCASTD X2, Y2
-	VPADDD       firstCounters<>+0(SB), Y2, Y2
-	SHRQ         $0x20, CX
-	VMOVQ        CX, X3
-	VPBROADCASTD X3, Y3
 	MOVQ         dst_len+8(FP), CX
 
-group:
-	SUBQ      $0x00000010, CX
-	JL        done
-	VXORPS    Y3, Y2, Y4
-	VPSRLD    $0x10, Y4, Y5
-	VXORPS    Y5, Y4, Y4
-	VPMULLD   all8_21f0aaad<>+0(SB), Y4, Y4
-	VPSRLD    $0x0f, Y4, Y5
-	VXORPS    Y5, Y4, Y4
-	VPMULLD   all8_735a2d97<>+0(SB), Y4, Y4
-	VPSRLD    $0x0f, Y4, Y5
-	VXORPS    Y5, Y4, Y4
-	VPADDD    all8_f1bbcdc8<>+0(SB), Y2, Y2
-	VPSRLD    $0x0c, Y4, Y5
-	VCVTDQ2PS Y5, Y5
-	VADDPS    all8_3f000000<>+0(SB), Y5, Y5
-	VPSUBD    all8_3f3504f3<>+0(SB), Y5, Y5
-	VPSRAD    $0x17, Y5, Y6
-	VMOVUPS   all8_00000014<>+0(SB), Y7
-	VPSUBD    Y6, Y7, Y6
-	VCVTDQ2PS Y6, Y6
-	VANDPS    all8_007fffff<>+0(SB), Y5, Y5
-	VPADDD    all8_3f3504f3<>+0(SB), Y5, Y5
-	VSUBPS    all8_3f800000<>+0(SB), Y5, Y5
-	VMULPS    all8_3e92d307<>+0(SB), Y5, Y7
-	VADDPS    all8_bee1fff7<>+0(SB), Y7, Y7
-	VMULPS    Y7, Y5, Y7
-	VADDPS    all8_3f020972<>+0(SB), Y7, Y7
-	VMULPS    Y7, Y5, Y7
-	VADDPS    all8_bf2a4653<>+0(SB), Y7, Y7
-	VMULPS    Y7, Y5, Y7
-	VADDPS    all8_3f7ff35e<>+0(SB), Y7, Y7
-	VMULPS    Y7, Y5, Y7
-	VADDPS    all8_c0000027<>+0(SB), Y7, Y7
-	VMULPS    Y5, Y7, Y5
-	VMULPS    all8_3fb17218<>+0(SB), Y6, Y6
-	VADDPS    Y6, Y5, Y5
-	VSQRTPS   Y5, Y5
-	VMULPS    Y1, Y5, Y5
-	VPSLLD    $0x14, Y4, Y6
-	VANDPS    all8_80000000<>+0(SB), Y6, Y6
-	VXORPS    Y6, Y5, Y5
-	VANDPS    all8_000007ff<>+0(SB), Y4, Y4
-	VCVTDQ2PS Y4, Y4
-	VSUBPS    all8_447fe000<>+0(SB), Y4, Y4
-	VMULPS    all8_3a000000<>+0(SB), Y4, Y4
-	VMULPS    Y4, Y4, Y6
-	VMULPS    all8_bf0f38ee<>+0(SB), Y6, Y7
-	VADDPS    all8_4022d111<>+0(SB), Y7, Y7
-	VMULPS    Y7, Y6, Y7
-	VADDPS    all8_c0a55b65<>+0(SB), Y7, Y7
-	VMULPS    Y7, Y6, Y7
-	VADDPS    all8_40490fd1<>+0(SB), Y7, Y7
-	VMULPS    Y4, Y7, Y4
-	VMULPS    all8_bf9c6b89<>+0(SB), Y6, Y7
-	VADDPS    all8_408151e8<>+0(SB), Y7, Y7
-	VMULPS    Y7, Y6, Y7
-	VADDPS    all8_c09de2cb<>+0(SB), Y7, Y7
-	VMULPS    Y7, Y6, Y6
-	VADDPS    all8_3f7fff8f<>+0(SB), Y6, Y6
-	VMULPS    Y6, Y5, Y6
-	VADDPS    Y0, Y6, Y6
-	VMOVUPS   Y6, (AX)
-	VMULPS    Y4, Y5, Y4
-	VADDPS    Y0, Y4, Y4
-	VMOVUPS   Y4, 32(AX)
-	ADDQ      $0x00000040, AX
-	JMP       group
+hash4:
+	CMPQ    CX, $0x00000040
+	JL      hash4done
+	VXORPS  Y1, Y0, Y2
+	VPADDD  all8_f1bbcdc8<>+0(SB), Y0, Y0
+	VXORPS  Y1, Y0, Y3
+	VPADDD  all8_f1bbcdc8<>+0(SB), Y0, Y0
+	VXORPS  Y1, Y0, Y4
+	VPADDD  all8_f1bbcdc8<>+0(SB), Y0, Y0
+	VXORPS  Y1, Y0, Y5
+	VPADDD  all8_f1bbcdc8<>+0(SB), Y0, Y0
+	VPSRLD  $0x10, Y2, Y6
+	VPSRLD  $0x10, Y3, Y7
+	VPSRLD  $0x10, Y4, Y8
+	VPSRLD  $0x10, Y5, Y9
+	VXORPS  Y6, Y2, Y2
+	VXORPS  Y7, Y3, Y3
+	VXORPS  Y8, Y4, Y4
+	VXORPS  Y9, Y5, Y5
+	VPMULLD all8_21f0aaad<>+0(SB), Y2, Y2
+	VPMULLD all8_21f0aaad<>+0(SB), Y3, Y3
+	VPMULLD all8_21f0aaad<>+0(SB), Y4, Y4
+	VPMULLD all8_21f0aaad<>+0(SB), Y5, Y5
+	VPSRLD  $0x0f, Y2, Y6
+	VPSRLD  $0x0f, Y3, Y7
+	VPSRLD  $0x0f, Y4, Y8
+	VPSRLD  $0x0f, Y5, Y9
+	VXORPS  Y6, Y2, Y2
+	VXORPS  Y7, Y3, Y3
+	VXORPS  Y8, Y4, Y4
+	VXORPS  Y9, Y5, Y5
+	VPMULLD all8_735a2d97<>+0(SB), Y2, Y2
+	VPMULLD all8_735a2d97<>+0(SB), Y3, Y3
+	VPMULLD all8_735a2d97<>+0(SB), Y4, Y4
+	VPMULLD all8_735a2d97<>+0(SB), Y5, Y5
+	VPSRLD  $0x0f, Y2, Y6
+	VPSRLD  $0x0f, Y3, Y7
+	VPSRLD  $0x0f, Y4, Y8
+	VPSRLD  $0x0f, Y5, Y9
+	VXORPS  Y6, Y2, Y2
+	VXORPS  Y7, Y3, Y3
+	VXORPS  Y8, Y4, Y4
+	VXORPS  Y9, Y5, Y5
+	VMOVUPS Y2, (AX)
+	VMOVUPS Y3, 64(AX)
+	VMOVUPS Y4, 128(AX)
+	VMOVUPS Y5, 192(AX)
+	ADDQ    $0x00000100, AX
+	SUBQ    $0x00000040, CX
+	JMP     hash4
 
-done:
+hash4done:
+hash1:
+	CMPQ    CX, $0x00000010
+	JL      hash1done
+	VXORPS  Y1, Y0, Y2
+	VPADDD  all8_f1bbcdc8<>+0(SB), Y0, Y0
+	VPSRLD  $0x10, Y2, Y3
+	VXORPS  Y3, Y2, Y2
+	VPMULLD all8_21f0aaad<>+0(SB), Y2, Y2
+	VPSRLD  $0x0f, Y2, Y3
+	VXORPS  Y3, Y2, Y2
+	VPMULLD all8_735a2d97<>+0(SB), Y2, Y2
+	VPSRLD  $0x0f, Y2, Y3
+	VXORPS  Y3, Y2, Y2
+	VMOVUPS Y2, (AX)
+	ADDQ    $0x00000040, AX
+	SUBQ    $0x00000010, CX
+	JMP     hash1
+
+hash1done:
+	MOVQ dst_base+0(FP), AX
+	MOVQ dst_len+8(FP), CX
+
+radius5:
+	CMPQ         CX, $0x00000050
+	JL           radius5done
+	VMOVUPS      (AX), Y0
+	VMOVUPS      64(AX), Y1
+	VMOVUPS      128(AX), Y2
+	VMOVUPS      192(AX), Y3
+	VMOVUPS      256(AX), Y4
+	VPSRLD       $0x0c, Y0, Y0
+	VPSRLD       $0x0c, Y1, Y1
+	VPSRLD       $0x0c, Y2, Y2
+	VPSRLD       $0x0c, Y3, Y3
+	VPSRLD       $0x0c, Y4, Y4
+	VCVTDQ2PS    Y0, Y0
+	VCVTDQ2PS    Y1, Y1
+	VCVTDQ2PS    Y2, Y2
+	VCVTDQ2PS    Y3, Y3
+	VCVTDQ2PS    Y4, Y4
+	VADDPS       all8_3f000000<>+0(SB), Y0, Y0
+	VADDPS       all8_3f000000<>+0(SB), Y1, Y1
+	VADDPS       all8_3f000000<>+0(SB), Y2, Y2
+	VADDPS       all8_3f000000<>+0(SB), Y3, Y3
+	VADDPS       all8_3f000000<>+0(SB), Y4, Y4
+	VPSUBD       all8_3f3504f3<>+0(SB), Y0, Y0
+	VPSUBD       all8_3f3504f3<>+0(SB), Y1, Y1
+	VPSUBD       all8_3f3504f3<>+0(SB), Y2, Y2
+	VPSUBD       all8_3f3504f3<>+0(SB), Y3, Y3
+	VPSUBD       all8_3f3504f3<>+0(SB), Y4, Y4
+	VPSRAD       $0x17, Y0, Y5
+	VPSRAD       $0x17, Y1, Y6
+	VPSRAD       $0x17, Y2, Y7
+	VPSRAD       $0x17, Y3, Y8
+	VPSRAD       $0x17, Y4, Y9
+	VPSUBD       all8_00000014<>+0(SB), Y5, Y5
+	VPSUBD       all8_00000014<>+0(SB), Y6, Y6
+	VPSUBD       all8_00000014<>+0(SB), Y7, Y7
+	VPSUBD       all8_00000014<>+0(SB), Y8, Y8
+	VPSUBD       all8_00000014<>+0(SB), Y9, Y9
+	VCVTDQ2PS    Y5, Y5
+	VCVTDQ2PS    Y6, Y6
+	VCVTDQ2PS    Y7, Y7
+	VCVTDQ2PS    Y8, Y8
+	VCVTDQ2PS    Y9, Y9
+	VMULPS       all8_3fb17218<>+0(SB), Y5, Y5
+	VMULPS       all8_3fb17218<>+0(SB), Y6, Y6
+	VMULPS       all8_3fb17218<>+0(SB), Y7, Y7
+	VMULPS       all8_3fb17218<>+0(SB), Y8, Y8
+	VMULPS       all8_3fb17218<>+0(SB), Y9, Y9
+	VMOVUPS      Y5, 32(AX)
+	VMOVUPS      Y6, 96(AX)
+	VMOVUPS      Y7, 160(AX)
+	VMOVUPS      Y8, 224(AX)
+	VMOVUPS      Y9, 288(AX)
+	VANDPS       all8_007fffff<>+0(SB), Y0, Y0
+	VANDPS       all8_007fffff<>+0(SB), Y1, Y1
+	VANDPS       all8_007fffff<>+0(SB), Y2, Y2
+	VANDPS       all8_007fffff<>+0(SB), Y3, Y3
+	VANDPS       all8_007fffff<>+0(SB), Y4, Y4
+	VPADDD       all8_3f3504f3<>+0(SB), Y0, Y0
+	VPADDD       all8_3f3504f3<>+0(SB), Y1, Y1
+	VPADDD       all8_3f3504f3<>+0(SB), Y2, Y2
+	VPADDD       all8_3f3504f3<>+0(SB), Y3, Y3
+	VPADDD       all8_3f3504f3<>+0(SB), Y4, Y4
+	VSUBPS       all8_3f800000<>+0(SB), Y0, Y0
+	VSUBPS       all8_3f800000<>+0(SB), Y1, Y1
+	VSUBPS       all8_3f800000<>+0(SB), Y2, Y2
+	VSUBPS       all8_3f800000<>+0(SB), Y3, Y3
+	VSUBPS       all8_3f800000<>+0(SB), Y4, Y4
+	VMOVUPS      all8_3e92d307<>+0(SB), Y5
+	VMULPS       Y5, Y0, Y6
+	VMULPS       Y5, Y1, Y7
+	VMULPS       Y5, Y2, Y8
+	VMULPS       Y5, Y3, Y9
+	VMULPS       Y5, Y4, Y5
+	VMOVUPS      all8_bee1fff7<>+0(SB), Y10
+	VADDPS       Y10, Y6, Y6
+	VADDPS       Y10, Y7, Y7
+	VADDPS       Y10, Y8, Y8
+	VADDPS       Y10, Y9, Y9
+	VADDPS       Y10, Y5, Y5
+	VMULPS       Y0, Y6, Y6
+	VMULPS       Y1, Y7, Y7
+	VMULPS       Y2, Y8, Y8
+	VMULPS       Y3, Y9, Y9
+	VMULPS       Y4, Y5, Y5
+	VMOVUPS      all8_3f020972<>+0(SB), Y10
+	VADDPS       Y10, Y6, Y6
+	VADDPS       Y10, Y7, Y7
+	VADDPS       Y10, Y8, Y8
+	VADDPS       Y10, Y9, Y9
+	VADDPS       Y10, Y5, Y5
+	VMULPS       Y0, Y6, Y6
+	VMULPS       Y1, Y7, Y7
+	VMULPS       Y2, Y8, Y8
+	VMULPS       Y3, Y9, Y9
+	VMULPS       Y4, Y5, Y5
+	VMOVUPS      all8_bf2a4653<>+0(SB), Y10
+	VADDPS       Y10, Y6, Y6
+	VADDPS       Y10, Y7, Y7
+	VADDPS       Y10, Y8, Y8
+	VADDPS       Y10, Y9, Y9
+	VADDPS       Y10, Y5, Y5
+	VMULPS       Y0, Y6, Y6
+	VMULPS       Y1, Y7, Y7
+	VMULPS       Y2, Y8, Y8
+	VMULPS       Y3, Y9, Y9
+	VMULPS       Y4, Y5, Y5
+	VMOVUPS      all8_3f7ff35e<>+0(SB), Y10
+	VADDPS       Y10, Y6, Y6
+	VADDPS       Y10, Y7, Y7
+	VADDPS       Y10, Y8, Y8
+	VADDPS       Y10, Y9, Y9
+	VADDPS       Y10, Y5, Y5
+	VMULPS       Y0, Y6, Y6
+	VMULPS       Y1, Y7, Y7
+	VMULPS       Y2, Y8, Y8
+	VMULPS       Y3, Y9, Y9
+	VMULPS       Y4, Y5, Y5
+	VMOVUPS      all8_c0000027<>+0(SB), Y10
+	VADDPS       Y10, Y6, Y6
+	VADDPS       Y10, Y7, Y7
+	VADDPS       Y10, Y8, Y8
+	VADDPS       Y10, Y9, Y9
+	VADDPS       Y10, Y5, Y5
+	VMULPS       Y0, Y6, Y0
+	VMULPS       Y1, Y7, Y1
+	VMULPS       Y2, Y8, Y2
+	VMULPS       Y3, Y9, Y3
+	VMULPS       Y4, Y5, Y4
+	VSUBPS       32(AX), Y0, Y0
+	VSUBPS       96(AX), Y1, Y1
+	VSUBPS       160(AX), Y2, Y2
+	VSUBPS       224(AX), Y3, Y3
+	VSUBPS       288(AX), Y4, Y4
+	VSQRTPS      Y0, Y0
+	VSQRTPS      Y1, Y1
+	VSQRTPS      Y2, Y2
+	VSQRTPS      Y3, Y3
+	VSQRTPS      Y4, Y4
+	VBROADCASTSS std+28(FP), Y5
+	VMULPS       Y5, Y0, Y0
+	VMULPS       Y5, Y1, Y1
+	VMULPS       Y5, Y2, Y2
+	VMULPS       Y5, Y3, Y3
+	VMULPS       Y5, Y4, Y4
+	VMOVUPS      Y0, 32(AX)
+	VMOVUPS      Y1, 96(AX)
+	VMOVUPS      Y2, 160(AX)
+	VMOVUPS      Y3, 224(AX)
+	VMOVUPS      Y4, 288(AX)
+	ADDQ         $0x00000140, AX
+	SUBQ         $0x00000050, CX
+	JMP          radius5
+
+radius5done:
+radius1:
+	CMPQ         CX, $0x00000010
+	JL           radius1done
+	VMOVUPS      (AX), Y0
+	VPSRLD       $0x0c, Y0, Y0
+	VCVTDQ2PS    Y0, Y0
+	VADDPS       all8_3f000000<>+0(SB), Y0, Y0
+	VPSUBD       all8_3f3504f3<>+0(SB), Y0, Y0
+	VPSRAD       $0x17, Y0, Y1
+	VPSUBD       all8_00000014<>+0(SB), Y1, Y1
+	VCVTDQ2PS    Y1, Y1
+	VMULPS       all8_3fb17218<>+0(SB), Y1, Y1
+	VMOVUPS      Y1, 32(AX)
+	VANDPS       all8_007fffff<>+0(SB), Y0, Y0
+	VPADDD       all8_3f3504f3<>+0(SB), Y0, Y0
+	VSUBPS       all8_3f800000<>+0(SB), Y0, Y0
+	VMOVUPS      all8_3e92d307<>+0(SB), Y1
+	VMULPS       Y1, Y0, Y1
+	VMOVUPS      all8_bee1fff7<>+0(SB), Y2
+	VADDPS       Y2, Y1, Y1
+	VMULPS       Y0, Y1, Y1
+	VMOVUPS      all8_3f020972<>+0(SB), Y2
+	VADDPS       Y2, Y1, Y1
+	VMULPS       Y0, Y1, Y1
+	VMOVUPS      all8_bf2a4653<>+0(SB), Y2
+	VADDPS       Y2, Y1, Y1
+	VMULPS       Y0, Y1, Y1
+	VMOVUPS      all8_3f7ff35e<>+0(SB), Y2
+	VADDPS       Y2, Y1, Y1
+	VMULPS       Y0, Y1, Y1
+	VMOVUPS      all8_c0000027<>+0(SB), Y2
+	VADDPS       Y2, Y1, Y1
+	VMULPS       Y0, Y1, Y0
+	VSUBPS       32(AX), Y0, Y0
+	VSQRTPS      Y0, Y0
+	VBROADCASTSS std+28(FP), Y1
+	VMULPS       Y1, Y0, Y0
+	VMOVUPS      Y0, 32(AX)
+	ADDQ         $0x00000040, AX
+	SUBQ         $0x00000010, CX
+	JMP          radius1
+
+radius1done:
+	MOVQ dst_base+0(FP), AX
+	MOVQ dst_len+8(FP), CX
+
+angle5:
+	CMPQ         CX, $0x00000050
+	JL           angle5done
+	VMOVUPS      (AX), Y0
+	VMOVUPS      64(AX), Y1
+	VMOVUPS      128(AX), Y2
+	VMOVUPS      192(AX), Y3
+	VMOVUPS      256(AX), Y4
+	VPSLLD       $0x14, Y0, Y5
+	VPSLLD       $0x14, Y1, Y6
+	VPSLLD       $0x14, Y2, Y7
+	VPSLLD       $0x14, Y3, Y8
+	VPSLLD       $0x14, Y4, Y9
+	VANDPS       all8_80000000<>+0(SB), Y5, Y5
+	VANDPS       all8_80000000<>+0(SB), Y6, Y6
+	VANDPS       all8_80000000<>+0(SB), Y7, Y7
+	VANDPS       all8_80000000<>+0(SB), Y8, Y8
+	VANDPS       all8_80000000<>+0(SB), Y9, Y9
+	VXORPS       32(AX), Y5, Y5
+	VXORPS       96(AX), Y6, Y6
+	VXORPS       160(AX), Y7, Y7
+	VXORPS       224(AX), Y8, Y8
+	VXORPS       288(AX), Y9, Y9
+	VMOVUPS      Y5, 32(AX)
+	VMOVUPS      Y6, 96(AX)
+	VMOVUPS      Y7, 160(AX)
+	VMOVUPS      Y8, 224(AX)
+	VMOVUPS      Y9, 288(AX)
+	VANDPS       all8_000007ff<>+0(SB), Y0, Y0
+	VANDPS       all8_000007ff<>+0(SB), Y1, Y1
+	VANDPS       all8_000007ff<>+0(SB), Y2, Y2
+	VANDPS       all8_000007ff<>+0(SB), Y3, Y3
+	VANDPS       all8_000007ff<>+0(SB), Y4, Y4
+	VCVTDQ2PS    Y0, Y0
+	VCVTDQ2PS    Y1, Y1
+	VCVTDQ2PS    Y2, Y2
+	VCVTDQ2PS    Y3, Y3
+	VCVTDQ2PS    Y4, Y4
+	VSUBPS       all8_447fe000<>+0(SB), Y0, Y0
+	VSUBPS       all8_447fe000<>+0(SB), Y1, Y1
+	VSUBPS       all8_447fe000<>+0(SB), Y2, Y2
+	VSUBPS       all8_447fe000<>+0(SB), Y3, Y3
+	VSUBPS       all8_447fe000<>+0(SB), Y4, Y4
+	VMULPS       all8_3a000000<>+0(SB), Y0, Y0
+	VMULPS       all8_3a000000<>+0(SB), Y1, Y1
+	VMULPS       all8_3a000000<>+0(SB), Y2, Y2
+	VMULPS       all8_3a000000<>+0(SB), Y3, Y3
+	VMULPS       all8_3a000000<>+0(SB), Y4, Y4
+	VMOVUPS      Y0, (AX)
+	VMOVUPS      Y1, 64(AX)
+	VMOVUPS      Y2, 128(AX)
+	VMOVUPS      Y3, 192(AX)
+	VMOVUPS      Y4, 256(AX)
+	VMULPS       Y0, Y0, Y0
+	VMULPS       Y1, Y1, Y1
+	VMULPS       Y2, Y2, Y2
+	VMULPS       Y3, Y3, Y3
+	VMULPS       Y4, Y4, Y4
+	VMOVUPS      all8_bf0f38ee<>+0(SB), Y5
+	VMULPS       Y5, Y0, Y6
+	VMULPS       Y5, Y1, Y7
+	VMULPS       Y5, Y2, Y8
+	VMULPS       Y5, Y3, Y9
+	VMULPS       Y5, Y4, Y5
+	VMOVUPS      all8_4022d111<>+0(SB), Y10
+	VADDPS       Y10, Y6, Y6
+	VADDPS       Y10, Y7, Y7
+	VADDPS       Y10, Y8, Y8
+	VADDPS       Y10, Y9, Y9
+	VADDPS       Y10, Y5, Y5
+	VMULPS       Y0, Y6, Y6
+	VMULPS       Y1, Y7, Y7
+	VMULPS       Y2, Y8, Y8
+	VMULPS       Y3, Y9, Y9
+	VMULPS       Y4, Y5, Y5
+	VMOVUPS      all8_c0a55b65<>+0(SB), Y10
+	VADDPS       Y10, Y6, Y6
+	VADDPS       Y10, Y7, Y7
+	VADDPS       Y10, Y8, Y8
+	VADDPS       Y10, Y9, Y9
+	VADDPS       Y10, Y5, Y5
+	VMULPS       Y0, Y6, Y6
+	VMULPS       Y1, Y7, Y7
+	VMULPS       Y2, Y8, Y8
+	VMULPS       Y3, Y9, Y9
+	VMULPS       Y4, Y5, Y5
+	VMOVUPS      all8_40490fd1<>+0(SB), Y10
+	VADDPS       Y10, Y6, Y6
+	VADDPS       Y10, Y7, Y7
+	VADDPS       Y10, Y8, Y8
+	VADDPS       Y10, Y9, Y9
+	VADDPS       Y10, Y5, Y5
+	VMULPS       (AX), Y6, Y6
+	VMULPS       64(AX), Y7, Y7
+	VMULPS       128(AX), Y8, Y8
+	VMULPS       192(AX), Y9, Y9
+	VMULPS       256(AX), Y5, Y5
+	VMOVUPS      all8_bf9c6b89<>+0(SB), Y10
+	VMULPS       Y10, Y0, Y11
+	VMULPS       Y10, Y1, Y12
+	VMULPS       Y10, Y2, Y13
+	VMULPS       Y10, Y3, Y14
+	VMULPS       Y10, Y4, Y10
+	VMOVUPS      all8_408151e8<>+0(SB), Y15
+	VADDPS       Y15, Y11, Y11
+	VADDPS       Y15, Y12, Y12
+	VADDPS       Y15, Y13, Y13
+	VADDPS       Y15, Y14, Y14
+	VADDPS       Y15, Y10, Y10
+	VMULPS       Y0, Y11, Y11
+	VMULPS       Y1, Y12, Y12
+	VMULPS       Y2, Y13, Y13
+	VMULPS       Y3, Y14, Y14
+	VMULPS       Y4, Y10, Y10
+	VMOVUPS      all8_c09de2cb<>+0(SB), Y15
+	VADDPS       Y15, Y11, Y11
+	VADDPS       Y15, Y12, Y12
+	VADDPS       Y15, Y13, Y13
+	VADDPS       Y15, Y14, Y14
+	VADDPS       Y15, Y10, Y10
+	VMULPS       Y0, Y11, Y0
+	VMULPS       Y1, Y12, Y1
+	VMULPS       Y2, Y13, Y2
+	VMULPS       Y3, Y14, Y3
+	VMULPS       Y4, Y10, Y4
+	VMOVUPS      all8_3f7fff8f<>+0(SB), Y10
+	VADDPS       Y10, Y0, Y0
+	VADDPS       Y10, Y1, Y1
+	VADDPS       Y10, Y2, Y2
+	VADDPS       Y10, Y3, Y3
+	VADDPS       Y10, Y4, Y4
+	VMULPS       32(AX), Y0, Y0
+	VMULPS       96(AX), Y1, Y1
+	VMULPS       160(AX), Y2, Y2
+	VMULPS       224(AX), Y3, Y3
+	VMULPS       288(AX), Y4, Y4
+	VBROADCASTSS mean+24(FP), Y10
+	VADDPS       Y10, Y0, Y0
+	VADDPS       Y10, Y1, Y1
+	VADDPS       Y10, Y2, Y2
+	VADDPS       Y10, Y3, Y3
+	VADDPS       Y10, Y4, Y4
+	VMOVUPS      Y0, (AX)
+	VMOVUPS      Y1, 64(AX)
+	VMOVUPS      Y2, 128(AX)
+	VMOVUPS      Y3, 192(AX)
+	VMOVUPS      Y4, 256(AX)
+	VMULPS       32(AX), Y6, Y0
+	VMULPS       96(AX), Y7, Y1
+	VMULPS       160(AX), Y8, Y2
+	VMULPS       224(AX), Y9, Y3
+	VMULPS       288(AX), Y5, Y4
+	VBROADCASTSS mean+24(FP), Y5
+	VADDPS       Y5, Y0, Y0
+	VADDPS       Y5, Y1, Y1
+	VADDPS       Y5, Y2, Y2
+	VADDPS       Y5, Y3, Y3
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      Y0, 32(AX)
+	VMOVUPS      Y1, 96(AX)
+	VMOVUPS      Y2, 160(AX)
+	VMOVUPS      Y3, 224(AX)
+	VMOVUPS      Y4, 288(AX)
+	ADDQ         $0x00000140, AX
+	SUBQ         $0x00000050, CX
+	JMP          angle5
+
+angle5done:
+angle1:
+	CMPQ         CX, $0x00000010
+	JL           angle1done
+	VMOVUPS      (AX), Y0
+	VPSLLD       $0x14, Y0, Y1
+	VANDPS       all8_80000000<>+0(SB), Y1, Y1
+	VXORPS       32(AX), Y1, Y1
+	VMOVUPS      Y1, 32(AX)
+	VANDPS       all8_000007ff<>+0(SB), Y0, Y0
+	VCVTDQ2PS    Y0, Y0
+	VSUBPS       all8_447fe000<>+0(SB), Y0, Y0
+	VMULPS       all8_3a000000<>+0(SB), Y0, Y0
+	VMOVUPS      Y0, (AX)
+	VMULPS       Y0, Y0, Y0
+	VMOVUPS      all8_bf0f38ee<>+0(SB), Y1
+	VMULPS       Y1, Y0, Y1
+	VMOVUPS      all8_4022d111<>+0(SB), Y2
+	VADDPS       Y2, Y1, Y1
+	VMULPS       Y0, Y1, Y1
+	VMOVUPS      all8_c0a55b65<>+0(SB), Y2
+	VADDPS       Y2, Y1, Y1
+	VMULPS       Y0, Y1, Y1
+	VMOVUPS      all8_40490fd1<>+0(SB), Y2
+	VADDPS       Y2, Y1, Y1
+	VMULPS       (AX), Y1, Y1
+	VMOVUPS      all8_bf9c6b89<>+0(SB), Y2
+	VMULPS       Y2, Y0, Y2
+	VMOVUPS      all8_408151e8<>+0(SB), Y3
+	VADDPS       Y3, Y2, Y2
+	VMULPS       Y0, Y2, Y2
+	VMOVUPS      all8_c09de2cb<>+0(SB), Y3
+	VADDPS       Y3, Y2, Y2
+	VMULPS       Y0, Y2, Y0
+	VMOVUPS      all8_3f7fff8f<>+0(SB), Y2
+	VADDPS       Y2, Y0, Y0
+	VMULPS       32(AX), Y0, Y0
+	VBROADCASTSS mean+24(FP), Y2
+	VADDPS       Y2, Y0, Y0
+	VMOVUPS      Y0, (AX)
+	VMULPS       32(AX), Y1, Y0
+	VBROADCASTSS mean+24(FP), Y1
+	VADDPS       Y1, Y0, Y0
+	VMOVUPS      Y0, 32(AX)
+	ADDQ         $0x00000040, AX
+	SUBQ         $0x00000010, CX
+	JMP          angle1
+
+angle1done:
 	VZEROUPPER
 	RET
+
+DATA all8_f1bbcdc8<>+0(SB)/8, $0xf1bbcdc8f1bbcdc8
+DATA all8_f1bbcdc8<>+8(SB)/8, $0xf1bbcdc8f1bbcdc8
+DATA all8_f1bbcdc8<>+16(SB)/8, $0xf1bbcdc8f1bbcdc8
+DATA all8_f1bbcdc8<>+24(SB)/8, $0xf1bbcdc8f1bbcdc8
+GLOBL all8_f1bbcdc8<>(SB), RODATA|NOPTR, $32
 
 DATA all8_21f0aaad<>+0(SB)/8, $0x21f0aaad21f0aaad
 DATA all8_21f0aaad<>+8(SB)/8, $0x21f0aaad21f0aaad
@@ -111,12 +536,6 @@ DATA all8_735a2d97<>+8(SB)/8, $0x735a2d97735a2d97
 DATA all8_735a2d97<>+16(SB)/8, $0x735a2d97735a2d97
 DATA all8_735a2d97<>+24(SB)/8, $0x735a2d97735a2d97
 GLOBL all8_735a2d97<>(SB), RODATA|NOPTR, $32
-
-DATA all8_f1bbcdc8<>+0(SB)/8, $0xf1bbcdc8f1bbcdc8
-DATA all8_f1bbcdc8<>+8(SB)/8, $0xf1bbcdc8f1bbcdc8
-DATA all8_f1bbcdc8<>+16(SB)/8, $0xf1bbcdc8f1bbcdc8
-DATA all8_f1bbcdc8<>+24(SB)/8, $0xf1bbcdc8f1bbcdc8
-GLOBL all8_f1bbcdc8<>(SB), RODATA|NOPTR, $32
 
 DATA all8_3f3504f3<>+0(SB)/8, $0x3f3504f33f3504f3
 DATA all8_3f3504f3<>+8(SB)/8, $0x3f3504f33f3504f3
@@ -135,6 +554,12 @@ DATA all8_00000014<>+8(SB)/8, $0x0000001400000014
 DATA all8_00000014<>+16(SB)/8, $0x0000001400000014
 DATA all8_00000014<>+24(SB)/8, $0x0000001400000014
 GLOBL all8_00000014<>(SB), RODATA|NOPTR, $32
+
+DATA all8_3fb17218<>+0(SB)/8, $0x3fb172183fb17218
+DATA all8_3fb17218<>+8(SB)/8, $0x3fb172183fb17218
+DATA all8_3fb17218<>+16(SB)/8, $0x3fb172183fb17218
+DATA all8_3fb17218<>+24(SB)/8, $0x3fb172183fb17218
+GLOBL all8_3fb17218<>(SB), RODATA|NOPTR, $32
 
 DATA all8_007fffff<>+0(SB)/8, $0x007fffff007fffff
 DATA all8_007fffff<>+8(SB)/8, $0x007fffff007fffff
@@ -183,12 +608,6 @@ DATA all8_c0000027<>+8(SB)/8, $0xc0000027c0000027
 DATA all8_c0000027<>+16(SB)/8, $0xc0000027c0000027
 DATA all8_c0000027<>+24(SB)/8, $0xc0000027c0000027
 GLOBL all8_c0000027<>(SB), RODATA|NOPTR, $32
-
-DATA all8_3fb17218<>+0(SB)/8, $0x3fb172183fb17218
-DATA all8_3fb17218<>+8(SB)/8, $0x3fb172183fb17218
-DATA all8_3fb17218<>+16(SB)/8, $0x3fb172183fb17218
-DATA all8_3fb17218<>+24(SB)/8, $0x3fb172183fb17218
-GLOBL all8_3fb17218<>(SB), RODATA|NOPTR, $32
 
 DATA all8_80000000<>+0(SB)/8, $0x8000000080000000
 DATA all8_80000000<>+8(SB)/8, $0x8000000080000000

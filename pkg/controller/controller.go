@@ -22,6 +22,15 @@ type Problem interface {
 	Costs(batch *Batch, costs []float32)
 }
 
+// Threaded is a Problem that lends its threads to the controller, which prepares
+// each batch on them. The results are the same, to the bit.
+type Threaded interface {
+	Problem
+	// Share calls do once for each job from 0 to jobs-1, in any order or at the
+	// same time, and returns when all are done.
+	Share(jobs int, do func(job int))
+}
+
 // Stats describes the rollouts of one update. It is zero if there were none.
 type Stats struct {
 	// Usable counts the samples whose cost was finite. With none, the plan is kept.
@@ -47,6 +56,8 @@ type Controller struct {
 	drawn          *Batch    // as sampled
 	limited        *Batch    // as rolled out
 	costs, weights []float32 // a rollout at a time
+
+	stripJob func(strip int) // prepareStrip, bound once so that a round allocates nothing
 }
 
 // New returns a controller whose plan is the default one, or says what is wrong
@@ -87,6 +98,7 @@ func build(config Config) (*Controller, error) {
 		costs:    make([]float32, samples*config.Rollouts),
 		weights:  make([]float32, samples*config.Rollouts),
 	}
+	c.stripJob = c.prepareStrip
 	c.Reset()
 	return c, nil
 }
@@ -106,13 +118,38 @@ func (c *Controller) Update(problem Problem) Stats {
 			return Stats{}
 		}
 	}
-	c.plan.sample(c.drawn, c.sampling)
-	c.config.Limits.apply(c.limited, c.drawn)
+	c.prepare(problem)
 	weights, stats := c.weigh(c.rollOut(problem))
 	if weights != nil && positive(stepSize) {
 		c.plan.update(c.drawn, weights, stepSize)
 	}
 	return stats
+}
+
+// stripWidth is the number of samples that are prepared in one job: whole cache
+// lines, and few enough to be limited while they are still in the cache.
+const stripWidth = 320
+
+// prepare draws a batch and limits it.
+func (c *Controller) prepare(problem Problem) {
+	c.plan.sample(c.drawn, c.sampling)
+	strips := (c.drawn.samples + stripWidth - 1) / stripWidth
+	if threaded, ok := problem.(Threaded); ok {
+		threaded.Share(strips, c.stripJob)
+		return
+	}
+	for strip := range strips {
+		c.prepareStrip(strip)
+	}
+}
+
+func (c *Controller) prepareStrip(strip int) {
+	from := strip * stripWidth
+	to := min(from+stripWidth, c.drawn.samples)
+	if plan, ok := c.plan.(stripPlan); ok {
+		plan.fill(c.drawn, from, to)
+	}
+	c.config.Limits.apply(c.limited, c.drawn, from, to)
 }
 
 func (c *Controller) rollOut(problem Problem) (costs []float32) {

@@ -2,7 +2,11 @@ package controller
 
 import (
 	"math"
+	"math/rand/v2"
+	"slices"
 	"testing"
+
+	"dmdmpc/internal/simd"
 )
 
 // costOf is a problem in one dimension whose cost is the sum of a function of
@@ -119,6 +123,55 @@ func TestShiftRules(t *testing.T) {
 			if got := controlAt(c, step); got != want[step] {
 				t.Errorf("rule %d, step %d: %g, want %g", rule, step, got, want[step])
 			}
+		}
+	}
+}
+
+// backward is a Threaded problem that keeps its batch, and does its jobs last to first.
+type backward struct {
+	jobs int
+	rows [][]float32
+}
+
+func (p *backward) Share(jobs int, do func(job int)) {
+	for p.jobs = jobs; jobs > 0; jobs-- {
+		do(jobs - 1)
+	}
+}
+
+func (p *backward) Costs(batch *Batch, _ []float32) {
+	for step := range batch.Horizon() {
+		p.rows = append(p.rows, slices.Clone(batch.Row(step, 0)))
+	}
+}
+
+func TestStripsMakeUpWholeRows(t *testing.T) {
+	const samples, std, rho, bound = 2*stripWidth + 37, 2, 0.6, 1.5
+	config := MPPI(samples, 2, 1)
+	config.Distribution = Gaussian{Std: []float64{std}, Correlation: rho}
+	config.Limits = Limits{Min: []float64{-bound}, Max: []float64{bound}}
+
+	keys := rand.NewPCG(0, 0)
+	first, second := make([]float32, samples), make([]float32, samples)
+	simd.Normal(first, 0, std, keys.Uint64())
+	simd.Normal(second, 0, std*0.8, keys.Uint64())
+	simd.AddScaled(second, first, rho)
+	simd.Clamp(first, first, -bound, bound)
+	simd.Clamp(second, second, -bound, bound)
+
+	for _, lends := range []bool{true, false} {
+		p := new(backward)
+		c, err := New(config)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if lends {
+			c.Update(p)
+		} else {
+			c.Update(struct{ Problem }{p})
+		}
+		if (p.jobs == 3) != lends || !slices.Equal(p.rows[0], first) || !slices.Equal(p.rows[1], second) {
+			t.Errorf("lends threads %t: %d jobs, or rows that differ from those drawn whole", lends, p.jobs)
 		}
 	}
 }

@@ -24,6 +24,12 @@ type plan interface {
 	parameters(step int, dst []float64) []float64
 }
 
+// A stripPlan's sample only settles the random numbers. fill then writes the
+// samples from one index up to another, and may run on several threads at once.
+type stripPlan interface {
+	fill(dst *Batch, from, to int)
+}
+
 // sequence holds the same number of values for each step of a plan.
 type sequence struct {
 	values      []float64 // a step at a time

@@ -80,7 +80,7 @@ func (g Gaussian) newPlan(config *Config, dims int) (plan, error) {
 	if g.Covariance != nil || g.LearnCovariance {
 		return newCovariancePlan(g, config, m)
 	}
-	return &gaussianPlan{m, slices.Clone(g.Std), g.Correlation, config.Divergence.plainGradient()}, nil
+	return &gaussianPlan{m, slices.Clone(g.Std), g.Correlation, config.Divergence.plainGradient(), make([]uint64, len(m.values))}, nil
 }
 
 func (d Divergence) plainGradient() bool { return d == Euclidean || d == Quadratic }
@@ -91,20 +91,27 @@ type gaussianPlan struct {
 	std           []float64
 	correlation   float64
 	plainGradient bool
+	keys          []uint64 // of the noise, one for each mean
 }
 
-// sample draws uₜ = mₜ + ρ(uₜ₋₁ − mₜ₋₁) + σ√(1−ρ²) ε, whose spread is σ at every step.
-func (p *gaussianPlan) sample(dst *Batch, random *rand.PCG) {
+func (p *gaussianPlan) sample(_ *Batch, random *rand.PCG) {
+	for i := range p.keys {
+		p.keys[i] = random.Uint64()
+	}
+}
+
+// fill draws uₜ = mₜ + ρ(uₜ₋₁ − mₜ₋₁) + σ√(1−ρ²) ε, whose spread is σ at every step.
+func (p *gaussianPlan) fill(dst *Batch, from, to int) {
 	rho := p.correlation
 	for i, mean := range p.values {
 		step, dim := i/dst.dims, i%dst.dims
-		row := dst.Row(step, dim)
+		row, key := dst.Row(step, dim)[from:to], simd.Skip(p.keys[i], from)
 		if step == 0 || rho == 0 {
-			simd.Normal(row, float32(mean), float32(p.std[dim]), random.Uint64())
+			simd.Normal(row, float32(mean), float32(p.std[dim]), key)
 			continue
 		}
-		simd.Normal(row, float32(mean-rho*p.values[i-dst.dims]), float32(p.std[dim]*math.Sqrt(1-rho*rho)), random.Uint64())
-		simd.AddScaled(row, dst.Row(step-1, dim), float32(rho))
+		simd.Normal(row, float32(mean-rho*p.values[i-dst.dims]), float32(p.std[dim]*math.Sqrt(1-rho*rho)), key)
+		simd.AddScaled(row, dst.Row(step-1, dim)[from:to], float32(rho))
 	}
 }
 

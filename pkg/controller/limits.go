@@ -97,19 +97,19 @@ func (l Limits) limit(control []float64) {
 	}
 }
 
-// apply does as limit does, for a batch.
-func (l Limits) apply(dst, src *Batch) {
+// apply does as limit does, for the samples of a batch from one index up to another.
+func (l Limits) apply(dst, src *Batch, from, to int) {
 	for step := range src.horizon {
 		for dim := range src.dims {
-			to, from := dst.Row(step, dim), src.Row(step, dim)
+			limited, drawn := dst.Row(step, dim)[from:to], src.Row(step, dim)[from:to]
 			if l.Squash {
 				middle, half := l.span(dim)
-				for i, u := range from {
-					to[i] = float32(middle + half*squash((float64(u)-middle)*(1/half)))
+				for i, u := range drawn {
+					limited[i] = float32(middle + half*squash((float64(u)-middle)*(1/half)))
 				}
-				from = to
+				drawn = limited
 			}
-			simd.Clamp(to, from, float32(l.Min[dim]), float32(l.Max[dim]))
+			simd.Clamp(limited, drawn, float32(l.Min[dim]), float32(l.Max[dim]))
 		}
 	}
 }

@@ -28,9 +28,9 @@ func emitCartpole(l layout) {
 		angle, velocity, spin := v.load(angles), v.load(velocities), v.load(spins)
 		half := v.mul(fraction(angle), named("upright"))
 		halfSquared := square(half)
-		halfSin := v.mul(polynomial(l, "sin", 4, halfSquared), half)
+		halfSin := v.mul(abreast{halfSquared}.polynomial(l, "sin", 4)[0], half)
 		twice := v.add(halfSin, halfSin)
-		sin := v.mul(twice, polynomial(l, "cos", 4, halfSquared))
+		sin := v.mul(twice, abreast{halfSquared}.polynomial(l, "cos", 4)[0])
 		cos := v.sub(v.load(v.constant(1)), v.mul(twice, halfSin))
 
 		lever := v.mul(sin, named("poleMass"))
