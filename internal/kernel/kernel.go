@@ -12,11 +12,12 @@ type Kernel struct {
 	Name string
 
 	layers  *fixedLayers // nil evaluates the network in plain Go
-	advance func(b *block, s *scene, cells []float32, nextSteering, nextThrottle *float32)
+	steer   func(b *block, s *scene, steering, throttle *Vector, nextSteering, nextThrottle *float32)
+	advance func(b *block, s *scene, cells []float32)
 }
 
 // Available lists the kernels that this CPU can run, fastest first.
-func Available() []Kernel { return append(vectorKernels(), Kernel{Name: "go", advance: advanceGo}) }
+func Available() []Kernel { return append(vectorKernels(), Kernel{Name: "go", steer: steerGo, advance: advanceGo}) }
 
 // Select returns the kernel of that name, or the fastest for "auto".
 func Select(name string) (Kernel, error) {

@@ -1253,19 +1253,49 @@ inputs0:
 	VZEROUPPER
 	RET
 
-// func advanceAVX512(b *byte, s *byte, cells []float32, nextSteering *float32, nextThrottle *float32)
-// Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·advanceAVX512(SB), NOSPLIT, $0-56
-	MOVQ       nextSteering+40(FP), AX
-	PREFETCHT0 (AX)
-	PREFETCHT0 64(AX)
-	MOVQ       nextThrottle+48(FP), AX
-	PREFETCHT0 (AX)
-	PREFETCHT0 64(AX)
-	MOVQ       b+0(FP), AX
-	MOVQ       s+8(FP), CX
-	MOVQ       cells_base+16(FP), DX
-	MOVQ       $0x00000002, BX
+// func steerAVX512(b *byte, s *byte, steering *byte, throttle *byte, nextSteering *byte, nextThrottle *byte)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·steerAVX512(SB), NOSPLIT, $0-48
+	MOVQ         b+0(FP), AX
+	MOVQ         s+8(FP), CX
+	MOVQ         steering+16(FP), DX
+	MOVQ         nextSteering+32(FP), BX
+	VBROADCASTSS 60(CX), Z0
+	VBROADCASTSS 64(CX), Z1
+	VMOVUPS      (DX), Z2
+	VMAXPS       Z0, Z2, Z2
+	VMINPS       Z1, Z2, Z2
+	VMOVUPS      Z2, 512(AX)
+	PREFETCHT0   (BX)
+	VMOVUPS      64(DX), Z2
+	VMAXPS       Z0, Z2, Z0
+	VMINPS       Z1, Z0, Z0
+	VMOVUPS      Z0, 576(AX)
+	PREFETCHT0   64(BX)
+	MOVQ         throttle+24(FP), DX
+	MOVQ         nextThrottle+40(FP), BX
+	VBROADCASTSS 68(CX), Z0
+	VBROADCASTSS 72(CX), Z1
+	VMOVUPS      (DX), Z2
+	VMAXPS       Z0, Z2, Z2
+	VMINPS       Z1, Z2, Z2
+	VMOVUPS      Z2, 640(AX)
+	PREFETCHT0   (BX)
+	VMOVUPS      64(DX), Z2
+	VMAXPS       Z0, Z2, Z0
+	VMINPS       Z1, Z0, Z0
+	VMOVUPS      Z0, 704(AX)
+	PREFETCHT0   64(BX)
+	VZEROUPPER
+	RET
+
+// func advanceAVX512(b *byte, s *byte, cells []float32)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·advanceAVX512(SB), NOSPLIT, $0-40
+	MOVQ b+0(FP), AX
+	MOVQ s+8(FP), CX
+	MOVQ cells_base+16(FP), DX
+	MOVQ $0x00000002, BX
 
 lanes:
 	VMOVUPS      1536(AX), Z0
@@ -2428,19 +2458,65 @@ inputs64:
 	VZEROUPPER
 	RET
 
-// func advanceAVX2(b *byte, s *byte, cells []float32, nextSteering *float32, nextThrottle *float32)
-// Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·advanceAVX2(SB), NOSPLIT, $0-56
-	MOVQ       nextSteering+40(FP), AX
-	PREFETCHT0 (AX)
-	PREFETCHT0 64(AX)
-	MOVQ       nextThrottle+48(FP), AX
-	PREFETCHT0 (AX)
-	PREFETCHT0 64(AX)
-	MOVQ       b+0(FP), AX
-	MOVQ       s+8(FP), CX
-	MOVQ       cells_base+16(FP), DX
-	MOVQ       $0x00000004, BX
+// func steerAVX2(b *byte, s *byte, steering *byte, throttle *byte, nextSteering *byte, nextThrottle *byte)
+// Requires: AVX, MMX+
+TEXT ·steerAVX2(SB), NOSPLIT, $0-48
+	MOVQ         b+0(FP), AX
+	MOVQ         s+8(FP), CX
+	MOVQ         steering+16(FP), DX
+	MOVQ         nextSteering+32(FP), BX
+	VBROADCASTSS 60(CX), Y0
+	VBROADCASTSS 64(CX), Y1
+	VMOVUPS      (DX), Y2
+	VMAXPS       Y0, Y2, Y2
+	VMINPS       Y1, Y2, Y2
+	VMOVUPS      Y2, 512(AX)
+	PREFETCHT0   (BX)
+	VMOVUPS      32(DX), Y2
+	VMAXPS       Y0, Y2, Y2
+	VMINPS       Y1, Y2, Y2
+	VMOVUPS      Y2, 544(AX)
+	VMOVUPS      64(DX), Y2
+	VMAXPS       Y0, Y2, Y2
+	VMINPS       Y1, Y2, Y2
+	VMOVUPS      Y2, 576(AX)
+	PREFETCHT0   64(BX)
+	VMOVUPS      96(DX), Y2
+	VMAXPS       Y0, Y2, Y0
+	VMINPS       Y1, Y0, Y0
+	VMOVUPS      Y0, 608(AX)
+	MOVQ         throttle+24(FP), DX
+	MOVQ         nextThrottle+40(FP), BX
+	VBROADCASTSS 68(CX), Y0
+	VBROADCASTSS 72(CX), Y1
+	VMOVUPS      (DX), Y2
+	VMAXPS       Y0, Y2, Y2
+	VMINPS       Y1, Y2, Y2
+	VMOVUPS      Y2, 640(AX)
+	PREFETCHT0   (BX)
+	VMOVUPS      32(DX), Y2
+	VMAXPS       Y0, Y2, Y2
+	VMINPS       Y1, Y2, Y2
+	VMOVUPS      Y2, 672(AX)
+	VMOVUPS      64(DX), Y2
+	VMAXPS       Y0, Y2, Y2
+	VMINPS       Y1, Y2, Y2
+	VMOVUPS      Y2, 704(AX)
+	PREFETCHT0   64(BX)
+	VMOVUPS      96(DX), Y2
+	VMAXPS       Y0, Y2, Y0
+	VMINPS       Y1, Y0, Y0
+	VMOVUPS      Y0, 736(AX)
+	VZEROUPPER
+	RET
+
+// func advanceAVX2(b *byte, s *byte, cells []float32)
+// Requires: AVX, AVX2, FMA3
+TEXT ·advanceAVX2(SB), NOSPLIT, $0-40
+	MOVQ b+0(FP), AX
+	MOVQ s+8(FP), CX
+	MOVQ cells_base+16(FP), DX
+	MOVQ $0x00000004, BX
 
 lanes:
 	VMOVUPS      1536(AX), Y4

@@ -201,6 +201,29 @@ func TestRolloutsOfAnyNetworkMatchFloat64(t *testing.T) {
 	}
 }
 
+func TestControlsAreClampedAndABlockMayBeShort(t *testing.T) {
+	for _, name := range kernelNames {
+		t.Run(name, func(t *testing.T) {
+			p := NewProgram(selected(t, name), randomModel(rand.New(rand.NewPCG(1, 1)), 8), rampMap(), dt)
+			p.SetLimits(-0.5, 0.25, -0.125, 0.75)
+			ramp := make([]float32, Lanes+5)
+			for i := range ramp {
+				ramp[i] = float32(i%Lanes-12) / 16
+			}
+			r := p.NewRoller()
+			for first := 0; first < len(ramp); first += Lanes {
+				r.Roll([]Control{{ramp, ramp}}, first)
+				for lane, u := range ramp[first:min(first+Lanes, len(ramp))] {
+					steering, throttle := r.block.input[rowSteering][lane], r.block.input[rowThrottle][lane]
+					if steering != min(max(u, -0.5), 0.25) || throttle != min(max(u, -0.125), 0.75) {
+						t.Errorf("sample %d: %g became steering %g and throttle %g", first+lane, u, steering, throttle)
+					}
+				}
+			}
+		})
+	}
+}
+
 func TestTanh(t *testing.T) {
 	for _, name := range kernelNames {
 		t.Run(name, func(t *testing.T) {

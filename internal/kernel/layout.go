@@ -46,6 +46,9 @@ type scene struct {
 	slipTangent  float32
 	slipWeight   float32
 	turnX, turnY float32 // see Program.Correct
+
+	minSteering, maxSteering float32
+	minThrottle, maxThrottle float32
 }
 
 // The network is evaluated this many outputs at a time: as many as leave

@@ -51,7 +51,15 @@ func NewProgram(k Kernel, model *nnmodel.Model, grid *costmap.Map, dt float64) *
 		lastRow:      lastIndex(height),
 		width:        int32(width),
 	}
+	p.SetLimits(-1, 1, -1, 1)
 	return p
+}
+
+// SetLimits changes the range into which each control is clamped, from ±1.
+func (p *Program) SetLimits(minSteering, maxSteering, minThrottle, maxThrottle float64) {
+	s := &p.scene
+	s.minSteering, s.maxSteering = float32(minSteering), float32(maxSteering)
+	s.minThrottle, s.maxThrottle = float32(minThrottle), float32(maxThrottle)
 }
 
 // lastIndex returns the largest float32 that truncates to an index below n.
@@ -134,11 +142,20 @@ func (r *Roller) Roll(controls []Control, first int) {
 	*b = p.start
 	for step := range controls {
 		now, next := &controls[step], &controls[min(step+1, len(controls)-1)]
-		copy(b.input[rowSteering][:], now.Steering[first:])
-		copy(b.input[rowThrottle][:], now.Throttle[first:])
+		steering, throttle := whole(now.Steering[first:], &b.input[rowSteering]), whole(now.Throttle[first:], &b.input[rowThrottle])
+		p.kernel.steer(b, &p.scene, steering, throttle, &next.Steering[first], &next.Throttle[first])
 		r.evaluate()
-		p.kernel.advance(b, &p.scene, cells, &next.Steering[first], &next.Throttle[first])
+		p.kernel.advance(b, &p.scene, cells)
 	}
+}
+
+// whole returns the first Lanes values where they are, or in spare if there are fewer.
+func whole(values []float32, spare *Vector) *Vector {
+	if len(values) >= Lanes {
+		return (*Vector)(values)
+	}
+	copy(spare[:], values)
+	return spare
 }
 
 // evaluate sets the block's rates to the network's outputs.

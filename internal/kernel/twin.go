@@ -35,8 +35,16 @@ func hiddenGo(dst, src []Vector, words []uint32) {
 	}
 }
 
+// steerGo puts the controls, within their limits, among the network's inputs.
+func steerGo(b *block, s *scene, steering, throttle *Vector, _, _ *float32) {
+	for i := range Lanes {
+		b.input[rowSteering][i] = clamp(steering[i], s.minSteering, s.maxSteering)
+		b.input[rowThrottle][i] = clamp(throttle[i], s.minThrottle, s.maxThrottle)
+	}
+}
+
 // advanceGo takes one Euler step and adds the cost of the state that it reaches.
-func advanceGo(b *block, s *scene, cells []float32, _, _ *float32) {
+func advanceGo(b *block, s *scene, cells []float32) {
 	for i := range Lanes {
 		vx, vy, cos, sin := b.input[rowVX][i], b.input[rowVY][i], b.cos[i], b.sin[i]
 		x := b.x[i] + s.cellsPerStep*(cos*vx-sin*vy)

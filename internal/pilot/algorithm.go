@@ -9,10 +9,8 @@ import (
 
 // controllerConfig picks the member of the DMD-MPC family that the parameters describe.
 func controllerConfig(v params.Values) controller.Config {
-	perDim := func(steering, throttle float64) []float64 {
-		return []float64{rollout.Steering: steering, rollout.Throttle: throttle}
-	}
-	gaussian := controller.Gaussian{Std: perDim(v.SteeringStd, v.ThrottleStd), Correlation: v.NoiseCorrelation, Smooth: v.Smoothing}
+	std := []float64{rollout.Steering: v.SteeringStd, rollout.Throttle: v.ThrottleStd}
+	gaussian := controller.Gaussian{Std: std, Correlation: v.NoiseCorrelation, Smooth: v.Smoothing}
 	if v.LearnCovariance {
 		gaussian.LearnCovariance, gaussian.MinStd, gaussian.MaxStd = true, v.MinStd, v.MaxStd
 	}
@@ -22,6 +20,6 @@ func controllerConfig(v params.Values) controller.Config {
 		Distribution: gaussian,
 		Divergence:   family.Divergence(v.Divergence),
 		Shift:        family.Shift(v.Shift),
-		Limits:       controller.Limits{Min: perDim(-1, v.MinThrottle), Max: perDim(1, v.MaxThrottle), Squash: v.Limits == "squash"},
+		Limits:       rollout.Limits(v),
 	}
 }

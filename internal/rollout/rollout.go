@@ -23,6 +23,15 @@ const (
 	Dims
 )
 
+// Limits returns the limits of the car's control. A Problem clamps to them.
+func Limits(v params.Values) controller.Limits {
+	return controller.Limits{
+		Min:    []float64{Steering: -1, Throttle: v.MinThrottle},
+		Max:    []float64{Steering: 1, Throttle: v.MaxThrottle},
+		Squash: v.Limits == "squash", ProblemClamps: true,
+	}
+}
+
 // wrongWayDistance is the lost part of the lap that costs one wrong_way_penalty, in m.
 const wrongWayDistance = 5
 
@@ -54,6 +63,8 @@ func New(v params.Values, model *nnmodel.Model, t *track.Track) (*Problem, error
 		return nil, fmt.Errorf("parameter kernel: %w", err)
 	}
 	p := &Problem{kernel: k.Name, program: kernel.NewProgram(k, model, t.Map, v.TimeStep), circuit: t.Circuit}
+	limits := Limits(v)
+	p.program.SetLimits(limits.Min[Steering], limits.Max[Steering], limits.Min[Throttle], limits.Max[Throttle])
 	p.duration = float64(v.Horizon) * v.TimeStep
 	threads := v.Threads
 	if threads == 0 {

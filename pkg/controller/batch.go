@@ -1,7 +1,7 @@
 package controller
 
-// Batch holds control sequences, all within the limits. It is valid only during
-// the call that receives it, and must not be changed.
+// Batch holds control sequences, within the limits unless [Limits.ProblemClamps]
+// is set. It is valid only during the call that receives it, and must not be changed.
 type Batch struct {
 	samples, horizon, dims int
 	stride                 int // between rows

@@ -94,11 +94,13 @@ func build(config Config) (*Controller, error) {
 		model:    rand.NewPCG(config.Seed, 1),
 		acting:   rand.New(rand.NewPCG(config.Seed, 2)),
 		drawn:    newBatch(samples, config.Horizon, dims),
-		limited:  newBatch(samples, config.Horizon, dims),
 		costs:    make([]float32, samples*config.Rollouts),
 		weights:  make([]float32, samples*config.Rollouts),
 	}
-	c.stripJob = c.prepareStrip
+	c.limited, c.stripJob = c.drawn, c.prepareStrip
+	if config.Limits.Squash || !config.Limits.ProblemClamps {
+		c.limited = newBatch(samples, config.Horizon, dims)
+	}
 	c.Reset()
 	return c, nil
 }
@@ -149,7 +151,9 @@ func (c *Controller) prepareStrip(strip int) {
 	if plan, ok := c.plan.(stripPlan); ok {
 		plan.fill(c.drawn, from, to)
 	}
-	c.config.Limits.apply(c.limited, c.drawn, from, to)
+	if c.limited != c.drawn {
+		c.config.Limits.apply(c.limited, c.drawn, from, to)
+	}
 }
 
 func (c *Controller) rollOut(problem Problem) (costs []float32) {

@@ -175,3 +175,25 @@ func TestStripsMakeUpWholeRows(t *testing.T) {
 		}
 	}
 }
+
+func TestAProblemThatClampsEndsWithTheSamePlan(t *testing.T) {
+	const bound = 0.5
+	plan := func(problemClamps bool) (means []float64, largest float64) {
+		config := MPPI(100, 3, 0.1, 1)
+		config.Limits = Limits{Min: []float64{-bound}, Max: []float64{bound}, ProblemClamps: problemClamps}
+		c, err := New(config)
+		if err != nil {
+			t.Fatal(err)
+		}
+		c.Update(costOf(func(u float64) float64 {
+			largest = max(largest, u)
+			return math.Abs(min(max(u, -bound), bound) - 0.2)
+		}))
+		return c.Parameters(0, c.Parameters(2, nil)), largest
+	}
+	want, limited := plan(false)
+	got, drawn := plan(true)
+	if !slices.Equal(got, want) || limited != bound || drawn <= bound {
+		t.Errorf("plan %v from controls up to %g; want %v, which came from controls up to %g", got, drawn, want, limited)
+	}
+}

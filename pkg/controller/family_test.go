@@ -69,7 +69,7 @@ func eachMember(t *testing.T, test func(t *testing.T, config Config)) {
 	} {
 		for _, loss := range []Loss{ExpectedCost{}, ThresholdUtility{1.2}, EliteUtility{0.2}, ExponentialUtility{1}} {
 			for divergence := range Quadratic + 1 {
-				for i, limits := range []Limits{{}, bounds, {bounds.Min, bounds.Max, true}} {
+				for i, limits := range []Limits{{}, bounds, {Min: bounds.Min, Max: bounds.Max, Squash: true}} {
 					config := Config{
 						Samples: 40, Horizon: 2, StepSize: 0.5, Seed: 3,
 						Loss: loss, Distribution: distribution, Divergence: divergence, Limits: limits,

@@ -18,6 +18,10 @@ type Limits struct {
 	// instead of clamping them. The curve is the rational form of tanh,
 	// x(27+x²)/(27+9x²): its slope is 1 midway, and it meets the bounds at x = ±3.
 	Squash bool
+	// ProblemClamps says that the Problem clamps each control to Min and Max
+	// itself. It then gets the samples as they were drawn, which saves a copy of the
+	// batch. It has no effect with Squash.
+	ProblemClamps bool
 }
 
 // squashReach is where squash goes flat.
@@ -54,7 +58,8 @@ func (l Limits) validate(dims int) error {
 
 // filled returns a copy with infinite bounds in place of missing ones.
 func (l Limits) filled(dims int) Limits {
-	full := Limits{slices.Repeat([]float64{math.Inf(-1)}, dims), slices.Repeat([]float64{math.Inf(1)}, dims), l.Squash}
+	full := l
+	full.Min, full.Max = slices.Repeat([]float64{math.Inf(-1)}, dims), slices.Repeat([]float64{math.Inf(1)}, dims)
 	copy(full.Min, l.Min)
 	copy(full.Max, l.Max)
 	return full

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"strings"
+
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
@@ -13,16 +15,26 @@ type stepper struct {
 	block, scene, cells Mem
 }
 
-func emitAdvance(v isa, l layout) {
-	TEXT("advance"+v.name, NOSPLIT, "func(b, s *byte, cells []float32, nextSteering, nextThrottle *float32)")
+func emitSteer(v isa, l layout) {
+	TEXT("steer"+v.name, NOSPLIT, "func(b, s, steering, throttle, nextSteering, nextThrottle *byte)")
 	const cacheLine = 64
-	for _, name := range []string{"nextSteering", "nextThrottle"} {
-		next := Mem{Base: Load(Param(name), GP64())}
-		for at := 0; at < l.vectorBytes(); at += cacheLine {
-			PREFETCHT0(next.Offset(at))
+	s := stepper{isa: v, layout: l, block: address("b"), scene: address("s")}
+	for _, control := range []string{"Steering", "Throttle"} {
+		now, next := address(strings.ToLower(control)), address("next"+control)
+		lo, hi := s.setting("min"+control), s.setting("max"+control)
+		for at := 0; at < l.vectorBytes(); at += v.bytes {
+			VMOVUPS(s.clamp(s.load(now.Offset(at)), lo, hi), s.input("row"+control).Offset(at))
+			if at%cacheLine == 0 {
+				PREFETCHT0(next.Offset(at))
+			}
 		}
 	}
-	s := stepper{v, l, Mem{Base: Load(Param("b"), GP64())}, Mem{Base: Load(Param("s"), GP64())}, pointer("cells")}
+	finish()
+}
+
+func emitAdvance(v isa, l layout) {
+	TEXT("advance"+v.name, NOSPLIT, "func(b, s *byte, cells []float32)")
+	s := stepper{v, l, address("b"), address("s"), pointer("cells")}
 	left := GP64()
 	MOVQ(U32(l.vectorBytes()/v.bytes), left)
 

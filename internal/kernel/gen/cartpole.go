@@ -17,7 +17,7 @@ func emitCartpole(l layout) {
 	}
 
 	TEXT("advanceAVX2", NOSPLIT, "func(b *struct{}, forces []float32, noise, length float32)")
-	block, forces := Mem{Base: Load(Param("b"), GP64())}, pointer("forces")
+	block, forces := address("b"), pointer("forces")
 	field := func(index int) Mem { return block.Offset(index * l.int("blockSize") * floatBytes) }
 	positions, angles, velocities, spins, costs := field(0), field(1), field(2), field(3), field(4)
 	noise, length := v.broadcast(parameter("noise")), v.broadcast(parameter("length"))

@@ -91,6 +91,9 @@ func (v isa) convert(instruction func(...Op), a Op) reg.VecVirtual {
 // pointer loads the address of a slice parameter's first element.
 func pointer(name string) Mem { return Mem{Base: Load(Param(name).Base(), GP64())} }
 
+// address loads a pointer parameter.
+func address(name string) Mem { return Mem{Base: Load(Param(name), GP64())} }
+
 // parameter returns the stack address of a scalar parameter.
 func parameter(name string) Mem {
 	basic, err := Param(name).Resolve()

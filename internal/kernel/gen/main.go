@@ -17,6 +17,7 @@ func main() {
 		layout := readLayout("../layout.go")
 		for _, set := range []isa{avx512, avx2} {
 			emitLayers(set, layout)
+			emitSteer(set, layout)
 			emitAdvance(set, layout)
 		}
 	case "simd":

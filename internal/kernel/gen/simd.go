@@ -52,7 +52,7 @@ func emitAddScaled(l layout) {
 func emitDot(l layout) {
 	v := avx2
 	TEXT("dotAVX2", NOSPLIT, "func(sums *[32]float32, a, b []float32)")
-	memory := Mem{Base: Load(Param("sums"), GP64())}
+	memory := address("sums")
 	a, b := pointer("a"), pointer("b")
 	sums := make([]reg.VecVirtual, l.int("dotSums")*floatBytes/v.bytes)
 	for i := range sums {
