@@ -9,20 +9,20 @@ STUDY_TOOL ?= bin/dmdmpc
 STUDY_FLAGS ?=
 
 CARTPOLE_EPISODES ?= 10
-CARTPOLE_COST_SAMPLES ?= 100,1000
+CARTPOLE_SAMPLES ?= 200,1000,5000
 CARTPOLE_COST_STEPS ?= 0.00003,0.0002,0.001,0.01
-CARTPOLE_UTILITY_SAMPLES ?= 100,400
-CARTPOLE_UTILITY_STEPS ?= 0.3,1,3
-CARTPOLE_LOSS_SAMPLES ?= 200
-CARTPOLE_LAMBDAS ?= 1,1000,10000
+CONTINUOUS_UTILITY_STEPS ?= 0.5,1,2,3,5,10
+DISCRETE_UTILITY_STEPS ?= 0.03,0.1,0.3,1,3,10
+CARTPOLE_LOSS_SAMPLES ?= 1000
+CARTPOLE_LAMBDAS ?= 1,100,1000,10000
 CARTPOLE_ELITES ?= 0.001,0.01,0.1
 
 OVAL_LAPS ?= 30
-OVAL_SAMPLES ?= 64,192,1920,3840
-OVAL_STEPS ?= 0.5,0.75,1
+OVAL_SAMPLES ?= 64,192,640,1920,3840
+OVAL_STEPS ?= 0.5,0.6,0.7,0.8,0.9,1
 
 LOSS_LAPS ?= 2
-LOSS_SAMPLES ?= 384
+LOSS_SAMPLES ?= 3840
 LOSS_STEPS ?= 0.001,0.005,0.025,0.05,0.075,0.1
 
 # AutoRally's own network and CCRF map, if you have them.
@@ -37,6 +37,8 @@ sweep = $(STUDY_TOOL) sweep $(STUDY_FLAGS) --out $(STUDY_DIR)/$(1)
 # The controller of the paper's appendix, which is not that of dmdmpc cartpole.
 continuous_paper := --set cartpole.force_std=2
 discrete_paper := --discrete --set cartpole.min_probability=0.000001
+continuous_steps = $(CONTINUOUS_UTILITY_STEPS)
+discrete_steps = $(DISCRETE_UTILITY_STEPS)
 cartpole_sweep = $(call sweep,$*-$(1)) --cartpole $($*_paper) --seeds $(CARTPOLE_EPISODES) \
 	--set cartpole.average=false --set lambda=1 --set elite_fraction=0.001
 
@@ -48,12 +50,12 @@ real_sweep = $(call sweep,$(1)) --config config/$(2).yaml --set model="$(REAL_MO
 studies: study-continuous study-discrete study-oval study-loss study-real ## Rerun the paper's experiments into out/studies
 
 study-continuous study-discrete: study-%: tool
-	$(call cartpole_sweep,expected) --set loss=expected --vary step_size=$(CARTPOLE_COST_STEPS) --vary samples=$(CARTPOLE_COST_SAMPLES)
-	$(call cartpole_sweep,utility) --vary step_size=$(CARTPOLE_UTILITY_STEPS) --vary samples=$(CARTPOLE_UTILITY_SAMPLES) --vary loss=elite,exponential
+	$(call cartpole_sweep,expected) --set loss=expected --vary step_size=$(CARTPOLE_COST_STEPS) --vary samples=$(CARTPOLE_SAMPLES)
+	$(call cartpole_sweep,utility) --vary step_size=$($*_steps) --vary samples=$(CARTPOLE_SAMPLES) --vary loss=elite,exponential
 	$(call cartpole_sweep,lambda) --set loss=exponential --set samples=$(CARTPOLE_LOSS_SAMPLES) \
-		--vary step_size=$(CARTPOLE_UTILITY_STEPS) --vary lambda=$(CARTPOLE_LAMBDAS)
+		--vary step_size=$($*_steps) --vary lambda=$(CARTPOLE_LAMBDAS)
 	$(call cartpole_sweep,elite) --set loss=elite --set samples=$(CARTPOLE_LOSS_SAMPLES) \
-		--vary step_size=$(CARTPOLE_UTILITY_STEPS) --vary elite_fraction=$(CARTPOLE_ELITES)
+		--vary step_size=$($*_steps) --vary elite_fraction=$(CARTPOLE_ELITES)
 
 study-oval: tool
 	$(call oval_sweep,oval) --laps $(OVAL_LAPS) --lap-limit 90s --vary step_size=$(OVAL_STEPS) --vary samples=$(OVAL_SAMPLES)
