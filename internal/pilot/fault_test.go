@@ -257,6 +257,23 @@ func TestALateTickPlaysThePlanAtTheRightStep(t *testing.T) {
 	}
 }
 
+func TestALateTickDoesNotStartARecovery(t *testing.T) {
+	s := onOval()
+	s.plant, s.Horizon, s.Samples = "model", 10, 32
+	// At rest, facing the edge, with just enough room.
+	s.start.Yaw += math.Pi / 2
+	dx, dy := vehicle.Rotate(1, 0, s.start.Yaw)
+	for s.world.Track.Map.At(s.start.X+0.72*dx, s.start.Y+0.72*dy) < 1 {
+		s.start.X, s.start.Y = s.start.X+0.01*dx, s.start.Y+0.01*dy
+	}
+	r := s.rig(t)
+	r.until(t, time.Second, "a plan that stays on the track", func(k sim.Tick) bool { return k.Status.OnTrack > 0 })
+	r.TickTook(pilot.Period + time.Millisecond)
+	if late, next := r.step().Status, r.step().Status; late.Planned || !next.Planned || next.Warnings&pilot.Stalled != 0 {
+		t.Errorf("the late tick: %+v; the next: %+v", late, next)
+	}
+}
+
 func TestARewoundClockStartsAfresh(t *testing.T) {
 	s := onOval()
 	r := s.rig(t)

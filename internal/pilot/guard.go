@@ -27,6 +27,7 @@ type machine struct {
 	fault       Fault
 	healthy     bool
 	unhealthyAt time.Duration // when a fault was last present
+	plannedAt   time.Duration // when the optimiser last ran, which it does not in a late tick
 	pathAt      time.Duration // when a sample last stayed on the track
 	engagedAt   time.Duration
 	settled     bool // whether the car has ever driven for resumeAfter
@@ -88,6 +89,7 @@ func (p *Pilot) poseFault(now time.Duration) Fault {
 
 // guardPlan stops the car if the optimiser has nothing to offer.
 func (p *Pilot) guardPlan(now time.Duration, s vehicle.State, usable, onTrack int) {
+	p.plannedAt = now
 	switch {
 	case usable == 0:
 		p.raise(now, PlanNonFinite)

@@ -137,7 +137,7 @@ func (p *Pilot) unstick(now time.Duration, s fix) (vehicle.Command, bool) {
 		return vehicle.Command{}, false
 	}
 	if !r.active {
-		noWayOn := p.pathAt < p.lastTick && r.cornered(s.State)
+		noWayOn := p.pathAt < p.plannedAt && r.cornered(s.State)
 		if !r.stalled(s, p.direction, seconds(v.StallTimeout)) && !noWayOn {
 			return vehicle.Command{}, false
 		}
