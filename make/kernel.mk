@@ -26,12 +26,10 @@ test-cpus: go ## Run the kernels' tests on emulated older x86 CPUs
 		CGO_ENABLED=0 go test -short -exec "qemu-x86_64 -cpu $$cpu,check=off" \
 			-run 'Float64|Tanh|Twin|Clamp|Dot|AddScaled|ThreadCount' ./internal/kernel ./internal/simd ./internal/pilot; done
 
-# Under emulation the plain kernel is far too slow for the packages whose tests drive laps.
-ARM64_PACKAGES := ./pkg/... ./msgs ./internal/{kernel,simd,rollout,cdr,npz,params,textfile,physics,simcar,drivelog} ./internal/bag/...
-arm64_test = CGO_ENABLED=0 GOARCH=arm64 go test -short -exec qemu-aarch64
-
-test-arm64: go ## Cross-compile the offline tool, and run tests under emulation
+# Under emulation the plain kernel is far too slow for the long tests, which drive laps.
+test-arm64: export CGO_ENABLED = 0
+test-arm64: go ## Cross-compile the offline tool, and run its short tests under emulation
 	@scripts/install-packages qemu-user
-	CGO_ENABLED=0 GOARCH=arm64 go build -o /dev/null ./cmd/dmdmpc
-	$(arm64_test) $(ARM64_PACKAGES)
-	$(arm64_test) -run 'ThreadCount|SilentUntil' ./internal/pilot
+	GOARCH=arm64 go build -o /dev/null ./cmd/dmdmpc
+	GOARCH=arm64 DMDMPC_TEST_EMULATOR=qemu-aarch64 go test -short -timeout 60m -exec qemu-aarch64 \
+		$$(go list -deps -f '{{if and .Module .Module.Main}}{{.ImportPath}}{{end}}' ./cmd/dmdmpc)

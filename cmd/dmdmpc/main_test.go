@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -29,7 +30,9 @@ func tool(t *testing.T, line string) (stdout, stderr string, err error) {
 		t.Fatal(err)
 	}
 	var out, errs strings.Builder
-	cmd := exec.CommandContext(t.Context(), self, strings.Fields(line)...)
+	// An emulator does not follow the test into a new process.
+	args := slices.Concat(strings.Fields(os.Getenv("DMDMPC_TEST_EMULATOR")), []string{self}, strings.Fields(line))
+	cmd := exec.CommandContext(t.Context(), args[0], args[1:]...)
 	cmd.Env, cmd.Stdout, cmd.Stderr = append(os.Environ(), "DMDMPC_TEST_AS_TOOL=1"), &out, &errs
 	err = cmd.Run()
 	return out.String(), errs.String(), err

@@ -17,7 +17,9 @@ type Kernel struct {
 }
 
 // Available lists the kernels that this CPU can run, fastest first.
-func Available() []Kernel { return append(vectorKernels(), Kernel{Name: "go", steer: steerGo, advance: advanceGo}) }
+func Available() []Kernel {
+	return append(vectorKernels(), Kernel{Name: "go", steer: steerGo, advance: advanceGo})
+}
 
 // Select returns the kernel of that name, or the fastest for "auto".
 func Select(name string) (Kernel, error) {

@@ -79,6 +79,9 @@ func TestAnExactModelIsLeftAloneAndEarnsNoMargin(t *testing.T) {
 }
 
 func TestDelayCompensationBeatsTheBareModelOnASlipperyTrack(t *testing.T) {
+	if testing.Short() {
+		t.Skip("drives a lap, and needs its 128 samples")
+	}
 	const ahead = 5 // ticks
 	s := onOval()
 	s.CarGrip, s.CarDelay, s.ActuatorDelay = 0.7, 0.1, 0.1

@@ -40,6 +40,9 @@ func newScenario(profile, model, costmap, start string) scenario {
 		}
 	}
 	v.Model, v.Costmap, v.Samples, v.Threads = model, costmap, 128, 1
+	if testing.Short() {
+		v.Samples = 32 // for the race detector and emulators
+	}
 	load, _ := worlds.LoadOrStore(model+costmap, sync.OnceValue(func() pilot.World { return must(pilot.Load(v)) }))
 	world := load.(func() pilot.World)()
 	return scenario{v, world, "physics", must(sim.Start(start, world.Track))}
