@@ -41,12 +41,6 @@ type Commands interface {
 	Issued(t time.Duration) vehicle.Command
 }
 
-// Sample is a measured state.
-type Sample struct {
-	At time.Duration
-	vehicle.State
-}
-
 // Model is a network and what has been learned of its errors. It allocates nothing after New.
 type Model struct {
 	body      body
@@ -136,7 +130,7 @@ func (m *Model) Delay() time.Duration { return m.delay.estimate }
 
 // Observe takes the motion between two measurements, under commands that acted
 // delay after they were issued. With learn false it only measures the error.
-func (m *Model) Observe(from, to Sample, commands Commands, delay time.Duration, learn bool) {
+func (m *Model) Observe(from, to vehicle.Fix, commands Commands, delay time.Duration, learn bool) {
 	dt := (to.At - from.At).Seconds()
 	s := m.eulerState(from, to)
 	features, turning := m.body.features(s, meanCommand(commands, from.At-delay, to.At-delay)), inertial(s)
@@ -154,7 +148,7 @@ func (m *Model) Observe(from, to Sample, commands Commands, delay time.Duration,
 }
 
 // ObserveDelay takes the same motion as evidence of the delay.
-func (m *Model) ObserveDelay(from, to Sample, commands Commands) {
+func (m *Model) ObserveDelay(from, to vehicle.Fix, commands Commands) {
 	s := m.eulerState(from, to)
 	m.delay.observe((to.At - from.At).Seconds(), to.YawRate-from.YawRate, func(delay time.Duration) float64 {
 		return m.rate(s, meanCommand(commands, from.At-delay, to.At-delay))[rateYaw]
@@ -162,7 +156,7 @@ func (m *Model) ObserveDelay(from, to Sample, commands Commands) {
 }
 
 // eulerState returns the mean of the states from which Euler steps across the interval would start.
-func (m *Model) eulerState(from, to Sample) vehicle.State {
+func (m *Model) eulerState(from, to vehicle.Fix) vehicle.State {
 	share := (1 - m.step.Seconds()/(to.At-from.At).Seconds()) / 2
 	between := func(a, b float64) float64 { return a + max(share, -1)*(b-a) }
 	return vehicle.State{

@@ -63,10 +63,10 @@ func (weave) Issued(t time.Duration) vehicle.Command {
 func trained(grip float64, delay time.Duration) *Model {
 	network := must(builtin.Model())
 	m := New(network, step, 0)
-	from := Sample{time.Second, vehicle.State{VX: 4}}
+	from := vehicle.Fix{At: time.Second, State: vehicle.State{VX: 4}}
 	for range time.Minute / step {
 		u := weave{}.Issued(from.At - delay)
-		to := Sample{from.At + step, vehicle.State(network.Step(nnmodel.State(from.State), u.Steering, u.Throttle, step.Seconds()))}
+		to := vehicle.Fix{At: from.At + step, State: vehicle.State(network.Step(nnmodel.State(from.State), u.Steering, u.Throttle, step.Seconds()))}
 		turned := step.Seconds() * from.YawRate
 		to.VX -= (1 - grip) * (to.VX - from.VX - turned*from.VY)
 		to.VY -= (1 - grip) * (to.VY - from.VY + turned*from.VX)
@@ -94,9 +94,9 @@ func TestGripAndDelayAreFound(t *testing.T) {
 func TestCorrectionsStayBoundedOnNonsense(t *testing.T) {
 	m := New(must(builtin.Model()), step, 0)
 	random := rand.New(rand.NewPCG(1, 1))
-	from := Sample{State: vehicle.State{VX: 4}}
+	from := vehicle.Fix{State: vehicle.State{VX: 4}}
 	for range 5000 {
-		to := Sample{from.At + step, vehicle.State{VX: 100 * random.Float64(), VY: 50 * random.NormFloat64(), YawRate: 30 * random.NormFloat64()}}
+		to := vehicle.Fix{At: from.At + step, State: vehicle.State{VX: 100 * random.Float64(), VY: 50 * random.NormFloat64(), YawRate: 30 * random.NormFloat64()}}
 		m.ObserveDelay(from, to, weave{})
 		m.Observe(from, to, weave{}, m.Delay(), true)
 		from = to

@@ -34,7 +34,7 @@ type inertial struct {
 type estimator struct {
 	model   *adapt.Model
 	delay   time.Duration // from a command to its effect
-	anchor  fix
+	anchor  vehicle.Fix
 	imu     history[inertial]
 	sent    history[vehicle.Command]
 	applied history[vehicle.Command] // as the chassis reports them
@@ -45,62 +45,62 @@ type estimator struct {
 	disagreedAt time.Duration
 }
 
-func (e *estimator) correct(f fix) { e.anchor = f }
+func (e *estimator) correct(f vehicle.Fix) { e.anchor = f }
 
 // checkImu holds the gyro against the turn from one pose to the next, so that
 // an IMU that is stuck or wrongly scaled cannot override a good pose.
-func (e *estimator) checkImu(from, to fix) {
+func (e *estimator) checkImu(from, to vehicle.Fix) {
 	const memory, limit = 0.3, 0.15 // s, rad
-	span := to.at - from.at
-	reading, _ := e.imu.around(from.at + span/2)
-	if span > longestGap || from.at-reading.at > imuTimeout {
+	span := to.At - from.At
+	reading, _ := e.imu.around(from.At + span/2)
+	if span > longestGap || from.At-reading.at > imuTimeout {
 		e.yawDrift = 0
 		return
 	}
 	dt := span.Seconds()
 	e.yawDrift = e.yawDrift*(1-dt/memory) + vehicle.WrapAngle(to.Yaw-from.Yaw) - dt*reading.value.turn.Z
 	if math.Abs(e.yawDrift) > limit {
-		e.disagreedAt = to.at
+		e.disagreedAt = to.At
 	}
 }
 
 func (e *estimator) trustsImu() bool {
 	const probation = 5 * time.Second // longer than a straight, where a dead gyro looks right
-	return e.anchor.at-e.disagreedAt > probation
+	return e.anchor.At-e.disagreedAt > probation
 }
 
 // settle moves an old anchor up, so that a long wait for a pose costs no more than a short one.
 func (e *estimator) settle(now time.Duration) {
-	if from := now - reckonSpan; e.anchor.at < from {
+	if from := now - reckonSpan; e.anchor.At < from {
 		e.anchor = e.predict(from)
 	}
 }
 
 // predict returns the state at the time t, or the anchor if that is later.
-func (e *estimator) predict(t time.Duration) fix {
+func (e *estimator) predict(t time.Duration) vehicle.Fix {
 	f := e.anchor
-	f.at = max(f.at, t-2*reckonSpan) // a leap of the clock is not integrated
-	if same, _ := e.imu.around(f.at); same.at == f.at && e.trustsImu() {
+	f.At = max(f.At, t-2*reckonSpan) // a leap of the clock is not integrated
+	if same, _ := e.imu.around(f.At); same.at == f.At && e.trustsImu() {
 		_, f.YawRate = vehicle.Rotate(same.value.turn.Y, same.value.turn.Z, f.Roll)
 	}
-	for f.at < t {
-		until := min(t, f.at+reckonStep)
-		_, next := e.imu.around(f.at)
-		if next.at == longAgo || next.at-f.at > imuTimeout || !e.trustsImu() {
-			f = fix{until, e.byModel(f, until)}
+	for f.At < t {
+		until := min(t, f.At+reckonStep)
+		_, next := e.imu.around(f.At)
+		if next.at == longAgo || next.at-f.At > imuTimeout || !e.trustsImu() {
+			f = vehicle.Fix{At: until, State: e.byModel(f, until)}
 			continue
 		}
 		until = min(until, next.at)
-		f = fix{until, e.byImu(f, until, next.value)}
+		f = vehicle.Fix{At: until, State: e.byImu(f, until, next.value)}
 	}
 	return f
 }
 
-func (e *estimator) byModel(f fix, until time.Duration) vehicle.State {
-	dt := (until - f.at).Seconds()
-	u := e.acting(f.at + (until-f.at)/2)
+func (e *estimator) byModel(f vehicle.Fix, until time.Duration) vehicle.State {
+	dt := (until - f.At).Seconds()
+	u := e.acting(f.At + (until-f.At)/2)
 	s := e.model.Step(f.State, u, dt)
-	e.residual.apply(&s, f.at, dt)
+	e.residual.apply(&s, f.At, dt)
 	s.VX = math.Copysign(max(math.Abs(s.VX)-frontBraking*u.FrontBrake*dt, 0), s.VX)
 	if !(s.Speed() <= maxSpeed && math.Abs(s.YawRate) <= maxTurnRate && math.Abs(s.Roll) <= math.Pi) {
 		return f.State // a model that diverges must not poison the stop
@@ -108,8 +108,8 @@ func (e *estimator) byModel(f fix, until time.Duration) vehicle.State {
 	return s
 }
 
-func (e *estimator) byImu(f fix, until time.Duration, r inertial) vehicle.State {
-	dt := (until - f.at).Seconds()
+func (e *estimator) byImu(f vehicle.Fix, until time.Duration, r inertial) vehicle.State {
+	dt := (until - f.At).Seconds()
 	s := f.State
 	_, s.YawRate = vehicle.Rotate(r.turn.Y, r.turn.Z, s.Roll)
 	turned := dt * (f.YawRate + s.YawRate) / 2

@@ -125,5 +125,5 @@ func (p *Pilot) engage(now time.Duration) {
 	p.mapFrame.name, p.mapFrame.known = p.frame, true
 	p.budget.overruns, p.budget.late = 0, false
 	p.planner.restart(now)
-	p.recovery.reset(fix{now, p.measured.State})
+	p.recovery.reset(vehicle.Fix{At: now, State: p.measured.State})
 }

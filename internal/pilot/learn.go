@@ -5,6 +5,7 @@ import (
 
 	"dmdmpc/internal/adapt"
 	"dmdmpc/internal/params"
+	"dmdmpc/internal/vehicle"
 )
 
 const (
@@ -18,7 +19,7 @@ const (
 // and the margin on to the planner. All that was learned is kept, but frozen,
 // through faults, recoveries and another's driving.
 func (p *Pilot) learn(now time.Duration) {
-	from, to := p.learned, adapt.Sample{At: p.measured.at, State: p.measured.State}
+	from, to := p.learned, p.measured
 	if to.At-from.At < Period/2 {
 		return
 	}
@@ -39,7 +40,7 @@ func (p *Pilot) learn(now time.Duration) {
 	if v.AdaptModel {
 		p.planner.problem.Correct(p.model.Correction())
 	} else {
-		p.estimator.observeResidual(fix{from.At, from.State}, p.measured)
+		p.estimator.observeResidual(vehicle.Fix{At: from.At, State: from.State}, p.measured)
 	}
 	p.planner.problem.SetCost(p.guardedCost())
 }

@@ -43,9 +43,9 @@ type Pilot struct {
 	clock  clock
 
 	poses, imus   meter
-	measured      fix   // the last good pose
-	anchored      bool  // whether the next must follow on from it
-	dropReason    Fault // why the poses since then were dropped
+	measured      vehicle.Fix // the last good pose
+	anchored      bool        // whether the next must follow on from it
+	dropReason    Fault       // why the poses since then were dropped
 	droppedAt     time.Duration
 	droppedInARow int
 	unseenSpeed   float64 // gained by the IMU since the position last changed, m/s
@@ -59,7 +59,7 @@ type Pilot struct {
 	setup     setup
 
 	model        *adapt.Model
-	learned      adapt.Sample  // the last pose that it was shown
+	learned      vehicle.Fix   // the last pose that it was shown
 	ownSince     time.Duration // when the optimiser took sole charge of the car
 	overriddenAt time.Duration // when the chassis last obeyed another sender
 
@@ -170,7 +170,7 @@ func (p *Pilot) Path(dst []vehicle.State) []vehicle.State {
 }
 
 // expected returns the state that this tick's command will meet.
-func (p *Pilot) expected(now time.Duration) fix {
+func (p *Pilot) expected(now time.Duration) vehicle.Fix {
 	p.estimator.settle(now)
 	if !p.values.DelayCompensation && p.mode == Driving {
 		return p.estimator.predict(min(now, p.estimator.imu.newest()))
@@ -212,7 +212,7 @@ func (p *Pilot) watch(now time.Duration) {
 		return
 	}
 	const servoLag = 80 * time.Millisecond
-	p.setup.steering.observe(p.measured.State, p.estimator.acting(p.measured.at-servoLag).Steering)
+	p.setup.steering.observe(p.measured.State, p.estimator.acting(p.measured.At-servoLag).Steering)
 	if !p.commanding() {
 		p.status.State = p.measured.State
 	}

@@ -19,12 +19,6 @@ const (
 	movingSpeed = 0.5 // m/s, above an estimator's noise at rest
 )
 
-// fix is a measured or reckoned state at a time.
-type fix struct {
-	at time.Duration
-	vehicle.State
-}
-
 // Pose takes an estimate of the car's state. A bad one is dropped and counted,
 // and names the fault if no good one follows within pose_timeout.
 func (p *Pilot) Pose(now time.Duration, m *msgs.Odometry) {
@@ -40,7 +34,7 @@ func (p *Pilot) Pose(now time.Duration, m *msgs.Odometry) {
 		p.droppedInARow++
 		return
 	}
-	p.poses.accept(now, f.at)
+	p.poses.accept(now, f.At)
 	p.droppedInARow = 0
 	p.estimator.checkImu(p.measured, f)
 	p.frame, p.measured, p.anchored = m.Header.FrameID, f, true
@@ -49,34 +43,34 @@ func (p *Pilot) Pose(now time.Duration, m *msgs.Odometry) {
 }
 
 // readPose makes the checks that need only this message and the last good one.
-func (p *Pilot) readPose(now time.Duration, m *msgs.Odometry) (fix, Fault) {
+func (p *Pilot) readPose(now time.Duration, m *msgs.Odometry) (vehicle.Fix, Fault) {
 	pose, twist := &m.Pose.Pose, &m.Twist.Twist
 	q := pose.Orientation
 	norm := q.X*q.X + q.Y*q.Y + q.Z*q.Z + q.W*q.W
 	switch {
 	case !within(pose.Position, math.MaxFloat32), math.IsNaN(norm), math.IsInf(norm, 0),
 		!within(twist.Linear, maxSpeed), !within(twist.Angular, maxTurnRate):
-		return fix{}, PoseNonFinite
+		return vehicle.Fix{}, PoseNonFinite
 	case norm < 0.25 || norm > 4:
-		return fix{}, PoseZeroQuaternion
+		return vehicle.Fix{}, PoseZeroQuaternion
 	case p.mapFrame.known && m.Header.FrameID != p.mapFrame.name:
-		return fix{}, PoseOtherFrame
+		return vehicle.Fix{}, PoseOtherFrame
 	}
 	stamp := m.Header.Stamp.Duration() + p.clock.offset
 	if reason := p.checkStamp(now, stamp, p.poses.stamp); reason != NoFault {
-		return fix{}, reason
+		return vehicle.Fix{}, reason
 	}
 
 	s, pitch := vehicle.FromOdometry(m, p.values.TwistFrame == "world")
 	switch {
 	case !(max(math.Abs(s.Roll), math.Abs(pitch)) <= p.values.MaxTilt):
-		return fix{}, RollOver
+		return vehicle.Fix{}, RollOver
 	case !p.world.Track.Map.Contains(s.X, s.Y):
-		return fix{}, OffMap
+		return vehicle.Fix{}, OffMap
 	case p.frozen(s):
-		return fix{}, PoseFrozen
+		return vehicle.Fix{}, PoseFrozen
 	}
-	return fix{stamp, s}, NoFault
+	return vehicle.Fix{At: stamp, State: s}, NoFault
 }
 
 // frozen reports whether a pose repeats the last position to the bit although
@@ -108,18 +102,18 @@ func (p *Pilot) checkStamp(now, stamp, previous time.Duration) Fault {
 // checkContinuity compares a pose with where the car should be. While the pilot
 // commands the car it trusts its own reckoning over a pose that has jumped.
 // Otherwise it takes the new place, and the wait for healthy input starts again.
-func (p *Pilot) checkContinuity(f fix) Fault {
+func (p *Pilot) checkContinuity(f vehicle.Fix) Fault {
 	if !p.anchored {
 		return NoFault
 	}
 	expected := p.measured
 	if p.commanding() {
-		expected = p.estimator.predict(f.at)
+		expected = p.estimator.predict(f.At)
 	}
 	// The reckoning drifts: by about these amounts for each second without a pose.
 	const drift, turnDrift, speedDrift = 1, 0.5, 3 // m, rad, m/s
 	const turnJump, speedJump = 0.7, 4             // rad, m/s
-	blind := min((f.at - p.measured.at).Seconds(), 2)
+	blind := min((f.At - p.measured.At).Seconds(), 2)
 	if !p.commanding() {
 		blind += blind * expected.Speed()
 	}

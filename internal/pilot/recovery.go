@@ -29,7 +29,7 @@ const (
 type recovery struct {
 	track *track.Track
 
-	mark fix // where the car last made headway
+	mark vehicle.Fix // where the car last made headway
 
 	active    bool
 	began     time.Duration
@@ -39,10 +39,10 @@ type recovery struct {
 	noReverse bool    // the real car only brakes on negative throttle
 }
 
-func (r *recovery) reset(s fix) { *r = recovery{track: r.track, mark: s} }
+func (r *recovery) reset(s vehicle.Fix) { *r = recovery{track: r.track, mark: s} }
 
 // stalled watches the optimiser drive, and reports when it has made no headway for timeout.
-func (r *recovery) stalled(s fix, direction float64, timeout time.Duration) bool {
+func (r *recovery) stalled(s vehicle.Fix, direction float64, timeout time.Duration) bool {
 	gained := math.Hypot(s.X-r.mark.X, s.Y-r.mark.Y)
 	if circuit := r.track.Circuit; circuit != nil {
 		from, _, _ := circuit.Locate(r.mark.X, r.mark.Y)
@@ -54,7 +54,7 @@ func (r *recovery) stalled(s fix, direction float64, timeout time.Duration) bool
 	} else if gained < 0 {
 		r.mark.State = s.State
 	}
-	return s.at-r.mark.at > timeout && s.Speed() < creepSpeed
+	return s.At-r.mark.At > timeout && s.Speed() < creepSpeed
 }
 
 // cornered reports whether a car that has no way on is slow enough to stop short of the edge.
@@ -62,9 +62,9 @@ func (r *recovery) cornered(s vehicle.State) bool {
 	return s.Speed() < 1.5*creepSpeed && r.blocked(s, 1)
 }
 
-func (r *recovery) begin(s fix) {
-	r.active, r.began = true, s.at
-	r.shiftGear(1, s.at)
+func (r *recovery) begin(s vehicle.Fix) {
+	r.active, r.began = true, s.At
+	r.shiftGear(1, s.At)
 }
 
 func (r *recovery) shiftGear(gear float64, now time.Duration) {
@@ -72,23 +72,23 @@ func (r *recovery) shiftGear(gear float64, now time.Duration) {
 }
 
 // next returns the command for the state s, or false once the optimiser is to take over.
-func (r *recovery) next(s fix, direction float64) (vehicle.Command, bool) {
+func (r *recovery) next(s vehicle.Fix, direction float64) (vehicle.Command, bool) {
 	miss := vehicle.WrapAngle(r.aim(s.State, direction) - s.Yaw)
 	speed := r.gear * s.VX
 	if speed > restSpeed/2 {
-		r.movedAt = s.at
+		r.movedAt = s.At
 	}
-	stuck := s.at-r.movedAt > legPatience
+	stuck := s.At-r.movedAt > legPatience
 	ready := math.Abs(miss) < aligned && !r.blocked(s.State, 1)
 
 	switch {
-	case ready && r.gear > 0 && (speed > crawlSpeed/2 || stuck), s.at-r.began > longestRecovery, s.Speed() > 2*creepSpeed:
+	case ready && r.gear > 0 && (speed > crawlSpeed/2 || stuck), s.At-r.began > longestRecovery, s.Speed() > 2*creepSpeed:
 		return vehicle.Command{}, false
 	case r.gear < 0 && (ready || stuck || r.blocked(s.State, -1)):
 		r.noReverse = stuck
-		r.shiftGear(1, s.at)
+		r.shiftGear(1, s.At)
 	case r.gear > 0 && (stuck || r.blocked(s.State, 1)):
-		r.shiftGear(-1, s.at)
+		r.shiftGear(-1, s.At)
 	}
 
 	if speed = r.gear * s.VX; speed < -restSpeed {
@@ -130,7 +130,7 @@ func (r *recovery) aim(s vehicle.State, direction float64) float64 {
 }
 
 // unstick takes over from the optimiser after a stall, and hands back with a fresh plan.
-func (p *Pilot) unstick(now time.Duration, s fix) (vehicle.Command, bool) {
+func (p *Pilot) unstick(now time.Duration, s vehicle.Fix) (vehicle.Command, bool) {
 	r, v := &p.recovery, &p.values
 	if v.StallTimeout == 0 || v.SpeedWeight == 0 || v.TargetSpeed < 2*movingSpeed || p.offTrack(p.measured.State) || p.overridden(now) {
 		r.reset(s)

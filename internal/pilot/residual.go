@@ -20,23 +20,23 @@ type residual struct {
 }
 
 // observeResidual takes the motion between two poses.
-func (e *estimator) observeResidual(from, to fix) {
-	r, dt := &e.residual, (to.at - from.at).Seconds()
-	if from.at-r.at > residualLifetime {
+func (e *estimator) observeResidual(from, to vehicle.Fix) {
+	r, dt := &e.residual, (to.At - from.At).Seconds()
+	if from.At-r.at > residualLifetime {
 		*r = residual{}
 	}
 	// The prediction includes the residual so far, so what it misses is the change.
 	predicted := from
-	for predicted.at < to.at {
-		until := min(to.at, predicted.at+Period)
-		predicted = fix{until, e.byModel(predicted, until)}
+	for predicted.At < to.At {
+		until := min(to.At, predicted.At+Period)
+		predicted = vehicle.Fix{At: until, State: e.byModel(predicted, until)}
 	}
 	const worst = 10 // m/s² or rad/s²
 	gain := 1 / (residualMemory + dt)
 	r.vx = clamp(r.vx+gain*(to.VX-predicted.VX), -worst, worst)
 	r.vy = clamp(r.vy+gain*(to.VY-predicted.VY), -worst, worst)
 	r.yawRate = clamp(r.yawRate+gain*(to.YawRate-predicted.YawRate), -worst, worst)
-	r.at = to.at
+	r.at = to.At
 }
 
 func (r *residual) apply(s *vehicle.State, at time.Duration, dt float64) {

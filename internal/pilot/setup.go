@@ -48,16 +48,16 @@ const turningRate = 0.2
 
 // twistCheck compares the distance covered with the twist, read in each frame.
 type twistCheck struct {
-	from, last fix
+	from, last vehicle.Fix
 	own, other [2]float64 // m moved in this window, by each reading
 	votes      int
 }
 
 const twistVotes = 2
 
-func (c *twistCheck) observe(f fix, world bool) {
+func (c *twistCheck) observe(f vehicle.Fix, world bool) {
 	const window, least = 200 * time.Millisecond, 0.1 // m
-	dt := f.at - c.last.at
+	dt := f.At - c.last.At
 	c.last = f
 	if dt > window || dt <= 0 {
 		c.restart(f)
@@ -70,7 +70,7 @@ func (c *twistCheck) observe(f fix, world bool) {
 	}
 	c.own = [2]float64{c.own[0] + vx*dt.Seconds(), c.own[1] + vy*dt.Seconds()}
 	c.other = [2]float64{c.other[0] + otherX*dt.Seconds(), c.other[1] + otherY*dt.Seconds()}
-	if f.at-c.from.at < window {
+	if f.At-c.from.At < window {
 		return
 	}
 	dx, dy := f.X-c.from.X, f.Y-c.from.Y
@@ -84,7 +84,7 @@ func (c *twistCheck) observe(f fix, world bool) {
 	c.restart(f)
 }
 
-func (c *twistCheck) restart(f fix) { *c = twistCheck{from: f, last: f, votes: c.votes} }
+func (c *twistCheck) restart(f vehicle.Fix) { *c = twistCheck{from: f, last: f, votes: c.votes} }
 
 // mountingCheck finds which way up the IMU is: from gravity at first, and from
 // the pose's yaw rate once the car has turned.
@@ -95,11 +95,11 @@ type mountingCheck struct {
 	yaw      agreement
 }
 
-func (c *mountingCheck) observe(stamp time.Duration, r inertial, pose fix) {
+func (c *mountingCheck) observe(stamp time.Duration, r inertial, pose vehicle.Fix) {
 	const memory = 200 // readings
 	c.readings = min(c.readings+1, memory)
 	c.lift += (r.force.Z - c.lift) / float64(c.readings)
-	if stamp-pose.at < 2*imuTimeout && math.Abs(pose.YawRate) > turningRate {
+	if stamp-pose.At < 2*imuTimeout && math.Abs(pose.YawRate) > turningRate {
 		c.yaw.add(r.turn.Z, pose.YawRate, min((stamp-c.last).Abs(), Period).Seconds())
 	}
 	c.last = stamp

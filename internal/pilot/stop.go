@@ -23,7 +23,7 @@ const (
 // stop brings the car to rest. It uses neither the plan nor the optimiser,
 // since either may be what failed.
 type stop struct {
-	seen     fix // the last state that a pose vouched for
+	seen     vehicle.Fix // the last state that a pose vouched for
 	released bool
 	movedAt  time.Duration
 	steering float64
@@ -42,16 +42,16 @@ func (p *Pilot) brake(now time.Duration) vehicle.Command {
 
 // next returns the command for the state s, and whether the car has stopped.
 // sighted says that s rests on a good pose, inertial that an accelerometer backs it.
-func (b *stop) next(s fix, sighted, inertial bool, v *params.Safety, grid *costmap.Map) (vehicle.Command, bool) {
+func (b *stop) next(s vehicle.Fix, sighted, inertial bool, v *params.Safety, grid *costmap.Map) (vehicle.Command, bool) {
 	if sighted {
 		b.seen = s
 	}
-	blind := (s.at - b.seen.at).Seconds()
+	blind := (s.At - b.seen.At).Seconds()
 	if min(s.VX, b.seen.VX-hardestBraking*blind) < releaseSpeed {
 		b.released = true
 	}
 	if s.Speed() > restSpeed || !sighted && !inertial {
-		b.movedAt = s.at
+		b.movedAt = s.At
 	}
 	if s.VX > restSpeed {
 		b.steering = steerAlongTrack(s.State, grid)
@@ -64,7 +64,7 @@ func (b *stop) next(s fix, sighted, inertial bool, v *params.Safety, grid *costm
 	}
 	// The car may have gained speed before the fault was noticed.
 	overdue := blind > (b.seen.Speed()+releaseSpeed)/weakestBraking
-	return u, s.at-b.movedAt >= restTime || overdue
+	return u, s.At-b.movedAt >= restTime || overdue
 }
 
 // The AutoRally car's geometry, and what its tyres can give while they brake.
