@@ -16,7 +16,8 @@ check-generated: ## Fail if the committed assembly is not what the generator wri
 .PHONY: bench test-cpus test-arm64
 
 bench: deps ## Compare a tick with the C baseline, and measure how it scales
-	go test ./internal/bench -run '^$$' -bench 'AgainstC|Scaling' -benchtime 5x
+	go test ./internal/bench -run '^$$' -bench AgainstC -benchtime 21x
+	go test ./internal/bench -run '^$$' -bench Scaling -benchtime 9x
 	go test ./internal/kernel -run '^$$' -bench 'Roll/avx'
 
 # Nehalem has no AVX, SandyBridge no AVX2, Haswell no AVX-512.
