@@ -14,8 +14,8 @@ TEXT ·advanceAVX2(SB), NOSPLIT, $0-40
 	MOVQ         forces_len+16(FP), DX
 
 group:
-	SUBQ    $0x00000008, DX
-	JL      done
+	CMPQ    DX, $0x00000008
+	JL      groupdone
 	VMOVUPS 2048(AX), Y4
 	VMOVUPS 4096(AX), Y5
 	VMOVUPS 6144(AX), Y6
@@ -107,9 +107,10 @@ group:
 	VMOVUPS Y4, 8192(AX)
 	ADDQ    $0x00000020, AX
 	ADDQ    $0x00000020, CX
+	SUBQ    $0x00000008, DX
 	JMP     group
 
-done:
+groupdone:
 	VZEROUPPER
 	RET
 

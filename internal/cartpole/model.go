@@ -29,6 +29,7 @@ func newModel(p params.Cartpole) *model {
 // Costs implements controller.Problem. All samples meet the same noise. Every
 // second rollout mirrors the one before, so that luck pulls the plan neither way.
 func (m *model) Costs(batch *controller.Batch, costs []float32) {
+	present := float32(m.from.cost())
 	for first := 0; first < len(costs); first += blockSize {
 		part := costs[first:min(first+blockSize, len(costs))]
 		clear(m.block.cost[:])
@@ -37,7 +38,7 @@ func (m *model) Costs(batch *controller.Batch, costs []float32) {
 			m.rollOut(batch, first, len(part), m.noise*float64(1-k%2*2))
 		}
 		for i := range part {
-			part[i] = float32(m.from.cost()) + m.block.cost[i]/float32(m.averaged)
+			part[i] = present + m.block.cost[i]/float32(m.averaged)
 		}
 	}
 }

@@ -5,7 +5,6 @@ import (
 
 	"dmdmpc/internal/adapt"
 	"dmdmpc/internal/params"
-	"dmdmpc/internal/vehicle"
 )
 
 const (
@@ -40,7 +39,7 @@ func (p *Pilot) learn(now time.Duration) {
 	if v.AdaptModel {
 		p.planner.problem.Correct(p.model.Correction())
 	} else {
-		p.estimator.observeResidual(vehicle.Fix{At: from.At, State: from.State}, p.measured)
+		p.estimator.observeResidual(from, to)
 	}
 	p.planner.problem.SetCost(p.guardedCost())
 }

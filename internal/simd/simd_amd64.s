@@ -691,8 +691,8 @@ TEXT ·clampAVX2(SB), NOSPLIT, $0-56
 	MOVQ         dst_len+8(FP), DX
 
 group:
-	SUBQ    $0x00000010, DX
-	JL      done
+	CMPQ    DX, $0x00000010
+	JL      groupdone
 	VMOVUPS (CX), Y2
 	VMAXPS  Y0, Y2, Y2
 	VMINPS  Y1, Y2, Y2
@@ -703,9 +703,10 @@ group:
 	VMOVUPS Y2, 32(AX)
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000040, CX
+	SUBQ    $0x00000010, DX
 	JMP     group
 
-done:
+groupdone:
 	VZEROUPPER
 	RET
 
@@ -718,8 +719,8 @@ TEXT ·addScaledAVX2(SB), NOSPLIT, $0-52
 	MOVQ         dst_len+8(FP), DX
 
 group:
-	SUBQ    $0x00000010, DX
-	JL      done
+	CMPQ    DX, $0x00000010
+	JL      groupdone
 	VMULPS  (CX), Y0, Y1
 	VADDPS  (AX), Y1, Y1
 	VMOVUPS Y1, (AX)
@@ -728,9 +729,10 @@ group:
 	VMOVUPS Y1, 32(AX)
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000040, CX
+	SUBQ    $0x00000010, DX
 	JMP     group
 
-done:
+groupdone:
 	VZEROUPPER
 	RET
 
@@ -747,8 +749,8 @@ TEXT ·dotAVX2(SB), NOSPLIT, $0-56
 	MOVQ    a_len+16(FP), BX
 
 group:
-	SUBQ    $0x00000020, BX
-	JL      done
+	CMPQ    BX, $0x00000020
+	JL      groupdone
 	VMOVUPS (CX), Y4
 	VMULPS  (DX), Y4, Y4
 	VADDPS  Y4, Y0, Y0
@@ -763,9 +765,10 @@ group:
 	VADDPS  Y4, Y3, Y3
 	ADDQ    $0x00000080, CX
 	ADDQ    $0x00000080, DX
+	SUBQ    $0x00000020, BX
 	JMP     group
 
-done:
+groupdone:
 	VMOVUPS Y0, (AX)
 	VMOVUPS Y1, 32(AX)
 	VMOVUPS Y2, 64(AX)

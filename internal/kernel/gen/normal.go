@@ -58,19 +58,12 @@ func emitNormal(l layout) {
 func pass(l layout, name string, n int, body func(first, second abreast)) {
 	dst, left := pointer("dst"), Load(Param("dst").Len(), GP64())
 	for _, groups := range []int{n, 1} {
-		size, label := groups*l.int("group"), fmt.Sprint(name, groups)
-		Label(label)
-		CMPQ(left, U32(size))
-		JL(LabelRef(label + "done"))
+		size := groups * l.int("group")
 		var first, second abreast
 		for at := 0; at < size*floatBytes; at += 2 * avx2.bytes {
 			first, second = append(first, dst.Offset(at)), append(second, dst.Offset(at+avx2.bytes))
 		}
-		body(first, second)
-		ADDQ(U32(size*floatBytes), dst.Base)
-		SUBQ(U32(size), left)
-		JMP(LabelRef(label))
-		Label(label + "done")
+		whileLeft(fmt.Sprint(name, groups), left, size, []Mem{dst}, func() { body(first, second) })
 	}
 }
 

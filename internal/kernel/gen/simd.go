@@ -12,16 +12,21 @@ import (
 // eachGroup emits a loop over the slice parameter named counted, size values
 // at a time, which advances the given pointers.
 func eachGroup(counted string, size int, pointers []Mem, body func()) {
-	left := Load(Param(counted).Len(), GP64())
-	Label("group")
-	SUBQ(U32(size), left)
-	JL(LabelRef("done"))
+	whileLeft("group", Load(Param(counted).Len(), GP64()), size, pointers, body)
+}
+
+// whileLeft emits that loop over the count in left, and leaves the remainder there.
+func whileLeft(label string, left reg.Register, size int, pointers []Mem, body func()) {
+	Label(label)
+	CMPQ(left, U32(size))
+	JL(LabelRef(label + "done"))
 	body()
 	for _, p := range pointers {
 		ADDQ(U32(size*floatBytes), p.Base)
 	}
-	JMP(LabelRef("group"))
-	Label("done")
+	SUBQ(U32(size), left)
+	JMP(LabelRef(label))
+	Label(label + "done")
 }
 
 func emitClamp(l layout) {
