@@ -6,6 +6,7 @@ import "C"
 import (
 	"encoding/binary"
 	"fmt"
+	"slices"
 	"time"
 	"unsafe"
 
@@ -15,8 +16,12 @@ import (
 // Reader receives on one topic. It is for one goroutine.
 type Reader struct {
 	endpoint
-	buffer []byte
+	buffer         []byte
+	matched, heard []C.dds_instance_handle_t // writers
 }
+
+// usualWriters is how many writers a reader can keep track of before it allocates.
+const usualWriters = 32
 
 // NewReader creates a reader. Each sample that arrives wakes waiter, unless that is nil.
 func (p *Participant) NewReader(t Topic, q QoS, waiter *Waiter) (*Reader, error) {
@@ -26,7 +31,11 @@ func (p *Participant) NewReader(t Topic, q QoS, waiter *Waiter) (*Reader, error)
 		}
 		return C.create_waking_reader(p.entity, topic, qos, C.int(waiter.fd))
 	})
-	return &Reader{endpoint: e}, err
+	return &Reader{
+		endpoint: e,
+		matched:  make([]C.dds_instance_handle_t, usualWriters),
+		heard:    make([]C.dds_instance_handle_t, 0, usualWriters),
+	}, err
 }
 
 // Sample is a received sample, still serialized.
@@ -50,6 +59,40 @@ func (r *Reader) Take() (Sample, bool) {
 // Sender describes the writer of s, unless it has gone.
 func (r *Reader) Sender(s Sample) (Peer, bool) {
 	return peerOf(C.dds_get_matched_publication_data(r.entity, s.writer))
+}
+
+// writers lists the matched writers, until the next call.
+func (r *Reader) writers() []C.dds_instance_handle_t {
+	for {
+		count := max(0, int(C.dds_get_matched_publications(r.entity, &r.matched[0], C.size_t(len(r.matched)))))
+		if count <= len(r.matched) {
+			return r.matched[:count]
+		}
+		r.matched = make([]C.dds_instance_handle_t, 2*count)
+	}
+}
+
+// WriterCount returns the number of matched writers.
+func (r *Reader) WriterCount() int { return len(r.writers()) }
+
+// MarkHeard takes the writer of s off Unheard's count.
+func (r *Reader) MarkHeard(s Sample) {
+	if slices.Contains(r.heard, s.writer) {
+		return
+	}
+	present := r.writers()
+	r.heard = slices.DeleteFunc(r.heard, func(w C.dds_instance_handle_t) bool { return !slices.Contains(present, w) })
+	r.heard = append(r.heard, s.writer)
+}
+
+// Unheard counts the matched writers of which no sample has been given to MarkHeard.
+func (r *Reader) Unheard() (count int) {
+	for _, w := range r.writers() {
+		if !slices.Contains(r.heard, w) {
+			count++
+		}
+	}
+	return count
 }
 
 // Waiter lets one goroutine sleep until a sample arrives. It sleeps in the

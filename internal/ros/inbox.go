@@ -29,6 +29,12 @@ type Subscription struct {
 	waiting bool // whether next holds a sample
 }
 
+// Publishers returns how many publishers are matched now. It is for the goroutine that drains, and makes no garbage.
+func (s *Subscription) Publishers() int { return s.reader.WriterCount() }
+
+// Unheard returns how many of the Publishers have not yet had a message handled. A malformed one does not count.
+func (s *Subscription) Unheard() int { return s.reader.Unheard() }
+
 // NewInbox returns an empty inbox.
 func (n *Node) NewInbox() *Inbox { return &Inbox{node: n} }
 
@@ -50,6 +56,7 @@ func (b *Inbox) Drain() {
 	}
 	for s := b.oldest(until); s != nil; s = b.oldest(until) {
 		if msgs.Decode(s.next.Data, s.message) == nil {
+			s.reader.MarkHeard(s.next)
 			s.handle(s.next.Arrived)
 		} else {
 			s.Malformed.Add(1)
