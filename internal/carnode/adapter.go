@@ -40,7 +40,7 @@ type adapter struct {
 
 func newAdapter(o *options, v params.Values) (*adapter, error) {
 	j, err := newJudge(o, v, "builtin:oval")
-	return &adapter{judge: j, clock: -1}, err
+	return &adapter{judge: j, chassis: simcar.Chassis{NeedsRunstop: v.CarNeedsRunstop}, clock: -1}, err
 }
 
 func (a *adapter) connect(n *ros.Node) {
@@ -66,7 +66,7 @@ func (a *adapter) connect(n *ros.Node) {
 func (a *adapter) setClock(now time.Duration) {
 	if now < a.clock { // The world was reset. Stamps from its future would stay fresh for long.
 		a.log.Infof("the clock went back to %v; starting afresh", now)
-		a.chassis, a.car, a.poseAt, a.havePose = simcar.Chassis{}, vehicle.State{}, now, false
+		a.chassis, a.car, a.poseAt, a.havePose = simcar.Chassis{NeedsRunstop: a.chassis.NeedsRunstop}, vehicle.State{}, now, false
 	}
 	if now < a.clock || a.clock < 0 {
 		a.begin(now)

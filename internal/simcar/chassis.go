@@ -18,6 +18,11 @@ const (
 
 // Chassis follows the AutoRally chassis's rules for a single command sender.
 type Chassis struct {
+	// NeedsRunstop withholds the throttle until some sender's true is fresh.
+	NeedsRunstop bool
+
+	pressed, manual bool // the hardware runstop, and the radio's switch
+
 	command  msgs.ChassisCommand
 	runstops []msgs.Runstop // the latest from each sender
 	state    msgs.ChassisState
@@ -35,22 +40,29 @@ func (c *Chassis) Runstop(m *msgs.Runstop, now time.Duration) {
 }
 
 func (c *Chassis) motionEnabled(now time.Duration) bool {
-	return !slices.ContainsFunc(c.runstops, func(m msgs.Runstop) bool {
-		return !m.MotionEnabled && age(m.Header, now) < runstopLifetime
-	})
+	said := func(enabled bool) bool {
+		return slices.ContainsFunc(c.runstops, func(m msgs.Runstop) bool {
+			return m.MotionEnabled == enabled && age(m.Header, now) < runstopLifetime
+		})
+	}
+	return !said(false) && (said(true) || !c.NeedsRunstop)
 }
 
 // Arbitrate decides each actuator's output, and returns the report of it.
 func (c *Chassis) Arbitrate(now time.Duration) *msgs.ChassisState {
 	s := &c.state
 	s.Header.Stamp = msgs.TimeOf(now)
-	s.ThrottleRelayEnabled, s.AutonomousEnabled = true, true
+	s.ThrottleRelayEnabled, s.AutonomousEnabled = !c.pressed, !c.manual
 	s.RunstopMotionEnabled = c.motionEnabled(now)
 	s.Steering, s.SteeringCommander = c.take(c.command.Steering, -1, now)
 	s.Throttle, s.ThrottleCommander = c.take(c.command.Throttle, -1, now)
 	s.FrontBrake, s.FrontBrakeCommander = c.take(c.command.FrontBrake, 0, now)
 	if !s.RunstopMotionEnabled {
 		s.Throttle, s.ThrottleCommander = 0, "runstop"
+	}
+	if c.manual {
+		s.Steering, s.Throttle, s.FrontBrake = 0, 0, 0
+		s.SteeringCommander, s.ThrottleCommander, s.FrontBrakeCommander = "RC", "RC", "RC"
 	}
 	return s
 }
@@ -63,9 +75,13 @@ func (c *Chassis) take(value, least float64, now time.Duration) (output float64,
 	return 0, ""
 }
 
-// Applied returns the outputs of the last arbitration.
+// Applied returns what reaches the actuators from the last arbitration.
 func (c *Chassis) Applied() vehicle.Command {
-	return vehicle.Command{Steering: c.state.Steering, Throttle: c.state.Throttle, FrontBrake: c.state.FrontBrake}
+	u := vehicle.Command{Steering: c.state.Steering, FrontBrake: c.state.FrontBrake}
+	if c.state.ThrottleRelayEnabled { // The relay comes after the point that the report describes.
+		u.Throttle = c.state.Throttle
+	}
+	return u
 }
 
 func age(h msgs.Header, now time.Duration) time.Duration { return now - h.Stamp.Duration() }

@@ -41,9 +41,9 @@ func New(v params.Values, start vehicle.State, now time.Duration) *Car {
 }
 
 // NewIdeal returns a car that moves exactly as model says, in Euler steps of
-// 20 ms, with no delay or noise. It ignores the car.* parameters and the front brake.
+// 20 ms, with no delay or noise. It ignores the front brake, and every car.* parameter but needs_runstop.
 func NewIdeal(v params.Values, model *nnmodel.Model, start vehicle.State, now time.Duration) *Car {
-	v.Car = params.Car{CarPoseRate: 1 / idealStep.Seconds()}
+	v.Car = params.Car{CarPoseRate: 1 / idealStep.Seconds(), CarNeedsRunstop: v.CarNeedsRunstop}
 	c := newCar(networkPlant{model}, idealStep, v, now)
 	c.Place(start)
 	return c
@@ -53,6 +53,7 @@ func newCar(p plant, step time.Duration, v params.Values, now time.Duration) *Ca
 	return &Car{
 		plant:     p,
 		step:      step,
+		chassis:   Chassis{NeedsRunstop: v.CarNeedsRunstop},
 		actuators: newDelayLine[vehicle.Command](int(seconds(v.CarDelay).Round(step) / step)),
 		sensors:   newSensors(v, step, now),
 		start:     now,
@@ -65,6 +66,13 @@ func (c *Car) Command(m *msgs.ChassisCommand) { c.chassis.Command(m) }
 
 // Runstop hands the chassis one sender's runstop.
 func (c *Car) Runstop(m *msgs.Runstop) { c.chassis.Runstop(m, c.now) }
+
+// PressRunstop presses or releases the hardware runstop. Its relay cuts the
+// throttle from the motor, while the chassis still reports the commanded one.
+func (c *Car) PressRunstop(pressed bool) { c.chassis.pressed = pressed }
+
+// Manual hands the car to the radio, whose sticks are at rest, or takes it back.
+func (c *Car) Manual(on bool) { c.chassis.manual = on }
 
 // State returns the truth, free of noise and delay.
 func (c *Car) State() vehicle.State { return c.state.State }
