@@ -1,41 +1,31 @@
 package main
 
 import (
-	"fmt"
-	"os"
+	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
-	"dmdmpc/internal/atomicfile"
+	"dmdmpc/internal/track/mapserver"
 )
 
 func addReport(cmd *cobra.Command) *string {
 	return cmd.Flags().String("report", "", "write a self-contained page to `FILE`.html, or only its picture of the path to FILE.svg")
 }
 
-// checkOutputs refuses, before any work is done, an output that cannot be
-// written or that is one of the files to keep. An empty path is no output.
-func checkOutputs(keep []string, outputs ...string) error {
-	for _, output := range outputs {
-		if output == "" {
-			continue
-		}
-		if err := atomicfile.Check(output); err != nil {
-			return err
-		}
-		for _, other := range keep {
-			if sameFile(output, other) {
-				return fmt.Errorf("cannot write %s: this command also uses that file for something else", output)
-			}
-		}
-		keep = append(slices.Clip(keep), output)
-	}
-	return nil
+// inputs lists the files that no output may replace: those of --config, and the others given.
+func (s *settings) inputs(others ...string) []string {
+	return slices.Concat(s.files, others)
 }
 
-func sameFile(a, b string) bool {
-	infoA, errA := os.Stat(a)
-	infoB, errB := os.Stat(b)
-	return a == b || errA == nil && errB == nil && os.SameFile(infoA, infoB)
+// trackFiles lists a track's file and the image that it names, for a command that
+// leaves the loading, and its errors, to another package.
+func trackFiles(path string) []string {
+	if extension := strings.ToLower(filepath.Ext(path)); extension == ".yaml" || extension == ".yml" {
+		if m, err := mapserver.Load(path); err == nil {
+			return []string{path, m.Image}
+		}
+	}
+	return []string{path}
 }

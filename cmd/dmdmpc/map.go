@@ -5,10 +5,12 @@ import (
 	"context"
 	"errors"
 	"io"
+	"slices"
 
 	"github.com/spf13/cobra"
 
 	"dmdmpc/internal/atomicfile"
+	"dmdmpc/internal/destination"
 	"dmdmpc/internal/gazebo"
 	"dmdmpc/internal/params"
 	"dmdmpc/internal/track"
@@ -40,6 +42,7 @@ track_topic and track_resolution supply what the file does not say.`,
 		if err != nil {
 			return err
 		}
+		o.keep, o.configured = s.inputs(v.Model), v.Costmap
 		v.Costmap = args[0]
 		t, err := convertMap(cmd.Context(), v, o)
 		if err != nil {
@@ -55,7 +58,12 @@ track_topic and track_resolution supply what the file does not say.`,
 }
 
 // mapOutputs holds the paths to write, each empty for none, and where the world's car starts.
-type mapOutputs struct{ npz, png, world, start string }
+type mapOutputs struct {
+	npz, png, world, start string
+
+	keep       []string // besides the track's own files
+	configured string   // the costmap that the settings name, which only a new costmap may replace
+}
 
 func convertMap(ctx context.Context, v params.Values, o mapOutputs) (*track.Track, error) {
 	if o.start != "" && o.world == "" {
@@ -66,7 +74,9 @@ func convertMap(ctx context.Context, v params.Values, o mapOutputs) (*track.Trac
 		return nil, err
 	}
 	// map.png is the obvious name for a preview of map.yaml, and often that of its image too.
-	if err := cmp.Or(checkOutputs(append(t.Sources, v.Costmap), o.npz, o.png, o.world), ctx.Err()); err != nil {
+	keep := slices.Concat(o.keep, t.Sources, []string{v.Costmap})
+	err = cmp.Or(destination.Check(keep, o.npz, o.png, o.world), destination.Check([]string{o.configured}, o.png, o.world), ctx.Err())
+	if err != nil {
 		return nil, err
 	}
 	if o.world != "" {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -11,6 +12,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"dmdmpc/internal/atomicfile"
+	"dmdmpc/internal/destination"
+	"dmdmpc/internal/params"
 	"dmdmpc/internal/replay"
 )
 
@@ -49,7 +52,7 @@ func (c *replayCommand) run(ctx context.Context, path string) error {
 	if err != nil {
 		return err
 	}
-	if err := checkOutputs(b.Files, c.mcap, *c.report); err != nil {
+	if err := c.checkOutputs(ctx, c.settings.inputs(b.Files...)); err != nil {
 		return err
 	}
 	const steps = 1000
@@ -58,7 +61,7 @@ func (c *replayCommand) run(ctx context.Context, path string) error {
 	play := func(out io.Writer) (err error) {
 		defer bar.Close()
 		result, err = replay.Run(ctx, b, replay.Options{
-			Settings: c.settings.apply, Topics: c.topics, Out: out,
+			Settings: c.checkedSettings(ctx), Topics: c.topics, Out: out,
 			Progress: func(share float64) { _ = bar.Set(int(share * steps)) },
 		})
 		return err
@@ -80,6 +83,22 @@ func (c *replayCommand) run(ctx context.Context, path string) error {
 		}
 	}
 	return c.out.print(result, func(t *table) { tabulateReplay(t, result) })
+}
+
+func (c *replayCommand) checkOutputs(ctx context.Context, keep []string) error {
+	return cmp.Or(destination.CheckReplay(ctx, keep, c.mcap), destination.Check(append(keep, c.mcap), *c.report))
+}
+
+// checkedSettings also keeps the outputs off the model and the track, which are known once the settings are first applied.
+func (c *replayCommand) checkedSettings(ctx context.Context) func(*params.Values) error {
+	checked := c.mcap == "" && *c.report == ""
+	return func(v *params.Values) error {
+		if err := c.settings.apply(v); err != nil || checked {
+			return err
+		}
+		checked = true
+		return c.checkOutputs(ctx, append(trackFiles(v.Costmap), v.Model))
+	}
 }
 
 func tabulateReplay(t *table, r *replay.Result) {

@@ -13,6 +13,7 @@ import (
 // settings holds --config and --set in the order given, because later ones win.
 type settings struct {
 	steps []func(*params.Values) error
+	files []string // of --config
 	node  string
 }
 
@@ -21,6 +22,7 @@ func addSettings(cmd *cobra.Command) *settings {
 	s := &settings{node: params.Offline}
 	flags := cmd.Flags()
 	flags.Func("config", "read parameters from a ROS 2 parameter `FILE` (repeatable)", func(file string) error {
+		s.files = append(s.files, file)
 		s.steps = append(s.steps, func(v *params.Values) error { return v.LoadFile(file, s.node) })
 		return nil
 	})

@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"dmdmpc/internal/destination"
 	"dmdmpc/internal/flight"
 	"dmdmpc/internal/params"
 	"dmdmpc/internal/pilot"
@@ -92,7 +93,7 @@ func (c *simCommand) run(cmd *cobra.Command, _ []string) error {
 		return err
 	}
 
-	if err := checkOutputs(nil, *c.report); err != nil {
+	if err := destination.Check(append(c.settings.inputs(v.Model, v.Costmap, c.record), world.Track.Sources...), *c.report); err != nil {
 		return err
 	}
 	finishRecord, err := c.startRecord(loop, flight.Setup{Values: v, World: world, Kernel: p.Kernel()})
@@ -132,7 +133,7 @@ func (c *simCommand) startRecord(loop *sim.Loop, setup flight.Setup) (finish fun
 	default:
 		return func() error { return nil }, nil
 	}
-	if err := checkOutputs([]string{file.Name()}, *c.report); err != nil {
+	if err := destination.Check([]string{file.Name()}, *c.report); err != nil {
 		return nil, errors.Join(err, file.Close())
 	}
 	recorder, err := flight.Lossless(loop.Driver, setup, file)

@@ -9,6 +9,7 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"github.com/spf13/cobra"
 
+	"dmdmpc/internal/destination"
 	"dmdmpc/internal/params"
 	"dmdmpc/internal/sweep"
 )
@@ -82,7 +83,7 @@ func mergeCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		return summarize(store, *dir, out)
+		return summarize(store, *dir, nil, out)
 	}
 	return cmd
 }
@@ -104,6 +105,10 @@ func (c *sweepCommand) run(cmd *cobra.Command, _ []string) error {
 	if err != nil {
 		return err
 	}
+	keep := c.inputs(base)
+	if err := destination.Check(keep, store.Outputs()...); err != nil {
+		return err
+	}
 	var bar *progressbar.ProgressBar
 	err = plan.Run(cmd.Context(), store, c.shard, c.jobs, func(total int) func() {
 		bar = c.out.progress(int64(max(total, 1)), "runs")
@@ -111,7 +116,19 @@ func (c *sweepCommand) run(cmd *cobra.Command, _ []string) error {
 		return func() { _ = bar.Add(1) }
 	})
 	_ = bar.Close()
-	return errors.Join(err, summarize(store, *c.dir, c.out))
+	return errors.Join(err, summarize(store, *c.dir, keep, c.out))
+}
+
+func (c *sweepCommand) inputs(base params.Values) []string {
+	files := c.settings.inputs(append(trackFiles(base.Costmap), base.Model)...)
+	for _, axis := range c.axes {
+		if axis.Name == "model" || axis.Name == "costmap" {
+			for _, path := range axis.Values {
+				files = append(files, trackFiles(path)...)
+			}
+		}
+	}
+	return files
 }
 
 func (c *sweepCommand) subject(cmd *cobra.Command) (sweep.Subject, params.Values, error) {
@@ -134,7 +151,10 @@ func (c *sweepCommand) subject(cmd *cobra.Command) (sweep.Subject, params.Values
 	return &c.car, v, err
 }
 
-func summarize(store *sweep.Store, dir string, out *output) error {
+func summarize(store *sweep.Store, dir string, keep []string, out *output) error {
+	if err := destination.Check(keep, store.Outputs()...); err != nil {
+		return err
+	}
 	s, err := store.Summarize()
 	if err != nil {
 		return err

@@ -10,6 +10,7 @@ import (
 
 	"dmdmpc/internal/atomicfile"
 	"dmdmpc/internal/builtin"
+	"dmdmpc/internal/destination"
 	"dmdmpc/internal/drivelog"
 	"dmdmpc/internal/train"
 )
@@ -119,7 +120,8 @@ func (c *trainCommand) prepare(logs []string) error {
 			return fmt.Errorf("--from: %w", err)
 		}
 	}
-	return checkOutputs(logs, c.path)
+	// The parameter model is not read here, and may name the very network that is being trained afresh.
+	return destination.Check(append(c.settings.inputs(c.from, v.Costmap), logs...), c.path)
 }
 
 func (c *trainCommand) fitAndSave(ctx context.Context, job train.Job) (train.Result, error) {

@@ -50,7 +50,8 @@ type options struct {
 	bag, poseTopic, imuTopic string
 	loop                     bool
 
-	flags *pflag.FlagSet
+	flags          *pflag.FlagSet
+	parameterFiles []string
 }
 
 // Program returns dmdmpc_car.
@@ -109,6 +110,7 @@ type source interface {
 }
 
 func (o *options) run(ctx context.Context, args *ros.Args, v params.Values) error {
+	o.parameterFiles = args.Files()
 	err := o.check(v)
 	var s source
 	switch {

@@ -13,6 +13,7 @@ import (
 	"testing"
 	"time"
 
+	"dmdmpc/internal/bag/bagtest"
 	"dmdmpc/internal/dds"
 	"dmdmpc/internal/dds/ddstest"
 	"dmdmpc/internal/flight"
@@ -136,6 +137,18 @@ func TestBagLoopsWithItsClockAndWithoutItsCommands(t *testing.T) {
 	}
 	if player.Signal(syscall.SIGINT); player.Wait() != 0 {
 		t.Errorf("exit code %d", player.Wait())
+	}
+}
+
+func TestReportReplacesNoRecordingAndNoInput(t *testing.T) {
+	t.Parallel()
+	domain, file := ddstest.NewDomain(t), filepath.Join(t.TempDir(), "car.yaml")
+	must(0, os.WriteFile(file, []byte("seed: 1"), 0o600))
+	for report, want := range map[string]string{file: "also uses that file", bagtest.Write(t, bagtest.MCAP): "it is a recording"} {
+		p := start(t, domain, "car", "--timeout 20ms --report "+report+settings+" --params-file "+file)
+		if p.Wait() != 1 || !strings.Contains(p.Output(), want) {
+			t.Errorf("%s: exit code %d, want 1 and %q", report, p.Wait(), want)
+		}
 	}
 }
 

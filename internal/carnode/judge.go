@@ -6,9 +6,10 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 	"time"
 
-	"dmdmpc/internal/atomicfile"
+	"dmdmpc/internal/destination"
 	"dmdmpc/internal/params"
 	"dmdmpc/internal/report"
 	"dmdmpc/internal/ros"
@@ -41,9 +42,7 @@ func newJudge(o *options, v params.Values, defaultTrack string) (judge, error) {
 	if t.Circuit == nil && (o.laps > 0 || o.timeout > 0 || o.json || o.report != "") {
 		return judge{}, fmt.Errorf("parameter costmap: no laps can be driven: %w", t.NoCircuit)
 	}
-	if o.report != "" {
-		err = atomicfile.Check(o.report)
-	}
+	err = destination.Check(slices.Concat(o.parameterFiles, t.Sources, []string{v.Costmap, v.Model}), o.report)
 	return judge{options: o, values: v, track: t}, err
 }
 
@@ -104,6 +103,9 @@ func (j *judge) conclude(plant string) error {
 func (j *judge) save(r sim.Result, plant string) error {
 	if j.report == "" {
 		return nil
+	}
+	if err := destination.Check(nil, j.report); err != nil { // A recorder may have taken the name since the start.
+		return err
 	}
 	j.page.Title, j.page.Plant = "A drive over DDS", plant
 	j.page.Settings, j.page.Map, j.page.Laps, j.page.Facts = j.values, j.track.Map, r.Laps, r.Facts()

@@ -167,6 +167,16 @@ func (a *Args) rename() error {
 // FullName returns the node's name with its namespace, such as /robot1/dmdmpc.
 func (a *Args) FullName() string { return strings.TrimSuffix(a.namespace, "/") + "/" + a.name }
 
+// Files lists the parameter files.
+func (a *Args) Files() (paths []string) {
+	for _, s := range a.settings {
+		if s.file != "" {
+			paths = append(paths, s.file)
+		}
+	}
+	return paths
+}
+
 // Values applies the parameter files and single parameters to the defaults, in
 // the order given. Each call reads the files again.
 func (a *Args) Values() (params.Values, error) {

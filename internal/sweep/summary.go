@@ -63,6 +63,16 @@ func outputs(subject string) []string {
 	return names
 }
 
+// Outputs lists the files that Summarize replaces.
+func (s *Store) Outputs() (paths []string) {
+	for _, name := range outputs(s.manifest.Subject) {
+		if name != runsDir {
+			paths = append(paths, filepath.Join(s.dir, name))
+		}
+	}
+	return paths
+}
+
 // Summarize writes the tables and plots of all that the directory now holds.
 func (s *Store) Summarize() (Summary, error) {
 	if err := s.load(); err != nil {
