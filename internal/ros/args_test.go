@@ -109,7 +109,8 @@ func TestLogLevels(t *testing.T) {
 func TestEnvironment(t *testing.T) {
 	const peers, localhost = "ROS_STATIC_PEERS=127.0.0.2;127.0.0.3 ", `<Peer address="localhost"/>`
 	for _, tt := range []struct{ settings, has, lacks string }{
-		{"", "<ParticipantIndex>auto", "AllowMulticast"},
+		{"", "<ParticipantIndex>auto", noMulticast},
+		{"", "<AllowMulticast>spdp<", "Interface"},
 		{peers, `<Peer address="127.0.0.2"/><Peer address="127.0.0.3"/>`, localhost},
 		{peers + "ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST", `127.0.0.3"/>` + localhost, "Interface"},
 		{"ROS_AUTOMATIC_DISCOVERY_RANGE=typo", noMulticast, "Interface"},

@@ -23,6 +23,9 @@ const (
 	autoIndex    = "<ParticipantIndex>auto</ParticipantIndex><MaxAutoParticipantIndex>32</MaxAutoParticipantIndex>"
 	noMulticast  = "<General><AllowMulticast>false</AllowMulticast></General>"
 	loopbackOnly = `<General><Interfaces><NetworkInterface address="127.0.0.1"/></Interfaces></General>`
+
+	// Data sent by multicast would put the chassis in one queue with the slowest subscriber.
+	unicastData = "<General><AllowMulticast>spdp</AllowMulticast></General>"
 )
 
 // environment is what ROS's variables ask of DDS.
@@ -52,7 +55,7 @@ func readEnvironment(getenv func(string) string) (environment, error) {
 	switch discoveryRange {
 	case "SYSTEM_DEFAULT":
 	case "", "SUBNET":
-		e.generated = discovery(peers)
+		e.generated = unicastData + discovery(peers)
 	case "OFF":
 		e.generated = fmt.Sprintf("%s<Discovery><ParticipantIndex>none</ParticipantIndex><Tag>ros_discovery_off_%d</Tag></Discovery>",
 			noMulticast, os.Getpid())
