@@ -44,6 +44,7 @@ publication_news next_publication(dds_entity_t builtin_reader, const char *topic
 
 // lastwords.c
 
+int last_words_console(void);
 int last_words_start(dds_entity_t writer, const struct ddsi_sertype *type);
 dds_return_t last_words_write(const void *bytes, size_t size, const void *last, size_t last_size);
 

@@ -76,11 +76,18 @@ var crashes = map[string]func(){
 
 func connect(t *testing.T, role string) (ddstest.Peer, *dds.Writer, *dds.Reader, *ddstest.Process) {
 	t.Helper()
+	return connectTo(t, os.Args[0], role)
+}
+
+func connectTo(t *testing.T, program, role string) (ddstest.Peer, *dds.Writer, *dds.Reader, *ddstest.Process) {
+	t.Helper()
 	domain := ddstest.NewDomain(t)
 	peer := domain.Join(t)
 	r := peer.Reader(pong, latched) // first, so that the child knows it before it is pinged
 	w := peer.Writer(ping, latched)
-	child := ddstest.Start(t, domain.Self(role))
+	cmd := domain.Self(role)
+	cmd.Path = program
+	child := ddstest.Start(t, cmd)
 	ddstest.Eventually(t, "the child", func() bool { return w.ReaderCount() == 1 })
 	return peer, w, r, child
 }
@@ -107,10 +114,12 @@ func TestBytesCrossBetweenProcesses(t *testing.T) {
 	}
 }
 
-func TestLastWordsFollowEveryKindOfCrash(t *testing.T) {
+func TestLastWordsFollowEveryKindOfCrash(t *testing.T) { checkCrashes(t, os.Args[0]) }
+
+func checkCrashes(t *testing.T, program string) {
 	for kind := range crashes {
 		t.Run(kind, func(t *testing.T) {
-			_, w, r, child := connect(t, kind)
+			_, w, r, child := connectTo(t, program, kind)
 			ddstest.Write(t, w, sample("boom"))
 			for _, want := range []string{"live", "last"} {
 				if got := ddstest.Next(t, r).Data; !bytes.Equal(got, sample(want)) {

@@ -24,7 +24,7 @@ func (p *Participant) NewWriter(t Topic, q QoS) (*Writer, error) {
 
 func bytesOf(data []byte) unsafe.Pointer { return unsafe.Pointer(unsafe.SliceData(data)) }
 
-// Write sends a copy of a serialized sample. It neither waits for readers nor allocates.
+// Write sends a copy of a serialized sample. It waits neither for readers nor for their links (see lanes.c), and does not allocate.
 func (w *Writer) Write(data []byte) error {
 	return check(C.raw_write(w.entity, w.topic._type, bytesOf(data), C.size_t(len(data))))
 }
@@ -55,6 +55,17 @@ func (w *Writer) Readers() []Peer {
 // LastWords is a writer that sends one more sample if the process crashes: on
 // a panic in any goroutine, or on a fatal error of the runtime.
 type LastWords struct{}
+
+// runtimeStderr keeps descriptor 2 from being closed as garbage.
+var runtimeStderr *os.File //nolint:unused // it only holds a reference
+
+// Where LastWords will watch descriptor 2, the program's own output goes round
+// it: the last line could be lost there, and a blocked one would hide a crash.
+func init() {
+	if fd := C.last_words_console(); fd >= 0 {
+		runtimeStderr, os.Stderr = os.Stderr, os.NewFile(uintptr(fd), os.Stderr.Name())
+	}
+}
 
 // LastWords takes over the runtime's crash output. A process can call it once.
 func (w *Writer) LastWords() (LastWords, error) {
