@@ -37,11 +37,37 @@ func applyRealtime(v params.Node) (warnings []string) {
 			"realtime_priority", "raise rtprio in /etc/security/limits.conf, or grant CAP_SYS_NICE")
 	}
 	if v.LockMemory {
-		// Locking on first touch spares the unused part of each thread's stack.
-		note(unix.Mlockall(unix.MCL_CURRENT|unix.MCL_FUTURE|unix.MCL_ONFAULT),
-			"lock_memory", "set memlock to unlimited in /etc/security/limits.conf, or grant CAP_IPC_LOCK")
+		note(lockMemory(), "lock_memory", "set memlock to unlimited in /etc/security/limits.conf, or grant CAP_IPC_LOCK")
 	}
 	return warnings
+}
+
+// lockMemory locks nothing where a limit binds. The limit counts address space,
+// of which each new thread takes more, and to reach it later is a fatal error.
+func lockMemory() error {
+	// Locking on first touch spares the unused part of each thread's stack.
+	const everything = unix.MCL_CURRENT | unix.MCL_FUTURE | unix.MCL_ONFAULT
+	var limit unix.Rlimit
+	if err := unix.Getrlimit(unix.RLIMIT_MEMLOCK, &limit); err != nil {
+		return err
+	}
+	if limit.Max == unix.RLIM_INFINITY {
+		limit.Cur = limit.Max
+		if err := unix.Setrlimit(unix.RLIMIT_MEMLOCK, &limit); err != nil {
+			return err
+		}
+		return unix.Mlockall(everything)
+	}
+	// Under a limit of zero the kernel lets only those lock whom no limit binds.
+	// The capability sets would not tell: in a user namespace they do not count.
+	if err := unix.Setrlimit(unix.RLIMIT_MEMLOCK, &unix.Rlimit{Max: limit.Max}); err != nil {
+		return err
+	}
+	err := unix.Mlockall(everything)
+	if errors.Is(err, unix.EPERM) {
+		err = fmt.Errorf("memlock is limited to %d KiB, which the node could outgrow while it drives", limit.Max>>10)
+	}
+	return errors.Join(err, unix.Setrlimit(unix.RLIMIT_MEMLOCK, &limit))
 }
 
 // eachThread goes on until it finds no new thread. Later ones inherit their settings.
