@@ -1,0 +1,43 @@
+package node
+
+import (
+	"io"
+	"slices"
+	"testing"
+	"time"
+
+	"dmdmpc/internal/dds/ddstest"
+	"dmdmpc/internal/pilot"
+	"dmdmpc/internal/ros"
+	"dmdmpc/msgs"
+)
+
+// A signal can fall in the middle of a tick, whose command then follows the stop.
+func TestOnlyBrakingFollowsASignal(t *testing.T) {
+	ddstest.NewDomain(t).Setenv(t)
+	n := must(ros.NewNode(must(ros.ParseArgs(nil, "probe")), io.Discard))
+	defer n.Close()
+	var (
+		got       msgs.ChassisCommand
+		throttles []float64
+	)
+	chassis := n.NewInbox()
+	chassis.Subscribe("/command", &got, nil, func(time.Duration) { throttles = append(throttles, got.Throttle) })
+	c := commander{topic: n.Publisher("/command", got.TypeName(), ros.Reliable), clock: &clock{}}
+	must(0, c.arm())
+	defer func() { must(0, c.writer.Write(nil, nil)) }() // the writer is about to go
+	tick := func(mode pilot.Mode, throttle float64) {
+		c.send(&pilot.Output{Publish: true, Command: msgs.ChassisCommand{Throttle: throttle}, Status: pilot.Status{Mode: mode}})
+	}
+
+	tick(pilot.Driving, 0.5)
+	c.stop()
+	tick(pilot.Driving, 0.6)
+	tick(pilot.Stopping, -0.3)
+	c.stop()
+	tick(pilot.Stopping, -0.4)
+	chassis.Drain()
+	if want := []float64{0.5, 0, -0.3, 0}; !slices.Equal(throttles, want) {
+		t.Errorf("throttles %v, want %v", throttles, want)
+	}
+}
