@@ -15,6 +15,7 @@ import (
 	"dmdmpc/internal/dds"
 	"dmdmpc/internal/node"
 	"dmdmpc/internal/params"
+	"dmdmpc/internal/pilot/event"
 	"dmdmpc/internal/ros"
 	"dmdmpc/msgs"
 )
@@ -164,9 +165,18 @@ func newSensors(n *ros.Node, ownClock bool) sensors {
 	return s
 }
 
-func (s *sensors) Pose(_ time.Duration, m *msgs.Odometry)             { s.pose.Publish(m) }
-func (s *sensors) Imu(_ time.Duration, m *msgs.Imu)                   { s.imu.Publish(m) }
-func (s *sensors) ChassisState(_ time.Duration, m *msgs.ChassisState) { s.chassis.Publish(m) }
+// Handle publishes one of the car's messages.
+func (s *sensors) Handle(e event.Event) error {
+	switch e.Kind {
+	case event.Pose:
+		s.pose.Publish(e.Message)
+	case event.Imu:
+		s.imu.Publish(e.Message)
+	default:
+		s.chassis.Publish(e.Message)
+	}
+	return nil
+}
 
 func (s *sensors) tell(now time.Duration) {
 	if s.clock != nil {

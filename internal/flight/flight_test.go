@@ -17,6 +17,7 @@ import (
 	"dmdmpc/internal/bag/mcap"
 	"dmdmpc/internal/params"
 	"dmdmpc/internal/pilot"
+	"dmdmpc/internal/pilot/event"
 	"dmdmpc/internal/track"
 	"dmdmpc/msgs"
 	"dmdmpc/pkg/nnmodel"
@@ -32,27 +33,34 @@ func (d *diary) note(format string, args ...any) {
 	d.calls = append(d.calls, fmt.Sprintf(format, args...))
 }
 
-func (d *diary) Pose(now time.Duration, m *msgs.Odometry) {
-	if !d.quiet {
-		d.note("%v pose %s %v", now, m.Header.FrameID, m.Pose.Pose.Position.X)
-	}
-}
-func (d *diary) Imu(now time.Duration, m *msgs.Imu) { d.note("%v imu %v", now, m.AngularVelocity.Z) }
-func (d *diary) Runstop(now time.Duration, m *msgs.Runstop) {
-	d.note("%v runstop %s %v", now, m.Sender, m.MotionEnabled)
-}
-func (d *diary) ChassisState(now time.Duration, m *msgs.ChassisState) {
-	d.note("%v chassis %v", now, m.Steering)
-}
-func (d *diary) Resume()                           { d.note("resume") }
-func (d *diary) TickTook(took time.Duration)       { d.note("took %v", took) }
 func (d *diary) Gap(now time.Duration, lost int64) { d.note("%v gap %d", now, lost) }
 
-func (d *diary) Tune(v params.Values) error {
-	if v.Lambda == 13 {
-		return errors.New("refused")
+func (d *diary) Handle(e event.Event) error {
+	if d.quiet {
+		return nil
 	}
-	d.note("tune %v %v", v.TargetSpeed, v.Lambda)
+	switch m := e.Message.(type) {
+	case *msgs.Odometry:
+		d.note("%v pose %s %v", e.At, m.Header.FrameID, m.Pose.Pose.Position.X)
+	case *msgs.Imu:
+		d.note("%v imu %v", e.At, m.AngularVelocity.Z)
+	case *msgs.Runstop:
+		d.note("%v runstop %s %v", e.At, m.Sender, m.MotionEnabled)
+	case *msgs.ChassisState:
+		d.note("%v chassis %v", e.At, m.Steering)
+	}
+	switch e.Kind {
+	case event.Resume:
+		d.note("resume")
+	case event.Took:
+		d.note("took %v", time.Duration(e.Number))
+	case event.Tune:
+		if e.Values.Lambda == 13 {
+			return errors.New("refused")
+		}
+		d.note("tune %v %v", e.Values.TargetSpeed, e.Values.Lambda)
+	default:
+	}
 	return nil
 }
 
@@ -81,17 +89,17 @@ func (d *diary) Ticked(now time.Duration, command *msgs.ChassisCommand) {
 func script(d pilot.Driver, v params.Values) {
 	var pose msgs.Odometry
 	pose.Header.FrameID, pose.Pose.Pose.Position.X = "odom", 1.0/3
-	d.Pose(5*time.Second, &pose)
-	d.Imu(4*time.Second, &msgs.Imu{AngularVelocity: msgs.Vector3{Z: -2}})
-	d.ChassisState(5*time.Second, &msgs.ChassisState{Steering: 0.5})
+	event.Send(d, event.Pose, 5*time.Second, &pose)
+	event.Send(d, event.Imu, 4*time.Second, &msgs.Imu{AngularVelocity: msgs.Vector3{Z: -2}})
+	event.Send(d, event.ChassisState, 5*time.Second, &msgs.ChassisState{Steering: 0.5})
 	d.Tick(5 * time.Second)
-	d.TickTook(3 * time.Millisecond)
+	event.Tell(d, event.Took, 0, 3*time.Millisecond)
 	v.TargetSpeed, v.Lambda = 0.1, 2
-	_ = d.Tune(v)
+	_ = d.Handle(event.Event{Kind: event.Tune, Values: &v})
 	v.Lambda = 13
-	_ = d.Tune(v)
-	d.Runstop(0, &msgs.Runstop{Sender: "box"})
-	d.Resume()
+	_ = d.Handle(event.Event{Kind: event.Tune, Values: &v})
+	event.Send(d, event.Runstop, 0, &msgs.Runstop{Sender: "box"})
+	event.Tell(d, event.Resume, 0, 0)
 	d.Tick(20 * time.Millisecond)
 }
 
@@ -276,7 +284,7 @@ func TestTheControlThreadAllocatesNothing(t *testing.T) {
 		synctest.Wait()
 		pose := new(msgs.Odometry)
 		// The bubble's clock stands still, so the writer sleeps and the queue overflows as well.
-		if n := testing.AllocsPerRun(queueLength, func() { r.Pose(1, pose); r.Tick(1) }); n != 0 {
+		if n := testing.AllocsPerRun(queueLength, func() { event.Send(r, event.Pose, 1, pose); r.Tick(1) }); n != 0 {
 			t.Errorf("%v allocations", n)
 		}
 	})

@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"dmdmpc/internal/cdr"
+	"dmdmpc/internal/pilot/event"
+	"dmdmpc/msgs"
 )
 
 // formatVersion changes only if an older reader would misread the file.
@@ -20,19 +22,10 @@ const (
 	trackName      = "track.bin.zst"
 )
 
-// A kind is one of the things that a record holds, each on its own topic.
-type kind uint8
-
+// The record's own kinds follow those of the pilot's events. Each has a topic.
 const (
-	pose kind = iota
-	imu
-	runstop
-	chassisState
-	command
+	command = event.Kinds + iota
 	tick
-	tickTook
-	tune
-	resume
 	gap
 	kinds
 )
@@ -42,20 +35,37 @@ const TickTopic = "/dmdmpc/tick"
 
 // topicsOf names the topics as the node does before remapping.
 func topicsOf(sender string) [kinds]string {
-	return [kinds]string{
-		pose: "/pose_estimate", imu: "/imu/imu", runstop: "/runstop", chassisState: "/chassisState",
-		command: "/" + sender + "/chassisCommand",
-		tick:    TickTopic, tickTook: "/dmdmpc/tick_took", tune: "/dmdmpc/parameters", resume: "/dmdmpc/resume", gap: "/dmdmpc/gap",
+	topics := [kinds]string{command: "/" + sender + "/chassisCommand", tick: TickTopic, gap: "/dmdmpc/gap"}
+	for k := range event.Kinds {
+		topics[k] = k.Topic()
 	}
+	return topics
 }
 
-// ownTypes describes the messages that the package msgs does not have.
-var ownTypes = [kinds]struct{ name, definition string }{
-	tick:     {"dmdmpc/msg/Tick", "string state\nstring fault\nuint32 samples\nfloat64 effective_samples\nfloat64 least_cost\n"},
-	tickTook: {"std_msgs/msg/Int64", "int64 data\n"},
-	tune:     {"dmdmpc/msg/Parameters", "string[] names\nstring[] values\n"},
-	resume:   {"std_msgs/msg/Bool", "bool data\n"},
-	gap:      {"std_msgs/msg/Int64", "int64 data\n"},
+// messageOf returns an empty message for a kind that the package msgs has a type for.
+func messageOf(k event.Kind) msgs.Message {
+	switch {
+	case k < event.Kinds:
+		return k.NewMessage()
+	case k == command:
+		return new(msgs.ChassisCommand)
+	}
+	return nil
+}
+
+// schemaOf returns the name and the definition of a kind's type.
+func schemaOf(k event.Kind) (name, definition string) {
+	switch m := messageOf(k); {
+	case m != nil:
+		return m.TypeName(), msgs.Definition(m)
+	case k == tick:
+		return "dmdmpc/msg/Tick", "string state\nstring fault\nuint32 samples\nfloat64 effective_samples\nfloat64 least_cost\n"
+	case k == event.Tune:
+		return "dmdmpc/msg/Parameters", "string[] names\nstring[] values\n"
+	case k == event.Resume:
+		return "std_msgs/msg/Bool", "bool data\n"
+	}
+	return "std_msgs/msg/Int64", "int64 data\n"
 }
 
 // tickMessage is for a person to plot. Replay needs only its time.

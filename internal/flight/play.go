@@ -12,18 +12,13 @@ import (
 	"dmdmpc/internal/bag/raw"
 	"dmdmpc/internal/cdr"
 	"dmdmpc/internal/params"
+	"dmdmpc/internal/pilot/event"
 	"dmdmpc/msgs"
 )
 
 // A Listener is told what the recorded driver was told. It must keep no reference to a message.
 type Listener interface {
-	Pose(now time.Duration, m *msgs.Odometry)
-	Imu(now time.Duration, m *msgs.Imu)
-	Runstop(now time.Duration, m *msgs.Runstop)
-	ChassisState(now time.Duration, m *msgs.ChassisState)
-	Tune(v params.Values) error
-	Resume()
-	TickTook(took time.Duration)
+	event.Handler
 	// Ticked brings the command that the tick gave, or nil if it was silent.
 	Ticked(now time.Duration, command *msgs.ChassisCommand)
 	// Gap says that the recorder dropped this many calls here.
@@ -34,7 +29,7 @@ type Listener interface {
 // which they were made even where the clock went back. A file that is cut short
 // is played as far as it goes, with no error.
 func (r *Record) Play(ctx context.Context, l Listener) error {
-	p := player{to: l, stopped: ctx.Err, topics: topicsOf(r.Values.Sender), kinds: map[*raw.Channel]kind{}, values: r.Values}
+	p := player{to: l, stopped: ctx.Err, topics: topicsOf(r.Values.Sender), kinds: map[*raw.Channel]event.Kind{}, values: r.Values}
 	if err := scan(r.path, &p, nil); err != nil && !errors.Is(err, raw.ErrCut) && !errors.Is(err, raw.ErrChecksum) {
 		return fmt.Errorf("%s: %w", r.path, err)
 	}
@@ -58,14 +53,10 @@ type player struct {
 	to      Listener
 	stopped func() error
 	topics  [kinds]string
-	kinds   map[*raw.Channel]kind
+	kinds   map[*raw.Channel]event.Kind
 	values  params.Values
 
-	pose      msgs.Odometry
-	imu       msgs.Imu
-	runstop   msgs.Runstop
-	chassis   msgs.ChassisState
-	command   msgs.ChassisCommand
+	messages  [kinds]msgs.Message  // nil for a kind that has none
 	commanded *msgs.ChassisCommand // by the tick that follows
 }
 
@@ -73,7 +64,7 @@ type player struct {
 func (p *player) Channel(c *raw.Channel) bool {
 	k := slices.Index(p.topics[:], c.Topic)
 	if k >= 0 {
-		p.kinds[c] = kind(k)
+		p.kinds[c], p.messages[k] = event.Kind(k), messageOf(event.Kind(k))
 	}
 	return k >= 0
 }
@@ -87,44 +78,30 @@ func (p *player) Message(m raw.Message) error {
 	return p.stopped()
 }
 
-func deliver[M msgs.Message](m raw.Message, dst M, to func(time.Duration, M)) error {
-	err := msgs.Decode(m.Data, dst)
-	if err == nil {
-		to(m.LogTime, dst)
+func (p *player) play(k event.Kind, m raw.Message) (err error) {
+	e := event.Event{Kind: k, At: m.LogTime, Message: p.messages[k]}
+	switch c := cdr.Decoder(m.Data); {
+	case e.Message != nil:
+		err = msgs.Decode(m.Data, e.Message)
+	case k == event.Tune:
+		e.Values, err = &p.values, p.tune(&c)
+	case k != tick && k != event.Resume:
+		c.Int64(&e.Number)
+		err = c.Err()
+	}
+	switch {
+	case err != nil:
+	case k == command:
+		p.commanded = e.Message.(*msgs.ChassisCommand)
+	case k == tick:
+		p.to.Ticked(e.At, p.commanded)
+		p.commanded = nil
+	case k == gap:
+		p.to.Gap(e.At, e.Number)
+	default:
+		err = p.to.Handle(e)
 	}
 	return err
-}
-
-func (p *player) play(k kind, m raw.Message) error {
-	c := cdr.Decoder(m.Data)
-	var number int64
-	switch k {
-	case pose:
-		return deliver(m, &p.pose, p.to.Pose)
-	case imu:
-		return deliver(m, &p.imu, p.to.Imu)
-	case runstop:
-		return deliver(m, &p.runstop, p.to.Runstop)
-	case chassisState:
-		return deliver(m, &p.chassis, p.to.ChassisState)
-	case command:
-		p.commanded = &p.command
-		return msgs.Decode(m.Data, &p.command)
-	case tick:
-		p.to.Ticked(m.LogTime, p.commanded)
-		p.commanded = nil
-	case tune:
-		return p.tune(&c)
-	case resume:
-		p.to.Resume()
-	case tickTook:
-		c.Int64(&number)
-		p.to.TickTook(time.Duration(number))
-	default: // gap
-		c.Int64(&number)
-		p.to.Gap(m.LogTime, number)
-	}
-	return c.Err()
 }
 
 func (p *player) tune(c *cdr.Codec) error {
@@ -140,5 +117,5 @@ func (p *player) tune(c *cdr.Codec) error {
 			}
 		}
 	}
-	return p.to.Tune(p.values)
+	return nil
 }

@@ -8,6 +8,7 @@ import (
 
 	"dmdmpc/internal/params"
 	"dmdmpc/internal/pilot"
+	"dmdmpc/internal/pilot/event"
 	"dmdmpc/msgs"
 )
 
@@ -21,13 +22,13 @@ type Setup struct {
 // Recorder is a Driver that passes every call on to another, and to a goroutine
 // that writes it down.
 type Recorder struct {
-	driver pilot.Driver
-	warn   func(string) // nil if the caller would rather wait than lose anything
-	queue  queue
-	spare  event // filled in place of a slot when there is none
-	now    time.Duration
-	lost   int64
-	behind atomic.Bool // something has been dropped
+	driver  pilot.Driver
+	warn    func(string) // nil if the caller would rather wait than lose anything
+	queue   queue
+	scratch []byte
+	now     time.Duration
+	lost    int64
+	behind  atomic.Bool // something has been dropped
 
 	hurry   chan struct{}
 	closing chan struct{}
@@ -55,94 +56,54 @@ func Lossless(d pilot.Driver, s Setup, file io.WriteCloser) (*Recorder, error) {
 	return Live(d, s, file, nil)
 }
 
-// begin returns the event to fill in before end.
-func (r *Recorder) begin(k kind, now time.Duration) *event {
-	e := r.queue.back()
-	for e == nil && r.warn == nil {
-		r.hurry <- struct{}{}
-		e = r.queue.back()
-	}
-	if e == nil {
-		e = &r.spare
-	}
-	r.now, e.kind, e.now, e.lost = now, k, now, r.lost
-	return e
-}
-
-func (r *Recorder) end(e *event) {
-	if e == &r.spare {
-		r.lost++
-		r.behind.Store(true)
-		return
-	}
-	r.lost = 0
-	r.queue.push()
-}
-
-// Pose implements pilot.Driver.
-func (r *Recorder) Pose(now time.Duration, m *msgs.Odometry) {
-	e := r.begin(pose, now)
-	e.pose = *m
-	r.end(e)
-	r.driver.Pose(now, m)
-}
-
-// Imu implements pilot.Driver.
-func (r *Recorder) Imu(now time.Duration, m *msgs.Imu) {
-	e := r.begin(imu, now)
-	e.imu = *m
-	r.end(e)
-	r.driver.Imu(now, m)
-}
-
-// Runstop implements pilot.Driver.
-func (r *Recorder) Runstop(now time.Duration, m *msgs.Runstop) {
-	e := r.begin(runstop, now)
-	e.runstop = *m
-	r.end(e)
-	r.driver.Runstop(now, m)
-}
-
-// ChassisState implements pilot.Driver.
-func (r *Recorder) ChassisState(now time.Duration, m *msgs.ChassisState) {
-	e := r.begin(chassisState, now)
-	e.chassis = *m
-	r.end(e)
-	r.driver.ChassisState(now, m)
-}
-
-// Tune implements pilot.Driver. Like the pilot's own, it allocates. A change that is refused is not recorded.
-func (r *Recorder) Tune(v params.Values) error {
-	if err := r.driver.Tune(v); err != nil {
+// Handle implements pilot.Driver. An event that is refused is not recorded.
+func (r *Recorder) Handle(e event.Event) error {
+	if err := r.driver.Handle(e); err != nil {
 		return err
 	}
-	e := r.begin(tune, r.now)
-	e.values = &v
-	r.end(e)
+	kept := entry{kind: e.Kind, at: e.At, number: e.Number, data: r.encode(e.Message)}
+	if e.Values != nil {
+		kept.values = new(*e.Values) // like the pilot's own tuning, this allocates
+	}
+	r.keep(kept)
 	return nil
-}
-
-// Resume implements pilot.Driver.
-func (r *Recorder) Resume() {
-	r.end(r.begin(resume, r.now))
-	r.driver.Resume()
 }
 
 // Tick implements pilot.Driver.
 func (r *Recorder) Tick(now time.Duration) pilot.Output {
 	out := r.driver.Tick(now)
-	e := r.begin(tick, now)
-	e.output = out
-	r.end(e)
+	s := &out.Status
+	kept := entry{kind: tick, at: now, tick: tickMessage{s.Mode.String(), s.Fault.String(), uint32(s.Samples), s.EffectiveSamples, s.LeastCost}}
+	if out.Publish {
+		kept.data = r.encode(&out.Command)
+	}
+	r.keep(kept)
 	return out
 }
 
-// TickTook implements pilot.Driver.
-func (r *Recorder) TickTook(took time.Duration) {
-	e := r.begin(tickTook, r.now)
-	e.took = took
-	r.end(e)
-	r.driver.TickTook(took)
+func (r *Recorder) encode(m msgs.Message) []byte {
+	if m == nil {
+		return nil
+	}
+	r.scratch = msgs.Append(r.scratch[:0], m)
+	return r.scratch
+}
+
+func (r *Recorder) keep(e entry) {
+	r.now, e.lost = e.at, r.lost
+	for {
+		hopeless := r.warn != nil || r.queue.empty()
+		switch {
+		case r.queue.push(e):
+			r.lost = 0
+			return
+		case hopeless:
+			r.lost++
+			r.behind.Store(true)
+			return
+		}
+		r.hurry <- struct{}{}
+	}
 }
 
 // Close finishes the file, once the driver's calls have ended. A live recorder

@@ -13,8 +13,8 @@ import (
 	"dmdmpc/internal/bag/mcap"
 	"dmdmpc/internal/cdr"
 	"dmdmpc/internal/params"
+	"dmdmpc/internal/pilot/event"
 	"dmdmpc/internal/version"
-	"dmdmpc/msgs"
 )
 
 // writer turns events into MCAP.
@@ -53,72 +53,45 @@ func (w *writer) begin() {
 	w.mcap.Attach(trackName, "application/zstd", w.track.Bytes())
 	w.model, w.track = bytes.Buffer{}, bytes.Buffer{}
 
-	types := ownTypes
-	for k, m := range map[kind]msgs.Message{
-		pose: new(msgs.Odometry), imu: new(msgs.Imu), runstop: new(msgs.Runstop),
-		chassisState: new(msgs.ChassisState), command: new(msgs.ChassisCommand),
-	} {
-		types[k].name, types[k].definition = m.TypeName(), msgs.Definition(m)
-	}
 	for k, topic := range topicsOf(w.values.Sender) {
-		w.channels[k] = w.mcap.Channel(topic, types[k].name, types[k].definition)
+		name, definition := schemaOf(event.Kind(k))
+		w.channels[k] = w.mcap.Channel(topic, name, definition)
 	}
 }
 
-func (w *writer) add(e *event) {
-	w.markGap(e.now, e.lost)
-	switch e.kind {
-	case pose:
-		w.buf = msgs.Append(w.buf[:0], &e.pose)
-	case imu:
-		w.buf = msgs.Append(w.buf[:0], &e.imu)
-	case runstop:
-		w.buf = msgs.Append(w.buf[:0], &e.runstop)
-	case chassisState:
-		w.buf = msgs.Append(w.buf[:0], &e.chassis)
-	case tick:
-		// The command comes first, so that a file cut anywhere holds no tick without it.
-		if e.output.Publish {
-			w.buf = msgs.Append(w.buf[:0], &e.output.Command)
-			w.put(command, e.now)
-		}
-		w.encodeOwn(e)
-	default:
-		w.encodeOwn(e)
-	}
-	w.put(e.kind, e.now)
-}
-
-func (w *writer) encodeOwn(e *event) {
+func (w *writer) add(e *entry) {
+	w.markGap(e.at, e.lost)
 	c := cdr.Encoder(w.buf[:0])
-	switch s := &e.output.Status; e.kind {
-	case tick:
-		m := tickMessage{s.Mode.String(), s.Fault.String(), uint32(s.Samples), s.EffectiveSamples, s.LeastCost}
-		m.code(&c)
-	case tickTook:
-		c.Int64((*int64)(&e.took))
-	case tune:
+	switch {
+	case e.kind == tick:
+		// The command comes first, so that a file cut anywhere holds no tick without it.
+		if len(e.data) > 0 {
+			w.mcap.Message(w.channels[command], e.at, e.data)
+		}
+		e.tick.code(&c)
+	case len(e.data) > 0:
+		w.mcap.Message(w.channels[e.kind], e.at, e.data)
+		return
+	case e.kind == event.Tune:
 		var m tuneMessage
 		for _, p := range params.Changed(&w.values, e.values) {
 			m.names, m.values = append(m.names, p.Name), append(m.values, p.Get(e.values).String())
 		}
 		m.code(&c)
 		w.values = *e.values
-	default: // resume
+	case e.kind == event.Resume:
 		c.Bool(new(true))
+	default:
+		c.Int64(&e.number)
 	}
 	w.buf = c.Bytes()
+	w.mcap.Message(w.channels[e.kind], e.at, w.buf)
 }
 
 func (w *writer) markGap(now time.Duration, lost int64) {
 	if lost > 0 {
-		c := cdr.Encoder(w.buf[:0])
-		c.Int64(&lost)
-		w.buf = c.Bytes()
-		w.put(gap, now)
+		w.add(&entry{kind: gap, at: now, number: lost})
 	}
 }
-
-func (w *writer) put(k kind, now time.Duration) { w.mcap.Message(w.channels[k], now, w.buf) }
 
 func (w *writer) close() error { return errors.Join(w.mcap.Close(), w.file.Close()) }

@@ -12,6 +12,7 @@ import (
 	"dmdmpc/internal/dds"
 	"dmdmpc/internal/params"
 	"dmdmpc/internal/pilot"
+	"dmdmpc/internal/pilot/event"
 	"dmdmpc/internal/ros"
 	"dmdmpc/internal/vehicle"
 	"dmdmpc/msgs"
@@ -73,20 +74,17 @@ func newLoop(n *ros.Node, v params.Values, driver pilot.Driver, path func([]vehi
 	l.commander.clock = &l.clock
 	l.commander.topic = n.Publisher(CommandTopic(v.Sender), l.commander.last.TypeName(), dds.QoS{Reliable: true, Depth: 1})
 
-	var (
-		pose    msgs.Odometry
-		imu     msgs.Imu
-		runstop msgs.Runstop
-		chassis msgs.ChassisState
-		tock    msgs.Clock
-	)
-	l.inbox.Subscribe(PoseTopic, &pose, nil, func(t time.Duration) {
-		l.poseArrived = t
-		driver.Pose(l.clock.at(t), &pose)
-	})
-	l.inbox.Subscribe(ImuTopic, &imu, nil, func(t time.Duration) { driver.Imu(l.clock.at(t), &imu) })
-	l.inbox.Subscribe(RunstopTopic, &runstop, nil, func(t time.Duration) { driver.Runstop(l.clock.at(t), &runstop) })
-	l.inbox.Subscribe(ChassisStateTopic, &chassis, nil, func(t time.Duration) { driver.ChassisState(l.clock.at(t), &chassis) })
+	for k := range event.Kinds {
+		if m := k.NewMessage(); m != nil {
+			l.inbox.Subscribe(k.Topic(), m, nil, func(arrived time.Duration) {
+				if k == event.Pose {
+					l.poseArrived = arrived
+				}
+				event.Send(driver, k, l.clock.at(arrived), m)
+			})
+		}
+	}
+	var tock msgs.Clock
 	if v.UseSimTime {
 		l.tocks.Subscribe(ClockTopic, &tock, l.waiter, func(time.Duration) { l.clock.set(tock.Clock.Duration()) })
 	} else {
@@ -131,7 +129,7 @@ func (l *loop) step() bool {
 			return false
 		}
 		l.shutdown.Header.Stamp = msgs.TimeOf(l.clock.now())
-		l.driver.Runstop(l.clock.now(), &l.shutdown)
+		event.Send(l.driver, event.Runstop, l.clock.now(), &l.shutdown)
 	case running:
 	}
 	if l.clock.running() {
@@ -166,7 +164,7 @@ func (l *loop) tick(missed int) {
 	if l.clock.simulated { // a slow simulator leaves more time
 		cost = max(0, min(l.clock.now()-s.now, cost))
 	}
-	l.driver.TickTook(cost)
+	event.Tell(l.driver, event.Took, s.now, cost)
 	l.report(&s)
 }
 
@@ -214,14 +212,14 @@ func (l *loop) between(f func() error) error {
 }
 
 func (l *loop) tune(v params.Values) error {
-	return l.between(func() error { return l.driver.Tune(v) })
+	return l.between(func() error { return l.driver.Handle(event.Event{Kind: event.Tune, At: l.clock.now(), Values: &v}) })
 }
 
 func (l *loop) resume() (string, error) {
 	var status pilot.Status
 	err := l.between(func() error {
 		if status = l.status; status.Healthy && status.Mode != pilot.Driving {
-			l.driver.Resume()
+			event.Tell(l.driver, event.Resume, l.clock.now(), 0)
 		}
 		return nil
 	})

@@ -14,6 +14,7 @@ import (
 	"dmdmpc/internal/dds/ddstest"
 	"dmdmpc/internal/params"
 	"dmdmpc/internal/pilot"
+	"dmdmpc/internal/pilot/event"
 	"dmdmpc/internal/ros"
 	"dmdmpc/internal/ros/rcl"
 	"dmdmpc/internal/ros/rostest"
@@ -48,7 +49,11 @@ type saboteur struct {
 	memory runtime.MemStats
 }
 
-func (s *saboteur) Runstop(now time.Duration, m *msgs.Runstop) {
+func (s *saboteur) Handle(e event.Event) error {
+	m, ok := e.Message.(*msgs.Runstop)
+	if !ok {
+		return s.Driver.Handle(e)
+	}
 	switch m.Sender {
 	case "panic":
 		panic("on purpose")
@@ -64,8 +69,9 @@ func (s *saboteur) Runstop(now time.Duration, m *msgs.Runstop) {
 			fmt.Println("allocations:", s.memory.Mallocs-before)
 		}
 	default:
-		s.Driver.Runstop(now, m)
+		return s.Driver.Handle(e)
 	}
+	return nil
 }
 
 const smallNode = "--ros-args -p model:=builtin -p costmap:=builtin:oval -p samples:=64 -p horizon:=40 -p use_sim_time:=true "
@@ -120,9 +126,12 @@ func (r *rig) subscribe(name string, m msgs.Message, qos dds.QoS) *dds.Reader {
 
 func (r *rig) send(w *dds.Writer, m msgs.Message) { ddstest.Write(r.t, w, msgs.Append(nil, m)) }
 
-func (r *rig) Pose(_ time.Duration, m *msgs.Odometry)       { r.send(r.pose, m) }
-func (r *rig) Imu(_ time.Duration, m *msgs.Imu)             { r.send(r.imu, m) }
-func (*rig) ChassisState(time.Duration, *msgs.ChassisState) {}
+func (r *rig) Handle(e event.Event) error {
+	if to := map[event.Kind]*dds.Writer{event.Pose: r.pose, event.Imu: r.imu}[e.Kind]; to != nil {
+		r.send(to, e.Message)
+	}
+	return nil
+}
 
 func (r *rig) trigger(name string) (result rcl.Result) {
 	rostest.Call(r.t, r.peer, "/dmdmpc/"+name, "std_srvs/srv/Trigger", &rcl.Empty{}, &result)

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"dmdmpc/internal/pilot"
+	"dmdmpc/internal/pilot/event"
 	"dmdmpc/internal/sim"
 	"dmdmpc/internal/vehicle"
 	"dmdmpc/msgs"
@@ -77,7 +78,7 @@ func TestHandoverFromTheRadio(t *testing.T) {
 	manually := func(d time.Duration, throttle float64) {
 		r.run(d, func(k sim.Tick) {
 			r.loop.Car.Command(&msgs.ChassisCommand{Header: k.Command.Header, Throttle: throttle})
-			r.Pilot.ChassisState(k.Now, &msgs.ChassisState{Header: k.Command.Header, Throttle: throttle, ThrottleCommander: "RC"})
+			event.Send(r.Pilot, event.ChassisState, k.Now, &msgs.ChassisState{Header: k.Command.Header, Throttle: throttle, ThrottleCommander: "RC"})
 			if k.Status.Warnings&pilot.Stalled != 0 {
 				t.Fatalf("a person's standing still was taken for a stall: %+v", k)
 			}

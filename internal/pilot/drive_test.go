@@ -12,6 +12,7 @@ import (
 	"dmdmpc/internal/kernel"
 	"dmdmpc/internal/params"
 	"dmdmpc/internal/pilot"
+	"dmdmpc/internal/pilot/event"
 	"dmdmpc/internal/sim"
 	"dmdmpc/internal/vehicle"
 	"dmdmpc/msgs"
@@ -146,14 +147,14 @@ func TestTuneKeepsThePlan(t *testing.T) {
 	r.run(2 * time.Second)
 	before := fmt.Sprint(r.Path(nil))
 	s.TargetSpeed, s.Lambda = 2, 4
-	if err := r.Tune(s.Values); err != nil || fmt.Sprint(r.Path(nil)) != before {
+	if err := r.Handle(event.Event{Kind: event.Tune, Values: &s.Values}); err != nil || fmt.Sprint(r.Path(nil)) != before {
 		t.Fatalf("error %v, or the plan changed", err)
 	}
 	if speed := r.run(3 * time.Second).Car.Speed(); math.Abs(speed-2) > 0.7 {
 		t.Errorf("%.1f m/s with a target of 2", speed)
 	}
 	s.Horizon++
-	if err := r.Tune(s.Values); err == nil || !strings.Contains(err.Error(), "horizon") {
+	if err := r.Handle(event.Event{Kind: event.Tune, Values: &s.Values}); err == nil || !strings.Contains(err.Error(), "horizon") {
 		t.Errorf("changing the horizon: %v", err)
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"dmdmpc/internal/pilot"
+	"dmdmpc/internal/pilot/event"
 	"dmdmpc/internal/sim"
 	"dmdmpc/internal/track"
 	"dmdmpc/internal/vehicle"
@@ -142,13 +143,13 @@ func TestManualResume(t *testing.T) {
 	r.run(time.Second)
 	r.spoilPose = lose
 	r.run(time.Second)
-	r.Resume() // too early to count
+	event.Tell(r, event.Resume, 0, 0) // too early to count
 	r.step()
 	r.spoilPose = nil
 	if k := r.run(3 * time.Second); k.Publish || !k.Status.Healthy {
 		t.Fatalf("without a go-ahead: %+v", k)
 	}
-	r.Resume()
+	event.Tell(r, event.Resume, 0, 0)
 	if k := r.step(); k.Status.Mode != pilot.Driving {
 		t.Errorf("after the go-ahead: %+v", k)
 	}
@@ -213,10 +214,10 @@ func TestSamplesAreShedUntilTicksFit(t *testing.T) {
 	s.Samples, s.Horizon = 1024, 20
 	r := s.rig(t)
 	costing := func(perSample time.Duration) func(sim.Tick) {
-		return func(k sim.Tick) { r.TickTook(time.Duration(k.Status.Samples) * perSample) }
+		return func(k sim.Tick) { event.Tell(r, event.Took, 0, time.Duration(k.Status.Samples)*perSample) }
 	}
 	r.step()
-	r.TickTook(35 * time.Millisecond)
+	event.Tell(r, event.Took, 0, 35*time.Millisecond)
 	if k := r.step(); k.Status.Planned || !k.Publish || k.Status.Samples != 1024 {
 		t.Errorf("after one slow tick: %+v", k.Status)
 	}
@@ -243,7 +244,7 @@ func TestALateTickPlaysThePlanAtTheRightStep(t *testing.T) {
 	r := s.rig(t)
 	r.run(time.Second)
 	path := r.Path(nil)
-	r.TickTook(3 * pilot.Period)
+	event.Tell(r, event.Took, 0, 3*pilot.Period)
 	r.loop.Now += 2 * pilot.Period
 	u := r.step().Command
 	got := s.world.Model.Step(nnmodel.State(path[3]), u.Steering, u.Throttle, s.TimeStep)
@@ -268,7 +269,7 @@ func TestALateTickDoesNotStartARecovery(t *testing.T) {
 	}
 	r := s.rig(t)
 	r.until(t, time.Second, "a plan that stays on the track", func(k sim.Tick) bool { return k.Status.OnTrack > 0 })
-	r.TickTook(pilot.Period + time.Millisecond)
+	event.Tell(r, event.Took, 0, pilot.Period+time.Millisecond)
 	if late, next := r.step().Status, r.step().Status; late.Planned || !next.Planned || next.Warnings&pilot.Stalled != 0 {
 		t.Errorf("the late tick: %+v; the next: %+v", late, next)
 	}

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"dmdmpc/internal/pilot"
+	"dmdmpc/internal/pilot/event"
 	"dmdmpc/internal/sim"
 	"dmdmpc/internal/stress"
 	"dmdmpc/msgs"
@@ -61,7 +62,7 @@ func TestLearningIsFrozenUnlessThePilotDrives(t *testing.T) {
 		}
 	}
 	frozen("manual driving", func(k sim.Tick) {
-		r.Pilot.ChassisState(k.Now, &msgs.ChassisState{Header: k.Command.Header, SteeringCommander: "RC"})
+		event.Send(r.Pilot, event.ChassisState, k.Now, &msgs.ChassisState{Header: k.Command.Header, SteeringCommander: "RC"})
 	})
 	frozen("a runstop", func(sim.Tick) { r.runstop("box", false) })
 }

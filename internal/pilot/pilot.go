@@ -9,6 +9,7 @@ import (
 
 	"dmdmpc/internal/adapt"
 	"dmdmpc/internal/params"
+	"dmdmpc/internal/pilot/event"
 	"dmdmpc/internal/vehicle"
 	"dmdmpc/msgs"
 )
@@ -16,17 +17,10 @@ import (
 // Period is the time between ticks.
 const Period = 20 * time.Millisecond
 
-// Driver is everything that can affect a pilot's commands. It is for one
-// goroutine at a time, and keeps no reference to a message.
+// Driver is everything that can affect a pilot's commands.
 type Driver interface {
-	Pose(now time.Duration, m *msgs.Odometry)
-	Imu(now time.Duration, m *msgs.Imu)
-	Runstop(now time.Duration, m *msgs.Runstop)
-	ChassisState(now time.Duration, m *msgs.ChassisState)
-	Tune(v params.Values) error
-	Resume()
+	event.Handler
 	Tick(now time.Duration) Output
-	TickTook(took time.Duration)
 }
 
 // Output is the result of a tick.
@@ -105,6 +99,28 @@ func (p *Pilot) Kernel() string { return p.planner.problem.Kernel() }
 
 // Threads returns the number of threads that the rollouts run on.
 func (p *Pilot) Threads() int { return p.planner.problem.Threads() }
+
+// Handle implements Driver.
+func (p *Pilot) Handle(e event.Event) error {
+	switch e.Kind {
+	case event.Pose:
+		p.Pose(e.At, e.Message.(*msgs.Odometry))
+	case event.Imu:
+		p.Imu(e.At, e.Message.(*msgs.Imu))
+	case event.Runstop:
+		p.Runstop(e.At, e.Message.(*msgs.Runstop))
+	case event.ChassisState:
+		p.ChassisState(e.At, e.Message.(*msgs.ChassisState))
+	case event.Took:
+		p.TickTook(time.Duration(e.Number))
+	case event.Resume:
+		p.Resume()
+	case event.Tune:
+		return p.Tune(*e.Values)
+	default:
+	}
+	return nil
+}
 
 // Tune applies new values of the live parameters, all or none, and keeps the plan.
 func (p *Pilot) Tune(v params.Values) error {

@@ -11,6 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"dmdmpc/internal/pilot"
+	"dmdmpc/internal/pilot/event"
 	"dmdmpc/internal/sim"
 	"dmdmpc/msgs"
 )
@@ -129,7 +130,7 @@ func TestRandomFaultSequences(t *testing.T) {
 					judge.plausibleAt = r.loop.Now
 				}
 				judge.check(r.step())
-				r.TickTook(took)
+				event.Tell(r, event.Took, 0, took)
 			}
 		}
 	})

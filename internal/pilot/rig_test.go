@@ -9,6 +9,7 @@ import (
 
 	"dmdmpc/internal/params"
 	"dmdmpc/internal/pilot"
+	"dmdmpc/internal/pilot/event"
 	"dmdmpc/internal/shareddata"
 	"dmdmpc/internal/sim"
 	"dmdmpc/internal/vehicle"
@@ -100,27 +101,26 @@ func (s scenario) mismatched(t cleaner, car params.Values) *rig {
 	return r
 }
 
-func (r *rig) Pose(now time.Duration, m *msgs.Odometry) {
-	if r.spoilPose == nil {
-		r.good, r.goodAt = *m, now
-		r.Pilot.Pose(now, m)
-	} else if spoiled := *m; r.spoilPose(&spoiled, &r.good) {
-		r.Pilot.Pose(now, &spoiled)
+func (r *rig) Handle(e event.Event) error {
+	switch m := e.Message.(type) {
+	case *msgs.Odometry:
+		if r.spoilPose == nil {
+			r.good, r.goodAt = *m, e.At
+		} else if e.Message = new(*m); !r.spoilPose(e.Message.(*msgs.Odometry), &r.good) {
+			return nil
+		}
+	case *msgs.Imu:
+		if r.spoilImu != nil {
+			if e.Message = new(*m); !r.spoilImu(e.Message.(*msgs.Imu)) {
+				return nil
+			}
+		}
+	case *msgs.ChassisState:
+		if !r.reports {
+			return nil
+		}
 	}
-}
-
-func (r *rig) Imu(now time.Duration, m *msgs.Imu) {
-	if r.spoilImu == nil {
-		r.Pilot.Imu(now, m)
-	} else if spoiled := *m; r.spoilImu(&spoiled) {
-		r.Pilot.Imu(now, &spoiled)
-	}
-}
-
-func (r *rig) ChassisState(now time.Duration, m *msgs.ChassisState) {
-	if r.reports {
-		r.Pilot.ChassisState(now, m)
-	}
+	return r.Pilot.Handle(e)
 }
 
 func (r *rig) step() sim.Tick {
@@ -154,7 +154,7 @@ func (r *rig) until(t *testing.T, limit time.Duration, what string, met func(sim
 func (r *rig) runstop(sender string, enabled bool) {
 	m := msgs.Runstop{Header: msgs.Header{Stamp: msgs.TimeOf(r.loop.Now)}, Sender: sender, MotionEnabled: enabled}
 	r.loop.Car.Runstop(&m)
-	r.Runstop(r.loop.Now, &m)
+	event.Send(r, event.Runstop, r.loop.Now, &m)
 }
 
 func inMode(mode pilot.Mode) func(sim.Tick) bool {

@@ -10,6 +10,7 @@ import (
 	"dmdmpc/internal/bag"
 	"dmdmpc/internal/params"
 	"dmdmpc/internal/pilot"
+	"dmdmpc/internal/pilot/event"
 	"dmdmpc/msgs"
 )
 
@@ -126,16 +127,16 @@ func (r *bagReplay) feed(ctx context.Context, m bag.Message) error {
 		if !r.ticking {
 			r.ticking, r.nextTick = true, now
 		}
-		r.Pose(now, &r.odometry)
+		event.Send(r, event.Pose, now, &r.odometry)
 	case r.imu:
-		r.Imu(now, &r.inertial)
+		event.Send(r, event.Imu, now, &r.inertial)
 	case r.chassis:
-		r.ChassisState(now, &r.chassisState)
+		event.Send(r, event.ChassisState, now, &r.chassisState)
 		r.recorded(now, r.chassisState.Steering, r.chassisState.Throttle, r.command == nil, true)
 	case r.command:
 		r.recorded(now, r.sent.Steering, r.sent.Throttle, true, r.chassis == nil)
 	default:
-		r.Runstop(now, &r.runstop)
+		event.Send(r, event.Runstop, now, &r.runstop)
 	}
 	return nil
 }

@@ -15,6 +15,7 @@ import (
 	"dmdmpc/internal/flight"
 	"dmdmpc/internal/params"
 	"dmdmpc/internal/pilot"
+	"dmdmpc/internal/pilot/event"
 	"dmdmpc/internal/report"
 	"dmdmpc/internal/track"
 	"dmdmpc/internal/version"
@@ -132,24 +133,24 @@ func (r *recordReplay) start() (params.Values, pilot.World, error) {
 	return r.withRecordedFiles(v), world, err
 }
 
-// Tune keeps the user's settings on top of a recorded change.
-func (r *recordReplay) Tune(recorded params.Values) error {
-	v, err := r.overlay(recorded)
-	if err != nil {
-		return err
+// Handle keeps the user's settings on top of a recorded change.
+func (r *recordReplay) Handle(e event.Event) error {
+	switch e.Kind {
+	case event.Tune:
+		v, err := r.overlay(*e.Values)
+		if err != nil {
+			return err
+		}
+		e.Values = new(r.withRecordedFiles(v))
+	case event.ChassisState:
+		m := e.Message.(*msgs.ChassisState)
+		r.predictor.command(e.At, m.Steering, m.Throttle)
+	case event.Took:
+		r.page.TickTime(r.lastTick, time.Duration(e.Number))
+		r.timed = true
+	default:
 	}
-	return r.Pilot.Tune(r.withRecordedFiles(v))
-}
-
-func (r *recordReplay) ChassisState(now time.Duration, m *msgs.ChassisState) {
-	r.Pilot.ChassisState(now, m)
-	r.predictor.command(now, m.Steering, m.Throttle)
-}
-
-func (r *recordReplay) TickTook(took time.Duration) {
-	r.Pilot.TickTook(took)
-	r.page.TickTime(r.lastTick, took)
-	r.timed = true
+	return r.session.Handle(e)
 }
 
 func (r *recordReplay) Ticked(now time.Duration, recorded *msgs.ChassisCommand) {

@@ -16,6 +16,7 @@ import (
 	"dmdmpc/internal/flight"
 	"dmdmpc/internal/params"
 	"dmdmpc/internal/pilot"
+	"dmdmpc/internal/pilot/event"
 	"dmdmpc/internal/sim"
 	"dmdmpc/msgs"
 )
@@ -74,13 +75,13 @@ func record(t *testing.T, plant, kernel string) string {
 		switch n {
 		case 40:
 			v.TargetSpeed = 3
-			if err := recorder.Tune(v); err != nil {
+			if err := recorder.Handle(event.Event{Kind: event.Tune, Values: &v}); err != nil {
 				t.Fatal(err)
 			}
 		case 60, 62: // the tick after a late one does not plan
-			recorder.TickTook(30 * time.Millisecond)
+			event.Tell(recorder, event.Took, 0, 30*time.Millisecond)
 		case 150, 160:
-			recorder.Runstop(loop.Now, &msgs.Runstop{Sender: "box", MotionEnabled: n == 160})
+			event.Send(recorder, event.Runstop, loop.Now, &msgs.Runstop{Sender: "box", MotionEnabled: n == 160})
 		}
 	}
 	if err := recorder.Close(); err != nil {

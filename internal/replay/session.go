@@ -8,6 +8,7 @@ import (
 	"dmdmpc/internal/bag"
 	"dmdmpc/internal/params"
 	"dmdmpc/internal/pilot"
+	"dmdmpc/internal/pilot/event"
 	"dmdmpc/internal/report"
 	"dmdmpc/internal/vehicle"
 	"dmdmpc/msgs"
@@ -49,12 +50,14 @@ func newSession(b *bag.Bag, v params.Values, w pilot.World, o Options, result *R
 	return s, nil
 }
 
-// Pose also draws and judges a pose that the pilot drops, such as one off the map.
-func (s *session) Pose(now time.Duration, m *msgs.Odometry) {
-	s.Pilot.Pose(now, m)
-	state, _ := vehicle.FromOdometry(m, s.worldTwist)
-	s.page.Car(now, state)
-	s.predictor.observe(now, m.Header.Stamp.Duration(), state)
+// Handle also draws and judges a pose that the pilot drops, such as one off the map.
+func (s *session) Handle(e event.Event) error {
+	if m, ok := e.Message.(*msgs.Odometry); ok && e.Kind == event.Pose {
+		state, _ := vehicle.FromOdometry(m, s.worldTwist)
+		s.page.Car(e.At, state)
+		s.predictor.observe(e.At, m.Header.Stamp.Duration(), state)
+	}
+	return s.Pilot.Handle(e)
 }
 
 // tick takes a tick. logTime is now on the bag's own clock.

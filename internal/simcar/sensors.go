@@ -7,6 +7,7 @@ import (
 
 	"dmdmpc/internal/params"
 	"dmdmpc/internal/physics"
+	"dmdmpc/internal/pilot/event"
 	"dmdmpc/internal/vehicle"
 	"dmdmpc/msgs"
 )
@@ -58,14 +59,14 @@ func newSensors(v params.Values, step, now time.Duration) sensors {
 }
 
 // observe is called once a step.
-func (s *sensors) observe(now time.Duration, truth *physics.State, sink Sink) {
-	sink.Imu(now, s.readImu(now, truth))
+func (s *sensors) observe(now time.Duration, truth *physics.State, sink event.Handler) {
+	event.Send(sink, event.Imu, now, s.readImu(now, truth))
 	due := now >= s.nextPose
 	if due {
 		s.nextPose += s.posePeriod
 	}
 	if m := s.inTransit.pass(measurement{due, now, *truth}); m.taken {
-		sink.Pose(now, s.readPose(m.stamp, &m.state))
+		event.Send(sink, event.Pose, now, s.readPose(m.stamp, &m.state))
 	}
 }
 

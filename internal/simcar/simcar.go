@@ -8,17 +8,11 @@ import (
 
 	"dmdmpc/internal/params"
 	"dmdmpc/internal/physics"
+	"dmdmpc/internal/pilot/event"
 	"dmdmpc/internal/vehicle"
 	"dmdmpc/msgs"
 	"dmdmpc/pkg/nnmodel"
 )
-
-// Sink receives the car's messages. Each is valid only during the call.
-type Sink interface {
-	Pose(now time.Duration, m *msgs.Odometry)
-	Imu(now time.Duration, m *msgs.Imu)
-	ChassisState(now time.Duration, m *msgs.ChassisState)
-}
 
 // Car is for one goroutine at a time.
 type Car struct {
@@ -87,7 +81,7 @@ func (c *Car) Place(s vehicle.State) { c.state = physics.Rolling(s) }
 // sink each message that falls due, in order of time. Sensor messages due at
 // to are included. The chassis acts at the start of a step, so a command given
 // between two calls can take effect at once, and its ChassisState opens the next call.
-func (c *Car) Advance(to time.Duration, sink Sink) {
+func (c *Car) Advance(to time.Duration, sink event.Handler) {
 	if !c.started && to >= c.now {
 		c.started = true
 		c.sensors.observe(c.now, &c.state, sink)
@@ -95,7 +89,7 @@ func (c *Car) Advance(to time.Duration, sink Sink) {
 	for c.now+c.step <= to {
 		elapsed := c.now - c.start
 		if elapsed%ChassisPeriod == 0 {
-			sink.ChassisState(c.now, c.chassis.Arbitrate(c.now))
+			event.Send(sink, event.ChassisState, c.now, c.chassis.Arbitrate(c.now))
 		}
 		c.plant.advance(&c.state, c.actuators.pass(c.chassis.Applied()), elapsed)
 		c.now += c.step

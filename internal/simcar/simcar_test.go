@@ -11,6 +11,7 @@ import (
 	"dmdmpc/internal/builtin"
 	"dmdmpc/internal/params"
 	"dmdmpc/internal/physics"
+	"dmdmpc/internal/pilot/event"
 	"dmdmpc/internal/vehicle"
 	"dmdmpc/msgs"
 	"dmdmpc/pkg/nnmodel"
@@ -29,23 +30,22 @@ type tape struct {
 	times    []time.Duration // of everything
 }
 
-func (r *tape) Pose(now time.Duration, m *msgs.Odometry) {
-	r.poses, r.arrivals, r.times = append(r.poses, *m), append(r.arrivals, now), append(r.times, now)
-}
-
-func (r *tape) Imu(now time.Duration, m *msgs.Imu) {
-	r.imus, r.times = append(r.imus, *m), append(r.times, now)
-}
-
-func (r *tape) ChassisState(now time.Duration, m *msgs.ChassisState) {
-	r.chassis, r.times = append(r.chassis, *m), append(r.times, now)
+func (r *tape) Handle(e event.Event) error {
+	switch m := e.Message.(type) {
+	case *msgs.Odometry:
+		r.poses, r.arrivals = append(r.poses, *m), append(r.arrivals, e.At)
+	case *msgs.Imu:
+		r.imus = append(r.imus, *m)
+	case *msgs.ChassisState:
+		r.chassis = append(r.chassis, *m)
+	}
+	r.times = append(r.times, e.At)
+	return nil
 }
 
 type discard struct{}
 
-func (discard) Pose(time.Duration, *msgs.Odometry)             {}
-func (discard) Imu(time.Duration, *msgs.Imu)                   {}
-func (discard) ChassisState(time.Duration, *msgs.ChassisState) {}
+func (discard) Handle(event.Event) error { return nil }
 
 func values(t *testing.T, pairs ...string) params.Values {
 	t.Helper()
@@ -66,7 +66,7 @@ func command(stamp time.Duration, u vehicle.Command) *msgs.ChassisCommand {
 }
 
 // hold keeps up a command at 50 Hz for a while.
-func hold(c *Car, u vehicle.Command, span time.Duration, sink Sink) {
+func hold(c *Car, u vehicle.Command, span time.Duration, sink event.Handler) {
 	for end := c.now + span; c.now < end; {
 		c.Command(command(c.now, u))
 		c.Advance(c.now+20*ms, sink)

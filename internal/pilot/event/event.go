@@ -1,0 +1,92 @@
+// Package event is the pilot's one way in. Whatever can affect a command is an
+// Event, so the node, the recorder and replay need only the table below.
+package event
+
+import (
+	"time"
+
+	"dmdmpc/internal/params"
+	"dmdmpc/msgs"
+)
+
+// Kind says what happened.
+type Kind uint8
+
+// The kinds of event.
+const (
+	Pose Kind = iota
+	Imu
+	Runstop
+	ChassisState
+	// Took gives the last tick's duration on the wall clock, in Number.
+	Took
+	// Tune brings new Values of the live parameters.
+	Tune
+	// Resume is the operator's go-ahead.
+	Resume
+	// ClockStep says that the clock was set by Number, and that no such time has passed.
+	ClockStep
+	// Unheard gives the Number of runstop publishers that are matched, but have not spoken.
+	Unheard
+	// Kinds is their number.
+	Kinds
+)
+
+// kinds gives each kind's topic, before remapping, and the type of a kind that is a message.
+var kinds = [Kinds]struct {
+	topic string
+	like  func() msgs.Message
+}{
+	Pose:         {"/pose_estimate", like[msgs.Odometry]},
+	Imu:          {"/imu/imu", like[msgs.Imu]},
+	Runstop:      {"/runstop", like[msgs.Runstop]},
+	ChassisState: {"/chassisState", like[msgs.ChassisState]},
+	Took:         {topic: "/dmdmpc/tick_took"},
+	Tune:         {topic: "/dmdmpc/parameters"},
+	Resume:       {topic: "/dmdmpc/resume"},
+	ClockStep:    {topic: "/dmdmpc/clock_step"},
+	Unheard:      {topic: "/dmdmpc/runstops_unheard"},
+}
+
+func like[M any, P interface {
+	*M
+	msgs.Message
+}]() msgs.Message {
+	return P(new(M))
+}
+
+// Topic is where the node hears this kind, and where a flight record keeps it.
+func (k Kind) Topic() string { return kinds[k].topic }
+
+// NewMessage returns an empty message of this kind, or nil if it has none.
+func (k Kind) NewMessage() msgs.Message {
+	if kinds[k].like == nil {
+		return nil
+	}
+	return kinds[k].like()
+}
+
+// Event is one thing that happened. Only the fields of its Kind are set.
+type Event struct {
+	Kind    Kind
+	At      time.Duration
+	Message msgs.Message
+	Number  int64 // a count, or nanoseconds
+	Values  *params.Values
+}
+
+// A Handler takes events, from one goroutine at a time, and keeps no reference
+// to what they point at. Only a Tune can be refused.
+type Handler interface {
+	Handle(e Event) error
+}
+
+// Send hands h a message.
+func Send(h Handler, k Kind, at time.Duration, m msgs.Message) {
+	_ = h.Handle(Event{Kind: k, At: at, Message: m})
+}
+
+// Tell hands h an event that is at most a number.
+func Tell[N ~int | ~int64](h Handler, k Kind, at time.Duration, number N) {
+	_ = h.Handle(Event{Kind: k, At: at, Number: int64(number)})
+}
