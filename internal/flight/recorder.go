@@ -37,8 +37,8 @@ type Recorder struct {
 
 // Live starts recording a driver that has deadlines, to a file that it closes.
 // The driver's calls then never wait or allocate. If the disk falls behind, events
-// are dropped and the gap is marked; if it fails, recording ends. Each costs one
-// call of warn, from another goroutine.
+// are dropped and the gap is marked; if it runs low or fails, recording ends.
+// Each costs one call of warn, from another goroutine.
 func Live(d pilot.Driver, s Setup, file io.WriteCloser, warn func(string)) (*Recorder, error) {
 	w, err := newWriter(s, file)
 	if err != nil {
@@ -132,10 +132,20 @@ func (r *Recorder) write(w *writer) {
 	w.begin()
 	flushes := time.NewTicker(flushPeriod)
 	defer flushes.Stop()
+	finish := func() error {
+		stopWatching()
+		return w.close()
+	}
+	gauge := gaugeOf(w.file)
 	for failed := false; ; {
 		if err := w.mcap.Flush(); err != nil && !failed && r.warn != nil {
 			failed = true
 			r.warn(fmt.Sprintf("the flight record ends here: %v", err))
+		}
+		if disk := gauge(); disk.low() && !failed && r.warn != nil {
+			r.warn(fmt.Sprintf("the flight record ends here, since only %d MiB of its disk are free; the car drives on", disk.free>>20))
+			r.ended <- finish()
+			return // The queue fills, and a live recorder then drops each event.
 		}
 		select {
 		case <-flushes.C:
@@ -143,8 +153,7 @@ func (r *Recorder) write(w *writer) {
 		case <-r.closing:
 			r.queue.drain(w.add)
 			w.markGap(r.now, r.lost)
-			stopWatching()
-			r.ended <- w.close()
+			r.ended <- finish()
 			return
 		}
 		r.queue.drain(w.add)
