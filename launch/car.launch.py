@@ -42,13 +42,14 @@ def absolute(path):
     return os.path.abspath(os.path.expanduser(path))
 
 
-def node(context, executable, **options):
+def node(context, executable, settings=None, **options):
     """Return one of the package's nodes, set up by the launch arguments."""
     given = context.launch_configurations
     texts = {name: absolute(given[name]) for name in ('model', 'costmap', 'record')}
     texts['sender'] = given['sender']
     parameters = {name: ParameterValue(text, value_type=str) for name, text in texts.items() if text}
     parameters['use_sim_time'] = ParameterValue(LaunchConfiguration('use_sim_time'), value_type=bool)
+    parameters.update(settings or {})
     return Node(
         package='dmdmpc', executable=executable, namespace=given['namespace'],
         parameters=[parameter_file(given['config']), parameters],
@@ -58,8 +59,8 @@ def node(context, executable, **options):
         output='screen', on_exit=Shutdown(), **options)
 
 
-def describe(defaults, arguments=(), more=lambda context: []):
-    """Return the controller's launch, with other defaults, further arguments and more actions."""
+def describe(defaults, arguments=(), more=lambda context: [], settings=None):
+    """Return the controller's launch, with other defaults, further arguments, more actions and fixed parameters."""
     declared = [
         DeclareLaunchArgument(name, default_value=defaults.get(name, default), description=text)
         for name, default, text in [*arguments, *ARGUMENTS]]
@@ -68,7 +69,7 @@ def describe(defaults, arguments=(), more=lambda context: []):
         namespace=LaunchConfiguration('namespace'), arguments=['-d', os.path.join(CONFIG_DIR, 'dmdmpc.rviz')],
         parameters=[{'use_sim_time': LaunchConfiguration('use_sim_time')}],
         remappings=[('/pose_estimate', LaunchConfiguration('pose_topic'))])
-    nodes = OpaqueFunction(function=lambda context: [node(context, 'dmdmpc_node'), *more(context)])
+    nodes = OpaqueFunction(function=lambda context: [node(context, 'dmdmpc_node', settings), *more(context)])
     return LaunchDescription([*declared, rviz, nodes])
 
 

@@ -27,4 +27,5 @@ def player(context):
 
 
 def generate_launch_description():
-    return car['describe']({'use_sim_time': 'true', 'sender': 'dmdmpc_replay'}, ARGUMENTS, player)
+    return car['describe']({'use_sim_time': 'true', 'sender': 'dmdmpc_replay'}, ARGUMENTS, player,
+                           settings={'stand_time': 0.0, 'chassis_flags': False})

@@ -13,6 +13,7 @@ import (
 	"dmdmpc/internal/flight"
 	"dmdmpc/internal/params"
 	"dmdmpc/internal/pilot"
+	"dmdmpc/internal/pilot/status"
 	"dmdmpc/internal/report"
 	"dmdmpc/internal/sim"
 )
@@ -147,7 +148,7 @@ func (c *simCommand) startRecord(loop *sim.Loop, setup flight.Setup) (finish fun
 func (c *simCommand) drive(ctx context.Context, loop *sim.Loop, result *simResult, page *report.Run) (err error) {
 	bar := c.out.progress(int64(c.laps), "laps")
 	defer bar.Close()
-	var warned pilot.Warnings
+	var warned status.Warnings
 	result.Result, err = loop.Run(ctx, c.laps, func(t sim.Tick) {
 		if loop.Stops > result.Stops {
 			result.Stops = loop.Stops

@@ -10,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/vehicle"
 	"dmdmpc/pkg/nnmodel"
 )
@@ -54,6 +55,7 @@ type Model struct {
 	span        float64 // s, of the window so far
 	errorSquare float64
 	delay       delaySearch
+	residual    residual
 }
 
 // regression sums one output's regressors and its error over a window.
@@ -103,8 +105,8 @@ func (m *Model) rate(s vehicle.State, u vehicle.Command) (r [rates]float64) {
 	return r
 }
 
-// Step takes one Euler step of dt seconds.
-func (m *Model) Step(s vehicle.State, u vehicle.Command, dt float64) vehicle.State {
+// Euler takes one step of dt seconds.
+func (m *Model) Euler(s vehicle.State, u vehicle.Command, dt float64) vehicle.State {
 	r := m.rate(s, u)
 	dx, dy := vehicle.Rotate(s.VX, s.VY, s.Yaw)
 	return vehicle.State{
@@ -127,6 +129,12 @@ func (m *Model) Error() float64 { return math.Sqrt(m.errorSquare) }
 
 // Delay returns the actuators' delay that best explains the recent motion.
 func (m *Model) Delay() time.Duration { return m.delay.estimate }
+
+// GuessDelay starts the search for the delay afresh.
+func (m *Model) GuessDelay(delay time.Duration) { m.delay = newDelaySearch(delay) }
+
+// LongestDelay returns the most that the search can find.
+func (m *Model) LongestDelay() time.Duration { return m.delay.least + delaySpan }
 
 // Observe takes the motion between two measurements, under commands that acted
 // delay after they were issued. With learn false it only measures the error.
@@ -188,7 +196,7 @@ func (m *Model) closeWindow(learn bool) {
 			miss = m.filters[out].update(sum.x, miss, noise/arm(out), m.span)
 			m.correct(out)
 		}
-		miss = clamp(miss*arm(out), worst)
+		miss = num.Limit(miss*arm(out), worst)
 		square += miss * miss
 		sum.y = 0
 		clear(sum.x)

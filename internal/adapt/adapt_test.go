@@ -100,7 +100,7 @@ func TestCorrectionsStayBoundedOnNonsense(t *testing.T) {
 		m.ObserveDelay(from, to, weave{})
 		m.Observe(from, to, weave{}, m.Delay(), true)
 		from = to
-		if !(m.Grip() >= 0.549 && m.Grip() <= 1.451 && m.Delay() >= 0 && m.Delay() <= MaxDelay && m.Error() < 18) {
+		if !(m.Grip() >= 0.549 && m.Grip() <= 1.451 && m.Delay() >= 0 && m.Delay() <= delaySpan && m.Error() < 18) {
 			t.Fatalf("grip %g, delay %v, error %g", m.Grip(), m.Delay(), m.Error())
 		}
 	}
@@ -118,7 +118,7 @@ func TestTheKernelsRollOutTheCorrectedModel(t *testing.T) {
 	want, controls := start, make([]kernel.Control, 50)
 	for i := range controls {
 		controls[i] = kernel.Control{Steering: []float32{float32(u.Steering)}, Throttle: []float32{float32(u.Throttle)}}
-		want = m.Step(want, u, step.Seconds())
+		want = m.Euler(want, u, step.Seconds())
 	}
 	for _, k := range kernel.Available() {
 		p := kernel.NewProgram(k, network, must(costmap.New(0, 0, 1, 2, 2, make([]float32, 4))), step.Seconds())

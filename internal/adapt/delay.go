@@ -3,13 +3,14 @@ package adapt
 import (
 	"math"
 	"time"
+
+	"dmdmpc/internal/base/num"
 )
 
 const (
 	delayStep  = 25 * time.Millisecond
 	candidates = 9
-	// MaxDelay is the longest delay that can be learned.
-	MaxDelay = (candidates - 1) * delayStep
+	delaySpan  = (candidates - 1) * delayStep
 )
 
 const (
@@ -22,15 +23,19 @@ const (
 // the one that predicts best. A servo's lag shows as further delay.
 type delaySearch struct {
 	estimate time.Duration
+	least    time.Duration // of the candidates
 	// The errors are band-passed: noise lies above the band, and the model's bias below it.
 	smooth, trend, score [candidates]float64
 }
 
 func newDelaySearch(guess time.Duration) delaySearch {
-	d := delaySearch{estimate: min(guess, MaxDelay)}
+	d := delaySearch{estimate: guess}
+	if guess > delaySpan {
+		d.least = guess - delaySpan/2
+	}
 	for i := range d.score {
 		// A head start for the guess, which a second of steering outweighs.
-		d.score[i] = math.Pow((time.Duration(i)*delayStep-d.estimate).Seconds()/MaxDelay.Seconds(), 2)
+		d.score[i] = math.Pow((d.least+time.Duration(i)*delayStep-d.estimate).Seconds()/delaySpan.Seconds(), 2)
 	}
 	return d
 }
@@ -40,11 +45,11 @@ func (d *delaySearch) observe(dt, change float64, predict func(delay time.Durati
 	const worst = 30 // rad/s²
 	best := 0
 	for i := range d.score {
-		miss := change/dt - predict(time.Duration(i)*delayStep)
+		miss := change/dt - predict(d.least+time.Duration(i)*delayStep)
 		if math.IsNaN(miss) {
 			return
 		}
-		d.smooth[i] += (clamp(miss, worst) - d.smooth[i]) * dt / (smoothMemory + dt)
+		d.smooth[i] += (num.Limit(miss, worst) - d.smooth[i]) * dt / (smoothMemory + dt)
 		d.trend[i] += (d.smooth[i] - d.trend[i]) * dt / (trendMemory + dt)
 		band := d.smooth[i] - d.trend[i]
 		d.score[i] += dt * (band*band - d.score[i]/delayMemory)
@@ -53,8 +58,8 @@ func (d *delaySearch) observe(dt, change float64, predict func(delay time.Durati
 		}
 	}
 	const fastest = 0.1 // s of delay in a second, so that the plan keeps its footing
-	target := d.refine(best) * delayStep.Seconds()
-	d.estimate += time.Duration(clamp(target-d.estimate.Seconds(), fastest*dt) * float64(time.Second))
+	target := d.least.Seconds() + d.refine(best)*delayStep.Seconds()
+	d.estimate += time.Duration(num.Limit(target-d.estimate.Seconds(), fastest*dt) * float64(time.Second))
 }
 
 // refine returns the lowest point of the parabola through the best score and its neighbours.

@@ -3,6 +3,8 @@ package adapt
 import (
 	"math"
 
+	"dmdmpc/internal/base/num"
+
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -45,9 +47,9 @@ func (f *filter) update(x []float64, y, noise, dt float64) float64 {
 	}
 	variance := floats.Dot(x, f.gain) + noise*noise
 	miss := y - floats.Dot(x, f.coefficients)
-	believed := clamp(miss, outlier*math.Sqrt(variance)) // a crash teaches little
+	believed := num.Limit(miss, outlier*math.Sqrt(variance)) // a crash teaches little
 	for i, g := range f.gain {
-		f.coefficients[i] = clamp(f.coefficients[i]+g*believed/variance, outlier*f.prior[i])
+		f.coefficients[i] = num.Limit(f.coefficients[i]+g*believed/variance, outlier*f.prior[i])
 		line := f.covariance[i*n : (i+1)*n]
 		for j, h := range f.gain {
 			line[j] -= g * h / variance
@@ -55,5 +57,3 @@ func (f *filter) update(x []float64, y, noise, dt float64) float64 {
 	}
 	return miss
 }
-
-func clamp(x, limit float64) float64 { return min(max(x, -limit), limit) }

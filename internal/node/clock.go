@@ -6,7 +6,6 @@ import (
 
 	"dmdmpc/internal/dds"
 	"dmdmpc/internal/pilot"
-	"dmdmpc/internal/ros"
 )
 
 // clock is the system's time or, under use_sim_time, the latest on /clock.
@@ -14,6 +13,26 @@ type clock struct {
 	simulated bool
 	heard     atomic.Bool
 	latest    atomic.Int64
+	system    func() time.Duration
+	lead      atomic.Int64 // of the system's time over the monotonic clock
+}
+
+// follow catches up with the system's time, and returns by how much that has been set since the last call.
+func (c *clock) follow() (step time.Duration) {
+	const least = time.Millisecond // more than slewing can do between two ticks
+	if c.simulated {
+		return 0
+	}
+	for {
+		before, system := dds.Monotonic(), c.system()
+		if dds.Monotonic()-before > least/4 {
+			continue // the thread was interrupted between the readings
+		}
+		if step = system - before - time.Duration(c.lead.Swap(int64(system-before))); step.Abs() < least {
+			return 0
+		}
+		return step
+	}
 }
 
 func (c *clock) set(t time.Duration) {
@@ -29,7 +48,7 @@ func (c *clock) now() time.Duration {
 	if c.simulated {
 		return time.Duration(c.latest.Load())
 	}
-	return ros.Now()
+	return dds.Monotonic() + time.Duration(c.lead.Load())
 }
 
 // steady is the time of deadlines, which setting the system's clock must not move.

@@ -5,6 +5,7 @@ import (
 	"testing"
 	"time"
 
+	"dmdmpc/internal/dds"
 	"dmdmpc/internal/pilot"
 )
 
@@ -57,5 +58,17 @@ func TestHistogramQuantiles(t *testing.T) {
 	h.add(time.Second)
 	if got, want := h.String(), "p50 5.00, p99 9.90, p99.9 9.99, max 1000.00 ms"; got != want || h.quantile(1) != time.Second {
 		t.Errorf("got %s, want %s", got, want)
+	}
+}
+
+func TestSettingTheSystemsClockIsNoticed(t *testing.T) {
+	lead := time.Hour
+	c := clock{system: func() time.Duration { return dds.Monotonic() + lead }}
+	c.follow()
+	for _, step := range []time.Duration{0, 5 * time.Second, 0, -3 * time.Second} {
+		lead += step
+		if got := c.follow(); (got-step).Abs() > time.Millisecond || (time.Duration(c.lead.Load())-lead).Abs() > time.Millisecond {
+			t.Errorf("a step of %v was taken for %v", step, got)
+		}
 	}
 }

@@ -6,6 +6,7 @@ import (
 
 	"dmdmpc/internal/dds"
 	"dmdmpc/internal/pilot"
+	"dmdmpc/internal/pilot/status"
 	"dmdmpc/internal/ros"
 	"dmdmpc/msgs"
 )
@@ -36,7 +37,7 @@ func (c *commander) arm() (err error) {
 func (c *commander) send(out *pilot.Output) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.released || c.exiting && out.Status.Mode == pilot.Driving { // planned before the signal came
+	if c.released || c.exiting && out.Status.Mode == status.Driving { // planned before the signal came
 		return
 	}
 	c.last, c.inCommand = out.Command, out.Publish

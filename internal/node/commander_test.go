@@ -8,6 +8,7 @@ import (
 
 	"dmdmpc/internal/dds/ddstest"
 	"dmdmpc/internal/pilot"
+	"dmdmpc/internal/pilot/status"
 	"dmdmpc/internal/ros"
 	"dmdmpc/msgs"
 )
@@ -26,16 +27,16 @@ func TestOnlyBrakingFollowsASignal(t *testing.T) {
 	c := commander{topic: n.Publisher("/command", got.TypeName(), ros.Reliable), clock: &clock{}}
 	must(0, c.arm())
 	defer func() { must(0, c.writer.Write(nil, nil)) }() // the writer is about to go
-	tick := func(mode pilot.Mode, throttle float64) {
-		c.send(&pilot.Output{Publish: true, Command: msgs.ChassisCommand{Throttle: throttle}, Status: pilot.Status{Mode: mode}})
+	tick := func(mode status.Mode, throttle float64) {
+		c.send(&pilot.Output{Publish: true, Command: msgs.ChassisCommand{Throttle: throttle}, Status: status.Status{Mode: mode}})
 	}
 
-	tick(pilot.Driving, 0.5)
+	tick(status.Driving, 0.5)
 	c.stop()
-	tick(pilot.Driving, 0.6)
-	tick(pilot.Stopping, -0.3)
+	tick(status.Driving, 0.6)
+	tick(status.Stopping, -0.3)
 	c.stop()
-	tick(pilot.Stopping, -0.4)
+	tick(status.Stopping, -0.4)
 	chassis.Drain()
 	if want := []float64{0.5, 0, -0.3, 0}; !slices.Equal(throttles, want) {
 		t.Errorf("throttles %v, want %v", throttles, want)

@@ -6,7 +6,7 @@ import (
 	"unsafe"
 
 	"dmdmpc/internal/params"
-	"dmdmpc/internal/pilot"
+	"dmdmpc/internal/pilot/status"
 	"dmdmpc/internal/ros"
 	"dmdmpc/msgs"
 )
@@ -103,12 +103,12 @@ func (h *health) publish(m *monitor) {
 			h.warn(a.name, a.advice)
 		}
 	}
-	if s.Mode != pilot.Driving {
+	if s.Mode != status.Driving {
 		report.Level = levelError
-		if s.Mode == pilot.Waiting {
+		if s.Mode == status.Waiting {
 			report.Level = levelWarning
 		}
-		if s.Fault != pilot.NoFault {
+		if s.Fault != status.NoFault {
 			report.Message = s.Fault.Advice()
 		}
 	}

@@ -13,6 +13,7 @@ import (
 	"dmdmpc/internal/params"
 	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/pilot/event"
+	"dmdmpc/internal/pilot/status"
 	"dmdmpc/internal/ros"
 	"dmdmpc/internal/vehicle"
 	"dmdmpc/msgs"
@@ -33,7 +34,7 @@ const ticksPerPlan = 5
 // summary is what the monitor learns of a tick.
 type summary struct {
 	now     time.Duration
-	status  pilot.Status
+	status  status.Status
 	missed  int           // ticks, just before this one
 	took    time.Duration // from waking until the command was out
 	latency time.Duration // from the newest pose's arrival until then; 0 without a new pose or a command
@@ -52,9 +53,11 @@ type loop struct {
 	waiter    *dds.Waiter
 
 	ticks       int
-	status      pilot.Status
+	status      status.Status
 	poseArrived time.Duration // 0 if none has since the last tick
 	shutdown    msgs.Runstop
+	runstops    *ros.Subscription
+	unheard     int // of their publishers, as the pilot was last told
 
 	phase     atomic.Int32
 	requests  chan func()
@@ -66,11 +69,12 @@ type loop struct {
 func newLoop(n *ros.Node, v params.Values, driver pilot.Driver, path func([]vehicle.State) []vehicle.State) *loop {
 	l := &loop{
 		driver: driver, path: path, inbox: n.NewInbox(), tocks: n.NewInbox(), waiter: n.NewWaiter(),
-		clock: clock{simulated: v.UseSimTime}, shutdown: msgs.Runstop{Sender: "dmdmpc_shutdown"},
+		clock: clock{simulated: v.UseSimTime, system: ros.Now}, shutdown: msgs.Runstop{Sender: "dmdmpc_shutdown"},
 		requests: make(chan func(), 1), summaries: make(chan summary, 256),
 		sparePath: make(chan []vehicle.State, 1), ended: make(chan struct{}),
 	}
 	l.sparePath <- make([]vehicle.State, 0, v.Horizon+1)
+	l.clock.follow()
 	l.commander.clock = &l.clock
 	l.commander.topic = n.Publisher(CommandTopic(v.Sender), l.commander.last.TypeName(), dds.QoS{Reliable: true, Depth: 1})
 
@@ -82,6 +86,9 @@ func newLoop(n *ros.Node, v params.Values, driver pilot.Driver, path func([]vehi
 				}
 				event.Send(driver, k, l.clock.at(arrived), m)
 			})
+			if k == event.Runstop {
+				l.runstops = l.inbox.Subscriptions[len(l.inbox.Subscriptions)-1]
+			}
 		}
 	}
 	var tock msgs.Clock
@@ -116,6 +123,9 @@ func (l *loop) run() {
 // step waits for the next thing to do and does it. It reports whether to go on.
 func (l *loop) step() bool {
 	l.tocks.Drain()
+	if step := l.clock.follow(); step != 0 {
+		event.Tell(l.driver, event.ClockStep, l.clock.now(), step)
+	}
 	select {
 	case request := <-l.requests:
 		request()
@@ -125,7 +135,7 @@ func (l *loop) step() bool {
 	case leaving:
 		return false
 	case braking:
-		if l.status.Mode != pilot.Driving && l.status.Mode != pilot.Stopping {
+		if l.status.Mode != status.Driving && l.status.Mode != status.Stopping {
 			return false
 		}
 		l.shutdown.Header.Stamp = msgs.TimeOf(l.clock.now())
@@ -150,6 +160,10 @@ func (l *loop) tick(missed int) {
 	woke := dds.Monotonic()
 	l.inbox.Drain()
 	s := summary{now: l.clock.now(), missed: missed}
+	if unheard := l.runstops.Unheard(); unheard != l.unheard {
+		l.unheard = unheard
+		event.Tell(l.driver, event.Unheard, s.now, unheard)
+	}
 	out := l.driver.Tick(s.now)
 	l.tocks.Drain() // before the command lets a simulator in lockstep go on
 	l.commander.send(&out)
@@ -216,9 +230,9 @@ func (l *loop) tune(v params.Values) error {
 }
 
 func (l *loop) resume() (string, error) {
-	var status pilot.Status
+	var was status.Status
 	err := l.between(func() error {
-		if status = l.status; status.Healthy && status.Mode != pilot.Driving {
+		if was = l.status; was.Healthy && was.Mode != status.Driving {
 			event.Tell(l.driver, event.Resume, l.clock.now(), 0)
 		}
 		return nil
@@ -226,10 +240,12 @@ func (l *loop) resume() (string, error) {
 	switch {
 	case err != nil:
 		return "", err
-	case status.Mode == pilot.Driving:
+	case was.Mode == status.Driving:
 		return "the car is driving already", nil
-	case !status.Healthy:
-		return "", fmt.Errorf("not resuming while the fault %s is present: %s", status.Fault, status.Fault.Advice())
+	case !was.Healthy:
+		return "", fmt.Errorf("not resuming while the fault %s is present: %s", was.Fault, was.Fault.Advice())
+	case was.Fault == status.Held || was.Fault == status.NotStanding:
+		return "resuming once the car has stood level and still for stand_time", nil
 	}
 	return "resuming", nil
 }

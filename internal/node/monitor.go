@@ -5,7 +5,7 @@ import (
 
 	"dmdmpc/internal/dds"
 	"dmdmpc/internal/params"
-	"dmdmpc/internal/pilot"
+	"dmdmpc/internal/pilot/status"
 	"dmdmpc/internal/ros"
 	"dmdmpc/internal/track"
 	"dmdmpc/msgs"
@@ -82,7 +82,7 @@ func (m *monitor) observe(s *summary) {
 	}
 }
 
-func (m *monitor) logChanges(now *pilot.Status) (changed bool) {
+func (m *monitor) logChanges(now *status.Status) (changed bool) {
 	was := &m.last.status
 	if m.loop.exiting() { // the car's nodes are leaving too, which is no fault
 		if now.Mode != was.Mode {
@@ -99,11 +99,11 @@ func (m *monitor) logChanges(now *pilot.Status) (changed bool) {
 	switch {
 	case now.Mode == was.Mode && now.Fault == was.Fault:
 		return now.Warnings != was.Warnings
-	case now.Fault == pilot.NoFault:
+	case now.Fault == status.NoFault:
 		m.log.Infof("%s", now.Mode)
-	case now.Mode == pilot.Waiting && now.Fault == pilot.PoseAbsent:
+	case now.Mode == status.Waiting && now.Fault == status.PoseAbsent:
 		m.log.Infof("waiting for a pose")
-	case now.Mode == pilot.Stopping && was.Mode == pilot.Driving:
+	case now.Mode == status.Stopping && was.Mode == status.Driving:
 		m.log.Errorf("%s on %s: %s", now.Mode, now.Fault, now.Fault.Advice())
 	default:
 		m.log.Warnf("%s on %s: %s", now.Mode, now.Fault, now.Fault.Advice())

@@ -118,10 +118,16 @@ func drive(ctx context.Context, n *ros.Node, l *loop, m *monitor, v params.Value
 		close(l.ended) // for any request that is waiting
 		return err
 	}
+	const discoveryTime = 300 * time.Millisecond
+	started := time.Now()
 	n.Log.Infof("%s", l.describe())
 	debug.FreeOSMemory() // what loading left behind; from here on nothing is allocated
 	var monitoring sync.WaitGroup
 	monitoring.Go(m.run)
+	select { // a runstop's publisher may be discovered a little after the pose's
+	case <-time.After(time.Until(started.Add(discoveryTime))):
+	case <-ctx.Done():
+	}
 	if ctx.Err() != nil { // a signal came during the start
 		l.advance(leaving)
 	}

@@ -243,3 +243,21 @@ func TestCommandLine(t *testing.T) {
 		}
 	}
 }
+
+func TestARunstopPublisherThatHasNotSpokenIsWaitedFor(t *testing.T) {
+	t.Parallel()
+	r := newRig(t, "")
+	slow := r.advertise(RunstopTopic, &msgs.Runstop{})
+	r.trigger("reload_parameters") // its reply follows the discovery of that publisher
+	for range 45 {
+		r.advance()
+		r.trigger("reload_parameters")
+	}
+	r.diagnostics("fault", "runstop_unheard")
+	r.send(slow, &msgs.Runstop{Sender: "slow"})
+	r.advance()
+	r.diagnostics("fault", "runstop")
+	if commands := r.pending(); commands != nil {
+		t.Errorf("commands %v", commands)
+	}
+}

@@ -109,6 +109,7 @@ func newRig(t *testing.T, args string, prepare ...func(*exec.Cmd)) *rig {
 	r.Process = ddstest.Start(t, cmd)
 	// A reply shows that the node has discovered all the endpoints above.
 	r.trigger("reload_parameters")
+	r.send(r.runstop, &msgs.Runstop{Sender: "rig", MotionEnabled: true})
 	// Time starts at zero, with one tick that has no pose. The control thread takes it before it answers.
 	r.send(r.clock, &msgs.Clock{})
 	r.trigger("resume")

@@ -20,7 +20,7 @@ type Planner struct {
 	NoiseCorrelation float64 `param:"noise_correlation" default:"0" range:"0,0.99" help:"ρ: the correlation of a sample's noise from one step to the next."`
 	Smoothing        bool    `param:"smoothing" default:"false" help:"Pass the plan through a five-point Savitzky-Golay filter after each update."`
 	MinThrottle      float64 `param:"min_throttle" default:"-1" range:"-1,0" help:"The hardest rear braking that a plan may use."`
-	MaxThrottle      float64 `param:"max_throttle" default:"0.45" range:"0,1" help:"The most throttle that is ever sent."`
+	MaxThrottle      float64 `param:"max_throttle" default:"0.45" range:"0,1" help:"The most forward throttle that is ever sent, and the most of either sign in a recovery."`
 	Shift            string  `param:"shift" default:"zero" oneof:"zero,repeat" help:"What fills the end of the shifted plan. With repeat the tail wanders and the car can stall."`
 	Threads          int     `param:"threads" default:"0" range:"0,256" help:"Threads for the rollouts. 0 takes all CPUs but one. The result does not depend on it."`
 	Seed             int     `param:"seed" default:"1" range:"0,9007199254740991" help:"Seed of the random numbers."`
@@ -36,7 +36,7 @@ func (p *Planner) check(v *Values) error {
 
 // Cost holds the terms of a rollout's cost.
 type Cost struct {
-	TargetSpeed     float64 `param:"target_speed" default:"5" range:"0,50" unit:"m/s" live:"true" help:"The speed to aim for."`
+	TargetSpeed     float64 `param:"target_speed" default:"5" range:"0,50" unit:"m/s" live:"true" help:"The speed to aim for. 0 brakes the car and holds it."`
 	SpeedWeight     float64 `param:"speed_weight" default:"8" range:"0,1000000" live:"true" help:"w1: weight of the speed error."`
 	SpeedExponent   int     `param:"speed_exponent" default:"2" range:"1,2" live:"true" help:"k: the power of the speed error."`
 	TrackWeight     float64 `param:"track_weight" default:"200" range:"0,1000000" live:"true" help:"w2: weight of the map's value under the car."`

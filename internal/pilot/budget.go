@@ -21,6 +21,15 @@ type budget struct {
 	late            bool          // the last tick ran into this one's time
 }
 
+// next returns the samples of the coming tick: none if the last ran into its time.
+func (b *budget) next() int {
+	if b.late {
+		b.late = false
+		return 0
+	}
+	return b.samples
+}
+
 // record takes the duration of a tick that improved the plan.
 func (b *budget) record(took time.Duration) {
 	// One slow tick is the scheduler's doing; two in a row are ours.

@@ -1,11 +1,16 @@
 package pilot
 
-import "time"
+import (
+	"time"
 
-// clock turns the driver's time, which a looping bag rewinds, into one that
-// does not go back. Stamps take the same offset.
+	"dmdmpc/internal/pilot/history"
+)
+
+// clock turns the driver's time, which a looping bag rewinds and an operator may
+// set, into one that runs on evenly. Stamps take the same offset.
 type clock struct {
 	offset, latest time.Duration
+	lastTick       time.Duration
 }
 
 // messageTime allows for messages having been timed on other threads, and so
@@ -15,19 +20,17 @@ func (p *Pilot) messageTime(now time.Duration) time.Duration {
 	return p.readClock(now, p.clock.latest-slack)
 }
 
-func (p *Pilot) tickTime(now time.Duration) time.Duration { return p.readClock(now, p.lastTick) }
-
 // readClock takes a time before earliest for a rewind. The car may then be
 // anywhere, so the pilot starts afresh from the next pose, and stops if none comes.
 func (p *Pilot) readClock(now, earliest time.Duration) time.Duration {
 	c := &p.clock
 	if now+c.offset < earliest {
-		c.offset = c.latest + Period - now
-		p.anchored, p.direction = false, 0
-		p.planner.restart(now + c.offset)
+		c.offset, p.course.direction = c.latest+Period-now, 0
+		p.senses.Relocate()
+		p.dynamics.Restart(now + c.offset)
 	}
-	if now+c.offset-c.latest > commandLifetime {
-		p.anchored = false // the clock may have been stepped, and the car not moved at all
+	if now+c.offset-c.latest > history.CommandLifetime {
+		p.senses.Relocate() // the clock may have leapt, and the car not moved at all
 	}
 	c.latest = max(c.latest, now+c.offset)
 	return now + c.offset

@@ -1,9 +1,9 @@
 package pilot
 
 import (
-	"math"
 	"time"
 
+	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/vehicle"
 	"dmdmpc/msgs"
 )
@@ -15,16 +15,16 @@ const frontBrakeNotMine = -5
 // brake alone, since nobody will be there to release the rear one before it reverses.
 func StopCommand(now time.Duration, sender string, steering float64) msgs.ChassisCommand {
 	return msgs.ChassisCommand{
-		Header: msgs.Header{Stamp: msgs.TimeOf(now)}, Sender: sender, Steering: clamp(steering, -1, 1), FrontBrake: 1,
+		Header: msgs.Header{Stamp: msgs.TimeOf(now)}, Sender: sender, Steering: num.Clamp(num.Known(steering), -1, 1), FrontBrake: 1,
 	}
 }
 
 // limit is the last check on every actuator.
 func (p *Pilot) limit(u vehicle.Command) vehicle.Command {
 	return vehicle.Command{
-		Steering:   clamp(u.Steering, -1, 1),
-		Throttle:   clamp(u.Throttle, -1, p.values.MaxThrottle),
-		FrontBrake: clamp(u.FrontBrake, 0, 1),
+		Steering:   num.Clamp(num.Known(u.Steering), -1, 1),
+		Throttle:   num.Clamp(num.Known(u.Throttle), -1, p.values.MaxThrottle),
+		FrontBrake: num.Clamp(num.Known(u.FrontBrake), 0, 1),
 	}
 }
 
@@ -37,12 +37,4 @@ func (p *Pilot) message(now time.Duration, u vehicle.Command) msgs.ChassisComman
 		m.FrontBrake = frontBrakeNotMine
 	}
 	return m
-}
-
-// clamp turns NaN into 0.
-func clamp(x, lo, hi float64) float64 {
-	if math.IsNaN(x) {
-		return 0
-	}
-	return min(max(x, lo), hi)
 }

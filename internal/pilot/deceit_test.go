@@ -7,6 +7,7 @@ import (
 
 	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/pilot/event"
+	"dmdmpc/internal/pilot/status"
 	"dmdmpc/internal/sim"
 	"dmdmpc/internal/vehicle"
 	"dmdmpc/msgs"
@@ -33,7 +34,7 @@ func TestAPoseFrozenAtRestNeverLetsTheCarRun(t *testing.T) {
 			return true
 		}
 		k := r.run(10*time.Second, staysOnTrack(t, s))
-		if k.Publish || k.Status.Fault != pilot.PoseFrozen || k.Car.Speed() > 0.1 {
+		if k.Publish || k.Status.Fault != status.PoseFrozen || k.Car.Speed() > 0.1 {
 			t.Errorf("frozen after %v: %+v", before, k)
 		}
 		r.spoilPose = nil
@@ -48,10 +49,10 @@ func TestAClockSteppedForwardStillStopsTheCarProperly(t *testing.T) {
 		r.run(3 * time.Second)
 		r.loop.Now += step
 		r.loop.Car = must(sim.NewCar(s.plant, s.Values, s.world, r.last.Car, r.loop.Now))
-		if k := r.step(); k.Status.Fault != pilot.Overrun || k.Command.Throttle >= 0 || k.Status.Pose.Dropped > 0 {
+		if k := r.step(); k.Status.Fault != status.Overrun || k.Command.Throttle >= 0 || k.Status.Pose.Dropped > 0 {
 			t.Errorf("after %v: %+v", step, k)
 		}
-		if k := r.run(4*time.Second, staysOnTrack(t, s)); k.Status.Mode != pilot.Driving {
+		if k := r.run(4*time.Second, staysOnTrack(t, s)); k.Status.Mode != status.Driving {
 			t.Errorf("after %v: %+v", step, k)
 		}
 	}
@@ -63,9 +64,9 @@ func TestAStuckImuIsSetAside(t *testing.T) {
 		r := s.rig(t)
 		r.run(2 * time.Second)
 		r.spoilImu = func(m *msgs.Imu) bool { m.AngularVelocity = msgs.Vector3{Z: yawRate}; return true }
-		var warned pilot.Warnings
+		var warned status.Warnings
 		k := r.run(15*time.Second, staysOnTrack(t, s), func(k sim.Tick) { warned |= k.Status.Warnings })
-		if warned&pilot.ImuDisagrees == 0 || warned&pilot.Stalled != 0 || k.Car.VX < 3 {
+		if warned&status.ImuDisagrees == 0 || warned&status.Stalled != 0 || k.Car.VX < 3 {
 			t.Errorf("stuck at %g: warnings %q, %+v", yawRate, warned, k)
 		}
 	}
@@ -78,8 +79,9 @@ func TestHandoverFromTheRadio(t *testing.T) {
 	manually := func(d time.Duration, throttle float64) {
 		r.run(d, func(k sim.Tick) {
 			r.loop.Car.Command(&msgs.ChassisCommand{Header: k.Command.Header, Throttle: throttle})
-			event.Send(r.Pilot, event.ChassisState, k.Now, &msgs.ChassisState{Header: k.Command.Header, Throttle: throttle, ThrottleCommander: "RC"})
-			if k.Status.Warnings&pilot.Stalled != 0 {
+			event.Send(r.Pilot, event.ChassisState, k.Now, &msgs.ChassisState{Header: k.Command.Header, Throttle: throttle, ThrottleCommander: "RC",
+				ThrottleRelayEnabled: true, AutonomousEnabled: true, RunstopMotionEnabled: true})
+			if k.Status.Warnings&status.Stalled != 0 {
 				t.Fatalf("a person's standing still was taken for a stall: %+v", k)
 			}
 		})
@@ -88,10 +90,10 @@ func TestHandoverFromTheRadio(t *testing.T) {
 
 	// The person points the car the other way, and drives off.
 	r.spoilPose = lose
-	r.until(t, 3*time.Second, "stopped", inMode(pilot.Stopped))
+	r.until(t, 3*time.Second, "stopped", inMode(status.Stopped))
 	r.loop.Car.Place(vehicle.State{X: s.start.X + 6*math.Cos(s.start.Yaw), Y: s.start.Y, Yaw: s.start.Yaw + math.Pi})
 	r.spoilPose = nil
-	r.until(t, time.Second, "driving", inMode(pilot.Driving))
+	r.until(t, time.Second, "driving", inMode(status.Driving))
 	manually(1500*time.Millisecond, 0.2)
 
 	circuit := s.world.Track.Circuit
@@ -131,7 +133,7 @@ func TestOneBadPoseAmongSparseOnesIsOnlyCounted(t *testing.T) {
 		}
 	})
 	r.run(10*time.Second, func(k sim.Tick) {
-		if k.Status.Mode != pilot.Driving {
+		if k.Status.Mode != status.Driving {
 			t.Fatalf("%+v", k)
 		}
 	})

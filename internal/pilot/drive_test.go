@@ -13,6 +13,7 @@ import (
 	"dmdmpc/internal/params"
 	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/pilot/event"
+	"dmdmpc/internal/pilot/status"
 	"dmdmpc/internal/sim"
 	"dmdmpc/internal/vehicle"
 	"dmdmpc/msgs"
@@ -22,7 +23,7 @@ import (
 func (r *rig) cleanLaps(t *testing.T, laps int) (meanLap float64, result sim.Result) {
 	t.Helper()
 	result, err := r.loop.Run(t.Context(), laps, func(k sim.Tick) {
-		if k.Status.Warnings != 0 || k.Status.Pose.Dropped > 0 || k.Status.Mode > pilot.Driving {
+		if k.Status.Warnings != 0 || k.Status.Pose.Dropped > 0 || k.Status.Mode > status.Driving {
 			t.Fatalf("%+v", k)
 		}
 	})
@@ -160,16 +161,16 @@ func TestTuneKeepsThePlan(t *testing.T) {
 }
 
 func TestSetUpMistakesAreNamed(t *testing.T) {
-	for want, mistake := range map[pilot.Warnings]func(s *scenario, car *params.Values){
-		pilot.ImuUpsideDown: func(_ *scenario, car *params.Values) { car.ImuMounting = "z_up" },
-		pilot.SteeringSign:  func(_ *scenario, car *params.Values) { car.CarSteeringGain = -1 },
-		pilot.TwistFrame:    func(_ *scenario, car *params.Values) { car.TwistFrame = "body" },
-		0:                   func(s *scenario, car *params.Values) { s.TwistFrame, car.TwistFrame = "body", "body" },
+	for want, mistake := range map[status.Warnings]func(s *scenario, car *params.Values){
+		status.ImuUpsideDown:   func(_ *scenario, car *params.Values) { car.ImuMounting = "z_up" },
+		status.SteeringSign:    func(_ *scenario, car *params.Values) { car.CarSteeringGain = -1 },
+		status.TwistFrameWrong: func(_ *scenario, car *params.Values) { car.TwistFrame = "body" },
+		0:                      func(s *scenario, car *params.Values) { s.TwistFrame, car.TwistFrame = "body", "body" },
 	} {
 		s := onOval()
 		car := s.Values
 		mistake(&s, &car)
-		var got pilot.Warnings
+		var got status.Warnings
 		s.mismatched(t, car).run(8*time.Second, func(k sim.Tick) { got |= k.Status.Warnings })
 		if got&want != want || want == 0 && got != 0 {
 			t.Errorf("warnings %q, want %q", got, want)
@@ -181,7 +182,7 @@ func TestLosingTheImuOnlyWarns(t *testing.T) {
 	r := onOval().rig(t)
 	r.run(time.Second)
 	r.spoilImu = func(m *msgs.Imu) bool { m.AngularVelocity.Z = math.NaN(); return true }
-	if k := r.run(4 * time.Second); k.Status.Warnings != pilot.ImuAbsent || k.Status.Mode != pilot.Driving || k.Car.VX < 3 {
+	if k := r.run(4 * time.Second); k.Status.Warnings != status.ImuAbsent || k.Status.Mode != status.Driving || k.Car.VX < 3 {
 		t.Errorf("%+v", k)
 	}
 }
@@ -198,7 +199,7 @@ func spinAndRecover(t *testing.T, s scenario) {
 		r := s.rig(t)
 		r.run(600 * time.Millisecond)
 		r.spoilPose = lose
-		r.until(t, 3*time.Second, "stopped", inMode(pilot.Stopped))
+		r.until(t, 3*time.Second, "stopped", inMode(status.Stopped))
 		r.loop.Car.Place(vehicle.State{X: s.start.X, Y: s.start.Y, Yaw: s.start.Yaw + turn})
 		r.spoilPose = nil
 

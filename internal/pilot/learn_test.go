@@ -8,6 +8,7 @@ import (
 
 	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/pilot/event"
+	"dmdmpc/internal/pilot/status"
 	"dmdmpc/internal/sim"
 	"dmdmpc/internal/stress"
 	"dmdmpc/msgs"
@@ -44,7 +45,7 @@ func TestDefaultKeepsDrawnCarsOnTheTrack(t *testing.T) {
 	}
 }
 
-func learned(s pilot.Status) [3]float64 { return [3]float64{s.Grip, s.ModelError, s.Delay.Seconds()} }
+func learned(s status.Status) [3]float64 { return [3]float64{s.Grip, s.ModelError, s.Delay.Seconds()} }
 
 func TestLearningIsFrozenUnlessThePilotDrives(t *testing.T) {
 	s := newScenario("default", "builtin", "builtin:oval", "")
@@ -62,7 +63,8 @@ func TestLearningIsFrozenUnlessThePilotDrives(t *testing.T) {
 		}
 	}
 	frozen("manual driving", func(k sim.Tick) {
-		event.Send(r.Pilot, event.ChassisState, k.Now, &msgs.ChassisState{Header: k.Command.Header, SteeringCommander: "RC"})
+		event.Send(r.Pilot, event.ChassisState, k.Now, &msgs.ChassisState{Header: k.Command.Header, SteeringCommander: "RC",
+			ThrottleRelayEnabled: true, AutonomousEnabled: true, RunstopMotionEnabled: true})
 	})
 	frozen("a runstop", func(sim.Tick) { r.runstop("box", false) })
 }

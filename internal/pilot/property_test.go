@@ -2,6 +2,7 @@ package pilot_test
 
 import (
 	"flag"
+	"maps"
 	"math"
 	"os"
 	"runtime"
@@ -10,8 +11,8 @@ import (
 
 	"pgregory.net/rapid"
 
-	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/pilot/event"
+	"dmdmpc/internal/pilot/status"
 	"dmdmpc/internal/sim"
 	"dmdmpc/msgs"
 )
@@ -29,17 +30,20 @@ func TestMain(m *testing.M) {
 // ticksPerCheck times -rapid.checks is the length of the run.
 const ticksPerCheck = 500
 
-// referee knows what was done to the inputs, and holds each tick against that.
+// referee knows what was done to the inputs, and holds each tick against the
+// invariants that docs/safety.md lists.
 type referee struct {
 	t           *rapid.T
 	maxThrottle float64
 	previous    sim.Tick
 
-	plausibleAt   time.Duration // when a pose that might be accepted was last sent
-	truthful      bool          // whether every input so far could be told from a lie
-	refusedUntil  time.Duration
-	faultyAt      time.Duration
-	stoppingSince time.Duration
+	plausibleAt     time.Duration            // when a pose that might be accepted was last sent
+	truthful        bool                     // whether every input so far could be told from a lie
+	refusedAt       map[string]time.Duration // by each runstop that holds
+	pressed, manual bool                     // at the chassis
+	faultyAt        time.Duration
+	handledAt       time.Duration // when the car was last reported upset or off the track
+	stoppingSince   time.Duration
 }
 
 func (r *referee) check(k sim.Tick) {
@@ -49,22 +53,32 @@ func (r *referee) check(k sim.Tick) {
 		}
 	}
 	u, mode, was := k.Command, k.Status.Mode, r.previous.Status.Mode
-	if k.Now-r.plausibleAt > 100*time.Millisecond || k.Now < r.refusedUntil {
+	if k.Now-r.plausibleAt > 100*time.Millisecond || r.pressed || r.manual {
 		r.faultyAt = k.Now
-		require(mode != pilot.Driving, "driving during a fault")
+		require(mode != status.Driving, "driving during a fault")
 	}
-	require(k.Publish == (mode == pilot.Driving || mode == pilot.Stopping), "publishing does not follow the mode")
-	require(mode != pilot.Waiting || was == pilot.Waiting, "back to waiting")
-	require(mode != pilot.Stopped || was == pilot.Stopping || was == pilot.Stopped, "silent without having braked")
-	require((mode == pilot.Driving) == (k.Status.Fault == pilot.NoFault), "the fault does not fit the mode")
-	if mode == pilot.Driving && was > pilot.Driving {
+	require(mode != status.Driving || len(r.refusedAt) == 0, "driving while a runstop is held")
+	require(k.Publish == mode.Commanding(), "publishing does not follow the mode")
+	require(mode != status.Waiting || was == status.Waiting, "back to waiting")
+	if !mode.Commanding() && was.Commanding() && !r.manual {
+		require(was == status.Stopping, "silent without having braked")
+		require(k.Car.Speed() < 0.5 || !r.truthful, "silent while the car moves")
+	}
+	require((mode == status.Driving) == (k.Status.Fault == status.NoFault), "the fault does not fit the mode")
+	if mode == status.Driving && was > status.Driving {
 		require(k.Now-r.faultyAt >= 500*time.Millisecond, "resumed early")
+		require(r.handledAt == 0 || k.Now-r.handledAt >= 2900*time.Millisecond || k.Status.Measured.VX > 0.5, "resumed in the hand")
+	}
+	if f := k.Status.Fault; !k.Status.Healthy && was != status.Driving && (f == status.RollOver || f == status.OffMap) {
+		r.handledAt = k.Now
+	} else if !mode.Commanding() && k.Status.Measured.VX > 2.5 {
+		r.handledAt = 0
 	}
 	if k.Publish {
 		require(math.Abs(u.Steering) <= 1 && u.Throttle >= -1 && u.Throttle <= r.maxThrottle, "a command is out of range")
 		require(u.Header.Stamp.Duration() == k.Now, "a command has the wrong stamp")
 	}
-	if mode == pilot.Stopping {
+	if mode == status.Stopping {
 		require(u.Throttle <= 0 && u.FrontBrake > 0 && u.FrontBrake <= 1, "not braking")
 		require(u.Throttle == 0 || k.Car.VX > 0 || !r.truthful, "reversing")
 		require(k.Now-r.stoppingSince < 8*time.Second || !r.truthful, "never done stopping")
@@ -74,8 +88,80 @@ func (r *referee) check(k sim.Tick) {
 	r.previous = k
 }
 
-func TestRandomFaultSequences(t *testing.T) {
+// mischief changes one thing, and leaves the others as they are, so that faults overlap.
+type mischief struct {
+	*rig
+	judge     referee
+	plausible bool // whether the poses might be accepted
+	took      time.Duration
+}
+
+func (m *mischief) spoilPoses(t *rapid.T, wild *rapid.Generator[float64]) {
+	m.spoilPose, m.plausible = nil, true
+	switch rapid.IntRange(0, 8).Draw(t, "pose") {
+	case 0, 1, 2:
+		fault := rapid.SampledFrom(poseFaults).Draw(t, "pose fault")
+		m.spoilPose = fault.spoil
+		// These can pass for the truth: the car may be at rest, or have been
+		// carried, and the first pose names the frame.
+		m.plausible = fault.want == status.PoseFrozen || fault.want == status.PoseJump || fault.want == status.PoseOtherFrame
+		m.judge.truthful = m.judge.truthful && !m.plausible
+	case 3:
+		x := wild.Draw(t, "pose value")
+		field := rapid.IntRange(0, 5).Draw(t, "field")
+		m.spoilPose = change(func(m *msgs.Odometry) {
+			pose, twist := &m.Pose.Pose, &m.Twist.Twist
+			*[]*float64{&pose.Position.X, &pose.Orientation.X, &pose.Orientation.W, &twist.Linear.X, &twist.Linear.Y, &twist.Angular.Z}[field] = x
+		})
+		m.judge.truthful = false
+	case 4:
+		m.spoilPose, m.judge.truthful = stuck(0.001, stuckTwist), false
+	}
+}
+
+func (m *mischief) strike(t *rapid.T) {
 	wild := rapid.OneOf(rapid.Float64(), rapid.SampledFrom([]float64{math.NaN(), math.Inf(1), -1e300}))
+	rarely := func(what string) bool { return rapid.IntRange(0, 3).Draw(t, what) == 3 }
+	j := &m.judge
+	switch rapid.IntRange(0, 12).Draw(t, "event") {
+	case 0, 1, 2, 3:
+		m.spoilPoses(t, wild)
+	case 4:
+		if m.spoilImu = nil; rarely("wild IMU") {
+			x := wild.Draw(t, "IMU value")
+			m.spoilImu, j.truthful = func(m *msgs.Imu) bool { m.AngularVelocity.Z, m.LinearAcceleration.X = x, x; return true }, false
+		} else if rarely("no IMU") {
+			m.spoilImu = loseImu
+		}
+	case 5, 6:
+		sender, refuses := rapid.SampledFrom([]string{"box", "pad"}).Draw(t, "sender"), rarely("refusal")
+		if m.runstop(sender, !refuses); refuses {
+			j.refusedAt[sender] = m.loop.Now
+		} else {
+			delete(j.refusedAt, sender)
+		}
+	case 7:
+		if m.took = time.Millisecond; rarely("slow ticks") {
+			m.took = time.Duration(rapid.IntRange(15, 300).Draw(t, "tick ms")) * time.Millisecond
+		}
+	case 8:
+		j.pressed = rarely("hardware runstop")
+		m.loop.Car.PressRunstop(j.pressed)
+	case 9:
+		j.manual = rarely("manual")
+		m.loop.Car.Manual(j.manual)
+		j.truthful = j.truthful && !j.manual // the car may be rolling when the pilot gets it back
+	case 10:
+		m.resume()
+		maps.DeleteFunc(j.refusedAt, func(_ string, at time.Duration) bool { return m.loop.Now-at >= 2*time.Second })
+	case 11:
+		m.stepClock(time.Duration(rapid.IntRange(-5000, 5000).Draw(t, "clock step ms"))*time.Millisecond, true)
+	case 12:
+		event.Tell(m, event.Unheard, m.loop.Now, rapid.IntRange(0, 2).Draw(t, "unheard"))
+	}
+}
+
+func TestRandomFaultSchedules(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		s := onOval()
 		s.Samples, s.Horizon, s.TimeStep = 32, 10, 0.06
@@ -85,52 +171,21 @@ func TestRandomFaultSequences(t *testing.T) {
 		if rapid.Bool().Draw(t, "adaptive") {
 			s.AdaptModel, s.AdaptDelay, s.MarginError = true, true, 1
 		}
-		r := s.rig(t)
-		judge := referee{t: t, maxThrottle: s.MaxThrottle, truthful: true}
+		m := mischief{rig: s.rig(t), plausible: true, took: time.Millisecond}
+		m.judge = referee{t: t, maxThrottle: s.MaxThrottle, truthful: true, refusedAt: map[string]time.Duration{}}
+		m.judge.previous = m.step()
+		m.judge.plausibleAt = m.last.Now
 
 		for ticks := ticksPerCheck; ticks > 0; {
-			r.spoilPose, r.spoilImu = nil, nil
-			plausible, took := true, time.Millisecond
-			switch rapid.IntRange(0, 9).Draw(t, "event") {
-			case 0, 1, 2:
-				fault := rapid.SampledFrom(poseFaults).Draw(t, "pose fault")
-				r.spoilPose = fault.spoil
-				// These can pass for the truth: the car may be at rest, or have been
-				// carried, and the first pose names the frame.
-				plausible = fault.want == pilot.PoseFrozen || fault.want == pilot.PoseJump || fault.want == pilot.PoseOtherFrame
-				judge.truthful = judge.truthful && !plausible
-			case 3:
-				x := wild.Draw(t, "pose value")
-				field := rapid.IntRange(0, 5).Draw(t, "field")
-				r.spoilPose = change(func(m *msgs.Odometry) {
-					pose, twist := &m.Pose.Pose, &m.Twist.Twist
-					*[]*float64{&pose.Position.X, &pose.Orientation.X, &pose.Orientation.W, &twist.Linear.X, &twist.Linear.Y, &twist.Angular.Z}[field] = x
-				})
-				judge.truthful = false
-			case 4:
-				x := wild.Draw(t, "IMU value")
-				r.spoilImu = func(m *msgs.Imu) bool { m.AngularVelocity.Z, m.LinearAcceleration.X = x, x; return true }
-				judge.truthful = false
-			case 5:
-				r.spoilImu, r.spoilPose, plausible = loseImu, lose, false
-			case 6:
-				enabled := rapid.Bool().Draw(t, "motion enabled")
-				r.runstop("box", enabled)
-				judge.refusedUntil = r.loop.Now + 2*time.Second
-				if enabled {
-					judge.refusedUntil = 0
-				}
-			case 7:
-				took = time.Duration(rapid.IntRange(15, 300).Draw(t, "tick ms")) * time.Millisecond
-			}
-			span := min(rapid.IntRange(1, 120).Draw(t, "ticks"), ticks)
+			m.strike(t)
+			span := min(rapid.IntRange(1, 60).Draw(t, "ticks"), ticks)
 			ticks -= span
 			for range span {
-				if plausible {
-					judge.plausibleAt = r.loop.Now
+				if m.plausible {
+					m.judge.plausibleAt = m.loop.Now
 				}
-				judge.check(r.step())
-				event.Tell(r, event.Took, 0, took)
+				m.judge.check(m.step())
+				event.Tell(m, event.Took, m.loop.Now, m.took)
 			}
 		}
 	})
@@ -155,7 +210,7 @@ func TestMemoryStaysFlat(t *testing.T) {
 		r.spoilPose = lose
 		r.run(2 * time.Second)
 		r.spoilPose = nil
-		if k := r.run(18 * time.Second); k.Status.Mode != pilot.Driving {
+		if k := r.run(18 * time.Second); k.Status.Mode != status.Driving {
 			t.Fatalf("%+v", k)
 		}
 	}

@@ -10,6 +10,7 @@ import (
 	"dmdmpc/internal/params"
 	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/pilot/event"
+	"dmdmpc/internal/pilot/status"
 	"dmdmpc/internal/shareddata"
 	"dmdmpc/internal/sim"
 	"dmdmpc/internal/vehicle"
@@ -87,6 +88,7 @@ type rig struct {
 	goodAt    time.Duration
 	reports   bool // whether the car's own ChassisState reaches the pilot
 	last      sim.Tick
+	skew      time.Duration // of the clock that the pilot and the stamps are on
 }
 
 type cleaner interface{ Cleanup(func()) }
@@ -102,25 +104,39 @@ func (s scenario) mismatched(t cleaner, car params.Values) *rig {
 }
 
 func (r *rig) Handle(e event.Event) error {
+	e.At += r.skew
 	switch m := e.Message.(type) {
 	case *msgs.Odometry:
+		r.restamp(&m.Header)
 		if r.spoilPose == nil {
 			r.good, r.goodAt = *m, e.At
 		} else if e.Message = new(*m); !r.spoilPose(e.Message.(*msgs.Odometry), &r.good) {
 			return nil
 		}
 	case *msgs.Imu:
+		r.restamp(&m.Header)
 		if r.spoilImu != nil {
 			if e.Message = new(*m); !r.spoilImu(e.Message.(*msgs.Imu)) {
 				return nil
 			}
 		}
 	case *msgs.ChassisState:
+		r.restamp(&m.Header)
 		if !r.reports {
 			return nil
 		}
 	}
 	return r.Pilot.Handle(e)
+}
+
+func (r *rig) restamp(h *msgs.Header) { h.Stamp = msgs.TimeOf(h.Stamp.Duration() + r.skew) }
+
+func (r *rig) Tick(now time.Duration) pilot.Output {
+	out := r.Pilot.Tick(now + r.skew)
+	if out.Publish {
+		out.Command.Header.Stamp = msgs.TimeOf(out.Command.Header.Stamp.Duration() - r.skew)
+	}
+	return out
 }
 
 func (r *rig) step() sim.Tick {
@@ -157,7 +173,7 @@ func (r *rig) runstop(sender string, enabled bool) {
 	event.Send(r, event.Runstop, r.loop.Now, &m)
 }
 
-func inMode(mode pilot.Mode) func(sim.Tick) bool {
+func inMode(mode status.Mode) func(sim.Tick) bool {
 	return func(k sim.Tick) bool { return k.Status.Mode == mode }
 }
 
@@ -180,37 +196,38 @@ func restamp(by time.Duration) poseFault {
 // poseFaults lists the ways that a stream of poses goes bad.
 var poseFaults = []struct {
 	name  string
-	want  pilot.Fault
+	want  status.Fault
 	spoil poseFault
 }{
-	{"absent", pilot.PoseAbsent, lose},
-	{"repeated", pilot.PoseFrozen, func(m, good *msgs.Odometry) bool { *m = *good; return true }},
-	{"frozen with fresh stamps", pilot.PoseFrozen, func(m, good *msgs.Odometry) bool {
+	{"absent", status.PoseAbsent, lose},
+	{"repeated", status.PoseFrozen, func(m, good *msgs.Odometry) bool { *m = *good; return true }},
+	{"frozen with fresh stamps", status.PoseFrozen, func(m, good *msgs.Odometry) bool {
 		m.Pose, m.Twist = good.Pose, good.Twist
 		return true
 	}},
-	{"frozen at rest", pilot.PoseFrozen, func(m, good *msgs.Odometry) bool {
+	{"frozen at rest", status.PoseFrozen, func(m, good *msgs.Odometry) bool {
 		m.Pose, m.Twist = good.Pose, msgs.TwistWithCovariance{}
 		return true
 	}},
-	{"future", pilot.PoseFuture, restamp(time.Second)},
-	{"other clock", pilot.PoseOtherClock, restamp(50 * 365 * 24 * time.Hour)},
-	{"out of order", pilot.PoseOutOfOrder, func(m, good *msgs.Odometry) bool {
+	{"future", status.PoseFuture, restamp(time.Second)},
+	{"other clock", status.PoseOtherClock, restamp(50 * 365 * 24 * time.Hour)},
+	{"out of order", status.PoseOutOfOrder, func(m, good *msgs.Odometry) bool {
 		m.Header.Stamp = msgs.TimeOf(2*good.Header.Stamp.Duration() - m.Header.Stamp.Duration())
 		return true
 	}},
-	{"NaN position", pilot.PoseNonFinite, change(func(m *msgs.Odometry) { m.Pose.Pose.Position.Y = math.NaN() })},
-	{"infinite twist", pilot.PoseNonFinite, change(func(m *msgs.Odometry) { m.Twist.Twist.Angular.Z = math.Inf(-1) })},
-	{"zero quaternion", pilot.PoseZeroQuaternion, change(func(m *msgs.Odometry) { m.Pose.Pose.Orientation = msgs.Quaternion{} })},
-	{"other frame", pilot.PoseOtherFrame, change(func(m *msgs.Odometry) { m.Header.FrameID = "gps" })},
-	{"jump", pilot.PoseJump, change(func(m *msgs.Odometry) {
+	{"NaN position", status.PoseNonFinite, change(func(m *msgs.Odometry) { m.Pose.Pose.Position.Y = math.NaN() })},
+	{"infinite twist", status.PoseNonFinite, change(func(m *msgs.Odometry) { m.Twist.Twist.Angular.Z = math.Inf(-1) })},
+	{"zero quaternion", status.PoseZeroQuaternion, change(func(m *msgs.Odometry) { m.Pose.Pose.Orientation = msgs.Quaternion{} })},
+	{"other frame", status.PoseOtherFrame, change(func(m *msgs.Odometry) { m.Header.FrameID = "gps" })},
+	{"lost", status.PoseUncertain, change(func(m *msgs.Odometry) { m.Pose.Covariance[0] = 1e6 })},
+	{"jump", status.PoseJump, change(func(m *msgs.Odometry) {
 		p := &m.Pose.Pose.Position
 		p.X -= math.Copysign(4, p.X)
 	})},
-	{"turned round", pilot.PoseJump, change(func(m *msgs.Odometry) {
+	{"turned round", status.PoseJump, change(func(m *msgs.Odometry) {
 		roll, pitch, yaw := m.Pose.Pose.Orientation.Euler()
 		m.Pose.Pose.Orientation = msgs.QuaternionOf(roll, pitch, yaw+3)
 	})},
-	{"rolled over", pilot.RollOver, change(func(m *msgs.Odometry) { m.Pose.Pose.Orientation = msgs.QuaternionOf(2.5, 0, 0) })},
-	{"off the map", pilot.OffMap, change(func(m *msgs.Odometry) { m.Pose.Pose.Position.X = 1e6 })},
+	{"rolled over", status.RollOver, change(func(m *msgs.Odometry) { m.Pose.Pose.Orientation = msgs.QuaternionOf(2.5, 0, 0) })},
+	{"off the map", status.OffMap, change(func(m *msgs.Odometry) { m.Pose.Pose.Position.X = 1e6 })},
 }

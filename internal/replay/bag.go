@@ -11,6 +11,7 @@ import (
 	"dmdmpc/internal/params"
 	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/pilot/event"
+	"dmdmpc/internal/pilot/status"
 	"dmdmpc/msgs"
 )
 
@@ -27,6 +28,7 @@ type bagReplay struct {
 
 func replayBag(ctx context.Context, b *bag.Bag, o Options, result *Result) error {
 	v := params.Defaults()
+	v.StandTime, v.ChassisFlags = 0, false // the recorded car waits for nobody
 	if err := o.Settings(&v); err != nil {
 		return err
 	}
@@ -162,7 +164,9 @@ func (r *bagReplay) tickUntil(ctx context.Context, now, logTime time.Duration) e
 			break
 		}
 		began := time.Now()
-		r.tick(r.nextTick, logTime-(now-r.nextTick))
+		if s := r.tick(r.nextTick, logTime-(now-r.nextTick)).Status; s.Healthy && s.Mode != status.Driving {
+			event.Tell(r, event.Resume, r.nextTick, 0) // there is no operator to do it
+		}
 		r.page.TickTime(r.nextTick, time.Since(began))
 		r.nextTick += pilot.Period
 	}

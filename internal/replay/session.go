@@ -9,6 +9,7 @@ import (
 	"dmdmpc/internal/params"
 	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/pilot/event"
+	"dmdmpc/internal/pilot/status"
 	"dmdmpc/internal/report"
 	"dmdmpc/internal/vehicle"
 	"dmdmpc/msgs"
@@ -22,7 +23,7 @@ type session struct {
 	predictor  predictor
 	out        *output // nil if none
 	worldTwist bool
-	warnings   pilot.Warnings // all that occurred
+	warnings   status.Warnings // all that occurred
 	warnedFor  map[string]time.Duration
 	advice     map[string]string // for each fault that occurred
 	progress   func(logTime time.Duration)
@@ -67,7 +68,7 @@ func (s *session) tick(now, logTime time.Duration) pilot.Output {
 	if out.Publish {
 		s.result.Commands++
 	}
-	if fault := out.Status.Fault; fault != pilot.NoFault && !out.Status.Healthy {
+	if fault := out.Status.Fault; fault != status.NoFault && !out.Status.Healthy {
 		s.result.Faults[fault.String()]++
 		s.advice[fault.String()] = fault.Advice()
 	}

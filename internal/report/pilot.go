@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"dmdmpc/internal/pilot"
+	"dmdmpc/internal/pilot/status"
 )
 
 // Tick adds a tick's command, and the pilot's state, fault and warnings.
@@ -14,7 +15,7 @@ func (r *Run) Tick(now time.Duration, out *pilot.Output) {
 	s := &out.Status
 	r.Mark(now, s.Mode.String(), Normal, "")
 	// The status goes on naming a fault that has passed.
-	if s.Fault != pilot.NoFault && (!s.Healthy || s.Mode == pilot.Stopping) {
+	if s.Fault != status.NoFault && (!s.Healthy || s.Mode == status.Stopping) {
 		r.Mark(now, s.Fault.String(), Fault, s.Fault.Advice())
 	}
 	for name, advice := range s.Warnings.All() {

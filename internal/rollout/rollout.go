@@ -23,15 +23,6 @@ const (
 	Dims
 )
 
-// Limits returns the limits of the car's control. A Problem clamps to them.
-func Limits(v params.Values) controller.Limits {
-	return controller.Limits{
-		Min:    []float64{Steering: -1, Throttle: v.MinThrottle},
-		Max:    []float64{Steering: 1, Throttle: v.MaxThrottle},
-		Squash: v.Limits == "squash", ProblemClamps: true,
-	}
-}
-
 // wrongWayDistance is the lost part of the lap that costs one wrong_way_penalty, in m.
 const wrongWayDistance = 5
 
@@ -56,14 +47,13 @@ type Problem struct {
 	rollJob, lentJob func(thread, job int) // bound once, so that a tick allocates nothing
 }
 
-// New starts the threads that v asks for. Close ends them.
-func New(v params.Values, model *nnmodel.Model, t *track.Track) (*Problem, error) {
+// New starts the threads that v asks for. Close ends them. The controls are clamped to the limits.
+func New(v params.Planner, limits controller.Limits, model *nnmodel.Model, t *track.Track) (*Problem, error) {
 	k, err := kernel.Select(v.Kernel)
 	if err != nil {
 		return nil, fmt.Errorf("parameter kernel: %w", err)
 	}
 	p := &Problem{kernel: k.Name, program: kernel.NewProgram(k, model, t.Map, v.TimeStep), circuit: t.Circuit}
-	limits := Limits(v)
 	p.program.SetLimits(limits.Min[Steering], limits.Max[Steering], limits.Min[Throttle], limits.Max[Throttle])
 	p.duration = float64(v.Horizon) * v.TimeStep
 	threads := v.Threads
@@ -77,7 +67,6 @@ func New(v params.Values, model *nnmodel.Model, t *track.Track) (*Problem, error
 	p.controls = make([]kernel.Control, v.Horizon)
 	p.pool = newPool(len(p.threads))
 	p.rollJob, p.lentJob = p.rollBlock, func(_, job int) { p.lent(job) }
-	p.SetCost(v.Cost)
 	return p, nil
 }
 

@@ -48,15 +48,17 @@ func (c trial) check(t *testing.T, kernel string) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	p, err := New(v, coasting, c.track)
+	limits := controller.Limits{Min: []float64{-1, -1}, Max: []float64{1, 1}, ProblemClamps: true}
+	p, err := New(v.Planner, limits, coasting, c.track)
 	if err != nil && kernel != "go" {
 		t.Skip(err)
 	} else if err != nil {
 		t.Fatal(err)
 	}
 	defer p.Close()
+	p.SetCost(v.Cost)
 	planner, err := controller.New(controller.Config{
-		Samples: v.Samples, Horizon: v.Horizon, StepSize: 1, Limits: Limits(v),
+		Samples: v.Samples, Horizon: v.Horizon, StepSize: 1, Limits: limits,
 		Loss: controller.ExponentialUtility{Lambda: 1}, Distribution: controller.Gaussian{Std: []float64{0.3, 0.3}},
 	})
 	if err != nil {

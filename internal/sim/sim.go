@@ -10,6 +10,8 @@ import (
 
 	"dmdmpc/internal/params"
 	"dmdmpc/internal/pilot"
+	"dmdmpc/internal/pilot/event"
+	"dmdmpc/internal/pilot/status"
 	"dmdmpc/internal/simcar"
 	"dmdmpc/internal/track"
 	"dmdmpc/internal/vehicle"
@@ -51,17 +53,19 @@ type Loop struct {
 	Now    time.Duration // of the next tick
 	// Stops counts the times that a fault made the pilot brake.
 	Stops int
+	// Faults counts them by name.
+	Faults map[string]int
 	// Rescues counts the times that Run put the car back on the track.
 	Rescues int
 
 	track *track.Track
-	mode  pilot.Mode // after the last tick
+	mode  status.Mode // after the last tick
 }
 
 // New returns a loop whose car stands at start.
 func New(plant string, v params.Values, w pilot.World, start vehicle.State, d pilot.Driver) (*Loop, error) {
 	car, err := NewCar(plant, v, w, start, epoch)
-	return &Loop{Driver: d, Car: car, Now: epoch, track: w.Track}, err
+	return &Loop{Driver: d, Car: car, Now: epoch, track: w.Track, Faults: map[string]int{}}, err
 }
 
 // Step moves the car up to the next tick, and takes that tick.
@@ -73,8 +77,9 @@ func (l *Loop) Step() Tick {
 	if out.Publish {
 		l.Car.Command(&out.Command)
 	}
-	if out.Status.Mode == pilot.Stopping && l.mode != pilot.Stopping {
+	if out.Status.Mode == status.Stopping && l.mode != status.Stopping {
 		l.Stops++
+		l.Faults[out.Status.Fault.String()]++
 	}
 	l.mode, l.Now = out.Status.Mode, l.Now+pilot.Period
 	return t
@@ -104,8 +109,11 @@ func (l *Loop) Run(ctx context.Context, laps int, observe func(Tick)) (Result, e
 				ErrStuck, patience.Seconds(), t.Car.X, t.Car.Y, t.Status.Mode, t.Status.Fault)
 		case t.Publish:
 			drivingAt = t.Now
-		case (score.outside || t.Status.Fault == pilot.NoPath) && t.Now-drivingAt > rescueAfter:
+		case t.Status.Fault == status.NotStarted:
+			event.Tell(l.Driver, event.Resume, t.Now, 0)
+		case (score.outside || t.Status.Fault == status.NoPath || t.Status.Fault == status.Held) && t.Now-drivingAt > rescueAfter:
 			l.rescue(first)
+			drivingAt = t.Now
 		}
 	}
 	return score.Result(), nil

@@ -86,7 +86,7 @@ func newLoop(t *testing.T, start vehicle.State, maxThrottle float64) *Loop {
 func TestACarOffTheTrackIsPutBackAndCounted(t *testing.T) {
 	loop := newLoop(t, vehicle.State{X: radius + 3, Yaw: -math.Pi / 2}, 0.4)
 	result, err := loop.Run(t.Context(), 1, func(Tick) {})
-	if err != nil || result.OffTrack != 1 || loop.Stops != 1 || loop.Rescues != 1 || loop.Car.State().Yaw > -4*math.Pi {
+	if err != nil || result.OffTrack != 1 || loop.Stops != 0 || loop.Rescues != 1 || loop.Car.State().Yaw > -4*math.Pi {
 		t.Errorf("%+v, %v, %d rescues, at %+v", result, err, loop.Rescues, loop.Car.State())
 	}
 }

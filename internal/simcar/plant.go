@@ -49,6 +49,11 @@ const idealStep = 20 * time.Millisecond
 type networkPlant struct{ model *nnmodel.Model }
 
 func (p networkPlant) advance(s *physics.State, u vehicle.Command, _ time.Duration) {
+	if u == (vehicle.Command{}) && s.Speed() < 0.5 {
+		// A network knows no static friction, and would creep off a car that was left alone.
+		*s = physics.Rolling(vehicle.State{X: s.X, Y: s.Y, Yaw: s.Yaw})
+		return
+	}
 	dt := idealStep.Seconds()
 	old := s.State
 	s.State = vehicle.State(p.model.Step(nnmodel.State(old), u.Steering, u.Throttle, dt))

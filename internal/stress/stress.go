@@ -32,13 +32,14 @@ func Draw(n int, nominal params.Car, seconds float64) params.Car {
 // Drive is how one car fared.
 type Drive struct {
 	sim.Result
-	Car          int     `json:"car"`
-	Grip         float64 `json:"grip"`
-	Mass         float64 `json:"mass"`
-	SteeringGain float64 `json:"steering_gain"`
-	Delay        float64 `json:"delay"`
-	Stops        int     `json:"stops"` // times that a fault made the pilot brake
-	Stuck        bool    `json:"stuck"` // whether it failed to finish
+	Car          int            `json:"car"`
+	Grip         float64        `json:"grip"`
+	Mass         float64        `json:"mass"`
+	SteeringGain float64        `json:"steering_gain"`
+	Delay        float64        `json:"delay"`
+	Stops        int            `json:"stops"`  // times that a fault made the pilot brake
+	Faults       map[string]int `json:"faults"` // the same, by name
+	Stuck        bool           `json:"stuck"`  // whether it failed to finish
 }
 
 // Run drives car number n for an out-lap and that many timed laps.
@@ -61,7 +62,7 @@ func Run(ctx context.Context, v params.Values, w pilot.World, start string, n, l
 	}
 	d := Drive{Car: n, Grip: v.CarGrip, Mass: v.CarMass, SteeringGain: v.CarSteeringGain, Delay: v.CarDelay}
 	d.Result, err = loop.Run(ctx, laps, func(sim.Tick) {})
-	d.Stops = loop.Stops
+	d.Stops, d.Faults = loop.Stops, loop.Faults
 	if d.Stuck = errors.Is(err, sim.ErrStuck); d.Stuck {
 		err = nil
 	}

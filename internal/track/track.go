@@ -6,6 +6,9 @@ import (
 	"dmdmpc/pkg/costmap"
 )
 
+// Boundary is the map's value at the edge of the track.
+const Boundary = 1
+
 // Track is a map and what was found in it.
 type Track struct {
 	Map       *costmap.Map

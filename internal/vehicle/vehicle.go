@@ -4,6 +4,9 @@ package vehicle
 
 import "math"
 
+// Gravity is in m/s².
+const Gravity = 9.81
+
 // State is the car's planar motion and its roll, in ROS's frames: x forward,
 // y left, z up. Its fields match nnmodel.State, so the two convert freely.
 type State struct {

@@ -1,14 +1,13 @@
-package pilot
+package dynamics
 
 import (
 	"dmdmpc/internal/family"
-	"dmdmpc/internal/params"
 	"dmdmpc/internal/rollout"
 	"dmdmpc/pkg/controller"
 )
 
-// controllerConfig picks the member of the DMD-MPC family that the parameters describe.
-func controllerConfig(v params.Values) controller.Config {
+// networkConfig picks the member of the DMD-MPC family that the parameters describe.
+func networkConfig(v Settings) controller.Config {
 	std := []float64{rollout.Steering: v.SteeringStd, rollout.Throttle: v.ThrottleStd}
 	gaussian := controller.Gaussian{Std: std, Correlation: v.NoiseCorrelation, Smooth: v.Smoothing}
 	if v.LearnCovariance {
@@ -20,6 +19,10 @@ func controllerConfig(v params.Values) controller.Config {
 		Distribution: gaussian,
 		Divergence:   family.Divergence(v.Divergence),
 		Shift:        family.Shift(v.Shift),
-		Limits:       rollout.Limits(v),
+		Limits: controller.Limits{
+			Min:    []float64{rollout.Steering: -1, rollout.Throttle: v.MinThrottle},
+			Max:    []float64{rollout.Steering: 1, rollout.Throttle: v.MaxThrottle},
+			Squash: v.Limits == "squash", ProblemClamps: true,
+		},
 	}
 }

@@ -1,10 +1,14 @@
-package pilot
+// Package manoeuvre drives the car where the optimiser must not, or cannot:
+// to a stop, and out of a stall.
+package manoeuvre
 
 import (
 	"math"
 	"time"
 
+	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/params"
+	"dmdmpc/internal/pilot/status"
 	"dmdmpc/internal/vehicle"
 	"dmdmpc/pkg/costmap"
 )
@@ -20,38 +24,37 @@ const (
 	restTime  = 300 * time.Millisecond
 )
 
-// stop brings the car to rest. It uses neither the plan nor the optimiser,
+// Stop brings the car to rest. It uses neither the plan nor the optimiser,
 // since either may be what failed.
-type stop struct {
+type Stop struct {
 	seen     vehicle.Fix // the last state that a pose vouched for
 	released bool
-	movedAt  time.Duration
 	steering float64
+	// These count ticks, so that no leap of the clock can end a stop early.
+	resting, unseen time.Duration
 }
 
-func (p *Pilot) brake(now time.Duration) vehicle.Command {
-	s := p.expected(now)
-	p.status.State = s.State
-	inertial := now-p.estimator.imu.newest() < imuTimeout && p.setup.mounting.feelsGravity() && p.estimator.trustsImu()
-	u, stopped := p.stop.next(s, p.poseFault(now) == NoFault, inertial, &p.values.Safety, p.world.Track.Map)
-	if stopped {
-		p.mode = Stopped
-	}
-	return u
+// NewStop begins a stop from the last state that was seen. The car is braked for
+// at least patience, whatever the pose says.
+func NewStop(seen vehicle.Fix, steering float64, patience time.Duration) Stop {
+	return Stop{seen: seen, steering: steering, resting: -patience - status.Period}
 }
 
-// next returns the command for the state s, and whether the car has stopped.
+// Release ends the use of negative throttle.
+func (b *Stop) Release() { b.released = true }
+
+// Next returns the command for the state s, and whether the car has stopped.
 // sighted says that s rests on a good pose, inertial that an accelerometer backs it.
-func (b *stop) next(s vehicle.Fix, sighted, inertial bool, v *params.Safety, grid *costmap.Map) (vehicle.Command, bool) {
+func (b *Stop) Next(s vehicle.Fix, sighted, inertial bool, v *params.Safety, grid *costmap.Map) (vehicle.Command, bool) {
+	b.resting, b.unseen = b.resting+status.Period, b.unseen+status.Period
 	if sighted {
-		b.seen = s
+		b.seen, b.unseen = s, 0
 	}
-	blind := (s.At - b.seen.At).Seconds()
-	if min(s.VX, b.seen.VX-hardestBraking*blind) < releaseSpeed {
+	if min(s.VX, b.seen.VX-hardestBraking*(s.At-b.seen.At).Seconds()) < releaseSpeed {
 		b.released = true
 	}
 	if s.Speed() > restSpeed || !sighted && !inertial {
-		b.movedAt = s.At
+		b.resting = min(b.resting, 0)
 	}
 	if s.VX > restSpeed {
 		b.steering = steerAlongTrack(s.State, grid)
@@ -63,8 +66,8 @@ func (b *stop) next(s vehicle.Fix, sighted, inertial bool, v *params.Safety, gri
 		u.FrontBrake = 1 // little grip is needed for steering now
 	}
 	// The car may have gained speed before the fault was noticed.
-	overdue := blind > (b.seen.Speed()+releaseSpeed)/weakestBraking
-	return u, s.At-b.movedAt >= restTime || overdue
+	overdue := b.unseen.Seconds() > (b.seen.Speed()+releaseSpeed)/weakestBraking
+	return u, b.resting >= restTime || overdue
 }
 
 // The AutoRally car's geometry, and what its tyres can give while they brake.
@@ -82,7 +85,7 @@ func steerAlongTrack(s vehicle.State, grid *costmap.Map) float64 {
 	tightest := min(corneringGrip/(speed*speed), math.Tan(steeringRange)/wheelbase)
 	curvature := cheapest(arcs, tightest, func(k float64) float64 { return arcCost(s, k, grid) })
 	left := math.Atan(wheelbase*curvature) + yawGain*(speed*curvature-s.YawRate)
-	return min(max(-left/steeringRange, -1), 1)
+	return num.Limit(-left/steeringRange, 1)
 }
 
 // cheapest tries zero and n values to each side of it, out to ±limit.

@@ -1,10 +1,14 @@
-package pilot
+package dynamics
 
 import (
+	"errors"
 	"strings"
 	"testing"
 
+	"dmdmpc/internal/builtin"
 	"dmdmpc/internal/params"
+	"dmdmpc/internal/pilot/history"
+	"dmdmpc/internal/track"
 	"dmdmpc/internal/vehicle"
 	"dmdmpc/pkg/controller"
 )
@@ -22,23 +26,25 @@ func algorithmValues(t *testing.T, settings string) params.Values {
 }
 
 func TestEachAlgorithmIsItsOwnAndPullsAwayWithoutAllocating(t *testing.T) {
-	world, err := Load(algorithmValues(t, ""))
-	if err != nil {
+	model, modelErr := builtin.Model()
+	oval, trackErr := track.Open(algorithmValues(t, ""))
+	if err := errors.Join(modelErr, trackErr); err != nil {
 		t.Fatal(err)
 	}
 	var start vehicle.State
-	start.X, start.Y, start.Yaw = world.Track.Circuit.Start()
+	start.X, start.Y, start.Yaw = oval.Circuit.Start()
 	seen := map[vehicle.Command]string{}
 	for _, settings := range []string{
 		"", "loss=elite", "loss=elite elite_fraction=0.3", "loss=expected step_size=0.2", "limits=squash",
 		"divergence=euclidean step_size=0.05", "learn_covariance=true", "learn_covariance=true divergence=fisher",
 		"learn_covariance=true divergence=kl_expectation",
 	} {
-		p, err := newPlanner(algorithmValues(t, settings), world)
+		d, err := NewNetwork(SettingsOf(new(algorithmValues(t, settings))), model, oval, new(history.Commands))
 		if err != nil {
 			t.Fatal(err)
 		}
-		allocations := testing.AllocsPerRun(20, func() { p.improve(start, 1); p.command(0) })
+		p := &d.(*network).planner
+		allocations := testing.AllocsPerRun(20, func() { d.Drive(0, Request{From: vehicle.Fix{State: start}, Direction: 1, Samples: 64}) })
 		throttle := 0.0
 		for step := range 10 {
 			throttle += p.command(step).Throttle / 10
@@ -47,12 +53,12 @@ func TestEachAlgorithmIsItsOwnAndPullsAwayWithoutAllocating(t *testing.T) {
 			t.Errorf("%q: %g allocations, throttle %g, same as %q: %t", settings, allocations, throttle, other, same)
 		}
 		seen[p.command(5)] = settings
-		p.problem.Close()
+		d.Close()
 	}
 }
 
 func TestThresholdReachesTheController(t *testing.T) {
-	got := controllerConfig(algorithmValues(t, "loss=threshold cost_threshold=77")).Loss
+	got := networkConfig(SettingsOf(new(algorithmValues(t, "loss=threshold cost_threshold=77")))).Loss
 	if got != (controller.ThresholdUtility{MaxCost: 77}) {
 		t.Errorf("got %#v", got)
 	}

@@ -1,0 +1,80 @@
+package pilot
+
+import (
+	"time"
+
+	"dmdmpc/internal/pilot/guard"
+	"dmdmpc/internal/pilot/history"
+	"dmdmpc/internal/pilot/manoeuvre"
+	"dmdmpc/internal/pilot/status"
+	"dmdmpc/internal/track"
+	"dmdmpc/internal/vehicle"
+)
+
+// check lays the evidence before the guard, and acts on its verdict.
+func (p *Pilot) check(now time.Duration) {
+	was, measured := p.guard.Mode, p.senses.Measured()
+	if !p.guard.Settled() {
+		p.senses.TrustPlace() // the first poses may have been the glitch
+	}
+	e := guard.Evidence{
+		Fault: p.senses.Fault(now), Doubt: p.senses.Doubt(), Pose: measured.State, OffTrack: p.offTrack(),
+		Standing: p.senses.Standing(), JumpedAt: p.senses.JumpedAt(),
+	}
+	late := p.budget.overruns >= maxOverruns || now-p.clock.lastTick > history.CommandLifetime
+	if e.Fault == status.NoFault && was == status.Driving && late {
+		e.Fault = status.Overrun
+	}
+	if p.guard.Check(now, e) {
+		p.senses.Trust()
+	}
+	p.follow(now, was)
+	if c := &p.course; c.Circuit != nil && p.guard.Mode == status.Driving && c.direction == 0 && p.senses.Located() {
+		c.direction = c.Circuit.Direction(measured.X, measured.Y, measured.Yaw)
+	}
+}
+
+// raise stops a car that is driving.
+func (p *Pilot) raise(now time.Duration, fault status.Fault) {
+	p.guard.Raise(now, fault, p.senses.Measured().State)
+	p.follow(now, status.Driving)
+}
+
+// follow sets the other parts up for the guard's new mode.
+func (p *Pilot) follow(now time.Duration, was status.Mode) {
+	driving := p.guard.Mode == status.Driving
+	switch {
+	case driving && was != status.Driving:
+		p.senses.KeepFrame()
+		p.course.pathAt, p.course.parked = now, false
+		p.budget.overruns, p.budget.late = 0, false
+		p.dynamics.Restart(now)
+		p.recovery = manoeuvre.NewRecovery(p.course.Track, vehicle.Fix{At: now, State: p.senses.Measured().State})
+	case !driving && was == status.Driving:
+		if !p.guard.Settled() {
+			// What the first poses said of the frame and the direction may have been the glitch.
+			p.senses.ForgetFrame()
+			p.course.direction = 0
+		}
+		p.beginStop()
+	}
+	if p.guard.Fault == status.RollOver {
+		p.stop.Release() // wheels in the air would spin up backward
+	}
+}
+
+func (p *Pilot) beginStop() {
+	// If the pose is what is stuck, the car is rolling at unansweredSpeed.
+	const unseenStop = time.Second
+	var patience time.Duration
+	if p.guard.Fault == status.Held {
+		patience = unseenStop
+	}
+	p.dynamics.Interrupt()
+	p.stop = manoeuvre.NewStop(p.senses.Fastest(), p.commands.Sent.Back(0).Value.Steering, patience)
+}
+
+func (p *Pilot) offTrack() bool {
+	s := p.senses.Measured()
+	return p.course.Map.At(s.X, s.Y) > max(p.values.TrackThreshold, track.Boundary)
+}

@@ -1,0 +1,64 @@
+// Package dynamics joins a model of the car to the plan that is made with it,
+// and to what is learned of it while driving.
+package dynamics
+
+import (
+	"time"
+
+	"dmdmpc/internal/params"
+	"dmdmpc/internal/pilot/status"
+	"dmdmpc/internal/vehicle"
+	"dmdmpc/pkg/controller"
+)
+
+// Dynamics is one way of modelling the car. Only Tune may allocate.
+type Dynamics interface {
+	// Step returns the state dt seconds after f, under the command u.
+	Step(f vehicle.Fix, u vehicle.Command, dt float64) vehicle.State
+	// Learn is called once a tick with the last good pose. ours says that the
+	// car is moving under the plan alone, so that its motion is worth learning from.
+	Learn(now time.Duration, measured vehicle.Fix, ours bool)
+	// Drive returns the command for the tick at the time now.
+	Drive(now time.Duration, r Request) (vehicle.Command, Outcome)
+	// Restart throws the plan away.
+	Restart(now time.Duration)
+	// Interrupt says that a stop has taken the car over.
+	Interrupt()
+	// Path appends the states that the plan leads through from s, one for each time_step.
+	Path(dst []vehicle.State, s vehicle.State) []vehicle.State
+	// Tune takes new values of the live parameters, all or none.
+	Tune(v Settings) error
+	// Learned reports on the model.
+	Learned() status.Learned
+	// Engine names the kernel, and counts the threads, that the rollouts run on.
+	Engine() (kernel string, threads int)
+	// Close ends the threads.
+	Close()
+}
+
+// Settings are the parameters of planning and learning.
+type Settings struct {
+	params.Planner
+	params.Algorithm
+	params.Cost
+	params.Adaptation
+	ActuatorDelay float64 // s
+}
+
+// SettingsOf picks them from all the parameters.
+func SettingsOf(v *params.Values) Settings {
+	return Settings{v.Planner, v.Algorithm, v.Cost, v.Adaptation, v.ActuatorDelay}
+}
+
+// Request is the situation that a tick plans for.
+type Request struct {
+	From      vehicle.Fix // the state that the command will meet
+	Direction float64     // round the circuit: ±1
+	Samples   int         // 0 plays the plan without improving it
+}
+
+// Outcome describes a tick's rollouts.
+type Outcome struct {
+	controller.Stats
+	OnTrack int // samples that stayed on the track
+}

@@ -1,0 +1,24 @@
+package estimate
+
+import (
+	"math"
+	"testing"
+	"time"
+
+	"dmdmpc/internal/pilot/history"
+	"dmdmpc/internal/vehicle"
+)
+
+// leaping is a model that goes to one state, whatever it is given.
+type leaping vehicle.State
+
+func (l leaping) Step(vehicle.Fix, vehicle.Command, float64) vehicle.State { return vehicle.State(l) }
+
+func TestADivergingModelLeavesTheEstimateAlone(t *testing.T) {
+	for _, wild := range []leaping{{VX: 1e9}, {YawRate: math.NaN()}, {Roll: math.Inf(1)}} {
+		r := reckoner{model: wild, commands: new(history.Commands), imu: newImu(), anchor: vehicle.Fix{State: vehicle.State{VX: 4}}}
+		if got := r.Predict(100 * time.Millisecond); got.State != r.anchor.State {
+			t.Errorf("%+v led to %+v", wild, got)
+		}
+	}
+}

@@ -1,0 +1,87 @@
+package pilot
+
+import (
+	"fmt"
+	"math"
+	"time"
+
+	"dmdmpc/internal/params"
+	"dmdmpc/internal/pilot/dynamics"
+	"dmdmpc/internal/pilot/estimate"
+	"dmdmpc/internal/pilot/event"
+	"dmdmpc/internal/pilot/history"
+	"dmdmpc/internal/pilot/status"
+	"dmdmpc/internal/vehicle"
+	"dmdmpc/msgs"
+)
+
+// Handle hands an event to the part that it concerns.
+func (p *Pilot) Handle(e event.Event) error {
+	switch e.Kind {
+	case event.Pose:
+		p.senses.Pose(p.moment(e), e.Message.(*msgs.Odometry))
+	case event.Imu:
+		p.senses.Imu(p.moment(e), e.Message.(*msgs.Imu))
+	case event.Runstop:
+		p.guard.Runstop(p.messageTime(e.At), e.Message.(*msgs.Runstop))
+	case event.Unheard:
+		p.guard.Unheard(p.messageTime(e.At), e.Number)
+	case event.ChassisState:
+		p.chassisState(p.moment(e), e.Message.(*msgs.ChassisState))
+	case event.Took:
+		if p.status.Planned {
+			p.budget.record(time.Duration(e.Number))
+		}
+	case event.ClockStep:
+		p.clock.offset -= time.Duration(e.Number)
+	case event.Resume:
+		p.guard.Resume()
+	case event.Tune:
+		return p.tune(e.Values)
+	case event.Kinds:
+	}
+	return nil
+}
+
+func (p *Pilot) moment(e event.Event) estimate.Moment {
+	now := p.messageTime(e.At)
+	return estimate.Moment{Now: now, Offset: p.clock.offset, Mode: p.guard.Mode}
+}
+
+// chassisState takes the chassis's report. A refusal counts whatever else is wrong with the message.
+func (p *Pilot) chassisState(at estimate.Moment, m *msgs.ChassisState) {
+	if p.values.ChassisFlags {
+		p.guard.Flags(at.Now, m)
+	}
+	stamp := m.Header.Stamp.Duration() + at.Offset
+	if !(max(math.Abs(m.Steering), math.Abs(m.Throttle)) <= 1) || p.senses.CheckStamp(at.Now, stamp, history.LongAgo) != status.NoFault {
+		return
+	}
+	applied := vehicle.Command{Steering: m.Steering, Throttle: m.Throttle}
+	if m.FrontBrake > 0 {
+		applied.FrontBrake = min(m.FrontBrake, 1)
+	}
+	p.commands.Applied.Add(stamp, applied)
+	for _, commander := range [...]string{m.SteeringCommander, m.ThrottleCommander} {
+		if commander != "" && commander != p.values.Sender {
+			p.guard.Override(at.Now)
+		}
+	}
+}
+
+// tune applies new values of the live parameters, all or none, and keeps the plan.
+func (p *Pilot) tune(v *params.Values) error {
+	if err := v.Validate(); err != nil {
+		return err
+	}
+	for _, changed := range params.Changed(&p.values, v) {
+		if !changed.Live {
+			return fmt.Errorf("parameter %s: cannot change while running", changed.Name)
+		}
+	}
+	if err := p.dynamics.Tune(dynamics.SettingsOf(v)); err != nil {
+		return err
+	}
+	p.values = *v
+	return nil
+}

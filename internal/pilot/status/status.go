@@ -1,0 +1,65 @@
+// Package status names what a pilot reports of itself.
+package status
+
+import (
+	"time"
+
+	"dmdmpc/internal/vehicle"
+)
+
+// Period is the time between ticks.
+const Period = 20 * time.Millisecond
+
+// Mode is the state of the pilot's state machine.
+type Mode uint8
+
+// The pilot publishes while Driving and Stopping, and is silent otherwise.
+const (
+	Waiting Mode = iota
+	Driving
+	Stopping
+	Stopped
+)
+
+// Commanding reports whether the pilot publishes in this mode.
+func (m Mode) Commanding() bool { return m == Driving || m == Stopping }
+
+func (m Mode) String() string { return [...]string{"waiting", "driving", "stopping", "stopped"}[m] }
+
+// Input describes one stream of messages.
+type Input struct {
+	Accepted, Dropped uint64
+	Age               time.Duration // of the newest accepted stamp; 0 before the first
+	Rate              float64       // of accepted messages, in Hz
+}
+
+// Status describes the pilot after a tick.
+type Status struct {
+	Mode Mode
+	// Fault is what keeps the car from driving, or last did. It is NoFault while driving.
+	Fault Fault
+	// Healthy says that no fault is present now, so that a go-ahead would count.
+	Healthy  bool
+	Warnings Warnings
+
+	Pose, Imu Input
+	Frame     string        // of the poses
+	Measured  vehicle.State // the last accepted pose
+	State     vehicle.State // expected when the command acts
+
+	Planned          bool // whether this tick improved the plan
+	Samples          int
+	OnTrack          int // samples that stayed on the track
+	EffectiveSamples float64
+	LeastCost        float64
+
+	Learned
+}
+
+// Learned is what the pilot has found out about the car.
+type Learned struct {
+	ModelError float64       // RMS error of the predicted acceleration, m/s²
+	Margin     float64       // from 0 to 1
+	Grip       float64       // the tyres' sideways force, as a multiple of the network's
+	Delay      time.Duration // of the actuators, as set or learned
+}
