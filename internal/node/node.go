@@ -121,7 +121,7 @@ func drive(ctx context.Context, n *ros.Node, l *loop, m *monitor, v params.Value
 	const discoveryTime = 300 * time.Millisecond
 	started := time.Now()
 	n.Log.Infof("%s", l.describe())
-	debug.FreeOSMemory() // what loading left behind; from here on nothing is allocated
+	debug.FreeOSMemory() // what loading left behind; from here on only the recorder allocates
 	var monitoring sync.WaitGroup
 	monitoring.Go(m.run)
 	select { // a runstop's publisher may be discovered a little after the pose's

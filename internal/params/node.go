@@ -13,7 +13,7 @@ type Node struct {
 	ShutdownTime     float64 `param:"shutdown_time" default:"1.5" range:"0,4" unit:"s" help:"The longest that the node goes on braking a moving car after a signal to exit."`
 	RealtimePriority int     `param:"realtime_priority" default:"0" range:"0,99" help:"The real-time (SCHED_RR) priority of the node's threads. 0 leaves the scheduling alone."`
 	CPUs             string  `param:"cpus" help:"The CPUs that the node may run on, such as 2,3 or 2-5. Empty allows all."`
-	LockMemory       bool    `param:"lock_memory" default:"false" help:"Keep the node's memory from being paged out."`
+	LockMemory       bool    `param:"lock_memory" default:"false" help:"Keep the node's memory from being paged out. It needs an unlimited memlock limit, or CAP_IPC_LOCK."`
 }
 
 // CPUList returns the numbers in CPUs, in order and without repeats.

@@ -52,8 +52,8 @@ func (c *stuckCheck) observe(f, last vehicle.Fix, driving bool, r *reckoner) boo
 		c.at += step
 		c.follow(f, step.Seconds(), driving, r)
 	}
-	if moved := c.distance(f); moved > jitter {
-		// The twist may have failed just before the position did.
+	// The place may lie up to jitter behind where the pose stuck, so a silent twist gets twice the room.
+	if moved := c.distance(f); moved > 2*jitter || moved > jitter && f.Speed() > MovingSpeed/2 {
 		c.restart(f, min(c.felt.VX, moved/(f.At-c.place.At).Seconds()))
 	}
 	c.proven = driving && max(math.Hypot(c.claimed[0], c.claimed[1]), c.felt.X) > proof
