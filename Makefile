@@ -13,7 +13,7 @@ DDS_PACKAGES := cyclonedds-dev
 BUILD_PACKAGES = gcc libc6-dev $(DDS_PACKAGES)
 TEST_PACKAGES := g++ cyclonedds-tools libfastrtps-dev libfastcdr-dev
 
-GO_MODULES := . internal/kernel/gen
+GO_MODULES := . internal/plan/gen
 LINT_VERSION := v2.15.0
 LINT := $(CURDIR)/.tools/golangci-lint-$(LINT_VERSION)/golangci-lint
 
@@ -42,7 +42,7 @@ $(LINT): | go
 	CGO_ENABLED=0 GOBIN="$(@D)" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
 
 docs: go ## Regenerate docs/parameters.md
-	go run ./internal/params/gen docs/parameters.md
+	go run ./internal/base/params/gen docs/parameters.md
 
 deps: go ## Install what a build needs and the machine lacks
 	@scripts/install-packages $(BUILD_PACKAGES)

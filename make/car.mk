@@ -5,7 +5,7 @@ MEDIAN ?= 0.5
 .PHONY: fit model
 
 fit: ## Fit the physics car to LOGS and print its parameters and errors
-	go run ./internal/physics/fit/fitcar -median $(MEDIAN) $(if $(word 2,$(LOGS)),-leave-one-out) $(LOGS)
+	go run ./internal/lab/fit/fitcar -median $(MEDIAN) $(if $(word 2,$(LOGS)),-leave-one-out) $(LOGS)
 
 model: ## Fit the built-in network to the physics car
-	go run ./internal/builtin/gen -out internal/builtin/model.npz
+	go run ./internal/lab/builtingen -out internal/car/builtin/model.npz

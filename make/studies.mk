@@ -1,7 +1,7 @@
 # The paper's experiments; docs/paper.md has the results. Each sweep resumes where it
 # stopped. For a finer grid, set a variable below and a new STUDY_DIR.
 
-GENERATED_ASSEMBLY += internal/cartpole/cartpole_amd64.s
+GENERATED_ASSEMBLY += internal/lab/cartpole/cartpole_amd64.s
 
 STUDY_DIR ?= out/studies
 STUDY_TOOL ?= bin/dmdmpc

@@ -1,6 +1,6 @@
 package msgs
 
-import "dmdmpc/internal/cdr"
+import "dmdmpc/internal/base/cdr"
 
 // ChassisCommand is autorally_msgs/msg/ChassisCommand. The chassis obeys it
 // for 0.2 s from its stamp, and gives an actuator whose value is out of range

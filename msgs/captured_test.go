@@ -12,9 +12,9 @@ import (
 	"strings"
 	"testing"
 
-	"dmdmpc/internal/cdr"
+	"dmdmpc/internal/base/cdr"
+	"dmdmpc/internal/base/shareddata"
 	"dmdmpc/internal/ros/rcl"
-	"dmdmpc/internal/shareddata"
 	"dmdmpc/msgs"
 )
 

@@ -1,6 +1,6 @@
 package msgs
 
-import "dmdmpc/internal/cdr"
+import "dmdmpc/internal/base/cdr"
 
 // DiagnosticArray is diagnostic_msgs/msg/DiagnosticArray.
 type DiagnosticArray struct {

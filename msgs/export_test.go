@@ -1,6 +1,6 @@
 package msgs
 
-import "dmdmpc/internal/cdr"
+import "dmdmpc/internal/base/cdr"
 
 // Part is a message or a piece of one.
 type Part interface{ code(c *cdr.Codec) }

@@ -3,7 +3,7 @@ package msgs
 import (
 	"math"
 
-	"dmdmpc/internal/cdr"
+	"dmdmpc/internal/base/cdr"
 )
 
 // Vector3 is geometry_msgs/msg/Vector3.

@@ -3,7 +3,7 @@
 // names, in CamelCase.
 package msgs
 
-import "dmdmpc/internal/cdr"
+import "dmdmpc/internal/base/cdr"
 
 // Message is a pointer to one of this package's types that can stand alone on a topic.
 type Message interface {

@@ -1,6 +1,6 @@
 package msgs
 
-import "dmdmpc/internal/cdr"
+import "dmdmpc/internal/base/cdr"
 
 // Odometry is nav_msgs/msg/Odometry.
 type Odometry struct {

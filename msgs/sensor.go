@@ -1,6 +1,6 @@
 package msgs
 
-import "dmdmpc/internal/cdr"
+import "dmdmpc/internal/base/cdr"
 
 // Imu is sensor_msgs/msg/Imu. A covariance that starts with -1 marks its quantity as absent.
 type Imu struct {

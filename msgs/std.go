@@ -3,7 +3,7 @@ package msgs
 import (
 	"time"
 
-	"dmdmpc/internal/cdr"
+	"dmdmpc/internal/base/cdr"
 )
 
 // Time is builtin_interfaces/msg/Time.

@@ -9,7 +9,7 @@ import (
 	"syscall"
 	"testing"
 
-	"dmdmpc/internal/dds/ddstest"
+	"dmdmpc/internal/ros/dds/ddstest"
 )
 
 // workspace is a colcon workspace that holds this checkout.

@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"dmdmpc/internal/bag"
+	"dmdmpc/internal/logs/bag"
 )
 
 type bagTopic struct {

@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"dmdmpc/internal/bench"
+	"dmdmpc/internal/car/vehicle"
+	"dmdmpc/internal/lab/bench"
 	"dmdmpc/internal/sim"
-	"dmdmpc/internal/vehicle"
 )
 
 func init() {

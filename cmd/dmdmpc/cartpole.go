@@ -9,9 +9,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"dmdmpc/internal/cartpole"
-	"dmdmpc/internal/params"
-	"dmdmpc/internal/sweep"
+	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/lab/cartpole"
+	"dmdmpc/internal/lab/sweep"
 )
 
 const maxEpisodes = 10_000

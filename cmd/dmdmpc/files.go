@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"dmdmpc/internal/track/mapserver"
+	"dmdmpc/internal/world/mapserver"
 )
 
 func addReport(cmd *cobra.Command) *string {

@@ -12,14 +12,14 @@ import (
 	"strings"
 	"testing"
 
-	"dmdmpc/internal/bag/bagtest"
-	"dmdmpc/internal/builtin"
+	"dmdmpc/internal/car/builtin"
+	"dmdmpc/internal/logs/bag/bagtest"
 )
 
 // desk fills a new working directory with recordings and inputs, and checks at the end that none has changed.
 func desk(t *testing.T) {
 	t.Helper()
-	record, recordErr := os.ReadFile("../../internal/flight/testdata/version1.mcap")
+	record, recordErr := os.ReadFile("../../internal/logs/flight/testdata/version1.mcap")
 	network, err := builtin.Open("builtin")
 	if err != nil {
 		t.Fatal(err)

@@ -12,8 +12,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"dmdmpc/internal/params"
-	"dmdmpc/internal/version"
+	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/base/version"
 )
 
 var root = &cobra.Command{

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"dmdmpc/internal/bag/bagtest"
+	"dmdmpc/internal/logs/bag/bagtest"
 )
 
 // TestMain lets the test binary stand in for the tool, since cobra's commands run once only.
@@ -89,7 +89,7 @@ func TestSimulateRecordAndReplay(t *testing.T) {
 }
 
 func TestLaterSettingsWin(t *testing.T) {
-	record, _ := filepath.Abs("../../internal/flight/testdata/version1.mcap")
+	record, _ := filepath.Abs("../../internal/logs/flight/testdata/version1.mcap")
 	t.Chdir(t.TempDir())
 	if err := os.Symlink(record, "run.mcap"); err != nil {
 		t.Fatal(err)

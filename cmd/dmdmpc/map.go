@@ -9,12 +9,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"dmdmpc/internal/atomicfile"
-	"dmdmpc/internal/destination"
-	"dmdmpc/internal/gazebo"
-	"dmdmpc/internal/params"
-	"dmdmpc/internal/track"
-	"dmdmpc/internal/track/preview"
+	"dmdmpc/internal/base/atomicfile"
+	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/logs/destination"
+	"dmdmpc/internal/sim/gazebo"
+	"dmdmpc/internal/view/preview"
+	"dmdmpc/internal/world/track"
 )
 
 func init() {

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"dmdmpc/internal/params"
+	"dmdmpc/internal/base/params"
 )
 
 func TestMapWritesACostmapWithTheSameLap(t *testing.T) {

@@ -11,10 +11,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"dmdmpc/internal/atomicfile"
-	"dmdmpc/internal/destination"
-	"dmdmpc/internal/params"
-	"dmdmpc/internal/replay"
+	"dmdmpc/internal/base/atomicfile"
+	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/logs/destination"
+	"dmdmpc/internal/logs/replay"
 )
 
 type replayCommand struct {

@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"dmdmpc/internal/params"
+	"dmdmpc/internal/base/params"
 )
 
 // settings holds --config and --set in the order given, because later ones win.

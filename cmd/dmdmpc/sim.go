@@ -9,13 +9,13 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"dmdmpc/internal/destination"
-	"dmdmpc/internal/flight"
-	"dmdmpc/internal/params"
+	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/logs/destination"
+	"dmdmpc/internal/logs/flight"
 	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/pilot/status"
-	"dmdmpc/internal/report"
 	"dmdmpc/internal/sim"
+	"dmdmpc/internal/view/report"
 )
 
 const maxLaps = 10_000
@@ -159,7 +159,7 @@ func (c *simCommand) drive(ctx context.Context, loop *sim.Loop, result *simResul
 		}
 		warned |= t.Status.Warnings
 		page.Car(t.Now, t.Car)
-		page.Tick(t.Now, &t.Output)
+		page.Tick(t.Now, &t.Snapshot)
 		page.TickTime(t.Now, t.Took)
 		_ = bar.Set(t.Laps)
 	})

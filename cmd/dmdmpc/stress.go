@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"dmdmpc/internal/stress"
+	"dmdmpc/internal/lab/stress"
 )
 
 type stressResult struct {

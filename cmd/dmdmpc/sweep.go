@@ -9,9 +9,9 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"github.com/spf13/cobra"
 
-	"dmdmpc/internal/destination"
-	"dmdmpc/internal/params"
-	"dmdmpc/internal/sweep"
+	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/lab/sweep"
+	"dmdmpc/internal/logs/destination"
 )
 
 type sweepCommand struct {

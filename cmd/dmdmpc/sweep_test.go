@@ -4,7 +4,7 @@ import (
 	"math"
 	"testing"
 
-	"dmdmpc/internal/sweep"
+	"dmdmpc/internal/lab/sweep"
 )
 
 func TestShardedSweepMatchesTheCartpoleCommand(t *testing.T) {

@@ -8,11 +8,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"dmdmpc/internal/atomicfile"
-	"dmdmpc/internal/builtin"
-	"dmdmpc/internal/destination"
-	"dmdmpc/internal/drivelog"
-	"dmdmpc/internal/train"
+	"dmdmpc/internal/base/atomicfile"
+	"dmdmpc/internal/car/builtin"
+	"dmdmpc/internal/lab/train"
+	"dmdmpc/internal/logs/destination"
+	"dmdmpc/internal/logs/drivelog"
 )
 
 type trainCommand struct {

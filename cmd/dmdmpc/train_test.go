@@ -10,8 +10,8 @@ import (
 	"strings"
 	"testing"
 
-	"dmdmpc/internal/drivelog"
-	"dmdmpc/internal/train"
+	"dmdmpc/internal/lab/train"
+	"dmdmpc/internal/logs/drivelog"
 )
 
 func TestRecordTrainAndLapOnAnotherSurface(t *testing.T) {

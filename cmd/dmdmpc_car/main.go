@@ -4,7 +4,7 @@ package main
 import (
 	"os"
 
-	"dmdmpc/internal/carnode"
+	"dmdmpc/internal/sim/carnode"
 )
 
 func main() { os.Exit(carnode.Program().Main(os.Args[1:])) }

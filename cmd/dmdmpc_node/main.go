@@ -4,7 +4,7 @@ package main
 import (
 	"os"
 
-	"dmdmpc/internal/node"
+	"dmdmpc/internal/ros/node"
 )
 
 func main() { os.Exit(node.Program().Main(os.Args[1:])) }

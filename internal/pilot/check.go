@@ -3,12 +3,12 @@ package pilot
 import (
 	"time"
 
+	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot/guard"
 	"dmdmpc/internal/pilot/history"
 	"dmdmpc/internal/pilot/manoeuvre"
 	"dmdmpc/internal/pilot/status"
-	"dmdmpc/internal/track"
-	"dmdmpc/internal/vehicle"
+	"dmdmpc/internal/world/track"
 )
 
 // check lays the evidence before the guard, and acts on its verdict.

@@ -5,11 +5,11 @@ import (
 	"testing"
 	"time"
 
+	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/pilot/event"
 	"dmdmpc/internal/pilot/status"
 	"dmdmpc/internal/sim"
-	"dmdmpc/internal/vehicle"
 	"dmdmpc/msgs"
 )
 
@@ -78,8 +78,8 @@ func TestHandoverFromTheRadio(t *testing.T) {
 	r.reports = false
 	manually := func(d time.Duration, throttle float64) {
 		r.run(d, func(k sim.Tick) {
-			r.loop.Car.Command(&msgs.ChassisCommand{Header: k.Command.Header, Throttle: throttle})
-			event.Send(r.Pilot, event.ChassisState, k.Now, &msgs.ChassisState{Header: k.Command.Header, Throttle: throttle, ThrottleCommander: "RC",
+			r.loop.Car.Command(&msgs.ChassisCommand{Header: msgs.Header{Stamp: msgs.TimeOf(k.Now)}, Throttle: throttle})
+			event.Send(r.Pilot, event.ChassisState, k.Now, &msgs.ChassisState{Header: msgs.Header{Stamp: msgs.TimeOf(k.Now)}, Throttle: throttle, ThrottleCommander: "RC",
 				ThrottleRelayEnabled: true, AutonomousEnabled: true, RunstopMotionEnabled: true})
 			if k.Status.Warnings&status.Stalled != 0 {
 				t.Fatalf("a person's standing still was taken for a stall: %+v", k)

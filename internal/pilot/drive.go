@@ -4,11 +4,11 @@ import (
 	"time"
 
 	"dmdmpc/internal/base/num"
+	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot/dynamics"
 	"dmdmpc/internal/pilot/estimate"
 	"dmdmpc/internal/pilot/manoeuvre"
 	"dmdmpc/internal/pilot/status"
-	"dmdmpc/internal/vehicle"
 )
 
 // slowestPlan is the least target_speed that the optimiser can be left to hold, in m/s.

@@ -9,13 +9,13 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"dmdmpc/internal/kernel"
-	"dmdmpc/internal/params"
+	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/pilot/event"
 	"dmdmpc/internal/pilot/status"
+	"dmdmpc/internal/plan/kernel"
 	"dmdmpc/internal/sim"
-	"dmdmpc/internal/vehicle"
 	"dmdmpc/msgs"
 )
 

@@ -6,12 +6,12 @@ import (
 	"testing"
 	"time"
 
+	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/pilot/event"
 	"dmdmpc/internal/pilot/status"
 	"dmdmpc/internal/sim"
-	"dmdmpc/internal/track"
-	"dmdmpc/internal/vehicle"
+	"dmdmpc/internal/world/track"
 	"dmdmpc/msgs"
 	"dmdmpc/pkg/costmap"
 	"dmdmpc/pkg/nnmodel"
@@ -277,7 +277,7 @@ func TestARewoundClockStartsAfresh(t *testing.T) {
 	r.run(3 * time.Second)
 	r.loop = must(sim.New(s.plant, s.Values, s.world, s.start, r))
 	k := r.run(time.Second, func(k sim.Tick) {
-		if k.Status.Mode != status.Driving || k.Command.Header.Stamp.Duration() != k.Now {
+		if k.Status.Mode != status.Driving || stamp(k) != k.Now {
 			t.Fatalf("%+v", k)
 		}
 	})

@@ -5,13 +5,13 @@ import (
 	"math"
 	"time"
 
-	"dmdmpc/internal/params"
+	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot/dynamics"
 	"dmdmpc/internal/pilot/estimate"
 	"dmdmpc/internal/pilot/event"
 	"dmdmpc/internal/pilot/history"
 	"dmdmpc/internal/pilot/status"
-	"dmdmpc/internal/vehicle"
 	"dmdmpc/msgs"
 )
 

@@ -6,11 +6,11 @@ import (
 	"testing"
 	"time"
 
+	"dmdmpc/internal/lab/stress"
 	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/pilot/event"
 	"dmdmpc/internal/pilot/status"
 	"dmdmpc/internal/sim"
-	"dmdmpc/internal/stress"
 	"dmdmpc/msgs"
 	"dmdmpc/pkg/nnmodel"
 )
@@ -63,7 +63,7 @@ func TestLearningIsFrozenUnlessThePilotDrives(t *testing.T) {
 		}
 	}
 	frozen("manual driving", func(k sim.Tick) {
-		event.Send(r.Pilot, event.ChassisState, k.Now, &msgs.ChassisState{Header: k.Command.Header, SteeringCommander: "RC",
+		event.Send(r.Pilot, event.ChassisState, k.Now, &msgs.ChassisState{Header: msgs.Header{Stamp: msgs.TimeOf(k.Now)}, SteeringCommander: "RC",
 			ThrottleRelayEnabled: true, AutonomousEnabled: true, RunstopMotionEnabled: true})
 	})
 	frozen("a runstop", func(sim.Tick) { r.runstop("box", false) })

@@ -7,10 +7,10 @@ import (
 	"testing"
 	"time"
 
+	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot/event"
 	"dmdmpc/internal/pilot/status"
 	"dmdmpc/internal/sim"
-	"dmdmpc/internal/vehicle"
 	"dmdmpc/msgs"
 )
 

@@ -6,10 +6,10 @@ import (
 	"testing"
 	"time"
 
+	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot/event"
 	"dmdmpc/internal/pilot/status"
 	"dmdmpc/internal/sim"
-	"dmdmpc/internal/vehicle"
 	"dmdmpc/msgs"
 )
 

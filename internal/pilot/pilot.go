@@ -6,7 +6,9 @@ package pilot
 import (
 	"time"
 
-	"dmdmpc/internal/params"
+	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/car/chassis"
+	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot/dynamics"
 	"dmdmpc/internal/pilot/estimate"
 	"dmdmpc/internal/pilot/event"
@@ -14,8 +16,7 @@ import (
 	"dmdmpc/internal/pilot/history"
 	"dmdmpc/internal/pilot/manoeuvre"
 	"dmdmpc/internal/pilot/status"
-	"dmdmpc/internal/track"
-	"dmdmpc/internal/vehicle"
+	"dmdmpc/internal/world/track"
 	"dmdmpc/msgs"
 )
 
@@ -25,13 +26,14 @@ const Period = status.Period
 // Driver is everything that can affect a pilot's commands.
 type Driver interface {
 	event.Handler
-	Tick(now time.Duration) Output
+	Tick(now time.Duration) Snapshot
 }
 
-// Output is the result of a tick.
-type Output struct {
-	Publish bool // whether Command is to be sent
-	Command msgs.ChassisCommand
+// Snapshot is the pilot's one way out: the result of a tick.
+type Snapshot struct {
+	Publish bool // whether there is a command to send
+	Command vehicle.Command
+	Message msgs.Message // Command as the chassis takes it, valid until the next tick
 	Status  status.Status
 }
 
@@ -49,7 +51,9 @@ type Pilot struct {
 	stop     manoeuvre.Stop
 	recovery manoeuvre.Recovery
 
-	status status.Status
+	chassis chassis.Chassis
+	message msgs.Message
+	status  status.Status
 }
 
 // course is the track, and how the car is getting on round it.
@@ -71,6 +75,8 @@ func New(v params.Values, w World) (*Pilot, error) {
 		clock:  clock{latest: history.LongAgo, lastTick: history.LongAgo},
 		budget: budget{wanted: v.Samples, samples: v.Samples},
 	}
+	p.chassis = chassis.New(&v)
+	p.message = p.chassis.NewMessage()
 	var err error
 	if p.dynamics, err = dynamics.NewNetwork(dynamics.SettingsOf(&v), w.Model, w.Track, &p.commands); err != nil {
 		return nil, err
@@ -90,7 +96,7 @@ func (p *Pilot) Kernel() string { kernel, _ := p.dynamics.Engine(); return kerne
 func (p *Pilot) Threads() int { _, threads := p.dynamics.Engine(); return threads }
 
 // Tick decides the command for the time now. It allocates nothing.
-func (p *Pilot) Tick(now time.Duration) Output {
+func (p *Pilot) Tick(now time.Duration) Snapshot {
 	t := p.readClock(now, p.clock.lastTick)
 	p.status.Planned = false
 
@@ -106,11 +112,11 @@ func (p *Pilot) Tick(now time.Duration) Output {
 	p.watch(t)
 	p.clock.lastTick = t
 
-	out := Output{Publish: p.guard.Mode.Commanding(), Status: p.report(t)}
+	out := Snapshot{Publish: p.guard.Mode.Commanding(), Status: p.report(t)}
 	if out.Publish {
-		u = p.limit(u)
-		p.commands.Sent.Add(t+p.latency(), u)
-		out.Command = p.message(now, u)
+		out.Command, out.Message = p.chassis.Limit(u), p.message
+		p.commands.Sent.Add(t+p.latency(), out.Command)
+		p.chassis.Encode(p.message, now, out.Command)
 	}
 	return out
 }

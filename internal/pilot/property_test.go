@@ -76,7 +76,7 @@ func (r *referee) check(k sim.Tick) {
 	}
 	if k.Publish {
 		require(math.Abs(u.Steering) <= 1 && u.Throttle >= -1 && u.Throttle <= r.maxThrottle, "a command is out of range")
-		require(u.Header.Stamp.Duration() == k.Now, "a command has the wrong stamp")
+		require(stamp(k) == k.Now, "a command has the wrong stamp")
 	}
 	if mode == status.Stopping {
 		require(u.Throttle <= 0 && u.FrontBrake > 0 && u.FrontBrake <= 1, "not braking")

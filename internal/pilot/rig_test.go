@@ -7,13 +7,13 @@ import (
 	"testing"
 	"time"
 
-	"dmdmpc/internal/params"
+	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/base/shareddata"
+	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/pilot/event"
 	"dmdmpc/internal/pilot/status"
-	"dmdmpc/internal/shareddata"
 	"dmdmpc/internal/sim"
-	"dmdmpc/internal/vehicle"
 	"dmdmpc/msgs"
 )
 
@@ -131,10 +131,11 @@ func (r *rig) Handle(e event.Event) error {
 
 func (r *rig) restamp(h *msgs.Header) { h.Stamp = msgs.TimeOf(h.Stamp.Duration() + r.skew) }
 
-func (r *rig) Tick(now time.Duration) pilot.Output {
+func (r *rig) Tick(now time.Duration) pilot.Snapshot {
 	out := r.Pilot.Tick(now + r.skew)
 	if out.Publish {
-		out.Command.Header.Stamp = msgs.TimeOf(out.Command.Header.Stamp.Duration() - r.skew)
+		h := &out.Message.(*msgs.ChassisCommand).Header
+		h.Stamp = msgs.TimeOf(h.Stamp.Duration() - r.skew)
 	}
 	return out
 }
@@ -172,6 +173,8 @@ func (r *rig) runstop(sender string, enabled bool) {
 	r.loop.Car.Runstop(&m)
 	event.Send(r, event.Runstop, r.loop.Now, &m)
 }
+
+func stamp(k sim.Tick) time.Duration { return k.Message.(*msgs.ChassisCommand).Header.Stamp.Duration() }
 
 func inMode(mode status.Mode) func(sim.Tick) bool {
 	return func(k sim.Tick) bool { return k.Status.Mode == mode }

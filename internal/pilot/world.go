@@ -4,9 +4,9 @@ import (
 	"errors"
 	"fmt"
 
-	"dmdmpc/internal/builtin"
-	"dmdmpc/internal/params"
-	"dmdmpc/internal/track"
+	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/car/builtin"
+	"dmdmpc/internal/world/track"
 	"dmdmpc/pkg/nnmodel"
 )
 

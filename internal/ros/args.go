@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"dmdmpc/internal/params"
+	"dmdmpc/internal/base/params"
 )
 
 // Args is a command line, taken apart as rcl does it.

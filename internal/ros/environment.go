@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"dmdmpc/internal/dds"
+	"dmdmpc/internal/ros/dds"
 )
 
 // gidSizes gives the length of a Gid in each distribution. The wrong one

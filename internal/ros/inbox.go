@@ -4,7 +4,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"dmdmpc/internal/dds"
+	"dmdmpc/internal/ros/dds"
 	"dmdmpc/msgs"
 )
 

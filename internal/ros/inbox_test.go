@@ -5,9 +5,9 @@ import (
 	"testing"
 	"time"
 
-	"dmdmpc/internal/dds"
-	"dmdmpc/internal/dds/ddstest"
 	"dmdmpc/internal/ros"
+	"dmdmpc/internal/ros/dds"
+	"dmdmpc/internal/ros/dds/ddstest"
 	"dmdmpc/msgs"
 )
 

@@ -5,7 +5,7 @@ import (
 	"regexp"
 	"strings"
 
-	"dmdmpc/internal/dds"
+	"dmdmpc/internal/ros/dds"
 )
 
 const (

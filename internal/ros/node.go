@@ -10,7 +10,7 @@ import (
 	"sync"
 	"time"
 
-	"dmdmpc/internal/dds"
+	"dmdmpc/internal/ros/dds"
 	"dmdmpc/internal/ros/rcl"
 	"dmdmpc/msgs"
 )

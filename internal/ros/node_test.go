@@ -14,13 +14,13 @@ import (
 	"testing"
 	"time"
 
-	"dmdmpc/internal/dds"
-	"dmdmpc/internal/dds/ddstest"
-	"dmdmpc/internal/params"
+	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/base/shareddata"
 	"dmdmpc/internal/ros"
+	"dmdmpc/internal/ros/dds"
+	"dmdmpc/internal/ros/dds/ddstest"
 	"dmdmpc/internal/ros/rcl"
 	"dmdmpc/internal/ros/rostest"
-	"dmdmpc/internal/shareddata"
 	"dmdmpc/msgs"
 )
 

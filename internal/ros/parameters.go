@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"dmdmpc/internal/dds"
-	"dmdmpc/internal/params"
+	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/ros/dds"
 	"dmdmpc/internal/ros/rcl"
 	"dmdmpc/msgs"
 )

@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"dmdmpc/internal/params"
-	"dmdmpc/internal/version"
+	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/base/version"
 )
 
 const rosArgsHelp = `

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"dmdmpc/internal/dds"
+	"dmdmpc/internal/ros/dds"
 	"dmdmpc/internal/ros/rcl"
 )
 

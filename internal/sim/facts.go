@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strconv"
 
-	"dmdmpc/internal/report"
+	"dmdmpc/internal/view/report"
 )
 
 // Facts returns the result as the headline figures of a report.

@@ -4,8 +4,8 @@ import (
 	"math"
 	"time"
 
-	"dmdmpc/internal/track"
-	"dmdmpc/internal/vehicle"
+	"dmdmpc/internal/car/vehicle"
+	"dmdmpc/internal/world/track"
 )
 
 // Result sums up a drive. Speeds and steering cover the timed laps, or the

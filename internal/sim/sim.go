@@ -8,13 +8,13 @@ import (
 	"math"
 	"time"
 
-	"dmdmpc/internal/params"
+	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/pilot/event"
 	"dmdmpc/internal/pilot/status"
-	"dmdmpc/internal/simcar"
-	"dmdmpc/internal/track"
-	"dmdmpc/internal/vehicle"
+	"dmdmpc/internal/sim/simcar"
+	"dmdmpc/internal/world/track"
 )
 
 // epoch is when a simulation starts. To ROS, a stamp of zero means none.
@@ -39,7 +39,7 @@ func NewCar(plant string, v params.Values, w pilot.World, start vehicle.State, n
 
 // Tick is one turn of the loop.
 type Tick struct {
-	pilot.Output
+	pilot.Snapshot
 	Now  time.Duration
 	Car  vehicle.State // the truth
 	Took time.Duration // by the wall clock; the pilot is not told
@@ -73,9 +73,9 @@ func (l *Loop) Step() Tick {
 	l.Car.Advance(l.Now, l.Driver)
 	began := time.Now()
 	out := l.Driver.Tick(l.Now)
-	t := Tick{Output: out, Now: l.Now, Car: l.Car.State(), Took: time.Since(began)}
+	t := Tick{Snapshot: out, Now: l.Now, Car: l.Car.State(), Took: time.Since(began)}
 	if out.Publish {
-		l.Car.Command(&out.Command)
+		l.Car.Command(out.Message)
 	}
 	if out.Status.Mode == status.Stopping && l.mode != status.Stopping {
 		l.Stops++

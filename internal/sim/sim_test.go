@@ -7,10 +7,10 @@ import (
 	"testing"
 	"time"
 
-	"dmdmpc/internal/params"
+	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot"
-	"dmdmpc/internal/track"
-	"dmdmpc/internal/vehicle"
+	"dmdmpc/internal/world/track"
 	"dmdmpc/pkg/costmap"
 )
 

@@ -6,8 +6,8 @@ import (
 	"strconv"
 	"strings"
 
-	"dmdmpc/internal/track"
-	"dmdmpc/internal/vehicle"
+	"dmdmpc/internal/car/vehicle"
+	"dmdmpc/internal/world/track"
 )
 
 // Start returns the state, at rest, that the text "X,Y,YAW" gives, or the

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"dmdmpc/internal/simd"
+	"dmdmpc/internal/base/simd"
 )
 
 // costOf is a problem in one dimension whose cost is the sum of a function of

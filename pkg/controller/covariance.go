@@ -9,7 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"dmdmpc/internal/simd"
+	"dmdmpc/internal/base/simd"
 )
 
 // shape is a covariance Σ with the matrices that follow from it.

@@ -9,7 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"dmdmpc/internal/simd"
+	"dmdmpc/internal/base/simd"
 )
 
 // Gaussian draws each step around the plan's mean, which is learned.

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"dmdmpc/internal/simd"
+	"dmdmpc/internal/base/simd"
 )
 
 // Limits bounds each dimension of the control. A sample is limited for its

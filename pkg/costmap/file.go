@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"dmdmpc/internal/npz"
+	"dmdmpc/internal/base/npz"
 )
 
 // Load reads the map in the file at path. See Read.

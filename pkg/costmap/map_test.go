@@ -15,9 +15,9 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 
-	"dmdmpc/internal/atomicfile"
-	"dmdmpc/internal/npz/npztest"
-	"dmdmpc/internal/shareddata"
+	"dmdmpc/internal/base/atomicfile"
+	"dmdmpc/internal/base/npz/npztest"
+	"dmdmpc/internal/base/shareddata"
 )
 
 const smallText = "-1 0.5 2 3 2\n1 2 3\n4 5 6\n"

@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"dmdmpc/internal/npz"
+	"dmdmpc/internal/base/npz"
 )
 
 const (

@@ -14,9 +14,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"dmdmpc/internal/atomicfile"
-	"dmdmpc/internal/npz/npztest"
-	"dmdmpc/internal/shareddata"
+	"dmdmpc/internal/base/atomicfile"
+	"dmdmpc/internal/base/npz/npztest"
+	"dmdmpc/internal/base/shareddata"
 )
 
 // inFileSigns evaluates the network as its file sees it.

@@ -1,8 +1,8 @@
 package dynamics
 
 import (
-	"dmdmpc/internal/family"
-	"dmdmpc/internal/rollout"
+	"dmdmpc/internal/plan/family"
+	"dmdmpc/internal/plan/rollout"
 	"dmdmpc/pkg/controller"
 )
 

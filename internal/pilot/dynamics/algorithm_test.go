@@ -5,11 +5,11 @@ import (
 	"strings"
 	"testing"
 
-	"dmdmpc/internal/builtin"
-	"dmdmpc/internal/params"
+	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/car/builtin"
+	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot/history"
-	"dmdmpc/internal/track"
-	"dmdmpc/internal/vehicle"
+	"dmdmpc/internal/world/track"
 	"dmdmpc/pkg/controller"
 )
 

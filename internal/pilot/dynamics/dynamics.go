@@ -5,9 +5,9 @@ package dynamics
 import (
 	"time"
 
-	"dmdmpc/internal/params"
+	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot/status"
-	"dmdmpc/internal/vehicle"
 	"dmdmpc/pkg/controller"
 )
 

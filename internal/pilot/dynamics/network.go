@@ -3,14 +3,14 @@ package dynamics
 import (
 	"time"
 
-	"dmdmpc/internal/adapt"
 	"dmdmpc/internal/base/num"
-	"dmdmpc/internal/params"
+	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/car/vehicle"
+	"dmdmpc/internal/pilot/adapt"
 	"dmdmpc/internal/pilot/history"
 	"dmdmpc/internal/pilot/status"
-	"dmdmpc/internal/rollout"
-	"dmdmpc/internal/track"
-	"dmdmpc/internal/vehicle"
+	"dmdmpc/internal/plan/rollout"
+	"dmdmpc/internal/world/track"
 	"dmdmpc/pkg/nnmodel"
 )
 

@@ -5,8 +5,8 @@ import (
 	"time"
 
 	"dmdmpc/internal/base/num"
-	"dmdmpc/internal/rollout"
-	"dmdmpc/internal/vehicle"
+	"dmdmpc/internal/car/vehicle"
+	"dmdmpc/internal/plan/rollout"
 	"dmdmpc/pkg/controller"
 )
 

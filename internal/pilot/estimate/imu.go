@@ -5,9 +5,9 @@ import (
 	"time"
 
 	"dmdmpc/internal/base/num"
+	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot/history"
 	"dmdmpc/internal/pilot/status"
-	"dmdmpc/internal/vehicle"
 	"dmdmpc/msgs"
 )
 

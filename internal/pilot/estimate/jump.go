@@ -4,8 +4,8 @@ import (
 	"math"
 	"time"
 
+	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot/status"
-	"dmdmpc/internal/vehicle"
 )
 
 // The most by which a pose may differ from the one expected, besides max_pose_jump.

@@ -5,8 +5,8 @@ import (
 	"time"
 
 	"dmdmpc/internal/base/num"
+	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot/status"
-	"dmdmpc/internal/vehicle"
 	"dmdmpc/msgs"
 )
 

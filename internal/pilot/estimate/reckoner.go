@@ -4,8 +4,8 @@ import (
 	"math"
 	"time"
 
+	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot/history"
-	"dmdmpc/internal/vehicle"
 )
 
 const (

@@ -5,8 +5,8 @@ import (
 	"testing"
 	"time"
 
+	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot/history"
-	"dmdmpc/internal/vehicle"
 )
 
 // leaping is a model that goes to one state, whatever it is given.

@@ -4,8 +4,8 @@ import (
 	"math"
 	"time"
 
+	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot/status"
-	"dmdmpc/internal/vehicle"
 )
 
 // These checks look in the car's own motion for mistakes in how it was set up.

@@ -4,15 +4,15 @@ import (
 	"math"
 	"time"
 
+	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot/status"
-	"dmdmpc/internal/vehicle"
 )
 
 const (
 	// jitter is how far a stuck pose may wander, in m.
 	jitter = 0.12
 	// proof is how far another witness must say that the car has gone meanwhile, in m.
-	proof = 0.35
+	proof          = 0.35
 	hardestBraking = 8 // m/s²
 )
 

@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r2"
 
-	"dmdmpc/internal/vehicle"
+	"dmdmpc/internal/car/vehicle"
 )
 
 // twistCheck compares the distance covered with the twist, read in each frame.

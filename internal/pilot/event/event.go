@@ -5,7 +5,7 @@ package event
 import (
 	"time"
 
-	"dmdmpc/internal/params"
+	"dmdmpc/internal/base/params"
 	"dmdmpc/msgs"
 )
 

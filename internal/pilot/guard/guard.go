@@ -7,10 +7,10 @@ import (
 	"time"
 
 	"dmdmpc/internal/base/num"
-	"dmdmpc/internal/params"
+	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot/history"
 	"dmdmpc/internal/pilot/status"
-	"dmdmpc/internal/vehicle"
 )
 
 // resumeAfter is how long the inputs must be healthy before the car drives on.

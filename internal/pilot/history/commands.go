@@ -3,7 +3,7 @@ package history
 import (
 	"time"
 
-	"dmdmpc/internal/vehicle"
+	"dmdmpc/internal/car/vehicle"
 )
 
 // CommandLifetime is how long a chassis obeys a command.

@@ -5,10 +5,10 @@ import (
 	"time"
 
 	"dmdmpc/internal/base/num"
-	"dmdmpc/internal/kernel"
+	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot/status"
-	"dmdmpc/internal/track"
-	"dmdmpc/internal/vehicle"
+	"dmdmpc/internal/plan/kernel"
+	"dmdmpc/internal/world/track"
 )
 
 const (

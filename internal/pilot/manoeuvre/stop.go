@@ -7,9 +7,9 @@ import (
 	"time"
 
 	"dmdmpc/internal/base/num"
-	"dmdmpc/internal/params"
+	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot/status"
-	"dmdmpc/internal/vehicle"
 	"dmdmpc/pkg/costmap"
 )
 

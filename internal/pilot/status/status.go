@@ -4,7 +4,7 @@ package status
 import (
 	"time"
 
-	"dmdmpc/internal/vehicle"
+	"dmdmpc/internal/car/vehicle"
 )
 
 // Period is the time between ticks.

@@ -1,7 +1,7 @@
 package rcl
 
 import (
-	"dmdmpc/internal/cdr"
+	"dmdmpc/internal/base/cdr"
 	"dmdmpc/msgs"
 )
 

@@ -3,7 +3,7 @@
 package rcl
 
 import (
-	"dmdmpc/internal/cdr"
+	"dmdmpc/internal/base/cdr"
 	"dmdmpc/msgs"
 )
 

@@ -4,8 +4,8 @@ package rostest
 import (
 	"testing"
 
-	"dmdmpc/internal/dds/ddstest"
 	"dmdmpc/internal/ros"
+	"dmdmpc/internal/ros/dds/ddstest"
 	"dmdmpc/internal/ros/rcl"
 )
 

@@ -1,0 +1,81 @@
+// Command gen writes the reference page of the parameters to the file that it is given.
+package main
+
+import (
+	"fmt"
+	"io"
+	"log"
+	"os"
+	"strings"
+
+	"dmdmpc/internal/base/atomicfile"
+	"dmdmpc/internal/base/params"
+)
+
+const introduction = `# Parameters
+
+<!-- Written by "make docs" from the declarations in internal/base/params. -->
+
+The node and the offline tool take the same parameters. Later settings win.
+
+    dmdmpc_node --ros-args --params-file config/default.yaml -p target_speed:=6
+    dmdmpc sim --config config/default.yaml --set target_speed=6
+
+An unknown name, a value out of range and NaN stop the program before it drives. An integer is accepted
+for a float. A parameter marked *live* can change while the node runs.
+
+## Parameter files
+
+A file has ROS 2's format, and at most 1 MiB. It may be UTF-8 or UTF-16, with any line endings.
+
+    /**:                       # any node; or /dmdmpc, /robot1/dmdmpc, /*/dmdmpc
+      ros__parameters:
+        costmap: maps/yard.npz # relative to this file
+        car:
+          grip: 0.6            # the same as car.grip
+
+- Sections apply in the file's order. In a node's name, ´*´ stands for one segment and ´**´ for any number.
+- Other nodes' sections are ignored. A file in which no section applies is an error.
+- A file of bare ´name: value´ lines applies to any node. ROS 2's own nodes do not accept that form.
+- The offline tool has no node name. It takes the sections for any node, those of nodes whose names start
+  with ´dmdmpc´, and those in which most names are listed here. If two named sections disagree, it asks
+  for ´--node /robot1/dmdmpc´.
+`
+
+func page() string {
+	var b strings.Builder
+	b.WriteString(strings.ReplaceAll(introduction, "´", "`"))
+	escape := strings.NewReplacer("|", `\|`, "<", "&lt;", "*", `\*`).Replace
+	group := ""
+	for _, p := range params.Table() {
+		if p.Group != group {
+			group = p.Group
+			fmt.Fprintf(&b, "\n## %s\n\n| Name | Type | Default | Allowed | Meaning |\n|---|---|---|---|---|\n", group)
+		}
+		kind, fallback, allowed := p.Kind.String(), "empty", p.Allowed()
+		if p.Path {
+			kind = "path"
+		}
+		if p.Live {
+			kind += ", live"
+		}
+		if text := p.Default.String(); text != "" {
+			fallback = strings.TrimSpace("`" + text + "` " + p.Unit)
+		}
+		fmt.Fprintf(&b, "| `%s` | %s | %s | %s | %s |\n", p.Name, kind, fallback, escape(allowed), escape(p.Help))
+	}
+	return b.String()
+}
+
+func main() {
+	if len(os.Args) != 2 {
+		log.Fatal("usage: gen FILE")
+	}
+	err := atomicfile.Write(os.Args[1], func(w io.Writer) error {
+		_, err := io.WriteString(w, page())
+		return err
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+}

@@ -1,0 +1,30 @@
+// Package params declares every parameter once, as a tagged field of Values.
+// Validation, help, the ROS parameter services and the reference page all
+// read those tags.
+package params
+
+// Values holds one value for each parameter. Its fields carry these tags:
+//
+//	param    the name
+//	default  the value when nothing sets it
+//	range    "min,max", inclusive, for a number
+//	oneof    the allowed words, comma-separated, for a string
+//	unit     the unit, if any
+//	path     "true" for a file path, which a parameter file gives relative to itself
+//	live     "true" if it may change while the node runs
+//	help     one sentence
+type Values struct {
+	Files
+	Track
+	Planner
+	Algorithm
+	Cost
+	Adaptation
+	Vehicle
+	Inputs
+	Safety
+	Recording
+	Node
+	Car
+	Cartpole
+}

@@ -1,0 +1,30 @@
+// Package chassis knows how each kind of car is commanded: the message, its
+// topic, its limits and units, and what brings the car to rest.
+package chassis
+
+import (
+	"time"
+
+	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/car/vehicle"
+	"dmdmpc/msgs"
+)
+
+// Chassis is one kind of car. Its methods allocate nothing, but for NewMessage.
+type Chassis interface {
+	// Topic is where the car listens, before remapping.
+	Topic() string
+	// NewMessage returns an empty command, of the type that Encode and Decode take.
+	NewMessage() msgs.Message
+	// Limit is the last check on every actuator.
+	Limit(u vehicle.Command) vehicle.Command
+	// Encode overwrites dst with a command that Limit has passed.
+	Encode(dst msgs.Message, now time.Duration, u vehicle.Command)
+	// Decode returns what a command asks of the actuators.
+	Decode(m msgs.Message) vehicle.Command
+	// LastWords is the command of a driver that is about to exit, and will not be there to take it back.
+	LastWords(steering float64) vehicle.Command
+}
+
+// New returns the chassis that the parameters describe.
+func New(v *params.Values) Chassis { return autoRally{v.Sender, v.MaxThrottle} }

@@ -1,0 +1,22 @@
+package chassis
+
+import (
+	"math"
+	"testing"
+
+	"dmdmpc/internal/car/vehicle"
+)
+
+func TestTheLastCheckOnEachActuator(t *testing.T) {
+	car := autoRally{maxThrottle: 0.3}
+	nan := math.NaN()
+	for _, c := range [][2]vehicle.Command{
+		{{Steering: 2, Throttle: 0.31, FrontBrake: 2}, {Steering: 1, Throttle: 0.3, FrontBrake: 1}},
+		{{Steering: -2, Throttle: -2, FrontBrake: -1}, {Steering: -1, Throttle: -1}},
+		{{Steering: nan, Throttle: nan, FrontBrake: nan}, {}},
+	} {
+		if got := car.Limit(c[0]); got != c[1] {
+			t.Errorf("%+v became %+v", c[0], got)
+		}
+	}
+}

@@ -1,0 +1,75 @@
+package sweep
+
+import (
+	"context"
+
+	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/lab/cartpole"
+)
+
+// Subject is what a sweep runs: a *Car or a Cartpole.
+type Subject interface {
+	// describe returns the name, and the options that affect results.
+	describe() (name string, options map[string]string)
+	uses(parameter string) bool
+	// prepare checks the parameters of one point, and returns fingerprints of
+	// the files that they name, by parameter. It precedes any run.
+	prepare(v params.Values) (inputs map[string]string, err error)
+	run(ctx context.Context, v params.Values) (outcome, error)
+}
+
+// outcome holds a run's observations of each metric: one a lap, or just one.
+type outcome map[string][]float64
+
+type metric struct{ name, label string }
+
+const (
+	carName      = "car"
+	cartpoleName = "cartpole"
+)
+
+// metricsOf lists what each subject measures, the main figure first.
+var metricsOf = map[string][]metric{
+	carName: {
+		{"lap_time", "lap time (s)"},
+		{"mean_speed", "mean speed in a lap (m/s)"},
+		{"max_speed", "top speed in a lap (m/s)"},
+		{"run_speed", "mean speed of the run (m/s)"},
+		{"steering_step_rms", "steering step (RMS)"},
+		{"off_track", "times off the track"},
+		{"stuck", "share of runs that got stuck"},
+	},
+	cartpoleName: {
+		{"cost", "episode cost"},
+		{"balanced", "share of episodes that end balanced"},
+	},
+}
+
+func indicator(b bool) []float64 {
+	if b {
+		return []float64{1}
+	}
+	return []float64{0}
+}
+
+// Cartpole plays one episode in each run.
+type Cartpole struct{ Discrete bool }
+
+func (c Cartpole) describe() (string, map[string]string) {
+	forces := "continuous"
+	if c.Discrete {
+		forces = "discrete"
+	}
+	return cartpoleName, map[string]string{"forces": forces}
+}
+
+func (c Cartpole) uses(parameter string) bool { return cartpole.Uses(parameter, c.Discrete) }
+
+func (c Cartpole) prepare(v params.Values) (map[string]string, error) {
+	return nil, cartpole.Check(v, c.Discrete)
+}
+
+func (c Cartpole) run(ctx context.Context, v params.Values) (outcome, error) {
+	episode, err := cartpole.Run(ctx, v, c.Discrete)
+	return outcome{"cost": {episode.Cost}, "balanced": indicator(episode.Balanced)}, err
+}

@@ -1,0 +1,86 @@
+package drivelog
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"dmdmpc/internal/car/vehicle"
+	"dmdmpc/internal/logs/bag"
+	"dmdmpc/msgs"
+)
+
+// clockRestart is how many seconds a pose's stamp must go back to count as a
+// new drive, rather than as a message out of order.
+const clockRestart = 1.0
+
+// readBag gathers the poses and what the chassis applied. The commands that
+// were sent would not do: they miss the radio, the runstop and the timeout.
+func (r *reader) readBag(ctx context.Context) error {
+	b, err := bag.Open(ctx, r.log.Path)
+	if err != nil {
+		return err
+	}
+	r.log.Warnings = append(r.log.Warnings, b.Warnings...)
+	r.log.HasYaw = true
+	var pose msgs.Odometry
+	var chassis msgs.ChassisState
+	poseTopic, poseErr := choose(b, &pose, r.options.PoseTopic, "/pose_estimate", "--pose-topic")
+	chassisTopic, chassisErr := choose(b, &chassis, r.options.ChassisTopic, "/chassisState", "--chassis-topic")
+	if err := errors.Join(poseErr, chassisErr); err != nil {
+		return err
+	}
+	last, dropped := math.Inf(-1), 0
+	err = b.Read(ctx, []*bag.Topic{poseTopic, chassisTopic}, func(m bag.Message) (err error) {
+		var values row
+		add := r.addCommand
+		if m.Topic == poseTopic {
+			err = m.Decode(&pose)
+			values, add = r.poseRow(&pose), r.addPose
+			values[clock] = timeOf(pose.Header, m)
+			if values[clock] < last-clockRestart {
+				r.flush()
+			}
+			last = values[clock]
+		} else {
+			err = m.Decode(&chassis)
+			values = row{clock: timeOf(chassis.Header, m), steering: chassis.Steering, throttle: chassis.Throttle, frontBrake: chassis.FrontBrake}
+		}
+		values = r.scaled(values)
+		if _, absurd := values.absurd(); absurd || slices.ContainsFunc(values[:], math.IsNaN) {
+			dropped++
+		} else {
+			add(values)
+		}
+		return err
+	})
+	if dropped > 0 {
+		r.warn("skipped %d messages with impossible values", dropped)
+	}
+	return err
+}
+
+// choose takes the named topic, or else the usual one, or else the only one of its type.
+func choose(b *bag.Bag, like msgs.Message, name, usual, flag string) (*bag.Topic, error) {
+	if name == "" && slices.ContainsFunc(b.Candidates(like), func(t *bag.Topic) bool { return t.Name == usual }) {
+		name = usual
+	}
+	return b.Choose(like, name, flag)
+}
+
+// timeOf falls back on the recorder's clock for a publisher that does not stamp.
+func timeOf(h msgs.Header, m bag.Message) float64 {
+	if stamp := h.Stamp.Duration(); stamp != 0 {
+		return stamp.Seconds()
+	}
+	return m.LogTime.Seconds()
+}
+
+func (r *reader) poseRow(m *msgs.Odometry) row {
+	s, _ := vehicle.FromOdometry(m, !r.options.BodyTwist)
+	if m.Pose.Pose.Orientation == (msgs.Quaternion{}) {
+		s.Yaw = math.NaN()
+	}
+	return row{vx: s.VX, vy: s.VY, yawRate: s.YawRate, roll: s.Roll, yaw: s.Yaw}
+}

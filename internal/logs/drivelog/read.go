@@ -1,0 +1,166 @@
+package drivelog
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"dmdmpc/internal/car/vehicle"
+	"dmdmpc/internal/logs/bag"
+)
+
+// quantity is one of the things that a log holds. Those from roll on are optional.
+type quantity int
+
+const (
+	clock quantity = iota
+	vx
+	vy
+	yawRate
+	steering
+	throttle
+	roll
+	yaw
+	frontBrake
+	quantities
+)
+
+// headers lists each quantity's own name, then other headers that mean the same.
+var headers = [quantities][]string{
+	clock:      {"t", "time", "timestamp", "stamp"},
+	vx:         {"vx", "u_x"},
+	vy:         {"vy", "u_y"},
+	yawRate:    {"yaw_rate", "wz"},
+	steering:   {"steering", "steer"},
+	throttle:   {"throttle"},
+	roll:       {"roll"},
+	yaw:        {"yaw"},
+	frontBrake: {"front_brake"},
+}
+
+func (q quantity) String() string { return headers[q][0] }
+
+// row holds a value of each quantity: 0 for one that the log lacks, NaN for a gap.
+type row [quantities]float64
+
+// absurd finds a value so large that it would swamp a fit, whatever its unit.
+func (values row) absurd() (quantity, bool) {
+	for q, value := range values {
+		if math.IsInf(value, 0) || math.Abs(value) > 1e5 && quantity(q) != clock && quantity(q) != yaw {
+			return quantity(q), true
+		}
+	}
+	return 0, false
+}
+
+// Options says where a log keeps each quantity, and in what unit.
+type Options struct {
+	Columns []string // "quantity=header" or "quantity=number", for CSV files
+	Scales  []string // "quantity=factor"
+
+	// For bags. An empty topic stands for the usual one, or else the only one of its type.
+	PoseTopic, ChassisTopic string
+	BodyTwist               bool // the pose's linear twist is in the body frame, not the world's
+}
+
+type reader struct {
+	recorder
+	options Options
+	columns [quantities]string
+	factors row
+	log     Log
+}
+
+// Read reads a CSV file or a bag. Its errors name the file.
+func Read(ctx context.Context, path string, options Options) (*Log, error) {
+	r := &reader{options: options, log: Log{Path: path}}
+	if err := r.parseOptions(); err != nil {
+		return nil, err
+	}
+	var err error
+	if bag.Is(path) {
+		err = r.readBag(ctx)
+	} else {
+		err = r.readCSV()
+	}
+	if err != nil {
+		return nil, err
+	}
+	r.flush()
+	r.log.Stretches = r.stretches
+	if err := r.review(); err != nil {
+		return nil, err
+	}
+	return &r.log, nil
+}
+
+func (r *reader) parseOptions() error {
+	columns, err := byQuantity("--column", r.options.Columns)
+	if err != nil {
+		return err
+	}
+	scales, err := byQuantity("--scale", r.options.Scales)
+	if err != nil {
+		return err
+	}
+	r.columns = columns
+	for q, text := range scales {
+		r.factors[q] = 1
+		if text == "" {
+			continue
+		}
+		factor, err := strconv.ParseFloat(text, 64)
+		if err != nil || factor == 0 || math.IsNaN(factor) || math.IsInf(factor, 0) {
+			return fmt.Errorf("--scale %s=%s: the factor must be a number other than 0", quantity(q), text)
+		}
+		r.factors[q] = factor
+	}
+	return nil
+}
+
+func byQuantity(flag string, settings []string) (texts [quantities]string, err error) {
+	known := map[string]quantity{}
+	for q := range quantities {
+		known[q.String()] = q
+	}
+	for _, setting := range settings {
+		name, text, _ := strings.Cut(setting, "=")
+		q, ok := known[strings.TrimSpace(name)]
+		if text = strings.TrimSpace(text); !ok || text == "" {
+			return texts, fmt.Errorf("%s %s: want QUANTITY=VALUE, where QUANTITY is one of %s",
+				flag, setting, strings.Join(slices.Sorted(maps.Keys(known)), ", "))
+		}
+		texts[q] = text
+	}
+	return texts, nil
+}
+
+func (r *reader) scaled(values row) row {
+	for q := range values {
+		values[q] *= r.factors[q]
+	}
+	return values
+}
+
+// addPose and addCommand each skip a row that has a gap in what they take from it.
+func (r *reader) addPose(v row) {
+	if !math.IsNaN(v[clock] + v[yaw] + v[roll] + v[vx] + v[vy] + v[yawRate]) {
+		state := vehicle.State{Yaw: v[yaw], Roll: v[roll], VX: v[vx], VY: v[vy], YawRate: v[yawRate]}
+		r.poses = append(r.poses, timed[vehicle.State]{v[clock], state})
+	}
+}
+
+func (r *reader) addCommand(v row) {
+	if !math.IsNaN(v[clock] + v[steering] + v[throttle] + v[frontBrake]) {
+		command := vehicle.Command{Steering: v[steering], Throttle: v[throttle], FrontBrake: v[frontBrake]}
+		r.commands = append(r.commands, timed[vehicle.Command]{v[clock], command})
+	}
+}
+
+func (r *reader) warn(format string, values ...any) {
+	r.log.Warnings = append(r.log.Warnings, r.log.Path+": "+fmt.Sprintf(format, values...))
+}

@@ -1,0 +1,128 @@
+package flight
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/logs/bag/mcap"
+	"dmdmpc/internal/logs/bag/raw"
+	"dmdmpc/internal/world/track"
+	"dmdmpc/pkg/nnmodel"
+)
+
+// Record is a flight record whose beginning has been read.
+type Record struct {
+	Setup
+	Release, Architecture string
+	Warnings              []string
+
+	path string
+}
+
+// ErrNotRecord is Open's error for a file that does not begin as a flight record.
+var ErrNotRecord = errors.New("not a flight record")
+
+var errHeaderRead = errors.New("the messages begin")
+
+// Open reads what the pilot started from.
+func Open(path string) (*Record, error) {
+	h := header{metadata: map[string]map[string]string{}, attachments: map[string][]byte{}}
+	r := &Record{path: path}
+	err := scan(path, &h, h.keep)
+	if err == nil || errors.Is(err, errHeaderRead) || errors.Is(err, raw.ErrCut) || errors.Is(err, mcap.ErrNotMCAP) {
+		err = r.load(&h)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return r, nil
+}
+
+// header collects what precedes the first message.
+type header struct {
+	metadata    map[string]map[string]string
+	attachments map[string][]byte
+}
+
+func (*header) Channel(*raw.Channel) bool { return false }
+func (*header) Message(raw.Message) error { return errHeaderRead }
+
+func (h *header) keep(record mcap.Record) error {
+	switch r := record.(type) {
+	case *mcap.Metadata:
+		if r.Name == headerName || r.Name == parametersName {
+			h.metadata[r.Name] = r.Metadata
+		}
+	case *mcap.Attachment:
+		if r.Name == modelName || r.Name == trackName {
+			h.attachments[r.Name] = r.Data
+		}
+	}
+	return nil
+}
+
+func (r *Record) load(h *header) error {
+	about := h.metadata[headerName]
+	if about == nil {
+		return ErrNotRecord
+	}
+	if v := about["format_version"]; v != strconv.Itoa(formatVersion) {
+		return fmt.Errorf("the flight record has format version %.20q, and this release reads version %d; use dmdmpc %.40s or later",
+			v, formatVersion, about["release"])
+	}
+	r.Kernel, r.Release, r.Architecture = about["kernel"], about["release"], about["architecture"]
+	model, snapshot := h.attachments[modelName], h.attachments[trackName]
+	if model == nil || snapshot == nil {
+		return errors.New("the flight record lacks its model or its map")
+	}
+	var err error
+	if r.World.Model, err = nnmodel.Read(bytes.NewReader(model), int64(len(model))); err != nil {
+		return fmt.Errorf("its model: %w", err)
+	}
+	unpacked, err := new(raw.Inflater).Open("zstd", bytes.NewReader(snapshot))
+	if err == nil {
+		r.World.Track, err = track.ReadSnapshot(unpacked)
+	}
+	if err != nil {
+		return fmt.Errorf("its map: %w", err)
+	}
+	return r.loadParameters(h.metadata[parametersName])
+}
+
+// loadParameters bridges releases: a parameter that the record lacks keeps its
+// default, and one that this release lacks is passed over.
+func (r *Record) loadParameters(recorded map[string]string) error {
+	r.Values = params.Defaults()
+	var newer []string
+	for _, p := range params.Table() {
+		text, ok := recorded[p.Name]
+		if !ok {
+			newer = append(newer, p.Name)
+		} else if err := restore(&r.Values, p, text); err != nil {
+			return err
+		}
+		delete(recorded, p.Name)
+	}
+	if len(newer) > 0 {
+		r.Warnings = append(r.Warnings, "the record is older than these parameters, which keep their defaults: "+strings.Join(newer, ", "))
+	}
+	if len(recorded) > 0 {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("the record sets parameters that this release lacks: %.500s",
+			strings.Join(slices.Sorted(maps.Keys(recorded)), ", ")))
+	}
+	return nil
+}
+
+// restore takes a string as it is, where Set would strip quotes.
+func restore(v *params.Values, p params.Param, text string) error {
+	if p.Kind == params.String {
+		return p.Put(v, params.Value{Kind: params.String, Text: text})
+	}
+	return v.Set(p.Name, text)
+}

@@ -1,0 +1,186 @@
+package replay
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/logs/bag"
+	"dmdmpc/internal/pilot"
+	"dmdmpc/internal/pilot/event"
+	"dmdmpc/internal/pilot/status"
+	"dmdmpc/msgs"
+)
+
+// bagReplay ticks a pilot through an ordinary bag.
+type bagReplay struct {
+	*session
+	inputs
+	clock    *clock
+	ticking  bool // from the first pose on
+	nextTick time.Duration
+	heard    time.Duration // when the latest message arrived
+	skipped  time.Duration // of silence
+}
+
+func replayBag(ctx context.Context, b *bag.Bag, o Options, result *Result) error {
+	v := params.Defaults()
+	v.StandTime, v.ChassisFlags = 0, false // the recorded car waits for nobody
+	if err := o.Settings(&v); err != nil {
+		return err
+	}
+	topics, err := choose(b, o.Topics)
+	if err != nil {
+		return err
+	}
+	mapGiven := v.Costmap != ""
+	v.Model, v.Costmap = cmp.Or(v.Model, "builtin"), cmp.Or(v.Costmap, "builtin")
+	world, err := pilot.Load(v)
+	if err != nil {
+		return err
+	}
+	result.Source, result.Topics = "bag", topics.names()
+
+	r := &bagReplay{inputs: inputs{chosen: topics}}
+	g := ground{track: world.Track.Map}
+	if err := r.survey(ctx, b, &g, time.Duration(v.MaxPoseAge*float64(time.Second)), result); err != nil {
+		return err
+	}
+	openField := !mapGiven && !g.isTrack()
+	if openField {
+		result.warn("the poses are not on the built-in track, so the controller plans on open ground; give their map with --set costmap=FILE")
+		if world.Track, err = g.openField(); err != nil {
+			return err
+		}
+	}
+	if r.session, err = newSession(b, v, world, o, result); err != nil {
+		return err
+	}
+	defer r.Close()
+	if openField {
+		r.page.Map, r.page.Settings.Costmap = nil, "(open ground)"
+	}
+	if err := b.Read(ctx, r.all(), func(m bag.Message) error { return r.feed(ctx, m) }); err != nil {
+		return err
+	}
+	if err := r.tickUntil(ctx, r.heard+1, b.End); err != nil {
+		return err
+	}
+	r.describe()
+	return r.finish()
+}
+
+// survey reads the bag once, to learn its clocks and where the car went.
+func (r *bagReplay) survey(ctx context.Context, b *bag.Bag, g *ground, maxAge time.Duration, result *Result) error {
+	stamped := []*bag.Topic{r.pose, r.imu, r.chassis}
+	surveys := map[*bag.Topic]*stampSurvey{r.pose: {}}
+	failures, firstFailure := map[*bag.Topic]int{}, map[*bag.Topic]error{}
+	err := b.Read(ctx, r.all(), func(m bag.Message) error {
+		header, err := r.decode(m)
+		switch {
+		case err != nil:
+			failures[m.Topic]++
+			firstFailure[m.Topic] = cmp.Or(firstFailure[m.Topic], err)
+		case slices.Contains(stamped, m.Topic):
+			if surveys[m.Topic] == nil {
+				surveys[m.Topic] = &stampSurvey{}
+			}
+			surveys[m.Topic].add(m.LogTime, header.Stamp.Duration(), maxAge, surveys[r.pose])
+			if at := r.odometry.Pose.Pose.Position; m.Topic == r.pose {
+				g.add(at.X, at.Y)
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	if surveys[r.pose].count == 0 {
+		return fmt.Errorf("%s: no pose can be decoded: %w", b.Path, firstFailure[r.pose])
+	}
+	for _, t := range r.all() {
+		if failures[t] > 0 {
+			result.warn("left out %d of %d messages that cannot be decoded: %v", failures[t], t.Count, firstFailure[t])
+		}
+	}
+	r.clock = newClock(r.pose, stamped, surveys, result)
+	return nil
+}
+
+func (r *bagReplay) feed(ctx context.Context, m bag.Message) error {
+	header, undecodable := r.decode(m)
+	if undecodable != nil {
+		return nil //nolint:nilerr // The survey has warned of it, and the node drops such a message too.
+	}
+	stamped := m.Topic == r.pose || m.Topic == r.imu || m.Topic == r.chassis
+	now, stamp, ok := r.clock.place(m, header.Stamp.Duration(), stamped)
+	if !ok {
+		return nil
+	}
+	if err := r.tickUntil(ctx, now, m.LogTime); err != nil {
+		return err
+	}
+	header.Stamp, r.heard = msgs.TimeOf(stamp), now
+	switch m.Topic {
+	case r.pose:
+		if !r.ticking {
+			r.ticking, r.nextTick = true, now
+		}
+		event.Send(r, event.Pose, now, &r.odometry)
+	case r.imu:
+		event.Send(r, event.Imu, now, &r.inertial)
+	case r.chassis:
+		event.Send(r, event.ChassisState, now, &r.chassisState)
+		r.recorded(now, r.chassisState.Steering, r.chassisState.Throttle, r.command == nil, true)
+	case r.command:
+		r.recorded(now, r.sent.Steering, r.sent.Throttle, true, r.chassis == nil)
+	default:
+		event.Send(r, event.Runstop, now, &r.runstop)
+	}
+	return nil
+}
+
+// recorded takes a command from the bag, to show beside ours, to predict the motion with, or both.
+func (r *bagReplay) recorded(now time.Duration, steering, throttle float64, show, predict bool) {
+	if show && r.ticking {
+		r.page.Recorded(now, steering, throttle)
+	}
+	if predict {
+		r.predictor.command(now, steering, throttle)
+	}
+}
+
+// tickUntil takes the ticks before now, which is logTime by the bag's clock.
+func (r *bagReplay) tickUntil(ctx context.Context, now, logTime time.Duration) error {
+	// One stray log time would otherwise be decades of ticks.
+	const longestSilence = time.Minute
+	for r.ticking && r.nextTick < now && ctx.Err() == nil {
+		if r.nextTick-r.heard > longestSilence {
+			r.skipped += now - r.nextTick
+			r.nextTick = now
+			break
+		}
+		began := time.Now()
+		if s := r.tick(r.nextTick, logTime-(now-r.nextTick)).Status; s.Healthy && s.Mode != status.Driving {
+			event.Tell(r, event.Resume, r.nextTick, 0) // there is no operator to do it
+		}
+		r.page.TickTime(r.nextTick, time.Since(began))
+		r.nextTick += pilot.Period
+	}
+	return ctx.Err()
+}
+
+func (r *bagReplay) describe() {
+	if r.skipped > 0 {
+		r.result.warn("skipped %.0f s in which nothing was recorded", r.skipped.Seconds())
+	}
+	if r.clock.jumps > 0 {
+		r.result.warn("the stamps jump %d times; each jump was closed by the log times", r.clock.jumps)
+	}
+	names := r.result.Topics
+	r.page.Plant = fmt.Sprintf("Plant: the car of a bag, which does not answer the replayed commands. Pose: %s. IMU: %s. Recorded commands: %s. Kernel %s.",
+		names.Pose, cmp.Or(names.Imu, "none"), cmp.Or(names.Command, names.Chassis, "none"), r.result.Kernel)
+}

@@ -1,0 +1,195 @@
+package replay
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"runtime"
+	"strings"
+	"time"
+
+	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/base/version"
+	"dmdmpc/internal/car/builtin"
+	"dmdmpc/internal/car/vehicle"
+	"dmdmpc/internal/logs/bag"
+	"dmdmpc/internal/logs/flight"
+	"dmdmpc/internal/pilot"
+	"dmdmpc/internal/pilot/event"
+	"dmdmpc/internal/view/report"
+	"dmdmpc/internal/world/track"
+	"dmdmpc/msgs"
+)
+
+// Comparison sets a replay's commands against a flight record's. It covers the
+// ticks before the record's first gap, since the pilot's state is unknown after one.
+type Comparison struct {
+	// MaxCommandDiff is the largest difference on any actuator. A tick on which only one of the two spoke counts as at least 1.
+	MaxCommandDiff float64  `json:"max_command_diff"`
+	ComparedTicks  int      `json:"compared_ticks"`
+	DifferingTicks int      `json:"differing_ticks"` // in any bit
+	LostEvents     int64    `json:"lost_events"`
+	Changed        []string `json:"changed"` // the parameters that differ from the record's
+}
+
+func (c *Comparison) add(out *pilot.Snapshot, recorded *vehicle.Command) {
+	c.ComparedTicks++
+	ours, theirs := &out.Command, cmp.Or(recorded, &vehicle.Command{})
+	differs := out.Publish != (recorded != nil)
+	if differs {
+		c.MaxCommandDiff = max(c.MaxCommandDiff, 1)
+	}
+	for _, pair := range [][2]float64{
+		{ours.Steering, theirs.Steering}, {ours.Throttle, theirs.Throttle},
+		{ours.FrontBrake, theirs.FrontBrake},
+	} {
+		differs = differs || math.Float64bits(pair[0]) != math.Float64bits(pair[1])
+		if diff := math.Abs(pair[0] - pair[1]); diff <= 2 {
+			c.MaxCommandDiff = max(c.MaxCommandDiff, diff)
+		} else { // only a damaged record leaves the actuators' range, or holds NaN
+			c.MaxCommandDiff = 2
+		}
+	}
+	if differs {
+		c.DifferingTicks++
+	}
+}
+
+// recordReplay is a flight.Listener.
+type recordReplay struct {
+	*session
+	record     *flight.Record
+	settings   func(*params.Values) error
+	kernel     string
+	hasChassis bool
+	lastTick   time.Duration
+	timed      bool // the record has the ticks' durations
+}
+
+func replayRecord(ctx context.Context, b *bag.Bag, record *flight.Record, o Options, result *Result) error {
+	if o.Topics != (Topics{}) {
+		return errors.New("a flight record has fixed topics; leave out the --…-topic flags")
+	}
+	result.Source, result.Comparison = "flight_record", &Comparison{Changed: []string{}}
+	result.Warnings = append(result.Warnings, record.Warnings...)
+	r := &recordReplay{record: record, settings: o.Settings, kernel: usableKernel(record, result)}
+	r.hasChassis = len(b.Candidates(new(msgs.ChassisState))) > 0
+	v, world, err := r.start()
+	if err != nil {
+		return err
+	}
+	if r.session, err = newSession(b, v, world, o, result); err != nil {
+		return err
+	}
+	defer r.Close()
+	for _, p := range params.Changed(&record.Values, &v) {
+		if p.Name != "threads" && (p.Name != "kernel" || result.Kernel != record.Kernel) {
+			result.Changed = append(result.Changed, p.Name+"="+p.Get(&v).String())
+		}
+	}
+	if err := record.Play(ctx, r); err != nil {
+		return err
+	}
+	r.describe()
+	return r.finish()
+}
+
+// usableKernel returns the record's kernel if this machine can run it.
+func usableKernel(record *flight.Record, result *Result) string {
+	v := params.Defaults()
+	v.Kernel, v.Samples, v.Threads = record.Kernel, 1, 1
+	p, err := pilot.New(v, record.World)
+	if err != nil {
+		result.warn("the record's kernel cannot run here, so the commands may differ: %v", err)
+		return "auto"
+	}
+	p.Close()
+	return record.Kernel
+}
+
+// overlay returns recorded values with the user's settings on top. The model
+// and the map are empty unless those settings name them.
+func (r *recordReplay) overlay(v params.Values) (params.Values, error) {
+	v.Model, v.Costmap, v.Kernel, v.Threads = "", "", r.kernel, params.Defaults().Threads
+	err := r.settings(&v)
+	return v, err
+}
+
+func (r *recordReplay) withRecordedFiles(v params.Values) params.Values {
+	v.Model, v.Costmap = cmp.Or(v.Model, r.record.Values.Model), cmp.Or(v.Costmap, r.record.Values.Costmap)
+	return v
+}
+
+func (r *recordReplay) start() (params.Values, pilot.World, error) {
+	v, err := r.overlay(r.record.Values)
+	world := r.record.World
+	if err == nil && v.Model != "" {
+		world.Model, err = builtin.Open(v.Model)
+	}
+	if err == nil && v.Costmap != "" {
+		world.Track, err = track.Open(v)
+	}
+	return r.withRecordedFiles(v), world, err
+}
+
+// Handle keeps the user's settings on top of a recorded change.
+func (r *recordReplay) Handle(e event.Event) error {
+	switch e.Kind {
+	case event.Tune:
+		v, err := r.overlay(*e.Values)
+		if err != nil {
+			return err
+		}
+		e.Values = new(r.withRecordedFiles(v))
+	case event.ChassisState:
+		m := e.Message.(*msgs.ChassisState)
+		r.predictor.command(e.At, m.Steering, m.Throttle)
+	case event.Took:
+		r.page.TickTime(r.lastTick, time.Duration(e.Number))
+		r.timed = true
+	default:
+	}
+	return r.session.Handle(e)
+}
+
+func (r *recordReplay) Ticked(now time.Duration, recorded *vehicle.Command) {
+	out := r.tick(now, now)
+	r.lastTick = now
+	if r.result.LostEvents == 0 {
+		r.result.add(&out, recorded)
+	}
+	if recorded != nil {
+		r.page.Recorded(now, recorded.Steering, recorded.Throttle)
+		if !r.hasChassis {
+			r.predictor.command(now, recorded.Steering, recorded.Throttle)
+		}
+	}
+}
+
+func (r *recordReplay) Gap(now time.Duration, lost int64) {
+	r.result.LostEvents += max(lost, 1)
+	r.page.Mark(now, "record_gap", report.Warning, "the recorder's disk was too slow, and events before this were lost")
+}
+
+func (r *recordReplay) describe() {
+	c, result := r.result.Comparison, r.result
+	if c.LostEvents > 0 {
+		result.warn("the recorder lost %d events to a slow disk; only the %d ticks before the first gap are compared", c.LostEvents, c.ComparedTicks)
+	}
+	if c.DifferingTicks > 0 && (r.record.Release != version.String() || r.record.Architecture != runtime.GOARCH) {
+		result.warn("the record is from dmdmpc %.40s on %.20s, and this is %s on %s", r.record.Release, r.record.Architecture, version.String(), runtime.GOARCH)
+	}
+	r.page.Plant = fmt.Sprintf("Plant: the car of a flight record, which does not answer the replayed commands. Kernel %s.", result.Kernel)
+	if r.timed {
+		r.page.Plant += " Tick times are the recorded ones."
+	}
+	if len(c.Changed) > 0 {
+		r.page.Plant += " Changed from the record: " + strings.Join(c.Changed, ", ") + "."
+	}
+	r.page.Facts = []report.Fact{
+		{Label: "Ticks that differ", Value: fmt.Sprintf("%d of %d", c.DifferingTicks, c.ComparedTicks)},
+		{Label: "Largest difference", Value: fmt.Sprintf("%.3g", c.MaxCommandDiff)},
+	}
+}

@@ -1,0 +1,77 @@
+// Package replay feeds a bag or a flight record through the pilot, as fast as it can.
+package replay
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/logs/bag"
+	"dmdmpc/internal/logs/flight"
+	"dmdmpc/internal/view/report"
+)
+
+// Options says how to replay.
+type Options struct {
+	// Settings lays the user's settings over the defaults, or over a flight record's own.
+	Settings func(*params.Values) error
+	Topics   Topics
+	Out      io.Writer     // receives the commands and plans as MCAP, if not nil
+	Progress func(float64) // is told the share that is done, if not nil
+}
+
+// Result sums up a replay.
+type Result struct {
+	Source   string `json:"source"` // "bag" or "flight_record"
+	Kernel   string `json:"kernel"`
+	Ticks    int    `json:"ticks"`
+	Commands int    `json:"commands"`
+	*Comparison
+	Topics     *Topics        `json:"topics,omitempty"` // that were read from a bag
+	Faults     map[string]int `json:"faults"`           // the ticks for which each was present
+	Prediction []Prediction   `json:"prediction"`
+	Warnings   []string       `json:"warnings"`
+
+	Report *report.Run `json:"-"`
+}
+
+// Run replays a bag. A flight record repeats the pilot's very calls. Any other
+// bag is ticked at 50 Hz, and the commands have no effect on the recorded car.
+func Run(ctx context.Context, b *bag.Bag, o Options) (*Result, error) {
+	result := &Result{Faults: map[string]int{}, Warnings: append([]string{}, b.Warnings...)}
+	record, err := openRecord(b, result)
+	switch {
+	case err != nil:
+	case record != nil:
+		err = replayRecord(ctx, b, record, o, result)
+	default:
+		err = replayBag(ctx, b, o, result)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return result, nil
+}
+
+// openRecord returns nil for an ordinary bag.
+func openRecord(b *bag.Bag, result *Result) (*flight.Record, error) {
+	if !slices.ContainsFunc(b.Topics, func(t *bag.Topic) bool { return t.Name == flight.TickTopic }) {
+		return nil, nil
+	}
+	if len(b.Files) > 1 {
+		return nil, fmt.Errorf("%s holds flight records in %d files; replay one of them, such as %s", b.Path, len(b.Files), b.Files[0])
+	}
+	record, err := flight.Open(b.Files[0])
+	if errors.Is(err, flight.ErrNotRecord) {
+		result.warn("this flight record has been converted or compressed, so it is replayed as an ordinary bag, not exactly")
+		return nil, nil
+	}
+	return record, err
+}
+
+func (r *Result) warn(format string, args ...any) {
+	r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...))
+}

@@ -1,0 +1,127 @@
+package replay
+
+import (
+	"fmt"
+	"strconv"
+	"time"
+
+	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/car/vehicle"
+	"dmdmpc/internal/logs/bag"
+	"dmdmpc/internal/pilot"
+	"dmdmpc/internal/pilot/event"
+	"dmdmpc/internal/pilot/status"
+	"dmdmpc/internal/view/report"
+	"dmdmpc/msgs"
+)
+
+// session is a pilot with all that watches it, whichever kind of file feeds it.
+type session struct {
+	*pilot.Pilot
+	result     *Result
+	page       *report.Run
+	predictor  predictor
+	out        *output // nil if none
+	worldTwist bool
+	warnings   status.Warnings // all that occurred
+	warnedFor  map[string]time.Duration
+	advice     map[string]string // for each fault that occurred
+	progress   func(logTime time.Duration)
+}
+
+func newSession(b *bag.Bag, v params.Values, w pilot.World, o Options, result *Result) (*session, error) {
+	p, err := pilot.New(v, w)
+	if err != nil {
+		return nil, err
+	}
+	result.Kernel, result.Warnings = p.Kernel(), append(result.Warnings, w.Track.Notes...)
+	result.Report = &report.Run{Title: "Replay of " + b.Path, Settings: v, Map: w.Track.Map}
+	s := &session{
+		Pilot: p, result: result, page: result.Report, worldTwist: v.TwistFrame == "world",
+		predictor: predictor{model: w.Model, page: result.Report}, advice: map[string]string{}, warnedFor: map[string]time.Duration{},
+	}
+	s.progress = func(logTime time.Duration) {
+		if o.Progress != nil {
+			o.Progress((logTime - b.Start).Seconds() / max(b.End-b.Start, 1).Seconds())
+		}
+	}
+	if o.Out != nil {
+		s.out = newOutput(o.Out, v)
+	}
+	return s, nil
+}
+
+// Handle also draws and judges a pose that the pilot drops, such as one off the map.
+func (s *session) Handle(e event.Event) error {
+	if m, ok := e.Message.(*msgs.Odometry); ok && e.Kind == event.Pose {
+		state, _ := vehicle.FromOdometry(m, s.worldTwist)
+		s.page.Car(e.At, state)
+		s.predictor.observe(e.At, m.Header.Stamp.Duration(), state)
+	}
+	return s.Pilot.Handle(e)
+}
+
+// tick takes a tick. logTime is now on the bag's own clock.
+func (s *session) tick(now, logTime time.Duration) pilot.Snapshot {
+	out := s.Tick(now)
+	s.result.Ticks++
+	if out.Publish {
+		s.result.Commands++
+	}
+	if fault := out.Status.Fault; fault != status.NoFault && !out.Status.Healthy {
+		s.result.Faults[fault.String()]++
+		s.advice[fault.String()] = fault.Advice()
+	}
+	s.warnings |= out.Status.Warnings
+	for name := range out.Status.Warnings.All() {
+		s.warnedFor[name] += pilot.Period
+	}
+	s.page.Tick(now, &out)
+	if s.out != nil {
+		s.out.add(now, logTime, &out, s.Pilot)
+	}
+	s.progress(logTime)
+	return out
+}
+
+// finish completes the result, the page and the output.
+func (s *session) finish() error {
+	r := s.result
+	for name, advice := range s.warnings.All() {
+		r.warn("%s, for %.1f s: %s", name, s.warnedFor[name].Seconds(), advice)
+	}
+	if r.Commands == 0 {
+		s.explainSilence()
+	}
+	r.Prediction = s.predictor.results()
+	s.page.Warnings, s.page.Tables = r.Warnings, []report.Table{predictionTable(r.Prediction)}
+	s.page.Facts = append([]report.Fact{
+		{Label: "Ticks", Value: strconv.Itoa(r.Ticks)},
+		{Label: "Commands", Value: strconv.Itoa(r.Commands)},
+		{Label: "Kinds of fault", Value: strconv.Itoa(len(r.Faults))},
+	}, s.page.Facts...)
+	if n := len(r.Prediction); n > 0 {
+		last := r.Prediction[n-1]
+		s.page.Facts = append(s.page.Facts, report.Fact{
+			Label: fmt.Sprintf("Model's error after %g s", last.Horizon), Value: fmt.Sprintf("%.2f m", last.Model.Position),
+		})
+	}
+	if s.out != nil {
+		return s.out.mcap.Close()
+	}
+	return nil
+}
+
+func (s *session) explainSilence() {
+	commonest := ""
+	for name, ticks := range s.result.Faults {
+		if most := s.result.Faults[commonest]; ticks > most || ticks == most && name < commonest {
+			commonest = name
+		}
+	}
+	if commonest == "" {
+		s.result.warn("the controller never drove: no pose was healthy")
+	} else {
+		s.result.warn("the controller never drove; the commonest fault was %s: %s", commonest, s.advice[commonest])
+	}
+}

@@ -1,0 +1,163 @@
+// Package rollout poses driving as a controller.Problem: it spreads a batch of
+// control sequences over threads, and totals the cost of each.
+package rollout
+
+import (
+	"fmt"
+	"math"
+	"runtime"
+	"sync/atomic"
+
+	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/car/vehicle"
+	"dmdmpc/internal/plan/kernel"
+	"dmdmpc/internal/world/track"
+	"dmdmpc/pkg/controller"
+	"dmdmpc/pkg/nnmodel"
+)
+
+// The dimensions of the car's control.
+const (
+	Steering = iota
+	Throttle
+	Dims
+)
+
+// wrongWayDistance is the lost part of the lap that costs one wrong_way_penalty, in m.
+const wrongWayDistance = 5
+
+// Problem gives the cost of driving on from one state.
+type Problem struct {
+	kernel  string
+	program *kernel.Program
+	circuit *track.Circuit // nil if the map has none
+	cost    params.Cost
+	threads []*kernel.Roller
+	pool    *pool
+
+	duration      float64 // of a rollout, in s
+	direction     float64 // +1 along the circuit, -1 against it
+	startProgress float64
+
+	controls []kernel.Control
+	costs    []float32
+	onTrack  atomic.Int64
+
+	lent             func(job int)
+	rollJob, lentJob func(thread, job int) // bound once, so that a tick allocates nothing
+}
+
+// New starts the threads that v asks for. Close ends them. The controls are clamped to the limits.
+func New(v params.Planner, limits controller.Limits, model *nnmodel.Model, t *track.Track) (*Problem, error) {
+	k, err := kernel.Select(v.Kernel)
+	if err != nil {
+		return nil, fmt.Errorf("parameter kernel: %w", err)
+	}
+	p := &Problem{kernel: k.Name, program: kernel.NewProgram(k, model, t.Map, v.TimeStep), circuit: t.Circuit}
+	p.program.SetLimits(limits.Min[Steering], limits.Max[Steering], limits.Min[Throttle], limits.Max[Throttle])
+	p.duration = float64(v.Horizon) * v.TimeStep
+	threads := v.Threads
+	if threads == 0 {
+		// One CPU is left to the estimator and to DDS.
+		threads = max(runtime.GOMAXPROCS(0)-1, 1)
+	}
+	for range min(threads, blocks(v.Samples)) {
+		p.threads = append(p.threads, p.program.NewRoller())
+	}
+	p.controls = make([]kernel.Control, v.Horizon)
+	p.pool = newPool(len(p.threads))
+	p.rollJob, p.lentJob = p.rollBlock, func(_, job int) { p.lent(job) }
+	return p, nil
+}
+
+// Close ends the threads.
+func (p *Problem) Close() { p.pool.close() }
+
+// Kernel names the kernel in use.
+func (p *Problem) Kernel() string { return p.kernel }
+
+// Threads returns the number of threads in use.
+func (p *Problem) Threads() int { return len(p.threads) }
+
+// SetCost changes the weights.
+func (p *Problem) SetCost(c params.Cost) {
+	p.cost = c
+	p.program.SetCost(kernel.Cost{
+		TargetSpeed: c.TargetSpeed, SpeedWeight: c.SpeedWeight, SpeedExponent: c.SpeedExponent, SignedSpeed: c.SignedSpeed,
+		TrackWeight: c.TrackWeight, SlipWeight: c.SlipWeight, SlipAngle: c.SlipAngle,
+	})
+}
+
+// Correct changes the model; see kernel.Program.Correct.
+func (p *Problem) Correct(last nnmodel.Layer, turnX, turnY float64) {
+	p.program.Correct(last, turnX, turnY)
+}
+
+// SetStart sets the state to drive from, and which way round the circuit the
+// car is to go: +1 for the way that its progress counts, -1 for the other.
+func (p *Problem) SetStart(s vehicle.State, direction float64) {
+	p.program.SetStart(s)
+	p.direction = direction
+	if p.circuit != nil {
+		p.startProgress, _, _ = p.circuit.Locate(s.X, s.Y)
+	}
+}
+
+// Costs implements controller.Problem. No cost depends on the thread that worked it out.
+func (p *Problem) Costs(batch *controller.Batch, costs []float32) {
+	for step := range p.controls {
+		p.controls[step] = kernel.Control{Steering: batch.Row(step, Steering), Throttle: batch.Row(step, Throttle)}
+	}
+	p.costs = costs
+	p.onTrack.Store(0)
+	p.pool.run(blocks(len(costs)), p.rollJob)
+}
+
+// Share implements controller.Threaded.
+func (p *Problem) Share(jobs int, do func(job int)) {
+	p.lent = do
+	p.pool.run(jobs, p.lentJob)
+}
+
+// OnTrack counts the samples of the last batch that never left the track.
+func (p *Problem) OnTrack() int { return int(p.onTrack.Load()) }
+
+func blocks(samples int) int { return (samples + kernel.Lanes - 1) / kernel.Lanes }
+
+func (p *Problem) rollBlock(thread, block int) {
+	roller, first := p.threads[thread], block*kernel.Lanes
+	roller.Roll(p.controls, first)
+
+	onTrack := 0
+	for lane := range min(kernel.Lanes, len(p.costs)-first) {
+		end := roller.Outcome(lane)
+		// The running cost is a mean, not the paper's sum: λ is scaled for that.
+		cost := float64(end.Cost)/float64(len(p.controls)) + p.lapCost(end)
+		// Unlike the flat penalty, this still tells samples apart when all leave the track.
+		cost += p.cost.EdgeWeight * max(float64(end.Peak)-p.cost.EdgeValue, 0)
+		if end.Peak >= float32(p.cost.TrackThreshold) {
+			cost += p.cost.OffTrackPenalty
+		} else {
+			onTrack++
+		}
+		p.costs[first+lane] = float32(cost)
+	}
+	p.onTrack.Add(int64(onTrack))
+}
+
+// lapCost rewards progress round the lap, and charges for turning round, which
+// speed alone would reward.
+func (p *Problem) lapCost(end kernel.Outcome) float64 {
+	if p.circuit == nil {
+		return 0
+	}
+	progress, alongX, alongY := p.circuit.Locate(end.X, end.Y)
+	length := p.circuit.Length()
+	gained := p.direction * (progress - p.startProgress)
+	// On a short circuit a fast rollout covers more than half a lap, so only a
+	// quarter of it is read as lying behind the car.
+	gained -= length * math.Floor(gained/length+0.25)
+	facing := p.direction * (alongX*float64(end.Cos) + alongY*float64(end.Sin))
+	wrongWay := max(-facing, 0) + max(-gained, 0)/wrongWayDistance
+	return p.cost.WrongWayPenalty*wrongWay - p.cost.ProgressWeight*min(gained/p.duration, p.cost.TargetSpeed)
+}

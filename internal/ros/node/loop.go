@@ -1,0 +1,251 @@
+package node
+
+import (
+	"errors"
+	"fmt"
+	"runtime"
+	"slices"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/car/chassis"
+	"dmdmpc/internal/car/vehicle"
+	"dmdmpc/internal/pilot"
+	"dmdmpc/internal/pilot/event"
+	"dmdmpc/internal/pilot/status"
+	"dmdmpc/internal/ros"
+	"dmdmpc/internal/ros/dds"
+	"dmdmpc/msgs"
+)
+
+// phase is how far the process has come towards its exit.
+type phase int32
+
+const (
+	running phase = iota
+	braking       // the pilot is to stop the car, and the loop to end then
+	leaving       // the loop is to end now
+)
+
+// ticksPerPlan thins the planned path out to 10 Hz.
+const ticksPerPlan = 5
+
+// summary is what the monitor learns of a tick.
+type summary struct {
+	now     time.Duration
+	status  status.Status
+	missed  int           // ticks, just before this one
+	took    time.Duration // from waking until the command was out
+	latency time.Duration // from the newest pose's arrival until then; 0 without a new pose or a command
+	path    []vehicle.State
+}
+
+// loop is the control thread.
+type loop struct {
+	driver    pilot.Driver
+	path      func([]vehicle.State) []vehicle.State
+	inbox     *ros.Inbox
+	tocks     *ros.Inbox // /clock, if it is used
+	commander commander
+	clock     clock
+	schedule  schedule
+	waiter    *dds.Waiter
+
+	ticks       int
+	status      status.Status
+	poseArrived time.Duration // 0 if none has since the last tick
+	shutdown    msgs.Runstop
+	runstops    *ros.Subscription
+	unheard     int // of their publishers, as the pilot was last told
+
+	phase     atomic.Int32
+	requests  chan func()
+	summaries chan summary
+	sparePath chan []vehicle.State // the one buffer, while the monitor is not using it
+	ended     chan struct{}
+}
+
+func newLoop(n *ros.Node, v params.Values, driver pilot.Driver, path func([]vehicle.State) []vehicle.State) *loop {
+	l := &loop{
+		driver: driver, path: path, inbox: n.NewInbox(), tocks: n.NewInbox(), waiter: n.NewWaiter(),
+		clock: clock{simulated: v.UseSimTime, system: ros.Now}, shutdown: msgs.Runstop{Sender: "dmdmpc_shutdown"},
+		requests: make(chan func(), 1), summaries: make(chan summary, 256),
+		sparePath: make(chan []vehicle.State, 1), ended: make(chan struct{}),
+	}
+	l.sparePath <- make([]vehicle.State, 0, v.Horizon+1)
+	l.clock.follow()
+	l.commander.connect(n, chassis.New(&v), &l.clock)
+
+	for k := range event.Kinds {
+		if m := k.NewMessage(); m != nil {
+			l.inbox.Subscribe(k.Topic(), m, nil, func(arrived time.Duration) {
+				if k == event.Pose {
+					l.poseArrived = arrived
+				}
+				event.Send(driver, k, l.clock.at(arrived), m)
+			})
+			if k == event.Runstop {
+				l.runstops = l.inbox.Subscriptions[len(l.inbox.Subscriptions)-1]
+			}
+		}
+	}
+	var tock msgs.Clock
+	if v.UseSimTime {
+		l.tocks.Subscribe(ClockTopic, &tock, l.waiter, func(time.Duration) { l.clock.set(tock.Clock.Duration()) })
+	} else {
+		l.schedule.minGap = pilot.Period / 2 // simulated time may come in steps too coarse for that
+	}
+	return l
+}
+
+func (l *loop) subscriptions() []*ros.Subscription {
+	return slices.Concat(l.inbox.Subscriptions, l.tocks.Subscriptions)
+}
+
+func (l *loop) describe() string {
+	var names []string
+	for _, s := range l.subscriptions() {
+		names = append(names, s.Name)
+	}
+	return "reading " + strings.Join(names, ", ") + "; commanding on " + l.commander.topic.Name
+}
+
+func (l *loop) run() {
+	runtime.LockOSThread()
+	for l.step() {
+	}
+	close(l.summaries)
+	close(l.ended)
+}
+
+// step waits for the next thing to do and does it. It reports whether to go on.
+func (l *loop) step() bool {
+	l.tocks.Drain()
+	if step := l.clock.follow(); step != 0 {
+		event.Tell(l.driver, event.ClockStep, l.clock.now(), step)
+	}
+	select {
+	case request := <-l.requests:
+		request()
+	default:
+	}
+	switch phase(l.phase.Load()) {
+	case leaving:
+		return false
+	case braking:
+		if l.status.Mode != status.Driving && l.status.Mode != status.Stopping {
+			return false
+		}
+		l.shutdown.Header.Stamp = msgs.TimeOf(l.clock.now())
+		event.Send(l.driver, event.Runstop, l.clock.now(), &l.shutdown)
+	case running:
+	}
+	if l.clock.running() {
+		if due, missed := l.schedule.due(l.clock.steady()); due {
+			l.tick(missed)
+			return true
+		}
+	}
+	if l.clock.simulated {
+		l.waiter.Wait(time.Second)
+	} else {
+		l.waiter.Wait(l.schedule.next - l.clock.steady())
+	}
+	return true
+}
+
+func (l *loop) tick(missed int) {
+	woke := dds.Monotonic()
+	l.inbox.Drain()
+	s := summary{now: l.clock.now(), missed: missed}
+	if unheard := l.runstops.Unheard(); unheard != l.unheard {
+		l.unheard = unheard
+		event.Tell(l.driver, event.Unheard, s.now, unheard)
+	}
+	out := l.driver.Tick(s.now)
+	l.tocks.Drain() // before the command lets a simulator in lockstep go on
+	l.commander.send(s.now, &out)
+	sent := dds.Monotonic()
+
+	s.status, s.took = out.Status, sent-woke
+	if out.Publish && l.poseArrived != 0 {
+		s.latency = sent - l.poseArrived
+	}
+	l.status, l.poseArrived = out.Status, 0
+	cost := s.took
+	if l.clock.simulated { // a slow simulator leaves more time
+		cost = max(0, min(l.clock.now()-s.now, cost))
+	}
+	event.Tell(l.driver, event.Took, s.now, cost)
+	l.report(&s)
+}
+
+// report drops what the monitor has no room for.
+func (l *loop) report(s *summary) {
+	if len(l.summaries) == cap(l.summaries) {
+		return
+	}
+	if l.ticks++; l.ticks%ticksPerPlan == 0 && len(l.sparePath) > 0 {
+		s.path = l.path((<-l.sparePath)[:0])
+	}
+	l.summaries <- *s
+}
+
+func (l *loop) advance(p phase) {
+	l.phase.Store(max(l.phase.Load(), int32(p))) // only one goroutine advances it
+	l.waiter.Wake()
+}
+
+func (l *loop) exiting() bool { return phase(l.phase.Load()) != running }
+
+func (l *loop) endsWithin(d time.Duration) bool {
+	select {
+	case <-l.ended:
+		return true
+	case <-time.After(d):
+		return false
+	}
+}
+
+// between runs f on the control thread, between two ticks. It has one caller at a time.
+func (l *loop) between(f func() error) error {
+	result := make(chan error, 1)
+	select {
+	case l.requests <- func() { result <- f() }:
+		l.waiter.Wake()
+	case <-l.ended:
+	}
+	select {
+	case err := <-result:
+		return err
+	case <-l.ended:
+		return errors.New("the node is shutting down")
+	}
+}
+
+func (l *loop) tune(v params.Values) error {
+	return l.between(func() error { return l.driver.Handle(event.Event{Kind: event.Tune, At: l.clock.now(), Values: &v}) })
+}
+
+func (l *loop) resume() (string, error) {
+	var was status.Status
+	err := l.between(func() error {
+		if was = l.status; was.Healthy && was.Mode != status.Driving {
+			event.Tell(l.driver, event.Resume, l.clock.now(), 0)
+		}
+		return nil
+	})
+	switch {
+	case err != nil:
+		return "", err
+	case was.Mode == status.Driving:
+		return "the car is driving already", nil
+	case !was.Healthy:
+		return "", fmt.Errorf("not resuming while the fault %s is present: %s", was.Fault, was.Fault.Advice())
+	case was.Fault == status.Held || was.Fault == status.NotStanding:
+		return "resuming once the car has stood level and still for stand_time", nil
+	}
+	return "resuming", nil
+}

@@ -1,0 +1,128 @@
+package node
+
+import (
+	"time"
+
+	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/pilot/status"
+	"dmdmpc/internal/ros"
+	"dmdmpc/internal/ros/dds"
+	"dmdmpc/internal/world/track"
+	"dmdmpc/msgs"
+)
+
+// monitor turns the control thread's summaries into the log, the statistics and every topic but the command.
+type monitor struct {
+	log     *ros.Logger
+	loop    *loop
+	display *display
+	health  *health
+
+	tickTimes *ros.Publisher
+	lapTimes  *ros.Publisher
+	circuit   *track.Circuit
+	laps      *track.LapTimer
+
+	last    summary
+	ticks   int
+	missed  int
+	took    histogram // of the ticks that planned
+	latency histogram
+}
+
+func newMonitor(n *ros.Node, v params.Values, t *track.Track, l *loop) *monitor {
+	number := new(msgs.Float64).TypeName()
+	return &monitor{
+		log: n.Log, loop: l, display: newDisplay(n, v, t.Map), health: newHealth(n, v, l), circuit: t.Circuit,
+		tickTimes: n.Publisher("~/tick_time", number, ros.Reliable),
+		lapTimes:  n.Publisher("~/lap_time", number, dds.QoS{Reliable: true, Latched: true, Depth: 10}),
+	}
+}
+
+// run returns once the loop has ended.
+func (m *monitor) run() {
+	second := time.NewTicker(time.Second) // on the wall clock, so that it reports a clock that has stopped
+	defer second.Stop()
+	for {
+		select {
+		case <-second.C:
+			if !m.loop.exiting() {
+				m.health.check()
+			}
+			m.health.publish(m)
+		case s, open := <-m.loop.summaries:
+			if !open {
+				m.log.Infof("%d ticks, %d missed; tick time %s; pose to command %s", m.ticks, m.missed, &m.took, &m.latency)
+				return
+			}
+			m.observe(&s)
+		}
+	}
+}
+
+func (m *monitor) observe(s *summary) {
+	changed := m.logChanges(&s.status)
+	m.ticks++
+	m.missed += s.missed
+	if s.status.Planned {
+		m.took.add(s.took)
+		m.tickTimes.Publish(&msgs.Float64{Data: s.took.Seconds()})
+	}
+	if s.latency > 0 {
+		m.latency.add(s.latency)
+	}
+	m.timeLaps(s)
+	if s.path != nil {
+		m.display.show(s.now, s.status.Frame, s.path)
+		m.loop.sparePath <- s.path
+	}
+	m.last = *s
+	if changed {
+		m.health.publish(m)
+	}
+}
+
+func (m *monitor) logChanges(now *status.Status) (changed bool) {
+	was := &m.last.status
+	if m.loop.exiting() { // the car's nodes are leaving too, which is no fault
+		if now.Mode != was.Mode {
+			m.log.Infof("%s, to exit", now.Mode)
+		}
+		return false
+	}
+	for name, advice := range (now.Warnings &^ was.Warnings).All() {
+		m.log.Warnf("%s: %s", name, advice)
+	}
+	for name := range (was.Warnings &^ now.Warnings).All() {
+		m.log.Infof("%s: over", name)
+	}
+	switch {
+	case now.Mode == was.Mode && now.Fault == was.Fault:
+		return now.Warnings != was.Warnings
+	case now.Fault == status.NoFault:
+		m.log.Infof("%s", now.Mode)
+	case now.Mode == status.Waiting && now.Fault == status.PoseAbsent:
+		m.log.Infof("waiting for a pose")
+	case now.Mode == status.Stopping && was.Mode == status.Driving:
+		m.log.Errorf("%s on %s: %s", now.Mode, now.Fault, now.Fault.Advice())
+	default:
+		m.log.Warnf("%s on %s: %s", now.Mode, now.Fault, now.Fault.Advice())
+	}
+	return true
+}
+
+func (m *monitor) timeLaps(s *summary) {
+	if s.now < m.last.now { // a bag has looped
+		m.laps = nil
+	}
+	if m.circuit == nil || s.status.Pose.Accepted == m.last.status.Pose.Accepted {
+		return
+	}
+	if m.laps == nil {
+		m.laps = track.NewLapTimer(m.circuit)
+	}
+	if lap, done := m.laps.Observe(s.now-s.status.Pose.Age, s.status.Measured.X, s.status.Measured.Y); done {
+		m.lapTimes.Publish(&msgs.Float64{Data: lap.Seconds()})
+		m.log.Infof("lap time %.2f s", lap.Seconds())
+	}
+}

@@ -1,0 +1,149 @@
+// Package node runs the pilot live, as a ROS 2 node.
+//
+// The control thread takes the inputs, ticks and sends the command, and waits
+// for nothing else. It hands a summary of each tick to the monitor, which does
+// all the logging and the other publishing.
+package node
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"runtime/debug"
+	"sync"
+	"time"
+
+	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/logs/flight"
+	"dmdmpc/internal/pilot"
+	"dmdmpc/internal/ros"
+)
+
+// The topics that the node shares with a car, before remapping.
+const (
+	PoseTopic         = "/pose_estimate"
+	ImuTopic          = "/imu/imu"
+	RunstopTopic      = "/runstop"
+	ChassisStateTopic = "/chassisState"
+	ClockTopic        = "/clock"
+)
+
+// CommandTopic returns the topic on which the chassis listens to sender.
+func CommandTopic(sender string) string { return "/" + sender + "/chassisCommand" }
+
+const help = `The DMD-MPC controller as a ROS 2 node. It drives as soon as it has a healthy pose.
+
+Usage:
+  dmdmpc_node --ros-args --params-file config/default.yaml -p model:=NET.npz -p costmap:=MAP.npz
+
+Topics:
+  in   /pose_estimate, /imu/imu; optionally /runstop, /chassisState, /clock
+  out  /<sender>/chassisCommand, ~/plan, ~/costmap, ~/lap_time, ~/tick_time, /diagnostics
+`
+
+// Program returns dmdmpc_node.
+func Program() ros.Program {
+	return ros.Program{Name: "dmdmpc_node", NodeName: "dmdmpc", Help: help, Run: func(ctx context.Context, args *ros.Args, v params.Values) error {
+		return run(ctx, args, v, func(d pilot.Driver) pilot.Driver { return d })
+	}}
+}
+
+// run drives until ctx ends. It defers nothing, so that a panic finds the
+// command's writer still there for the last words.
+func run(ctx context.Context, args *ros.Args, v params.Values, wrap func(pilot.Driver) pilot.Driver) error {
+	world, err := pilot.Load(v)
+	if err != nil {
+		return err
+	}
+	refusals := applyRealtime(v.Node)
+	p, err := pilot.New(v, world)
+	if err != nil {
+		return err
+	}
+	n, err := ros.NewNode(args, os.Stderr)
+	if err != nil {
+		p.Close()
+		return err
+	}
+	for _, text := range append(refusals, world.Track.Notes...) {
+		n.Log.Warnf("%s", text)
+	}
+	driver, finishRecord, err := record(p, flight.Setup{Values: v, World: world, Kernel: p.Kernel()}, n.Log)
+	if err == nil {
+		n.Log.Infof("%d samples × %d steps at 50 Hz, kernel %s, threads %d", v.Samples, v.Horizon, p.Kernel(), p.Threads())
+		l := newLoop(n, v, wrap(driver), p.Path)
+		if err = drive(ctx, n, l, newMonitor(n, v, world.Track, l), v); errors.Is(err, errStuck) {
+			return err // and leave alone what that thread may be using
+		}
+		finishRecord()
+	}
+	n.Close()
+	p.Close()
+	return err
+}
+
+// record wraps d in a flight recorder, if one is asked for. A path that cannot
+// be written is a bad setting, but a full disk is no reason not to drive.
+func record(d pilot.Driver, s flight.Setup, log *ros.Logger) (_ pilot.Driver, finish func(), _ error) {
+	if s.Values.Record == "" {
+		return d, func() {}, nil
+	}
+	warn := func(text string) { log.Warnf("%s", text) }
+	var recorder *flight.Recorder
+	file, err := flight.CreateNumbered(s.Values.Record, time.Now())
+	if err == nil {
+		recorder, err = flight.Live(d, s, file, warn)
+	}
+	if errors.Is(err, flight.ErrNoSpace) {
+		log.Warnf("not recording: %v", err)
+		return d, func() {}, nil
+	} else if err != nil {
+		return nil, nil, fmt.Errorf("parameter record: %w", err)
+	}
+	log.Infof("recording to %s", file.Name())
+	return recorder, func() {
+		if err := recorder.Close(); err != nil {
+			warn(err.Error())
+		}
+	}, nil
+}
+
+var errStuck = errors.New("the control thread is stuck in a tick")
+
+func drive(ctx context.Context, n *ros.Node, l *loop, m *monitor, v params.Values) error {
+	n.ServeParameters(v, func(p params.Param) bool { return p.Group != "Car" }, l.tune)
+	n.Trigger("~/resume", l.resume)
+	if err := errors.Join(l.commander.arm(), n.Start()); err != nil {
+		close(l.ended) // for any request that is waiting
+		return err
+	}
+	const discoveryTime = 300 * time.Millisecond
+	started := time.Now()
+	n.Log.Infof("%s", l.describe())
+	debug.FreeOSMemory() // what loading left behind; from here on only the recorder allocates
+	var monitoring sync.WaitGroup
+	monitoring.Go(m.run)
+	select { // a runstop's publisher may be discovered a little after the pose's
+	case <-time.After(time.Until(started.Add(discoveryTime))):
+	case <-ctx.Done():
+	}
+	if ctx.Err() != nil { // a signal came during the start
+		l.advance(leaving)
+	}
+	go l.run()
+
+	<-ctx.Done()
+	l.advance(braking)
+	l.commander.stop()
+	if !l.endsWithin(time.Duration(v.ShutdownTime * float64(time.Second))) {
+		l.advance(leaving)
+		l.commander.stop() // the last command may hold the rear brake
+	}
+	l.commander.flush()
+	if !l.endsWithin(5 * time.Second) {
+		return errStuck
+	}
+	monitoring.Wait()
+	return nil
+}

@@ -1,0 +1,24 @@
+package report
+
+import (
+	"time"
+
+	"dmdmpc/internal/pilot"
+	"dmdmpc/internal/pilot/status"
+)
+
+// Tick adds a tick's command, and the pilot's state, fault and warnings.
+func (r *Run) Tick(now time.Duration, out *pilot.Snapshot) {
+	if out.Publish {
+		r.Command(now, out.Command.Steering, out.Command.Throttle)
+	}
+	s := &out.Status
+	r.Mark(now, s.Mode.String(), Normal, "")
+	// The status goes on naming a fault that has passed.
+	if s.Fault != status.NoFault && (!s.Healthy || s.Mode == status.Stopping) {
+		r.Mark(now, s.Fault.String(), Fault, s.Fault.Advice())
+	}
+	for name, advice := range s.Warnings.All() {
+		r.Mark(now, name, Warning, advice)
+	}
+}

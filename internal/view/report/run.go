@@ -1,0 +1,110 @@
+// Package report turns a drive into one self-contained HTML page.
+package report
+
+import (
+	"math"
+	"time"
+
+	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/car/vehicle"
+	"dmdmpc/pkg/costmap"
+)
+
+// Run collects a drive. Fill the fields at any time before Save, and call the
+// methods as things happen. Neither its memory nor the page grows with the drive.
+type Run struct {
+	Title    string
+	Plant    string // what moved the car, in a sentence
+	Settings params.Values
+	Map      *costmap.Map
+	Laps     []float64 // s
+	Facts    []Fact    // the headline figures
+	Warnings []string
+	Tables   []Table
+
+	origin   time.Duration // the first time seen
+	started  bool
+	duration float64 // s
+	trail    trail
+	timeline timeline
+	ticks    histogram
+
+	speed, tickTime              series
+	steering, throttle           series
+	theirSteering, theirThrottle series
+	prediction, holding          series
+}
+
+// Fact is a figure with its name.
+type Fact struct{ Label, Value string }
+
+// Table is a further table for the page. Its first row is the header.
+type Table struct {
+	Title, Note string
+	Rows        [][]string
+}
+
+// seconds places a time on the page's axis.
+func (r *Run) seconds(now time.Duration) float64 {
+	if !r.started {
+		r.origin, r.started = now, true
+	}
+	t := max((now - r.origin).Seconds(), 0)
+	r.duration = max(r.duration, t)
+	return t
+}
+
+// Car adds where the car is.
+func (r *Run) Car(now time.Duration, s vehicle.State) {
+	r.speed.add(r.seconds(now), s.Speed())
+	r.trail.add(s)
+}
+
+// Command adds a command of the controller's.
+func (r *Run) Command(now time.Duration, steering, throttle float64) {
+	t := r.seconds(now)
+	r.steering.add(t, steering)
+	r.throttle.add(t, throttle)
+}
+
+// Recorded adds a command from a log, to be drawn beside the controller's. A
+// value beyond ±1 left its actuator to another sender, and is not drawn.
+func (r *Run) Recorded(now time.Duration, steering, throttle float64) {
+	t := r.seconds(now)
+	if math.Abs(steering) <= 1 {
+		r.theirSteering.add(t, steering)
+	}
+	if math.Abs(throttle) <= 1 {
+		r.theirThrottle.add(t, throttle)
+	}
+}
+
+// TickTime adds how long a tick took.
+func (r *Run) TickTime(now, took time.Duration) {
+	ms := took.Seconds() * 1000
+	r.tickTime.add(r.seconds(now), ms)
+	r.ticks.add(ms)
+}
+
+// Prediction adds the position error, in metres, of a prediction that ended
+// now, and that of assuming constant velocities.
+func (r *Run) Prediction(now time.Duration, model, holding float64) {
+	t := r.seconds(now)
+	r.prediction.add(t, model)
+	r.holding.add(t, holding)
+}
+
+// Severity colours a lane of the time line.
+type Severity string
+
+// The severities.
+const (
+	Normal  Severity = "normal"
+	Warning Severity = "warning"
+	Fault   Severity = "fault"
+)
+
+// Mark says that the named condition holds now. Call it each tick for as long as it does.
+func (r *Run) Mark(now time.Duration, name string, severity Severity, advice string) {
+	r.timeline.mark(r.seconds(now), name, severity, advice)
+}
