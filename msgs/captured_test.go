@@ -13,6 +13,7 @@ import (
 	"testing"
 
 	"dmdmpc/internal/base/cdr"
+	"dmdmpc/internal/base/must"
 	"dmdmpc/internal/base/shareddata"
 	"dmdmpc/internal/ros/rcl"
 	"dmdmpc/msgs"
@@ -80,13 +81,6 @@ func encode(m any) []byte {
 	return c.Bytes()
 }
 
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
-
 var jsonKey = regexp.MustCompile(`"\w+":`)
 
 // leaves lists the scalars of a JSON document in order.
@@ -124,7 +118,7 @@ func fields(v reflect.Value) (all []string) {
 }
 
 func TestEveryCapturedMessageMatchesByteForByte(t *testing.T) {
-	files := must(filepath.Glob(filepath.Join(shareddata.Path(t, "ros2/cdr"), "*.cdr")))
+	files := must.Get(filepath.Glob(filepath.Join(shareddata.Path(t, "ros2/cdr"), "*.cdr")))
 	if len(files) < len(captured()) {
 		t.Fatalf("only %d files", len(files))
 	}
@@ -132,7 +126,7 @@ func TestEveryCapturedMessageMatchesByteForByte(t *testing.T) {
 		t.Run(filepath.Base(file), func(t *testing.T) {
 			name, _, _ := strings.Cut(filepath.Base(file), ".")
 			m := captured()[name]
-			data, values := must(os.ReadFile(file)), must(os.ReadFile(strings.TrimSuffix(file, "cdr")+"json"))
+			data, values := must.Get(os.ReadFile(file)), must.Get(os.ReadFile(strings.TrimSuffix(file, "cdr")+"json"))
 			if err := decode(data, m); err != nil {
 				t.Fatal(err)
 			}

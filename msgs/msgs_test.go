@@ -11,6 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"dmdmpc/internal/base/must"
 	"dmdmpc/msgs"
 )
 
@@ -41,7 +42,7 @@ func TestSteadyStateAllocatesNothing(t *testing.T) {
 		var buffer []byte
 		allocs := testing.AllocsPerRun(10, func() {
 			buffer = msgs.Append(buffer[:0], m)
-			must(0, msgs.Decode(buffer, m))
+			must.Get(0, msgs.Decode(buffer, m))
 		})
 		if allocs != 0 {
 			t.Errorf("%s: %v allocations", m.TypeName(), allocs)

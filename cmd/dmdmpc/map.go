@@ -69,7 +69,7 @@ func convertMap(ctx context.Context, v params.Values, o mapOutputs) (*track.Trac
 	if o.start != "" && o.world == "" {
 		return nil, errors.New("--start needs --world")
 	}
-	t, err := track.Open(v)
+	t, err := track.Open(v.Costmap, v.Track)
 	if err != nil {
 		return nil, err
 	}

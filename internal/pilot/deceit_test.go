@@ -5,6 +5,7 @@ import (
 	"testing"
 	"time"
 
+	"dmdmpc/internal/base/must"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/pilot/event"
@@ -48,7 +49,7 @@ func TestAClockSteppedForwardStillStopsTheCarProperly(t *testing.T) {
 		r := s.rig(t)
 		r.run(3 * time.Second)
 		r.loop.Now += step
-		r.loop.Car = must(sim.NewCar(s.plant, s.Values, s.world, r.last.Car, r.loop.Now))
+		r.loop.Car = must.Get(sim.NewCar(s.plant, s.Values, s.world, r.last.Car, r.loop.Now))
 		if k := r.step(); k.Status.Fault != status.Overrun || k.Command.Throttle >= 0 || k.Status.Pose.Dropped > 0 {
 			t.Errorf("after %v: %+v", step, k)
 		}

@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"dmdmpc/internal/base/must"
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot"
@@ -131,9 +132,9 @@ func TestEitherSignOfAQuaternionDrivesAlikeThroughPi(t *testing.T) {
 func TestATickAllocatesNothing(t *testing.T) {
 	s := newScenario("race", "builtin", "builtin:oval", "")
 	s.Threads = 2
-	p := must(pilot.New(s.Values, s.world))
+	p := must.Get(pilot.New(s.Values, s.world))
 	defer p.Close()
-	loop := must(sim.New(s.plant, s.Values, s.world, s.start, p))
+	loop := must.Get(sim.New(s.plant, s.Values, s.world, s.start, p))
 	if n := testing.AllocsPerRun(150, func() { loop.Step() }); n != 0 {
 		t.Errorf("driving: %g allocations", n)
 	}

@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"dmdmpc/internal/base/must"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/pilot/event"
@@ -180,7 +181,7 @@ func TestADeadEndStopsTheCar(t *testing.T) {
 
 func TestADivergingModelNeverReachesTheChassis(t *testing.T) {
 	s := onOval()
-	s.world.Model = must(nnmodel.New([]nnmodel.Layer{{
+	s.world.Model = must.Get(nnmodel.New([]nnmodel.Layer{{
 		Inputs: 6, Outputs: 4, Weights: slices.Repeat([]float64{1e4}, 24), Biases: make([]float64, 4),
 	}}))
 	r := s.rig(t)
@@ -196,7 +197,7 @@ func TestADivergingModelNeverReachesTheChassis(t *testing.T) {
 
 func TestAFlatCostLeavesThePlanAlone(t *testing.T) {
 	s := onOval()
-	s.world.Track = track.FromMap(must(costmap.New(-50, -50, 1, 100, 100, make([]float32, 100*100))))
+	s.world.Track = track.FromMap(must.Get(costmap.New(-50, -50, 1, 100, 100, make([]float32, 100*100))))
 	s.SpeedWeight, s.SlipWeight = 0, 0
 	s.rig(t).run(5*time.Second, func(k sim.Tick) {
 		if !k.Publish || k.Command.Throttle != 0 || k.Command.Steering != 0 {
@@ -275,7 +276,7 @@ func TestARewoundClockStartsAfresh(t *testing.T) {
 	s := onOval()
 	r := s.rig(t)
 	r.run(3 * time.Second)
-	r.loop = must(sim.New(s.plant, s.Values, s.world, s.start, r))
+	r.loop = must.Get(sim.New(s.plant, s.Values, s.world, s.start, r))
 	k := r.run(time.Second, func(k sim.Tick) {
 		if k.Status.Mode != status.Driving || stamp(k) != k.Now {
 			t.Fatalf("%+v", k)

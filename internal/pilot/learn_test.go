@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"dmdmpc/internal/base/must"
 	"dmdmpc/internal/lab/stress"
 	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/pilot/event"
@@ -19,7 +20,7 @@ func TestRaceOutdrivesThePaper(t *testing.T) {
 	race, paper := onCCRF(t, "race"), onCCRF(t, "paper_real")
 	race.Samples, paper.Samples = 256, 256
 	raceLap, raced := race.rig(t).cleanLaps(t, 1)
-	papered := must(paper.rig(t).loop.Run(t.Context(), 2, func(sim.Tick) {}))
+	papered := must.Get(paper.rig(t).loop.Run(t.Context(), 2, func(sim.Tick) {}))
 	if raceLap > 0.95*slices.Min(papered.Laps) || raced.SteeringStepRMS > papered.SteeringStepRMS {
 		t.Errorf("race %+v; paper_real %+v", raced, papered)
 	}
@@ -39,7 +40,7 @@ func TestDefaultKeepsDrawnCarsOnTheTrack(t *testing.T) {
 	}
 	s := newScenario("default", "builtin", "builtin:oval", "")
 	for n := range 3 {
-		if d := must(stress.Run(t.Context(), s.Values, s.world, "", n, 1)); d.OffTrack > 0 || d.Stops > 0 || len(d.Laps) != 1 {
+		if d := must.Get(stress.Run(t.Context(), s.Values, s.world, "", n, 1)); d.OffTrack > 0 || d.Stops > 0 || len(d.Laps) != 1 {
 			t.Errorf("%+v", d)
 		}
 	}

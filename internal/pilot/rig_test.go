@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"dmdmpc/internal/base/must"
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/base/shareddata"
 	"dmdmpc/internal/car/vehicle"
@@ -16,13 +17,6 @@ import (
 	"dmdmpc/internal/sim"
 	"dmdmpc/msgs"
 )
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
 
 // scenario is a car, a track and the settings to drive them with.
 type scenario struct {
@@ -45,9 +39,9 @@ func newScenario(profile, model, costmap, start string) scenario {
 	if testing.Short() {
 		v.Samples = 32 // for the race detector and emulators
 	}
-	load, _ := worlds.LoadOrStore(model+costmap, sync.OnceValue(func() pilot.World { return must(pilot.Load(v)) }))
+	load, _ := worlds.LoadOrStore(model+costmap, sync.OnceValue(func() pilot.World { return must.Get(pilot.Load(v)) }))
 	world := load.(func() pilot.World)()
-	return scenario{v, world, "physics", must(sim.Start(start, world.Track))}
+	return scenario{v, world, "physics", must.Get(sim.Start(start, world.Track))}
 }
 
 // onOval has every parameter at its default, but few samples.
@@ -97,9 +91,9 @@ func (s scenario) rig(t cleaner) *rig { return s.mismatched(t, s.Values) }
 
 // mismatched gives the car other settings than the pilot.
 func (s scenario) mismatched(t cleaner, car params.Values) *rig {
-	r := &rig{Pilot: must(pilot.New(s.Values, s.world)), reports: true}
+	r := &rig{Pilot: must.Get(pilot.New(s.Values, s.world)), reports: true}
 	t.Cleanup(r.Close)
-	r.loop = must(sim.New(s.plant, car, s.world, s.start, r))
+	r.loop = must.Get(sim.New(s.plant, car, s.world, s.start, r))
 	return r
 }
 

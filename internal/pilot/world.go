@@ -28,7 +28,7 @@ func Load(v params.Values) (World, error) {
 	if v.Costmap == "" {
 		trackErr = errors.New("not set; give the path of a map, or builtin")
 	} else {
-		w.Track, trackErr = track.Open(v)
+		w.Track, trackErr = track.Open(v.Costmap, v.Track)
 	}
 	return w, errors.Join(blame("model", modelErr), blame("costmap", trackErr))
 }

@@ -5,6 +5,7 @@ import (
 	"testing"
 	"time"
 
+	"dmdmpc/internal/base/must"
 	"dmdmpc/internal/ros"
 	"dmdmpc/internal/ros/dds"
 	"dmdmpc/internal/ros/dds/ddstest"
@@ -13,7 +14,7 @@ import (
 
 func TestSubscriptionKnowsWhoHasNotSpoken(t *testing.T) {
 	ddstest.NewDomain(t).Setenv(t)
-	n := must(ros.NewNode(must(ros.ParseArgs(nil, "probe")), io.Discard))
+	n := must.Get(ros.NewNode(must.Get(ros.ParseArgs(nil, "probe")), io.Discard))
 	defer n.Close()
 	var m msgs.Runstop
 	inbox := n.NewInbox()

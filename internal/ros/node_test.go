@@ -14,6 +14,7 @@ import (
 	"testing"
 	"time"
 
+	"dmdmpc/internal/base/must"
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/base/shareddata"
 	"dmdmpc/internal/ros"
@@ -24,21 +25,14 @@ import (
 	"dmdmpc/msgs"
 )
 
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
-
 // TestMain plays a node that serves a few parameters, refuses a lambda of 13, and logs what it applies.
 func TestMain(m *testing.M) {
 	if ddstest.Role() == "" {
 		os.Exit(m.Run())
 	}
-	args := must(ros.ParseArgs(os.Args[1:], "probe"))
-	n := must(ros.NewNode(args, os.Stderr))
-	n.ServeParameters(must(args.Values()), func(p params.Param) bool {
+	args := must.Get(ros.ParseArgs(os.Args[1:], "probe"))
+	n := must.Get(ros.NewNode(args, os.Stderr))
+	n.ServeParameters(must.Get(args.Values()), func(p params.Param) bool {
 		return slices.Contains([]string{"samples", "lambda", "target_speed", "kernel", "car.grip"}, p.Name)
 	}, func(v params.Values) error {
 		if v.Lambda == 13 {
@@ -47,7 +41,7 @@ func TestMain(m *testing.M) {
 		n.Log.Infof("applied %v %v", v.Lambda, v.TargetSpeed)
 		return nil
 	})
-	must(0, n.Start())
+	must.Get(0, n.Start())
 	n.Log.Warnf("started")
 	time.Sleep(time.Hour)
 }
@@ -126,7 +120,7 @@ func TestSettingParameters(t *testing.T) {
 	}
 	var event rcl.ParameterEvent
 	for event.Changed == nil {
-		must(0, rcl.Decode(ddstest.Next(t, events).Data, &event))
+		must.Get(0, rcl.Decode(ddstest.Next(t, events).Data, &event))
 	}
 	if event.Node != "/ns/probe" || !reflect.DeepEqual(event.Changed, rcl.Parameters{double("lambda", 3)}) {
 		t.Errorf("event = %+v", event)
@@ -142,7 +136,9 @@ func TestSettingParameters(t *testing.T) {
 
 func TestReloadIsAllOrNothing(t *testing.T) {
 	file := filepath.Join(t.TempDir(), "p.yaml")
-	save := func(text string) { must(0, os.WriteFile(file, []byte("/**:\n  ros__parameters: {"+text+"}\n"), 0o600)) }
+	save := func(text string) {
+		must.Get(0, os.WriteFile(file, []byte("/**:\n  ros__parameters: {"+text+"}\n"), 0o600))
+	}
 	save("lambda: 1.0")
 	p := startProbe(t, nil, "--params-file", file, "-p", "target_speed:=2")
 	for text, want := range map[string]string{"lambda: 2, samples: 5": "restart", "lambda: [": "p.yaml"} {
@@ -164,18 +160,18 @@ func TestReloadIsAllOrNothing(t *testing.T) {
 
 // The captured client asks for "speed", which the probe lacks, so the replies share only their identity.
 func TestCapturedRequestsAreAnswered(t *testing.T) {
-	capture := must(os.ReadFile(shareddata.Path(t, "ros2/wire/cyclone_services.jsonl")))
+	capture := must.Get(os.ReadFile(shareddata.Path(t, "ros2/wire/cyclone_services.jsonl")))
 	p := startProbe(t, nil)
 	types := map[string]string{"list": "List", "get": "Get", "describe": "Describe", "set": "Set"}
 	answered := 0
 	for line := range bytes.Lines(capture) {
 		var sample struct{ Topic, Payload string }
-		must(0, json.Unmarshal(line, &sample))
+		must.Get(0, json.Unmarshal(line, &sample))
 		verb, ok := strings.CutSuffix(strings.TrimPrefix(sample.Topic, "rq/ns/probe/"), "_parametersRequest")
 		if !ok {
 			continue
 		}
-		request := must(hex.DecodeString(sample.Payload))
+		request := must.Get(hex.DecodeString(sample.Payload))
 		reply := rostest.Exchange(t, p.peer, "/ns/probe/"+verb+"_parameters", "rcl_interfaces/srv/"+types[verb]+"Parameters", request)
 		if answered++; !bytes.HasPrefix(reply, request[:20]) || verb == "set" && !bytes.Contains(reply, []byte(`unknown parameter "speed"`)) {
 			t.Errorf("%s: request %x got the reply %x", verb, request, reply)
@@ -194,17 +190,17 @@ func TestGraphFollowsTheDistribution(t *testing.T) {
 			rosout := p.peer.Reader(ros.Topic("/rosout", "rcl_interfaces/msg/Log"), dds.QoS{Reliable: true, Latched: true, Depth: 10})
 			logged := ddstest.Next(t, rosout)
 			var log rcl.Log
-			if must(0, rcl.Decode(logged.Data, &log)); log.Name != "ns.probe" {
+			if must.Get(0, rcl.Decode(logged.Data, &log)); log.Name != "ns.probe" {
 				t.Errorf("/rosout has %+v", log)
 			}
 			if size == 0 {
-				if !strings.Contains(log.Msg, "ROS_DISTRO") || must(p.peer.NewCensus(topic.Name)).Writers() != 0 {
+				if !strings.Contains(log.Msg, "ROS_DISTRO") || must.Get(p.peer.NewCensus(topic.Name)).Writers() != 0 {
 					t.Errorf("the node guessed, and logged %q", log.Msg)
 				}
 				return
 			}
 			graph := rcl.Participant{GidSize: size}
-			must(0, rcl.Decode(ddstest.Next(t, p.peer.Reader(topic, ros.Latched)).Data, &graph))
+			must.Get(0, rcl.Decode(ddstest.Next(t, p.peer.Reader(topic, ros.Latched)).Data, &graph))
 			writer, _ := rosout.Sender(logged)
 			n := graph.Nodes[0]
 			if n.Namespace != "/ns" || n.Name != "probe" || len(n.Readers) != 8 || len(n.Writers) != 9 ||
@@ -228,7 +224,7 @@ func TestCycloneAcceptsEachDiscoverySetting(t *testing.T) {
 
 func TestInboxKeepsTheOrderOfArrivalAndDropsMalformedMessages(t *testing.T) {
 	ddstest.NewDomain(t).Setenv(t)
-	n := must(ros.NewNode(must(ros.ParseArgs(nil, "inbox")), t.Output()))
+	n := must.Get(ros.NewNode(must.Get(ros.ParseArgs(nil, "inbox")), t.Output()))
 	defer n.Close()
 	inbox, got := n.NewInbox(), ""
 	var m msgs.Float64
@@ -237,7 +233,7 @@ func TestInboxKeepsTheOrderOfArrivalAndDropsMalformedMessages(t *testing.T) {
 		inbox.Subscribe(name, &m, nil, func(time.Duration) { got += fmt.Sprint(name, m.Data) })
 		to = append(to, n.Publisher(name, m.TypeName(), ros.Reliable))
 	}
-	must(0, n.Start())
+	must.Get(0, n.Start())
 	for i, topic := range []int{1, 0, 0, 1, 0} {
 		to[topic].Publish(&msgs.Float64{Data: float64(i)})
 		ddstest.Write(t, to[1].Writer, []byte{0, 1, 0, 0, 9})

@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"dmdmpc/internal/base/must"
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/base/shareddata"
 	"dmdmpc/internal/pilot"
@@ -16,22 +17,15 @@ import (
 	"dmdmpc/internal/sim"
 )
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 func run(tb testing.TB, v params.Values, w pilot.World, ticks int) Result {
 	tb.Helper()
-	return must(Run(tb.Context(), v, w, must(sim.Start("", w.Track)), ticks, time.Hour))
+	return must.Get(Run(tb.Context(), v, w, must.Get(sim.Start("", w.Track)), ticks, time.Hour))
 }
 
 func TestRunReportsWhatItWasAsked(t *testing.T) {
 	v := params.Defaults()
 	v.Model, v.Costmap, v.Samples, v.Horizon, v.Threads, v.Kernel = "builtin", "builtin:oval", 64, 10, 2, "go"
-	r := run(t, v, must(pilot.Load(v)), 40)
+	r := run(t, v, must.Get(pilot.Load(v)), 40)
 	if r.Kernel != "go" || r.Threads != 2 || r.Ticks != 40 || r.AllocsPerTick != 0 || r.TickMsP99 < r.TickMsMedian {
 		t.Errorf("%+v", r)
 	}
@@ -49,7 +43,7 @@ func paperWorkload(b *testing.B) (params.Values, pilot.World) {
 	}
 	v.Model = shareddata.Path(b, "autorally/autorally_nnet_09_12_2018.npz")
 	v.Costmap, v.Threads = shareddata.Path(b, "autorally/ccrf_costmap.npz"), 1
-	return v, must(pilot.Load(v))
+	return v, must.Get(pilot.Load(v))
 }
 
 // figures collects one value of each metric in each round, and reports the medians.
@@ -77,7 +71,7 @@ func BenchmarkAgainstC(b *testing.B) {
 		b.Run(k.Name, func(b *testing.B) {
 			program := filepath.Join(b.TempDir(), "rollouts")
 			args := append([]string{"-O3", shareddata.Path(b, "../baseline/rollouts.c"), "-o", program, "-lm"}, flags[k.Name]...)
-			must(exec.CommandContext(b.Context(), "gcc", args...).Output())
+			must.Get(exec.CommandContext(b.Context(), "gcc", args...).Output())
 			v.Kernel = k.Name
 			f := figures{}
 			for b.Loop() {
@@ -85,7 +79,7 @@ func BenchmarkAgainstC(b *testing.B) {
 					Step  float64 `json:"ns_per_step"`
 					Floor float64 `json:"floor_ns_per_step"`
 				}
-				if err := json.Unmarshal(must(exec.CommandContext(b.Context(), program).Output()), &c); err != nil {
+				if err := json.Unmarshal(must.Get(exec.CommandContext(b.Context(), program).Output()), &c); err != nil {
 					b.Fatal(err)
 				}
 				ours := run(b, v, w, 101).NsPerStep

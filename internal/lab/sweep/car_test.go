@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"dmdmpc/internal/base/atomicfile"
+	"dmdmpc/internal/base/must"
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/builtin"
 	"dmdmpc/internal/pilot"
@@ -29,22 +30,22 @@ func TestCarRunsAreDrivesAndAStuckOneIsAResult(t *testing.T) {
 	}
 	v := ovalValues()
 	s, err := plan(newCar(), v, 1, "target_speed=5,0")
-	must(t, err)
+	must.Do(err)
 	summary, err := carryOut(t.Context(), s, t.TempDir(), whole, 4)
-	must(t, err)
+	must.Do(err)
 
 	v.TargetSpeed = 5
 	world, err := pilot.Load(v)
-	must(t, err)
+	must.Do(err)
 	p, err := pilot.New(v, world)
-	must(t, err)
+	must.Do(err)
 	defer p.Close()
 	start, err := sim.Start("", world.Track)
-	must(t, err)
+	must.Do(err)
 	loop, err := sim.New("model", v, world, start, p)
-	must(t, err)
+	must.Do(err)
 	want, err := loop.Run(t.Context(), 2, func(sim.Tick) {})
-	must(t, err)
+	must.Do(err)
 
 	driven, parked := summary.Points[0].Metrics, summary.Points[1].Metrics
 	if driven["lap_time"].Mean != (want.Laps[0]+want.Laps[1])/2 || math.Abs(driven["mean_speed"].Mean-want.MeanSpeed) > 0.01 ||
@@ -60,16 +61,16 @@ func TestFilesCountByTheirContent(t *testing.T) {
 	v, dir := ovalValues(), t.TempDir()
 	reopen := func() error {
 		s, err := plan(newCar(), v, 1)
-		must(t, err)
+		must.Do(err)
 		_, err = s.Open(dir)
 		return err
 	}
 	model, err := builtin.Model()
-	must(t, err)
+	must.Do(err)
 	for _, name := range []string{"here.npz", "there.npz"} {
 		v.Model = filepath.Join(t.TempDir(), name)
-		must(t, atomicfile.Write(v.Model, model.Write))
-		must(t, reopen())
+		must.Do(atomicfile.Write(v.Model, model.Write))
+		must.Do(reopen())
 	}
 	v.Costmap = "builtin"
 	wantError(t, reopen(), "the content of costmap")

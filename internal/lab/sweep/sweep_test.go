@@ -16,6 +16,7 @@ import (
 	"sync/atomic"
 	"testing"
 
+	"dmdmpc/internal/base/must"
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/lab/cartpole"
 )
@@ -42,13 +43,6 @@ func (a *arithmetic) run(_ context.Context, v params.Values) (outcome, error) {
 
 var whole = Shard{1, 1}
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 func wantError(t *testing.T, err error, parts ...string) {
 	t.Helper()
 	for _, part := range parts {
@@ -74,7 +68,7 @@ func plan(subject Subject, base params.Values, seeds int, texts ...string) (*Swe
 func twelve(t *testing.T, subject Subject) *Sweep {
 	t.Helper()
 	s, err := plan(subject, params.Defaults(), 3, "step_size=0.50, 2", "samples=10,100")
-	must(t, err)
+	must.Do(err)
 	return s
 }
 
@@ -92,14 +86,14 @@ func finish(t *testing.T, s *Sweep, shard Shard) (dir string) {
 	t.Helper()
 	dir = t.TempDir()
 	_, err := carryOut(t.Context(), s, dir, shard, 3)
-	must(t, err)
+	must.Do(err)
 	return dir
 }
 
 func contents(t *testing.T, dir string) map[string]string {
 	t.Helper()
 	files := map[string]string{}
-	must(t, fs.WalkDir(os.DirFS(dir), ".", func(path string, entry fs.DirEntry, err error) error {
+	must.Do(fs.WalkDir(os.DirFS(dir), ".", func(path string, entry fs.DirEntry, err error) error {
 		if err != nil || entry.IsDir() {
 			return err
 		}
@@ -139,7 +133,7 @@ func TestAnInterruptedSweepResumes(t *testing.T) {
 		t.Fatalf("%d done, %v", summary.Done, err)
 	}
 	_, err := carryOut(t.Context(), twelve(t, second), dir, whole, 2)
-	must(t, err)
+	must.Do(err)
 	if second.calls.Load() != 7 || !maps.Equal(contents(t, dir), contents(t, finish(t, twelve(t, &arithmetic{}), whole))) {
 		t.Errorf("resumed with %d runs, or to other files", second.calls.Load())
 	}
@@ -156,15 +150,15 @@ func TestShardsAddUpToTheWhole(t *testing.T) {
 	if subject.calls.Load() != 12 {
 		t.Errorf("the shards did %d runs", subject.calls.Load())
 	}
-	must(t, Each(t.Context(), shards, shards, func(ctx context.Context, i int) error {
+	must.Do(Each(t.Context(), shards, shards, func(ctx context.Context, i int) error {
 		_, err := carryOut(ctx, s, shared, Shard{i + 1, shards}, 1)
 		return err
 	}))
 	for dir, sources := range map[string][]string{shared: nil, merged: append(own, own[0])} {
 		store, err := Merge(dir, sources)
-		must(t, err)
+		must.Do(err)
 		_, err = store.Summarize()
-		must(t, err)
+		must.Do(err)
 		if !maps.Equal(contents(t, dir), want) {
 			t.Errorf("from %d directories: the files differ", len(sources))
 		}
@@ -186,7 +180,7 @@ func TestOtherSettingsAreRefusedAndNothingIsLost(t *testing.T) {
 		"forces": func() (*Sweep, error) { return twelve(t, &arithmetic{Cartpole: Cartpole{Discrete: true}}), nil },
 	} {
 		s, err := other()
-		must(t, err)
+		must.Do(err)
 		_, err = s.Open(dir)
 		wantError(t, err, dir, want)
 		otherDir, fresh := finish(t, s, Shard{2, 2}), filepath.Join(t.TempDir(), "merged")
@@ -206,7 +200,7 @@ func TestAParameterOfALaterReleaseCountsAsItsDefault(t *testing.T) {
 	older, dir := twelve(t, &arithmetic{}), t.TempDir()
 	delete(older.manifest.Parameters, "lambda")
 	_, err := carryOut(t.Context(), older, dir, Shard{1, 2}, 1)
-	must(t, err)
+	must.Do(err)
 	if summary, err := carryOut(t.Context(), twelve(t, &arithmetic{}), dir, whole, 1); err != nil || summary.Done != 12 {
 		t.Errorf("%d done, %v", summary.Done, err)
 	}
@@ -225,24 +219,24 @@ func TestDamagedOrForeignFilesAreNamed(t *testing.T) {
 	} {
 		dir := t.TempDir()
 		_, err := s.Open(dir)
-		must(t, err)
-		must(t, os.WriteFile(filepath.Join(dir, test.file), []byte(test.text), 0o600))
+		must.Do(err)
+		must.Do(os.WriteFile(filepath.Join(dir, test.file), []byte(test.text), 0o600))
 		_, err = s.Open(dir)
 		wantError(t, err, test.file, test.want)
 	}
 	dir := t.TempDir()
-	must(t, os.WriteFile(filepath.Join(dir, "summary.csv"), []byte("mine"), 0o600))
+	must.Do(os.WriteFile(filepath.Join(dir, "summary.csv"), []byte("mine"), 0o600))
 	_, err := s.Open(dir)
 	wantError(t, err, "summary.csv")
 }
 
 func TestTextStaysText(t *testing.T) {
 	s, err := plan(&arithmetic{}, params.Defaults(), 1, `model==1+1,"@a,b",-x,<script>&`, "min_throttle=-0.5")
-	must(t, err)
+	must.Do(err)
 	files := contents(t, finish(t, s, whole))
 	for _, name := range []string{"runs.csv", "summary.csv"} {
 		rows, err := csv.NewReader(strings.NewReader(files[name])).ReadAll()
-		must(t, err)
+		must.Do(err)
 		for i, want := range []string{"'=1+1", "'@a,b", "'-x", "<script>&"} {
 			if row := rows[i+1]; row[0] != want || row[1] != "-0.5" {
 				t.Errorf("%s: %q", name, row)
@@ -261,7 +255,7 @@ func svgText(t *testing.T, svg string) (labels []string) {
 		if errors.Is(err, io.EOF) {
 			return labels
 		}
-		must(t, err)
+		must.Do(err)
 		if text, ok := token.(xml.CharData); ok {
 			labels = append(labels, string(text))
 		}
@@ -278,7 +272,7 @@ func TestBarsSpanOneDeviationOnAnyScale(t *testing.T) {
 	}
 	for _, points := range [][]Point{points, make([]Point, 2), {points[0], {}}} {
 		var svg strings.Builder
-		if must(t, writePlot(&svg, g, points, m)); strings.Contains(svg.String(), "NaN") || !slices.Contains(svgText(t, svg.String()), m.label) {
+		if must.Do(writePlot(&svg, g, points, m)); strings.Contains(svg.String(), "NaN") || !slices.Contains(svgText(t, svg.String()), m.label) {
 			t.Errorf("the plot of %v is broken", points)
 		}
 	}
@@ -313,13 +307,13 @@ func TestCartpoleRunsAreItsEpisodes(t *testing.T) {
 	v := cartpole.Defaults(true)
 	v.Samples, v.Horizon = 16, 5
 	s, err := plan(Cartpole{Discrete: true}, v, 1, "seed=4\n9\n")
-	must(t, err)
+	must.Do(err)
 	summary, err := carryOut(t.Context(), s, t.TempDir(), whole, 2)
-	must(t, err)
+	must.Do(err)
 	var costs []float64
 	for _, v.Seed = range []int{4, 9} {
 		episode, err := cartpole.Run(t.Context(), v, true)
-		must(t, err)
+		must.Do(err)
 		costs = append(costs, episode.Cost)
 	}
 	if f := summary.Points[0].Metrics["cost"]; f.Mean != (costs[0]+costs[1])/2 || math.Abs(f.Std*math.Sqrt2/math.Abs(costs[0]-costs[1])-1) > 1e-9 {

@@ -117,7 +117,7 @@ var setup = sync.OnceValue(func() Setup {
 	weights := make([]float64, 24)
 	weights[11] = 2.5 // from throttle to vx
 	model, modelErr := nnmodel.New([]nnmodel.Layer{{Inputs: 6, Outputs: 4, Weights: weights, Biases: make([]float64, 4)}})
-	oval, trackErr := track.Open(v)
+	oval, trackErr := track.Open(v.Costmap, v.Track)
 	if err := errors.Join(modelErr, trackErr); err != nil {
 		panic(err)
 	}

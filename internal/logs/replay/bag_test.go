@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"dmdmpc/internal/base/must"
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/base/shareddata"
 	"dmdmpc/internal/logs/bag"
@@ -116,7 +117,7 @@ func TestSeveralCandidatesAreListedAndNamesStayText(t *testing.T) {
 		}
 	}
 	path := bagtest.Write(t, bagtest.MCAP, messages...)
-	_, err := Run(t.Context(), must(bag.Open(t.Context(), path)), Options{Settings: small})
+	_, err := Run(t.Context(), must.Get(bag.Open(t.Context(), path)), Options{Settings: small})
 	if err == nil || !strings.Contains(err.Error(), "/odom (352 messages); choose one with --pose-topic") {
 		t.Fatal(err)
 	}
@@ -125,7 +126,7 @@ func TestSeveralCandidatesAreListedAndNamesStayText(t *testing.T) {
 	if err := r.Report.Save(file); err != nil {
 		t.Fatal(err)
 	}
-	page := string(must(os.ReadFile(file)))
+	page := string(must.Get(os.ReadFile(file)))
 	for _, want := range []string{"/&lt;img src=x", "pose_absent", "imu_absent", "recorded", "How well the model predicted"} {
 		if !strings.Contains(page, want) {
 			t.Errorf("the page lacks %q", want)

@@ -4,7 +4,6 @@ import (
 	"io"
 	"time"
 
-	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/chassis"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/logs/bag/mcap"
@@ -24,12 +23,11 @@ type output struct {
 	buf             []byte
 }
 
-func newOutput(w io.Writer, v params.Values) *output {
-	o := &output{mcap: mcap.NewWriter(w), step: time.Duration(v.TimeStep * float64(time.Second))}
+func newOutput(w io.Writer, car chassis.Chassis, step time.Duration) *output {
+	o := &output{mcap: mcap.NewWriter(w), step: step}
 	channel := func(topic string, m msgs.Message) uint16 {
 		return o.mcap.Channel(topic, m.TypeName(), msgs.Definition(m))
 	}
-	car := chassis.New(&v)
 	o.commands = channel(car.Topic(), car.NewMessage())
 	o.plans = channel("/dmdmpc/plan", &o.plan)
 	return o

@@ -129,7 +129,7 @@ func (r *recordReplay) start() (params.Values, pilot.World, error) {
 		world.Model, err = builtin.Open(v.Model)
 	}
 	if err == nil && v.Costmap != "" {
-		world.Track, err = track.Open(v)
+		world.Track, err = track.Open(v.Costmap, v.Track)
 	}
 	return r.withRecordedFiles(v), world, err
 }

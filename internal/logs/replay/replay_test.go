@@ -12,6 +12,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"dmdmpc/internal/base/must"
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/logs/bag"
 	"dmdmpc/internal/logs/flight"
@@ -39,16 +40,9 @@ var oval = sync.OnceValues(func() (params.Values, pilot.World) {
 	return v, world
 })
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 func run(t *testing.T, path string, o Options) *Result {
 	t.Helper()
-	result, err := Run(t.Context(), must(bag.Open(t.Context(), path)), o)
+	result, err := Run(t.Context(), must.Get(bag.Open(t.Context(), path)), o)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -66,10 +60,10 @@ func record(t *testing.T, plant, kernel string) string {
 	t.Helper()
 	v, world := oval()
 	v.Kernel, v.Model, v.Costmap = kernel, "gone.npz", "gone.npz"
-	path, p := filepath.Join(t.TempDir(), "record.mcap"), must(pilot.New(v, world))
+	path, p := filepath.Join(t.TempDir(), "record.mcap"), must.Get(pilot.New(v, world))
 	defer p.Close()
-	recorder := must(flight.Lossless(p, flight.Setup{Values: v, World: world, Kernel: p.Kernel()}, must(flight.Create(path))))
-	loop := must(sim.New(plant, v, world, must(sim.Start("", world.Track)), recorder))
+	recorder := must.Get(flight.Lossless(p, flight.Setup{Values: v, World: world, Kernel: p.Kernel()}, must.Get(flight.Create(path))))
+	loop := must.Get(sim.New(plant, v, world, must.Get(sim.Start("", world.Track)), recorder))
 	for n := range recordedTicks {
 		loop.Step()
 		switch n {
@@ -118,7 +112,7 @@ func TestASettingShowsAndOutlastsARecordedChange(t *testing.T) {
 
 func TestACutRecordReplaysAsFarAsItGoes(t *testing.T) {
 	path := record(t, "physics", "auto")
-	data := must(os.ReadFile(path))
+	data := must.Get(os.ReadFile(path))
 	// The last chunk's frame lies behind the last zstd magic.
 	if err := os.Truncate(path, int64(bytes.LastIndex(data, []byte("\x28\xb5\x2f\xfd"))+10)); err != nil {
 		t.Fatal(err)
@@ -132,10 +126,10 @@ func TestOnlyTicksBeforeAGapAreCompared(t *testing.T) {
 	v, world := oval()
 	path := filepath.Join(t.TempDir(), "record.mcap")
 	synctest.Test(t, func(t *testing.T) {
-		p := must(pilot.New(v, world))
+		p := must.Get(pilot.New(v, world))
 		defer p.Close()
-		recorder := must(flight.Live(p, flight.Setup{Values: v, World: world, Kernel: p.Kernel()}, must(flight.Create(path)), func(string) {}))
-		loop := must(sim.New("physics", v, world, must(sim.Start("", world.Track)), recorder))
+		recorder := must.Get(flight.Live(p, flight.Setup{Values: v, World: world, Kernel: p.Kernel()}, must.Get(flight.Create(path)), func(string) {}))
+		loop := must.Get(sim.New("physics", v, world, must.Get(sim.Start("", world.Track)), recorder))
 		for n := range 450 {
 			if loop.Step(); n == 420 {
 				time.Sleep(time.Second) // the writer's first turn, long after the queue has filled
@@ -164,12 +158,12 @@ func TestTheModelPredictsItsOwnCar(t *testing.T) {
 
 func TestOutHoldsTheCommandsAndPlans(t *testing.T) {
 	recorded := record(t, "physics", "auto")
-	out := must(os.Create(filepath.Join(t.TempDir(), "out.mcap")))
+	out := must.Get(os.Create(filepath.Join(t.TempDir(), "out.mcap")))
 	r := run(t, recorded, Options{Settings: unchanged, Out: out})
 	out.Close()
 
 	read := func(path string) (commands []msgs.ChassisCommand, plans []msgs.Path) {
-		b := must(bag.Open(t.Context(), path))
+		b := must.Get(bag.Open(t.Context(), path))
 		topics := append(b.Candidates(new(msgs.ChassisCommand)), b.Candidates(new(msgs.Path))...)
 		if err := b.Read(t.Context(), topics, func(m bag.Message) error {
 			if m.Topic == topics[0] {
@@ -197,7 +191,7 @@ func TestOutHoldsTheCommandsAndPlans(t *testing.T) {
 
 func TestABadSettingIsTheError(t *testing.T) {
 	refusal := errors.New("refused")
-	_, err := Run(t.Context(), must(bag.Open(t.Context(), "../flight/testdata/version1.mcap")), Options{Settings: func(*params.Values) error { return refusal }})
+	_, err := Run(t.Context(), must.Get(bag.Open(t.Context(), "../flight/testdata/version1.mcap")), Options{Settings: func(*params.Values) error { return refusal }})
 	if !errors.Is(err, refusal) {
 		t.Error(err)
 	}

@@ -5,7 +5,9 @@ import (
 	"strconv"
 	"time"
 
+	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/car/chassis"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/logs/bag"
 	"dmdmpc/internal/pilot"
@@ -46,7 +48,7 @@ func newSession(b *bag.Bag, v params.Values, w pilot.World, o Options, result *R
 		}
 	}
 	if o.Out != nil {
-		s.out = newOutput(o.Out, v)
+		s.out = newOutput(o.Out, chassis.New(&v), num.Seconds(v.TimeStep))
 	}
 	return s, nil
 }

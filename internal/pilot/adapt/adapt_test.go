@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"dmdmpc/internal/base/must"
 	"dmdmpc/internal/car/builtin"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/plan/kernel"
@@ -16,13 +17,6 @@ import (
 )
 
 const step = 20 * time.Millisecond
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
 
 // With no fading, the filter must reach the ridge regression's solution.
 func TestFilterMatchesBatchLeastSquares(t *testing.T) {
@@ -61,7 +55,7 @@ func (weave) Issued(t time.Duration) vehicle.Command {
 // trained returns a model that has watched a car which is the network itself, but
 // for its grip and its delay.
 func trained(grip float64, delay time.Duration) *Model {
-	network := must(builtin.Model())
+	network := must.Get(builtin.Model())
 	m := New(network, step, 0)
 	from := vehicle.Fix{At: time.Second, State: vehicle.State{VX: 4}}
 	for range time.Minute / step {
@@ -92,7 +86,7 @@ func TestGripAndDelayAreFound(t *testing.T) {
 }
 
 func TestCorrectionsStayBoundedOnNonsense(t *testing.T) {
-	m := New(must(builtin.Model()), step, 0)
+	m := New(must.Get(builtin.Model()), step, 0)
 	random := rand.New(rand.NewPCG(1, 1))
 	from := vehicle.Fix{State: vehicle.State{VX: 4}}
 	for range 5000 {
@@ -112,7 +106,7 @@ func TestCorrectionsStayBoundedOnNonsense(t *testing.T) {
 }
 
 func TestTheKernelsRollOutTheCorrectedModel(t *testing.T) {
-	m, network := trained(0.75, 0), must(builtin.Model())
+	m, network := trained(0.75, 0), must.Get(builtin.Model())
 	u := vehicle.Command{Steering: 0.25, Throttle: 0.375}
 	start := vehicle.State{VX: 6, VY: 0.5, YawRate: -1}
 	want, controls := start, make([]kernel.Control, 50)
@@ -121,7 +115,7 @@ func TestTheKernelsRollOutTheCorrectedModel(t *testing.T) {
 		want = m.Euler(want, u, step.Seconds())
 	}
 	for _, k := range kernel.Available() {
-		p := kernel.NewProgram(k, network, must(costmap.New(0, 0, 1, 2, 2, make([]float32, 4))), step.Seconds())
+		p := kernel.NewProgram(k, network, must.Get(costmap.New(0, 0, 1, 2, 2, make([]float32, 4))), step.Seconds())
 		p.SetStart(start)
 		miss := func() float64 {
 			r := p.NewRoller()

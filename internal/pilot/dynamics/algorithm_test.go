@@ -27,7 +27,7 @@ func algorithmValues(t *testing.T, settings string) params.Values {
 
 func TestEachAlgorithmIsItsOwnAndPullsAwayWithoutAllocating(t *testing.T) {
 	model, modelErr := builtin.Model()
-	oval, trackErr := track.Open(algorithmValues(t, ""))
+	oval, trackErr := track.Open("builtin:oval", params.Track{})
 	if err := errors.Join(modelErr, trackErr); err != nil {
 		t.Fatal(err)
 	}

@@ -129,9 +129,7 @@ func TestSlipCostBeginsAtTheSlipAngle(t *testing.T) {
 }
 
 func TestProgressPaysOnlyUpToTheTargetSpeed(t *testing.T) {
-	v := params.Defaults()
-	v.Costmap = "builtin:oval"
-	oval, err := track.Open(v)
+	oval, err := track.Open("builtin:oval", params.Track{})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -14,6 +14,7 @@ import (
 	"testing"
 	"time"
 
+	"dmdmpc/internal/base/must"
 	"dmdmpc/internal/ros/dds"
 	"dmdmpc/internal/ros/dds/ddstest"
 )
@@ -33,30 +34,23 @@ func TestMain(m *testing.M) {
 	os.Exit(m.Run())
 }
 
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
-
 // play echoes ping on pong, or else answers the first ping by crashing in the way that role names.
 func play(role string) {
-	p := must(dds.Join(must(strconv.Atoi(os.Getenv("ROS_DOMAIN_ID"))), ddstest.Config, ""))
-	waiter := must(dds.NewWaiter())
+	p := must.Get(dds.Join(must.Get(strconv.Atoi(os.Getenv("ROS_DOMAIN_ID"))), ddstest.Config, ""))
+	waiter := must.Get(dds.NewWaiter())
 	qos := latched
 	qos.UserData = "child"
-	w, r := must(p.NewWriter(pong, qos)), must(p.NewReader(ping, qos, waiter))
-	last := must(w.LastWords())
+	w, r := must.Get(p.NewWriter(pong, qos)), must.Get(p.NewReader(ping, qos, waiter))
+	last := must.Get(w.LastWords())
 	for {
 		s, ok := r.Take()
 		switch {
 		case !ok || w.ReaderCount() == 0:
 			waiter.Wait(time.Hour)
 		case role == "echo":
-			must(0, w.Write(s.Data))
+			must.Get(0, w.Write(s.Data))
 		default:
-			must(0, last.Write(sample("live"), sample("last")))
+			must.Get(0, last.Write(sample("live"), sample("last")))
 			go crashes[role]()
 		}
 	}
@@ -65,7 +59,7 @@ func play(role string) {
 var crashes = map[string]func(){
 	"panic":       func() { panic("on purpose") },
 	"fatal error": func() { new(sync.Mutex).Unlock() },
-	"SIGQUIT":     func() { must(0, syscall.Kill(os.Getpid(), syscall.SIGQUIT)) },
+	"SIGQUIT":     func() { must.Get(0, syscall.Kill(os.Getpid(), syscall.SIGQUIT)) },
 	"stack overflow": func() {
 		debug.SetMaxStack(1 << 16)
 		var recurse func() int
@@ -147,7 +141,7 @@ func TestFrozenReaderNeverHoldsUpAWriter(t *testing.T) {
 
 func TestCensusFollowsWriters(t *testing.T) {
 	peer, _, _, _ := connect(t, "echo")
-	census := must(peer.NewCensus(pong.Name))
+	census := must.Get(peer.NewCensus(pong.Name))
 	for want := 1; want <= 2; want++ {
 		ddstest.Eventually(t, fmt.Sprint(want, " writers"), func() bool { return census.Writers() == want })
 		peer.Writer(pong, latched)
@@ -156,9 +150,9 @@ func TestCensusFollowsWriters(t *testing.T) {
 
 func TestWriteAndTakeAllocateNothing(t *testing.T) {
 	peer := ddstest.NewDomain(t).Join(t)
-	waiter := must(dds.NewWaiter())
-	w, r := peer.Writer(ping, latched), must(peer.NewReader(ping, latched, waiter))
-	census := must(peer.NewCensus(ping.Name))
+	waiter := must.Get(dds.NewWaiter())
+	w, r := peer.Writer(ping, latched), must.Get(peer.NewReader(ping, latched, waiter))
+	census := must.Get(peer.NewCensus(ping.Name))
 	data := sample("data")
 	allocs := testing.AllocsPerRun(100, func() {
 		ddstest.Write(t, w, data)

@@ -6,24 +6,26 @@ import (
 	"testing"
 
 	"golang.org/x/sys/unix"
+
+	"dmdmpc/internal/base/must"
 )
 
 // privilegedCopy returns this program, set-group-ID. The kernel starts it in the same secure mode as after setcap.
 func privilegedCopy(t *testing.T) string {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), "privileged")
-	must(0, os.WriteFile(path, must(os.ReadFile(must(os.Executable()))), 0o700))
+	must.Get(0, os.WriteFile(path, must.Get(os.ReadFile(must.Get(os.Executable()))), 0o700))
 	var disk unix.Statfs_t
-	must(0, unix.Statfs(path, &disk))
-	if disk.Flags&unix.ST_NOSUID != 0 || must(unix.PrctlRetInt(unix.PR_GET_NO_NEW_PRIVS, 0, 0, 0, 0)) != 0 {
+	must.Get(0, unix.Statfs(path, &disk))
+	if disk.Flags&unix.ST_NOSUID != 0 || must.Get(unix.PrctlRetInt(unix.PR_GET_NO_NEW_PRIVS, 0, 0, 0, 0)) != 0 {
 		t.Skip("programs gain no privileges here")
 	}
 	if os.Getenv("LD_LIBRARY_PATH") != "" {
 		t.Skip("secure mode ignores LD_LIBRARY_PATH")
 	}
-	for _, group := range append(must(os.Getgroups()), 65534) { // root may choose any
+	for _, group := range append(must.Get(os.Getgroups()), 65534) { // root may choose any
 		if group != os.Getgid() && os.Chown(path, -1, group) == nil {
-			must(0, os.Chmod(path, 0o710|os.ModeSetgid))
+			must.Get(0, os.Chmod(path, 0o710|os.ModeSetgid))
 			return path
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"dmdmpc/internal/base/must"
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/chassis"
 	"dmdmpc/internal/car/vehicle"
@@ -19,7 +20,7 @@ import (
 // A signal can fall in the middle of a tick, whose command then follows the stop.
 func TestOnlyBrakingFollowsASignal(t *testing.T) {
 	ddstest.NewDomain(t).Setenv(t)
-	n := must(ros.NewNode(must(ros.ParseArgs(nil, "probe")), io.Discard))
+	n := must.Get(ros.NewNode(must.Get(ros.ParseArgs(nil, "probe")), io.Discard))
 	defer n.Close()
 	var (
 		got       msgs.ChassisCommand
@@ -29,8 +30,8 @@ func TestOnlyBrakingFollowsASignal(t *testing.T) {
 	car.Subscribe(CommandTopic("mppi_controller"), &got, nil, func(time.Duration) { throttles = append(throttles, got.Throttle) })
 	var c commander
 	c.connect(n, chassis.New(new(params.Defaults())), &clock{})
-	must(0, c.arm())
-	defer func() { must(0, c.writer.Write(nil, nil)) }() // the writer is about to go
+	must.Get(0, c.arm())
+	defer func() { must.Get(0, c.writer.Write(nil, nil)) }() // the writer is about to go
 	tick := func(mode status.Mode, throttle float64) {
 		c.send(0, &pilot.Snapshot{Publish: true, Command: vehicle.Command{Throttle: throttle}, Status: status.Status{Mode: mode}})
 	}

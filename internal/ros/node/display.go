@@ -5,7 +5,6 @@ import (
 	"math"
 	"time"
 
-	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/ros"
 	"dmdmpc/msgs"
@@ -23,11 +22,11 @@ type display struct {
 	step        time.Duration
 }
 
-func newDisplay(n *ros.Node, v params.Values, m *costmap.Map) *display {
-	d := &display{grid: occupancy(m), step: time.Duration(v.TimeStep * float64(time.Second))}
+func newDisplay(n *ros.Node, step time.Duration, frame string, m *costmap.Map) *display {
+	d := &display{grid: occupancy(m), step: step}
 	d.plans = n.Publisher("~/plan", d.plan.TypeName(), ros.Reliable)
 	d.maps = n.Publisher("~/costmap", d.grid.TypeName(), ros.Latched)
-	d.grid.Header.FrameID = cmp.Or(v.MapFrame, "odom") // AutoRally's, until a pose names another
+	d.grid.Header.FrameID = cmp.Or(frame, "odom") // AutoRally's, until a pose names another
 	d.maps.Publish(&d.grid)
 	return d
 }

@@ -10,6 +10,7 @@ import (
 	"testing"
 	"time"
 
+	"dmdmpc/internal/base/must"
 	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/ros/dds"
 	"dmdmpc/internal/ros/dds/ddstest"
@@ -37,7 +38,7 @@ func TestSignalsAtRandomMoments(t *testing.T) {
 			for !isStop(c) {
 				r.advance()
 				s := ddstest.Next(t, r.commands)
-				must(0, msgs.Decode(s.Data, &c))
+				must.Get(0, msgs.Decode(s.Data, &c))
 				if r.car.Command(&c); isStop(c) {
 					delays.add(s.Arrived - time.Duration(sentAt.Load()))
 				}

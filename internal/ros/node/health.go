@@ -5,7 +5,6 @@ import (
 	"strconv"
 	"unsafe"
 
-	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/pilot/status"
 	"dmdmpc/internal/ros"
 	"dmdmpc/msgs"
@@ -40,7 +39,7 @@ type health struct {
 	text   []byte // backs the report's numbers, so that it makes no garbage
 }
 
-func newHealth(n *ros.Node, v params.Values, l *loop) *health {
+func newHealth(n *ros.Node, sender string, l *loop) *health {
 	command := l.commander.topic
 	census := n.Census(command)
 	host, _ := os.Hostname() // the hardware id may be empty
@@ -49,7 +48,7 @@ func newHealth(n *ros.Node, v params.Values, l *loop) *health {
 		report: msgs.DiagnosticArray{Status: []msgs.DiagnosticStatus{{Name: n.FullName() + ": controller", HardwareID: host}}},
 		alarms: []alarm{{
 			name:    "no_subscriber",
-			advice:  "nobody subscribes to " + command.Name + "; is the chassis running, with " + v.Sender + " in its priority file?",
+			advice:  "nobody subscribes to " + command.Name + "; is the chassis running, with " + sender + " in its priority file?",
 			present: func() bool { return command.ReaderCount() == 0 },
 		}, {
 			name:    "second_publisher",

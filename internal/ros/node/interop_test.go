@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"dmdmpc/internal/base/must"
 	"dmdmpc/internal/ros/dds/ddstest"
 	"dmdmpc/internal/sim"
 )
@@ -31,13 +32,13 @@ func build(t *testing.T, dir string, command ...string) {
 	}
 }
 
-func testdata(name string) string { return must(filepath.Abs(filepath.Join("testdata", name))) }
+func testdata(name string) string { return must.Get(filepath.Abs(filepath.Join("testdata", name))) }
 
 // exchange returns the node once the peer has been told to drive off.
 func exchange(t *testing.T, dir string) *ddstest.Process {
 	t.Helper()
 	domain := ddstest.NewDomain(t)
-	start := must(sim.Start("", oval()))
+	start := must.Get(sim.Start("", oval()))
 	node := ddstest.Start(t, domain.Self("node", strings.Fields(smallNode)...))
 	peer := ddstest.Start(t, domain.Command(filepath.Join(dir, "peer"), fmt.Sprint(domain), fmt.Sprint(start.X), fmt.Sprint(start.Y)))
 	forward := regexp.MustCompile(`(?m)^mppi_controller throttle 0\.[1-4]\d steering -?[01]\.\d\d front_brake -5\.00$`)

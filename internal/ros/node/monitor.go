@@ -3,6 +3,7 @@ package node
 import (
 	"time"
 
+	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/pilot/status"
 	"dmdmpc/internal/ros"
@@ -33,7 +34,7 @@ type monitor struct {
 func newMonitor(n *ros.Node, v params.Values, t *track.Track, l *loop) *monitor {
 	number := new(msgs.Float64).TypeName()
 	return &monitor{
-		log: n.Log, loop: l, display: newDisplay(n, v, t.Map), health: newHealth(n, v, l), circuit: t.Circuit,
+		log: n.Log, loop: l, display: newDisplay(n, num.Seconds(v.TimeStep), v.MapFrame, t.Map), health: newHealth(n, v.Sender, l), circuit: t.Circuit,
 		tickTimes: n.Publisher("~/tick_time", number, ros.Reliable),
 		lapTimes:  n.Publisher("~/lap_time", number, dds.QoS{Reliable: true, Latched: true, Depth: 10}),
 	}

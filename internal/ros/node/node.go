@@ -14,6 +14,7 @@ import (
 	"sync"
 	"time"
 
+	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/logs/flight"
 	"dmdmpc/internal/pilot"
@@ -136,7 +137,7 @@ func drive(ctx context.Context, n *ros.Node, l *loop, m *monitor, v params.Value
 	<-ctx.Done()
 	l.advance(braking)
 	l.commander.stop()
-	if !l.endsWithin(time.Duration(v.ShutdownTime * float64(time.Second))) {
+	if !l.endsWithin(num.Seconds(v.ShutdownTime)) {
 		l.advance(leaving)
 		l.commander.stop() // the last command may hold the rear brake
 	}

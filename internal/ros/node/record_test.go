@@ -5,6 +5,7 @@ import (
 	"syscall"
 	"testing"
 
+	"dmdmpc/internal/base/must"
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/logs/bag"
 	"dmdmpc/internal/logs/replay"
@@ -32,7 +33,7 @@ func TestLiveRecordReplaysExactly(t *testing.T) {
 			}
 			r.Signal(signal)
 			r.Wait()
-			result := must(replay.Run(t.Context(), must(bag.Open(t.Context(), path)), replay.Options{
+			result := must.Get(replay.Run(t.Context(), must.Get(bag.Open(t.Context(), path)), replay.Options{
 				Settings: func(v *params.Values) error { return v.Set("threads", "3") },
 			}))
 			if c := result.Comparison; result.Commands != commands || c.ComparedTicks != commands+1 || c.DifferingTicks != 0 {

@@ -10,6 +10,7 @@ import (
 	"testing"
 	"time"
 
+	"dmdmpc/internal/base/must"
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/pilot/event"
@@ -23,13 +24,6 @@ import (
 	"dmdmpc/internal/world/track"
 	"dmdmpc/msgs"
 )
-
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
 
 // TestMain plays the node, with a saboteur round its pilot.
 func TestMain(m *testing.M) {
@@ -89,16 +83,14 @@ type rig struct {
 }
 
 func oval() *track.Track {
-	v := params.Defaults()
-	v.Costmap = "builtin:oval"
-	return must(track.Open(v))
+	return must.Get(track.Open("builtin:oval", params.Track{}))
 }
 
 // newRig starts the node, with the further arguments and any changes to its command.
 func newRig(t *testing.T, args string, prepare ...func(*exec.Cmd)) *rig {
 	t.Helper()
 	domain := ddstest.NewDomain(t)
-	r := &rig{t: t, peer: domain.Join(t), car: simcar.New(params.Defaults(), must(sim.Start("", oval())), 0)}
+	r := &rig{t: t, peer: domain.Join(t), car: simcar.New(params.Defaults(), must.Get(sim.Start("", oval())), 0)}
 	r.commands = r.subscribe(CommandTopic("mppi_controller"), &msgs.ChassisCommand{}, dds.QoS{Reliable: true, Depth: 1000})
 	r.pose, r.imu = r.advertise(PoseTopic, &msgs.Odometry{}), r.advertise(ImuTopic, &msgs.Imu{})
 	r.runstop, r.clock = r.advertise(RunstopTopic, &msgs.Runstop{}), r.advertise(ClockTopic, &msgs.Clock{})
@@ -148,7 +140,7 @@ func (r *rig) advance() {
 
 func (r *rig) next() (c msgs.ChassisCommand) {
 	r.t.Helper()
-	must(0, msgs.Decode(ddstest.Next(r.t, r.commands).Data, &c))
+	must.Get(0, msgs.Decode(ddstest.Next(r.t, r.commands).Data, &c))
 	r.car.Command(&c)
 	return c
 }
@@ -180,7 +172,7 @@ func (r *rig) until(what string, done func() bool) {
 func (r *rig) pending() (all []msgs.ChassisCommand) {
 	for s, ok := r.commands.Take(); ok; s, ok = r.commands.Take() {
 		var c msgs.ChassisCommand
-		must(0, msgs.Decode(s.Data, &c))
+		must.Get(0, msgs.Decode(s.Data, &c))
 		r.car.Command(&c)
 		all = append(all, c)
 	}
@@ -198,7 +190,7 @@ func (r *rig) diagnostics(key, value string) map[string]string {
 	reader := r.subscribe("/diagnostics", &report, ros.Reliable)
 	values := map[string]string{}
 	ddstest.Eventually(r.t, key+" = "+value, func() bool {
-		must(0, msgs.Decode(ddstest.Next(r.t, reader).Data, &report))
+		must.Get(0, msgs.Decode(ddstest.Next(r.t, reader).Data, &report))
 		for _, pair := range report.Status[0].Values {
 			values[pair.Key] = pair.Value
 		}

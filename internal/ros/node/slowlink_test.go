@@ -11,6 +11,7 @@ import (
 	"testing"
 	"time"
 
+	"dmdmpc/internal/base/must"
 	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/ros"
 	"dmdmpc/internal/ros/dds"
@@ -40,7 +41,7 @@ func TestSlowViewer(t *testing.T) {
 	case "car":
 		driveWhileViewed(t, again)
 	default:
-		view(t, ddstest.Domain(must(strconv.Atoi(part))))
+		view(t, ddstest.Domain(must.Get(strconv.Atoi(part))))
 	}
 }
 

@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"dmdmpc/internal/base/must"
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/ros"
@@ -113,7 +114,7 @@ func (b *bridge) warmUp() {
 
 func latest(r *dds.Reader, m msgs.Message) {
 	for s, ok := r.Take(); ok; s, ok = r.Take() {
-		must(0, msgs.Decode(s.Data, m))
+		must.Get(0, msgs.Decode(s.Data, m))
 	}
 }
 
@@ -167,10 +168,8 @@ func TestAdapterKeepsTheChassisRules(t *testing.T) {
 
 func TestAdapterTimesLapsOnGazebosClock(t *testing.T) {
 	t.Parallel()
-	v := params.Defaults()
-	v.Costmap = "builtin:oval"
 	const step = 100 * time.Millisecond
-	line, b := must(track.Open(v)).Circuit.Centerline().Resample(1), newBridge(t, "--laps 1 --json")
+	line, b := must.Get(track.Open("builtin:oval", params.Track{})).Circuit.Centerline().Resample(1), newBridge(t, "--laps 1 --json")
 	b.warmUp()
 	for i := 0; i < 3*len(line) && !b.adapter.Exited(); i++ {
 		b.place(line.At(i).X, line.At(i).Y, 10)

@@ -13,6 +13,7 @@ import (
 	"testing"
 	"time"
 
+	"dmdmpc/internal/base/must"
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/logs/bag/bagtest"
 	"dmdmpc/internal/logs/flight"
@@ -24,13 +25,6 @@ import (
 	"dmdmpc/internal/sim"
 	"dmdmpc/msgs"
 )
-
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
 
 func TestMain(m *testing.M) {
 	switch ddstest.Role() {
@@ -70,11 +64,11 @@ func TestNodeLapsTheCarOverDDS(t *testing.T) {
 	}
 	lap := fmt.Sprintf("%.2f", result.Laps[0])
 	car.Expect("lap 1: " + lap)
-	if html := string(must(os.ReadFile(page))); !strings.Contains(html, lap) || !strings.Contains(strings.ToLower(html), "tick time") {
+	if html := string(must.Get(os.ReadFile(page))); !strings.Contains(html, lap) || !strings.Contains(strings.ToLower(html), "tick time") {
 		t.Error("the report lacks the lap or the tick times")
 	}
 	var seen msgs.Float64
-	if must(0, msgs.Decode(ddstest.Next(t, lapTimes).Data, &seen)); math.Abs(seen.Data-result.Laps[0]) > 0.1 {
+	if must.Get(0, msgs.Decode(ddstest.Next(t, lapTimes).Data, &seen)); math.Abs(seen.Data-result.Laps[0]) > 0.1 {
 		t.Errorf("the node timed %.2f s, and the car %s s", seen.Data, lap)
 	}
 }
@@ -84,15 +78,15 @@ func recordDrive(t *testing.T) string {
 	t.Helper()
 	v := params.Defaults()
 	v.Model, v.Costmap, v.Samples = "builtin", "builtin:oval", 16
-	world, path := must(pilot.Load(v)), filepath.Join(t.TempDir(), "drive.mcap")
-	p := must(pilot.New(v, world))
+	world, path := must.Get(pilot.Load(v)), filepath.Join(t.TempDir(), "drive.mcap")
+	p := must.Get(pilot.New(v, world))
 	defer p.Close()
-	recorder := must(flight.Lossless(p, flight.Setup{Values: v, World: world, Kernel: p.Kernel()}, must(flight.Create(path))))
-	loop := must(sim.New("physics", v, world, must(sim.Start("", world.Track)), recorder))
+	recorder := must.Get(flight.Lossless(p, flight.Setup{Values: v, World: world, Kernel: p.Kernel()}, must.Get(flight.Create(path))))
+	loop := must.Get(sim.New("physics", v, world, must.Get(sim.Start("", world.Track)), recorder))
 	for range 50 {
 		loop.Step()
 	}
-	must(0, recorder.Close())
+	must.Get(0, recorder.Close())
 	return path
 }
 
@@ -102,7 +96,7 @@ func TestBagLoopsWithItsClockAndWithoutItsCommands(t *testing.T) {
 	peer := domain.Join(t)
 	var pose msgs.Odometry
 	var tock msgs.Clock
-	commands := must(peer.NewCensus("rt" + node.CommandTopic("mppi_controller")))
+	commands := must.Get(peer.NewCensus("rt" + node.CommandTopic("mppi_controller")))
 	clock := peer.Reader(ros.Topic(node.ClockTopic, tock.TypeName()), everything)
 	poses := peer.Reader(ros.Topic(node.PoseTopic, pose.TypeName()), everything)
 	player := start(t, domain, "car", "--loop --rate 2 --bag "+recordDrive(t))
@@ -110,11 +104,11 @@ func TestBagLoopsWithItsClockAndWithoutItsCommands(t *testing.T) {
 	// A whole pass lies between two rewinds. A publisher keeps ten messages, so a busy machine may skip some.
 	for name, next := range map[string]func() time.Duration{
 		"poses": func() time.Duration {
-			must(0, msgs.Decode(ddstest.Next(t, poses).Data, &pose))
+			must.Get(0, msgs.Decode(ddstest.Next(t, poses).Data, &pose))
 			return pose.Header.Stamp.Duration()
 		},
 		"clock": func() time.Duration {
-			must(0, msgs.Decode(ddstest.Next(t, clock).Data, &tock))
+			must.Get(0, msgs.Decode(ddstest.Next(t, clock).Data, &tock))
 			return tock.Clock.Duration()
 		},
 	} {
@@ -143,7 +137,7 @@ func TestBagLoopsWithItsClockAndWithoutItsCommands(t *testing.T) {
 func TestReportReplacesNoRecordingAndNoInput(t *testing.T) {
 	t.Parallel()
 	domain, file := ddstest.NewDomain(t), filepath.Join(t.TempDir(), "car.yaml")
-	must(0, os.WriteFile(file, []byte("seed: 1"), 0o600))
+	must.Get(0, os.WriteFile(file, []byte("seed: 1"), 0o600))
 	for report, want := range map[string]string{file: "also uses that file", bagtest.Write(t, bagtest.MCAP): "it is a recording"} {
 		p := start(t, domain, "car", "--timeout 20ms --report "+report+settings+" --params-file "+file)
 		if p.Wait() != 1 || !strings.Contains(p.Output(), want) {

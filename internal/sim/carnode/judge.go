@@ -9,6 +9,7 @@ import (
 	"slices"
 	"time"
 
+	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/logs/destination"
@@ -35,7 +36,7 @@ type judge struct {
 
 func newJudge(o *options, v params.Values, defaultTrack string) (judge, error) {
 	v.Costmap = cmp.Or(v.Costmap, defaultTrack)
-	t, err := track.Open(v)
+	t, err := track.Open(v.Costmap, v.Track)
 	if err != nil {
 		return judge{}, fmt.Errorf("parameter costmap: %w", err)
 	}
@@ -50,7 +51,7 @@ func (j *judge) listen(n *ros.Node, inbox *ros.Inbox) {
 	j.log = n.Log
 	var took msgs.Float64
 	inbox.Subscribe("/dmdmpc/tick_time", &took, nil, func(time.Duration) {
-		j.page.TickTime(j.now, time.Duration(took.Data*float64(time.Second)))
+		j.page.TickTime(j.now, num.Seconds(took.Data))
 	})
 }
 

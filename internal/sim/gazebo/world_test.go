@@ -12,6 +12,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r2"
 
+	"dmdmpc/internal/base/must"
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/base/shareddata"
 	"dmdmpc/internal/world/track"
@@ -22,22 +23,13 @@ const folder = "../../../gazebo/"
 
 var sdformat = flag.String("sdformat", "", "testdata/load.cc, compiled")
 
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
-
 func open(name string) *track.Track {
-	v := params.Defaults()
-	v.Costmap = name
-	return must(track.Open(v))
+	return must.Get(track.Open(name, params.Track{}))
 }
 
 func text(w *World) []byte {
 	var b bytes.Buffer
-	must(0, w.Write(&b))
+	must.Get(0, w.Write(&b))
 	return b.Bytes()
 }
 
@@ -49,7 +41,7 @@ func (b Barrier) face(share float64) r2.Vec {
 // The oval's centerline lies 7 m from a line 13 m long, and its edges 1.5 m to either side.
 func TestOvalsBarriersLieOnItsEdges(t *testing.T) {
 	length := 0.0
-	for _, b := range must(NewWorld(open("builtin:oval"), "")).Barriers {
+	for _, b := range must.Get(NewWorld(open("builtin:oval"), "")).Barriers {
 		length += b.Size.X
 		offset := func(p r2.Vec) float64 { return math.Abs(math.Hypot(max(math.Abs(p.X)-6.5, 0), p.Y) - 7) }
 		for _, share := range []float64{0, 0.5, 1} {
@@ -68,7 +60,7 @@ func TestOvalsBarriersLieOnItsEdges(t *testing.T) {
 
 func TestBarriersCloseARealTrackAndLeaveItsLapFree(t *testing.T) {
 	ccrf := open(shareddata.Path(t, "autorally/ccrf_costmap.npz"))
-	barriers := must(NewWorld(ccrf, "")).Barriers
+	barriers := must.Get(NewWorld(ccrf, "")).Barriers
 	for _, b := range barriers {
 		joined := false
 		for _, next := range barriers {
@@ -94,12 +86,12 @@ func grid(side int, cost func(x, y int) float32) *track.Track {
 	for i := range cells {
 		cells[i] = cost(i%side, i/side)
 	}
-	return track.FromMap(must(costmap.New(0, 0, 10, side, side, cells)))
+	return track.FromMap(must.Get(costmap.New(0, 0, 10, side, side, cells)))
 }
 
 func TestArenaIsWalledAndStartsOnItsCheapestCell(t *testing.T) {
 	arena := grid(50, func(x, y int) float32 { return float32(math.Hypot(float64(x-10), float64(y-30)) / 100) })
-	w, length := must(NewWorld(arena, "")), 0.0
+	w, length := must.Get(NewWorld(arena, "")), 0.0
 	for _, b := range w.Barriers {
 		length += b.Size.X
 	}
@@ -126,7 +118,7 @@ func TestWorldsThatAreRefused(t *testing.T) {
 }
 
 func TestShippedOvalIsCurrent(t *testing.T) {
-	if !bytes.Equal(must(os.ReadFile(folder+"oval.sdf")), text(must(NewWorld(open("builtin:oval"), "")))) {
+	if !bytes.Equal(must.Get(os.ReadFile(folder+"oval.sdf")), text(must.Get(NewWorld(open("builtin:oval"), "")))) {
 		t.Error("run: dmdmpc map builtin:oval --world gazebo/oval.sdf")
 	}
 }
@@ -137,7 +129,7 @@ func TestSdformatAcceptsTheFiles(t *testing.T) {
 		t.Skip("skipped: make check-gazebo runs it")
 	}
 	exported := filepath.Join(t.TempDir(), "circuit.sdf")
-	must(0, os.WriteFile(exported, text(must(NewWorld(open("builtin"), ""))), 0o600))
+	must.Get(0, os.WriteFile(exported, text(must.Get(NewWorld(open("builtin"), ""))), 0o600))
 	const want = "22.0 kg, centre of mass 0.00 0.00 0.12 m, yaw inertia 1.7 kg m2, axles at 0.34 and -0.23 m, track 0.40 m\n"
 	for _, path := range []string{folder + "autorally/model.sdf", folder + "oval.sdf", exported} {
 		if got, err := exec.Command(*sdformat, folder, path).CombinedOutput(); err != nil || string(got) != want {
@@ -145,8 +137,8 @@ func TestSdformatAcceptsTheFiles(t *testing.T) {
 		}
 	}
 	broken := filepath.Join(t.TempDir(), "broken.sdf")
-	model := bytes.Replace(must(os.ReadFile(folder+"autorally/model.sdf")), []byte("<parent>chassis"), []byte("<parent>nothing"), 1)
-	if must(0, os.WriteFile(broken, model, 0o600)); exec.Command(*sdformat, folder, broken).Run() == nil {
+	model := bytes.Replace(must.Get(os.ReadFile(folder+"autorally/model.sdf")), []byte("<parent>chassis"), []byte("<parent>nothing"), 1)
+	if must.Get(0, os.WriteFile(broken, model, 0o600)); exec.Command(*sdformat, folder, broken).Run() == nil {
 		t.Error("a joint with no parent passes too")
 	}
 }

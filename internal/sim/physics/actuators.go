@@ -1,5 +1,7 @@
 package physics
 
+import "dmdmpc/internal/base/num"
+
 // Servo turns the front wheels.
 type Servo struct {
 	Gain    float64 // rad at full steering
@@ -11,7 +13,7 @@ type Servo struct {
 // follow returns the wheels' angle, positive to the left, one step later.
 func (s Servo) follow(angle, steering float64) float64 {
 	rate := (-s.Gain*(steering+s.Trim) - angle) / (s.Lag + dt)
-	return angle + dt*clamp(rate, s.MaxRate)
+	return angle + dt*num.Limit(rate, s.MaxRate)
 }
 
 // Drivetrain is the motor and the rear wheels, with speeds and forces taken at
@@ -35,5 +37,3 @@ func (d Drivetrain) Force(throttle, treadSpeed float64) float64 {
 	most := d.Drag + d.Drive*max(throttle, 0)
 	return min(max(d.Stiffness*(unloaded-treadSpeed), least), most)
 }
-
-func clamp(x, limit float64) float64 { return min(max(x, -limit), limit) }

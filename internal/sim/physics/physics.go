@@ -8,6 +8,7 @@ import (
 	"math"
 	"time"
 
+	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/car/vehicle"
 )
 
@@ -47,7 +48,7 @@ func (p *Params) Advance(s *State, u vehicle.Command) {
 	frontLoad, rearLoad := p.loads(s)
 	frontX, frontY := p.frontForce(s, frontLoad, u.FrontBrake)
 	rearX, rearY := p.driveRearAxle(s, rearLoad, u.Throttle)
-	drag := p.RollingDrag*p.Mass*Gravity*clamp(s.VX/stictionSpeed, 1) + p.ViscousDrag*s.VX
+	drag := p.RollingDrag*p.Mass*Gravity*num.Limit(s.VX/stictionSpeed, 1) + p.ViscousDrag*s.VX
 
 	s.AX = (frontX + rearX - drag) / p.Mass
 	s.AY = (frontY + rearY) / p.Mass
@@ -65,7 +66,7 @@ func (p *Params) Advance(s *State, u vehicle.Command) {
 func (p *Params) loads(s *State) (front, rear float64) {
 	weight := p.Mass * Gravity
 	rear = min(max(weight*p.FrontArm/(p.FrontArm+p.RearArm)+s.rearward, 0), weight)
-	outward := clamp(2*p.Height*s.AY/(Gravity*p.Track), 1)
+	outward := num.Limit(2*p.Height*s.AY/(Gravity*p.Track), 1)
 	useful := 1 - loadSensitivity*outward*outward
 	return useful * (weight - rear), useful * rear
 }
@@ -75,7 +76,7 @@ func (p *Params) frontForce(s *State, load, brake float64) (x, y float64) {
 	along, across := vehicle.Rotate(s.VX, s.VY+p.FrontArm*s.YawRate, -s.SteerAngle)
 	y = -across * p.Front.damping(load, 0, across, along)
 	if limit := p.Front.Traction * p.Front.Friction * load; brake > 0 && limit > 0 {
-		x = -min(brake*p.FrontBrakeForce, limit) * clamp(along/stictionSpeed, 1)
+		x = -min(brake*p.FrontBrakeForce, limit) * num.Limit(along/stictionSpeed, 1)
 		y *= math.Sqrt(1 - (x/limit)*(x/limit))
 	}
 	return vehicle.Rotate(x, y, s.SteerAngle)
@@ -89,7 +90,7 @@ func (p *Params) driveRearAxle(s *State, load, throttle float64) (x, y float64) 
 	// The wheels are light against the tyre's stiffness, so their step is implicit.
 	d := &p.Drivetrain
 	s.TreadSpeed += dt * (d.Force(throttle, s.TreadSpeed) - grip*(s.TreadSpeed-s.VX)) / (d.Inertia + dt*grip)
-	return clamp(grip*(s.TreadSpeed-s.VX), p.Rear.Traction*p.Rear.Friction*load), -damping * across
+	return num.Limit(grip*(s.TreadSpeed-s.VX), p.Rear.Traction*p.Rear.Friction*load), -damping * across
 }
 
 func (p *Params) moveSuspension(s *State) {

@@ -3,6 +3,7 @@ package simcar
 import (
 	"time"
 
+	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/sim/physics"
@@ -23,7 +24,7 @@ func newPhysicsPlant(c params.Car) *physicsPlant {
 	return &physicsPlant{
 		before: physicsParams(c, c.CarGrip),
 		after:  physicsParams(c, c.CarGripAfter),
-		change: seconds(c.CarGripChangeTime),
+		change: num.Seconds(c.CarGripChangeTime),
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"time"
 
+	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot/event"
@@ -49,9 +50,9 @@ func newSensors(v params.Values, step, now time.Duration) sensors {
 		zDown:      v.ImuMounting == "z_down",
 		noise:      v.CarNoise,
 		random:     rand.New(rand.NewPCG(uint64(v.Seed), noiseStream)),
-		posePeriod: seconds(1 / v.CarPoseRate),
+		posePeriod: num.Seconds(1 / v.CarPoseRate),
 		nextPose:   now,
-		inTransit:  newDelayLine[measurement](int((seconds(v.CarPoseDelay) + step - 1) / step)),
+		inTransit:  newDelayLine[measurement](int((num.Seconds(v.CarPoseDelay) + step - 1) / step)),
 	}
 	s.pose.Header.FrameID, s.pose.ChildFrameID = "odom", "base_link"
 	s.imu.Header.FrameID = "imu"

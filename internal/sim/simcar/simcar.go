@@ -6,6 +6,7 @@ package simcar
 import (
 	"time"
 
+	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot/event"
@@ -48,7 +49,7 @@ func newCar(p plant, step time.Duration, v params.Values, now time.Duration) *Ca
 		plant:     p,
 		step:      step,
 		chassis:   Chassis{NeedsRunstop: v.CarNeedsRunstop},
-		actuators: newDelayLine[vehicle.Command](int(seconds(v.CarDelay).Round(step) / step)),
+		actuators: newDelayLine[vehicle.Command](int(num.Seconds(v.CarDelay).Round(step) / step)),
 		sensors:   newSensors(v, step, now),
 		start:     now,
 		now:       now,
@@ -96,8 +97,6 @@ func (c *Car) Advance(to time.Duration, sink event.Handler) {
 		c.sensors.observe(c.now, &c.state, sink)
 	}
 }
-
-func seconds(s float64) time.Duration { return time.Duration(s*float64(time.Second) + 0.5) }
 
 // delayLine hands back each value a fixed number of calls later, and zero values until then.
 type delayLine[T any] struct {

@@ -11,9 +11,7 @@ import (
 )
 
 func TestPreviewShowsTheTrackWithYUp(t *testing.T) {
-	v := params.Defaults()
-	v.Costmap = "builtin:oval"
-	oval, err := track.Open(v)
+	oval, err := track.Open("builtin:oval", params.Track{})
 	if err != nil {
 		t.Fatal(err)
 	}

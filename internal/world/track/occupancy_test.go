@@ -56,17 +56,17 @@ func TestAsksForAPointWhereTheImageIsAmbiguous(t *testing.T) {
 	nested := wallMap(t, 0, func(x, y float64) bool { return line(x, y, 3) || line(x, y, 6) || line(x, y, 9) })
 	leaking := wallMap(t, 0, func(x, y float64) bool { return line(x, y, 4) || line(x, y, 7) && math.Abs(x) > 1 })
 	for _, path := range []string{nested, leaking} {
-		_, err := openWith(path, params.Track{})
+		_, err := Open(path, params.Track{})
 		wantText(t, err, "2 areas could be the track, or its wall has a gap: set track_point=X,Y")
 	}
 	wantLap(t, mustOpen(t, nested, params.Track{TrackPoint: "0, 4"}), stadiumLength(6, 4.5), 0.01)
 	wantLap(t, mustOpen(t, nested, params.Track{TrackPoint: "0,-8.85"}), stadiumLength(6, 7.5), 0.01)
 	wantText(t, mustOpen(t, nested, params.Track{TrackPoint: "0,0"}).NoCircuit, "no circuit")
 	for point, want := range map[string]string{"99,0": "(99.0, 0.0) is not in free space", "1,5,2": "is not X,Y"} {
-		_, err := openWith(nested, params.Track{TrackPoint: point})
+		_, err := Open(nested, params.Track{TrackPoint: point})
 		wantText(t, err, want)
 	}
-	_, err := openWith(wallMap(t, 0, func(_, _ float64) bool { return true }), params.Track{})
+	_, err := Open(wallMap(t, 0, func(_, _ float64) bool { return true }), params.Track{})
 	wantText(t, err, "no free space")
 }
 
@@ -107,7 +107,7 @@ func TestPublicMapsLoadOrSayWhyNot(t *testing.T) {
 		if testing.Short() && want == "<nil>" {
 			continue
 		}
-		track, err := openWith(shareddata.Path(t, name), params.Track{})
+		track, err := Open(shareddata.Path(t, name), params.Track{})
 		if err == nil {
 			err = track.NoCircuit
 		}

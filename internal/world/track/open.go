@@ -27,11 +27,11 @@ type options struct {
 	point *r2.Vec
 }
 
-// Open reads or generates the track that v.Costmap names. A map with no circuit
+// Open reads or generates the track that path names. A map with no circuit
 // is no error: see Track.NoCircuit. Errors name the file or parameter.
-func Open(v params.Values) (*Track, error) {
-	o := options{Track: v.Track}
-	point, err := v.Point()
+func Open(path string, p params.Track) (*Track, error) {
+	o := options{Track: p}
+	point, err := p.Point()
 	if err != nil {
 		return nil, err
 	}
@@ -40,7 +40,7 @@ func Open(v params.Values) (*Track, error) {
 	}
 	// The working grids outweigh the map, and a node keeps only the map.
 	defer debug.FreeOSMemory()
-	return open(v.Costmap, o)
+	return open(path, o)
 }
 
 func open(path string, o options) (*Track, error) {

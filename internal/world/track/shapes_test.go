@@ -79,15 +79,9 @@ func writeFile(tb testing.TB, dir, name, content string) string {
 	return path
 }
 
-func openWith(path string, p params.Track) (*Track, error) {
-	var v params.Values
-	v.Costmap, v.Track = path, p
-	return Open(v)
-}
-
 func mustOpen(tb testing.TB, path string, p params.Track) *Track {
 	tb.Helper()
-	track, err := openWith(path, p)
+	track, err := Open(path, p)
 	if err != nil {
 		tb.Fatal(err)
 	}

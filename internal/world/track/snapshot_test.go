@@ -9,9 +9,7 @@ import (
 )
 
 func TestSnapshotRestoresEveryField(t *testing.T) {
-	v := params.Defaults()
-	v.Costmap = "builtin:oval"
-	want, err := Open(v)
+	want, err := Open("builtin:oval", params.Track{})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -201,7 +201,7 @@ func TestBuiltins(t *testing.T) {
 			t.Fatalf("%.1f m of margin at %v", room, p)
 		}
 	}
-	_, err := openWith("builtin:ovel", params.Track{})
+	_, err := Open("builtin:ovel", params.Track{})
 	wantText(t, err, "one of builtin, builtin:oval")
 }
 

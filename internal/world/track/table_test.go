@@ -78,7 +78,7 @@ func TestTableRefusals(t *testing.T) {
 		"over the limit of 67108864 cells":    tumHeader + rows(circle(10000, 40, 1), "%f,%f,1,1"),
 		"line 3: a coordinate is missing":     "inner_x,inner_y,outer_x,outer_y\n1,1,2,2\n,,3,3\n2,2,4,4\n",
 	} {
-		_, err := openWith(writeFile(t, t.TempDir(), "t.csv", content), params.Track{})
+		_, err := Open(writeFile(t, t.TempDir(), "t.csv", content), params.Track{})
 		wantText(t, err, want)
 		wantText(t, err, "t.csv: ")
 	}
@@ -129,7 +129,7 @@ func TestBoundaries(t *testing.T) {
 		"lies outside the outer one":    {{X: -3, Y: -3}, {X: 10, Y: -3}, {X: 10, Y: 3}, {X: -3, Y: 3}},
 		"no room":                       outer,
 	} {
-		_, err := openWith(writeFile(t, dir, "b.csv", boundaryTable(bad, outer)), params.Track{})
+		_, err := Open(writeFile(t, dir, "b.csv", boundaryTable(bad, outer)), params.Track{})
 		wantText(t, err, want)
 	}
 }
@@ -169,7 +169,7 @@ func TestLapDrivenByHand(t *testing.T) {
 	wantCosts(t, track, 0.2, [3]float64{0, 10, 0}, [3]float64{0, -10.75, 0.5}, [3]float64{10, -9, 6.9})
 	wantLap(t, mustOpen(t, file, params.Track{TrackWidth: 2, TrackTopic: "/wheels"}), 10*math.Pi, 0.005)
 
-	_, err := openWith(file, params.Track{})
+	_, err := Open(file, params.Track{})
 	wantText(t, err, "set track_width")
 	for want, messages := range map[string][]bagtest.Message{
 		"track_topic":      slices.Concat(wheels, poses("/gps", path[:5])),
@@ -177,7 +177,7 @@ func TestLapDrivenByHand(t *testing.T) {
 		"crosses itself":   poses("/odom", slices.Repeat(figureOfEight(202), 2)),
 		"a gap of 9.4 m":   poses("/odom", slices.Delete(circle(10, 200, 1), 50, 80)),
 	} {
-		_, err := openWith(bagtest.Write(t, bagtest.MCAP, messages...), width)
+		_, err := Open(bagtest.Write(t, bagtest.MCAP, messages...), width)
 		wantText(t, err, want)
 	}
 }
