@@ -6,10 +6,13 @@ GENERATED_ASSEMBLY := internal/plan/kernel/kernel_amd64.s internal/base/simd/sim
 assembly = go -C internal/plan/gen run . -for $(1)
 
 generate: ## Regenerate the vector kernels' assembly
+	@$(call assembly,stages) ../kernel
 	@set -e; for file in $(GENERATED_ASSEMBLY); do \
 		$(call assembly,$$(basename $$file _amd64.s)) > $$file.new; mv $$file.new $$file; done
 
 check-generated: ## Fail if the committed assembly is not what the generator writes
+	@set -e; fresh=$$(mktemp -d); trap 'rm -r $$fresh' EXIT; $(call assembly,stages) $$fresh; \
+		for file in $$fresh/*; do cmp $$file internal/plan/kernel/$$(basename $$file); done
 	@set -e; for file in $(GENERATED_ASSEMBLY); do \
 		$(call assembly,$$(basename $$file _amd64.s)) | cmp - $$file; done
 

@@ -5,14 +5,21 @@ package main
 import (
 	"flag"
 	"log"
+	"os"
+	"path/filepath"
 
 	"github.com/mmcloughlin/avo/build"
+
+	"dmdmpc/internal/plan/gen/stage"
 )
 
 func main() {
 	target := flag.String("for", "", "the package to generate for: kernel, simd or cartpole")
 	flag.Parse()
 	switch *target {
+	case "stages":
+		writeStages("../kernel", flag.Arg(0))
+		return
 	case "kernel":
 		layout := readLayout("../kernel/layout.go")
 		for _, set := range []isa{avx512, avx2} {
@@ -32,4 +39,17 @@ func main() {
 		log.Fatalf("-for %q: want kernel, simd or cartpole", *target)
 	}
 	build.Generate()
+}
+
+// writeStages compiles the stages of the package in dir, into the folder out.
+func writeStages(dir, out string) {
+	files, err := stage.Compile(dir)
+	if err != nil {
+		log.Fatal(err)
+	}
+	for name, text := range files {
+		if err := os.WriteFile(filepath.Join(out, name), []byte(text), 0o644); err != nil {
+			log.Fatal(err)
+		}
+	}
 }

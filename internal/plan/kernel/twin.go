@@ -85,16 +85,3 @@ func (s *scene) motionCost(vx, vy float32) float32 {
 	}
 	return cost
 }
-
-// clamp turns NaN into lo, as the assembly does, so that no index leaves the map.
-func clamp(x, lo, hi float32) float32 {
-	if x > hi {
-		return hi
-	}
-	if x > lo {
-		return x
-	}
-	return lo
-}
-
-func abs(x float32) float32 { return math.Float32frombits(math.Float32bits(x) &^ (1 << 31)) }
