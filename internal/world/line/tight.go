@@ -1,0 +1,53 @@
+package line
+
+import "math"
+
+// Reason is why a car cannot get through a place.
+type Reason string
+
+// The reasons.
+const (
+	TooNarrow Reason = "too narrow"
+	TooSharp  Reason = "too sharp"
+)
+
+// Place is where the car cannot get through, in metres.
+type Place struct {
+	X, Y float64
+	Why  Reason
+}
+
+// tightPlaces returns the worst point of each stretch where the outline touches
+// the edge or the line asks for more than full lock.
+func (sh *shaper) tightPlaces(poses []pose, spacing float64) []Place {
+	n, lock := len(poses), sh.car.MaxCurvature()
+	excess := make([]float64, n)
+	for i, p := range poses {
+		excess[i] = max(math.Abs(p.curvature)/lock-1, -sh.car.clearance(sh.field, p)/sh.car.Width)
+	}
+	near := min(int((sh.car.Length+2/lock)/spacing), n/2)
+	var places []Place
+	for i, p := range poses {
+		if excess[i] <= 0 {
+			continue
+		}
+		worst, narrowest := true, p
+		for k := n - near; k <= n+near && worst; k++ {
+			j := (i + k) % n
+			worst = excess[j] < excess[i] || excess[j] == excess[i] && j >= i
+			if sh.field.at(poses[j].at) < sh.field.at(narrowest.at) {
+				narrowest = poses[j]
+			}
+		}
+		if !worst {
+			continue
+		}
+		normal := leftOf(narrowest.tangent)
+		if sh.field.reach(narrowest.at, normal)+sh.field.reach(narrowest.at, leftOf(leftOf(normal))) < sh.car.Width || math.Abs(p.curvature) < lock/2 {
+			places = append(places, Place{narrowest.at.X, narrowest.at.Y, TooNarrow})
+		} else {
+			places = append(places, Place{p.at.X, p.at.Y, TooSharp})
+		}
+	}
+	return places
+}
