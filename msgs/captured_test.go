@@ -15,7 +15,7 @@ import (
 	"dmdmpc/internal/base/cdr"
 	"dmdmpc/internal/base/must"
 	"dmdmpc/internal/base/shareddata"
-	"dmdmpc/internal/ros/rcl"
+	"dmdmpc/internal/ros/plumbing"
 	"dmdmpc/msgs"
 )
 
@@ -35,30 +35,30 @@ func captured() map[string]any {
 		"nav_msgs_OccupancyGrid":                          &msgs.OccupancyGrid{},
 		"nav_msgs_Odometry":                               &msgs.Odometry{},
 		"nav_msgs_Path":                                   &msgs.Path{},
-		"rcl_interfaces_DescribeParameters_Request":       &rcl.Names{},
-		"rcl_interfaces_DescribeParameters_Response":      &rcl.Descriptors{},
-		"rcl_interfaces_GetParameterTypes_Request":        &rcl.Names{},
-		"rcl_interfaces_GetParameterTypes_Response":       &rcl.Types{},
-		"rcl_interfaces_GetParameters_Request":            &rcl.Names{},
-		"rcl_interfaces_GetParameters_Response":           &rcl.Values{},
-		"rcl_interfaces_ListParameters_Request":           &rcl.ListRequest{},
-		"rcl_interfaces_ListParameters_Response":          &rcl.List{},
-		"rcl_interfaces_Log":                              &rcl.Log{},
-		"rcl_interfaces_ParameterEvent":                   &rcl.ParameterEvent{},
-		"rcl_interfaces_SetParametersAtomically_Request":  &rcl.Parameters{},
-		"rcl_interfaces_SetParametersAtomically_Response": &rcl.Result{},
-		"rcl_interfaces_SetParameters_Request":            &rcl.Parameters{},
-		"rcl_interfaces_SetParameters_Response":           &rcl.Results{},
-		"rmw_dds_common_ParticipantEntitiesInfo":          &rcl.Participant{GidSize: 24},
+		"rcl_interfaces_DescribeParameters_Request":       &plumbing.Names{},
+		"rcl_interfaces_DescribeParameters_Response":      &plumbing.Descriptors{},
+		"rcl_interfaces_GetParameterTypes_Request":        &plumbing.Names{},
+		"rcl_interfaces_GetParameterTypes_Response":       &plumbing.Types{},
+		"rcl_interfaces_GetParameters_Request":            &plumbing.Names{},
+		"rcl_interfaces_GetParameters_Response":           &plumbing.Values{},
+		"rcl_interfaces_ListParameters_Request":           &plumbing.ListRequest{},
+		"rcl_interfaces_ListParameters_Response":          &plumbing.List{},
+		"rcl_interfaces_Log":                              &plumbing.Log{},
+		"rcl_interfaces_ParameterEvent":                   &plumbing.ParameterEvent{},
+		"rcl_interfaces_SetParametersAtomically_Request":  &plumbing.Parameters{},
+		"rcl_interfaces_SetParametersAtomically_Response": &plumbing.Result{},
+		"rcl_interfaces_SetParameters_Request":            &plumbing.Parameters{},
+		"rcl_interfaces_SetParameters_Response":           &plumbing.Results{},
+		"rmw_dds_common_ParticipantEntitiesInfo":          &plumbing.Participant{GidSize: 24},
 		"rosgraph_msgs_Clock":                             &msgs.Clock{},
 		"sensor_msgs_Imu":                                 &msgs.Imu{},
-		"std_srvs_Trigger_Request":                        &rcl.Empty{},
+		"std_srvs_Trigger_Request":                        &plumbing.Empty{},
 	}
 }
 
 func code(c *cdr.Codec, m any) {
 	switch m := m.(type) {
-	case rcl.Message:
+	case plumbing.Message:
 		m.Code(c)
 	case msgs.Part:
 		msgs.Code(c, m)
@@ -166,7 +166,7 @@ func checkByName(t *testing.T, m msgs.Message, name string, values, data []byte)
 // FuzzDecode checks that whatever decodes, as any type, then survives a round trip.
 func FuzzDecode(f *testing.F) {
 	f.Add([]byte{0, 0, 0, 0, 0xff, 0xff, 0xff, 0xff})
-	f.Add(encode(&rcl.Parameters{{Name: "a", Value: rcl.Value{Strings: []string{"b"}}}}))
+	f.Add(encode(&plumbing.Parameters{{Name: "a", Value: plumbing.Value{Strings: []string{"b"}}}}))
 	for _, m := range public() {
 		f.Add(msgs.Append(nil, m))
 	}

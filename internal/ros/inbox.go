@@ -1,15 +1,26 @@
 package ros
 
 import (
+	"slices"
 	"sync/atomic"
 	"time"
 
-	"dmdmpc/internal/ros/dds"
+	"dmdmpc/internal/ros/transport"
 	"dmdmpc/msgs"
 )
 
 // Best effort matches every publisher. The depth outlasts several late ticks at 1 kHz.
-var inboxQoS = dds.QoS{Depth: 128}
+var inboxQoS = QoS{Depth: 128}
+
+// Option changes a subscription.
+type Option int
+
+const (
+	// FromLatched also gets what was published earlier, as on /tf_static. It matches only latched publishers.
+	FromLatched Option = iota + 1
+	// Optional leaves the topic out, with a line in the log, where the transport is rcl and ROS lacks the type.
+	Optional
+)
 
 // Inbox hands the messages of several topics to one goroutine, in the order of their arrival.
 type Inbox struct {
@@ -22,10 +33,10 @@ type Subscription struct {
 	Name      string       // after remapping
 	Malformed atomic.Int64 // messages dropped because they did not decode
 
-	reader  *dds.Reader
+	reader  transport.Reader
 	message msgs.Message
 	handle  func(arrived time.Duration)
-	next    dds.Sample
+	next    transport.Sample
 	waiting bool // whether next holds a sample
 }
 
@@ -39,16 +50,21 @@ func (s *Subscription) Unheard() int { return s.reader.Unheard() }
 func (n *Node) NewInbox() *Inbox { return &Inbox{node: n} }
 
 // Subscribe adds a topic. Drain decodes each of its messages into m and calls
-// handle with the time of arrival, by dds.Monotonic. Each arrival wakes waiter, unless that is nil.
-func (b *Inbox) Subscribe(name string, m msgs.Message, waiter *dds.Waiter, handle func(arrived time.Duration)) {
-	name = b.node.resolve(name, topicScheme)
-	reader := b.node.newReader(Topic(name, m.TypeName()), inboxQoS, waiter)
-	b.Subscriptions = append(b.Subscriptions, &Subscription{Name: name, reader: reader, message: m, handle: handle})
+// handle with the time of arrival, by Monotonic. Each arrival wakes waiter, unless that is nil.
+func (b *Inbox) Subscribe(name string, m msgs.Message, waiter *Waiter, handle func(arrived time.Duration), options ...Option) *Subscription {
+	topic := transport.Topic{Name: b.node.resolve(name, topicScheme), Type: m.TypeName(), Optional: slices.Contains(options, Optional)}
+	qos := inboxQoS
+	if slices.Contains(options, FromLatched) {
+		qos.Reliable, qos.Latched = true, true // history reaches only a reliable reader
+	}
+	s := &Subscription{Name: topic.Name, reader: b.node.newReader(topic, qos, waiter), message: m, handle: handle}
+	b.Subscriptions = append(b.Subscriptions, s)
+	return s
 }
 
 // Drain handles what had arrived when it was called, so a flood cannot keep it from returning.
 func (b *Inbox) Drain() {
-	until := dds.Monotonic()
+	until := Monotonic()
 	for _, s := range b.Subscriptions {
 		if !s.waiting {
 			s.next, s.waiting = s.reader.Take()

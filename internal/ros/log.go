@@ -10,8 +10,8 @@ import (
 	"sync/atomic"
 	"time"
 
-	"dmdmpc/internal/ros/dds"
-	"dmdmpc/internal/ros/rcl"
+	"dmdmpc/internal/ros/plumbing"
+	"dmdmpc/internal/ros/transport"
 	"dmdmpc/msgs"
 )
 
@@ -43,8 +43,8 @@ type Logger struct {
 	name    string
 	least   level
 	mu      sync.Mutex
-	rosout  *dds.Writer // nil if disabled or closed
-	lines   chan string // an empty one is the last
+	rosout  transport.Writer // nil if disabled or closed
+	lines   chan string      // an empty one is the last
 	dropped atomic.Int64
 	drained chan struct{}
 }
@@ -110,7 +110,7 @@ func (l *Logger) log(severity level, text string) {
 	defer l.mu.Unlock()
 	if l.rosout != nil {
 		pc, file, line, _ := runtime.Caller(2)
-		_ = l.rosout.Write(rcl.Encode(&rcl.Log{ // the console has it
+		_ = l.rosout.Write(plumbing.Encode(&plumbing.Log{ // the console has it
 			Stamp: msgs.TimeOf(now), Level: uint8(severity), Name: l.name, Msg: text,
 			File: path.Base(file), Function: runtime.FuncForPC(pc).Name(), Line: uint32(line),
 		}))

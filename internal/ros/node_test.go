@@ -20,7 +20,7 @@ import (
 	"dmdmpc/internal/ros"
 	"dmdmpc/internal/ros/dds"
 	"dmdmpc/internal/ros/dds/ddstest"
-	"dmdmpc/internal/ros/rcl"
+	"dmdmpc/internal/ros/plumbing"
 	"dmdmpc/internal/ros/rostest"
 	"dmdmpc/msgs"
 )
@@ -64,39 +64,39 @@ func startProbe(t *testing.T, env []string, args ...string) probe {
 	return p
 }
 
-func (p probe) call(service, typeName string, request, response rcl.Message) {
+func (p probe) call(service, typeName string, request, response plumbing.Message) {
 	p.t.Helper()
 	rostest.Call(p.t, p.peer, "/ns/probe/"+service, "rcl_interfaces/srv/"+typeName, request, response)
 }
 
-func (p probe) expect(service, typeName string, request, want rcl.Message) {
+func (p probe) expect(service, typeName string, request, want plumbing.Message) {
 	p.t.Helper()
-	got := reflect.New(reflect.TypeOf(want).Elem()).Interface().(rcl.Message)
+	got := reflect.New(reflect.TypeOf(want).Elem()).Interface().(plumbing.Message)
 	if p.call(service, typeName, request, got); !reflect.DeepEqual(got, want) {
 		p.t.Errorf("%s(%+v) = %+v, want %+v", service, request, got, want)
 	}
 }
 
-func double(name string, x float64) rcl.Parameter {
-	return rcl.Parameter{Name: name, Value: rcl.Value{Type: 3, Double: x}}
+func double(name string, x float64) plumbing.Parameter {
+	return plumbing.Parameter{Name: name, Value: plumbing.Value{Type: 3, Double: x}}
 }
 
-func integer(name string, x int64) rcl.Parameter {
-	return rcl.Parameter{Name: name, Value: rcl.Value{Type: 2, Integer: x}}
+func integer(name string, x int64) plumbing.Parameter {
+	return plumbing.Parameter{Name: name, Value: plumbing.Value{Type: 2, Integer: x}}
 }
 
 func TestReadingParameters(t *testing.T) {
 	p := startProbe(t, nil, "-p", "lambda:=2", "-p", "samples:=64")
 	all := []string{"samples", "lambda", "kernel", "target_speed", "car.grip"}
-	p.expect("list_parameters", "ListParameters", &rcl.ListRequest{}, &rcl.List{Names: all, Prefixes: []string{"car"}})
-	p.expect("list_parameters", "ListParameters", &rcl.ListRequest{Depth: 1}, &rcl.List{Names: all[:4]})
-	p.expect("list_parameters", "ListParameters", &rcl.ListRequest{Prefixes: []string{"car", "lam"}, Depth: 1},
-		&rcl.List{Names: all[4:], Prefixes: []string{"car"}})
-	names := &rcl.Names{"lambda", "horizon", "samples", "kernel"}
-	p.expect("get_parameter_types", "GetParameterTypes", names, &rcl.Types{3, 0, 2, 4})
-	p.expect("get_parameters", "GetParameters", names, &rcl.Values{{Type: 3, Double: 2}, {}, {Type: 2, Integer: 64}, {Type: 4, String: "auto"}})
+	p.expect("list_parameters", "ListParameters", &plumbing.ListRequest{}, &plumbing.List{Names: all, Prefixes: []string{"car"}})
+	p.expect("list_parameters", "ListParameters", &plumbing.ListRequest{Depth: 1}, &plumbing.List{Names: all[:4]})
+	p.expect("list_parameters", "ListParameters", &plumbing.ListRequest{Prefixes: []string{"car", "lam"}, Depth: 1},
+		&plumbing.List{Names: all[4:], Prefixes: []string{"car"}})
+	names := &plumbing.Names{"lambda", "horizon", "samples", "kernel"}
+	p.expect("get_parameter_types", "GetParameterTypes", names, &plumbing.Types{3, 0, 2, 4})
+	p.expect("get_parameters", "GetParameters", names, &plumbing.Values{{Type: 3, Double: 2}, {}, {Type: 2, Integer: 64}, {Type: 4, String: "auto"}})
 
-	var d rcl.Descriptors
+	var d plumbing.Descriptors
 	p.call("describe_parameters", "DescribeParameters", names, &d)
 	if d[0].ReadOnly || d[0].FloatRange[0].From <= 0 || d[1].Type != 0 || !d[2].ReadOnly || d[2].IntegerRange[0].From != 1 ||
 		!strings.Contains(d[3].Constraints, "avx2") {
@@ -108,27 +108,27 @@ func TestSettingParameters(t *testing.T) {
 	p := startProbe(t, nil, "-p", "samples:=64")
 	events := p.peer.Reader(ros.Topic("/parameter_events", "rcl_interfaces/msg/ParameterEvent"), ros.Reliable)
 	reasons := []string{"", "", "outside its range", "restart", "nearest", "does not use", "takes the type", "unlucky"}
-	var results rcl.Results
-	p.call("set_parameters", "SetParameters", &rcl.Parameters{
+	var results plumbing.Results
+	p.call("set_parameters", "SetParameters", &plumbing.Parameters{
 		integer("lambda", 3), integer("samples", 64), double("lambda", -1), integer("samples", 32), double("lamda", 1),
-		double("step_size", 1), {Name: "lambda", Value: rcl.Value{Type: 8, Doubles: []float64{1}}}, double("lambda", 13),
+		double("step_size", 1), {Name: "lambda", Value: plumbing.Value{Type: 8, Doubles: []float64{1}}}, double("lambda", 13),
 	}, &results)
 	for i, want := range reasons {
 		if r := results[i]; r.Successful != (want == "") || !strings.Contains(r.Reason, want) {
 			t.Errorf("result %d = %+v, want the reason %q", i, r, want)
 		}
 	}
-	var event rcl.ParameterEvent
+	var event plumbing.ParameterEvent
 	for event.Changed == nil {
-		must.Get(0, rcl.Decode(ddstest.Next(t, events).Data, &event))
+		must.Get(0, plumbing.Decode(ddstest.Next(t, events).Data, &event))
 	}
-	if event.Node != "/ns/probe" || !reflect.DeepEqual(event.Changed, rcl.Parameters{double("lambda", 3)}) {
+	if event.Node != "/ns/probe" || !reflect.DeepEqual(event.Changed, plumbing.Parameters{double("lambda", 3)}) {
 		t.Errorf("event = %+v", event)
 	}
 
 	const service, typeName = "set_parameters_atomically", "SetParametersAtomically"
-	p.expect(service, typeName, &rcl.Parameters{double("target_speed", 1), double("lambda", 13)}, &rcl.Result{Reason: "unlucky"})
-	p.expect(service, typeName, &rcl.Parameters{double("target_speed", 2), double("lambda", 4)}, &rcl.Result{Successful: true})
+	p.expect(service, typeName, &plumbing.Parameters{double("target_speed", 1), double("lambda", 13)}, &plumbing.Result{Reason: "unlucky"})
+	p.expect(service, typeName, &plumbing.Parameters{double("target_speed", 2), double("lambda", 4)}, &plumbing.Result{Successful: true})
 	if p.Expect("applied 4 2\n"); strings.Count(p.Output(), "applied") != 2 {
 		t.Error("a refused or empty change was applied")
 	}
@@ -143,8 +143,8 @@ func TestReloadIsAllOrNothing(t *testing.T) {
 	p := startProbe(t, nil, "--params-file", file, "-p", "target_speed:=2")
 	for text, want := range map[string]string{"lambda: 2, samples: 5": "restart", "lambda: [": "p.yaml"} {
 		save(text)
-		var r rcl.Result
-		rostest.Call(t, p.peer, "/ns/probe/reload_parameters", "std_srvs/srv/Trigger", &rcl.Empty{}, &r)
+		var r plumbing.Result
+		rostest.Call(t, p.peer, "/ns/probe/reload_parameters", "std_srvs/srv/Trigger", &plumbing.Empty{}, &r)
 		if r.Successful || !strings.Contains(r.Reason, want) {
 			t.Errorf("%s: result = %+v", text, r)
 		}
@@ -152,7 +152,7 @@ func TestReloadIsAllOrNothing(t *testing.T) {
 	save("lambda: 6, target_speed: 9")
 	w := p.peer.Writer(ros.Topic("/ns/probe/reload_parameters", "std_msgs/msg/Empty"), ros.Reliable)
 	ddstest.Eventually(t, "the topic", func() bool { return w.ReaderCount() > 0 })
-	ddstest.Write(t, w, rcl.Encode(&rcl.Empty{}))
+	ddstest.Write(t, w, plumbing.Encode(&plumbing.Empty{}))
 	if p.Expect("applied 6 2\n"); strings.Count(p.Output(), "applied") != 1 {
 		t.Error("a refused file was applied")
 	}
@@ -189,8 +189,8 @@ func TestGraphFollowsTheDistribution(t *testing.T) {
 			p := startProbe(t, []string{"ROS_DISTRO=" + distro})
 			rosout := p.peer.Reader(ros.Topic("/rosout", "rcl_interfaces/msg/Log"), dds.QoS{Reliable: true, Latched: true, Depth: 10})
 			logged := ddstest.Next(t, rosout)
-			var log rcl.Log
-			if must.Get(0, rcl.Decode(logged.Data, &log)); log.Name != "ns.probe" {
+			var log plumbing.Log
+			if must.Get(0, plumbing.Decode(logged.Data, &log)); log.Name != "ns.probe" {
 				t.Errorf("/rosout has %+v", log)
 			}
 			if size == 0 {
@@ -199,8 +199,8 @@ func TestGraphFollowsTheDistribution(t *testing.T) {
 				}
 				return
 			}
-			graph := rcl.Participant{GidSize: size}
-			must.Get(0, rcl.Decode(ddstest.Next(t, p.peer.Reader(topic, ros.Latched)).Data, &graph))
+			graph := plumbing.Participant{GidSize: size}
+			must.Get(0, plumbing.Decode(ddstest.Next(t, p.peer.Reader(topic, ros.Latched)).Data, &graph))
 			writer, _ := rosout.Sender(logged)
 			n := graph.Nodes[0]
 			if n.Namespace != "/ns" || n.Name != "probe" || len(n.Readers) != 8 || len(n.Writers) != 9 ||
@@ -217,7 +217,7 @@ func TestCycloneAcceptsEachDiscoverySetting(t *testing.T) {
 		"ROS_AUTOMATIC_DISCOVERY_RANGE=SUBNET ROS_STATIC_PEERS=127.0.0.1"} {
 		t.Run(setting, func(t *testing.T) {
 			p := startProbe(t, strings.Fields(setting+" ROS_DISTRO=humble"))
-			p.expect("get_parameter_types", "GetParameterTypes", &rcl.Names{"lambda"}, &rcl.Types{3})
+			p.expect("get_parameter_types", "GetParameterTypes", &plumbing.Names{"lambda"}, &plumbing.Types{3})
 		})
 	}
 }

@@ -6,8 +6,7 @@ import (
 	"strings"
 
 	"dmdmpc/internal/base/params"
-	"dmdmpc/internal/ros/dds"
-	"dmdmpc/internal/ros/rcl"
+	"dmdmpc/internal/ros/plumbing"
 	"dmdmpc/msgs"
 )
 
@@ -26,7 +25,7 @@ type parameterServer struct {
 func (n *Node) ServeParameters(v params.Values, uses func(params.Param) bool, apply func(params.Values) error) {
 	s := &parameterServer{node: n, values: v, apply: apply}
 	s.table = slices.DeleteFunc(slices.Clone(params.Table()), func(p params.Param) bool { return !uses(p) })
-	s.events = n.Publisher("/parameter_events", "rcl_interfaces/msg/ParameterEvent", dds.QoS{Reliable: true, Depth: 1000})
+	s.events = n.Publisher("/parameter_events", "rcl_interfaces/msg/ParameterEvent", QoS{Reliable: true, Depth: 1000})
 
 	const reload, srv = "~/reload_parameters", "rcl_interfaces/srv/"
 	n.Trigger(reload, s.reload)
@@ -36,10 +35,10 @@ func (n *Node) ServeParameters(v params.Values, uses func(params.Param) bool, ap
 	serve(n, "~/get_parameter_types", srv+"GetParameterTypes", without, s.types)
 	serve(n, "~/list_parameters", srv+"ListParameters", without, s.list)
 	serve(n, "~/set_parameters", srv+"SetParameters", without, s.setEach)
-	serve(n, "~/set_parameters_atomically", srv+"SetParametersAtomically", without, func(request rcl.Parameters) rcl.Message {
-		return new(rcl.ResultOf(s.set(request)))
+	serve(n, "~/set_parameters_atomically", srv+"SetParametersAtomically", without, func(request plumbing.Parameters) plumbing.Message {
+		return new(plumbing.ResultOf(s.set(request)))
 	})
-	s.publish(rcl.ParameterEvent{New: s.current(s.table)})
+	s.publish(plumbing.ParameterEvent{New: s.current(s.table)})
 }
 
 func (s *parameterServer) find(name string) (params.Param, bool) {
@@ -51,43 +50,43 @@ func (s *parameterServer) find(name string) (params.Param, bool) {
 }
 
 // value is "not set" for an unknown name.
-func (s *parameterServer) value(name string) rcl.Value {
+func (s *parameterServer) value(name string) plumbing.Value {
 	p, known := s.find(name)
 	if !known {
-		return rcl.Value{}
+		return plumbing.Value{}
 	}
 	v := p.Get(&s.values)
-	return rcl.Value{Type: uint8(v.Kind), Bool: v.Bool, Integer: v.Int, Double: v.Float, String: v.Text}
+	return plumbing.Value{Type: uint8(v.Kind), Bool: v.Bool, Integer: v.Int, Double: v.Float, String: v.Text}
 }
 
-func (s *parameterServer) current(list []params.Param) (all rcl.Parameters) {
+func (s *parameterServer) current(list []params.Param) (all plumbing.Parameters) {
 	for _, p := range list {
-		all = append(all, rcl.Parameter{Name: p.Name, Value: s.value(p.Name)})
+		all = append(all, plumbing.Parameter{Name: p.Name, Value: s.value(p.Name)})
 	}
 	return all
 }
 
-func (s *parameterServer) get(names rcl.Names) rcl.Message {
-	var values rcl.Values
+func (s *parameterServer) get(names plumbing.Names) plumbing.Message {
+	var values plumbing.Values
 	for _, name := range names {
 		values = append(values, s.value(name))
 	}
 	return &values
 }
 
-func (s *parameterServer) types(names rcl.Names) rcl.Message {
-	var types rcl.Types
+func (s *parameterServer) types(names plumbing.Names) plumbing.Message {
+	var types plumbing.Types
 	for _, name := range names {
 		types = append(types, s.value(name).Type)
 	}
 	return &types
 }
 
-func (s *parameterServer) describe(names rcl.Names) rcl.Message {
-	var all rcl.Descriptors
+func (s *parameterServer) describe(names plumbing.Names) plumbing.Message {
+	var all plumbing.Descriptors
 	for _, name := range names {
 		p, known := s.find(name)
-		d := rcl.Descriptor{Name: name, Type: uint8(p.Kind), Description: p.Help, ReadOnly: known && !p.Live}
+		d := plumbing.Descriptor{Name: name, Type: uint8(p.Kind), Description: p.Help, ReadOnly: known && !p.Live}
 		if p.Unit != "" {
 			d.Description += " Unit: " + p.Unit + "."
 		}
@@ -95,9 +94,9 @@ func (s *parameterServer) describe(names rcl.Names) rcl.Message {
 		case p.OneOf != nil:
 			d.Constraints = "one of " + p.Allowed()
 		case p.Bounded && p.Kind == params.Int:
-			d.IntegerRange = []rcl.IntegerRange{{From: int64(p.Min), To: int64(p.Max), Step: 1}}
+			d.IntegerRange = []plumbing.IntegerRange{{From: int64(p.Min), To: int64(p.Max), Step: 1}}
 		case p.Bounded:
-			d.FloatRange = []rcl.FloatRange{{From: p.Min, To: p.Max}}
+			d.FloatRange = []plumbing.FloatRange{{From: p.Min, To: p.Max}}
 		}
 		all = append(all, d)
 	}
@@ -105,9 +104,9 @@ func (s *parameterServer) describe(names rcl.Names) rcl.Message {
 }
 
 // list counts depth in dot-separated parts, from the prefix on.
-func (s *parameterServer) list(request rcl.ListRequest) rcl.Message {
+func (s *parameterServer) list(request plumbing.ListRequest) plumbing.Message {
 	shallow := func(rest string) bool { return request.Depth == 0 || uint64(strings.Count(rest, ".")) < request.Depth }
-	var list rcl.List
+	var list plumbing.List
 	for _, p := range s.table {
 		under := func(prefix string) bool {
 			rest, found := strings.CutPrefix(p.Name, strings.TrimSuffix(prefix, ".")+".")
@@ -123,16 +122,16 @@ func (s *parameterServer) list(request rcl.ListRequest) rcl.Message {
 	return &list
 }
 
-func (s *parameterServer) setEach(request rcl.Parameters) rcl.Message {
-	var results rcl.Results
+func (s *parameterServer) setEach(request plumbing.Parameters) plumbing.Message {
+	var results plumbing.Results
 	for i := range request {
-		results = append(results, rcl.ResultOf(s.set(request[i:i+1])))
+		results = append(results, plumbing.ResultOf(s.set(request[i:i+1])))
 	}
 	return &results
 }
 
 // set applies all of the request or none of it.
-func (s *parameterServer) set(request rcl.Parameters) error {
+func (s *parameterServer) set(request plumbing.Parameters) error {
 	next := s.values
 	for _, r := range request {
 		p, err := params.Lookup(r.Name)
@@ -192,11 +191,11 @@ func (s *parameterServer) change(next params.Values) (int, error) {
 	for _, p := range changed {
 		s.node.Log.Infof("%s is now %s", p.Name, p.Get(&values))
 	}
-	s.publish(rcl.ParameterEvent{Changed: s.current(changed)})
+	s.publish(plumbing.ParameterEvent{Changed: s.current(changed)})
 	return len(changed), nil
 }
 
-func (s *parameterServer) publish(event rcl.ParameterEvent) {
+func (s *parameterServer) publish(event plumbing.ParameterEvent) {
 	event.Stamp, event.Node = msgs.TimeOf(Now()), s.node.args.FullName()
-	_ = s.events.Write(rcl.Encode(&event)) // fails only while the node is closing
+	_ = s.events.Write(plumbing.Encode(&event)) // fails only while the node is closing
 }

@@ -9,6 +9,8 @@
 #endif
 #include <dds/dds.h>
 
+#include "../transport/native.h"
+
 // rawtype.c: a topic type whose samples are their own serialization.
 
 typedef struct {
@@ -28,7 +30,7 @@ raw_topic raw_create_topic(dds_entity_t participant, const char *name, const cha
 dds_return_t raw_write(dds_entity_t writer, const struct ddsi_sertype *type, const void *bytes, size_t size);
 raw_sample raw_take(dds_entity_t reader);
 void raw_release(struct ddsi_serdata *held);
-int64_t monotonic_ns(void);
+voice *raw_voice(dds_entity_t writer, const struct ddsi_sertype *type);
 
 // events.c
 
@@ -39,13 +41,6 @@ typedef struct {
 
 void forward_log(void);
 dds_entity_t create_waking_reader(dds_entity_t participant, dds_entity_t topic, const dds_qos_t *qos, int event_fd);
-void wait_for_event(int event_fd, int64_t timeout_ns);
 publication_news next_publication(dds_entity_t builtin_reader, const char *topic_name);
-
-// lastwords.c
-
-int last_words_console(void);
-int last_words_start(dds_entity_t writer, const struct ddsi_sertype *type);
-dds_return_t last_words_write(const void *bytes, size_t size, const void *last, size_t last_size);
 
 #endif

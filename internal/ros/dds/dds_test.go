@@ -17,6 +17,7 @@ import (
 	"dmdmpc/internal/base/must"
 	"dmdmpc/internal/ros/dds"
 	"dmdmpc/internal/ros/dds/ddstest"
+	"dmdmpc/internal/ros/transport"
 )
 
 var (
@@ -37,10 +38,9 @@ func TestMain(m *testing.M) {
 // play echoes ping on pong, or else answers the first ping by crashing in the way that role names.
 func play(role string) {
 	p := must.Get(dds.Join(must.Get(strconv.Atoi(os.Getenv("ROS_DOMAIN_ID"))), ddstest.Config, ""))
-	waiter := must.Get(dds.NewWaiter())
-	qos := latched
-	qos.UserData = "child"
-	w, r := must.Get(p.NewWriter(pong, qos)), must.Get(p.NewReader(ping, qos, waiter))
+	waiter := must.Get(transport.NewWaiter())
+	pong.UserData = "child"
+	w, r := must.Get(p.NewWriter(pong, latched)), must.Get(p.NewReader(ping, latched, waiter))
 	last := must.Get(w.LastWords())
 	for {
 		s, ok := r.Take()
@@ -91,13 +91,13 @@ func TestBytesCrossBetweenProcesses(t *testing.T) {
 	for _, size := range []int{0, 1, 2, 3, 700, 1344, 70_001, 1 << 20} { // the last ones travel in fragments
 		body := make([]byte, size)
 		_, _ = rand.NewChaCha8([32]byte{}).Read(body)
-		sent, before := sample(string(body)), dds.Monotonic()
+		sent, before := sample(string(body)), transport.Monotonic()
 		ddstest.Write(t, w, sent)
 		got := ddstest.Next(t, r)
 		if padded := slices.Concat(sent, make([]byte, -size&3)); !bytes.Equal(got.Data, padded) {
 			t.Errorf("%d bytes came back changed, as %d", len(sent), len(got.Data))
 		}
-		if got.Arrived < before || got.Arrived > dds.Monotonic() {
+		if got.Arrived < before || got.Arrived > transport.Monotonic() {
 			t.Errorf("arrived at %v, which is not between sending, at %v, and now", got.Arrived, before)
 		}
 		sender, _ := r.Sender(got)
@@ -150,7 +150,7 @@ func TestCensusFollowsWriters(t *testing.T) {
 
 func TestWriteAndTakeAllocateNothing(t *testing.T) {
 	peer := ddstest.NewDomain(t).Join(t)
-	waiter := must.Get(dds.NewWaiter())
+	waiter := must.Get(transport.NewWaiter())
 	w, r := peer.Writer(ping, latched), must.Get(peer.NewReader(ping, latched, waiter))
 	census := must.Get(peer.NewCensus(ping.Name))
 	data := sample("data")

@@ -1,7 +1,6 @@
 #define _GNU_SOURCE
 #include "bridge.h"
 
-#include <poll.h>
 #include <string.h>
 #include <sys/eventfd.h>
 
@@ -19,15 +18,6 @@ dds_entity_t create_waking_reader(dds_entity_t participant, dds_entity_t topic, 
   dds_entity_t reader = dds_create_reader(participant, topic, qos, listener);
   dds_delete_listener(listener);
   return reader;
-}
-
-void wait_for_event(int event_fd, int64_t timeout_ns) {
-  struct pollfd event = {.fd = event_fd, .events = POLLIN};
-  struct timespec timeout = {timeout_ns / 1000000000, timeout_ns % 1000000000};
-  eventfd_t count;
-  if (ppoll(&event, 1, &timeout, NULL) == 1) {
-    eventfd_read(event_fd, &count);
-  }
 }
 
 publication_news next_publication(dds_entity_t builtin_reader, const char *topic_name) {

@@ -1,9 +1,9 @@
 // Package dds binds Eclipse Cyclone DDS. It moves serialized samples on named
-// topics, knows nothing of ROS, and is the only package that uses cgo.
+// topics, and knows nothing of ROS.
 package dds
 
 /*
-#cgo LDFLAGS: -lddsc -lpthread -lrt
+#cgo LDFLAGS: -lddsc
 #include <stdlib.h>
 #include "bridge.h"
 */
@@ -12,7 +12,6 @@ import "C"
 import (
 	"fmt"
 	"strings"
-	"time"
 	"unsafe"
 )
 
@@ -53,9 +52,6 @@ func (p *Participant) GUID() GUID { return guidOf(p.entity) }
 
 // Close leaves the domain. None of the participant's readers and writers may be used after it.
 func (p *Participant) Close() { C.dds_delete(p.domain) }
-
-// Monotonic reads the clock of Sample.Arrived, which no time adjustment can step.
-func Monotonic() time.Duration { return time.Duration(C.monotonic_ns()) }
 
 // Cyclone would write its warnings to standard error from whichever thread
 // has one, and block that thread if nobody reads them.

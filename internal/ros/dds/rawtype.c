@@ -5,7 +5,6 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
 
 #include <dds/ddsi/ddsi_serdata.h>
 // The 0.10 series alone has the older names for a received fragment.
@@ -25,12 +24,6 @@ typedef struct {
   size_t size;
   unsigned char bytes[];
 } blob;
-
-int64_t monotonic_ns(void) {
-  struct timespec t;
-  clock_gettime(CLOCK_MONOTONIC, &t);
-  return (int64_t)t.tv_sec * 1000000000 + t.tv_nsec;
-}
 
 // RTPS sends whole 4-byte words.
 static size_t padded(size_t size) { return (size + 3) & ~(size_t)3; }
@@ -171,6 +164,26 @@ dds_return_t raw_write(dds_entity_t writer, const struct ddsi_sertype *type, con
   }
   memcpy(b->bytes, bytes, size);
   return dds_writecdr(writer, &b->base);
+}
+
+static struct {
+  voice base;
+  dds_entity_t writer;
+  const struct ddsi_sertype *type;
+} speaker;
+
+static bool speaker_write(voice *self, const void *bytes, size_t size) {
+  return raw_write(speaker.writer, speaker.type, bytes, size) == DDS_RETCODE_OK;
+}
+
+static void speaker_flush(voice *self, int64_t timeout_ns) { dds_wait_for_acks(speaker.writer, timeout_ns); }
+
+// A process has one voice.
+voice *raw_voice(dds_entity_t writer, const struct ddsi_sertype *type) {
+  speaker.base = (voice){speaker_write, speaker_flush};
+  speaker.writer = writer;
+  speaker.type = type;
+  return &speaker.base;
 }
 
 raw_sample raw_take(dds_entity_t reader) {

@@ -6,24 +6,19 @@ import "C"
 
 import (
 	"fmt"
-	"time"
 	"unsafe"
+
+	"dmdmpc/internal/ros/transport"
 )
 
 // Topic names a DDS topic and its type.
 type Topic struct {
 	Name, Type string
+	UserData   string // of each endpoint that is created on it
 }
 
-// QoS is an endpoint's quality of service. History is always "keep last", so
-// no reader can make a writer wait.
-type QoS struct {
-	Reliable bool
-	Latched  bool // transient local: a late reader gets the history
-	Depth    int
-	Lifespan time.Duration // 0 is for ever
-	UserData string
-}
+// QoS is an endpoint's quality of service.
+type QoS = transport.QoS
 
 func newQoS(userData string) *C.dds_qos_t {
 	qos := C.dds_create_qos()
@@ -33,9 +28,9 @@ func newQoS(userData string) *C.dds_qos_t {
 	return qos
 }
 
-func (q QoS) native() *C.dds_qos_t {
+func nativeQoS(q QoS, userData string) *C.dds_qos_t {
 	const unlimited = C.DDS_LENGTH_UNLIMITED
-	qos := newQoS(q.UserData)
+	qos := newQoS(userData)
 	C.dds_qset_history(qos, C.DDS_HISTORY_KEEP_LAST, C.int32_t(q.Depth))
 	C.dds_qset_writer_data_lifecycle(qos, false)
 	C.dds_qset_reliability(qos, C.DDS_RELIABILITY_BEST_EFFORT, 0)
@@ -65,7 +60,7 @@ func (p *Participant) newEndpoint(t Topic, q QoS, create func(topic C.dds_entity
 	defer C.free(unsafe.Pointer(typeName))
 	e := endpoint{topic: C.raw_create_topic(p.entity, name, typeName)}
 	if e.entity = e.topic.entity; e.entity >= 0 {
-		qos := q.native()
+		qos := nativeQoS(q, t.UserData)
 		defer C.dds_delete_qos(qos)
 		e.entity = create(e.topic.entity, qos)
 	}

@@ -4,11 +4,10 @@ package dds
 import "C"
 
 import (
-	"fmt"
-	"os"
-	"runtime/debug"
 	"time"
 	"unsafe"
+
+	"dmdmpc/internal/ros/transport"
 )
 
 // Writer publishes on one topic. It is safe for concurrent use.
@@ -52,34 +51,7 @@ func (w *Writer) Readers() []Peer {
 	return peers
 }
 
-// LastWords is a writer that sends one more sample if the process crashes: on
-// a panic in any goroutine, or on a fatal error of the runtime.
-type LastWords struct{}
-
-// runtimeStderr keeps descriptor 2 from being closed as garbage.
-var runtimeStderr *os.File //nolint:unused // it only holds a reference
-
-// Where LastWords will watch descriptor 2, the program's own output goes round
-// it: the last line could be lost there, and a blocked one would hide a crash.
-func init() {
-	if fd := C.last_words_console(); fd >= 0 {
-		runtimeStderr, os.Stderr = os.Stderr, os.NewFile(uintptr(fd), os.Stderr.Name())
-	}
-}
-
 // LastWords takes over the runtime's crash output. A process can call it once.
-func (w *Writer) LastWords() (LastWords, error) {
-	fd, err := C.last_words_start(w.entity, w.topic._type)
-	if fd < 0 {
-		return LastWords{}, fmt.Errorf("starting the crash watcher: %w", err)
-	}
-	pipe := os.NewFile(uintptr(fd), "crash report")
-	defer pipe.Close()
-	return LastWords{}, debug.SetCrashOutput(pipe, debug.CrashOptions{})
-}
-
-// Write sends data, and keeps last, of up to 1 KiB, for a crash. Either may
-// be empty, for none. Nothing is sent after the last words.
-func (LastWords) Write(data, last []byte) error {
-	return check(C.last_words_write(bytesOf(data), C.size_t(len(data)), bytesOf(last), C.size_t(len(last))))
+func (w *Writer) LastWords() (transport.LastWords, error) {
+	return transport.NewLastWords(unsafe.Pointer(C.raw_voice(w.entity, w.topic._type)))
 }

@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"dmdmpc/internal/pilot"
-	"dmdmpc/internal/ros/dds"
+	"dmdmpc/internal/ros"
 )
 
 // clock is the system's time or, under use_sim_time, the latest on /clock.
@@ -24,8 +24,8 @@ func (c *clock) follow() (step time.Duration) {
 		return 0
 	}
 	for {
-		before, system := dds.Monotonic(), c.system()
-		if dds.Monotonic()-before > least/4 {
+		before, system := ros.Monotonic(), c.system()
+		if ros.Monotonic()-before > least/4 {
 			continue // the thread was interrupted between the readings
 		}
 		if step = system - before - time.Duration(c.lead.Swap(int64(system-before))); step.Abs() < least {
@@ -48,7 +48,7 @@ func (c *clock) now() time.Duration {
 	if c.simulated {
 		return time.Duration(c.latest.Load())
 	}
-	return dds.Monotonic() + time.Duration(c.lead.Load())
+	return ros.Monotonic() + time.Duration(c.lead.Load())
 }
 
 // steady is the time of deadlines, which setting the system's clock must not move.
@@ -56,7 +56,7 @@ func (c *clock) steady() time.Duration {
 	if c.simulated {
 		return c.now()
 	}
-	return dds.Monotonic()
+	return ros.Monotonic()
 }
 
 // at converts a message's time of arrival to the time of stamps.
@@ -64,7 +64,7 @@ func (c *clock) at(arrived time.Duration) time.Duration {
 	if c.simulated {
 		return c.now() // the first known time after it, so that a coarse clock puts no stamp in the future
 	}
-	return c.now() - (dds.Monotonic() - arrived)
+	return c.now() - (ros.Monotonic() - arrived)
 }
 
 // schedule keeps ticks on a fixed grid, so lateness never adds up. Deadlines

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"dmdmpc/internal/pilot"
-	"dmdmpc/internal/ros/dds"
+	"dmdmpc/internal/ros"
 )
 
 func TestScheduleNeitherDriftsNorBursts(t *testing.T) {
@@ -63,7 +63,7 @@ func TestHistogramQuantiles(t *testing.T) {
 
 func TestSettingTheSystemsClockIsNoticed(t *testing.T) {
 	lead := time.Hour
-	c := clock{system: func() time.Duration { return dds.Monotonic() + lead }}
+	c := clock{system: func() time.Duration { return ros.Monotonic() + lead }}
 	c.follow()
 	for _, step := range []time.Duration{0, 5 * time.Second, 0, -3 * time.Second} {
 		lead += step

@@ -9,7 +9,6 @@ import (
 	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/pilot/status"
 	"dmdmpc/internal/ros"
-	"dmdmpc/internal/ros/dds"
 	"dmdmpc/msgs"
 )
 
@@ -23,7 +22,7 @@ type commander struct {
 	message msgs.Message
 
 	mu        sync.Mutex
-	writer    dds.LastWords
+	writer    ros.LastWords
 	last      vehicle.Command
 	inCommand bool
 	exiting   bool
@@ -34,7 +33,7 @@ type commander struct {
 
 func (c *commander) connect(n *ros.Node, car chassis.Chassis, clock *clock) {
 	c.chassis, c.message, c.clock = car, car.NewMessage(), clock
-	c.topic = n.Publisher(car.Topic(), c.message.TypeName(), dds.QoS{Reliable: true, Depth: 1})
+	c.topic = n.Publisher(car.Topic(), c.message.TypeName(), ros.QoS{Reliable: true, Depth: 1})
 }
 
 func (c *commander) arm() (err error) {
@@ -53,7 +52,7 @@ func (c *commander) send(now time.Duration, out *pilot.Snapshot) {
 	c.write(now)
 }
 
-// write's failure is as a command lost in the network; Cyclone logs its cause.
+// write's failure is as a command lost in the network.
 func (c *commander) write(now time.Duration) {
 	c.live, c.onCrash = c.live[:0], c.onCrash[:0]
 	if c.inCommand {

@@ -12,7 +12,7 @@ import (
 
 	"dmdmpc/internal/base/must"
 	"dmdmpc/internal/pilot"
-	"dmdmpc/internal/ros/dds"
+	"dmdmpc/internal/ros"
 	"dmdmpc/internal/ros/dds/ddstest"
 	"dmdmpc/msgs"
 )
@@ -31,7 +31,7 @@ func TestSignalsAtRandomMoments(t *testing.T) {
 			r.drive(10 + random.IntN(40))
 			var sentAt atomic.Int64
 			time.AfterFunc(time.Duration(random.Int64N(int64(pilot.Period))), func() {
-				sentAt.Store(int64(dds.Monotonic()))
+				sentAt.Store(int64(ros.Monotonic()))
 				r.Signal(signal)
 			})
 			var c msgs.ChassisCommand

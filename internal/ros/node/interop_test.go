@@ -55,7 +55,7 @@ func TestFastDDSPeer(t *testing.T) {
 	build(t, dir, "g++", "-std=c++17", "-o", "peer", testdata("fastdds_peer.cpp"), "-lfastrtps", "-lfastcdr")
 	node := exchange(t, dir)
 	node.Expect("ignored a call to /dmdmpc/set_parameters from Fast DDS")
-	if output := node.Output(); !strings.Contains(output, "RMW_IMPLEMENTATION=rmw_cyclonedds_cpp") || strings.Contains(output, "lambda is now") {
+	if output := node.Output(); !strings.Contains(output, "where ROS and its workspace are sourced") || strings.Contains(output, "lambda is now") {
 		t.Error("the call was applied, or no remedy was given")
 	}
 }

@@ -16,7 +16,6 @@ import (
 	"dmdmpc/internal/pilot/event"
 	"dmdmpc/internal/pilot/status"
 	"dmdmpc/internal/ros"
-	"dmdmpc/internal/ros/dds"
 	"dmdmpc/msgs"
 )
 
@@ -51,7 +50,7 @@ type loop struct {
 	commander commander
 	clock     clock
 	schedule  schedule
-	waiter    *dds.Waiter
+	waiter    *ros.Waiter
 
 	ticks       int
 	status      status.Status
@@ -157,7 +156,7 @@ func (l *loop) step() bool {
 }
 
 func (l *loop) tick(missed int) {
-	woke := dds.Monotonic()
+	woke := ros.Monotonic()
 	l.inbox.Drain()
 	s := summary{now: l.clock.now(), missed: missed}
 	if unheard := l.runstops.Unheard(); unheard != l.unheard {
@@ -167,7 +166,7 @@ func (l *loop) tick(missed int) {
 	out := l.driver.Tick(s.now)
 	l.tocks.Drain() // before the command lets a simulator in lockstep go on
 	l.commander.send(s.now, &out)
-	sent := dds.Monotonic()
+	sent := ros.Monotonic()
 
 	s.status, s.took = out.Status, sent-woke
 	if out.Publish && l.poseArrived != 0 {

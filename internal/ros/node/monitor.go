@@ -7,7 +7,6 @@ import (
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/pilot/status"
 	"dmdmpc/internal/ros"
-	"dmdmpc/internal/ros/dds"
 	"dmdmpc/internal/world/track"
 	"dmdmpc/msgs"
 )
@@ -36,7 +35,7 @@ func newMonitor(n *ros.Node, v params.Values, t *track.Track, l *loop) *monitor 
 	return &monitor{
 		log: n.Log, loop: l, display: newDisplay(n, num.Seconds(v.TimeStep), v.MapFrame, t.Map), health: newHealth(n, v.Sender, l), circuit: t.Circuit,
 		tickTimes: n.Publisher("~/tick_time", number, ros.Reliable),
-		lapTimes:  n.Publisher("~/lap_time", number, dds.QoS{Reliable: true, Latched: true, Depth: 10}),
+		lapTimes:  n.Publisher("~/lap_time", number, ros.QoS{Reliable: true, Latched: true, Depth: 10}),
 	}
 }
 

@@ -18,7 +18,7 @@ import (
 	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/ros"
 	"dmdmpc/internal/ros/dds/ddstest"
-	"dmdmpc/internal/ros/rcl"
+	"dmdmpc/internal/ros/plumbing"
 	"dmdmpc/internal/ros/rostest"
 	"dmdmpc/internal/sim/simcar"
 	"dmdmpc/msgs"
@@ -26,8 +26,8 @@ import (
 
 func (r *rig) aimFor(speed float64) {
 	r.t.Helper()
-	var results rcl.Results
-	request := rcl.Parameters{{Name: "target_speed", Value: rcl.Value{Type: 3, Double: speed}}}
+	var results plumbing.Results
+	request := plumbing.Parameters{{Name: "target_speed", Value: plumbing.Value{Type: 3, Double: speed}}}
 	if rostest.Call(r.t, r.peer, "/dmdmpc/set_parameters", "rcl_interfaces/srv/SetParameters", &request, &results); !results[0].Successful {
 		r.t.Fatal(results[0].Reason)
 	}
@@ -163,11 +163,11 @@ func TestBlockedOrClosedConsoleHoldsNothingUp(t *testing.T) {
 			must.Get(0, reading.Close())
 		}
 		r := newRig(t, "", func(cmd *exec.Cmd) { cmd.Stderr = console })
-		changes := make(rcl.Parameters, 600) // a line each, which overflows the log's queue
+		changes := make(plumbing.Parameters, 600) // a line each, which overflows the log's queue
 		for i := range changes {
-			changes[i] = rcl.Parameter{Name: "lambda", Value: rcl.Value{Type: 2, Integer: int64(8 + i%2)}}
+			changes[i] = plumbing.Parameter{Name: "lambda", Value: plumbing.Value{Type: 2, Integer: int64(8 + i%2)}}
 		}
-		rostest.Call(t, r.peer, "/dmdmpc/set_parameters", "rcl_interfaces/srv/SetParameters", &changes, &rcl.Results{})
+		rostest.Call(t, r.peer, "/dmdmpc/set_parameters", "rcl_interfaces/srv/SetParameters", &changes, &plumbing.Results{})
 		r.drive(20)
 		r.Signal(syscall.SIGTERM)
 		if c := r.next(); !isStop(c) || r.Wait() != 0 {

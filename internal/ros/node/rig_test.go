@@ -17,7 +17,7 @@ import (
 	"dmdmpc/internal/ros"
 	"dmdmpc/internal/ros/dds"
 	"dmdmpc/internal/ros/dds/ddstest"
-	"dmdmpc/internal/ros/rcl"
+	"dmdmpc/internal/ros/plumbing"
 	"dmdmpc/internal/ros/rostest"
 	"dmdmpc/internal/sim"
 	"dmdmpc/internal/sim/simcar"
@@ -91,7 +91,7 @@ func newRig(t *testing.T, args string, prepare ...func(*exec.Cmd)) *rig {
 	t.Helper()
 	domain := ddstest.NewDomain(t)
 	r := &rig{t: t, peer: domain.Join(t), car: simcar.New(params.Defaults(), must.Get(sim.Start("", oval())), 0)}
-	r.commands = r.subscribe(CommandTopic("mppi_controller"), &msgs.ChassisCommand{}, dds.QoS{Reliable: true, Depth: 1000})
+	r.commands = r.subscribe(CommandTopic("mppi_controller"), &msgs.ChassisCommand{}, ros.QoS{Reliable: true, Depth: 1000})
 	r.pose, r.imu = r.advertise(PoseTopic, &msgs.Odometry{}), r.advertise(ImuTopic, &msgs.Imu{})
 	r.runstop, r.clock = r.advertise(RunstopTopic, &msgs.Runstop{}), r.advertise(ClockTopic, &msgs.Clock{})
 	cmd := domain.Self("node", strings.Fields(smallNode+args)...)
@@ -110,10 +110,10 @@ func newRig(t *testing.T, args string, prepare ...func(*exec.Cmd)) *rig {
 }
 
 func (r *rig) advertise(name string, m msgs.Message) *dds.Writer {
-	return r.peer.Writer(ros.Topic(name, m.TypeName()), dds.QoS{Depth: 1})
+	return r.peer.Writer(ros.Topic(name, m.TypeName()), ros.QoS{Depth: 1})
 }
 
-func (r *rig) subscribe(name string, m msgs.Message, qos dds.QoS) *dds.Reader {
+func (r *rig) subscribe(name string, m msgs.Message, qos ros.QoS) *dds.Reader {
 	return r.peer.Reader(ros.Topic(name, m.TypeName()), qos)
 }
 
@@ -126,8 +126,8 @@ func (r *rig) Handle(e event.Event) error {
 	return nil
 }
 
-func (r *rig) trigger(name string) (result rcl.Result) {
-	rostest.Call(r.t, r.peer, "/dmdmpc/"+name, "std_srvs/srv/Trigger", &rcl.Empty{}, &result)
+func (r *rig) trigger(name string) (result plumbing.Result) {
+	rostest.Call(r.t, r.peer, "/dmdmpc/"+name, "std_srvs/srv/Trigger", &plumbing.Empty{}, &result)
 	return result
 }
 

@@ -5,14 +5,15 @@ import (
 	"testing"
 
 	"dmdmpc/internal/ros"
+	"dmdmpc/internal/ros/cyclone"
 	"dmdmpc/internal/ros/dds/ddstest"
-	"dmdmpc/internal/ros/rcl"
+	"dmdmpc/internal/ros/plumbing"
 )
 
 // Exchange sends a serialized request to a service, and returns the serialized reply.
 func Exchange(tb testing.TB, peer ddstest.Peer, name, typeName string, request []byte) []byte {
 	tb.Helper()
-	requests, replies := ros.ServiceTopics(name, typeName)
+	requests, replies := cyclone.ServiceTopics(name, typeName)
 	r, w := peer.Reader(replies, ros.Reliable), peer.Writer(requests, ros.Reliable)
 	ddstest.Eventually(tb, "the service "+name, func() bool { return w.ReaderCount() > 0 })
 	ddstest.Write(tb, w, request)
@@ -20,10 +21,10 @@ func Exchange(tb testing.TB, peer ddstest.Peer, name, typeName string, request [
 }
 
 // Call calls a service, and decodes its reply into response.
-func Call(tb testing.TB, peer ddstest.Peer, name, typeName string, request, response rcl.Message) {
+func Call(tb testing.TB, peer ddstest.Peer, name, typeName string, request, response plumbing.Message) {
 	tb.Helper()
-	sent, got := rcl.RequestID{Client: 7, Sequence: 1}, rcl.RequestID{}
-	if err := rcl.Decode(Exchange(tb, peer, name, typeName, rcl.Encode(&sent, request)), &got, response); err != nil || got != sent {
+	sent, got := plumbing.RequestID{Client: 7, Sequence: 1}, plumbing.RequestID{}
+	if err := plumbing.Decode(Exchange(tb, peer, name, typeName, plumbing.Encode(&sent, request)), &got, response); err != nil || got != sent {
 		tb.Fatalf("%s: reply for %+v: %v", name, got, err)
 	}
 }

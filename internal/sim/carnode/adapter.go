@@ -10,7 +10,6 @@ import (
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/ros"
-	"dmdmpc/internal/ros/dds"
 	"dmdmpc/internal/ros/node"
 	"dmdmpc/internal/sim/gazebo"
 	"dmdmpc/internal/sim/simcar"
@@ -27,7 +26,7 @@ type adapter struct {
 	judge
 
 	inbox  *ros.Inbox
-	waiter *dds.Waiter
+	waiter *ros.Waiter
 	state  *ros.Publisher
 	joints [len(gazebo.JointTopics)]*ros.Publisher
 

@@ -40,7 +40,7 @@ func newBridge(t *testing.T, flags string) *bridge {
 	t.Helper()
 	b, domain := &bridge{t: t}, ddstest.NewDomain(t)
 	peer := domain.Join(t)
-	kept := dds.QoS{Reliable: true, Depth: 10_000}
+	kept := ros.QoS{Reliable: true, Depth: 10_000}
 	b.state = peer.Reader(ros.Topic(node.ChassisStateTopic, new(msgs.ChassisState).TypeName()), kept)
 	for i, topic := range gazebo.JointTopics {
 		b.joints[i] = peer.Reader(ros.Topic(topic, new(msgs.Float64).TypeName()), kept)

@@ -15,7 +15,6 @@ import (
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/pilot/event"
 	"dmdmpc/internal/ros"
-	"dmdmpc/internal/ros/dds"
 	"dmdmpc/internal/ros/node"
 	"dmdmpc/msgs"
 )
@@ -187,16 +186,16 @@ func (s *sensors) tell(now time.Duration) {
 // pacer ties a simulated time to the wall clock.
 type pacer struct {
 	rate         float64
-	waiter       *dds.Waiter
-	origin, wall time.Duration // the same moment, simulated and by dds.Monotonic
+	waiter       *ros.Waiter
+	origin, wall time.Duration // the same moment, simulated and by ros.Monotonic
 }
 
-func (p *pacer) restart(now time.Duration) { p.origin, p.wall = now, dds.Monotonic() }
+func (p *pacer) restart(now time.Duration) { p.origin, p.wall = now, ros.Monotonic() }
 
 // await sleeps until the time t is due, and returns by how much it was overdue.
 func (p *pacer) await(t time.Duration) time.Duration {
 	for {
-		left := p.wall + time.Duration(float64(t-p.origin)/p.rate) - dds.Monotonic()
+		left := p.wall + time.Duration(float64(t-p.origin)/p.rate) - ros.Monotonic()
 		if left <= 0 {
 			return -left
 		}

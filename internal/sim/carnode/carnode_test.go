@@ -19,7 +19,6 @@ import (
 	"dmdmpc/internal/logs/flight"
 	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/ros"
-	"dmdmpc/internal/ros/dds"
 	"dmdmpc/internal/ros/dds/ddstest"
 	"dmdmpc/internal/ros/node"
 	"dmdmpc/internal/sim"
@@ -38,7 +37,7 @@ func TestMain(m *testing.M) {
 
 const settings = " --ros-args -p model:=builtin -p costmap:=builtin:oval -p samples:=128 -p horizon:=60 -p use_sim_time:=true"
 
-var everything = dds.QoS{Reliable: true, Depth: 10_000}
+var everything = ros.QoS{Reliable: true, Depth: 10_000}
 
 func start(t *testing.T, domain ddstest.Domain, role, args string) *ddstest.Process {
 	t.Helper()

@@ -9,7 +9,6 @@ import (
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/ros"
-	"dmdmpc/internal/ros/dds"
 	"dmdmpc/internal/ros/node"
 	"dmdmpc/internal/sim"
 	"dmdmpc/internal/sim/physics"
@@ -28,7 +27,7 @@ type simulation struct {
 
 	car       *simcar.Car
 	command   msgs.ChassisCommand
-	commandAt time.Duration // its arrival by dds.Monotonic; 0 before the first
+	commandAt time.Duration // its arrival by ros.Monotonic; 0 before the first
 }
 
 func newSimulation(o *options, v params.Values) (*simulation, error) {
@@ -94,7 +93,7 @@ func (s *simulation) drive(ctx context.Context) error {
 // otherwise. While the controller is silent the clock keeps its usual pace.
 func (s *simulation) awaitCommand(now time.Duration) {
 	const silence = 2 * time.Second
-	for s.commandAt != 0 && dds.Monotonic()-s.commandAt < silence {
+	for s.commandAt != 0 && ros.Monotonic()-s.commandAt < silence {
 		if now < s.command.Header.Stamp.Duration()+pilot.Period {
 			s.pacer.restart(now + physics.Step)
 			return

@@ -13,6 +13,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"dmdmpc/internal/ros/dds"
+	"dmdmpc/internal/ros/transport"
 )
 
 // Config confines Cyclone to the loopback interface.
@@ -112,7 +113,7 @@ func Eventually(tb testing.TB, what string, done func() bool) {
 }
 
 // Next waits for r's next sample.
-func Next(tb testing.TB, r *dds.Reader) (s dds.Sample) {
+func Next(tb testing.TB, r transport.Reader) (s dds.Sample) {
 	tb.Helper()
 	Eventually(tb, "a sample", func() (ok bool) {
 		s, ok = r.Take()
@@ -122,7 +123,7 @@ func Next(tb testing.TB, r *dds.Reader) (s dds.Sample) {
 }
 
 // Write sends data.
-func Write(tb testing.TB, w *dds.Writer, data []byte) {
+func Write(tb testing.TB, w transport.Writer, data []byte) {
 	tb.Helper()
 	if err := w.Write(data); err != nil {
 		tb.Fatal(err)

@@ -7,7 +7,7 @@
 // the runtime does is write "fatal error: ", the cause and a newline to
 // standard error. There, standard error is such a pipe too.
 #define _GNU_SOURCE
-#include "bridge.h"
+#include "native.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -22,8 +22,7 @@
 
 static struct {
   pthread_mutex_t lock;
-  dds_entity_t writer;
-  const struct ddsi_sertype *type;
+  voice *writer;
   int crash_report; // the pipe's read end
   int console;      // in secure mode: the real standard error,
   int errors;       // the read end of the pipe in its place,
@@ -46,8 +45,8 @@ static void kill_process_soon(void) {
 static void speak(void) {
   kill_process_soon();
   pthread_mutex_lock(&words.lock);
-  if (!words.spoken && words.size > 0 && raw_write(words.writer, words.type, words.bytes, words.size) == DDS_RETCODE_OK) {
-    dds_wait_for_acks(words.writer, DDS_MSECS(200));
+  if (!words.spoken && words.size > 0 && words.writer->write(words.writer, words.bytes, words.size)) {
+    words.writer->flush(words.writer, 200000000);
   }
   words.spoken = true;
   pthread_mutex_unlock(&words.lock);
@@ -110,9 +109,8 @@ static bool secure_mode(void) { return getauxval(AT_SECURE) != 0; }
 int last_words_console(void) { return words.console = secure_mode() ? fcntl(STDERR_FILENO, F_DUPFD_CLOEXEC, 3) : -1; }
 
 // last_words_start returns the descriptor for the crash report, or -1 and errno.
-int last_words_start(dds_entity_t writer, const struct ddsi_sertype *type) {
+int last_words_start(voice *writer) {
   words.writer = writer;
-  words.type = type;
   if (secure_mode()) {
     int errors;
     if (pipe2(words.copy, O_CLOEXEC) < 0 || (errors = watched_pipe(&words.errors, relay_errors)) < 0 || dup2(errors, STDERR_FILENO) < 0) {
@@ -123,17 +121,17 @@ int last_words_start(dds_entity_t writer, const struct ddsi_sertype *type) {
   return watched_pipe(&words.crash_report, await_crash);
 }
 
-dds_return_t last_words_write(const void *bytes, size_t size, const void *last, size_t last_size) {
+bool last_words_write(const void *bytes, size_t size, const void *last, size_t last_size) {
   if (last_size > sizeof words.bytes) {
-    return DDS_RETCODE_BAD_PARAMETER;
+    return false;
   }
-  dds_return_t result = DDS_RETCODE_OK;
+  bool result = true;
   pthread_mutex_lock(&words.lock);
   if ((words.size = last_size) > 0) {
     memcpy(words.bytes, last, last_size);
   }
   if (size > 0 && !words.spoken) {
-    result = raw_write(words.writer, words.type, bytes, size);
+    result = words.writer->write(words.writer, bytes, size);
   }
   pthread_mutex_unlock(&words.lock);
   return result;

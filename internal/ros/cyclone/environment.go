@@ -1,4 +1,4 @@
-package ros
+package cyclone
 
 import (
 	"cmp"

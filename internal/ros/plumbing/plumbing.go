@@ -1,6 +1,6 @@
-// Package rcl holds the messages of ROS 2's own plumbing: the graph, the log,
+// Package plumbing holds the messages of ROS 2's own plumbing: the graph, the log,
 // parameters and triggers. Fields are in the order of the wire.
-package rcl
+package plumbing
 
 import (
 	"dmdmpc/internal/base/cdr"

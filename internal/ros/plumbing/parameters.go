@@ -1,4 +1,4 @@
-package rcl
+package plumbing
 
 import (
 	"dmdmpc/internal/base/cdr"
