@@ -115,7 +115,7 @@ func TestTheKernelsRollOutTheCorrectedModel(t *testing.T) {
 		want = m.Euler(want, u, step.Seconds())
 	}
 	for _, k := range kernel.Available() {
-		p := kernel.NewProgram(k, network, must.Get(costmap.New(0, 0, 1, 2, 2, make([]float32, 4))), step.Seconds())
+		p := kernel.NewProgram(k, network, must.Get(costmap.New(0, 0, 1, 2, 2, make([]float32, 4))), step.Seconds(), 0)
 		p.SetStart(start)
 		miss := func() float64 {
 			r := p.NewRoller()

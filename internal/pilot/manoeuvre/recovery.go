@@ -7,7 +7,7 @@ import (
 	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot/status"
-	"dmdmpc/internal/plan/kernel"
+	"dmdmpc/internal/plan/rollout"
 	"dmdmpc/internal/world/track"
 )
 
@@ -154,7 +154,7 @@ func (r *Recovery) steer(s vehicle.Fix, direction float64) (vehicle.Command, boo
 // blocked reports whether going on in that gear would take the car's end over the edge.
 func (r *Recovery) blocked(s vehicle.State, gear float64) bool {
 	const stoppingDistance = 0.25 // m, from crawlSpeed
-	reach := kernel.Reach + stoppingDistance
+	reach := rollout.Reach + stoppingDistance
 	if r.noReverse && gear > 0 {
 		reach = stoppingDistance // the only way out may brush the edge
 	}

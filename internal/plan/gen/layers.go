@@ -1,8 +1,6 @@
 package main
 
 import (
-	"fmt"
-
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
@@ -52,23 +50,35 @@ func (s layerSpec) skipWords(words Mem, n int) { ADDQ(U32(n*s.tile()*floatBytes)
 
 func (s layerSpec) emit() {
 	TEXT(s.symbol, NOSPLIT, "func(dst, src [][32]float32, words []uint32)")
-	row, rowsPerTile := s.vectorBytes(), 0
+	row := s.vectorBytes()
 	dst, src, words := pointer("dst"), pointer("src"), pointer("words")
 	rowsLeft, inputs := Load(Param("dst").Len(), GP64()), Load(Param("src").Len(), GP64())
 
 	Label("tile")
 	cursor := Mem{Base: GP64()}
-	for lane := 0; lane < row; lane += shared * s.bytes {
-		MOVQ(words.Base, cursor.Base)
-		results := s.sumTile(src.Offset(lane), cursor, inputs)
-		if s.hidden {
-			results = s.activate(results)
-		}
-		for i, result := range results {
-			VMOVUPS(result, dst.Offset(i/shared*row+lane+i%shared*s.bytes))
-		}
-		rowsPerTile = len(results) / shared
+	// A row that takes several passes is a loop, which moves both pointers along it.
+	width, passesLeft := shared*s.bytes, GP64()
+	if width < row {
+		MOVQ(U32(row/width), passesLeft)
+		Label("lanes")
 	}
+	MOVQ(words.Base, cursor.Base)
+	results := s.sumTile(src, cursor, inputs)
+	if s.hidden {
+		results = s.activate(results)
+	}
+	for i, result := range results {
+		VMOVUPS(result, dst.Offset(i/shared*row+i%shared*s.bytes))
+	}
+	if width < row {
+		ADDQ(U32(width), src.Base)
+		ADDQ(U32(width), dst.Base)
+		DECQ(passesLeft)
+		JG(LabelRef("lanes"))
+		SUBQ(U32(row), src.Base)
+		SUBQ(U32(row), dst.Base)
+	}
+	rowsPerTile := len(results) / shared
 	MOVQ(cursor.Base, words.Base)
 	ADDQ(U32(rowsPerTile*row), dst.Base)
 	SUBQ(U32(rowsPerTile), rowsLeft)
@@ -94,13 +104,13 @@ func (s layerSpec) sumTile(src, words Mem, inputs reg.Register) []reg.VecVirtual
 	for i := range sums {
 		sums[i] = s.zero()
 	}
-	left, loop := GP64(), fmt.Sprint("inputs", src.Disp)
+	left := GP64()
 	MOVQ(inputs, left)
-	Label(loop)
+	Label("inputs")
 	s.accumulate(sums, from, words, unroll)
 	ADDQ(U32(unroll*s.vectorBytes()), from.Base)
 	SUBQ(U32(unroll), left)
-	JG(LabelRef(loop))
+	JG(LabelRef("inputs"))
 
 	for out := range s.tile() {
 		scale, bias := s.broadcast(s.word(words, 0, out)), s.broadcast(s.word(words, 1, out))

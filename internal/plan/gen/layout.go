@@ -7,10 +7,9 @@ import (
 	"go/token"
 	"go/types"
 	"log"
-	"slices"
 )
 
-// layout gives the constants and field offsets that a Go file declares, so
+// layout gives the constants that a Go file declares, so
 // that the assembly and its twin cannot disagree about them.
 type layout struct{ scope *types.Scope }
 
@@ -43,19 +42,6 @@ func (l layout) value(name string) constant.Value {
 		log.Fatalf("no constant %s", name)
 	}
 	return c.Val()
-}
-
-func (l layout) offset(typeName, field string) int {
-	s, ok := l.scope.Lookup(typeName).Type().Underlying().(*types.Struct)
-	if !ok {
-		log.Fatalf("%s is no struct", typeName)
-	}
-	fields := slices.Collect(s.Fields())
-	i := slices.IndexFunc(fields, func(v *types.Var) bool { return v.Name() == field })
-	if i < 0 {
-		log.Fatalf("%s has no field %s", typeName, field)
-	}
-	return int(types.SizesFor("gc", "amd64").Offsetsof(fields)[i])
 }
 
 // vectorBytes is the size of kernel.Vector.

@@ -24,8 +24,6 @@ func main() {
 		layout := readLayout("../kernel/layout.go")
 		for _, set := range []isa{avx512, avx2} {
 			emitLayers(set, layout)
-			emitSteer(set, layout)
-			emitAdvance(set, layout)
 		}
 	case "simd":
 		layout := readLayout("../../base/simd/layout.go")

@@ -9,16 +9,13 @@ import (
 
 // Kernel is one implementation of the inner loops.
 type Kernel struct {
-	Name string
-
-	layers  *fixedLayers // nil evaluates the network in plain Go
-	steer   func(b *block, s *scene, steering, throttle *Vector, nextSteering, nextThrottle *float32)
-	advance func(b *block, s *scene, cells []float32)
+	Name   string
+	layers *fixedLayers // nil evaluates the network in plain Go
 }
 
 // Available lists the kernels that this CPU can run, fastest first.
 func Available() []Kernel {
-	return append(vectorKernels(), Kernel{Name: "go", steer: steerGo, advance: advanceGo})
+	return append(vectorKernels(), Kernel{Name: "go"})
 }
 
 // Select returns the kernel of that name, or the fastest for "auto".

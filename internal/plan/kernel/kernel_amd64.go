@@ -14,18 +14,17 @@ func vectorKernels() []Kernel {
 	if !x86.HasAVX2 || !x86.HasFMA {
 		return nil
 	}
-	avx2 := Kernel{"avx2", &layersAVX2, steerAVX2, advanceAVX2}
+	avx2 := Kernel{"avx2", &layersAVX2}
 	switch {
 	case !x86.HasAVX512F || !x86.HasAVX512DQ || !x86.HasAVX512BW:
 		return []Kernel{avx2}
 	case x86.HasAVX512VNNI:
-		return []Kernel{{"avx512", &layersVNNI, steerAVX512, advanceAVX512}, avx2}
+		return []Kernel{{"avx512", &layersVNNI}, avx2}
 	}
-	return []Kernel{{"avx512", &layersAVX512, steerAVX512, advanceAVX512}, avx2}
+	return []Kernel{{"avx512", &layersAVX512}, avx2}
 }
 
-// fixedLayers describes the layers. Each advance equals advanceGo. Each steer
-// equals steerGo, and also starts to fetch the next controls, which lie far apart in a batch.
+// fixedLayers describes these.
 
 //go:noescape
 func firstAVX512(dst, src []Vector, words []uint32)
@@ -43,12 +42,6 @@ func middleVNNI(dst, src []Vector, words []uint32)
 func lastVNNI(dst, src []Vector, words []uint32)
 
 //go:noescape
-func steerAVX512(b *block, s *scene, steering, throttle *Vector, nextSteering, nextThrottle *float32)
-
-//go:noescape
-func advanceAVX512(b *block, s *scene, cells []float32)
-
-//go:noescape
 func firstAVX2(dst, src []Vector, words []uint32)
 
 //go:noescape
@@ -56,9 +49,3 @@ func middleAVX2(dst, src []Vector, words []uint32)
 
 //go:noescape
 func lastAVX2(dst, src []Vector, words []uint32)
-
-//go:noescape
-func steerAVX2(b *block, s *scene, steering, throttle *Vector, nextSteering, nextThrottle *float32)
-
-//go:noescape
-func advanceAVX2(b *block, s *scene, cells []float32)

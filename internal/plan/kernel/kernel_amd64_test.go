@@ -16,7 +16,7 @@ func TestAVX512GivesTheSameBitsWithoutVNNI(t *testing.T) {
 	}
 	model := randomModel(rand.New(rand.NewPCG(1, 1)), 32, 24, 40)
 	end := func() block {
-		return *rolled(NewProgram(k, model, rampMap(), dt), vehicle.State{Y: 8, VX: 2}, steady(50, 0.2, 0.4)).block
+		return *rolled(NewProgram(k, model, rampMap(), dt, reach), vehicle.State{Y: 8, VX: 2}, steady(50, 0.2, 0.4)).block
 	}
 	with := end()
 	k.layers = &layersAVX512

@@ -16,7 +16,7 @@ import (
 	"dmdmpc/pkg/nnmodel"
 )
 
-const dt = 0.02
+const dt, reach = 0.02, 0.4
 
 func must[T any](value T, err error) T {
 	if err != nil {
@@ -113,7 +113,7 @@ func TestAgainstNumPy(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			k := selected(t, name)
 			const lane = Lanes - 1
-			p := NewProgram(k, model, grid, dt)
+			p := NewProgram(k, model, grid, dt, reach)
 			var outputs, rollouts float64
 			for _, c := range expected.Network {
 				start := vehicle.State{Roll: c.In[0], VX: c.In[1], VY: c.In[2], YawRate: -c.In[3]}
@@ -148,7 +148,7 @@ func reference(model *nnmodel.Model, grid *costmap.Map, c Cost, s nnmodel.State,
 	var cost, peak float64
 	for i := range controls {
 		s = model.Step(s, float64(controls[i].Steering[lane]), float64(controls[i].Throttle[lane]), dt)
-		dx, dy := Reach*math.Cos(s.Yaw), Reach*math.Sin(s.Yaw)
+		dx, dy := reach*math.Cos(s.Yaw), reach*math.Sin(s.Yaw)
 		front, rear := grid.At(s.X+dx, s.Y+dy), grid.At(s.X-dx, s.Y-dy)
 		speed := math.Hypot(s.VX, s.VY)
 		if c.SignedSpeed && s.VX < 0 {
@@ -185,7 +185,7 @@ func TestRolloutsOfAnyNetworkMatchFloat64(t *testing.T) {
 					c := &controls[i/Lanes]
 					c.Steering, c.Throttle = append(c.Steering, 2*random.Float32()-1), append(c.Throttle, 2*random.Float32()-1)
 				}
-				p := NewProgram(k, model, grid, dt)
+				p := NewProgram(k, model, grid, dt, reach)
 				for i := range len(starts) * len(costs) {
 					start, cost := starts[i%len(starts)], costs[i%len(costs)]
 					p.SetCost(cost)
@@ -204,7 +204,7 @@ func TestRolloutsOfAnyNetworkMatchFloat64(t *testing.T) {
 func TestControlsAreClampedAndABlockMayBeShort(t *testing.T) {
 	for _, name := range kernelNames {
 		t.Run(name, func(t *testing.T) {
-			p := NewProgram(selected(t, name), randomModel(rand.New(rand.NewPCG(1, 1)), 8), rampMap(), dt)
+			p := NewProgram(selected(t, name), randomModel(rand.New(rand.NewPCG(1, 1)), 8), rampMap(), dt, reach)
 			p.SetLimits(-0.5, 0.25, -0.125, 0.75)
 			ramp := make([]float32, Lanes+5)
 			for i := range ramp {
@@ -232,7 +232,7 @@ func TestTanh(t *testing.T) {
 				{Inputs: 6, Outputs: 1, Weights: []float64{rowSteering: 1, rowThrottle: 0}, Biases: []float64{0}},
 				{Inputs: 1, Outputs: 4, Weights: []float64{1, 0, 0, 0}, Biases: make([]float64, 4)},
 			}))
-			r := NewProgram(k, unit, rampMap(), dt).NewRoller()
+			r := NewProgram(k, unit, rampMap(), dt, reach).NewRoller()
 			x := &r.block.input[rowSteering]
 			worst := 0.0
 			for from := -12.0; from < 12; from += Lanes * 1e-4 {
@@ -264,7 +264,7 @@ func TestTheLargestSumsDoNotOverflow(t *testing.T) {
 					{Inputs: 6, Outputs: width, Weights: make([]float64, 6*width), Biases: slices.Repeat([]float64{50}, width)},
 					{Inputs: width, Outputs: 4, Weights: weights, Biases: make([]float64, 4)},
 				}))
-				rate := rolled(NewProgram(k, model, rampMap(), dt), vehicle.State{}, steady(1, 0, 0)).block.rate
+				rate := rolled(NewProgram(k, model, rampMap(), dt, reach), vehicle.State{}, steady(1, 0, 0)).block.rate
 				total := 0.7 * float64(width)
 				near(t, fmt.Sprint("width ", width), []float64{float64(rate[0][0]) / total, float64(rate[3][0]) / total}, []float64{1, -1}, 0.005)
 			}
@@ -295,7 +295,7 @@ func TestNonFiniteStatesStayOnTheMap(t *testing.T) {
 	for _, name := range kernelNames {
 		t.Run(name, func(t *testing.T) {
 			k := selected(t, name)
-			p := NewProgram(k, randomModel(rand.New(rand.NewPCG(1, 1)), 8), rampMap(), dt)
+			p := NewProgram(k, randomModel(rand.New(rand.NewPCG(1, 1)), 8), rampMap(), dt, reach)
 			p.SetCost(Cost{SpeedWeight: 1, SpeedExponent: 2})
 			for _, bad := range []float64{math.NaN(), math.Inf(1), math.Inf(-1), 1e30, -1e30} {
 				end := rolled(p, vehicle.State{X: bad, Y: bad, VX: bad, YawRate: bad}, steady(5, 0, 0)).Outcome(0)
@@ -309,7 +309,7 @@ func TestNonFiniteStatesStayOnTheMap(t *testing.T) {
 
 func TestRollerIsAligned(t *testing.T) {
 	for _, width := range []int{1, 32, 100, 512} {
-		r := NewProgram(Available()[0], randomModel(rand.New(rand.NewPCG(1, 1)), width), rampMap(), dt).NewRoller()
+		r := NewProgram(Available()[0], randomModel(rand.New(rand.NewPCG(1, 1)), width), rampMap(), dt, reach).NewRoller()
 		if address := uintptr(unsafe.Pointer(r.block)); address%64 != 0 {
 			t.Errorf("width %d: block at %#x", width, address)
 		}
@@ -323,7 +323,7 @@ func BenchmarkRoll(b *testing.B) {
 			b.Run(fmt.Sprint(k.Name, hidden), func(b *testing.B) {
 				model := randomModel(rand.New(rand.NewPCG(1, 1)), hidden...)
 				controls := steady(100, 0.1, 0.3)
-				r := rolled(NewProgram(k, model, rampMap(), dt), vehicle.State{Y: 8, VX: 2}, controls)
+				r := rolled(NewProgram(k, model, rampMap(), dt, reach), vehicle.State{Y: 8, VX: 2}, controls)
 				for b.Loop() {
 					r.Roll(controls, 0)
 				}

@@ -1,6 +1,6 @@
 package kernel
 
-// The kernel generator reads this file, so it imports nothing.
+// The layers' generator reads this file, so it imports nothing.
 
 // Lanes is the number of samples that are rolled out together.
 const Lanes = 32
@@ -26,6 +26,7 @@ type block struct {
 	rate     [outputRows]Vector
 	x, y     Vector // in cells, from the map's corner
 	cos, sin Vector // of the yaw
+	ground   Vector // the sum of this step's two map values
 	cost     Vector // summed over the steps so far
 	peak     Vector // the highest map value met
 }
@@ -38,18 +39,22 @@ type scene struct {
 	lastColumn   float32
 	lastRow      float32
 	width        int32
-	speedSign    uint32 // the sign bit, if speed takes the sign of vx
+	signedSpeed  float32 // 1 if speed takes the sign of vx
 	targetSpeed  float32
 	speedLinear  float32
 	speedSquare  float32
 	trackHalf    float32 // weight of each of the two look-ups
 	slipTangent  float32
 	slipWeight   float32
-	turnX, turnY float32 // see Program.Correct
+	turnX, turnY gain // see Program.Correct
 
 	minSteering, maxSteering float32
 	minThrottle, maxThrottle float32
 }
+
+// gain is a factor of a product of three. One of its fields is 1: the go kernel
+// has the factor round with the turn and the others with the speed, as in their records.
+type gain struct{ ofTurn, ofSpeed float32 }
 
 // The network is evaluated this many outputs at a time: as many as leave
 // registers for two vectors of samples, which share each broadcast weight.

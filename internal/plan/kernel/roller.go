@@ -9,9 +9,6 @@ import (
 	"dmdmpc/pkg/nnmodel"
 )
 
-// Reach is how far ahead of and behind the car's centre the map is read, in m.
-const Reach = 0.5
-
 // Cost is the running cost of one step:
 // SpeedWeight·|speed − TargetSpeed|^SpeedExponent + TrackWeight·map + SlipWeight·[slip > SlipAngle].
 type Cost struct {
@@ -36,17 +33,23 @@ type Program struct {
 	xMin, yMin float64
 	scene      scene
 	start      block
+
+	steer            func(b *block, s *scene, steering, throttle *Vector, nextSteering, nextThrottle *float32)
+	integrate, price func(b *block, s *scene)
+	lookUp           func(b *block, s *scene, cells []float32)
 }
 
-// NewProgram prepares rollouts whose steps last dt seconds.
-func NewProgram(k Kernel, model *nnmodel.Model, grid *costmap.Map, dt float64) *Program {
+// NewProgram prepares rollouts whose steps last dt seconds. They read the map
+// reach metres ahead of the car's centre, and as far behind it.
+func NewProgram(k Kernel, model *nnmodel.Model, grid *costmap.Map, dt, reach float64) *Program {
 	width, height := grid.Size()
 	p := &Program{kernel: k, layers: packNetwork(model, k.layers), grid: grid}
+	p.steer, p.integrate, p.lookUp, p.price = steerStage(k.Name), integrateStage(k.Name), lookUpStage(k.Name), priceStage(k.Name)
 	p.xMin, _, p.yMin, _ = grid.Bounds()
 	p.scene = scene{
 		dt:           float32(dt),
 		cellsPerStep: float32(dt * grid.PixelsPerMeter()),
-		reach:        float32(Reach * grid.PixelsPerMeter()),
+		reach:        float32(reach * grid.PixelsPerMeter()),
 		lastColumn:   lastIndex(width),
 		lastRow:      lastIndex(height),
 		width:        int32(width),
@@ -73,9 +76,9 @@ func (p *Program) SetCost(c Cost) {
 	if c.SpeedExponent == 2 {
 		s.speedLinear, s.speedSquare = 0, float32(c.SpeedWeight)
 	}
-	s.speedSign = 0
+	s.signedSpeed = 0
 	if c.SignedSpeed {
-		s.speedSign = 1 << 31
+		s.signedSpeed = 1
 	}
 	s.trackHalf = float32(c.TrackWeight / 2)
 	s.slipTangent, s.slipWeight = float32(math.Tan(c.SlipAngle)), float32(c.SlipWeight)
@@ -86,7 +89,7 @@ func (p *Program) SetCost(c Cost) {
 // With those terms the tyres' forces can be scaled, while inertia stays as it is.
 func (p *Program) Correct(last nnmodel.Layer, turnX, turnY float64) {
 	p.layers[len(p.layers)-1].pack(last)
-	p.scene.turnX, p.scene.turnY = float32(turnX), float32(turnY)
+	p.scene.turnX, p.scene.turnY = p.kernel.gain(turnX), p.kernel.gain(turnY)
 }
 
 // SetStart changes the state from which every rollout starts.
@@ -143,9 +146,11 @@ func (r *Roller) Roll(controls []Control, first int) {
 	for step := range controls {
 		now, next := &controls[step], &controls[min(step+1, len(controls)-1)]
 		steering, throttle := whole(now.Steering[first:], &b.input[rowSteering]), whole(now.Throttle[first:], &b.input[rowThrottle])
-		p.kernel.steer(b, &p.scene, steering, throttle, &next.Steering[first], &next.Throttle[first])
+		p.steer(b, &p.scene, steering, throttle, &next.Steering[first], &next.Throttle[first])
 		r.evaluate()
-		p.kernel.advance(b, &p.scene, cells)
+		p.integrate(b, &p.scene)
+		p.lookUp(b, &p.scene, cells)
+		p.price(b, &p.scene)
 	}
 }
 

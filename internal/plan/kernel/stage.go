@@ -51,5 +51,8 @@ func pick(condition bool, yes, no float32) float32 {
 	return no
 }
 
-// prefetch has the assembly start to bring a Vector into the cache.
-func prefetch(*Vector) {}
+// prefetch has the assembly start to bring Lanes values into the cache.
+func prefetch(*float32) {}
+
+// unfused keeps a product from being fused in the assembly, and leaves Go free to.
+func unfused(product float32) float32 { return product }

@@ -3,3 +3,67 @@
 //go:build amd64
 
 package kernel
+
+func steerStage(kernel string) func(b *block, s *scene, steering *Vector, throttle *Vector, nextSteering *float32, nextThrottle *float32) {
+	if kernel == "avx512" {
+		return steerAVX512
+	}
+	if kernel == "avx2" {
+		return steerAVX2
+	}
+	return steerGo
+}
+
+//go:noescape
+func steerAVX512(b *block, s *scene, steering *Vector, throttle *Vector, nextSteering *float32, nextThrottle *float32)
+
+//go:noescape
+func steerAVX2(b *block, s *scene, steering *Vector, throttle *Vector, nextSteering *float32, nextThrottle *float32)
+
+func integrateStage(kernel string) func(b *block, s *scene) {
+	if kernel == "avx512" {
+		return integrateAVX512
+	}
+	if kernel == "avx2" {
+		return integrateAVX2
+	}
+	return integrateGo
+}
+
+//go:noescape
+func integrateAVX512(b *block, s *scene)
+
+//go:noescape
+func integrateAVX2(b *block, s *scene)
+
+func lookUpStage(kernel string) func(b *block, s *scene, cells []float32) {
+	if kernel == "avx512" {
+		return lookUpAVX512
+	}
+	if kernel == "avx2" {
+		return lookUpAVX2
+	}
+	return lookUpGo
+}
+
+//go:noescape
+func lookUpAVX512(b *block, s *scene, cells []float32)
+
+//go:noescape
+func lookUpAVX2(b *block, s *scene, cells []float32)
+
+func priceStage(kernel string) func(b *block, s *scene) {
+	if kernel == "avx512" {
+		return priceAVX512
+	}
+	if kernel == "avx2" {
+		return priceAVX2
+	}
+	return priceGo
+}
+
+//go:noescape
+func priceAVX512(b *block, s *scene)
+
+//go:noescape
+func priceAVX2(b *block, s *scene)

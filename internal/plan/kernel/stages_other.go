@@ -3,3 +3,19 @@
 //go:build !amd64
 
 package kernel
+
+func steerStage(kernel string) func(b *block, s *scene, steering *Vector, throttle *Vector, nextSteering *float32, nextThrottle *float32) {
+	return steerGo
+}
+
+func integrateStage(kernel string) func(b *block, s *scene) {
+	return integrateGo
+}
+
+func lookUpStage(kernel string) func(b *block, s *scene, cells []float32) {
+	return lookUpGo
+}
+
+func priceStage(kernel string) func(b *block, s *scene) {
+	return priceGo
+}

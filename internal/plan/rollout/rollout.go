@@ -23,6 +23,9 @@ const (
 	Dims
 )
 
+// Reach is how far ahead of and behind the car's centre the network's rollouts read the map, in m.
+const Reach = 0.5
+
 // wrongWayDistance is the lost part of the lap that costs one wrong_way_penalty, in m.
 const wrongWayDistance = 5
 
@@ -53,7 +56,7 @@ func New(v params.Planner, limits controller.Limits, model *nnmodel.Model, t *tr
 	if err != nil {
 		return nil, fmt.Errorf("parameter kernel: %w", err)
 	}
-	p := &Problem{kernel: k.Name, program: kernel.NewProgram(k, model, t.Map, v.TimeStep), circuit: t.Circuit}
+	p := &Problem{kernel: k.Name, program: kernel.NewProgram(k, model, t.Map, v.TimeStep, Reach), circuit: t.Circuit}
 	p.program.SetLimits(limits.Min[Steering], limits.Max[Steering], limits.Min[Throttle], limits.Max[Throttle])
 	p.duration = float64(v.Horizon) * v.TimeStep
 	threads := v.Threads

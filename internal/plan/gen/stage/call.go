@@ -63,7 +63,7 @@ func (r *reader) intrinsic(name string, e *ast.CallExpr) *node {
 	if name == "prefetch" {
 		return r.intern(node{op: opPrefetch, place: *r.address(e.Args[0]).at})
 	}
-	if !slices.Contains([]string{"min", "max", "abs", "clamp", "sqrt", "copySign", "pick"}, name) {
+	if !slices.Contains([]string{"min", "max", "abs", "clamp", "sqrt", "copySign", "pick", "unfused"}, name) {
 		return nil
 	}
 	if !isFloat(r.info.TypeOf(e)) {

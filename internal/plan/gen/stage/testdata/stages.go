@@ -44,7 +44,7 @@ func (b *block) bump(i, row int) { b.out[row][i] += b.gain }
 //dmdmpc:stage
 func everyGo(b *block, s *scene, control *Vector, table []float32) {
 	for i := range Lanes {
-		prefetch(control)
+		prefetch(&s.peak)
 		x, y := swapped(b.y[i], b.x[i])
 		b.x[i], b.y[i] = y, x
 		front, used := s.axles[1].force(x)
