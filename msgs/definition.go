@@ -22,21 +22,26 @@ const (
 
 // fields gives each type's own fields, a line each, with nested types named in full.
 var fields = map[string]string{
-	"autorally_msgs/ChassisCommand":     chassisCommandFields,
-	"autorally_msgs/ChassisState":       chassisStateFields,
-	"autorally_msgs/Runstop":            runstopFields,
-	"builtin_interfaces/Time":           "int32 sec\nuint32 nanosec\n",
-	"diagnostic_msgs/DiagnosticArray":   headerField + "diagnostic_msgs/DiagnosticStatus[] status\n",
-	"diagnostic_msgs/DiagnosticStatus":  "byte level\nstring name\nstring message\nstring hardware_id\ndiagnostic_msgs/KeyValue[] values\n",
-	"diagnostic_msgs/KeyValue":          "string key\nstring value\n",
-	"geometry_msgs/Point":               xyzFields,
-	"geometry_msgs/Pose":                "geometry_msgs/Point position\ngeometry_msgs/Quaternion orientation\n",
-	"geometry_msgs/PoseStamped":         headerField + "geometry_msgs/Pose pose\n",
-	"geometry_msgs/PoseWithCovariance":  "geometry_msgs/Pose pose\nfloat64[36] covariance\n",
-	"geometry_msgs/Quaternion":          xyzFields + "float64 w\n",
-	"geometry_msgs/Twist":               "geometry_msgs/Vector3 linear\ngeometry_msgs/Vector3 angular\n",
-	"geometry_msgs/TwistWithCovariance": "geometry_msgs/Twist twist\nfloat64[36] covariance\n",
-	"geometry_msgs/Vector3":             xyzFields,
+	"ackermann_msgs/AckermannDrive": "float32 steering_angle\nfloat32 steering_angle_velocity\nfloat32 speed\n" +
+		"float32 acceleration\nfloat32 jerk\n",
+	"ackermann_msgs/AckermannDriveStamped": headerField + "ackermann_msgs/AckermannDrive drive\n",
+	"autorally_msgs/ChassisCommand":        chassisCommandFields,
+	"autorally_msgs/ChassisState":          chassisStateFields,
+	"autorally_msgs/Runstop":               runstopFields,
+	"builtin_interfaces/Time":              "int32 sec\nuint32 nanosec\n",
+	"diagnostic_msgs/DiagnosticArray":      headerField + "diagnostic_msgs/DiagnosticStatus[] status\n",
+	"diagnostic_msgs/DiagnosticStatus":     "byte level\nstring name\nstring message\nstring hardware_id\ndiagnostic_msgs/KeyValue[] values\n",
+	"diagnostic_msgs/KeyValue":             "string key\nstring value\n",
+	"geometry_msgs/Point":                  xyzFields,
+	"geometry_msgs/Pose":                   "geometry_msgs/Point position\ngeometry_msgs/Quaternion orientation\n",
+	"geometry_msgs/PoseStamped":            headerField + "geometry_msgs/Pose pose\n",
+	"geometry_msgs/PoseWithCovariance":     "geometry_msgs/Pose pose\nfloat64[36] covariance\n",
+	"geometry_msgs/Quaternion":             xyzFields + "float64 w\n",
+	"geometry_msgs/Transform":              "geometry_msgs/Vector3 translation\ngeometry_msgs/Quaternion rotation\n",
+	"geometry_msgs/TransformStamped":       headerField + "string child_frame_id\ngeometry_msgs/Transform transform\n",
+	"geometry_msgs/Twist":                  "geometry_msgs/Vector3 linear\ngeometry_msgs/Vector3 angular\n",
+	"geometry_msgs/TwistWithCovariance":    "geometry_msgs/Twist twist\nfloat64[36] covariance\n",
+	"geometry_msgs/Vector3":                xyzFields,
 	"nav_msgs/MapMetaData": "builtin_interfaces/Time map_load_time\nfloat32 resolution\nuint32 width\nuint32 height\n" +
 		"geometry_msgs/Pose origin\n",
 	"nav_msgs/OccupancyGrid": headerField + "nav_msgs/MapMetaData info\nint8[] data\n",
@@ -47,8 +52,11 @@ var fields = map[string]string{
 	"sensor_msgs/Imu": headerField + "geometry_msgs/Quaternion orientation\nfloat64[9] orientation_covariance\n" +
 		"geometry_msgs/Vector3 angular_velocity\nfloat64[9] angular_velocity_covariance\n" +
 		"geometry_msgs/Vector3 linear_acceleration\nfloat64[9] linear_acceleration_covariance\n",
-	"std_msgs/Float64": "float64 data\n",
-	"std_msgs/Header":  "builtin_interfaces/Time stamp\nstring frame_id\n",
+	"sensor_msgs/LaserScan": headerField + "float32 angle_min\nfloat32 angle_max\nfloat32 angle_increment\nfloat32 time_increment\n" +
+		"float32 scan_time\nfloat32 range_min\nfloat32 range_max\nfloat32[] ranges\nfloat32[] intensities\n",
+	"std_msgs/Float64":   "float64 data\n",
+	"std_msgs/Header":    "builtin_interfaces/Time stamp\nstring frame_id\n",
+	"tf2_msgs/TFMessage": "geometry_msgs/TransformStamped[] transforms\n",
 }
 
 // Definition returns the schema of m's type as a bag stores it, in the

@@ -73,6 +73,9 @@ type PoseStamped struct {
 	Pose   Pose
 }
 
+// TypeName implements Message.
+func (*PoseStamped) TypeName() string { return "geometry_msgs/msg/PoseStamped" }
+
 func (m *PoseStamped) code(c *cdr.Codec) {
 	m.Header.code(c)
 	m.Pose.code(c)

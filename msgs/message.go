@@ -52,6 +52,14 @@ func code(m Message, c *cdr.Codec) {
 		m.code(c)
 	case *Float64:
 		m.code(c)
+	case *AckermannDriveStamped:
+		m.code(c)
+	case *PoseStamped:
+		m.code(c)
+	case *TFMessage:
+		m.code(c)
+	case *LaserScan:
+		m.code(c)
 	default:
 		panic("msgs: pass the message itself, not a type that embeds it")
 	}

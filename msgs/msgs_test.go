@@ -23,6 +23,8 @@ func public() []msgs.Message {
 		&msgs.Path{Poses: make([]msgs.PoseStamped, 3)}, &msgs.OccupancyGrid{Data: []int8{-1}},
 		&msgs.DiagnosticArray{Status: []msgs.DiagnosticStatus{{Values: []msgs.KeyValue{{Key: "a"}}}}},
 		&msgs.Clock{}, &msgs.Float64{},
+		&msgs.AckermannDriveStamped{Header: header}, &msgs.PoseStamped{Header: header},
+		&msgs.TFMessage{Transforms: []msgs.TransformStamped{{ChildFrameID: "a"}, {}}}, &msgs.LaserScan{Ranges: []float32{1, 2}},
 	}
 }
 

@@ -25,3 +25,33 @@ func (m *Imu) code(c *cdr.Codec) {
 	m.LinearAcceleration.code(c)
 	c.Float64Array(m.LinearAccelerationCovariance[:])
 }
+
+// LaserScan is sensor_msgs/msg/LaserScan. Its stamp is the time of the first beam.
+type LaserScan struct {
+	Header                             Header
+	AngleMin, AngleMax, AngleIncrement float32 // rad, counter-clockwise from straight ahead
+	TimeIncrement, ScanTime            float32 // s between beams, and between scans
+	RangeMin, RangeMax                 float32 // m
+	Ranges                             []float32
+	Intensities                        []float32
+}
+
+// TypeName implements Message.
+func (*LaserScan) TypeName() string { return "sensor_msgs/msg/LaserScan" }
+
+func (m *LaserScan) code(c *cdr.Codec) {
+	m.Header.code(c)
+	c.Float32(&m.AngleMin)
+	c.Float32(&m.AngleMax)
+	c.Float32(&m.AngleIncrement)
+	c.Float32(&m.TimeIncrement)
+	c.Float32(&m.ScanTime)
+	c.Float32(&m.RangeMin)
+	c.Float32(&m.RangeMax)
+	for i := range cdr.Length(c, &m.Ranges, 4) {
+		c.Float32(&m.Ranges[i])
+	}
+	for i := range cdr.Length(c, &m.Intensities, 4) {
+		c.Float32(&m.Intensities[i])
+	}
+}

@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/lab/stress"
 	"dmdmpc/internal/logs/destination"
 	"dmdmpc/internal/logs/flight"
 	"dmdmpc/internal/pilot"
@@ -28,14 +29,17 @@ type simCommand struct {
 	laps     int
 	report   *string
 	record   string
+	trace    string
+	car      int
 }
 
 type simResult struct {
 	sim.Result
-	Plant   string `json:"plant"`
-	Kernel  string `json:"kernel"`
-	Stops   int    `json:"stops"`   // times that a fault made the pilot brake
-	Rescues int    `json:"rescues"` // times that the car was put back on the track
+	*sim.Pace        // nil when the network plays the car
+	Plant     string `json:"plant"`
+	Kernel    string `json:"kernel"`
+	Stops     int    `json:"stops"`   // times that a fault made the pilot brake
+	Rescues   int    `json:"rescues"` // times that the car was put back on the track
 }
 
 func init() {
@@ -48,6 +52,8 @@ func init() {
 	cmd.Flags().StringVar(&c.plant, "plant", "physics", "what plays the car: physics, or model for the controller's own network")
 	cmd.Flags().IntVar(&c.laps, "laps", 3, "drive `N` timed laps after the out-lap")
 	cmd.Flags().StringVar(&c.record, "record", "", "write a flight record to `FILE`.mcap, which must not exist")
+	cmd.Flags().StringVar(&c.trace, "trace", "", "write the truth, the estimate and the command of each tick to `FILE`.csv")
+	cmd.Flags().IntVar(&c.car, "car", 0, "drive the car that dmdmpc stress draws for the number `N`")
 	cmd.RunE = c.run
 	root.AddCommand(cmd)
 }
@@ -84,6 +90,12 @@ func (c *simCommand) run(cmd *cobra.Command, _ []string) error {
 	if err != nil {
 		return err
 	}
+	if cmd.Flags().Changed("car") {
+		if c.car < 0 || c.car > maxCar || c.plant != "physics" {
+			return fmt.Errorf("--car=%d: want 0 to %d, and --plant physics", c.car, maxCar)
+		}
+		v = stress.Draw(v, world.Track.Circuit.Length(), c.car, c.laps)
+	}
 	p, err := pilot.New(v, world)
 	if err != nil {
 		return err
@@ -94,7 +106,8 @@ func (c *simCommand) run(cmd *cobra.Command, _ []string) error {
 		return err
 	}
 
-	if err := destination.Check(append(c.settings.inputs(v.Model, v.Costmap, c.record), world.Track.Sources...), *c.report); err != nil {
+	inputs := append(c.settings.inputs(v.Model, v.Costmap, c.record), world.Track.Sources...)
+	if err := destination.Check(inputs, *c.report, c.trace); err != nil {
 		return err
 	}
 	finishRecord, err := c.startRecord(loop, flight.Setup{Values: v, World: world, Kernel: p.Kernel()})
@@ -108,6 +121,9 @@ func (c *simCommand) run(cmd *cobra.Command, _ []string) error {
 		Plant: fmt.Sprintf("%s Kernel %s, threads %d.", sim.Describe(c.plant), p.Kernel(), p.Threads()),
 	}
 	err = errors.Join(c.drive(cmd.Context(), loop, &result, page), finishRecord())
+	if c.plant == "physics" {
+		result.Pace = new(sim.NewPace(v, world.Track, result.Result))
+	}
 	if *c.report != "" {
 		page.Laps, page.Facts = result.Laps, result.Facts()
 		if err != nil {
@@ -134,7 +150,7 @@ func (c *simCommand) startRecord(loop *sim.Loop, setup flight.Setup) (finish fun
 	default:
 		return func() error { return nil }, nil
 	}
-	if err := destination.Check([]string{file.Name()}, *c.report); err != nil {
+	if err := destination.Check([]string{file.Name()}, *c.report, c.trace); err != nil {
 		return nil, errors.Join(err, file.Close())
 	}
 	recorder, err := flight.Lossless(loop.Driver, setup, file)
@@ -146,6 +162,13 @@ func (c *simCommand) startRecord(loop *sim.Loop, setup flight.Setup) (finish fun
 }
 
 func (c *simCommand) drive(ctx context.Context, loop *sim.Loop, result *simResult, page *report.Run) (err error) {
+	var trace *sim.Trace
+	if c.trace != "" {
+		if trace, err = sim.CreateTrace(c.trace); err != nil {
+			return fmt.Errorf("--trace: %w", err)
+		}
+		defer func() { err = errors.Join(err, trace.Close()) }()
+	}
 	bar := c.out.progress(int64(c.laps), "laps")
 	defer bar.Close()
 	var warned status.Warnings
@@ -158,6 +181,9 @@ func (c *simCommand) drive(ctx context.Context, loop *sim.Loop, result *simResul
 			c.out.warn(name + ": " + advice)
 		}
 		warned |= t.Status.Warnings
+		if trace != nil {
+			trace.Add(&t)
+		}
 		page.Car(t.Now, t.Car)
 		page.Tick(t.Now, &t.Snapshot)
 		page.TickTime(t.Now, t.Took)
@@ -169,13 +195,29 @@ func (c *simCommand) drive(ctx context.Context, loop *sim.Loop, result *simResul
 
 func (r simResult) table(t *table) {
 	t.row("plant", r.Plant)
+	t.rowf("out-lap", "%.2f s", r.OutLap)
 	for i, lap := range r.Laps {
 		t.rowf(fmt.Sprint("lap ", i+1), "%.2f s", lap)
 	}
 	t.rowf("off track", "%d times", r.OffTrack)
+	t.rowf("contacts", "%d; least clearance %.2f m", r.Contacts, r.LeastClearance)
+	if c := r.FirstContact; c != nil {
+		t.rowf("first contact", "after %.2f s and %.2f laps, at (%.1f, %.1f) and %.1f m/s", c.Time, c.Lap, c.X, c.Y, c.Speed)
+	}
 	if r.Stops > 0 {
 		t.rowf("stopped by a fault", "%d times, and put back on the track %d times", r.Stops, r.Rescues)
 	}
 	t.rowf("speed", "%.2f m/s mean, %.2f m/s at most", r.MeanSpeed, r.MaxSpeed)
 	t.rowf("steering step", "%.3f RMS", r.SteeringStepRMS)
+	t.rowf("throttle step", "%.3f RMS", r.ThrottleStepRMS)
+	t.rowf("sideways", "%.1f m/s² at the 99th percentile", r.SidewaysP99)
+	if r.Pace == nil {
+		return
+	}
+	l := r.Limits
+	t.rowf("the car's limits", "%.1f m/s² sideways, %.1f braking, %.1f driving; %.1f m/s", l.Lateral, l.Braking, l.Drive, l.TopSpeed)
+	t.rowf("point-mass lap", "%.2f s", r.PointMassLap)
+	if r.FifthLapRatio > 0 {
+		t.rowf("fifth from rest", "%.3f times that", r.FifthLapRatio)
+	}
 }

@@ -8,11 +8,17 @@ import (
 	"dmdmpc/internal/lab/stress"
 )
 
+const maxCar = 1_000_000
+
 type stressResult struct {
-	Laps     int            `json:"lap_count"`
-	MeanLap  float64        `json:"mean_lap"` // s
-	OffTrack int            `json:"off_track"`
-	Drives   []stress.Drive `json:"drives"`
+	Laps      int     `json:"lap_count"`
+	MeanLap   float64 `json:"mean_lap"` // s
+	OffTrack  int     `json:"off_track"`
+	Contacts  int     `json:"contacts"`
+	Stuck     int     `json:"stuck"`                          // cars that did not finish
+	MeanRatio float64 `json:"mean_fifth_lap_ratio,omitempty"` // over the cars that have one
+	ratios    int
+	Drives    []stress.Drive `json:"drives"`
 }
 
 func init() {
@@ -20,7 +26,9 @@ func init() {
 		Use:   "stress",
 		Short: "Drive the settings in many cars that differ from the model",
 		Long: "Each car draws its grip, mass, steering gain and offset, delay and sensor noise from its\n" +
-			"number, and loses a fifth of its grip in mid-run. The controller is told none of it.",
+			"number, and loses a fifth of its grip in mid-run. The controller is told none of it.\n" +
+			"With --set car.tyres=pacejka it also draws tyres, servo, motor and the quality of its pose.\n" +
+			"dmdmpc sim --car N, with the same settings and --laps, drives one of them again.",
 		Args: cobra.NoArgs,
 	}
 	s, out, start := addSettings(cmd), addOutput(cmd), addStart(cmd)
@@ -30,7 +38,7 @@ func init() {
 	root.AddCommand(cmd)
 
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		const most = 1_000_000
+		const most = maxCar
 		if *cars < 1 || *cars > most || *first < 0 || *first > most || *laps < 1 || *laps > maxLaps {
 			return fmt.Errorf("want --cars from 1 to %d, --first from 0 to %[1]d and --laps from 1 to %d", most, maxLaps)
 		}
@@ -59,19 +67,37 @@ func (r *stressResult) add(d stress.Drive) {
 		r.MeanLap += (lap - r.MeanLap) / float64(r.Laps)
 	}
 	r.OffTrack += d.OffTrack
+	r.Contacts += d.Contacts
+	if d.Stuck {
+		r.Stuck++
+	}
+	if d.FifthLapRatio > 0 {
+		r.ratios++
+		r.MeanRatio += (d.FifthLapRatio - r.MeanRatio) / float64(r.ratios)
+	}
 	r.Drives = append(r.Drives, d)
 }
 
 func (r stressResult) table(t *table) {
-	t.row("car", "grip", "mass", "steering", "delay", "off track", "stops", "laps in the physics car")
+	t.row("car", "holds", "steering", "delay", "off track", "contacts", "first at lap", "clearance", "stops", "ideal", "fifth", "out-lap", "laps in the physics car")
 	for _, d := range r.Drives {
-		laps := fmt.Sprintf("%.1f s", d.Laps)
+		laps, first, fifth := fmt.Sprintf("%.1f s", d.Laps), "", ""
 		if d.Stuck {
 			laps += ", then stuck"
 		}
-		t.row(fmt.Sprint(d.Car), fmt.Sprintf("%.2f", d.Grip), fmt.Sprintf("%.1f kg", d.Mass), fmt.Sprintf("×%.2f", d.SteeringGain),
-			fmt.Sprintf("%.0f ms", 1000*d.Delay), fmt.Sprint(d.OffTrack), fmt.Sprint(d.Stops), laps)
+		if d.FirstContact != nil {
+			first = fmt.Sprintf("%.2f", d.FirstContact.Lap)
+		}
+		if d.FifthLapRatio > 0 {
+			fifth = fmt.Sprintf("×%.3f", d.FifthLapRatio)
+		}
+		t.row(fmt.Sprint(d.Car), fmt.Sprintf("%.1f m/s²", d.Limits.Lateral), fmt.Sprintf("×%.2f", d.SteeringGain),
+			fmt.Sprintf("%.0f ms", 1000*d.Delay), fmt.Sprint(d.OffTrack), fmt.Sprint(d.Contacts), first, fmt.Sprintf("%.2f m", d.LeastClearance),
+			fmt.Sprint(d.Stops), fmt.Sprintf("%.1f s", d.PointMassLap), fifth, fmt.Sprintf("%.1f s", d.OutLap), laps)
 	}
 	t.row()
-	t.rowf("in all", "%d laps, %.2f s on average, off track %d times", r.Laps, r.MeanLap, r.OffTrack)
+	t.rowf("in all", "%d laps, %.2f s on average, off track %d times, %d contacts, %d cars stuck", r.Laps, r.MeanLap, r.OffTrack, r.Contacts, r.Stuck)
+	if r.ratios > 0 {
+		t.rowf("fifth lap", "%.3f times the point-mass lap, on average over %d cars", r.MeanRatio, r.ratios)
+	}
 }

@@ -17,6 +17,7 @@ func (r Result) Facts() []report.Fact {
 	return []report.Fact{
 		{Label: "Best lap", Value: best},
 		{Label: "Times off the track", Value: strconv.Itoa(r.OffTrack)},
+		{Label: "Contacts", Value: strconv.Itoa(r.Contacts)},
 		{Label: "Mean speed", Value: fmt.Sprintf("%.2f m/s", r.MeanSpeed)},
 		{Label: "Top speed", Value: fmt.Sprintf("%.2f m/s", r.MaxSpeed)},
 		{Label: "Steering step, RMS", Value: fmt.Sprintf("%.3f", r.SteeringStepRMS)},

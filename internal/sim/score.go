@@ -4,11 +4,12 @@ import (
 	"math"
 	"time"
 
+	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/world/track"
 )
 
-// Result sums up a drive. Speeds and steering cover the timed laps, or the
+// Result sums up a drive. Speeds and commands cover the timed laps, or the
 // whole drive if it ended before the first of them did.
 type Result struct {
 	Laps            []float64 `json:"laps"`      // s
@@ -16,6 +17,14 @@ type Result struct {
 	MeanSpeed       float64   `json:"mean_speed"`
 	MaxSpeed        float64   `json:"max_speed"`
 	SteeringStepRMS float64   `json:"steering_step_rms"`
+	ThrottleStepRMS float64   `json:"throttle_step_rms"`
+
+	// These cover the whole drive.
+	OutLap         float64  `json:"out_lap"`  // s, from rest; 0 if it was not finished
+	Contacts       int      `json:"contacts"` // times that the car's outline touched something
+	FirstContact   *Contact `json:"first_contact,omitempty"`
+	LeastClearance float64  `json:"least_clearance"` // m, round the outline
+	SidewaysP99    float64  `json:"sideways_p99"`    // m/s², the 99th percentile
 }
 
 // Score works out a Result from the truth about a drive.
@@ -25,41 +34,51 @@ type Score struct {
 	laps     []float64
 	offTrack int
 	outside  bool
-	steering float64
+	command  vehicle.Command
+	progress progress
+	contacts contacts
+	sideways sideways
 
 	whole, timed tally
 	lap          []tick // the ticks since the last timed lap ended
 }
 
 type tick struct {
-	at                  time.Duration
-	speed, steeringStep float64
+	at                                time.Duration
+	speed, steeringStep, throttleStep float64
 }
 
-type tally struct{ ticks, speed, maxSpeed, steeringSquares float64 }
+type tally struct{ ticks, speed, maxSpeed, steeringSquares, throttleSquares float64 }
 
 func (t *tally) add(k tick) {
 	t.ticks++
 	t.speed += k.speed
 	t.maxSpeed = max(t.maxSpeed, k.speed)
 	t.steeringSquares += k.steeringStep * k.steeringStep
+	t.throttleSquares += k.throttleStep * k.throttleStep
 }
 
-// NewScore scores a drive on a track, which must have a circuit.
-func NewScore(t *track.Track) *Score {
-	return &Score{track: t, timer: track.NewLapTimer(t.Circuit), laps: []float64{}}
+// NewScore scores a drive of a car of that size on a track, which must have a circuit.
+func NewScore(t *track.Track, size params.Vehicle) *Score {
+	return &Score{
+		track: t, timer: track.NewLapTimer(t.Circuit), laps: []float64{},
+		progress: progress{circuit: t.Circuit}, contacts: newContacts(t, size),
+	}
 }
 
-// Observe takes the car's state and the commanded steering, once a tick. It
-// reports whether a timed lap has just ended.
-func (s *Score) Observe(now time.Duration, car vehicle.State, steering float64) bool {
+// Observe takes the car's state and the command, once a tick. It reports
+// whether a timed lap has just ended.
+func (s *Score) Observe(now time.Duration, car vehicle.State, u vehicle.Command) bool {
 	outside := s.track.Map.At(car.X, car.Y) > 1 || !s.track.Map.Contains(car.X, car.Y)
 	if outside && !s.outside {
 		s.offTrack++
 	}
-	k := tick{now, car.Speed(), steering - s.steering}
-	s.outside, s.steering, s.lap = outside, steering, append(s.lap, k)
+	k := tick{now, car.Speed(), u.Steering - s.command.Steering, u.Throttle - s.command.Throttle}
+	s.outside, s.command, s.lap = outside, u, append(s.lap, k)
 	s.whole.add(k)
+	s.progress.observe(now, car)
+	s.sideways.observe(now, car)
+	s.contacts.observe(Contact{(now - s.progress.start).Seconds(), s.progress.laps(), car.X, car.Y, k.speed}, car)
 
 	lap, done := s.timer.Observe(now, car.X, car.Y)
 	if done {
@@ -73,6 +92,9 @@ func (s *Score) Observe(now time.Duration, car vehicle.State, steering float64) 
 	return done
 }
 
+// Passed reports whether the car has driven that many laps, the out-lap included. It never passes 0.
+func (s *Score) Passed(laps float64) bool { return laps > 0 && s.progress.laps() >= laps }
+
 // Result sums up the drive so far.
 func (s *Score) Result() Result {
 	t := s.timed
@@ -80,5 +102,10 @@ func (s *Score) Result() Result {
 		t = s.whole
 	}
 	n := max(t.ticks, 1)
-	return Result{s.laps, s.offTrack, t.speed / n, t.maxSpeed, math.Sqrt(t.steeringSquares / n)}
+	return Result{
+		Laps: s.laps, OutLap: s.progress.outLap, OffTrack: s.offTrack,
+		Contacts: s.contacts.count, FirstContact: s.contacts.first, LeastClearance: s.contacts.least,
+		MeanSpeed: t.speed / n, MaxSpeed: t.maxSpeed, SidewaysP99: s.sideways.percentile(0.99),
+		SteeringStepRMS: math.Sqrt(t.steeringSquares / n), ThrottleStepRMS: math.Sqrt(t.throttleSquares / n),
+	}
 }

@@ -44,6 +44,10 @@ type Tick struct {
 	Car  vehicle.State // the truth
 	Took time.Duration // by the wall clock; the pilot is not told
 	Laps int           // timed laps completed, this tick included
+
+	// Run alone sets these.
+	Progress  float64 // laps driven, the out-lap included
+	Clearance float64 // m, round the outline
 }
 
 // Loop joins a driver to a car.
@@ -58,14 +62,15 @@ type Loop struct {
 	// Rescues counts the times that Run put the car back on the track.
 	Rescues int
 
-	track *track.Track
-	mode  status.Mode // after the last tick
+	values params.Values
+	track  *track.Track
+	mode   status.Mode // after the last tick
 }
 
 // New returns a loop whose car stands at start.
 func New(plant string, v params.Values, w pilot.World, start vehicle.State, d pilot.Driver) (*Loop, error) {
 	car, err := NewCar(plant, v, w, start, epoch)
-	return &Loop{Driver: d, Car: car, Now: epoch, track: w.Track, Faults: map[string]int{}}, err
+	return &Loop{Driver: d, Car: car, Now: epoch, values: v, track: w.Track, Faults: map[string]int{}}, err
 }
 
 // Step moves the car up to the next tick, and takes that tick.
@@ -90,17 +95,20 @@ func (l *Loop) Step() Tick {
 func (l *Loop) Run(ctx context.Context, laps int, observe func(Tick)) (Result, error) {
 	const crawl = 0.5 // m/s
 	patience := time.Minute + 2*time.Duration(l.track.Circuit.Length()/crawl*float64(time.Second))
-	score := NewScore(l.track)
+	score := NewScore(l.track, l.values.Vehicle)
 	lapAt, drivingAt, first := l.Now, l.Now, l.Car.State()
 	for len(score.laps) < laps {
 		if err := ctx.Err(); err != nil {
 			return score.Result(), err
 		}
 		t := l.Step()
-		if score.Observe(t.Now, t.Car, t.Command.Steering) {
+		if score.Observe(t.Now, t.Car, t.Command) {
 			lapAt = t.Now
 		}
-		t.Laps = len(score.laps)
+		if score.Passed(l.values.CarGripChangeLap) {
+			l.Car.ChangeGrip()
+		}
+		t.Laps, t.Progress, t.Clearance = len(score.laps), score.progress.laps(), score.contacts.clearance
 		observe(t)
 
 		switch {

@@ -29,7 +29,7 @@ type judge struct {
 
 	now, lapAt time.Duration
 	driven     bool // whether a command has come
-	steering   float64
+	asked      vehicle.Command
 	score      *sim.Score // nil on a track with no circuit
 	page       report.Run
 }
@@ -59,12 +59,12 @@ func (j *judge) listen(n *ros.Node, inbox *ros.Inbox) {
 func (j *judge) begin(now time.Duration) {
 	j.now, j.lapAt, j.driven, j.page = now, now, false, report.Run{}
 	if j.track.Circuit != nil {
-		j.score = sim.NewScore(j.track)
+		j.score = sim.NewScore(j.track, j.values.Vehicle)
 	}
 }
 
 func (j *judge) commanded(m *msgs.ChassisCommand) {
-	j.driven, j.steering = true, m.Steering
+	j.driven, j.asked = true, vehicle.Command{Steering: m.Steering, Throttle: m.Throttle}
 	j.page.Command(j.now, m.Steering, m.Throttle)
 }
 
@@ -72,7 +72,7 @@ func (j *judge) commanded(m *msgs.ChassisCommand) {
 func (j *judge) observe(car vehicle.State) (bool, error) {
 	if j.driven && j.score != nil {
 		j.page.Car(j.now, car)
-		if j.score.Observe(j.now, car, j.steering) {
+		if j.score.Observe(j.now, car, j.asked) {
 			j.lapAt = j.now
 			return j.announceLap() == j.laps, nil
 		}

@@ -84,6 +84,9 @@ func (s *simulation) drive(ctx context.Context) error {
 			if over, err := s.observe(s.car.State()); over {
 				return err
 			}
+			if s.score.Passed(s.values.CarGripChangeLap) {
+				s.car.ChangeGrip()
+			}
 		}
 	}
 	return nil

@@ -36,7 +36,7 @@ type State struct {
 	SteerAngle float64 // rad, positive to the left
 	TreadSpeed float64 // m/s, of the rear tyres round their axle
 	AX, AY     float64 // m/s², over the ground, along and across the car
-	rearward   float64 // N of load moved from the front axle to the rear
+	Rearward   float64 // load moved from the front axle to the rear, in the plant's unit of force
 }
 
 // Rolling returns a car that moves as s, with its rear wheels rolling freely.
@@ -65,7 +65,7 @@ func (p *Params) Advance(s *State, u vehicle.Command) {
 // loads returns each axle's load in N, less the grip that it loses by leaning on its outer wheel.
 func (p *Params) loads(s *State) (front, rear float64) {
 	weight := p.Mass * Gravity
-	rear = min(max(weight*p.FrontArm/(p.FrontArm+p.RearArm)+s.rearward, 0), weight)
+	rear = min(max(weight*p.FrontArm/(p.FrontArm+p.RearArm)+s.Rearward, 0), weight)
 	outward := num.Limit(2*p.Height*s.AY/(Gravity*p.Track), 1)
 	useful := 1 - loadSensitivity*outward*outward
 	return useful * (weight - rear), useful * rear
@@ -95,7 +95,7 @@ func (p *Params) driveRearAxle(s *State, load, throttle float64) (x, y float64) 
 
 func (p *Params) moveSuspension(s *State) {
 	settled := p.Mass * s.AX * p.Height / (p.FrontArm + p.RearArm)
-	s.rearward += dt * (settled - s.rearward) / pitchLag
+	s.Rearward += dt * (settled - s.Rearward) / pitchLag
 	s.RollRate += dt * rollFrequency * (rollFrequency*(p.RollGradient*s.AY-s.Roll) - 2*rollDamping*s.RollRate)
 	s.Roll += dt * s.RollRate
 }

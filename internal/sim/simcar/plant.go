@@ -3,29 +3,39 @@ package simcar
 import (
 	"time"
 
-	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/vehicle"
+	"dmdmpc/internal/sim/pacejka"
 	"dmdmpc/internal/sim/physics"
 	"dmdmpc/pkg/nnmodel"
 )
 
-// plant moves a car by one step, which begins at elapsed since the start of the run.
+// A plant moves a car by one step.
 type plant interface {
-	advance(s *physics.State, u vehicle.Command, elapsed time.Duration)
+	Advance(s *physics.State, u vehicle.Command)
 }
 
-type physicsPlant struct {
-	before, after physics.Params
-	change        time.Duration // 0 for never
-}
-
-func newPhysicsPlant(c params.Car) *physicsPlant {
-	return &physicsPlant{
-		before: physicsParams(c, c.CarGrip),
-		after:  physicsParams(c, c.CarGripAfter),
-		change: num.Seconds(c.CarGripChangeTime),
+// newPlant returns the car that v describes, on ground of that grip.
+func newPlant(v params.Values, grip float64) plant {
+	if v.CarTyres == "pacejka" {
+		return &pacejka.Throttled{Body: pacejkaBody(v, grip), Motor: pacejkaMotor(v.Car), Lock: v.MaxSteering * v.CarSteeringGain, Trim: v.CarSteeringOffset}
 	}
+	p := physicsParams(v.Car, grip)
+	return &p
+}
+
+func pacejkaBody(v params.Values, grip float64) pacejka.Body {
+	return pacejka.Body{
+		Wheelbase: v.Wheelbase, FrontWeight: v.CarFrontWeight, Height: v.CarHeight, Inertia: v.CarInertia,
+		Front:    pacejka.NewTyre(v.CarFrontB, v.CarFrontC, grip*v.CarFrontD, v.CarFrontE),
+		Rear:     pacejka.NewTyre(v.CarRearB, v.CarRearC, grip*v.CarRearD, v.CarRearE),
+		ServoLag: v.CarServoLag, ServoRate: v.CarServoRate,
+	}
+}
+
+func pacejkaMotor(c params.Car) pacejka.Motor {
+	light := physics.AutoRally().Mass / c.CarMass
+	return pacejka.Motor{Drive: light * c.CarDrive, Brake: light * c.CarBrake, FrontBrake: light * c.CarFrontBrake, Drag: c.CarMotorDrag}
 }
 
 func physicsParams(c params.Car, grip float64) physics.Params {
@@ -37,19 +47,11 @@ func physicsParams(c params.Car, grip float64) physics.Params {
 	return p
 }
 
-func (p *physicsPlant) advance(s *physics.State, u vehicle.Command, elapsed time.Duration) {
-	if p.change > 0 && elapsed >= p.change {
-		p.after.Advance(s, u)
-	} else {
-		p.before.Advance(s, u)
-	}
-}
-
 const idealStep = 20 * time.Millisecond
 
 type networkPlant struct{ model *nnmodel.Model }
 
-func (p networkPlant) advance(s *physics.State, u vehicle.Command, _ time.Duration) {
+func (p networkPlant) Advance(s *physics.State, u vehicle.Command) {
 	if u == (vehicle.Command{}) && s.Speed() < 0.5 {
 		// A network knows no static friction, and would creep off a car that was left alone.
 		*s = physics.Rolling(vehicle.State{X: s.X, Y: s.Y, Yaw: s.Yaw})

@@ -34,6 +34,7 @@ type measurement struct {
 // sensors turns the true state into pose and IMU messages.
 type sensors struct {
 	worldTwist, zDown bool
+	noSideways        bool
 	noise             float64
 	random            *rand.Rand
 
@@ -48,6 +49,7 @@ func newSensors(v params.Values, step, now time.Duration) sensors {
 	s := sensors{
 		worldTwist: v.TwistFrame == "world",
 		zDown:      v.ImuMounting == "z_down",
+		noSideways: v.CarNoSideways,
 		noise:      v.CarNoise,
 		random:     rand.New(rand.NewPCG(uint64(v.Seed), noiseStream)),
 		posePeriod: num.Seconds(1 / v.CarPoseRate),
@@ -78,12 +80,19 @@ func (s *sensors) readPose(stamp time.Duration, t *physics.State) *msgs.Odometry
 	m.Pose.Pose.Position.Y = s.blur(t.Y, positionNoise)
 	m.Pose.Pose.Orientation = s.attitude(t.Roll, t.Yaw)
 	var velocity msgs.Vector3
-	if s.worldTwist {
+	switch {
+	case s.noSideways && s.worldTwist:
+		_, _, yaw := m.Pose.Pose.Orientation.Euler()
+		velocity.X, velocity.Y = vehicle.Rotate(s.blur(t.VX, velocityNoise), 0, yaw)
+	case s.noSideways:
+		velocity.X = s.blur(t.VX, velocityNoise)
+	case s.worldTwist:
 		velocity.X, velocity.Y = vehicle.Rotate(t.VX, t.VY, t.Yaw)
-	} else {
-		velocity = inBody(t.VX, t.VY, 0, t.Roll)
+		velocity = s.blurVector(velocity, velocityNoise)
+	default:
+		velocity = s.blurVector(inBody(t.VX, t.VY, 0, t.Roll), velocityNoise)
 	}
-	m.Twist.Twist.Linear = s.blurVector(velocity, velocityNoise)
+	m.Twist.Twist.Linear = velocity
 	m.Twist.Twist.Angular = s.blurVector(inBody(t.RollRate, 0, t.YawRate, t.Roll), gyroNoise)
 	return m
 }

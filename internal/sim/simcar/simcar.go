@@ -18,6 +18,8 @@ import (
 // Car is for one goroutine at a time.
 type Car struct {
 	plant     plant
+	after     plant         // takes over when the grip changes
+	change    time.Duration // when, from the start; 0 for never
 	step      time.Duration
 	state     physics.State
 	chassis   Chassis
@@ -30,7 +32,8 @@ type Car struct {
 
 // New returns the physics car, set up by the car.* parameters, at start at the time now.
 func New(v params.Values, start vehicle.State, now time.Duration) *Car {
-	c := newCar(newPhysicsPlant(v.Car), physics.Step, v, now)
+	c := newCar(newPlant(v, v.CarGrip), physics.Step, v, now)
+	c.after, c.change = newPlant(v, v.CarGripAfter), num.Seconds(v.CarGripChangeTime)
 	c.Place(start)
 	return c
 }
@@ -47,6 +50,7 @@ func NewIdeal(v params.Values, model *nnmodel.Model, start vehicle.State, now ti
 func newCar(p plant, step time.Duration, v params.Values, now time.Duration) *Car {
 	return &Car{
 		plant:     p,
+		after:     p,
 		step:      step,
 		chassis:   Chassis{NeedsRunstop: v.CarNeedsRunstop},
 		actuators: newDelayLine[vehicle.Command](int(num.Seconds(v.CarDelay).Round(step) / step)),
@@ -75,6 +79,9 @@ func (c *Car) State() vehicle.State { return c.state.State }
 // Applied returns what the chassis last sent to the actuators.
 func (c *Car) Applied() vehicle.Command { return c.chassis.Applied() }
 
+// ChangeGrip makes the grip car.grip_after from now on.
+func (c *Car) ChangeGrip() { c.plant = c.after }
+
 // Place puts the car in the state s at once.
 func (c *Car) Place(s vehicle.State) { c.state = physics.Rolling(s) }
 
@@ -92,7 +99,10 @@ func (c *Car) Advance(to time.Duration, sink event.Handler) {
 		if elapsed%ChassisPeriod == 0 {
 			event.Send(sink, event.ChassisState, c.now, c.chassis.Arbitrate(c.now))
 		}
-		c.plant.advance(&c.state, c.actuators.pass(c.chassis.Applied()), elapsed)
+		if c.change > 0 && elapsed >= c.change {
+			c.ChangeGrip()
+		}
+		c.plant.Advance(&c.state, c.actuators.pass(c.chassis.Applied()))
 		c.now += c.step
 		c.sensors.observe(c.now, &c.state, sink)
 	}

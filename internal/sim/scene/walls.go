@@ -1,0 +1,85 @@
+// Package scene is what a simulated car can hit or see.
+package scene
+
+import (
+	"math"
+	"sync"
+
+	"dmdmpc/internal/world/raster"
+	"dmdmpc/internal/world/track"
+	"dmdmpc/pkg/costmap"
+)
+
+// Walls is the distance to a map's cells above the boundary's value, and to its edge.
+type Walls struct {
+	source        *costmap.Map
+	x0, y0, scale float64 // the corner, and cells per metre
+	width, height int
+	cells         []float32 // m from each cell's centre to the nearest wall's face; negative in a wall
+}
+
+// latest spares a series of runs on one map from measuring it each time.
+var latest struct {
+	sync.Mutex
+	walls *Walls
+}
+
+// WallsOf measures a map.
+func WallsOf(m *costmap.Map) *Walls {
+	latest.Lock()
+	defer latest.Unlock()
+	if latest.walls == nil || latest.walls.source != m {
+		latest.walls = measure(m)
+	}
+	return latest.walls
+}
+
+func measure(m *costmap.Map) *Walls {
+	w := &Walls{source: m, scale: m.PixelsPerMeter()}
+	w.x0, _, w.y0, _ = m.Bounds()
+	w.width, w.height = m.Size()
+	road := raster.NewMask(w.width, w.height)
+	for i, cost := range m.Cells() {
+		road.Set[i] = cost <= track.Boundary
+	}
+	w.cells = road.Clearances()
+	for i, d := range w.cells {
+		w.cells[i] = (d - 0.5) / float32(w.scale)
+	}
+	return w
+}
+
+// cell is a wall's value beyond the edge.
+func (w *Walls) cell(column, row int) float64 {
+	if uint(column) >= uint(w.width) || uint(row) >= uint(w.height) {
+		return -0.5 / w.scale
+	}
+	return float64(w.cells[row*w.width+column])
+}
+
+// Distance returns how far a point is from the nearest wall in m, and 0 in one.
+func (w *Walls) Distance(x, y float64) float64 {
+	x, y = (x-w.x0)*w.scale, (y-w.y0)*w.scale
+	if !(x >= 0 && y >= 0) || w.cell(int(x), int(y)) < 0 {
+		return 0
+	}
+	left, below := math.Floor(x-0.5), math.Floor(y-0.5)
+	i, j, u, v := int(left), int(below), x-0.5-left, y-0.5-below
+	return max((1-v)*((1-u)*w.cell(i, j)+u*w.cell(i+1, j))+v*((1-u)*w.cell(i, j+1)+u*w.cell(i+1, j+1)), 1e-6)
+}
+
+// Clearance returns the least distance from a box's outline to a wall in m, and 0 if they touch.
+func (w *Walls) Clearance(b Box) float64 {
+	least, corners := math.Inf(1), b.corners()
+	fine := min(0.5/w.scale, 0.02) // m
+	for i, from := range corners {
+		to := corners[(i+1)%len(corners)]
+		length := math.Hypot(to.X-from.X, to.Y-from.Y)
+		for along := 0.0; along < length; {
+			d := w.Distance(from.X+(to.X-from.X)*along/length, from.Y+(to.Y-from.Y)*along/length)
+			least = min(least, d)
+			along += max(fine, d-least-1/w.scale, least/4) // nothing nearer lies within this
+		}
+	}
+	return least
+}

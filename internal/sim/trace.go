@@ -1,0 +1,87 @@
+package sim
+
+import (
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"os"
+	"reflect"
+	"strconv"
+	"time"
+)
+
+// Trace writes a CSV file with a row for each tick.
+type Trace struct {
+	file       *os.File
+	csv        *csv.Writer
+	names, row []string // names only while the first row is made
+	headed     bool
+}
+
+// CreateTrace starts a trace at path.
+func CreateTrace(path string) (*Trace, error) {
+	file, err := os.Create(path)
+	if err != nil {
+		return nil, err
+	}
+	return &Trace{file: file, csv: csv.NewWriter(file)}, nil
+}
+
+// Add writes a tick. Close reports any error.
+func (t *Trace) Add(k *Tick) {
+	t.row = t.row[:0]
+	t.add("time", reflect.ValueOf(k.Now-epoch))
+	t.add("lap", reflect.ValueOf(k.Progress))
+	t.add("clearance", reflect.ValueOf(k.Clearance))
+	t.add("true", reflect.ValueOf(k.Car))
+	t.add("estimate", reflect.ValueOf(k.Status.State))
+	t.add("command", reflect.ValueOf(k.Command))
+	t.add("publish", reflect.ValueOf(k.Publish))
+	t.cell("mode", k.Status.Mode.String())
+	t.cell("fault", k.Status.Fault.String())
+	t.add("learned", reflect.ValueOf(k.Status.Learned))
+	if !t.headed {
+		_ = t.csv.Write(t.names)
+		t.headed = true
+	}
+	_ = t.csv.Write(t.row)
+}
+
+// add gives each number in v a column. Durations are in seconds.
+func (t *Trace) add(name string, v reflect.Value) {
+	switch {
+	case v.Type() == reflect.TypeFor[time.Duration]():
+		t.cell(name, strconv.FormatFloat(time.Duration(v.Int()).Seconds(), 'f', -1, 64))
+	case v.CanFloat():
+		t.cell(name, strconv.FormatFloat(v.Float(), 'g', 7, 64))
+	case v.CanInt():
+		t.cell(name, strconv.FormatInt(v.Int(), 10))
+	case v.CanUint():
+		t.cell(name, strconv.FormatUint(v.Uint(), 10))
+	case v.Kind() == reflect.Bool && v.Bool():
+		t.cell(name, "1")
+	case v.Kind() == reflect.Bool:
+		t.cell(name, "0")
+	case v.Kind() == reflect.Array:
+		for i := range v.Len() {
+			t.add(fmt.Sprint(name, "_", i), v.Index(i))
+		}
+	case v.Kind() == reflect.Struct:
+		for field, value := range v.Fields() {
+			t.add(name+"_"+field.Name, value)
+		}
+	}
+}
+
+func (t *Trace) cell(name, text string) {
+	if !t.headed {
+		t.names = append(t.names, name)
+	}
+	t.row = append(t.row, text)
+}
+
+// Close finishes the file.
+func (t *Trace) Close() error {
+	t.csv.Flush()
+	return errors.Join(t.csv.Error(), t.file.Close())
+}
