@@ -3,6 +3,7 @@ package sim
 import (
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/sim/simcar"
+	"dmdmpc/internal/world/line"
 	"dmdmpc/internal/world/track"
 )
 
@@ -18,6 +19,7 @@ type Pace struct {
 // NewPace judges a drive of the physics car that v describes.
 func NewPace(v params.Values, t *track.Track, r Result) Pace {
 	p := Pace{Limits: simcar.MeasureLimits(v, max(v.TargetSpeed, 0.1))}
+	p.PointMassLap = pointMassLap(v, t, p.Limits)
 	if len(r.Laps) < 4 || p.PointMassLap == 0 {
 		return p
 	}
@@ -26,4 +28,12 @@ func NewPace(v params.Values, t *track.Track, r Result) Pace {
 		p.FifthLapRatio = r.Laps[3] / p.PointMassLap
 	}
 	return p
+}
+
+func pointMassLap(v params.Values, t *track.Track, l simcar.Limits) float64 {
+	if min(l.Lateral, l.Braking, l.Drive, l.TopSpeed) <= 0 {
+		return 0
+	}
+	car := line.Car{Length: v.Length, Width: v.Width, Wheelbase: v.Wheelbase, MaxSteering: v.MaxSteering}
+	return line.New(t, line.Clearance(t.Map), car, 0).LapTime(line.Limits(l))
 }

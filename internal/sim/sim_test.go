@@ -34,7 +34,7 @@ func ring(t *testing.T) *track.Track {
 
 // The out-lap is slow and leaves the track twice; the timed laps are at 5 m/s.
 func TestScoreOnACircle(t *testing.T) {
-	score, angle := NewScore(ring(t)), 0.0
+	score, angle := NewScore(ring(t), params.Defaults().Vehicle), 0.0
 	for tick := 0; angle < 6*math.Pi+0.1; tick++ {
 		speed, r, steering := 5.0, float64(radius), 0.05*float64(1-tick%2*2)
 		if angle < 2*math.Pi-0.1 {
@@ -43,7 +43,7 @@ func TestScoreOnACircle(t *testing.T) {
 		if math.Abs(angle-1) < 0.2 || math.Abs(angle-3) < 0.2 {
 			r += 2
 		}
-		score.Observe(time.Duration(tick)*pilot.Period, vehicle.State{X: r * math.Cos(angle), Y: r * math.Sin(angle), VX: speed}, steering)
+		score.Observe(time.Duration(tick)*pilot.Period, vehicle.State{X: r * math.Cos(angle), Y: r * math.Sin(angle), VX: speed}, vehicle.Command{Steering: steering})
 		angle += speed / radius * pilot.Period.Seconds()
 	}
 	got := score.Result()

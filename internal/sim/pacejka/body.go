@@ -6,6 +6,7 @@ package pacejka
 import (
 	"math"
 
+	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/sim/physics"
 )
@@ -42,7 +43,7 @@ func (b *Body) loads(s *physics.State) (front, rear float64) {
 
 // move takes one step, with the servo asked for an angle and each axle for a push.
 func (b *Body) move(s *physics.State, angle, frontPush, rearPush float64) {
-	s.SteerAngle += dt * clamp((angle-s.SteerAngle)/max(b.ServoLag+dt/2, dt), b.ServoRate)
+	s.SteerAngle += dt * num.Limit((angle-s.SteerAngle)/max(b.ServoLag+dt/2, dt), b.ServoRate)
 	sin, cos := math.Sincos(s.SteerAngle)
 	rearArm := b.FrontWeight * b.Wheelbase
 	frontArm, ahead := b.Wheelbase-rearArm, rearArm-b.Wheelbase/2
@@ -66,11 +67,11 @@ func (b *Body) move(s *physics.State, angle, frontPush, rearPush float64) {
 	m11, m12 := 1+frontDamping*ff*cos*cos, frontDamping*fr*cos
 	m21, m22 := rearDamping*fr*cos, 1+rearDamping*rr
 	inverse := 1 / (m11*m22 - m12*m21)
-	frontSide := clamp((m22*frontFree-m12*rearFree)*inverse, b.Front.peak*frontLoad)
-	rearY := clamp((m11*rearFree-m21*frontFree)*inverse, b.Rear.peak*rearLoad)
+	frontSide := num.Limit((m22*frontFree-m12*rearFree)*inverse, b.Front.peak*frontLoad)
+	rearY := num.Limit((m11*rearFree-m21*frontFree)*inverse, b.Rear.peak*rearLoad)
 	frontY := cos*frontSide + sin*frontPush
 
-	drag := rollingDrag*clamp(s.VX/stiction, 1) + airDrag*s.VX*math.Abs(s.VX)
+	drag := rollingDrag*num.Limit(s.VX/stiction, 1) + airDrag*s.VX*math.Abs(s.VX)
 	s.AX, s.AY = cos*frontPush-sin*frontSide+rearPush-drag, frontY+rearY
 	s.YawRate += dt * agility * (frontArm*frontY - rearArm*rearY)
 	s.VX, vy = vehicle.Rotate(s.VX+dt*s.AX, vy+dt*s.AY, -dt*s.YawRate)

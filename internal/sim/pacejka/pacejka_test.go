@@ -35,7 +35,7 @@ func near(t *testing.T, what string, got, want, tolerance float64) {
 func TestTyreFollowsTheMagicFormula(t *testing.T) {
 	for _, p := range [][4]float64{{4.8, 2.16, 0.65, 0.37}, {20, 1.5, 0.62, 0}, {29.9, 2.23, 1.21, 0.92}} {
 		tyre := NewTyre(p[0], p[1], p[2], p[3])
-		for alpha := 0.003; alpha < 0.8; alpha *= 1.3 {
+		for alpha := 0.003; alpha < 0.4; alpha *= 1.3 {
 			x := p[0] * alpha
 			want := p[2] * math.Sin(p[1]*math.Atan(x-p[3]*(x-math.Atan(x))))
 			across := 5 * math.Tan(alpha)

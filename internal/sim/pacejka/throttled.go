@@ -1,6 +1,7 @@
 package pacejka
 
 import (
+	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/sim/physics"
 )
@@ -29,7 +30,7 @@ type Throttled struct {
 func (c *Throttled) Advance(s *physics.State, u vehicle.Command) {
 	push := c.Drive * u.Throttle * (1 - max(s.VX, 0)/freeSpeed)
 	if u.Throttle < 0 {
-		push = c.Brake * u.Throttle * clamp((s.VX-reverseSpeed*u.Throttle)/reverseBand, 1)
+		push = c.Brake * u.Throttle * num.Limit((s.VX-reverseSpeed*u.Throttle)/reverseBand, 1)
 	}
-	c.move(s, -c.Lock*(u.Steering+c.Trim), -c.FrontBrake*u.FrontBrake*clamp(s.VX/stiction, 1), push-c.Drag*s.VX)
+	c.move(s, -c.Lock*(u.Steering+c.Trim), -c.FrontBrake*u.FrontBrake*num.Limit(s.VX/stiction, 1), push-c.Drag*s.VX)
 }

@@ -1,6 +1,10 @@
 package pacejka
 
-import "math"
+import (
+	"math"
+
+	"dmdmpc/internal/base/num"
+)
 
 const (
 	tableSize = 1024
@@ -43,8 +47,6 @@ func (t Tyre) damping(along, across float64) float64 {
 func (t Tyre) share(wanted, load float64) (push, left float64) {
 	const spinning = 0.95 // of the peak: what a locked or spinning wheel delivers
 	limit := t.peak * load
-	used := clamp(wanted/limit, spinning)
+	used := num.Limit(wanted/limit, spinning)
 	return used * limit, load * math.Sqrt(1-used*used)
 }
-
-func clamp(x, limit float64) float64 { return min(max(x, -limit), limit) }
