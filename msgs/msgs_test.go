@@ -44,7 +44,7 @@ func TestSteadyStateAllocatesNothing(t *testing.T) {
 		var buffer []byte
 		allocs := testing.AllocsPerRun(10, func() {
 			buffer = msgs.Append(buffer[:0], m)
-			must.Get(0, msgs.Decode(buffer, m))
+			must.Do(msgs.Decode(buffer, m))
 		})
 		if allocs != 0 {
 			t.Errorf("%s: %v allocations", m.TypeName(), allocs)

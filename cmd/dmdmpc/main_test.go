@@ -57,6 +57,19 @@ func expectRefusal(t *testing.T, line, want string) {
 	}
 }
 
+func TestTheEnvironmentSetsParameters(t *testing.T) {
+	t.Setenv("DMDMPC_TRACK_RESOLUTION", "4")
+	fromVariable, stderr, err := tool(t, "map builtin:oval --json")
+	if err != nil || !strings.Contains(stderr, "track_resolution is 4, from DMDMPC_TRACK_RESOLUTION") || !json.Valid([]byte(fromVariable)) {
+		t.Fatalf("%v\n%s%s", err, fromVariable, stderr)
+	}
+	if fromLine, _, _ := tool(t, "map builtin:oval --json --set track_resolution=5"); fromLine == fromVariable {
+		t.Error("--set lost to the variable")
+	}
+	t.Setenv("DMDMPC_COSTMPA", "builtin")
+	expectRefusal(t, "map builtin:oval", "the nearest is DMDMPC_COSTMAP")
+}
+
 func TestSimulateRecordAndReplay(t *testing.T) {
 	if testing.Short() {
 		t.Skip("drives laps")

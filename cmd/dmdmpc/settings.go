@@ -2,28 +2,36 @@ package main
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"strings"
+	"sync"
 
 	"github.com/spf13/cobra"
 
 	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/base/sources"
 )
 
 // settings holds --config and --set in the order given, because later ones win.
 type settings struct {
-	steps []func(*params.Values) error
+	cmd   *cobra.Command
+	line  []sources.Setting
 	files []string // of --config
 	node  string
+	told  sync.Once // replay applies the settings many times
 }
 
 // addSettings gives a command --config, --set and --node.
 func addSettings(cmd *cobra.Command) *settings {
-	s := &settings{node: params.Offline}
+	s := &settings{cmd: cmd, node: params.Offline}
 	flags := cmd.Flags()
 	flags.Func("config", "read parameters from a ROS 2 parameter `FILE` (repeatable)", func(file string) error {
+		if file == "" {
+			return errors.New("the path is empty")
+		}
 		s.files = append(s.files, file)
-		s.steps = append(s.steps, func(v *params.Values) error { return v.LoadFile(file, s.node) })
+		s.line = append(s.line, sources.Setting{File: file})
 		return nil
 	})
 	flags.Func("set", "set a parameter, as `NAME=VALUE` (repeatable; see dmdmpc help parameters)", func(pair string) error {
@@ -32,7 +40,7 @@ func addSettings(cmd *cobra.Command) *settings {
 			return fmt.Errorf("write it as %s=VALUE", pair)
 		}
 		name = strings.TrimSpace(strings.TrimSuffix(name, ":")) // ROS's name:=value
-		s.steps = append(s.steps, func(v *params.Values) error { return v.Set(name, text) })
+		s.line = append(s.line, sources.Setting{Name: name, Text: text})
 		return nil
 	})
 	flags.StringVar(&s.node, "node", s.node, "read --config as the node of this full `NAME` would, if it has sections for several cars")
@@ -48,12 +56,16 @@ func (s *settings) values() (params.Values, error) {
 	return v, err
 }
 
-// apply lays the settings over v and validates the result.
+// apply lays the settings and the environment over v, and validates the result.
 func (s *settings) apply(v *params.Values) error {
-	for _, step := range s.steps {
-		if err := step(v); err != nil {
-			return err
+	notes, err := sources.Apply(v, s.node, s.line)
+	s.told.Do(func() {
+		for _, text := range notes.Sources {
+			fmt.Fprintln(s.cmd.ErrOrStderr(), printable(text))
 		}
-	}
-	return v.Validate()
+		for _, text := range notes.Warnings {
+			fmt.Fprintln(s.cmd.ErrOrStderr(), "warning:", printable(text))
+		}
+	})
+	return err
 }

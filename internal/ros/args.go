@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/base/sources"
 )
 
 // Args is a command line, taken apart as rcl does it.
@@ -16,6 +17,7 @@ type Args struct {
 	name, namespace string
 	remaps          []assignment
 	settings        []setting
+	notes           sources.Notes // of the last call of Values
 	levels          []assignment
 	enclave         string
 	noRosout        bool
@@ -177,20 +179,17 @@ func (a *Args) Files() (paths []string) {
 	return paths
 }
 
-// Values applies the parameter files and single parameters to the defaults, in
-// the order given. Each call reads the files again.
+// Values applies the parameter files, the environment and the single parameters
+// to the defaults. Each call reads the files again.
 func (a *Args) Values() (params.Values, error) {
-	v := params.Defaults()
+	var line []sources.Setting
 	for _, s := range a.settings {
-		var err error
-		if s.file != "" {
-			err = v.LoadFile(s.file, a.FullName())
-		} else if s.appliesTo(a.name) {
-			err = v.Set(s.from, s.to)
-		}
-		if err != nil {
-			return v, err
+		if s.appliesTo(a.name) {
+			line = append(line, sources.Setting{File: s.file, Name: s.from, Text: s.to})
 		}
 	}
-	return v, v.Validate()
+	v := params.Defaults()
+	var err error
+	a.notes, err = sources.Apply(&v, a.FullName(), line)
+	return v, err
 }

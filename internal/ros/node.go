@@ -64,6 +64,12 @@ func NewNode(args *Args, console io.Writer) (*Node, error) {
 		qos := QoS{Reliable: true, Latched: true, Depth: 1000, Lifespan: 10 * time.Second}
 		n.Log.rosout = n.Publisher("/rosout", "rcl_interfaces/msg/Log", qos).Writer
 	}
+	for _, text := range args.notes.Sources {
+		n.Log.Infof("%s", text)
+	}
+	for _, text := range args.notes.Warnings {
+		n.Log.Warnf("%s", text)
+	}
 	return n, nil
 }
 

@@ -31,8 +31,9 @@ func TestMain(m *testing.M) {
 		os.Exit(m.Run())
 	}
 	args := must.Get(ros.ParseArgs(os.Args[1:], "probe"))
+	v := must.Get(args.Values())
 	n := must.Get(ros.NewNode(args, os.Stderr))
-	n.ServeParameters(must.Get(args.Values()), func(p params.Param) bool {
+	n.ServeParameters(v, func(p params.Param) bool {
 		return slices.Contains([]string{"samples", "lambda", "target_speed", "kernel", "car.grip"}, p.Name)
 	}, func(v params.Values) error {
 		if v.Lambda == 13 {
@@ -41,7 +42,7 @@ func TestMain(m *testing.M) {
 		n.Log.Infof("applied %v %v", v.Lambda, v.TargetSpeed)
 		return nil
 	})
-	must.Get(0, n.Start())
+	must.Do(n.Start())
 	n.Log.Warnf("started")
 	time.Sleep(time.Hour)
 }
@@ -120,7 +121,7 @@ func TestSettingParameters(t *testing.T) {
 	}
 	var event plumbing.ParameterEvent
 	for event.Changed == nil {
-		must.Get(0, plumbing.Decode(ddstest.Next(t, events).Data, &event))
+		must.Do(plumbing.Decode(ddstest.Next(t, events).Data, &event))
 	}
 	if event.Node != "/ns/probe" || !reflect.DeepEqual(event.Changed, plumbing.Parameters{double("lambda", 3)}) {
 		t.Errorf("event = %+v", event)
@@ -137,7 +138,7 @@ func TestSettingParameters(t *testing.T) {
 func TestReloadIsAllOrNothing(t *testing.T) {
 	file := filepath.Join(t.TempDir(), "p.yaml")
 	save := func(text string) {
-		must.Get(0, os.WriteFile(file, []byte("/**:\n  ros__parameters: {"+text+"}\n"), 0o600))
+		must.Do(os.WriteFile(file, []byte("/**:\n  ros__parameters: {"+text+"}\n"), 0o600))
 	}
 	save("lambda: 1.0")
 	p := startProbe(t, nil, "--params-file", file, "-p", "target_speed:=2")
@@ -158,6 +159,18 @@ func TestReloadIsAllOrNothing(t *testing.T) {
 	}
 }
 
+func TestReloadKeepsTheEnvironmentBetweenFilesAndTheCommandLine(t *testing.T) {
+	file := filepath.Join(t.TempDir(), "p.yaml")
+	must.Do(os.WriteFile(file, []byte("lambda: 1\n"), 0o600))
+	p := startProbe(t, []string{"DMDMPC_LAMBDA=7", "DMDMPC_TARGET_SPEED=8"}, "--params-file", file, "-p", "target_speed:=2")
+	p.Expect("lambda is 7, from DMDMPC_LAMBDA")
+	must.Do(os.WriteFile(file, []byte("lambda: 6\ntarget_speed: 9\n"), 0o600))
+	p.expect("set_parameters_atomically", "SetParametersAtomically",
+		&plumbing.Parameters{double("target_speed", 1), double("lambda", 4)}, &plumbing.Result{Successful: true})
+	rostest.Call(t, p.peer, "/ns/probe/reload_parameters", "std_srvs/srv/Trigger", &plumbing.Empty{}, &plumbing.Result{})
+	p.Expect("applied 7 2\n")
+}
+
 // The captured client asks for "speed", which the probe lacks, so the replies share only their identity.
 func TestCapturedRequestsAreAnswered(t *testing.T) {
 	capture := must.Get(os.ReadFile(shareddata.Path(t, "ros2/wire/cyclone_services.jsonl")))
@@ -166,7 +179,7 @@ func TestCapturedRequestsAreAnswered(t *testing.T) {
 	answered := 0
 	for line := range bytes.Lines(capture) {
 		var sample struct{ Topic, Payload string }
-		must.Get(0, json.Unmarshal(line, &sample))
+		must.Do(json.Unmarshal(line, &sample))
 		verb, ok := strings.CutSuffix(strings.TrimPrefix(sample.Topic, "rq/ns/probe/"), "_parametersRequest")
 		if !ok {
 			continue
@@ -190,7 +203,7 @@ func TestGraphFollowsTheDistribution(t *testing.T) {
 			rosout := p.peer.Reader(ros.Topic("/rosout", "rcl_interfaces/msg/Log"), dds.QoS{Reliable: true, Latched: true, Depth: 10})
 			logged := ddstest.Next(t, rosout)
 			var log plumbing.Log
-			if must.Get(0, plumbing.Decode(logged.Data, &log)); log.Name != "ns.probe" {
+			if must.Do(plumbing.Decode(logged.Data, &log)); log.Name != "ns.probe" {
 				t.Errorf("/rosout has %+v", log)
 			}
 			if size == 0 {
@@ -200,7 +213,7 @@ func TestGraphFollowsTheDistribution(t *testing.T) {
 				return
 			}
 			graph := plumbing.Participant{GidSize: size}
-			must.Get(0, plumbing.Decode(ddstest.Next(t, p.peer.Reader(topic, ros.Latched)).Data, &graph))
+			must.Do(plumbing.Decode(ddstest.Next(t, p.peer.Reader(topic, ros.Latched)).Data, &graph))
 			writer, _ := rosout.Sender(logged)
 			n := graph.Nodes[0]
 			if n.Namespace != "/ns" || n.Name != "probe" || len(n.Readers) != 8 || len(n.Writers) != 9 ||
@@ -233,7 +246,7 @@ func TestInboxKeepsTheOrderOfArrivalAndDropsMalformedMessages(t *testing.T) {
 		inbox.Subscribe(name, &m, nil, func(time.Duration) { got += fmt.Sprint(name, m.Data) })
 		to = append(to, n.Publisher(name, m.TypeName(), ros.Reliable))
 	}
-	must.Get(0, n.Start())
+	must.Do(n.Start())
 	for i, topic := range []int{1, 0, 0, 1, 0} {
 		to[topic].Publish(&msgs.Float64{Data: float64(i)})
 		ddstest.Write(t, to[1].Writer, []byte{0, 1, 0, 0, 9})

@@ -20,6 +20,8 @@ ROS arguments, after --ros-args:
   -r FROM:=TO          remap a topic or a service, __node or __ns
   --log-level LEVEL    debug, info, warn, error or fatal
 
+A variable such as DMDMPC_TARGET_SPEED beats the files, and loses to -p.
+
 Parameters:
 `
 

@@ -133,7 +133,7 @@ func (s section) isOurs() bool {
 		if e.name == "use_sim_time" { // every node has it
 			continue
 		}
-		if _, edits := nearest(e.name); edits <= min(typo, len(e.name)/3) {
+		if _, edits := Nearest(e.name); edits <= min(typo, len(e.name)/3) {
 			votes++
 		} else {
 			votes--

@@ -93,12 +93,12 @@ func Lookup(name string) (Param, error) {
 			return p, nil
 		}
 	}
-	suggestion, _ := nearest(name)
+	suggestion, _ := Nearest(name)
 	return Param{}, fmt.Errorf("unknown parameter %q; the nearest is %q", name, suggestion)
 }
 
-// nearest returns the known name most like name, and how many edits away it is.
-func nearest(name string) (best string, edits int) {
+// Nearest returns the known name most like name, and how many edits away it is.
+func Nearest(name string) (best string, edits int) {
 	const longest = 100 // bounds the quadratic comparison
 	name = strings.ToLower(name[:min(len(name), longest)])
 	edits = math.MaxInt

@@ -48,9 +48,9 @@ func play(role string) {
 		case !ok || w.ReaderCount() == 0:
 			waiter.Wait(time.Hour)
 		case role == "echo":
-			must.Get(0, w.Write(s.Data))
+			must.Do(w.Write(s.Data))
 		default:
-			must.Get(0, last.Write(sample("live"), sample("last")))
+			must.Do(last.Write(sample("live"), sample("last")))
 			go crashes[role]()
 		}
 	}
@@ -59,7 +59,7 @@ func play(role string) {
 var crashes = map[string]func(){
 	"panic":       func() { panic("on purpose") },
 	"fatal error": func() { new(sync.Mutex).Unlock() },
-	"SIGQUIT":     func() { must.Get(0, syscall.Kill(os.Getpid(), syscall.SIGQUIT)) },
+	"SIGQUIT":     func() { must.Do(syscall.Kill(os.Getpid(), syscall.SIGQUIT)) },
 	"stack overflow": func() {
 		debug.SetMaxStack(1 << 16)
 		var recurse func() int

@@ -14,9 +14,9 @@ import (
 func privilegedCopy(t *testing.T) string {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), "privileged")
-	must.Get(0, os.WriteFile(path, must.Get(os.ReadFile(must.Get(os.Executable()))), 0o700))
+	must.Do(os.WriteFile(path, must.Get(os.ReadFile(must.Get(os.Executable()))), 0o700))
 	var disk unix.Statfs_t
-	must.Get(0, unix.Statfs(path, &disk))
+	must.Do(unix.Statfs(path, &disk))
 	if disk.Flags&unix.ST_NOSUID != 0 || must.Get(unix.PrctlRetInt(unix.PR_GET_NO_NEW_PRIVS, 0, 0, 0, 0)) != 0 {
 		t.Skip("programs gain no privileges here")
 	}
@@ -25,7 +25,7 @@ func privilegedCopy(t *testing.T) string {
 	}
 	for _, group := range append(must.Get(os.Getgroups()), 65534) { // root may choose any
 		if group != os.Getgid() && os.Chown(path, -1, group) == nil {
-			must.Get(0, os.Chmod(path, 0o710|os.ModeSetgid))
+			must.Do(os.Chmod(path, 0o710|os.ModeSetgid))
 			return path
 		}
 	}

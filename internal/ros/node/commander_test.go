@@ -30,8 +30,8 @@ func TestOnlyBrakingFollowsASignal(t *testing.T) {
 	car.Subscribe(CommandTopic("mppi_controller"), &got, nil, func(time.Duration) { throttles = append(throttles, got.Throttle) })
 	var c commander
 	c.connect(n, chassis.New(new(params.Defaults())), &clock{})
-	must.Get(0, c.arm())
-	defer func() { must.Get(0, c.writer.Write(nil, nil)) }() // the writer is about to go
+	must.Do(c.arm())
+	defer func() { must.Do(c.writer.Write(nil, nil)) }() // the writer is about to go
 	tick := func(mode status.Mode, throttle float64) {
 		c.send(0, &pilot.Snapshot{Publish: true, Command: vehicle.Command{Throttle: throttle}, Status: status.Status{Mode: mode}})
 	}

@@ -38,7 +38,7 @@ func TestSignalsAtRandomMoments(t *testing.T) {
 			for !isStop(c) {
 				r.advance()
 				s := ddstest.Next(t, r.commands)
-				must.Get(0, msgs.Decode(s.Data, &c))
+				must.Do(msgs.Decode(s.Data, &c))
 				if r.car.Command(&c); isStop(c) {
 					delays.add(s.Arrived - time.Duration(sentAt.Load()))
 				}

@@ -113,7 +113,7 @@ func record(d pilot.Driver, s flight.Setup, log *ros.Logger) (_ pilot.Driver, fi
 var errStuck = errors.New("the control thread is stuck in a tick")
 
 func drive(ctx context.Context, n *ros.Node, l *loop, m *monitor, v params.Values) error {
-	n.ServeParameters(v, func(p params.Param) bool { return p.Group != "Car" }, l.tune)
+	n.ServeParameters(v, func(p params.Param) bool { return p.Group != "Car" && p.Group != "Cartpole" }, l.tune)
 	n.Trigger("~/resume", l.resume)
 	if err := errors.Join(l.commander.arm(), n.Start()); err != nil {
 		close(l.ended) // for any request that is waiting

@@ -81,13 +81,13 @@ func TestPlanAndCostmapArePublished(t *testing.T) {
 	plans := r.subscribe("/dmdmpc/plan", &plan, ros.Reliable)
 	r.trigger("reload_parameters")
 	r.drive(ticksPerPlan - 1)
-	must.Get(0, msgs.Decode(ddstest.Next(t, plans).Data, &plan))
+	must.Do(msgs.Decode(ddstest.Next(t, plans).Data, &plan))
 	car, first := r.car.State(), plan.Poses[0].Pose.Position
 	if len(plan.Poses) != 41 || plan.Header.FrameID != "odom" || math.Hypot(first.X-car.X, first.Y-car.Y) > 0.1 {
 		t.Errorf("the plan has %d poses from %+v in %q, and the car is at %+v", len(plan.Poses), first, plan.Header.FrameID, car)
 	}
 
-	must.Get(0, msgs.Decode(ddstest.Next(t, r.subscribe("/dmdmpc/costmap", &grid, ros.Latched)).Data, &grid))
+	must.Do(msgs.Decode(ddstest.Next(t, r.subscribe("/dmdmpc/costmap", &grid, ros.Latched)).Data, &grid))
 	m, size, corner := oval().Map, float64(grid.Info.Resolution), grid.Info.Origin.Position
 	for i, cell := range grid.Data {
 		column, row := float64(i%int(grid.Info.Width)), float64(i/int(grid.Info.Width))
@@ -157,10 +157,10 @@ func TestBlockedOrClosedConsoleHoldsNothingUp(t *testing.T) {
 	t.Parallel()
 	for _, closed := range []bool{false, true} {
 		reading, console, err := os.Pipe()
-		must.Get(0, err)
+		must.Do(err)
 		must.Get(console.Write(make([]byte, must.Get(unix.FcntlInt(console.Fd(), unix.F_SETPIPE_SZ, 1)))))
 		if closed {
-			must.Get(0, reading.Close())
+			must.Do(reading.Close())
 		}
 		r := newRig(t, "", func(cmd *exec.Cmd) { cmd.Stderr = console })
 		changes := make(plumbing.Parameters, 600) // a line each, which overflows the log's queue
@@ -200,7 +200,7 @@ func TestSteadyStateMakesNoGarbage(t *testing.T) {
 func TestRealtimeOptionsApplyToEveryThreadOrWarn(t *testing.T) {
 	t.Parallel()
 	var allowed unix.CPUSet
-	must.Get(0, unix.SchedGetaffinity(0, &allowed))
+	must.Do(unix.SchedGetaffinity(0, &allowed))
 	cpu := 0
 	for !allowed.IsSet(cpu) {
 		cpu++
@@ -212,7 +212,7 @@ func TestRealtimeOptionsApplyToEveryThreadOrWarn(t *testing.T) {
 	for _, thread := range must.Get(os.ReadDir(fmt.Sprintf("/proc/%d/task", node.Process.Pid))) {
 		var id int
 		must.Get(fmt.Sscan(thread.Name(), &id))
-		must.Get(0, unix.SchedGetaffinity(id, &allowed))
+		must.Do(unix.SchedGetaffinity(id, &allowed))
 		priority := must.Get(unix.SchedGetAttr(id, 0)).Priority
 		if allowed.Count() != 1 || (priority == 3) == r.printed("realtime_priority is not in effect")() {
 			t.Errorf("thread %d has %d CPUs and priority %d", id, allowed.Count(), priority)
@@ -224,7 +224,7 @@ func TestRealtimeOptionsApplyToEveryThreadOrWarn(t *testing.T) {
 func TestCommandLine(t *testing.T) {
 	t.Parallel()
 	notModel := filepath.Join(t.TempDir(), "net.npz")
-	must.Get(0, os.WriteFile(notModel, []byte("text"), 0o600))
+	must.Do(os.WriteFile(notModel, []byte("text"), 0o600))
 	domain := ddstest.NewDomain(t)
 	for _, tt := range []struct {
 		args string

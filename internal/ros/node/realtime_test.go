@@ -16,30 +16,30 @@ import (
 // Under a limit that is enough at the start, locking succeeds, and a later allocation is fatal.
 func TestMemoryIsLockedOnlyWhereNoLimitBinds(t *testing.T) {
 	var was unix.Rlimit
-	must.Get(0, unix.Getrlimit(unix.RLIMIT_MEMLOCK, &was))
+	must.Do(unix.Getrlimit(unix.RLIMIT_MEMLOCK, &was))
 	limit := unix.Rlimit{Cur: min(was.Max, 1<<46), Max: min(was.Max, 1<<46)}
-	must.Get(0, unix.Setrlimit(unix.RLIMIT_MEMLOCK, &limit))
+	must.Do(unix.Setrlimit(unix.RLIMIT_MEMLOCK, &limit))
 	defer func() { _ = unix.Setrlimit(unix.RLIMIT_MEMLOCK, &was) }() // only root can raise it again
 	try := func() (warnings string, locked bool) {
-		defer func() { must.Get(0, unix.Munlockall()) }()
+		defer func() { must.Do(unix.Munlockall()) }()
 		warnings = strings.Join(applyRealtime(params.Node{LockMemory: true}), "\n")
 		return warnings, !regexp.MustCompile(`VmLck:\s+0 kB`).Match(must.Get(os.ReadFile("/proc/self/status")))
 	}
 
 	runtime.LockOSThread() // capabilities are the thread's, and it ends with the test
 	header, caps := unix.CapUserHeader{Version: unix.LINUX_CAPABILITY_VERSION_3}, [2]unix.CapUserData{}
-	must.Get(0, unix.Capget(&header, &caps[0]))
+	must.Do(unix.Capget(&header, &caps[0]))
 	privileged := unix.Mlockall(unix.MCL_CURRENT|unix.MCL_ONFAULT) == nil && limit.Max < 1<<28 // far less than Go reserves
 	if warnings, locked := try(); privileged && (!locked || warnings != "") {
 		t.Errorf("with CAP_IPC_LOCK: locked %v, warnings %q", locked, warnings)
 	}
 	caps[0].Effective &^= 1 << unix.CAP_IPC_LOCK
-	must.Get(0, unix.Capset(&header, &caps[0]))
+	must.Do(unix.Capset(&header, &caps[0]))
 	if warnings, locked := try(); locked || !strings.Contains(warnings, "memlock is limited to") {
 		t.Errorf("under a limit of %d bytes: locked %v, warnings %q", limit.Max, locked, warnings)
 	}
 	var after unix.Rlimit
-	if must.Get(0, unix.Getrlimit(unix.RLIMIT_MEMLOCK, &after)); after != limit {
+	if must.Do(unix.Getrlimit(unix.RLIMIT_MEMLOCK, &after)); after != limit {
 		t.Errorf("the limit was left at %+v", after)
 	}
 }

@@ -140,7 +140,7 @@ func (r *rig) advance() {
 
 func (r *rig) next() (c msgs.ChassisCommand) {
 	r.t.Helper()
-	must.Get(0, msgs.Decode(ddstest.Next(r.t, r.commands).Data, &c))
+	must.Do(msgs.Decode(ddstest.Next(r.t, r.commands).Data, &c))
 	r.car.Command(&c)
 	return c
 }
@@ -172,7 +172,7 @@ func (r *rig) until(what string, done func() bool) {
 func (r *rig) pending() (all []msgs.ChassisCommand) {
 	for s, ok := r.commands.Take(); ok; s, ok = r.commands.Take() {
 		var c msgs.ChassisCommand
-		must.Get(0, msgs.Decode(s.Data, &c))
+		must.Do(msgs.Decode(s.Data, &c))
 		r.car.Command(&c)
 		all = append(all, c)
 	}
@@ -190,7 +190,7 @@ func (r *rig) diagnostics(key, value string) map[string]string {
 	reader := r.subscribe("/diagnostics", &report, ros.Reliable)
 	values := map[string]string{}
 	ddstest.Eventually(r.t, key+" = "+value, func() bool {
-		must.Get(0, msgs.Decode(ddstest.Next(r.t, reader).Data, &report))
+		must.Do(msgs.Decode(ddstest.Next(r.t, reader).Data, &report))
 		for _, pair := range report.Status[0].Values {
 			values[pair.Key] = pair.Value
 		}

@@ -114,7 +114,7 @@ func (b *bridge) warmUp() {
 
 func latest(r *dds.Reader, m msgs.Message) {
 	for s, ok := r.Take(); ok; s, ok = r.Take() {
-		must.Get(0, msgs.Decode(s.Data, m))
+		must.Do(msgs.Decode(s.Data, m))
 	}
 }
 

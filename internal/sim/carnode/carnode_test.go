@@ -67,7 +67,7 @@ func TestNodeLapsTheCarOverDDS(t *testing.T) {
 		t.Error("the report lacks the lap or the tick times")
 	}
 	var seen msgs.Float64
-	if must.Get(0, msgs.Decode(ddstest.Next(t, lapTimes).Data, &seen)); math.Abs(seen.Data-result.Laps[0]) > 0.1 {
+	if must.Do(msgs.Decode(ddstest.Next(t, lapTimes).Data, &seen)); math.Abs(seen.Data-result.Laps[0]) > 0.1 {
 		t.Errorf("the node timed %.2f s, and the car %s s", seen.Data, lap)
 	}
 }
@@ -85,7 +85,7 @@ func recordDrive(t *testing.T) string {
 	for range 50 {
 		loop.Step()
 	}
-	must.Get(0, recorder.Close())
+	must.Do(recorder.Close())
 	return path
 }
 
@@ -103,11 +103,11 @@ func TestBagLoopsWithItsClockAndWithoutItsCommands(t *testing.T) {
 	// A whole pass lies between two rewinds. A publisher keeps ten messages, so a busy machine may skip some.
 	for name, next := range map[string]func() time.Duration{
 		"poses": func() time.Duration {
-			must.Get(0, msgs.Decode(ddstest.Next(t, poses).Data, &pose))
+			must.Do(msgs.Decode(ddstest.Next(t, poses).Data, &pose))
 			return pose.Header.Stamp.Duration()
 		},
 		"clock": func() time.Duration {
-			must.Get(0, msgs.Decode(ddstest.Next(t, clock).Data, &tock))
+			must.Do(msgs.Decode(ddstest.Next(t, clock).Data, &tock))
 			return tock.Clock.Duration()
 		},
 	} {
@@ -136,7 +136,7 @@ func TestBagLoopsWithItsClockAndWithoutItsCommands(t *testing.T) {
 func TestReportReplacesNoRecordingAndNoInput(t *testing.T) {
 	t.Parallel()
 	domain, file := ddstest.NewDomain(t), filepath.Join(t.TempDir(), "car.yaml")
-	must.Get(0, os.WriteFile(file, []byte("seed: 1"), 0o600))
+	must.Do(os.WriteFile(file, []byte("seed: 1"), 0o600))
 	for report, want := range map[string]string{file: "also uses that file", bagtest.Write(t, bagtest.MCAP): "it is a recording"} {
 		p := start(t, domain, "car", "--timeout 20ms --report "+report+settings+" --params-file "+file)
 		if p.Wait() != 1 || !strings.Contains(p.Output(), want) {

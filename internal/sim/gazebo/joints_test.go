@@ -39,7 +39,7 @@ func readModel() model {
 	var file struct {
 		Model model `xml:"model"`
 	}
-	must.Get(0, xml.Unmarshal(must.Get(os.ReadFile(folder+"autorally/model.sdf")), &file))
+	must.Do(xml.Unmarshal(must.Get(os.ReadFile(folder+"autorally/model.sdf")), &file))
 	return file.Model
 }
 
@@ -75,7 +75,7 @@ func TestTopicsAgree(t *testing.T) {
 	}
 
 	var entries []map[string]string
-	must.Get(0, yaml.Unmarshal(must.Get(os.ReadFile(folder+"bridge.yaml")), &entries))
+	must.Do(yaml.Unmarshal(must.Get(os.ReadFile(folder+"bridge.yaml")), &entries))
 	gazeboSide, rosSide := map[string]string{}, map[string]string{}
 	for _, e := range entries {
 		gazeboSide[e["gz_topic_name"]] = e["gz_type_name"] + " " + e["direction"]
@@ -125,7 +125,7 @@ func TestFrontBrakeOpposesMotionAndNeverDrives(t *testing.T) {
 
 func TestProfileSuitsGazebosSensors(t *testing.T) {
 	v := params.Defaults()
-	must.Get(0, v.LoadFile("../../../config/gazebo.yaml", params.Offline))
+	must.Do(v.LoadFile("../../../config/gazebo.yaml", params.Offline))
 	if err := v.Validate(); err != nil || v.TwistFrame != "body" || v.ImuMounting != "z_up" {
 		t.Errorf("twist_frame %s, imu_mounting %s: %v", v.TwistFrame, v.ImuMounting, err)
 	}

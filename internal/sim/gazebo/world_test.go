@@ -29,7 +29,7 @@ func open(name string) *track.Track {
 
 func text(w *World) []byte {
 	var b bytes.Buffer
-	must.Get(0, w.Write(&b))
+	must.Do(w.Write(&b))
 	return b.Bytes()
 }
 
@@ -129,7 +129,7 @@ func TestSdformatAcceptsTheFiles(t *testing.T) {
 		t.Skip("skipped: make check-gazebo runs it")
 	}
 	exported := filepath.Join(t.TempDir(), "circuit.sdf")
-	must.Get(0, os.WriteFile(exported, text(must.Get(NewWorld(open("builtin"), ""))), 0o600))
+	must.Do(os.WriteFile(exported, text(must.Get(NewWorld(open("builtin"), ""))), 0o600))
 	const want = "22.0 kg, centre of mass 0.00 0.00 0.12 m, yaw inertia 1.7 kg m2, axles at 0.34 and -0.23 m, track 0.40 m\n"
 	for _, path := range []string{folder + "autorally/model.sdf", folder + "oval.sdf", exported} {
 		if got, err := exec.Command(*sdformat, folder, path).CombinedOutput(); err != nil || string(got) != want {
@@ -138,7 +138,7 @@ func TestSdformatAcceptsTheFiles(t *testing.T) {
 	}
 	broken := filepath.Join(t.TempDir(), "broken.sdf")
 	model := bytes.Replace(must.Get(os.ReadFile(folder+"autorally/model.sdf")), []byte("<parent>chassis"), []byte("<parent>nothing"), 1)
-	if must.Get(0, os.WriteFile(broken, model, 0o600)); exec.Command(*sdformat, folder, broken).Run() == nil {
+	if must.Do(os.WriteFile(broken, model, 0o600)); exec.Command(*sdformat, folder, broken).Run() == nil {
 		t.Error("a joint with no parent passes too")
 	}
 }

@@ -24,6 +24,19 @@ The node and the offline tool take the same parameters. Later settings win.
 An unknown name, a value out of range and NaN stop the program before it drives. An integer is accepted
 for a float. A parameter marked *live* can change while the node runs.
 
+## The environment
+
+´DMDMPC_´ and a parameter's name in capitals, with ´_´ for a dot, sets it in the node, the simulated car and the tool.
+Each says which values it took from there.
+
+    DMDMPC_TARGET_SPEED=3 DMDMPC_CAR_GRIP=0.6 dmdmpc sim --config config/race.yaml
+
+- A variable beats every file, and loses to ´-p´ and ´--set´, wherever they stand. ´~/reload_parameters´ keeps that order.
+  ´ros2 launch´ hands a node its parameters in files, so a variable beats launch arguments too.
+- In ´dmdmpc replay´ it also beats the flight record's value.
+- An empty variable counts as unset. Write ´'""'´ for an empty text.
+- A name within two letters of a parameter's is an error. Any other ´DMDMPC_´ variable gets a warning, except the tests' ´DMDMPC_TEST_*´.
+
 ## Parameter files
 
 A file has ROS 2's format, and at most 1 MiB. It may be UTF-8 or UTF-16, with any line endings.
