@@ -1,31 +1,16 @@
-# Cautious, for a first run on a real car: slow, in the middle of the track,
-# and learning how the car differs from the model.
+# Cautious, for a first run on a real car: well inside its grip, and far from
+# the edges. It needs no model, and learns the car while driving.
 /**:
   ros__parameters:
-    samples: 512
-    horizon: 100
-    step_size: 0.5
+    dynamics: physics
+    samples: 256
+    horizon: 50
+    time_step: 0.04
+    step_size: 0.3
     lambda: 10.0
-    steering_std: 0.25
-    throttle_std: 0.25
-    noise_correlation: 0.85
-    smoothing: true
     max_throttle: 0.45
 
     target_speed: 5.0
-    speed_weight: 4.0
-    progress_weight: 30.0
-    track_weight: 150.0
-    slip_weight: 600.0
-    slip_angle: 0.6
-    track_threshold: 0.85
-    edge_weight: 500.0
-    edge_value: 0.7
-
-    adapt_model: true
-    adapt_delay: true
-    margin_error: 2.5
-    margin_track_weight: 250.0
-    margin_width: 0.35
-    margin_slip: 0.5
-    margin_speed: 0.2
+    grip_use: 0.55
+    clearance: 0.7
+    slip_angle: 0.35

@@ -25,7 +25,7 @@ func (p *Pilot) drive(now time.Duration) vehicle.Command {
 	if !recovering {
 		u = p.plan(now, s)
 	}
-	if target := p.values.TargetSpeed; target < slowestPlan && s.Speed() > target {
+	if target := p.values.TargetSpeed; target < slowestPlan && s.Speed() > target || s.Speed() > p.values.MaxSpeed {
 		u.Throttle = min(u.Throttle, 0)
 	}
 	return p.restrain(now, u)
@@ -54,7 +54,7 @@ func (p *Pilot) latency() time.Duration {
 // park reports whether the car is to stand with its brake on.
 func (p *Pilot) park(now time.Duration) bool {
 	was := p.course.parked
-	p.course.parked = p.values.TargetSpeed == 0
+	p.course.parked = min(p.values.TargetSpeed, p.values.MaxSpeed) == 0
 	if p.course.parked && !was {
 		p.beginStop()
 	} else if was && !p.course.parked {
@@ -119,7 +119,7 @@ func (p *Pilot) restrain(now time.Duration, u vehicle.Command) vehicle.Command {
 	case distance > feltRun, distance > blindRun && !feeling:
 		p.raise(now, status.Held)
 	case speed > unansweredSpeed && !feeling:
-		u.Throttle = min(u.Throttle, 0)
+		u.Throttle, u.Speed = min(u.Throttle, 0), min(u.Speed, unansweredSpeed)
 	}
 	return u
 }

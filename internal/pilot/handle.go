@@ -38,7 +38,7 @@ func (p *Pilot) Handle(e event.Event) error {
 		p.guard.Resume()
 	case event.Tune:
 		return p.tune(e.Values)
-	case event.Kinds:
+	default:
 	}
 	return nil
 }

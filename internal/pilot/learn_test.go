@@ -17,7 +17,7 @@ import (
 )
 
 func TestRaceOutdrivesThePaper(t *testing.T) {
-	race, paper := onCCRF(t, "race"), onCCRF(t, "paper_real")
+	race, paper := onCCRF(t, "network_race"), onCCRF(t, "paper_real")
 	race.Samples, paper.Samples = 256, 256
 	raceLap, raced := race.rig(t).cleanLaps(t, 1)
 	papered := must.Get(paper.rig(t).loop.Run(t.Context(), 2, func(sim.Tick) {}))
@@ -38,7 +38,7 @@ func TestDefaultKeepsDrawnCarsOnTheTrack(t *testing.T) {
 	if testing.Short() {
 		t.Skip("drives whole laps")
 	}
-	s := newScenario("default", "builtin", "builtin:oval", "")
+	s := newScenario("network", "builtin", "builtin:oval", "")
 	for n := range 3 {
 		if d := must.Get(stress.Run(t.Context(), s.Values, s.world, "", n, 1)); d.OffTrack > 0 || d.Stops > 0 || len(d.Laps) != 1 {
 			t.Errorf("%+v", d)
@@ -49,7 +49,7 @@ func TestDefaultKeepsDrawnCarsOnTheTrack(t *testing.T) {
 func learned(s status.Status) [3]float64 { return [3]float64{s.Grip, s.ModelError, s.Delay.Seconds()} }
 
 func TestLearningIsFrozenUnlessThePilotDrives(t *testing.T) {
-	s := newScenario("default", "builtin", "builtin:oval", "")
+	s := newScenario("network", "builtin", "builtin:oval", "")
 	s.CarGrip = 0.8
 	r := s.rig(t)
 	frozen := func(why string, meanwhile func(sim.Tick)) {
@@ -71,7 +71,7 @@ func TestLearningIsFrozenUnlessThePilotDrives(t *testing.T) {
 }
 
 func TestAnExactModelIsLeftAloneAndEarnsNoMargin(t *testing.T) {
-	s := newScenario("race", "builtin", "builtin:oval", "")
+	s := newScenario("network_race", "builtin", "builtin:oval", "")
 	s.plant = "model"
 	r := s.rig(t)
 	if first := r.step().Status.Margin; first != 1 {

@@ -75,13 +75,13 @@ func New(v params.Values, w World) (*Pilot, error) {
 		clock:  clock{latest: history.LongAgo, lastTick: history.LongAgo},
 		budget: budget{wanted: v.Samples, samples: v.Samples},
 	}
-	p.chassis = chassis.New(&v)
+	p.chassis = chassis.New(&p.values)
 	p.message = p.chassis.NewMessage()
 	var err error
-	if p.dynamics, err = dynamics.NewNetwork(dynamics.SettingsOf(&v), w.Model, w.Track, &p.commands); err != nil {
+	if p.dynamics, err = dynamics.New(dynamics.SettingsOf(&v), w.Model, w.Track, &p.commands); err != nil {
 		return nil, err
 	}
-	p.senses = estimate.New(estimate.Settings{Inputs: &p.values.Inputs, Safety: &p.values.Safety}, w.Track.Map, p.dynamics, &p.commands)
+	p.senses = estimate.New(estimate.Settings{Inputs: &p.values.Inputs, Safety: &p.values.Safety}, w.Track.Map, p.dynamics, p.dynamics.Estimator(), &p.commands)
 	p.guard = guard.New(&p.values.Safety)
 	return p, nil
 }

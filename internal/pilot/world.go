@@ -20,7 +20,9 @@ type World struct {
 func Load(v params.Values) (World, error) {
 	var w World
 	var modelErr, trackErr error
-	if v.Model == "" {
+	if v.Model == "" && v.Dynamics == "physics" {
+		w.Model, modelErr = builtin.Model() // for those who play the car or judge a replay with it
+	} else if v.Model == "" {
 		modelErr = errors.New("not set; give the path of a network (.npz), or builtin")
 	} else {
 		w.Model, modelErr = builtin.Open(v.Model)

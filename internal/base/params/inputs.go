@@ -1,22 +1,32 @@
 package params
 
 import (
+	"errors"
 	"fmt"
 	"regexp"
 )
 
 // Inputs describes the car's sensors and chassis.
 type Inputs struct {
-	TwistFrame  string `param:"twist_frame" default:"world" oneof:"world,body" help:"The frame of the pose's linear twist: world for AutoRally, body for most other odometry."`
-	ImuMounting string `param:"imu_mounting" default:"z_down" oneof:"z_down,z_up" help:"Which way the IMU's z axis points, with x forward."`
-	Sender      string `param:"sender" default:"mppi_controller" help:"The name under which the chassis knows this controller."`
-	MapFrame    string `param:"map_frame" help:"The frame_id that poses must carry. Empty takes the one that they have when the car first drives."`
+	Chassis     string  `param:"chassis" default:"autorally" oneof:"autorally,ackermann" help:"How the car is commanded: throttle and steering on /<sender>/chassisCommand, or speed and steering angle on /drive."`
+	PoseX       float64 `param:"vehicle.pose_x" default:"0" range:"-3,3" unit:"m" help:"How far ahead of the middle of the wheelbase the pose's point is."`
+	LidarX      float64 `param:"vehicle.lidar_x" default:"0" range:"-3,3" unit:"m" help:"How far ahead of the middle of the wheelbase the lidar is."`
+	TwistFrame  string  `param:"twist_frame" default:"world" oneof:"world,body" help:"The frame of the pose's linear twist: world for AutoRally, body for most other odometry."`
+	ImuMounting string  `param:"imu_mounting" default:"z_down" oneof:"z_down,z_up" help:"Which way the IMU's z axis points, with x forward."`
+	Sender      string  `param:"sender" default:"mppi_controller" help:"The name under which the chassis knows this controller."`
+	MapFrame    string  `param:"map_frame" help:"The frame_id that poses must carry. Empty takes the one that they have when the car first drives."`
 
 	DelayCompensation bool    `param:"delay_compensation" default:"true" live:"true" help:"Plan from where the car will be when the command acts, not from where it was last measured."`
 	ActuatorDelay     float64 `param:"actuator_delay" default:"0" range:"0,0.5" unit:"s" live:"true" help:"Time from sending a command until it acts, beyond what the model has learned."`
 }
 
-func (in *Inputs) check(*Values) error {
+// Ackermann reports whether the chassis takes a speed and a steering angle.
+func (in *Inputs) Ackermann() bool { return in.Chassis == "ackermann" }
+
+func (in *Inputs) check(v *Values) error {
+	if in.Ackermann() && v.Dynamics == "network" {
+		return errors.New("parameter chassis: ackermann needs dynamics: physics, since a network takes a throttle")
+	}
 	if !senderName.MatchString(in.Sender) {
 		return fmt.Errorf("parameter sender: %q cannot be part of a topic's name; use letters, digits and _, and no digit first", in.Sender)
 	}

@@ -18,6 +18,7 @@ type Values struct {
 	Track
 	Planner
 	Algorithm
+	Physics
 	Cost
 	Adaptation
 	Vehicle

@@ -26,5 +26,10 @@ type Chassis interface {
 	LastWords(steering float64) vehicle.Command
 }
 
-// New returns the chassis that the parameters describe.
-func New(v *params.Values) Chassis { return autoRally{v.Sender, v.MaxThrottle} }
+// New returns the chassis that the parameters describe. It reads max_speed as that is at each call.
+func New(v *params.Values) Chassis {
+	if v.Ackermann() {
+		return ackermann{v.MaxSteering, &v.MaxSpeed}
+	}
+	return autoRally{v.Sender, v.MaxThrottle}
+}

@@ -25,7 +25,11 @@ type Command struct {
 	Steering   float64 // in [-1, 1]; positive turns right
 	Throttle   float64 // in [-1, 1]; negative brakes the rear wheels
 	FrontBrake float64 // in [0, 1]
+	Speed      float64 // m/s, for a chassis that takes one in place of the throttle and the brake
 }
+
+// Pushes reports whether the command drives the car forward.
+func (u Command) Pushes() bool { return u.Throttle > 0 || u.Speed > 0 }
 
 // Rotate turns the vector (x, y) counter-clockwise by angle.
 func Rotate(x, y, angle float64) (float64, float64) {

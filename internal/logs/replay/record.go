@@ -43,7 +43,7 @@ func (c *Comparison) add(out *pilot.Snapshot, recorded *vehicle.Command) {
 	}
 	for _, pair := range [][2]float64{
 		{ours.Steering, theirs.Steering}, {ours.Throttle, theirs.Throttle},
-		{ours.FrontBrake, theirs.FrontBrake},
+		{ours.FrontBrake, theirs.FrontBrake}, {ours.Speed, theirs.Speed},
 	} {
 		differs = differs || math.Float64bits(pair[0]) != math.Float64bits(pair[1])
 		if diff := math.Abs(pair[0] - pair[1]); diff <= 2 {

@@ -7,14 +7,20 @@ import (
 
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/vehicle"
+	"dmdmpc/internal/pilot/estimate"
+	"dmdmpc/internal/pilot/history"
 	"dmdmpc/internal/pilot/status"
+	"dmdmpc/internal/world/track"
 	"dmdmpc/pkg/controller"
+	"dmdmpc/pkg/nnmodel"
 )
 
 // Dynamics is one way of modelling the car. Only Tune may allocate.
 type Dynamics interface {
 	// Step returns the state dt seconds after f, under the command u.
 	Step(f vehicle.Fix, u vehicle.Command, dt float64) vehicle.State
+	// Estimator returns the one that goes with this model, or nil if the poses are to be taken as they are.
+	Estimator() estimate.Estimator
 	// Learn is called once a tick with the last good pose. ours says that the
 	// car is moving under the plan alone, so that its motion is worth learning from.
 	Learn(now time.Duration, measured vehicle.Fix, ours bool)
@@ -36,18 +42,29 @@ type Dynamics interface {
 	Close()
 }
 
+// New returns the dynamics that the settings name. It keeps the delay of commands up to date.
+func New(v Settings, model *nnmodel.Model, t *track.Track, commands *history.Commands) (Dynamics, error) {
+	if v.Dynamics == "network" {
+		return NewNetwork(v, model, t, commands)
+	}
+	return NewPhysics(v, t, commands)
+}
+
 // Settings are the parameters of planning and learning.
 type Settings struct {
 	params.Planner
 	params.Algorithm
 	params.Cost
 	params.Adaptation
+	params.Physics
+	params.Vehicle
 	ActuatorDelay float64 // s
+	SpeedLoop     bool    // whether the chassis takes a speed
 }
 
 // SettingsOf picks them from all the parameters.
 func SettingsOf(v *params.Values) Settings {
-	return Settings{v.Planner, v.Algorithm, v.Cost, v.Adaptation, v.ActuatorDelay}
+	return Settings{v.Planner, v.Algorithm, v.Cost, v.Adaptation, v.Physics, v.Vehicle, v.ActuatorDelay, v.Ackermann()}
 }
 
 // Request is the situation that a tick plans for.

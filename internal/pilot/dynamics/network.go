@@ -7,6 +7,7 @@ import (
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot/adapt"
+	"dmdmpc/internal/pilot/estimate"
 	"dmdmpc/internal/pilot/history"
 	"dmdmpc/internal/pilot/status"
 	"dmdmpc/internal/plan/rollout"
@@ -50,10 +51,11 @@ func NewNetwork(v Settings, model *nnmodel.Model, t *track.Track, commands *hist
 	return n, nil
 }
 
-func (n *network) Close()                    { n.problem.Close() }
-func (n *network) Engine() (string, int)     { return n.problem.Kernel(), n.problem.Threads() }
-func (n *network) Restart(now time.Duration) { n.planner.restart(now) }
-func (n *network) Interrupt()                { n.DropResidual() }
+func (n *network) Close()                        { n.problem.Close() }
+func (n *network) Engine() (string, int)         { return n.problem.Engine() }
+func (n *network) Restart(now time.Duration)     { n.planner.restart(now) }
+func (n *network) Estimator() estimate.Estimator { return nil }
+func (n *network) Interrupt()                    { n.DropResidual() }
 
 func (n *network) Tune(v Settings) error {
 	if err := n.planner.tune(networkConfig(v)); err != nil {

@@ -43,7 +43,15 @@ func (p *planner) catchUp(now time.Duration) {
 	p.origin += steps * p.step
 }
 
-func (p *planner) command(step int) vehicle.Command {
+func (p *planner) duration() float64 { return float64(p.horizon) * p.step.Seconds() }
+
+// at returns the plan's two controls at a step.
+func (p *planner) at(step int) (float64, float64) {
 	p.controller.Control(step, p.control[:])
-	return vehicle.Command{Steering: p.control[rollout.Steering], Throttle: p.control[rollout.Throttle]}
+	return p.control[0], p.control[1]
+}
+
+func (p *planner) command(step int) (u vehicle.Command) {
+	u.Steering, u.Throttle = p.at(step)
+	return u
 }

@@ -18,17 +18,10 @@ const (
 	longestGap = 150 * time.Millisecond
 )
 
-// Inertial is an IMU reading with x forward and z up.
-type Inertial struct {
-	Turn     msgs.Vector3 // rad/s
-	Force    msgs.Vector3 // specific force, m/s²
-	HasForce bool
-}
-
 // imu holds the readings, and what they say of the sensor.
 type imu struct {
 	meter    history.Meter
-	readings history.Series[Inertial]
+	readings history.Series[vehicle.Inertial]
 	mounting mountingCheck
 
 	smooth    msgs.Vector3  // the force, low-passed
@@ -38,6 +31,7 @@ type imu struct {
 
 	yawDrift    float64 // how much further the poses have lately turned than the gyro, rad
 	disagreedAt time.Duration
+	checkedAt   time.Duration
 }
 
 func newImu() imu {
@@ -48,11 +42,11 @@ func newImu() imu {
 func (s *Senses) Imu(at Moment, m *msgs.Imu) {
 	stamp := m.Header.Stamp.Duration() + at.Offset
 	const absent = -1 // as the first covariance
-	r := Inertial{Turn: m.AngularVelocity, Force: m.LinearAcceleration}
+	r := vehicle.Inertial{Turn: m.AngularVelocity, Force: m.LinearAcceleration}
 	if m.LinearAccelerationCovariance[0] == absent {
 		r.Force = msgs.Vector3{}
 	}
-	if m.AngularVelocityCovariance[0] == absent || !within(r.Turn, maxTurnRate) || !within(r.Force, maxForce) ||
+	if m.AngularVelocityCovariance[0] == absent || !within(r.Turn, vehicle.TopTurnRate) || !within(r.Force, maxForce) ||
 		s.CheckStamp(at.Now, stamp, s.imu.meter.Stamp) != status.NoFault {
 		s.imu.meter.Dropped++
 		return
@@ -68,7 +62,7 @@ func (s *Senses) Imu(at Moment, m *msgs.Imu) {
 	}
 }
 
-func (u *imu) add(stamp time.Duration, r Inertial, idle bool) {
+func (u *imu) add(stamp time.Duration, r vehicle.Inertial, idle bool) {
 	const lag = 0.1 // s
 	last := u.readings.Back(0)
 	dt := min(stamp-last.At, time.Second).Seconds()
@@ -91,6 +85,7 @@ func (u *imu) tilt() float64 { return math.Atan2(math.Hypot(u.smooth.X, u.smooth
 func (u *imu) check(from, to vehicle.Fix) {
 	const memory, limit = 0.3, 0.15 // s, rad
 	span := to.At - from.At
+	u.checkedAt = to.At
 	reading, _ := u.readings.Around(from.At + span/2)
 	if span > longestGap || from.At-reading.At > imuTimeout {
 		u.yawDrift = 0
@@ -103,9 +98,22 @@ func (u *imu) check(from, to vehicle.Fix) {
 	}
 }
 
+func (u *imu) trusted() bool {
+	const probation = 5 * time.Second // longer than a straight, where a dead gyro looks right
+	return u.checkedAt-u.disagreedAt > probation
+}
+
+// usable returns the readings, or nil if they are not to be trusted.
+func (u *imu) usable() *history.Series[vehicle.Inertial] {
+	if !u.trusted() {
+		return nil
+	}
+	return &u.readings
+}
+
 // Inertial reports whether a trusted accelerometer backs the estimate.
 func (s *Senses) Inertial(now time.Duration) bool {
-	return now-s.imu.readings.Newest() < imuTimeout && s.imu.mounting.feelsGravity() && s.trustsImu()
+	return now-s.imu.readings.Newest() < imuTimeout && s.imu.mounting.feelsGravity() && s.imu.trusted()
 }
 
 // Feeling reports whether an accelerometer would notice the car moving off. One that repeats itself may be stuck too.

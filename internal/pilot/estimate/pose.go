@@ -15,9 +15,6 @@ const (
 	maxLead = 50 * time.Millisecond
 	// A stamp this far off is no delay: it is from another clock.
 	otherClock = 10 * time.Second
-
-	maxSpeed    = 100 // m/s
-	maxTurnRate = 35  // rad/s, the range of a gyro
 )
 
 // Pose takes an estimate of the car's state. A bad one is dropped and counted,
@@ -33,8 +30,11 @@ func (s *Senses) Pose(at Moment, m *msgs.Odometry) {
 		return
 	}
 	s.poses.Accept(at.Now, f.At)
-	s.imu.check(s.measured, f)
-	s.drops, s.frame, s.measured, s.anchor = drops{}, m.Header.FrameID, f, f
+	s.imu.check(s.raw, f)
+	// An estimator that has no such speed leaves it at exactly zero.
+	twist := &m.Twist.Twist
+	o := vehicle.Observation{Fix: f, HasVX: true, HasVY: math.Abs(f.VY+s.PoseX*f.YawRate) > 1e-6, HasYawRate: twist.Angular.Z != 0}
+	s.drops, s.frame, s.raw, s.measured = drops{}, m.Header.FrameID, f, s.Correct(o, s.imu.usable())
 	s.twist.observe(f, s.TwistFrame == "world", at.Mode == status.Driving)
 	s.rest.observe(f, m.Pose.Pose.Position.Z, pitch, &s.imu)
 }
@@ -46,7 +46,7 @@ func (s *Senses) readPose(at Moment, m *msgs.Odometry) (f vehicle.Fix, pitch flo
 	norm := q.X*q.X + q.Y*q.Y + q.Z*q.Z + q.W*q.W
 	switch {
 	case !within(pose.Position, math.MaxFloat32), math.IsNaN(norm), math.IsInf(norm, 0),
-		!within(twist.Linear, maxSpeed), !within(twist.Angular, maxTurnRate):
+		!within(twist.Linear, vehicle.TopSpeed), !within(twist.Angular, vehicle.TopTurnRate):
 		return f, 0, status.PoseNonFinite
 	case norm < 0.25 || norm > 4:
 		return f, 0, status.PoseZeroQuaternion
@@ -61,6 +61,7 @@ func (s *Senses) readPose(at Moment, m *msgs.Odometry) (f vehicle.Fix, pitch flo
 	}
 
 	f.State, pitch = vehicle.FromOdometry(m, s.TwistFrame == "world")
+	f.State = f.Behind(s.PoseX)
 	switch {
 	case !(max(math.Abs(f.Roll), math.Abs(pitch)) <= s.MaxTilt):
 		return f, 0, status.RollOver
@@ -100,22 +101,25 @@ func (s *Senses) checkMotion(at Moment, f vehicle.Fix) status.Fault {
 	if !s.jumps.anchored {
 		s.jumps.restart(f)
 		s.stuck.restart(f, 0)
+		s.Reset(f)
 		return status.NoFault
 	}
-	if s.stuck.known(f, s.measured) {
+	if s.stuck.known(f, s.raw) {
 		return status.PoseFrozen
 	}
-	expected := s.measured
+	expected := s.raw
 	if at.Mode.Commanding() {
 		expected = s.Predict(f.At)
 	}
 	if reason := s.jumps.observe(at, f, expected, f.At-s.measured.At, s.MaxPoseJump); reason != status.NoFault {
 		return reason
+	} else if s.jumps.acceptedAt == at.Now {
+		s.Reset(f)
 	}
-	if s.stuck.observe(f, s.measured, at.Mode == status.Driving, &s.reckoner) {
+	if s.stuck.observe(f, s.raw, at.Mode == status.Driving, s) {
 		// The last poses were wrong already, so the stop must not start from them.
-		s.measured = s.stuck.likely(s.measured)
-		s.anchor = s.measured
+		s.measured = s.stuck.likely(s.raw)
+		s.Reset(s.measured)
 		return status.PoseFrozen
 	}
 	return status.NoFault

@@ -1,7 +1,6 @@
 package estimate
 
 import (
-	"math"
 	"time"
 
 	"dmdmpc/internal/car/vehicle"
@@ -15,38 +14,47 @@ const (
 	reckonSpan = 600 * time.Millisecond
 )
 
-// reckoner carries the last pose forward: on the IMU as far as its readings
-// reach, and from there on the model, under the commands in flight.
+// reckoner is the Estimator that takes each pose as it is, and carries it forward: on the
+// IMU as far as its readings reach, and from there on the model, under the commands in flight.
 type reckoner struct {
 	model    Motion
 	commands *history.Commands
-	imu      imu
+	imu      *history.Series[vehicle.Inertial] // nil if there is none to trust
 	anchor   vehicle.Fix
 }
 
-func (e *reckoner) trustsImu() bool {
-	const probation = 5 * time.Second // longer than a straight, where a dead gyro looks right
-	return e.anchor.At-e.imu.disagreedAt > probation
+func (e *reckoner) Correct(o vehicle.Observation, imu *history.Series[vehicle.Inertial]) vehicle.Fix {
+	e.anchor, e.imu = o.Fix, imu
+	return o.Fix
 }
 
-// Settle moves an old anchor up, so that a long wait for a pose costs no more than a short one.
+func (e *reckoner) Reset(f vehicle.Fix) { e.anchor = f }
+
+// around returns the IMU's readings on either side of t.
+func (e *reckoner) around(t time.Duration) (before, after history.Timed[vehicle.Inertial]) {
+	if e.imu == nil {
+		before.At, after.At = history.LongAgo, history.LongAgo
+		return before, after
+	}
+	return e.imu.Around(t)
+}
+
 func (e *reckoner) Settle(now time.Duration) {
 	if from := now - reckonSpan; e.anchor.At < from {
 		e.anchor = e.Predict(from)
 	}
 }
 
-// Predict returns the state at the time t, or the last pose if that is later.
 func (e *reckoner) Predict(t time.Duration) vehicle.Fix {
 	f := e.anchor
 	f.At = max(f.At, t-2*reckonSpan) // a leap of the clock is not integrated
-	if same, _ := e.imu.readings.Around(f.At); same.At == f.At && e.trustsImu() {
+	if same, _ := e.around(f.At); same.At == f.At {
 		_, f.YawRate = vehicle.Rotate(same.Value.Turn.Y, same.Value.Turn.Z, f.Roll)
 	}
 	for f.At < t {
 		until := min(t, f.At+reckonStep)
-		_, next := e.imu.readings.Around(f.At)
-		if next.At == history.LongAgo || next.At-f.At > imuTimeout || !e.trustsImu() {
+		_, next := e.around(f.At)
+		if next.At == history.LongAgo || next.At-f.At > imuTimeout {
 			f = vehicle.Fix{At: until, State: e.byCommands(f, until)}
 			continue
 		}
@@ -57,18 +65,13 @@ func (e *reckoner) Predict(t time.Duration) vehicle.Fix {
 }
 
 func (e *reckoner) byCommands(f vehicle.Fix, until time.Duration) vehicle.State {
-	return e.byModel(f, e.commands.Acting(f.At+(until-f.At)/2), (until - f.At).Seconds())
-}
-
-func (e *reckoner) byModel(f vehicle.Fix, u vehicle.Command, dt float64) vehicle.State {
-	s := e.model.Step(f, u, dt)
-	if !(s.Speed() <= maxSpeed && math.Abs(s.YawRate) <= maxTurnRate && math.Abs(s.Roll) <= math.Pi) {
-		return f.State // a model that diverges must not poison the stop
+	if s := e.model.Step(f, e.commands.Acting(f.At+(until-f.At)/2), (until - f.At).Seconds()); s.Plausible() {
+		return s
 	}
-	return s
+	return f.State // a model that diverges must not poison the stop
 }
 
-func (e *reckoner) byImu(f vehicle.Fix, until time.Duration, r Inertial) vehicle.State {
+func (e *reckoner) byImu(f vehicle.Fix, until time.Duration, r vehicle.Inertial) vehicle.State {
 	dt := (until - f.At).Seconds()
 	s := f.State
 	_, s.YawRate = vehicle.Rotate(r.Turn.Y, r.Turn.Z, s.Roll)

@@ -16,7 +16,7 @@ func (l leaping) Step(vehicle.Fix, vehicle.Command, float64) vehicle.State { ret
 
 func TestADivergingModelLeavesTheEstimateAlone(t *testing.T) {
 	for _, wild := range []leaping{{VX: 1e9}, {YawRate: math.NaN()}, {Roll: math.Inf(1)}} {
-		r := reckoner{model: wild, commands: new(history.Commands), imu: newImu(), anchor: vehicle.Fix{State: vehicle.State{VX: 4}}}
+		r := reckoner{model: wild, commands: new(history.Commands), anchor: vehicle.Fix{State: vehicle.State{VX: 4}}}
 		if got := r.Predict(100 * time.Millisecond); got.State != r.anchor.State {
 			t.Errorf("%+v led to %+v", wild, got)
 		}

@@ -22,6 +22,19 @@ type Motion interface {
 	Step(f vehicle.Fix, u vehicle.Command, dt float64) vehicle.State
 }
 
+// Estimator works out the car's state from the poses and readings that have passed the checks.
+type Estimator interface {
+	// Correct takes a pose, and returns the estimate for its time. imu goes on
+	// filling, and is nil if it is not to be trusted.
+	Correct(o vehicle.Observation, imu *history.Series[vehicle.Inertial]) vehicle.Fix
+	// Reset starts afresh from a state.
+	Reset(f vehicle.Fix)
+	// Predict returns the state at the time t, or at the last pose if that is later.
+	Predict(t time.Duration) vehicle.Fix
+	// Settle moves an old estimate up, so that a long wait for a pose costs no more than a short one.
+	Settle(now time.Duration)
+}
+
 // Settings are read as they are at each call, so they may be tuned.
 type Settings struct {
 	*params.Inputs
@@ -40,10 +53,13 @@ type Senses struct {
 	Settings
 	grid     *costmap.Map
 	commands *history.Commands
-	reckoner
+	model    Motion
+	Estimator
 
+	imu      imu
 	poses    history.Meter
-	measured vehicle.Fix // the last good pose
+	raw      vehicle.Fix // the last good pose
+	measured vehicle.Fix // the estimate for its time
 	drops    drops
 	frame    string // of that pose
 	mapFrame struct {
@@ -65,17 +81,20 @@ type drops struct {
 	inARow int
 }
 
-// New returns senses that have heard nothing.
-func New(v Settings, grid *costmap.Map, model Motion, commands *history.Commands) *Senses {
+// New returns senses that have heard nothing. With no estimator they take each pose as it is.
+func New(v Settings, grid *costmap.Map, model Motion, estimator Estimator, commands *history.Commands) *Senses {
 	s := &Senses{
 		Settings: v, grid: grid, commands: commands, poses: history.NewMeter(), steering: newSteeringCheck(model),
-		reckoner: reckoner{model: model, commands: commands, imu: newImu()},
+		model: model, Estimator: estimator, imu: newImu(),
+	}
+	if estimator == nil {
+		s.Estimator = &reckoner{model: model, commands: commands}
 	}
 	s.ForgetFrame()
 	return s
 }
 
-// Measured returns the last good pose.
+// Measured returns the estimate for the time of the last good pose.
 func (s *Senses) Measured() vehicle.Fix { return s.measured }
 
 // Fastest is Measured, at the speed of the positions if the twist is in doubt and slower.
@@ -169,5 +188,5 @@ func (s *Senses) Report(now time.Duration, to *status.Status) {
 		status.ImuUpsideDown.When(s.imu.mounting.upsideDown()) |
 		status.SteeringSign.When(s.steering.agreement.verdict(steeringEvidence) < 0) |
 		status.ImuAbsent.When(s.poses.Accepted > 0 && now-max(s.imu.meter.Arrival, s.poses.First) > imuTimeout) |
-		status.ImuDisagrees.When(!s.trustsImu())
+		status.ImuDisagrees.When(!s.imu.trusted())
 }

@@ -44,7 +44,7 @@ type mountingCheck struct {
 	yaw      agreement
 }
 
-func (c *mountingCheck) observe(stamp time.Duration, r Inertial, pose vehicle.Fix) {
+func (c *mountingCheck) observe(stamp time.Duration, r vehicle.Inertial, pose vehicle.Fix) {
 	const memory = 200 // readings
 	c.readings = min(c.readings+1, memory)
 	c.lift += (r.Force.Z - c.lift) / float64(c.readings)

@@ -4,6 +4,7 @@ import (
 	"math"
 	"time"
 
+	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot/status"
 )
@@ -42,7 +43,7 @@ func (c *stuckCheck) known(f, last vehicle.Fix) bool {
 }
 
 // observe gathers evidence, and reports whether f has proven to be frozen.
-func (c *stuckCheck) observe(f, last vehicle.Fix, driving bool, r *reckoner) bool {
+func (c *stuckCheck) observe(f, last vehicle.Fix, driving bool, r *Senses) bool {
 	// A twist that slows the car by degrees is believed. One that fails leaps.
 	if slowed := last.VX - f.VX; last.VX > MovingSpeed/2 && slowed < MovingSpeed+hardestBraking*(f.At-last.At).Seconds() {
 		c.felt.VX = min(c.felt.VX, f.VX)
@@ -60,7 +61,7 @@ func (c *stuckCheck) observe(f, last vehicle.Fix, driving bool, r *reckoner) boo
 	return c.proven
 }
 
-func (c *stuckCheck) follow(f vehicle.Fix, dt float64, driving bool, r *reckoner) {
+func (c *stuckCheck) follow(f vehicle.Fix, dt float64, driving bool, r *Senses) {
 	// Each witness forgets, so that a bias adds up to nothing.
 	const memory, bias = 1.5, 0.5 // s, m/s²
 	keep := 1 - dt/memory
@@ -71,7 +72,7 @@ func (c *stuckCheck) follow(f vehicle.Fix, dt float64, driving bool, r *reckoner
 	}
 
 	gain := float64(-hardestBraking)
-	if r.commands.Acting(c.at).Throttle > 0 {
+	if r.commands.Acting(c.at).Pushes() {
 		gain /= 3
 	}
 	if reading, _ := r.imu.readings.Around(c.at); reading.Value.HasForce && c.at-reading.At < imuTimeout {
@@ -83,11 +84,11 @@ func (c *stuckCheck) follow(f vehicle.Fix, dt float64, driving bool, r *reckoner
 	// A real drive answers later than the model's.
 	const slack = 150 * time.Millisecond
 	u := r.commands.Issued(c.at - max(r.commands.Delay, slack))
-	speed := r.byModel(vehicle.Fix{At: c.at, State: vehicle.State{VX: c.pushed.VX}}, vehicle.Command{Throttle: u.Throttle}, dt).VX
-	if f.Speed() > MovingSpeed || u.Throttle <= 0 {
+	speed := r.model.Step(vehicle.Fix{At: c.at, State: vehicle.State{VX: c.pushed.VX}}, vehicle.Command{Throttle: u.Throttle, Speed: u.Speed}, dt).VX
+	if f.Speed() > MovingSpeed || !u.Pushes() {
 		speed = min(speed, c.pushed.VX)
 	}
-	c.pushed.VX = max(speed, 0)
+	c.pushed.VX = num.Clamp(num.Known(speed), 0, vehicle.TopSpeed)
 	c.pushed.X += dt * c.pushed.VX
 }
 

@@ -18,6 +18,14 @@ const (
 	Imu
 	Runstop
 	ChassisState
+	// PoseOnly is a pose with no twist, as from motion capture.
+	PoseOnly
+	// Transforms and StaticTransforms are tf's.
+	Transforms
+	StaticTransforms
+	// Wheels is dead reckoning from the wheels.
+	Wheels
+	Scan
 	// Took gives the last tick's duration on the wall clock, in Number.
 	Took
 	// Tune brings new Values of the live parameters.
@@ -37,15 +45,20 @@ var kinds = [Kinds]struct {
 	topic string
 	like  func() msgs.Message
 }{
-	Pose:         {"/pose_estimate", like[msgs.Odometry]},
-	Imu:          {"/imu/imu", like[msgs.Imu]},
-	Runstop:      {"/runstop", like[msgs.Runstop]},
-	ChassisState: {"/chassisState", like[msgs.ChassisState]},
-	Took:         {topic: "/dmdmpc/tick_took"},
-	Tune:         {topic: "/dmdmpc/parameters"},
-	Resume:       {topic: "/dmdmpc/resume"},
-	ClockStep:    {topic: "/dmdmpc/clock_step"},
-	Unheard:      {topic: "/dmdmpc/runstops_unheard"},
+	Pose:             {"/pose_estimate", like[msgs.Odometry]},
+	Imu:              {"/imu/imu", like[msgs.Imu]},
+	Runstop:          {"/runstop", like[msgs.Runstop]},
+	ChassisState:     {"/chassisState", like[msgs.ChassisState]},
+	PoseOnly:         {"/pose", like[msgs.PoseStamped]},
+	Transforms:       {"/tf", like[msgs.TFMessage]},
+	StaticTransforms: {"/tf_static", like[msgs.TFMessage]},
+	Wheels:           {"/odom", like[msgs.Odometry]},
+	Scan:             {"/scan", like[msgs.LaserScan]},
+	Took:             {topic: "/dmdmpc/tick_took"},
+	Tune:             {topic: "/dmdmpc/parameters"},
+	Resume:           {topic: "/dmdmpc/resume"},
+	ClockStep:        {topic: "/dmdmpc/clock_step"},
+	Unheard:          {topic: "/dmdmpc/runstops_unheard"},
 }
 
 func like[M any, P interface {

@@ -3,6 +3,7 @@ package history
 import (
 	"time"
 
+	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/car/vehicle"
 )
 
@@ -31,3 +32,21 @@ func (c *Commands) Issued(t time.Duration) vehicle.Command {
 
 // Acting returns the command that moves the car at the time t.
 func (c *Commands) Acting(t time.Duration) vehicle.Command { return c.Issued(t - c.Delay) }
+
+// Mean returns the mean of the commands issued over a span in which at most one was new.
+func (c *Commands) Mean(from, to time.Duration) vehicle.Command {
+	first, last := c.Issued(from), c.Issued(to)
+	if first == last {
+		return last
+	}
+	change, _ := c.Sent.Around(to)
+	if change.At <= from {
+		change, _ = c.Applied.Around(to)
+	}
+	early := num.Clamp(float64(change.At-from)/float64(to-from), 0, 1)
+	mix := func(a, b float64) float64 { return b + early*(a-b) }
+	return vehicle.Command{
+		Steering: mix(first.Steering, last.Steering), Throttle: mix(first.Throttle, last.Throttle),
+		FrontBrake: mix(first.FrontBrake, last.FrontBrake), Speed: mix(first.Speed, last.Speed),
+	}
+}

@@ -62,4 +62,18 @@ type Learned struct {
 	Margin     float64       // from 0 to 1
 	Grip       float64       // the tyres' sideways force, as a multiple of the network's
 	Delay      time.Duration // of the actuators, as set or learned
+	Physical
+}
+
+// Physical is what a physical model has found out.
+type Physical struct {
+	Known bool // false with a network
+
+	Envelope, Braking             float64 // m/s² that a plan may use sideways, and to slow down
+	FrontFriction, RearFriction   float64 // μ
+	FrictionDoubt                 float64 // the standard deviation of the lesser μ
+	FrontStiffness, RearStiffness float64 // g for each rad of slip
+	SteeringGain, SteeringOffset  float64 // rad at full command, and at none
+	SteeringLag                   float64 // s
+	DriveGain, BrakeGain          float64 // m/s² for each unit of throttle, or each m/s of error
 }

@@ -4,6 +4,86 @@
 
 package kernel
 
+func guideStage(kernel string) func(b *carBlock, s *carScene, offset *Vector, pace *Vector, curves []float32, speeds []float32) {
+	if kernel == "avx512" {
+		return guideAVX512
+	}
+	if kernel == "avx2" {
+		return guideAVX2
+	}
+	return guideGo
+}
+
+//go:noescape
+func guideAVX512(b *carBlock, s *carScene, offset *Vector, pace *Vector, curves []float32, speeds []float32)
+
+//go:noescape
+func guideAVX2(b *carBlock, s *carScene, offset *Vector, pace *Vector, curves []float32, speeds []float32)
+
+func forcesStage(kernel string) func(b *carBlock, s *carScene) {
+	if kernel == "avx512" {
+		return forcesAVX512
+	}
+	if kernel == "avx2" {
+		return forcesAVX2
+	}
+	return forcesGo
+}
+
+//go:noescape
+func forcesAVX512(b *carBlock, s *carScene)
+
+//go:noescape
+func forcesAVX2(b *carBlock, s *carScene)
+
+func travelStage(kernel string) func(b *carBlock, s *carScene, curves []float32) {
+	if kernel == "avx512" {
+		return travelAVX512
+	}
+	if kernel == "avx2" {
+		return travelAVX2
+	}
+	return travelGo
+}
+
+//go:noescape
+func travelAVX512(b *carBlock, s *carScene, curves []float32)
+
+//go:noescape
+func travelAVX2(b *carBlock, s *carScene, curves []float32)
+
+func clearStage(kernel string) func(b *carBlock, s *carScene, cells []float32) {
+	if kernel == "avx512" {
+		return clearAVX512
+	}
+	if kernel == "avx2" {
+		return clearAVX2
+	}
+	return clearGo
+}
+
+//go:noescape
+func clearAVX512(b *carBlock, s *carScene, cells []float32)
+
+//go:noescape
+func clearAVX2(b *carBlock, s *carScene, cells []float32)
+
+func chargeStage(kernel string) func(b *carBlock, s *carScene, offset *Vector, pace *Vector) {
+	if kernel == "avx512" {
+		return chargeAVX512
+	}
+	if kernel == "avx2" {
+		return chargeAVX2
+	}
+	return chargeGo
+}
+
+//go:noescape
+func chargeAVX512(b *carBlock, s *carScene, offset *Vector, pace *Vector)
+
+//go:noescape
+func chargeAVX2(b *carBlock, s *carScene, offset *Vector, pace *Vector)
+
 func steerStage(kernel string) func(b *block, s *scene, steering *Vector, throttle *Vector, nextSteering *float32, nextThrottle *float32) {
 	if kernel == "avx512" {
 		return steerAVX512

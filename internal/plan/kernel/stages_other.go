@@ -4,6 +4,26 @@
 
 package kernel
 
+func guideStage(kernel string) func(b *carBlock, s *carScene, offset *Vector, pace *Vector, curves []float32, speeds []float32) {
+	return guideGo
+}
+
+func forcesStage(kernel string) func(b *carBlock, s *carScene) {
+	return forcesGo
+}
+
+func travelStage(kernel string) func(b *carBlock, s *carScene, curves []float32) {
+	return travelGo
+}
+
+func clearStage(kernel string) func(b *carBlock, s *carScene, cells []float32) {
+	return clearGo
+}
+
+func chargeStage(kernel string) func(b *carBlock, s *carScene, offset *Vector, pace *Vector) {
+	return chargeGo
+}
+
 func steerStage(kernel string) func(b *block, s *scene, steering *Vector, throttle *Vector, nextSteering *float32, nextThrottle *float32) {
 	return steerGo
 }

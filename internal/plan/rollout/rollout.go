@@ -3,10 +3,7 @@
 package rollout
 
 import (
-	"fmt"
 	"math"
-	"runtime"
-	"sync/atomic"
 
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/vehicle"
@@ -31,56 +28,34 @@ const wrongWayDistance = 5
 
 // Problem gives the cost of driving on from one state.
 type Problem struct {
-	kernel  string
+	crew
 	program *kernel.Program
 	circuit *track.Circuit // nil if the map has none
 	cost    params.Cost
 	threads []*kernel.Roller
-	pool    *pool
 
 	duration      float64 // of a rollout, in s
 	direction     float64 // +1 along the circuit, -1 against it
 	startProgress float64
 
 	controls []kernel.Control
-	costs    []float32
-	onTrack  atomic.Int64
-
-	lent             func(job int)
-	rollJob, lentJob func(thread, job int) // bound once, so that a tick allocates nothing
 }
 
 // New starts the threads that v asks for. Close ends them. The controls are clamped to the limits.
 func New(v params.Planner, limits controller.Limits, model *nnmodel.Model, t *track.Track) (*Problem, error) {
-	k, err := kernel.Select(v.Kernel)
-	if err != nil {
-		return nil, fmt.Errorf("parameter kernel: %w", err)
+	p := &Problem{circuit: t.Circuit}
+	if err := p.start(v, p.rollBlock); err != nil {
+		return nil, err
 	}
-	p := &Problem{kernel: k.Name, program: kernel.NewProgram(k, model, t.Map, v.TimeStep, Reach), circuit: t.Circuit}
+	p.program = kernel.NewProgram(p.kernel, model, t.Map, v.TimeStep, Reach)
 	p.program.SetLimits(limits.Min[Steering], limits.Max[Steering], limits.Min[Throttle], limits.Max[Throttle])
 	p.duration = float64(v.Horizon) * v.TimeStep
-	threads := v.Threads
-	if threads == 0 {
-		// One CPU is left to the estimator and to DDS.
-		threads = max(runtime.GOMAXPROCS(0)-1, 1)
-	}
-	for range min(threads, blocks(v.Samples)) {
+	for range p.pool.helpers + 1 {
 		p.threads = append(p.threads, p.program.NewRoller())
 	}
 	p.controls = make([]kernel.Control, v.Horizon)
-	p.pool = newPool(len(p.threads))
-	p.rollJob, p.lentJob = p.rollBlock, func(_, job int) { p.lent(job) }
 	return p, nil
 }
-
-// Close ends the threads.
-func (p *Problem) Close() { p.pool.close() }
-
-// Kernel names the kernel in use.
-func (p *Problem) Kernel() string { return p.kernel }
-
-// Threads returns the number of threads in use.
-func (p *Problem) Threads() int { return len(p.threads) }
 
 // SetCost changes the weights.
 func (p *Problem) SetCost(c params.Cost) {
@@ -111,21 +86,8 @@ func (p *Problem) Costs(batch *controller.Batch, costs []float32) {
 	for step := range p.controls {
 		p.controls[step] = kernel.Control{Steering: batch.Row(step, Steering), Throttle: batch.Row(step, Throttle)}
 	}
-	p.costs = costs
-	p.onTrack.Store(0)
-	p.pool.run(blocks(len(costs)), p.rollJob)
+	p.roll(costs)
 }
-
-// Share implements controller.Threaded.
-func (p *Problem) Share(jobs int, do func(job int)) {
-	p.lent = do
-	p.pool.run(jobs, p.lentJob)
-}
-
-// OnTrack counts the samples of the last batch that never left the track.
-func (p *Problem) OnTrack() int { return int(p.onTrack.Load()) }
-
-func blocks(samples int) int { return (samples + kernel.Lanes - 1) / kernel.Lanes }
 
 func (p *Problem) rollBlock(thread, block int) {
 	roller, first := p.threads[thread], block*kernel.Lanes

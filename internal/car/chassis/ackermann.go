@@ -1,0 +1,50 @@
+package chassis
+
+import (
+	"time"
+
+	"dmdmpc/internal/base/num"
+	"dmdmpc/internal/car/vehicle"
+	"dmdmpc/msgs"
+)
+
+// fastestReverse is all that a recovery needs, in m/s.
+const fastestReverse = 0.45
+
+// ackermann takes a speed and a steering angle, as RoboRacer, MuSHR and RACECAR do.
+// A speed of 0 is its only brake, and silence lets it coast.
+type ackermann struct {
+	maxSteering float64  // rad
+	maxSpeed    *float64 // m/s; it may be tuned
+}
+
+func (ackermann) Topic() string            { return "/drive" }
+func (ackermann) NewMessage() msgs.Message { return new(msgs.AckermannDriveStamped) }
+
+// Limit also rounds to what the message holds, so that Decode gives back the very command.
+func (c ackermann) Limit(u vehicle.Command) vehicle.Command {
+	return c.command(c.drive(vehicle.Command{
+		Steering: num.Limit(num.Known(u.Steering), 1),
+		Speed:    num.Clamp(num.Known(u.Speed), -min(fastestReverse, *c.maxSpeed), *c.maxSpeed),
+	}))
+}
+
+func (c ackermann) drive(u vehicle.Command) msgs.AckermannDrive {
+	return msgs.AckermannDrive{SteeringAngle: float32(-u.Steering * c.maxSteering), Speed: float32(u.Speed)}
+}
+
+func (c ackermann) command(d msgs.AckermannDrive) vehicle.Command {
+	return vehicle.Command{Steering: -float64(d.SteeringAngle) / c.maxSteering, Speed: float64(d.Speed)}
+}
+
+func (c ackermann) Encode(dst msgs.Message, now time.Duration, u vehicle.Command) {
+	*dst.(*msgs.AckermannDriveStamped) = msgs.AckermannDriveStamped{Header: msgs.Header{Stamp: msgs.TimeOf(now)}, Drive: c.drive(u)}
+}
+
+func (c ackermann) Decode(m msgs.Message) vehicle.Command {
+	return c.command(m.(*msgs.AckermannDriveStamped).Drive)
+}
+
+func (ackermann) LastWords(steering float64) vehicle.Command {
+	return vehicle.Command{Steering: steering}
+}

@@ -1,0 +1,55 @@
+package dynamics
+
+import (
+	"math"
+
+	"dmdmpc/internal/base/num"
+	"dmdmpc/internal/car/singletrack"
+	"dmdmpc/internal/car/vehicle"
+	"dmdmpc/internal/pilot/fuse"
+)
+
+// What a car that nothing is known of is asked for, and the least that any is. In m/s².
+const (
+	firstLateral, leastLateral = 2.5, 1.5
+	firstBraking               = 1.5
+)
+
+// envelope is the acceleration that the car has earned. It widens a little beyond
+// what the car has been felt to hold, and never beyond a share of what the tyres
+// are known to give.
+type envelope struct {
+	Lateral, Braking float64 // m/s², earned
+
+	friction      float64 // m/s² that the tyres surely give
+	felt, slowing float64 // m/s², low-passed
+}
+
+var growth, rise, sure = fuse.T("growth", 1.25), fuse.T("rise", 0.8), fuse.T("sure", 1)
+
+// observe takes the filter's belief, dt seconds after the last time.
+func (e *envelope) observe(f *fuse.Filter, use, slipAngle, dt float64) {
+	const lag = 0.25 // s; a bump is no evidence
+	ax, ay := f.Acceleration()
+	e.felt, e.slowing = num.Follow(e.felt, ay, dt, lag), num.Follow(e.slowing, -ax, dt, lag)
+
+	front, rear := f.Friction(sure)
+	c, slip := &f.Car, math.Tan(slipAngle)
+	e.friction = vehicle.Gravity * min(front, rear)
+	// Soft tyres would give their share only at a slip that leaves no control.
+	most := min(use*e.friction, vehicle.Gravity*c.Grip*min(c.Force(c.Front, slip), c.Force(c.Rear, slip)))
+	if f.Learning() {
+		e.Lateral = widen(e.Lateral, growth*math.Abs(e.felt), rise*dt)
+		e.Braking = widen(e.Braking, growth*e.slowing, rise*dt)
+	}
+	e.Lateral = max(min(e.Lateral, most), leastLateral)
+}
+
+func widen(x, to, step float64) float64 { return num.Clamp(to, x, x+step) }
+
+// traction returns the greatest pushing and braking that leave the tyres within that sideways acceleration's share of their friction.
+func traction(c *singletrack.Car, lateral float64) (push, brake float64) {
+	share, shift := c.Drive.RearShare(), c.Height*lateral/vehicle.Gravity
+	brake = lateral / 2 / (share + shift)
+	return lateral / 2 / max(share-shift, 1-share+shift), brake
+}

@@ -1,0 +1,109 @@
+package dynamics
+
+import (
+	"math"
+
+	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/car/singletrack"
+	"dmdmpc/internal/car/vehicle"
+	"dmdmpc/internal/pilot/fuse"
+	"dmdmpc/internal/plan/family"
+	"dmdmpc/internal/plan/kernel"
+	"dmdmpc/internal/plan/rollout"
+	"dmdmpc/internal/world/line"
+	"dmdmpc/pkg/controller"
+)
+
+var tT = fuse.T
+
+// restingPace is where the plan's pace settles when nothing is in the way. It lies above 0, so that its noise changes no command.
+var restingPace = tT("resting", 0.1)
+
+// physicsConfig is the member of the DMD-MPC family that plans offsets and paces.
+func physicsConfig(v Settings) controller.Config {
+	const widest = 4                 // car lengths from the line
+	memory := tT("noisememory", 1.0) // s of the noise
+	return controller.Config{
+		Samples: v.Samples, Horizon: v.Horizon, StepSize: v.StepSize, Seed: uint64(v.Seed),
+		Loss: family.Loss(v.Loss, v.Lambda, v.EliteFraction, v.CostThreshold),
+		Distribution: controller.Gaussian{
+			Std:  []float64{rollout.Offset: tT("offstd", 0.3) * v.Length, rollout.Pace: tT("pacestd", 0.15)},
+			Mean: []float64{rollout.Pace: restingPace}, Correlation: math.Exp(-v.TimeStep / memory), Smooth: true,
+		},
+		Shift: controller.RepeatLast,
+		Limits: controller.Limits{
+			Min: []float64{rollout.Offset: -widest * v.Length, rollout.Pace: -1.1},
+			Max: []float64{rollout.Offset: widest * v.Length, rollout.Pace: 2 * restingPace}, ProblemClamps: true,
+		},
+	}
+}
+
+// discs returns the three that cover the car: how far the outer two are from its centre, and their radius, in m.
+func discs(v params.Vehicle) (reach, radius float64) {
+	overhang := min(v.Length/6, v.Width/3)
+	return v.Length/2 - overhang, math.Hypot(overhang, v.Width/2)
+}
+
+var (
+	tLead, tPrev, tPrevSlip, tSpeedTime, tReach, tReachLag, tReachSlip, tReachBase = tT("lead", 0.5), tT("prev", 1), tT("prevslip", 1), tT("speedtime", 0.25), tT("reach", 0.8), tT("reachlag", 1.3), tT("reachslip", 1.3), tT("reachbase", 0.12)
+	tDamping, tYaw, tSlip, tMost, tPushRoom, tBrakeExtra                           = tT("damping", 1.7), tT("yaw", 0.5), tT("slip", 0.4), tT("most", 0.95), tT("pushroom", 1.05), tT("brakeextra", 1.25)
+	tMargin, tMarginGrowth, tClear, tEnv, tRearUse, tSlipW, tOffW, tPaceW          = tT("margin", 0.25), tT("margingrowth", 0.08), tT("clear", 300), tT("env", 2000), tT("rearuse", 2.5), tT("slipw", 60), tT("offw", 60), tT("pacew", 150)
+	tProgress, tContact, tOver, tDrift, tSpeedPrev                                 = tT("progress", 200), tT("contact", 150), tT("over", 10), tT("drift", 1), tT("speedprev", 1)
+)
+
+// prepare gives the kernel the car as it is now believed to be, a guide that
+// suits its lags, and the cost. count is the number of stations in use.
+func (p *physics) prepare(s singletrack.State, lim line.Limits, count int) {
+	v, c, e := &p.settings, &p.filter.Car, &p.envelope
+	// The car's course follows the steering after the servo's lag, and after the tyres have built up their slip.
+	servo := c.SteeringLag/(1+tLead) + 0.02
+	slip := (c.Front.Compliance + c.Rear.Compliance) / (2 * c.Grip * vehicle.Gravity) // s for each m/s
+	front, rear := p.filter.Friction(0)
+	grip := vehicle.Gravity * min(front, rear)
+	_, mostBrake := traction(c, grip)
+	motor := func(speed float64) float64 {
+		return c.Drive.Acceleration(vehicle.Command{Throttle: v.MaxThrottle, Speed: speed + 2}, speed) + s.Missed[0]
+	}
+	here := max(s.VX, 0.5)
+	slope := max(motor(here)-motor(here+2), 0) / 2
+
+	guide := kernel.Guide{
+		Wheelbase: float32(c.Wheelbase), StationsPerMetre: float32(1 / p.route.spacing), LastStation: float32(count - 2),
+		CurvePreview: float32(tPrev * servo), CurvePreviewGrowth: float32(tPrevSlip * slip),
+		SpeedPreview: float32(tSpeedPrev*tSpeedTime + c.Drive.Lag + 0.03), SpeedGain: float32(1 / tSpeedTime),
+		Reach: float32(tReach * c.Wheelbase), ReachTime: float32(tReachBase + tReachLag*(servo+c.Delay/2)), ReachGrowth: float32(tReachSlip * slip),
+		Damping: float32(tDamping), YawGain: float32(tYaw), SlipGain: float32(tSlip), Knee: float32(0.62 + 0.19*c.Roundness), SteerLead: float32(tLead),
+		LeastSteer: float32(c.SteeringOffset - c.SteeringGain), MostSteer: float32(c.SteeringOffset + c.SteeringGain),
+		MostLateral: float32(min(max(tMost*grip, lim.Lateral), 1.6*lim.Lateral, v.MaxAcceleration)),
+		MostPush:    float32(lim.Drive), PushLateral: float32(1 / (tPushRoom * lim.Lateral)),
+		MostBrake:    float32(min(tBrakeExtra*lim.Braking, max(mostBrake, lim.Braking), p.mostBrake(), v.MaxAcceleration)),
+		BrakeLateral: float32(1 / min(max(e.friction, 1.1*lim.Lateral), v.MaxAcceleration)),
+		Motor:        float32(max(motor(here), 0.3) + slope*here), MotorSlope: float32(slope),
+	}
+	_, radius := discs(v.Vehicle)
+	cost := kernel.CarCost{
+		Radius: float32(radius), Margin: float32(tMargin * v.Clearance), MarginGrowth: float32(tMarginGrowth * v.Clearance),
+		ClearanceWeight: float32(tClear / (v.Clearance * v.Clearance)),
+		Envelope:        float32(1 / (1.05 * lim.Lateral)), EnvelopeWeight: float32(tEnv),
+		RearUse: float32(tRearUse), SlipWeight: float32(tSlipW),
+		OffsetWeight: float32(tOffW / (v.Length * v.Length)), PaceWeight: float32(tPaceW), RestingPace: float32(restingPace),
+	}
+	p.Set(kernel.NewCarModel(c, v.TimeStep), guide, cost)
+
+	// Progress counts as a share of what the path allows, so the same weights serve at any speed.
+	steps := 0
+	for elapsed := 0.0; elapsed < p.planner.duration() && steps < count; steps++ {
+		elapsed += p.route.spacing / max(float64(p.Speeds[steps]), 0.1)
+	}
+	p.Ending = rollout.Ending{
+		Progress: float32(tProgress / float64(steps)), Contact: float32(tContact), Overspeed: float32(tOver), Drift: float32(tDrift),
+		// A car that stands too near the edge must be free to drive away.
+		Touch: float32(min(p.clearanceOf(s.State)-0.02, 0)),
+	}
+}
+
+func (p *physics) clearanceOf(s vehicle.State) float64 {
+	reach, radius := discs(p.settings.Vehicle)
+	dx, dy := vehicle.Rotate(reach, 0, s.Yaw)
+	return min(p.clearance.At(s.X+dx, s.Y+dy), p.clearance.At(s.X, s.Y), p.clearance.At(s.X-dx, s.Y-dy)) - radius
+}

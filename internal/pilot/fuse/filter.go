@@ -1,0 +1,241 @@
+// Package fuse estimates the car's state and identifies the car in one extended
+// Kalman filter. What the model misses is a state too, so a poor model does not
+// spoil the estimate, and a short upset is not mistaken for a lasting change.
+// Each pose costs the same small time, so no tick ever waits for a fit.
+package fuse
+
+import (
+	"math"
+	"time"
+
+	"gonum.org/v1/gonum/floats"
+
+	"dmdmpc/internal/base/num"
+	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/car/singletrack"
+	"dmdmpc/internal/car/vehicle"
+	"dmdmpc/internal/pilot/history"
+)
+
+const (
+	// longestStep is that of the model.
+	longestStep = 10 * time.Millisecond
+	// longestGap is the most time without a pose that the filter bridges.
+	longestGap = 600 * time.Millisecond
+	// missedMemory is how long what the model misses lasts, in s.
+	missedMemory = 0.3
+	// learningSpeed is that below which static friction rules, in m/s.
+	learningSpeed = 0.6
+)
+
+type row = [unknowns]float64
+
+// Filter stands at the time of the last pose. It allocates nothing after New.
+type Filter struct {
+	Belief
+	at       time.Duration
+	started  bool
+	commands *history.Commands
+	imu      *history.Series[vehicle.Inertial]
+
+	unknown         [unknowns]unknown
+	covariance      [unknowns]row
+	slopes          [moving + 2]row // of the moving unknowns and the two accelerations, over the last step
+	ax, ay          float64         // likewise
+	yawAcceleration float64
+	noise           [channels]float64
+
+	oursSince time.Duration // from when the commands are known to be the ones obeyed
+	active    int           // how many unknowns are being estimated
+	surprise  float64       // how far the tyres have lately fallen short of the model, as a share
+}
+
+// New returns a filter that knows only the car's size, its kind of drive and a guess at its delay in s.
+func New(size params.Vehicle, speedLoop bool, delay float64, commands *history.Commands) *Filter {
+	f := &Filter{commands: commands, noise: firstNoise, oursSince: math.MaxInt64, active: learned}
+	f.Car = guess(size, speedLoop, delay)
+	f.unknown = f.list()
+	for i, u := range f.unknown {
+		f.covariance[i][i] = u.spread * u.spread
+	}
+	return f
+}
+
+// Trust says whether the car is obeying the commands in the history, on its own four wheels.
+func (f *Filter) Trust(now time.Duration, ours bool) {
+	const settling = 200 * time.Millisecond
+	if !ours {
+		f.oursSince = math.MaxInt64
+	} else {
+		f.oursSince = min(f.oursSince, now+settling)
+	}
+}
+
+// Learning reports whether the last pose taught the filter about the car.
+func (f *Filter) Learning() bool { return f.active == unknowns }
+
+// Acceleration returns the car's, forward and sideways, at the last pose.
+func (f *Filter) Acceleration() (ax, ay float64) { return f.ax, f.ay }
+
+// Reset starts the motion afresh from a fix, and keeps what was learned.
+func (f *Filter) Reset(from vehicle.Fix) {
+	f.at, f.started = from.At, true
+	f.State = singletrack.State{State: from.State, Steer: f.Steer}
+	for i := range iGyroBias {
+		f.isolate(i, f.unknown[i].spread)
+	}
+}
+
+// isolate gives an unknown that standard deviation, and no correlation.
+func (f *Filter) isolate(i int, spread float64) {
+	for j := range unknowns {
+		f.covariance[i][j], f.covariance[j][i] = 0, 0
+	}
+	f.covariance[i][i] = spread * spread
+}
+
+// advance steps to the time t, taking the IMU's readings on the way.
+func (f *Filter) advance(t time.Duration) {
+	for steps := (t - f.at + longestStep*5/4 - 1) / (longestStep * 5 / 4); steps > 0; steps-- {
+		until := f.at + (t-f.at)/steps
+		f.choose()
+		f.predict(until)
+		f.inertial(f.at, until)
+		f.at = until
+		f.watchGrip()
+	}
+}
+
+// choose decides whether this step is one to learn from.
+func (f *Filter) choose() {
+	was := f.active
+	if f.active = learned; f.at > f.oursSince && f.VX > learningSpeed && math.Abs(f.VY) < f.VX {
+		f.active = unknowns
+	}
+	if f.active < was {
+		for i := range learned {
+			for j := learned; j < unknowns; j++ {
+				f.covariance[i][j], f.covariance[j][i] = 0, 0
+			}
+		}
+	}
+}
+
+// command returns the mean command that acts over a step, for that delay in s.
+func (f *Filter) command(from, to time.Duration, delay float64) vehicle.Command {
+	late := num.Seconds(delay)
+	return f.commands.Mean(from-late, to-late)
+}
+
+// predict is the filter's time update. The model's slopes are by differences.
+func (f *Filter) predict(until time.Duration) {
+	const delayProbe = 0.01 // s; commands come in steps, so a smaller one would often see nothing
+	dt, u := (until - f.at).Seconds(), f.command(f.at, until, f.Car.Delay)
+	base := f.stepped(u, dt)
+	for j := iYaw; j < f.active; j++ {
+		probe, moved := 1e-5, base
+		switch value := f.unknown[j].value; {
+		case j == iDelay:
+			probe, moved = delayProbe, f.stepped(f.command(f.at, until, *value+delayProbe), dt)
+		case f.unknown[j].spread > 0 && (j < iGyroBias || j >= iGrip):
+			was := *value
+			*value += probe
+			moved = f.stepped(u, dt)
+			*value = was
+		}
+		for i := range f.slopes {
+			f.slopes[i][j] = (moved[i] - base[i]) / probe
+		}
+	}
+	f.slopes[iX][iX], f.slopes[iY][iY] = 1, 1
+	f.yawAcceleration = (base[iYawRate] - f.YawRate) / dt
+	f.X, f.Y = f.X+base[iX], f.Y+base[iY]
+	for i := iYaw; i < moving; i++ {
+		*f.unknown[i].value = base[i]
+	}
+	f.ax, f.ay = base[moving], base[moving+1]
+	f.spread(dt)
+}
+
+// stepped returns the moving unknowns after a step from the origin, and the accelerations.
+func (f *Filter) stepped(u vehicle.Command, dt float64) [moving + 2]float64 {
+	s := f.State
+	s.X, s.Y = 0, 0
+	ax, ay := f.Car.Step(&s, u, dt)
+	return [...]float64{s.X, s.Y, s.Yaw, s.VX, s.VY, s.YawRate, s.Steer, s.Push, ax, ay}
+}
+
+// spread is P ← F·P·Fᵀ + Q, where F differs from the identity only in its first rows.
+func (f *Filter) spread(dt float64) {
+	n, p := f.active, &f.covariance
+	var fp [moving]row
+	for i := range moving {
+		for k, slope := range f.slopes[i][:n] {
+			if slope != 0 {
+				floats.AddScaled(fp[i][:n], slope, p[k][:n])
+			}
+		}
+	}
+	for i := range moving {
+		for j := i; j < n; j++ {
+			c := fp[i][j]
+			if j < moving {
+				c = floats.Dot(fp[i][:n], f.slopes[j][:n])
+			}
+			p[i][j], p[j][i] = c, c
+		}
+	}
+	keep := 1 - dt/missedMemory
+	for i := iMissedX; i <= iMissedYaw; i++ {
+		f.Missed[i-iMissedX] *= keep
+		for j := range n {
+			p[i][j] *= keep
+			p[j][i] *= keep
+		}
+	}
+	for i := range n {
+		u := &f.unknown[i]
+		drift := u.drift
+		if i >= iSteer && i <= iMissedYaw && f.at <= f.oursSince {
+			drift *= 4 // anyone may be driving
+		}
+		// What was never seen stays as unknown as it was, and no more.
+		if i < iGyroBias || i == iGrip || p[i][i] < u.spread*u.spread {
+			p[i][i] += dt * drift * drift
+		}
+	}
+}
+
+// watchGrip lets the floor's grip change at once when the tyres give less than the model says.
+func (f *Filter) watchGrip() {
+	if !f.Learning() {
+		f.surprise = 0
+		return
+	}
+	const soft = 2.5 // m/s², below which a share means little
+	short := -f.Missed[1] * f.ay / (f.ay*f.ay + soft*soft)
+	f.surprise = num.Follow(f.surprise, short, longestStep.Seconds(), surpriseLag)
+	if f.surprise > surpriseLimit {
+		f.covariance[iGrip][iGrip] = max(f.covariance[iGrip][iGrip], surpriseSpread*surpriseSpread)
+	}
+}
+
+var surpriseLag, surpriseLimit, surpriseSpread = T("slag", 0.03), T("slim", 0.05), T("sspread", 0.06)
+
+// Friction returns each axle's μ on the present floor, less that many standard deviations.
+func (f *Filter) Friction(deviations float64) (front, rear float64) {
+	friction := func(i int) float64 {
+		p, softness, grip := &f.covariance, *f.unknown[i].value, f.Car.Grip
+		// 1/μ² is softness/grip², whose two parts the data may not tell apart.
+		byGrip := -2 * softness / grip
+		variance := p[i][i] + 2*byGrip*p[i][iGrip] + byGrip*byGrip*p[iGrip][iGrip]
+		return grip / math.Sqrt(softness+deviations*math.Sqrt(max(variance, 0)))
+	}
+	return friction(iFrontSoftness), friction(iRearSoftness)
+}
+
+// SetDelay starts the search for the delay afresh from a guess in s.
+func (f *Filter) SetDelay(delay float64) {
+	f.Car.Delay = delay
+	f.isolate(iDelay, f.unknown[iDelay].spread)
+}

@@ -1,0 +1,157 @@
+package kernel
+
+import (
+	"math"
+
+	"dmdmpc/internal/car/singletrack"
+	"dmdmpc/pkg/costmap"
+)
+
+// CarPlace is where a car is in relation to the path.
+type CarPlace struct {
+	Along   float64 // m from the path's first station
+	Offset  float64 // m to its left
+	Heading float64 // rad from the path's
+}
+
+// CarProgram is the single-track model with its guide, on a path and a map of
+// clearances, prepared for one kernel. Rollers only read it.
+type CarProgram struct {
+	// Curves and Speeds give the path's curvature and speed limit at each station.
+	Curves, Speeds []float32
+
+	grid  *costmap.Map
+	scene carScene
+	start carBlock
+
+	guide  func(b *carBlock, s *carScene, offset, pace *Vector, curves, speeds []float32)
+	forces func(b *carBlock, s *carScene)
+	travel func(b *carBlock, s *carScene, curves []float32)
+	clear  func(b *carBlock, s *carScene, cells []float32)
+	charge func(b *carBlock, s *carScene, offset, pace *Vector)
+}
+
+// NewCarProgram prepares rollouts on a path of that many stations. reach is from the car's centre to its outer discs, in m.
+func NewCarProgram(k Kernel, clearance *costmap.Map, stations int, reach float64) *CarProgram {
+	width, height := clearance.Size()
+	return &CarProgram{
+		Curves: make([]float32, stations), Speeds: make([]float32, stations), grid: clearance,
+		scene: carScene{
+			reach: float32(reach * clearance.PixelsPerMeter()), lastColumn: lastIndex(width), lastRow: lastIndex(height), width: int32(width),
+		},
+		guide: guideStage(k.Name), forces: forcesStage(k.Name), travel: travelStage(k.Name), clear: clearStage(k.Name), charge: chargeStage(k.Name),
+	}
+}
+
+// NewCarModel prepares a car for steps of dt seconds.
+func NewCarModel(c *singletrack.Car, dt float64) CarModel {
+	const gravity = 9.81
+	axle := func(t singletrack.Tyre, share float64) Axle {
+		return Axle{float32(t.Compliance), float32(1 / t.Compliance), float32(t.Softness), float32(share)}
+	}
+	return CarModel{
+		Dt: float32(dt), Arm: float32(c.Wheelbase / 2), InverseWheelbase: float32(1 / c.Wheelbase),
+		Front: axle(c.Front, 1-c.Drive.RearShare()), Rear: axle(c.Rear, c.Drive.RearShare()),
+		Roundness: float32(c.Roundness), Weight: float32(c.Grip * gravity), Shift: float32(c.Height / gravity),
+		InverseInertia: float32(1 / c.Inertia), Implicit: float32(singletrack.Implicit * dt * (1 + 1/c.Inertia)),
+		SteerPull: float32(dt / (c.SteeringLag + dt)), PushPull: float32(dt / (c.Drive.Lag + dt)),
+	}
+}
+
+// Set changes the car, its guide and the cost.
+func (p *CarProgram) Set(m CarModel, g Guide, c CarCost) {
+	g.LastStation = min(g.LastStation, float32(len(p.Curves)-2))
+	p.scene.model, p.scene.guide, p.scene.cost = m, g, c
+	p.scene.cellsPerStep = m.Dt * float32(p.grid.PixelsPerMeter())
+}
+
+// SetStart changes the state from which every rollout starts.
+func (p *CarProgram) SetStart(s singletrack.State, at CarPlace) {
+	b := &p.start
+	xMin, _, yMin, _ := p.grid.Bounds()
+	sin, cos := math.Sincos(s.Yaw)
+	pathSin, pathCos := math.Sincos(at.Heading)
+	for _, v := range [...]struct {
+		to    *Vector
+		value float64
+	}{
+		{&b.x, (s.X - xMin) * p.grid.PixelsPerMeter()}, {&b.y, (s.Y - yMin) * p.grid.PixelsPerMeter()}, {&b.cos, cos}, {&b.sin, sin},
+		{&b.vx, s.VX}, {&b.vy, s.VY}, {&b.yawRate, s.YawRate}, {&b.steer, s.Steer}, {&b.push, s.Push},
+		{&b.along, at.Along * float64(p.scene.guide.StationsPerMetre)}, {&b.offset, at.Offset}, {&b.pathCos, pathCos}, {&b.pathSin, pathSin},
+		{&b.least, math.MaxFloat32},
+	} {
+		v.to.fill(v.value)
+	}
+}
+
+// Demand returns the steering angle and the push that the guide asks for at the start.
+func (p *CarProgram) Demand(offset, pace float64) (steer, push float64) {
+	b, s := &p.start, &p.scene
+	between := func(table []float32, at float32) float32 {
+		i := int(at)
+		return table[i] + (at-float32(i))*(table[i+1]-table[i])
+	}
+	vx, vy, yawRate := b.vx[0], b.vy[0], b.yawRate[0]
+	curveAt, speedAt := s.previews(b.along[0], sqrt(vx*vx+vy*vy))
+	return float64(s.steering(vx, vy, yawRate, b.steer[0], b.pathCos[0], b.pathSin[0], float32(offset)-b.offset[0], between(p.Curves, curveAt))),
+		float64(s.pushing(vx, vy, yawRate, between(p.Speeds, speedAt), float32(pace)))
+}
+
+// CarControl is one step of every control sequence of a batch.
+type CarControl struct{ Offset, Pace []float32 }
+
+// CarRoller is one thread's working memory for a CarProgram.
+type CarRoller struct {
+	block   carBlock // first, so that its vectors are aligned
+	spare   [2]Vector
+	program *CarProgram
+}
+
+// NewRoller returns working memory that no other CarRoller shares.
+func (p *CarProgram) NewRoller() *CarRoller { return &CarRoller{program: p} }
+
+// Begin puts every lane at the program's start.
+func (r *CarRoller) Begin() { r.block = r.program.start }
+
+// Step takes Lanes sequences, or as many as there are from the first on, through one step.
+func (r *CarRoller) Step(c *CarControl, first int) {
+	p, b, s := r.program, &r.block, &r.program.scene
+	offset, pace := whole(c.Offset[first:], &r.spare[0]), whole(c.Pace[first:], &r.spare[1])
+	p.guide(b, s, offset, pace, p.Curves, p.Speeds)
+	p.forces(b, s)
+	p.travel(b, s, p.Curves)
+	p.clear(b, s, p.grid.Cells())
+	p.charge(b, s, offset, pace)
+}
+
+// CarOutcome is where one rollout has got to.
+type CarOutcome struct {
+	Cost      float32 // the running cost, summed over the steps
+	Clearance float32 // the least on the way, in m
+	Along     float32 // in stations
+	Speed     float32 // m/s
+	Drift     float32 // m/s to the left of the path
+}
+
+// Outcome reports on one lane.
+func (r *CarRoller) Outcome(lane int) CarOutcome {
+	b := &r.block
+	vx, vy := b.vx[lane], b.vy[lane]
+	return CarOutcome{b.cost[lane], b.least[lane], b.along[lane], sqrt(vx*vx + vy*vy), vx*b.pathSin[lane] + vy*b.pathCos[lane]}
+}
+
+// State returns one lane's.
+func (r *CarRoller) State(lane int) (s singletrack.State) {
+	b, grid := &r.block, r.program.grid
+	xMin, _, yMin, _ := grid.Bounds()
+	s.X, s.Y = xMin+float64(b.x[lane])/grid.PixelsPerMeter(), yMin+float64(b.y[lane])/grid.PixelsPerMeter()
+	s.Yaw = math.Atan2(float64(b.sin[lane]), float64(b.cos[lane]))
+	s.VX, s.VY, s.YawRate = float64(b.vx[lane]), float64(b.vy[lane]), float64(b.yawRate[lane])
+	s.Steer, s.Push = float64(b.steer[lane]), float64(b.push[lane])
+	return s
+}
+
+// SpeedAt returns the speed limit at a station, or at the nearest that is in use.
+func (p *CarProgram) SpeedAt(station float32) float32 {
+	return p.Speeds[int(clamp(station, 0, p.scene.guide.LastStation))]
+}

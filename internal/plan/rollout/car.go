@@ -1,0 +1,92 @@
+package rollout
+
+import (
+	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/car/vehicle"
+	"dmdmpc/internal/plan/kernel"
+	"dmdmpc/pkg/controller"
+	"dmdmpc/pkg/costmap"
+)
+
+// The dimensions of a guided car's control.
+const (
+	Offset = iota // m to the left of the path
+	Pace          // the share of the path's speed that is added; more than 0 counts as 0
+)
+
+// Ending holds the weights of what a guided rollout pays once.
+type Ending struct {
+	Progress  float32 // reward for each station
+	Contact   float32 // for touching the edge, and again for each 0.1 m beyond it
+	Touch     float32 // the clearance that counts as that, in m
+	Overspeed float32 // for the square of each m/s above the path's speed at the end
+	Drift     float32 // for the square of each m/s across the path there
+}
+
+// CarProblem gives the cost of following a path in the single-track model, with offsets and paces.
+type CarProblem struct {
+	crew
+	*kernel.CarProgram
+	Ending Ending
+
+	rollers  []*kernel.CarRoller
+	controls []kernel.CarControl
+	one      kernel.CarControl
+}
+
+// NewCar starts the threads that v asks for. Close ends them.
+func NewCar(v params.Planner, clearance *costmap.Map, stations int, reach float64) (*CarProblem, error) {
+	p := &CarProblem{controls: make([]kernel.CarControl, v.Horizon), one: kernel.CarControl{Offset: []float32{0}, Pace: []float32{0}}}
+	if err := p.start(v, p.rollBlock); err != nil {
+		return nil, err
+	}
+	p.CarProgram = kernel.NewCarProgram(p.kernel, clearance, stations, reach)
+	for range p.pool.helpers + 1 {
+		p.rollers = append(p.rollers, p.NewRoller())
+	}
+	return p, nil
+}
+
+// Costs implements controller.Problem.
+func (p *CarProblem) Costs(batch *controller.Batch, costs []float32) {
+	for step := range p.controls {
+		p.controls[step] = kernel.CarControl{Offset: batch.Row(step, Offset), Pace: batch.Row(step, Pace)}
+	}
+	p.roll(costs)
+}
+
+func (p *CarProblem) rollBlock(thread, block int) {
+	roller, first, w := p.rollers[thread], block*kernel.Lanes, &p.Ending
+	roller.Begin()
+	for step := range p.controls {
+		roller.Step(&p.controls[step], first)
+	}
+	onTrack := 0
+	for lane := range min(kernel.Lanes, len(p.costs)-first) {
+		end := roller.Outcome(lane)
+		// A rollout must end at a speed that it can still brake from.
+		over := max(end.Speed-p.SpeedAt(end.Along), 0)
+		cost := end.Cost/float32(len(p.controls)) - w.Progress*end.Along + w.Overspeed*over*over + w.Drift*end.Drift*end.Drift
+		if end.Clearance < w.Touch {
+			cost += w.Contact * (1 + 10*(w.Touch-end.Clearance))
+		} else {
+			onTrack++
+		}
+		p.costs[first+lane] = cost
+	}
+	p.onTrack.Add(int64(onTrack))
+}
+
+// Trace appends the states that one sequence of controls leads through.
+func (p *CarProblem) Trace(dst []vehicle.State, control func(step int) (offset, pace float64)) []vehicle.State {
+	roller := p.rollers[0]
+	roller.Begin()
+	dst = append(dst, roller.State(0).State)
+	for step := range p.controls {
+		offset, pace := control(step)
+		p.one.Offset[0], p.one.Pace[0] = float32(offset), float32(pace)
+		roller.Step(&p.one, 0)
+		dst = append(dst, roller.State(0).State)
+	}
+	return dst
+}
