@@ -2,6 +2,10 @@ package sweep
 
 import (
 	"context"
+	"encoding/json"
+	"fmt"
+	"maps"
+	"slices"
 
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/lab/cartpole"
@@ -20,6 +24,21 @@ type Subject interface {
 
 // outcome holds a run's observations of each metric: one a lap, or just one.
 type outcome map[string][]float64
+
+// UnmarshalJSON refuses a null among the observations, which would otherwise read as 0.
+// A null in place of the list is how a metric with no observations is written.
+func (o *outcome) UnmarshalJSON(data []byte) error {
+	var lists map[string][]*float64
+	if err := json.Unmarshal(data, &lists); err != nil {
+		return err
+	}
+	for _, name := range slices.Sorted(maps.Keys(lists)) {
+		if slices.Contains(lists[name], nil) {
+			return fmt.Errorf("the metric %.40q holds null, not a number", name)
+		}
+	}
+	return json.Unmarshal(data, (*map[string][]float64)(o))
+}
 
 type metric struct{ name, label string }
 

@@ -213,6 +213,7 @@ func TestDamagedOrForeignFilesAreNamed(t *testing.T) {
 		{"runs/00003.json", good["runs/00003.json"][:20], "damaged"},
 		{"runs/00003.json", good["runs/00004.json"], "not run 3"},
 		{"runs/00003.json", `{"format":1,"sweep":"0","run":3,"metrics":{"cost":[1]}}`, "not run 3"},
+		{"runs/00003.json", strings.Replace(good["runs/00003.json"], `"cost":[`, `"cost":[null,`, 1), `"cost" holds null`},
 		{"sweep.json", `{"format":2,"axes":7}`, "format is 2"},
 		{"sweep.json", `{"format":1,"subject":"car"}`, "1 to 100000 runs"},
 		{"sweep.json", `{"format":1}`, "subject"},
