@@ -2,6 +2,7 @@ package gazebo
 
 import (
 	"bytes"
+	"encoding/xml"
 	"flag"
 	"math"
 	"os"
@@ -140,5 +141,34 @@ func TestSdformatAcceptsTheFiles(t *testing.T) {
 	model := bytes.Replace(must.Get(os.ReadFile(folder+"autorally/model.sdf")), []byte("<parent>chassis"), []byte("<parent>nothing"), 1)
 	if must.Do(os.WriteFile(broken, model, 0o600)); exec.Command(*sdformat, folder, broken).Run() == nil {
 		t.Error("a joint with no parent passes too")
+	}
+}
+
+// element is any element of an SDF file.
+type element struct {
+	Name     string    `xml:"name,attr"`
+	Children []element `xml:",any"`
+}
+
+func (e element) repeatedNames() (repeated []string) {
+	seen := map[string]bool{}
+	for _, child := range e.Children {
+		if child.Name != "" && seen[child.Name] {
+			repeated = append(repeated, e.Name+"/"+child.Name)
+		}
+		seen[child.Name] = true
+		repeated = append(repeated, child.repeatedNames()...)
+	}
+	return repeated
+}
+
+// Gazebo loads siblings of one name, but `ign sdf -k` rejects them.
+func TestSiblingsHaveNamesOfTheirOwn(t *testing.T) {
+	for _, name := range []string{"autorally/model.sdf", "oval.sdf"} {
+		var root element
+		must(0, xml.Unmarshal(must(os.ReadFile(folder+name)), &root))
+		if repeated := root.repeatedNames(); repeated != nil || len(root.Children) == 0 {
+			t.Errorf("%s repeats %q", name, repeated)
+		}
 	}
 }
