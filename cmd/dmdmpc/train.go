@@ -5,10 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/spf13/cobra"
 
 	"dmdmpc/internal/base/atomicfile"
+	"dmdmpc/internal/base/interrupt"
 	"dmdmpc/internal/car/builtin"
 	"dmdmpc/internal/lab/train"
 	"dmdmpc/internal/logs/destination"
@@ -98,11 +100,22 @@ func (c *trainCommand) run(cmd *cobra.Command, paths []string) error {
 	}
 	result.TrainingSeconds, result.ValidationSeconds = drivelog.MovingSeconds(job.Training), drivelog.MovingSeconds(job.Validation)
 	result.Roll, result.Interrupted = job.WithRoll, best.Interrupted
-	result.Errors = train.Compare("validation", job.Validation, best.Model, job.From)
-	for _, log := range logs[len(paths):] {
-		result.Errors = append(result.Errors, train.Compare(log.Path, log.Stretches, best.Model, job.From)...)
-	}
+	result.Errors = compareWhileAwaited(ctx, job, best, logs[len(paths):])
 	return errors.Join(c.out.print(result, result.table), ctx.Err())
+}
+
+// compareWhileAwaited leaves out what an interrupted user would have to wait for.
+func compareWhileAwaited(ctx context.Context, job train.Job, best train.Result, tests []*drivelog.Log) []train.Comparison {
+	ctx, release := interrupt.Grace(ctx, 600*time.Millisecond)
+	defer release()
+	rows := []train.Comparison{}
+	for _, log := range append([]*drivelog.Log{{Path: "validation", Stretches: job.Validation}}, tests...) {
+		more, _ := interrupt.Await(ctx, func() ([]train.Comparison, error) {
+			return train.Compare(log.Path, log.Stretches, best.Model, job.From), nil
+		})
+		rows = append(rows, more...)
+	}
+	return rows
 }
 
 // prepare refuses a bad setting before any long work.
@@ -156,6 +169,9 @@ func (r trainResult) table(t *table) {
 	t.rowf("driving", "%.0f s to train on, %.0f s to validate", r.TrainingSeconds, r.ValidationSeconds)
 	if !r.Roll {
 		t.row("roll", "not in the logs, so the model ignores it")
+	}
+	if len(r.Errors) == 0 {
+		return
 	}
 	t.row()
 	t.row("RMS error on", "after", "model", "vx m/s", "vy m/s", "yaw rate rad/s")

@@ -69,9 +69,12 @@ func findSeparator(lines []string) rune {
 // A spreadsheet's error in the first column marks a broken row, not a comment.
 var spreadsheetError = regexp.MustCompile(`^#(N/A|NV\b|NAME\?|[A-Z/0]+!|#+[,;\t|]\s*[-+\d#])`)
 
+// mostRowsReserved keeps a file of blank lines from taking memory for each.
+const mostRowsReserved = 1 << 23
+
 // splitRows leaves out blank rows.
 func splitRows(lines []string, separator rune) []row {
-	var rows []row
+	rows := make([]row, 0, min(len(lines), mostRowsReserved))
 	for i := 0; i < len(lines); {
 		cells, taken := splitRecord(lines[i:], separator)
 		for j, cell := range cells {

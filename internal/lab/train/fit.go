@@ -8,9 +8,11 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"time"
 
 	"gonum.org/v1/gonum/floats"
 
+	"dmdmpc/internal/base/interrupt"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/logs/drivelog"
 	"dmdmpc/pkg/nnmodel"
@@ -51,12 +53,37 @@ type Result struct {
 // checksPerStage is how often a stage's model is scored on the validation data.
 const checksPerStage = 10
 
+// lastCheck is how long after an interruption the weights in hand may still be scored.
+const lastCheck = 400 * time.Millisecond
+
 // Fit runs the job. The same job gives the same weights. When ctx ends early
-// it returns the best model so far, and no error.
+// it returns the best model so far, which is nil if none was scored, and no error.
 func Fit(ctx context.Context, job Job) (Result, error) {
+	finishing, release := interrupt.Grace(ctx, lastCheck)
+	defer release()
+	f, err := interrupt.Await(finishing, func() (*fitter, error) { return newFitter(job) })
+	if errors.Is(err, context.Canceled) {
+		return Result{Interrupted: true}, nil
+	}
+	if err != nil {
+		return Result{}, err
+	}
+	err = f.keepIfBest(finishing)
+	for _, stage := range job.Stages {
+		if err == nil && !f.best.Interrupted {
+			err = f.run(ctx, finishing, stage)
+		}
+	}
+	if errors.Is(err, context.Canceled) {
+		f.best.Interrupted, err = true, nil
+	}
+	return f.best, err
+}
+
+func newFitter(job Job) (*fitter, error) {
 	f := &fitter{Job: job, random: rand.New(rand.NewPCG(job.Seed, 0))}
 	if !holdsASecond(job.Training) || !holdsASecond(job.Validation) {
-		return Result{}, errors.New("too little driving: training and validation each need an unbroken second in which the car moves")
+		return nil, errors.New("too little driving: training and validation each need an unbroken second in which the car moves")
 	}
 	if job.Mirror {
 		f.Training = withMirrorImages(job.Training)
@@ -72,13 +99,7 @@ func Fit(ctx context.Context, job Job) (Result, error) {
 	for _, stage := range job.Stages {
 		f.work += stage.work()
 	}
-	err := f.keepIfBest()
-	for _, stage := range job.Stages {
-		if err == nil && !f.best.Interrupted {
-			err = f.run(ctx, stage)
-		}
-	}
-	return f.best, err
+	return f, nil
 }
 
 func holdsASecond(stretches []drivelog.Stretch) bool {
@@ -99,17 +120,20 @@ type fitter struct {
 	work, done    float64
 }
 
-func (f *fitter) run(ctx context.Context, stage Stage) error {
+func (f *fitter) run(ctx, finishing context.Context, stage Stage) error {
 	loss, err := newRolloutLoss(f.net, stage.Horizon, stage.Batch)
 	if err != nil {
 		return err
 	}
 	optimiser := newAdam(f.net.parameters, loss.gradient)
-	all := windows(f.Training, stage.Horizon, f.random)
+	all, err := interrupt.Await(finishing, func() ([]drivelog.Stretch, error) { return windows(f.Training, stage.Horizon, f.random), nil })
+	if err != nil {
+		return err
+	}
 	batch := make([]drivelog.Stretch, stage.Batch)
 	for i := range stage.Iterations {
 		if f.best.Interrupted = ctx.Err() != nil; f.best.Interrupted {
-			return f.keepIfBest()
+			return f.keepIfBest(finishing)
 		}
 		for b := range batch {
 			batch[b] = all[f.random.IntN(len(all))]
@@ -125,7 +149,7 @@ func (f *fitter) run(ctx context.Context, stage Stage) error {
 		}
 		f.average(1 / max(stage.Memory*float64(stage.Iterations), 1))
 		if (i+1)*checksPerStage/stage.Iterations > i*checksPerStage/stage.Iterations {
-			if err := f.keepIfBest(); err != nil {
+			if err := f.keepIfBest(finishing); err != nil {
 				return err
 			}
 		}
@@ -161,12 +185,15 @@ func (f *fitter) average(share float64) {
 	floats.AddScaled(f.averaged.parameters, share, f.net.parameters)
 }
 
-func (f *fitter) keepIfBest() error {
+func (f *fitter) keepIfBest(ctx context.Context) error {
 	model, err := f.averaged.model()
 	if err != nil {
 		return err
 	}
-	score := Score(model, f.Validation, drivelog.Second)
+	score, err := interrupt.Await(ctx, func() (drivelog.Error, error) { return Score(model, f.Validation, drivelog.Second), nil })
+	if err != nil {
+		return err
+	}
 	if first := f.best.Model == nil; first || f.size(score) < f.size(f.best.Error) {
 		f.best.Model, f.best.Error, f.best.Improved = model, score, !first
 	}

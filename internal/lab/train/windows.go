@@ -13,7 +13,8 @@ const standingShare = 0.1
 
 // windows returns every run of horizon+1 samples in the stretches.
 func windows(stretches []drivelog.Stretch, horizon int, random *rand.Rand) []drivelog.Stretch {
-	var moving, standing []drivelog.Stretch
+	moving := make([]drivelog.Stretch, 0, int(drivelog.MovingSeconds(stretches)/drivelog.Period))
+	var standing []drivelog.Stretch
 	for _, stretch := range stretches {
 		for from := 0; from+horizon < len(stretch); from++ {
 			window := stretch[from : from+horizon+1]

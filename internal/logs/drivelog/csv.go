@@ -28,6 +28,7 @@ func (r *reader) readCSV() error {
 	if err := r.checkTimes(table, columns[clock]); err != nil {
 		return err
 	}
+	r.poses, r.commands = slices.Grow(r.poses, table.Len()), slices.Grow(r.commands, table.Len())
 	last := math.Inf(-1)
 	var incomplete []int
 	for i := range table.Len() {

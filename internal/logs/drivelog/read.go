@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"dmdmpc/internal/base/interrupt"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/logs/bag"
 )
@@ -75,8 +76,12 @@ type reader struct {
 	log     Log
 }
 
-// Read reads a CSV file or a bag. Its errors name the file.
+// Read reads a CSV file or a bag. Its errors name the file. It returns as soon as ctx ends.
 func Read(ctx context.Context, path string, options Options) (*Log, error) {
+	return interrupt.Await(ctx, func() (*Log, error) { return read(ctx, path, options) })
+}
+
+func read(ctx context.Context, path string, options Options) (*Log, error) {
 	r := &reader{options: options, log: Log{Path: path}}
 	if err := r.parseOptions(); err != nil {
 		return nil, err
@@ -91,7 +96,7 @@ func Read(ctx context.Context, path string, options Options) (*Log, error) {
 		return nil, err
 	}
 	r.flush()
-	r.log.Stretches = r.stretches
+	r.log.Stretches, r.poses, r.commands = r.stretches, nil, nil
 	if err := r.review(); err != nil {
 		return nil, err
 	}

@@ -34,7 +34,7 @@ type recorder struct {
 // flush resamples what has been gathered, so that the clock may start again.
 func (r *recorder) flush() {
 	poses, commands := inOrder(r.poses), inOrder(r.commands)
-	r.poses, r.commands = nil, nil
+	r.poses, r.commands = r.poses[:0], r.commands[:0]
 	for len(poses) > 0 {
 		n := 1
 		for ; n < len(poses) && poses[n].at-poses[n-1].at <= longestGap; n++ {
@@ -53,15 +53,15 @@ func inOrder[T any](series []timed[T]) []timed[T] {
 
 // resample takes poses without a gap.
 func (r *recorder) resample(poses []timed[vehicle.State], commands []timed[vehicle.Command]) {
-	var stretch Stretch
+	count := int((poses[len(poses)-1].at-poses[0].at+timeSlack)/Period) + 1
+	stretch := make(Stretch, 0, count)
 	end := func() {
 		if len(stretch) > 1 {
-			r.stretches = append(r.stretches, stretch)
+			r.stretches = append(r.stretches, slices.Clip(stretch))
 		}
-		stretch = nil
+		stretch = stretch[len(stretch):]
 	}
-	span := poses[len(poses)-1].at - poses[0].at
-	for k := range int((span+timeSlack)/Period) + 1 {
+	for k := range count {
 		at := poses[0].at + float64(k)*Period
 		command, known := meanCommand(commands, at)
 		s := Sample{stateAt(poses, at), command}

@@ -21,10 +21,10 @@ func (r *reader) review() error {
 	if len(r.stretches) > 1 {
 		r.warn("gaps, jumps or what was left out break it into %d stretches; no prediction crosses a break", len(r.stretches))
 	}
-	var moving Stretch
+	var moving selection
 	for _, stretch := range r.stretches {
-		for _, s := range stretch {
-			if s.Moving() {
+		for i := range stretch {
+			if s := &stretch[i]; s.Moving() {
 				moving = append(moving, s)
 			}
 		}
@@ -55,22 +55,25 @@ func (r *reader) leftOut() (causes []string) {
 	return causes
 }
 
-func (s Stretch) sorted(value func(Sample) float64) []float64 {
+// selection is some of a log's samples.
+type selection []*Sample
+
+func (s selection) sorted(value func(Sample) float64) []float64 {
 	values := make([]float64, len(s))
 	for i := range s {
-		values[i] = value(s[i])
+		values[i] = value(*s[i])
 	}
 	slices.Sort(values)
 	return values
 }
 
 // span returns the 2nd and 98th percentiles, which a few glitches do not move.
-func (s Stretch) span(value func(Sample) float64) (low, high float64) {
+func (s selection) span(value func(Sample) float64) (low, high float64) {
 	values := s.sorted(value)
 	return stat.Quantile(0.02, stat.Empirical, values, nil), stat.Quantile(0.98, stat.Empirical, values, nil)
 }
 
-func (r *reader) reviewCommands(moving Stretch) {
+func (r *reader) reviewCommands(moving selection) {
 	left, right := moving.span(func(s Sample) float64 { return s.Steering })
 	r.reviewRange(steering, left, right)
 	low, high := moving.span(func(s Sample) float64 { return s.Throttle })
@@ -120,7 +123,7 @@ func (r *reader) reviewRange(q quantity, low, high float64) {
 	}
 }
 
-func (r *reader) reviewMotion(moving Stretch) {
+func (r *reader) reviewMotion(moving selection) {
 	_, turning := moving.span(func(s Sample) float64 { return math.Abs(s.YawRate) })
 	_, cornering := moving.span(func(s Sample) float64 { return math.Abs(s.VX * s.YawRate) })
 	switch {
