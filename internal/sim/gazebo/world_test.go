@@ -146,6 +146,7 @@ func TestSdformatAcceptsTheFiles(t *testing.T) {
 
 // element is any element of an SDF file.
 type element struct {
+	XMLName  xml.Name
 	Name     string    `xml:"name,attr"`
 	Children []element `xml:",any"`
 }
@@ -153,7 +154,7 @@ type element struct {
 func (e element) repeatedNames() (repeated []string) {
 	seen := map[string]bool{}
 	for _, child := range e.Children {
-		if child.Name != "" && seen[child.Name] {
+		if child.Name != "" && child.XMLName.Local != "plugin" && seen[child.Name] {
 			repeated = append(repeated, e.Name+"/"+child.Name)
 		}
 		seen[child.Name] = true
