@@ -38,7 +38,8 @@ func straightSteering(stretches []drivelog.Stretch) float64 {
 		mostSlip = 0.4
 		mostTrim = 0.2 // beyond it the estimate is likelier wrong than the car
 	)
-	var causes, effects []float64
+	most := int(drivelog.MovingSeconds(stretches)/drivelog.Period) + 1
+	causes, effects := make([]float64, 0, terms*most), make([]float64, 0, most)
 	for _, stretch := range stretches {
 		for i := 0; i+ahead < len(stretch); i++ {
 			s := &stretch[i]

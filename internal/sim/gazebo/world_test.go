@@ -167,7 +167,10 @@ func (e element) repeatedNames() (repeated []string) {
 func TestSiblingsHaveNamesOfTheirOwn(t *testing.T) {
 	for _, name := range []string{"autorally/model.sdf", "oval.sdf"} {
 		var root element
-		must(0, xml.Unmarshal(must(os.ReadFile(folder+name)), &root))
+		data, err := os.ReadFile(folder + name)
+		if err != nil || xml.Unmarshal(data, &root) != nil {
+			t.Fatalf("%s is unreadable: %v", name, err)
+		}
 		if repeated := root.repeatedNames(); repeated != nil || len(root.Children) == 0 {
 			t.Errorf("%s repeats %q", name, repeated)
 		}
