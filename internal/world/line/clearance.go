@@ -140,7 +140,8 @@ func (s *source) edges(visit func(a, b r2.Vec)) {
 	}
 }
 
-// distances returns the signed distance from each cell of a frame to the edge.
+// distances returns the signed distance from each cell of a frame to the edge. The
+// sign is that of the source's cell there.
 func (s *source) distances(f raster.Frame) []float32 {
 	g := newEdgeGrid(f)
 	s.edges(g.seed)
@@ -167,8 +168,9 @@ func (s *source) distances(f raster.Frame) []float32 {
 // enlarge interpolates cells onto a finer frame with the same origin.
 func enlarge(cells []float32, from, to raster.Frame) []float32 {
 	place := func(i, count int) (int, float32) {
-		cell, share := split((float64(i)+0.5)*from.PerMeter/to.PerMeter-0.5, count)
-		return cell, float32(share)
+		position := (float64(i)+0.5)*from.PerMeter/to.PerMeter - 0.5
+		cell, _ := split(position, count)
+		return cell, float32(position - float64(cell))
 	}
 	columns, shares := make([]int, to.Width), make([]float32, to.Width)
 	for x := range columns {

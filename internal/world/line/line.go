@@ -46,10 +46,40 @@ type Line struct {
 // for both, the margin gives way first.
 func New(t *track.Track, clearance *costmap.Map, car Car, margin float64) *Line {
 	sh := &shaper{field: newField(clearance), car: car, margin: margin}
-	length := t.Circuit.Length()
-	knots := min(max(int(length*knotsPerCar/car.Length), minKnots), maxKnots)
-	way := sh.route(t.Circuit, t.Circuit.Centerline().Resample(max(stationSpacing, length/(4*maxKnots))))
-	return sh.line(t.Circuit, sh.relax(spline(way.Smooth(car.Length/3).Resample(way.Length()/float64(knots)))))
+	knots := min(max(int(t.Circuit.Length()*knotsPerCar/car.Length), minKnots), maxKnots)
+	r := newRoad(sh, t.Circuit)
+	shape := func(way []int) spline {
+		points := r.points(way)
+		return sh.relax(spline(points.Smooth(car.Length / 3).Resample(points.Length() / float64(knots))))
+	}
+	way := r.route()
+	best := shape(way)
+	// Each obstacle's other side is tried in turn, for as long as that is quick.
+	forks := r.forks()
+	for _, f := range forks[:min(len(forks), maxKnots/knots)] {
+		reopen := r.close(f, way)
+		if other := r.route(); r.passes(other, f) {
+			if s := shape(other); sh.score(s) < sh.score(best) {
+				way, best = other, s
+				continue
+			}
+		}
+		reopen()
+	}
+	return sh.line(t.Circuit, best)
+}
+
+// score ranks curves by their lap time. Each share of the margin that is lost in
+// a gap counts as seconds, and not getting through as far more.
+func (sh *shaper) score(s spline) float64 {
+	const gapSeconds, stuckSeconds = 2, 1e3
+	knots := s.knots()
+	seconds, _ := prices(knots)
+	for _, k := range knots {
+		lost := max(sh.margin-sh.car.clearance(sh.field, k), 0) / max(sh.margin, spare)
+		seconds += (gapSeconds*lost*lost + stuckSeconds*max(sh.excess(k), 0)) * k.pace / (3 * sh.car.Length)
+	}
+	return seconds
 }
 
 func (sh *shaper) line(c *track.Circuit, s spline) *Line {

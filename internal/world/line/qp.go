@@ -56,6 +56,9 @@ func (p *program) reset() {
 // square adds weight·t²/2.
 func (p *program) square(t term) { p.add(p.matrix, p.gradient, &t, t.weight, t.weight*t.value) }
 
+// linear adds weight·t.
+func (p *program) linear(t term) { p.add(p.matrix, p.gradient, &t, 0, t.weight) }
+
 // limit adds weight·max(t, 0)²/2.
 func (p *program) limit(t term) { p.limits = append(p.limits, limit{term: t}) }
 
@@ -78,24 +81,39 @@ func (p *program) change(t *term, x []float64) float64 {
 	return t.slope[0]*x[at[0]] + t.slope[1]*x[at[1]] + t.slope[2]*x[at[2]] + t.slope[3]*x[at[3]]
 }
 
+// start gives every limit the same product of force and slack, and returns it.
+// It is large where limits are broken, or the method would creep along them.
+func (p *program) start() (gap float64) {
+	gap = 1e-3
+	for i := range p.limits {
+		if l := &p.limits[i]; l.value > 0 {
+			gap += l.weight * l.value * l.value / float64(len(p.limits))
+		}
+	}
+	for i := range p.limits {
+		l := &p.limits[i]
+		larger := (math.Abs(l.value) + math.Sqrt(l.value*l.value+4*gap/l.weight)) / 2
+		if l.value > 0 {
+			l.force, l.slack = l.weight*larger, gap/(l.weight*larger)
+		} else {
+			l.force, l.slack = gap/larger, larger
+		}
+	}
+	return gap
+}
+
 // solve returns the unknowns, by a primal-dual interior-point method. A limit's
 // force is weight times its excess, so its slack is force/weight − t.
 func (p *program) solve() []float64 {
 	const (
-		maxRounds = 40
-		startGap  = 1e-3
+		maxRounds = 60
 		finalGap  = 1e-10
 		inside    = 0.99 // of the way to a bound
 	)
 	n := len(p.gradient)
 	x, move, factor := make([]float64, n), make([]float64, n), make([]float64, n*band)
 	squares := blas64.SymmetricBand{Uplo: blas.Upper, N: n, K: band - 1, Stride: band, Data: p.matrix}
-	for i := range p.limits {
-		l := &p.limits[i]
-		l.slack = max(math.Abs(l.value), 0.05)
-		l.force = startGap / l.slack
-	}
-	target := startGap
+	target := p.start()
 	for range maxRounds {
 		copy(factor, p.matrix)
 		copy(move, p.gradient)

@@ -10,65 +10,138 @@ import (
 	"dmdmpc/internal/world/track"
 )
 
-// lanes is how many places across the road a route chooses from. The middle one is the guide.
-const lanes = 41
+const (
+	lanes      = 61 // places across the road
+	middleLane = lanes / 2
 
-// route returns a way round that stays near a guide but clear of obstacles,
-// which the centerline ignores. It is a shortest path over places along the
-// guide's normals.
-func (sh *shaper) route(c *track.Circuit, guide polyline.Loop) polyline.Loop {
-	const maxShift = 4 // lanes from one point to the next
-	n := len(guide)
-	room := make([]float64, n)
-	for i, p := range guide {
+	crowdedCost = 20  // of a lane that leaves the car no margin
+	blockedCost = 1e4 // of one on the edge
+)
+
+// road is a lattice along the centerline's normals, for a first way round the
+// obstacles, which the centerline ignores. A way is a lane for each row.
+type road struct {
+	*shaper
+	center    polyline.Loop
+	laneWidth float64 // m
+	costs     [][lanes]float64
+	widest    int // the row where every way is in the middle lane
+}
+
+func newRoad(sh *shaper, c *track.Circuit) *road {
+	r := &road{shaper: sh, center: c.Centerline().Resample(max(stationSpacing, c.Length()/(4*maxKnots)))}
+	room := make([]float64, len(r.center))
+	for i, p := range r.center {
 		room[i] = sh.field.at(p)
 	}
-	widest := slices.Index(room, slices.Max(room))
+	r.widest = slices.Index(room, slices.Max(room))
 	slices.Sort(room)
-	laneWidth := 3 * max(room[n/2], sh.car.Width/2) / (lanes - 1)
-	spacing := guide.Length() / float64(n)
-	place := func(i, lane int) r2.Vec {
-		return step(guide.At(widest+i), float64(lane-lanes/2)*laneWidth, leftOf(guide.Tangent(widest+i)))
-	}
-
-	var costs [lanes]float64
-	for lane := range costs {
-		costs[lane] = math.Inf(1)
-	}
-	costs[lanes/2] = 0
-	from := make([][lanes]uint8, n+1)
-	for i := 1; i <= n; i++ {
-		last := costs
-		middle := guide.At(widest + i)
+	r.laneWidth = 1.5 * max(room[len(room)/2], sh.car.Width/2) / middleLane
+	r.costs = make([][lanes]float64, len(r.center))
+	half := sh.car.Width / 2
+	for i, middle := range r.center {
 		own, _, _ := c.Locate(middle.X, middle.Y)
-		for lane := range costs {
-			costs[lane] = math.Inf(1)
-			for k := max(lane-maxShift, 0); k <= min(lane+maxShift, lanes-1); k++ {
-				slope := float64(lane-k) * laneWidth / spacing
-				if cost := last[k] + slope*slope; cost < costs[lane] {
-					costs[lane], from[i][lane] = cost, uint8(k)
-				}
+		left := leftOf(r.center.Tangent(i))
+		for lane := range lanes {
+			aside := float64(lane - middleLane)
+			p := step(middle, aside*r.laneWidth, left)
+			free := sh.field.at(p)
+			progress, _, _ := c.Locate(p.X, p.Y)
+			if apart := math.Abs(progress - own); min(apart, c.Length()-apart) > r.laneWidth*lanes {
+				free = min(free, 0) // another stretch, beyond a wall
 			}
-			p, aside := place(i, lane), float64(lane-lanes/2)/(lanes/2)
-			costs[lane] += aside*aside + sh.crowding(p)
-			if progress, _, _ := c.Locate(p.X, p.Y); math.Abs(math.Remainder(progress-own, c.Length())) > laneWidth*lanes {
-				costs[lane] += blockedCost
-			}
+			short, overlap := max(0, 1-free/(half+sh.margin)), max(0, 1-free/half)
+			r.costs[i][lane] = aside*aside/(middleLane*middleLane) + crowdedCost*short*short + blockedCost*overlap*overlap
 		}
 	}
-	way := make(polyline.Loop, n)
-	for i, lane := n, lanes/2; i > 0; i, lane = i-1, int(from[i][lane]) {
-		way[(widest+i)%n] = place(i, lane)
+	return r
+}
+
+func (r *road) place(row, lane int) r2.Vec {
+	return step(r.center[row], float64(lane-middleLane)*r.laneWidth, leftOf(r.center.Tangent(row)))
+}
+
+func (r *road) points(way []int) polyline.Loop {
+	out := make(polyline.Loop, len(way))
+	for row, lane := range way {
+		out[row] = r.place(row, lane)
+	}
+	return out
+}
+
+// route returns the cheapest way, by dynamic programming.
+func (r *road) route() []int {
+	const maxShift = 4 // lanes from one row to the next
+	n := len(r.center)
+	slope := r.laneWidth * float64(n) / r.center.Length()
+	var totals [lanes]float64
+	for lane := range totals {
+		totals[lane] = math.Inf(1)
+	}
+	totals[middleLane] = 0
+	from := make([][lanes]uint8, n)
+	for i := 1; i <= n; i++ {
+		row, last := (r.widest+i)%n, totals
+		for lane := range totals {
+			least := math.Inf(1)
+			for k := max(lane-maxShift, 0); k <= min(lane+maxShift, lanes-1); k++ {
+				if total := last[k] + slope*slope*float64((lane-k)*(lane-k)); total < least {
+					least, from[row][lane] = total, uint8(k)
+				}
+			}
+			totals[lane] = least + r.costs[row][lane]
+		}
+	}
+	way := make([]int, n)
+	for i, lane := n, middleLane; i > 0; i-- {
+		row := (r.widest + i) % n
+		way[row], lane = lane, int(from[row][lane])
 	}
 	return way
 }
 
-const blockedCost = 1e4
+// fork is an obstacle by the centerline that the car could pass on either side.
+type fork struct{ row, lane int }
 
-// crowding is the cost of a route through a point: nothing where the car has its margin.
-func (sh *shaper) crowding(p r2.Vec) float64 {
-	const marginCost = 20
-	half, free := sh.car.Width/2, sh.field.at(p)
-	short, overlap := max(0, 1-free/(half+sh.margin)), max(0, 1-free/half)
-	return marginCost*short*short + blockedCost*overlap*overlap
+func (r *road) forks() []fork {
+	var forks []fork
+	near := r.car.Width/2 + r.margin
+	fits := func(cost float64) bool { return cost < crowdedCost }
+	for row, p := range r.center {
+		room := r.field.at(p)
+		if room >= near || room > r.field.at(r.center.At(row-1)) || room >= r.field.at(r.center.At(row+1)) {
+			continue
+		}
+		reach, costs := min(int(2*near/r.laneWidth), middleLane), r.costs[row][:]
+		beside := costs[middleLane-reach : middleLane+reach+1]
+		// Only lanes between two that fit can hold an obstacle: the others hold the walls.
+		first, last := slices.IndexFunc(costs, fits), lanes-1
+		for last > first && !fits(costs[last]) {
+			last--
+		}
+		obstacle, worst := -1, float64(blockedCost)/2
+		for k, cost := range beside {
+			if lane := middleLane - reach + k; lane > first && lane < last && cost > worst {
+				obstacle, worst = lane, cost
+			}
+		}
+		if obstacle >= 0 {
+			forks = append(forks, fork{row, obstacle})
+		}
+	}
+	return forks
 }
+
+// close blocks the side of a fork that a way takes.
+func (r *road) close(f fork, way []int) (reopen func()) {
+	was := r.costs[f.row]
+	for lane := range lanes {
+		if (lane > f.lane) == (way[f.row] > f.lane) {
+			r.costs[f.row][lane] += blockedCost * lanes
+		}
+	}
+	return func() { r.costs[f.row] = was }
+}
+
+// passes reports whether a way found room for the car at a fork.
+func (r *road) passes(way []int, f fork) bool { return r.costs[f.row][way[f.row]] < crowdedCost }

@@ -39,6 +39,14 @@ func (s spline) pose(i int, t float64) pose {
 	}
 }
 
+func (s spline) knots() []pose {
+	out := make([]pose, len(s))
+	for i := range out {
+		out[i] = s.pose(i, 0)
+	}
+	return out
+}
+
 // lengths returns the length from each knot to the next, by Simpson's rule, and their sum.
 func (s spline) lengths() (each []float64, total float64) {
 	each = make([]float64, len(s))

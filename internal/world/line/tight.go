@@ -1,6 +1,10 @@
 package line
 
-import "math"
+import (
+	"math"
+
+	"gonum.org/v1/gonum/spatial/r2"
+)
 
 // Reason is why a car cannot get through a place.
 type Reason string
@@ -17,13 +21,18 @@ type Place struct {
 	Why  Reason
 }
 
+// excess is positive by the share that a pose is beyond the lock, or the car's side beyond the edge.
+func (sh *shaper) excess(p pose) float64 {
+	return max(math.Abs(p.curvature)/sh.car.MaxCurvature()-1, -sh.car.clearance(sh.field, p)/sh.car.Width)
+}
+
 // tightPlaces returns the worst point of each stretch where the outline touches
 // the edge or the line asks for more than full lock.
 func (sh *shaper) tightPlaces(poses []pose, spacing float64) []Place {
 	n, lock := len(poses), sh.car.MaxCurvature()
 	excess := make([]float64, n)
 	for i, p := range poses {
-		excess[i] = max(math.Abs(p.curvature)/lock-1, -sh.car.clearance(sh.field, p)/sh.car.Width)
+		excess[i] = sh.excess(p)
 	}
 	near := min(int((sh.car.Length+2/lock)/spacing), n/2)
 	var places []Place
@@ -43,7 +52,7 @@ func (sh *shaper) tightPlaces(poses []pose, spacing float64) []Place {
 			continue
 		}
 		normal := leftOf(narrowest.tangent)
-		if sh.field.reach(narrowest.at, normal)+sh.field.reach(narrowest.at, leftOf(leftOf(normal))) < sh.car.Width || math.Abs(p.curvature) < lock/2 {
+		if sh.field.reach(narrowest.at, normal)+sh.field.reach(narrowest.at, r2.Scale(-1, normal)) < sh.car.Width || math.Abs(p.curvature) < lock/2 {
 			places = append(places, Place{narrowest.at.X, narrowest.at.Y, TooNarrow})
 		} else {
 			places = append(places, Place{p.at.X, p.at.Y, TooSharp})
