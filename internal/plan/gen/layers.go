@@ -50,39 +50,32 @@ func (s layerSpec) skipWords(words Mem, n int) { ADDQ(U32(n*s.tile()*floatBytes)
 
 func (s layerSpec) emit() {
 	TEXT(s.symbol, NOSPLIT, "func(dst, src [][32]float32, words []uint32)")
-	row := s.vectorBytes()
+	row, width := s.vectorBytes(), shared*s.bytes
+	inputs, lane := Load(Param("src").Len(), GP64()), GP64()
+	XORQ(lane, lane)
+
+	Label("lanes")
 	dst, src, words := pointer("dst"), pointer("src"), pointer("words")
-	rowsLeft, inputs := Load(Param("dst").Len(), GP64()), Load(Param("src").Len(), GP64())
+	rowsLeft := Load(Param("dst").Len(), GP64())
+	ADDQ(lane, dst.Base)
+	ADDQ(lane, src.Base)
 
 	Label("tile")
-	cursor := Mem{Base: GP64()}
-	// A row that takes several passes is a loop, which moves both pointers along it.
-	width, passesLeft := shared*s.bytes, GP64()
-	if width < row {
-		MOVQ(U32(row/width), passesLeft)
-		Label("lanes")
-	}
-	MOVQ(words.Base, cursor.Base)
-	results := s.sumTile(src, cursor, inputs)
+	results := s.sumTile(src, words, inputs)
 	if s.hidden {
 		results = s.activate(results)
 	}
 	for i, result := range results {
 		VMOVUPS(result, dst.Offset(i/shared*row+i%shared*s.bytes))
 	}
-	if width < row {
-		ADDQ(U32(width), src.Base)
-		ADDQ(U32(width), dst.Base)
-		DECQ(passesLeft)
-		JG(LabelRef("lanes"))
-		SUBQ(U32(row), src.Base)
-		SUBQ(U32(row), dst.Base)
-	}
 	rowsPerTile := len(results) / shared
-	MOVQ(cursor.Base, words.Base)
 	ADDQ(U32(rowsPerTile*row), dst.Base)
 	SUBQ(U32(rowsPerTile), rowsLeft)
 	JG(LabelRef("tile"))
+
+	ADDQ(U32(width), lane)
+	CMPQ(lane, U32(row))
+	JL(LabelRef("lanes"))
 	finish()
 }
 
@@ -101,16 +94,25 @@ func (s layerSpec) sumTile(src, words Mem, inputs reg.Register) []reg.VecVirtual
 		return sums
 	}
 
-	for i := range sums {
-		sums[i] = s.zero()
-	}
 	left := GP64()
 	MOVQ(inputs, left)
+	pass := func() {
+		s.accumulate(sums, from, words, unroll)
+		ADDQ(U32(unroll*s.vectorBytes()), from.Base)
+		SUBQ(U32(unroll), left)
+	}
+	if s.isa == avx2 && s.hidden { // where the time goes, spare the additions to zero
+		pass()
+		JLE(LabelRef("summed"))
+	} else {
+		for i := range sums {
+			sums[i] = s.zero()
+		}
+	}
 	Label("inputs")
-	s.accumulate(sums, from, words, unroll)
-	ADDQ(U32(unroll*s.vectorBytes()), from.Base)
-	SUBQ(U32(unroll), left)
+	pass()
 	JG(LabelRef("inputs"))
+	Label("summed")
 
 	for out := range s.tile() {
 		scale, bias := s.broadcast(s.word(words, 0, out)), s.broadcast(s.word(words, 1, out))
@@ -134,6 +136,8 @@ func (s layerSpec) accumulate(sums []reg.VecVirtual, from, words Mem, rows int) 
 			w := s.broadcast(s.word(words, row, out))
 			for i, sum := range sums[out*shared : (out+1)*shared] {
 				switch {
+				case sum == nil:
+					sums[out*shared+i] = s.apply(VPMADDWD, w, x[i])
 				case !s.fixed:
 					VFMADD231PS(x[i], w, sum)
 				case s.hasVNNI:

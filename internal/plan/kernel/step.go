@@ -23,7 +23,7 @@ func integrateGo(b *block, s *scene) {
 	for i := range Lanes {
 		vx, vy, cos, sin := b.input[rowVX][i], b.input[rowVY][i], b.cos[i], b.sin[i]
 		b.x[i] += s.cellsPerStep * (cos*vx - sin*vy)
-		b.y[i] += s.cellsPerStep * (sin*vx + cos*vy)
+		b.y[i] += s.cellsPerStep * (float32(sin*vx) + cos*vy)
 
 		turn := s.dt * b.input[rowYawRate][i]
 		square := turn * turn

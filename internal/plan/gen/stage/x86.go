@@ -17,9 +17,8 @@ type x86Set struct {
 var x86Sets = []x86Set{{"avx512", "Z", 64, 32, true}, {"avx2", "Y", 32, 16, false}}
 
 const (
-	// A stage of more nodes than this has two groups of lanes interleaved. A CPU
-	// sees past the end of a shorter one, and overlaps its passes unaided.
-	shortStage = 64
+	// abreast is the number of groups of lanes that are interleaved.
+	abreast = 2
 	// maskAVX2 holds AVX2's masks. QEMU 7.2 misreads a gather whose index is in this register.
 	maskAVX2  = 4
 	cacheLine = 64
@@ -76,10 +75,6 @@ func (x *x86) function(text *strings.Builder, s stage, lanes int) error {
 		if x.wide || r != maskAVX2 {
 			x.allocator.registers = append(x.allocator.registers, r)
 		}
-	}
-	abreast := 1
-	if len(s.nodes) > shortStage {
-		abreast = 2
 	}
 	for _, next := range interleave(s.nodes, abreast) {
 		x.finish(next, x.write(next))
