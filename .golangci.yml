@@ -9,6 +9,7 @@ linters:
   enable:
     - bodyclose
     - copyloopvar
+    - depguard
     - dupl
     - errname
     - errorlint
@@ -31,6 +32,62 @@ linters:
     - usetesting
     - wastedassign
   settings:
+    depguard:
+      # Of the project's own packages, a folder may import only those listed. Tests are free.
+      rules:
+        base: &layer
+          list-mode: lax
+          deny: [{pkg: dmdmpc/, desc: "see docs/architecture.md for what each folder may import"}]
+          files: ["${config-path}/internal/base/**", "!$test"]
+          allow: [dmdmpc/internal/base]
+        public:
+          <<: *layer
+          files: ["${config-path}/pkg/**", "${config-path}/msgs/**", "!$test"]
+          allow: [dmdmpc/internal/base, dmdmpc/pkg]
+        car:
+          <<: *layer
+          files: ["${config-path}/internal/car/**", "!$test"]
+          allow: [dmdmpc/internal/base, dmdmpc/pkg, dmdmpc/msgs, dmdmpc/internal/car]
+        bags:
+          <<: *layer
+          files: ["${config-path}/internal/logs/bag/**", "!$test"]
+          allow: [dmdmpc/internal/base, dmdmpc/msgs, dmdmpc/internal/logs/bag]
+        world:
+          <<: *layer
+          files: ["${config-path}/internal/world/**", "!$test"]
+          allow: [dmdmpc/internal/base, dmdmpc/pkg, dmdmpc/msgs, dmdmpc/internal/car, dmdmpc/internal/world, dmdmpc/internal/logs/bag]
+        plan:
+          <<: *layer
+          files: ["${config-path}/internal/plan/**", "!$test"]
+          allow: [dmdmpc/internal/base, dmdmpc/pkg, dmdmpc/msgs, dmdmpc/internal/car, dmdmpc/internal/world, dmdmpc/internal/plan]
+        pilot:
+          <<: *layer
+          files: ["${config-path}/internal/pilot/**", "!$test"]
+          allow: [dmdmpc/internal/base, dmdmpc/pkg, dmdmpc/msgs, dmdmpc/internal/car, dmdmpc/internal/world, dmdmpc/internal/plan, dmdmpc/internal/pilot]
+        view:
+          <<: *layer
+          files: ["${config-path}/internal/view/**", "!$test"]
+          allow: [dmdmpc/internal/base, dmdmpc/pkg, dmdmpc/msgs, dmdmpc/internal/car, dmdmpc/internal/world, dmdmpc/internal/plan, dmdmpc/internal/pilot, dmdmpc/internal/view]
+        logs:
+          <<: *layer
+          files: ["${config-path}/internal/logs/**", "!$test"]
+          allow: [dmdmpc/internal/base, dmdmpc/pkg, dmdmpc/msgs, dmdmpc/internal/car, dmdmpc/internal/world, dmdmpc/internal/plan, dmdmpc/internal/pilot, dmdmpc/internal/view, dmdmpc/internal/logs]
+        ros:
+          <<: *layer
+          files: ["${config-path}/internal/ros/**", "!$test"]
+          allow: [dmdmpc/internal/base, dmdmpc/pkg, dmdmpc/msgs, dmdmpc/internal/car, dmdmpc/internal/world, dmdmpc/internal/plan, dmdmpc/internal/pilot, dmdmpc/internal/view, dmdmpc/internal/logs, dmdmpc/internal/ros]
+        sim:
+          <<: *layer
+          files: ["${config-path}/internal/sim/**", "!${config-path}/internal/sim/carnode/**", "!$test"]
+          allow: [dmdmpc/internal/base, dmdmpc/pkg, dmdmpc/msgs, dmdmpc/internal/car, dmdmpc/internal/world, dmdmpc/internal/plan, dmdmpc/internal/pilot, dmdmpc/internal/view, dmdmpc/internal/logs, dmdmpc/internal/sim]
+        carnode:
+          <<: *layer
+          files: ["${config-path}/internal/sim/carnode/**", "!$test"]
+          allow: [dmdmpc/internal/base, dmdmpc/pkg, dmdmpc/msgs, dmdmpc/internal/car, dmdmpc/internal/world, dmdmpc/internal/plan, dmdmpc/internal/pilot, dmdmpc/internal/view, dmdmpc/internal/logs, dmdmpc/internal/sim, dmdmpc/internal/ros]
+        offline:
+          <<: *layer
+          files: ["${config-path}/internal/lab/**", "${config-path}/cmd/dmdmpc/**", "!$test"]
+          allow: [dmdmpc/internal/base, dmdmpc/pkg, dmdmpc/msgs, dmdmpc/internal/car, dmdmpc/internal/world, dmdmpc/internal/plan, dmdmpc/internal/pilot, dmdmpc/internal/view, dmdmpc/internal/logs, dmdmpc/internal/sim, dmdmpc/internal/lab]
     exhaustive:
       default-signifies-exhaustive: true
     gocognit:
