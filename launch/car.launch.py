@@ -35,6 +35,14 @@ def parameter_file(config):
     raise RuntimeError(f'config:={config} is neither a file nor a profile in {CONFIG_DIR}')
 
 
+def parameter_files(config):
+    # The gazebo profile holds only what differs from the default one.
+    path = parameter_file(config)
+    if os.path.realpath(path) == os.path.realpath(os.path.join(CONFIG_DIR, 'gazebo.yaml')):
+        return [os.path.join(CONFIG_DIR, 'default.yaml'), path]
+    return [path]
+
+
 def absolute(path):
     # The node would take a relative path as relative to launch's temporary parameter file.
     if path in ('', 'builtin') or path.startswith('builtin:'):
@@ -52,7 +60,7 @@ def node(context, executable, settings=None, **options):
     parameters.update(settings or {})
     return Node(
         package='dmdmpc', executable=executable, namespace=given['namespace'],
-        parameters=[parameter_file(given['config']), parameters],
+        parameters=[*parameter_files(given['config']), parameters],
         remappings=[('/pose_estimate', given['pose_topic']), ('/imu/imu', given['imu_topic']),
                     ('/dmdmpc/tick_time', 'dmdmpc/tick_time')],
         ros_arguments=['--log-level', given['log_level']],
