@@ -4,10 +4,10 @@ ARG ROS_DISTRO=humble
 FROM ros:${ROS_DISTRO}-ros-base
 
 RUN apt-get update \
-    && apt-get install -y --no-install-recommends ros-${ROS_DISTRO}-rmw-cyclonedds-cpp \
+    && apt-get install -y --no-install-recommends ros-${ROS_DISTRO}-cyclonedds ros-${ROS_DISTRO}-ackermann-msgs \
+        ros-${ROS_DISTRO}-rosbag2-storage-mcap \
     && rm -rf /var/lib/apt/lists/*
 COPY --from=golang:1.26 /usr/local/go /usr/local/go
-ENV RMW_IMPLEMENTATION=rmw_cyclonedds_cpp
 
 COPY . /ws/src/dmdmpc
 WORKDIR /ws

@@ -20,7 +20,8 @@ ARGUMENTS = [
     ('sender', '', 'The name under which the chassis knows the controller. Empty leaves it to the parameter file.'),
     ('pose_topic', '/pose_estimate', 'The nav_msgs/Odometry topic.'),
     ('imu_topic', '/imu/imu', 'The sensor_msgs/Imu topic.'),
-    ('namespace', '/', "The nodes' namespace. The car's topics are absolute, and stay outside it."),
+    ('namespace', '', "The nodes' namespace, within any that a parent pushes. The car's topics are absolute, and stay outside it."),
+    ('transport', '', 'auto, rcl or cyclone. Empty leaves it to the parameter file.'),
     ('use_sim_time', 'false', 'Take the time from /clock.'),
     ('log_level', 'info', 'debug, info, warn, error or fatal.'),
     ('rviz', 'false', 'Also start RViz.'),
@@ -50,11 +51,17 @@ def absolute(path):
     return os.path.abspath(os.path.expanduser(path))
 
 
+def full_name(given, name):
+    """Return a node's name with its namespace, as launch_ros will make it."""
+    path = os.path.join('/', given.get('ros_namespace', ''), given['namespace'], name)
+    return os.path.normpath(path)
+
+
 def node(context, executable, settings=None, **options):
     """Return one of the package's nodes, set up by the launch arguments."""
     given = context.launch_configurations
     texts = {name: absolute(given[name]) for name in ('model', 'costmap', 'record')}
-    texts['sender'] = given['sender']
+    texts.update({name: given[name] for name in ('sender', 'transport')})
     parameters = {name: ParameterValue(text, value_type=str) for name, text in texts.items() if text}
     parameters['use_sim_time'] = ParameterValue(LaunchConfiguration('use_sim_time'), value_type=bool)
     parameters.update(settings or {})

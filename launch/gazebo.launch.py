@@ -41,7 +41,7 @@ def world_file(given):
     path = os.path.join(folder, 'world.sdf')
     export = subprocess.run(
         [os.path.join(get_package_prefix('dmdmpc'), 'lib', 'dmdmpc', 'dmdmpc'), 'map', car['absolute'](given['costmap']),
-         '--config', car['parameter_file'](given['config']), '--node', given['namespace'].rstrip('/') + '/dmdmpc',
+         '--config', car['parameter_file'](given['config']), '--node', car['full_name'](given, 'dmdmpc'),
          '--world', path, '--start=' + given['start']], capture_output=True, text=True)
     if export.returncode != 0:
         raise RuntimeError(f"no world for costmap:={given['costmap']}: {export.stderr.strip()}")

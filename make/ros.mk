@@ -6,14 +6,22 @@ CYCLONE_LIB ?= $(patsubst %/libddsc.so,%,$(call ros_find,lib/libddsc.so lib/*/li
 
 ifneq ($(and $(CYCLONE_INCLUDE),$(CYCLONE_LIB)),)
 DDS_PACKAGES :=
-export CGO_CPPFLAGS += $(addprefix -I,$(CYCLONE_INCLUDE))
-export CGO_LDFLAGS += -L$(CYCLONE_LIB) -Wl,-rpath,$(CYCLONE_LIB)
+CYCLONE_SONAME := $(shell objdump -p $(CYCLONE_LIB)/libddsc.so | sed -n 's/^ *SONAME *//p')
+export CGO_CPPFLAGS += $(addprefix -I,$(CYCLONE_INCLUDE)) -DCYCLONE_SONAME=$(CYCLONE_SONAME)
+export CGO_LDFLAGS += -Wl,-rpath,$(CYCLONE_LIB)
 endif
 
 # For --version, even where GOFLAGS says otherwise. An archive carries its commit in a file.
 GO_BUILD_FLAGS += -buildvcs=$(shell test -e .git && git rev-parse HEAD >/dev/null 2>&1 && echo auto || echo false)
 
-.PHONY: ros-programs dist
+.PHONY: ros-programs test-ros dist
+
+# Fast DDS's shared memory ignores network namespaces, hence the empty /dev/shm.
+test-ros: go ## Test against the sourced ROS 2 and its RMW_IMPLEMENTATION, in a private network
+	@test -n "$$AMENT_PREFIX_PATH" || { echo "make test-ros needs a sourced ROS 2" >&2; exit 1; }
+	go mod download
+	unshare --map-root-user --net --mount --ipc sh -ec 'PATH=$$PATH:/usr/sbin:/sbin; ip link set lo up; mount -t tmpfs tmpfs /dev/shm; \
+		TEST_UNDER_ROS=1 CGO_ENABLED=1 go test -count 1 -p 1 -timeout 30m $(TESTFLAGS) ./internal/ros/transport ./internal/ros/typehash ./ros'
 
 ros-programs: go
 	CGO_ENABLED=1 go build $(GO_BUILD_FLAGS) -o "$(PROGRAMS_DIR)/" ./cmd/...

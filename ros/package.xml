@@ -9,13 +9,32 @@
 
   <buildtool_depend>ament_cmake</buildtool_depend>
   <buildtool_depend>golang-go</buildtool_depend>
+
+  <!-- The nodes load these at run time. -->
   <depend>cyclonedds</depend>
-  <exec_depend>ament_index_python</exec_depend>
+  <depend>rcl</depend>
+  <exec_depend>ackermann_msgs</exec_depend>
   <exec_depend>autorally_msgs</exec_depend>
+  <exec_depend>diagnostic_msgs</exec_depend>
+  <exec_depend>geometry_msgs</exec_depend>
+  <exec_depend>nav_msgs</exec_depend>
+  <exec_depend>rcl_interfaces</exec_depend>
+  <exec_depend>rmw_implementation</exec_depend>
+  <exec_depend>rosgraph_msgs</exec_depend>
+  <exec_depend>sensor_msgs</exec_depend>
+  <exec_depend>std_msgs</exec_depend>
+  <exec_depend>std_srvs</exec_depend>
+  <exec_depend>tf2_msgs</exec_depend>
+  <exec_depend>visualization_msgs</exec_depend>
+  <exec_depend condition="$ROS_DISTRO != humble">type_description_interfaces</exec_depend>
+
+  <!-- The launch files use these. A flight record is MCAP, which Humble's rosbag2 does not read by itself. -->
+  <exec_depend>ament_index_python</exec_depend>
   <exec_depend>launch</exec_depend>
   <exec_depend>launch_ros</exec_depend>
-  <exec_depend>rmw_cyclonedds_cpp</exec_depend>
+  <exec_depend>ros2bag</exec_depend>
   <exec_depend>ros2launch</exec_depend>
+  <exec_depend>rosbag2_storage_mcap</exec_depend>
 
   <export>
     <build_type>ament_cmake</build_type>

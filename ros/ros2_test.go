@@ -1,15 +1,20 @@
-// Package ros_test runs the package under real ROS 2, wherever one is sourced.
+// Package ros_test runs the package under real ROS 2, in make test-ros.
 package ros_test
 
 import (
+	"cmp"
+	"flag"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"syscall"
 	"testing"
 
+	"dmdmpc/internal/base/must"
 	"dmdmpc/internal/ros/dds/ddstest"
+	"dmdmpc/internal/ros/typehash"
 )
 
 // workspace is a colcon workspace that holds this checkout.
@@ -41,11 +46,35 @@ func (w workspace) expect(line string, texts ...string) string {
 			missing = missing || !strings.Contains(output, text)
 		}
 		if !missing {
+			w.quiet(output)
 			return output
 		}
 	}
 	w.Fatalf("%s: want %q in:\n%s", line, texts, output)
 	return ""
+}
+
+// A controller that is short of processor time complains too, which is not the middleware's doing.
+var complaint = regexp.MustCompile(`(?m)^.*(\[(WARN|WARNING|ERROR)\]|Error\]|Warning\]).*$`)
+var ofTheCar = regexp.MustCompile(`\[(\w+\.)*dmdmpc(_car)?\]: (\w+ on )?\w+_?\w*: `)
+
+// quiet checks that a process has printed no warning.
+func (w workspace) quiet(output string) {
+	w.Helper()
+	for _, line := range complaint.FindAllString(output, -1) {
+		if !ofTheCar.MatchString(line) || strings.Contains(line, ": rmw") || strings.Contains(line, ": rcl") {
+			w.Errorf("a warning: %s", line)
+		}
+	}
+}
+
+// finish waits for the end of a launch of both nodes.
+func (w workspace) finish(launch *ddstest.Process) {
+	w.Helper()
+	if launch.Wait() != 0 || strings.Count(launch.Output(), "process has finished cleanly") != 2 {
+		w.Error("the nodes did not both end cleanly")
+	}
+	w.quiet(strings.ReplaceAll(launch.Output(), "[WARNING] [launch]: user interrupted", ""))
 }
 
 func (w workspace) write(name, text string) {
@@ -54,17 +83,16 @@ func (w workspace) write(name, text string) {
 	}
 }
 
+var kept = flag.String("workspace", "", "build in this folder, and keep it")
+
 func build(t *testing.T) string {
 	t.Helper()
-	for _, tool := range []string{"ros2", "colcon"} {
-		if _, err := exec.LookPath(tool); err != nil {
-			t.Skipf("skipped: %s is not on the PATH; source ROS 2 to run this test", tool)
-		}
-	}
+	ddstest.NeedROS(t)
 	if testing.Short() {
 		t.Skip("skipped: colcon build takes a while")
 	}
-	dir := t.TempDir()
+	dir := cmp.Or(*kept, t.TempDir())
+	_ = os.Remove(filepath.Join(dir, "src")) // the link of an earlier run
 	checkout, err := filepath.Abs("..")
 	if err == nil {
 		err = os.Symlink(checkout, filepath.Join(dir, "src"))
@@ -84,7 +112,7 @@ const small = "/**:\n  ros__parameters:\n    samples: 128\n    horizon: 60\n"
 
 func TestRealROS2(t *testing.T) {
 	dir := build(t)
-	for name, test := range map[string]func(workspace){"lap": lap, "tools": tools, "arguments": arguments} {
+	for name, test := range map[string]func(workspace){"lap": lap, "tools": tools, "arguments": arguments, "included": included, "direct": direct} {
 		t.Run(name, func(t *testing.T) {
 			w := workspace{t, dir, ddstest.NewDomain(t)}
 			w.write("small.yaml", small)
@@ -96,11 +124,10 @@ func TestRealROS2(t *testing.T) {
 func lap(w workspace) {
 	launch := w.start("ros2 launch dmdmpc sim.launch.py config:=small.yaml costmap:=builtin:oval laps:=1 " +
 		"use_sim_time:=true lockstep:=true namespace:=/robot1 pose_topic:=/odom record:=lap.mcap report:=lap.html")
+	launch.Expect("[robot1.dmdmpc]: transport rcl, on " + os.Getenv("RMW_IMPLEMENTATION"))
 	launch.Expect("[robot1.dmdmpc]: reading /odom")
 	launch.Expect("laps: 1; off track: 0")
-	if launch.Wait() != 0 || strings.Count(launch.Output(), "process has finished cleanly") != 2 {
-		w.Error("the launch did not end cleanly with the last lap")
-	}
+	w.finish(launch)
 	w.expect("ros2 run dmdmpc dmdmpc replay lap.mcap --json", `"max_command_diff":0,`)
 }
 
@@ -123,6 +150,9 @@ func tools(w workspace) {
 	w.Log(hz.Output())
 	hz.Signal(syscall.SIGINT)
 
+	hashes(w, true)
+
+	w.expect("ros2 param list --no-daemon --spin-time 2", "/dmdmpc:", "/dmdmpc_car:", "  car.grip\n")
 	w.expect("ros2 param list"+node, "  target_speed\n", "  use_sim_time\n")
 	w.expect("ros2 param set"+node+"target_speed 3", "Set parameter successful")
 	w.expect("ros2 param get"+node+"target_speed", "Double value is: 3.0")
@@ -141,15 +171,64 @@ func tools(w workspace) {
 	rosout.Expect("on runstop")
 
 	launch.Signal(syscall.SIGINT)
-	if launch.Wait() != 0 || strings.Count(launch.Output(), "process has finished cleanly") != 2 {
-		w.Error("Ctrl-C did not end both nodes cleanly")
+	w.finish(launch)
+}
+
+func hashes(w workspace, served bool) {
+	if os.Getenv("ROS_DISTRO") == "humble" {
+		return
 	}
+	const command = "autorally_msgs/msg/ChassisCommand"
+	hash := must.Get(typehash.Of(command))
+	w.expect("cat install/autorally_msgs/share/"+command+".json", hash)
+	if info := w.expect("ros2 topic info --no-daemon --spin-time 2 -v /mppi_controller/chassisCommand", "Publisher count: 1", "Subscription count: 1"); strings.Count(info, hash) != 2 {
+		w.Errorf("want the hash %s at both ends:\n%s", hash, info)
+	}
+	if served {
+		w.expect("ros2 service call /dmdmpc/get_type_description type_description_interfaces/srv/GetTypeDescription "+
+			"'{type_name: "+command+", type_hash: "+hash+"}'", "successful=True", "front_brake")
+	}
+}
+
+// direct has ROS's tools look at nodes that do without rcl.
+func direct(w workspace) {
+	launch := w.start("ros2 launch dmdmpc sim.launch.py config:=small.yaml costmap:=builtin:oval transport:=cyclone")
+	launch.Expect("[dmdmpc]: transport cyclone")
+	launch.Expect("]: driving")
+	w.expect("ros2 node list --no-daemon --spin-time 2", "/dmdmpc\n", "/dmdmpc_car\n")
+	w.expect("ros2 topic echo --no-daemon --spin-time 2 --once /mppi_controller/chassisCommand", "sender: mppi_controller")
+	hashes(w, false)
+	if ddstest.OnCyclone() {
+		w.expect("ros2 param get --no-daemon --spin-time 2 /dmdmpc samples", "is: 128")
+	}
+	launch.Signal(syscall.SIGINT)
+	w.finish(launch)
+}
+
+// included starts the nodes from a robot's own launch file, with its namespace and its shared parameters.
+func included(w workspace) {
+	w.write("shared.yaml", small+"    wheel_radius: 0.1\n    start_type_description_service: true\n    seed: 0x10\n"+
+		"    qos_overrides: {/tf: {publisher: {depth: 5}}}\n")
+	w.write("other.yaml", "lidar:\n  ros__parameters: {port: 10940}\n")
+	w.write("robot.launch.xml", `<launch><group>
+<push-ros-namespace namespace="robot2"/>
+<set_parameter name="robot_name" value="two"/>
+<set_parameters_from_file filename="other.yaml"/>
+<include file="$(find-pkg-share dmdmpc)/launch/sim.launch.py">
+<arg name="config" value="shared.yaml"/><arg name="costmap" value="builtin:oval"/>
+</include>
+</group></launch>`)
+	launch := w.start("ros2 launch ./robot.launch.xml")
+	launch.Expect("[robot2.dmdmpc]: driving")
+	w.expect("ros2 param get --no-daemon --spin-time 2 /robot2/dmdmpc seed", "is: 16")
+	launch.Signal(syscall.SIGINT)
+	w.finish(launch)
 }
 
 func arguments(w workspace) {
 	for file, argument := range map[string]string{"car": "'model'", "sim": "'laps'", "replay": "'bag'"} {
 		w.expect("ros2 launch dmdmpc "+file+".launch.py --show-args", argument, "'config'")
 	}
-	w.expect("ros2 launch dmdmpc car.launch.py config:=missing.yaml", "neither a file nor a profile")
-	w.expect("ros2 launch dmdmpc car.launch.py config:=paper_real model:=builtin costmap:=gone.npz", filepath.Join(w.dir, "gone.npz"))
+	w.start("ros2 launch dmdmpc car.launch.py config:=missing.yaml").Expect("neither a file nor a profile")
+	w.start("ros2 launch dmdmpc car.launch.py config:=paper_real model:=builtin costmap:=gone.npz").Expect(filepath.Join(w.dir, "gone.npz"))
 }

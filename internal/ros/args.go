@@ -20,6 +20,7 @@ type Args struct {
 	notes           sources.Notes // of the last call of Values
 	levels          []assignment
 	enclave         string
+	transport       string // the parameter, which Program passes on
 	noRosout        bool
 	noConsole       bool
 }

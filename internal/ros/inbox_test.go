@@ -46,3 +46,18 @@ func TestSubscriptionKnowsWhoHasNotSpoken(t *testing.T) {
 		t.Errorf("%v allocations", allocations)
 	}
 }
+
+func TestOnlyALatchedSubscriptionGetsWhatWentBefore(t *testing.T) {
+	ddstest.NewDomain(t).Setenv(t)
+	n := must.Get(ros.NewNode(must.Get(ros.ParseArgs(nil, "probe")), io.Discard))
+	defer n.Close()
+	var m msgs.Float64
+	n.Publisher("/static", m.TypeName(), ros.Latched).Publish(&msgs.Float64{Data: 7})
+	inbox, latched := n.NewInbox(), 0.0
+	inbox.Subscribe("/static", &m, nil, func(time.Duration) { t.Error("a plain subscription got an old message") })
+	inbox.Subscribe("/static", &m, nil, func(time.Duration) { latched = m.Data }, ros.FromLatched)
+	ddstest.Eventually(t, "the latched message", func() bool {
+		inbox.Drain()
+		return latched == 7
+	})
+}

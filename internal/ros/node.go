@@ -8,7 +8,6 @@ import (
 	"sync"
 	"time"
 
-	"dmdmpc/internal/ros/cyclone"
 	"dmdmpc/internal/ros/transport"
 	"dmdmpc/msgs"
 )
@@ -54,8 +53,9 @@ type Node struct {
 // NewNode joins the domain that the environment names. The log goes to console.
 func NewNode(args *Args, console io.Writer) (*Node, error) {
 	n := &Node{Log: newLogger(args, console), args: args, closing: make(chan struct{})}
+	id := transport.Identity{Name: args.name, Namespace: args.namespace, Enclave: args.enclave}
 	var err error
-	if n.transport, err = cyclone.Open(transport.Identity{Name: args.name, Namespace: args.namespace, Enclave: args.enclave}, n.Log); err != nil {
+	if n.transport, err = (choice{args.transport, id, n.Log}).open(); err != nil {
 		n.Log.close()
 		return nil, err
 	}
@@ -128,7 +128,8 @@ func (n *Node) Census(p *Publisher) transport.Census {
 	return c
 }
 
-// Start announces the node and starts serving. After an error the node can only be closed.
+// Start announces the node and starts serving. Under rcl nothing is sent or received before it.
+// After an error the node can only be closed.
 func (n *Node) Start() error {
 	if n.err == nil {
 		n.note(n.transport.Start())

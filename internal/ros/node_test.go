@@ -22,6 +22,7 @@ import (
 	"dmdmpc/internal/ros/dds/ddstest"
 	"dmdmpc/internal/ros/plumbing"
 	"dmdmpc/internal/ros/rostest"
+	"dmdmpc/internal/ros/typehash"
 	"dmdmpc/msgs"
 )
 
@@ -29,6 +30,9 @@ import (
 func TestMain(m *testing.M) {
 	if ddstest.Role() == "" {
 		os.Exit(m.Run())
+	}
+	if ddstest.Role() == "chooser" {
+		os.Exit(chooser.Main(os.Args[1:]))
 	}
 	args := must.Get(ros.ParseArgs(os.Args[1:], "probe"))
 	v := must.Get(args.Values())
@@ -197,7 +201,7 @@ func TestCapturedRequestsAreAnswered(t *testing.T) {
 
 func TestGraphFollowsTheDistribution(t *testing.T) {
 	topic := dds.Topic{Name: "ros_discovery_info", Type: "rmw_dds_common::msg::dds_::ParticipantEntitiesInfo_"}
-	for distro, size := range map[string]int{"humble": 24, "jazzy": 16, "": 0, "zesty": 0} {
+	for distro, size := range map[string]int{"humble": 24, "jazzy": 16, "": 0, "noetic": 0, "lyrical": 16} {
 		t.Run(distro, func(t *testing.T) {
 			p := startProbe(t, []string{"ROS_DISTRO=" + distro})
 			rosout := p.peer.Reader(ros.Topic("/rosout", "rcl_interfaces/msg/Log"), dds.QoS{Reliable: true, Latched: true, Depth: 10})
@@ -215,6 +219,9 @@ func TestGraphFollowsTheDistribution(t *testing.T) {
 			graph := plumbing.Participant{GidSize: size}
 			must.Do(plumbing.Decode(ddstest.Next(t, p.peer.Reader(topic, ros.Latched)).Data, &graph))
 			writer, _ := rosout.Sender(logged)
+			if hashed := writer.UserData == "typehash="+must.Get(typehash.Of("rcl_interfaces/msg/Log"))+";"; hashed != (size == 16) {
+				t.Errorf("/rosout's user data is %q", writer.UserData)
+			}
 			n := graph.Nodes[0]
 			if n.Namespace != "/ns" || n.Name != "probe" || len(n.Readers) != 8 || len(n.Writers) != 9 ||
 				dds.GUID(n.Writers[0][:]) != writer.GUID || !writer.GUID.SameParticipant(dds.GUID(graph.Gid[:])) {

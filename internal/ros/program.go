@@ -72,6 +72,7 @@ func (p Program) run(argv []string) error {
 	if err != nil {
 		return err
 	}
+	args.transport = v.Transport
 	signal.Ignore(syscall.SIGPIPE) // a closed console is no reason to stop
 	endings := []os.Signal{syscall.SIGINT, syscall.SIGTERM}
 	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup

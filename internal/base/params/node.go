@@ -10,6 +10,7 @@ import (
 // Node holds the settings of the live process. The offline tool reads none of them.
 type Node struct {
 	UseSimTime       bool    `param:"use_sim_time" default:"false" help:"Take the time from /clock. The simulated car publishes /clock instead."`
+	Transport        string  `param:"transport" default:"auto" oneof:"auto,rcl,cyclone" help:"What carries the node's messages: the sourced ROS 2's rcl, with any middleware, or Cyclone DDS directly, which needs no ROS. auto takes rcl where ROS is sourced and has the node's types."`
 	ShutdownTime     float64 `param:"shutdown_time" default:"1.5" range:"0,4" unit:"s" help:"The longest that the node goes on braking a moving car after a signal to exit."`
 	RealtimePriority int     `param:"realtime_priority" default:"0" range:"0,99" help:"The real-time (SCHED_RR) priority of the node's threads. 0 leaves the scheduling alone."`
 	CPUs             string  `param:"cpus" help:"The CPUs that the node may run on, such as 2,3 or 2-5. Empty allows all."`

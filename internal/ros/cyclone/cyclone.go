@@ -3,12 +3,14 @@
 package cyclone
 
 import (
+	"errors"
 	"os"
 	"strings"
 
 	"dmdmpc/internal/ros/dds"
 	"dmdmpc/internal/ros/plumbing"
 	"dmdmpc/internal/ros/transport"
+	"dmdmpc/internal/ros/typehash"
 )
 
 // Transport implements transport.Transport.
@@ -37,26 +39,38 @@ func gidOf(guid dds.GUID) (gid plumbing.Gid) {
 	return gid
 }
 
-func (c *Transport) newWriter(t dds.Topic, q transport.QoS) (*dds.Writer, error) {
-	w, err := c.participant.NewWriter(t, q)
-	c.entities.Writers = append(c.entities.Writers, gidOf(w.GUID()))
-	return w, err
+// withHash adds the type's hash, for lack of which each process on ROS's Cyclone layer prints a warning.
+func (c *Transport) withHash(t dds.Topic, typeName string) (dds.Topic, error) {
+	if eraOf(c.env.distro) != fromIron {
+		return t, nil
+	}
+	hash, err := typehash.Of(typeName)
+	t.UserData += "typehash=" + hash + ";"
+	return t, err
 }
 
-func (c *Transport) newReader(t dds.Topic, q transport.QoS, waiter *transport.Waiter) (*dds.Reader, error) {
+func (c *Transport) newWriter(t dds.Topic, typeName string, q transport.QoS) (*dds.Writer, error) {
+	t, hashErr := c.withHash(t, typeName)
+	w, err := c.participant.NewWriter(t, q)
+	c.entities.Writers = append(c.entities.Writers, gidOf(w.GUID()))
+	return w, errors.Join(hashErr, err)
+}
+
+func (c *Transport) newReader(t dds.Topic, typeName string, q transport.QoS, waiter *transport.Waiter) (*dds.Reader, error) {
+	t, hashErr := c.withHash(t, typeName)
 	r, err := c.participant.NewReader(t, q, waiter)
 	c.entities.Readers = append(c.entities.Readers, gidOf(r.GUID()))
-	return r, err
+	return r, errors.Join(hashErr, err)
 }
 
 // NewWriter implements transport.Transport.
 func (c *Transport) NewWriter(t transport.Topic, q transport.QoS) (transport.Writer, error) {
-	return c.newWriter(Topic(t.Name, t.Type), q)
+	return c.newWriter(Topic(t.Name, t.Type), t.Type, q)
 }
 
 // NewReader implements transport.Transport.
 func (c *Transport) NewReader(t transport.Topic, q transport.QoS, waiter *transport.Waiter) (transport.Reader, error) {
-	return c.newReader(Topic(t.Name, t.Type), q, waiter)
+	return c.newReader(Topic(t.Name, t.Type), t.Type, q, waiter)
 }
 
 // NewCensus implements transport.Transport.
@@ -66,18 +80,22 @@ func (c *Transport) NewCensus(topic string) (transport.Census, error) {
 
 // Start implements transport.Transport.
 func (c *Transport) Start() error {
-	size, known := gidSizes[c.env.distro]
-	if !known {
+	era := eraOf(c.env.distro)
+	if era == unknownEra {
 		c.log.Infof("ROS_DISTRO is %q, so the node stays out of ros2 node list; its topics work. "+
-			"Set it to humble or jazzy, whichever the other nodes run", c.env.distro)
+			"Set it to the ROS 2 distribution that the other nodes run", c.env.distro)
 		return nil
 	}
-	topic := dds.Topic{Name: "ros_discovery_info", Type: mangle("rmw_dds_common/msg/ParticipantEntitiesInfo_")}
+	const graph = "rmw_dds_common/msg/ParticipantEntitiesInfo"
+	topic, err := c.withHash(dds.Topic{Name: "ros_discovery_info", Type: mangle(graph + "_")}, graph)
+	if err != nil {
+		return err
+	}
 	w, err := c.participant.NewWriter(topic, transport.QoS{Reliable: true, Latched: true, Depth: 1})
 	if err != nil {
 		return err
 	}
-	return w.Write(plumbing.Encode(&plumbing.Participant{GidSize: size, Gid: gidOf(c.participant.GUID()), Nodes: []plumbing.NodeEntities{c.entities}}))
+	return w.Write(plumbing.Encode(&plumbing.Participant{GidSize: era.gidSize(), Gid: gidOf(c.participant.GUID()), Nodes: []plumbing.NodeEntities{c.entities}}))
 }
 
 // Attend passes Cyclone's warnings on.

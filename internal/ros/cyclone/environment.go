@@ -11,13 +11,6 @@ import (
 	"dmdmpc/internal/ros/dds"
 )
 
-// gidSizes gives the length of a Gid in each distribution. The wrong one
-// makes ros2 node list fail for every node, so an unlisted one gets no guess.
-var gidSizes = map[string]int{
-	"foxy": 24, "galactic": 24, "humble": 24,
-	"iron": 16, "jazzy": 16, "kilted": 16, "rolling": 16,
-}
-
 const (
 	maxDomainID  = 232 // beyond it the UDP port numbers overflow
 	autoIndex    = "<ParticipantIndex>auto</ParticipantIndex><MaxAutoParticipantIndex>32</MaxAutoParticipantIndex>"
@@ -46,7 +39,7 @@ func readEnvironment(getenv func(string) string) (environment, error) {
 	peers := strings.FieldsFunc(getenv("ROS_STATIC_PEERS"), func(r rune) bool { return r == ';' || r == ' ' })
 	discoveryRange := getenv("ROS_AUTOMATIC_DISCOVERY_RANGE")
 	if getenv("ROS_LOCALHOST_ONLY") == "1" {
-		if gidSizes[e.distro] != len(dds.GUID{}) { // as Humble does it
+		if eraOf(e.distro) != fromIron { // as Humble does it
 			e.generated = loopbackOnly + discovery([]string{"127.0.0.1"})
 			return e, nil
 		}
@@ -63,6 +56,16 @@ func readEnvironment(getenv func(string) string) (environment, error) {
 		e.generated = noMulticast + discovery(append(peers, "localhost"))
 	}
 	return e, nil
+}
+
+// PrepareRMW has ROS's own layer for Cyclone, should that be used, keep data off multicast too.
+func PrepareRMW() error {
+	e, err := readEnvironment(os.Getenv)
+	if err != nil || !strings.Contains(e.generated, unicastData) {
+		return err
+	}
+	e.generated = unicastData
+	return os.Setenv("CYCLONEDDS_URI", e.config())
 }
 
 func discovery(peers []string) string {

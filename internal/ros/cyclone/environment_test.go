@@ -17,6 +17,7 @@ func TestEnvironment(t *testing.T) {
 		{peers + "ROS_AUTOMATIC_DISCOVERY_RANGE=SYSTEM_DEFAULT CYCLONEDDS_URI=file.xml", "file.xml", "<"},
 		{peers + "ROS_LOCALHOST_ONLY=1 ROS_DISTRO=humble", loopbackOnly, "127.0.0.2"},
 		{peers + "ROS_LOCALHOST_ONLY=1 ROS_DISTRO=jazzy", "<Peers>" + localhost, "127.0.0"},
+		{peers + "ROS_LOCALHOST_ONLY=1 ROS_DISTRO=lyrical", "<Peers>" + localhost, "127.0.0"},
 		{"ROS_LOCALHOST_ONLY=true CYCLONEDDS_URI=file.xml", "</CycloneDDS>,file.xml", "Interface"},
 		{`ROS_STATIC_PEERS="/><x`, "&#34;/&gt;&lt;x", "<x"},
 	} {

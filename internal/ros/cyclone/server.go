@@ -32,8 +32,8 @@ func (c *Transport) NewServer(s transport.Service, waiter *transport.Waiter) (tr
 	id := fmt.Sprintf("serviceid=%x.%x;", c.participant.GUID(), len(c.entities.Readers))
 	requestTopic.UserData, replyTopic.UserData = id, id
 	qos := transport.QoS{Reliable: true, Depth: 100}
-	replies, writerErr := c.newWriter(replyTopic, qos)
-	requests, readerErr := c.newReader(requestTopic, qos, waiter)
+	replies, writerErr := c.newWriter(replyTopic, s.Type+"_Response", qos)
+	requests, readerErr := c.newReader(requestTopic, s.Type+"_Request", qos, waiter)
 	return server{Service: s, log: c.log, requests: requests, replies: replies}, errors.Join(writerErr, readerErr)
 }
 

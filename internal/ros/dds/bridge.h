@@ -7,9 +7,9 @@
 #if DDS_VERSION_MAJOR == 0 && DDS_VERSION_MINOR < 10
 #error "dmdmpc needs Cyclone DDS 0.10 or later: source ROS 2 Humble or later and upgrade its cyclonedds package, or install Debian 12's cyclonedds-dev"
 #endif
-#include <dds/dds.h>
 
 #include "../transport/native.h"
+#include "cyclone.h"
 
 // rawtype.c: a topic type whose samples are their own serialization.
 
@@ -26,6 +26,7 @@ typedef struct {
   const struct ddsi_sertype *type;
 } raw_topic;
 
+void raw_init(void);
 raw_topic raw_create_topic(dds_entity_t participant, const char *name, const char *type_name);
 dds_return_t raw_write(dds_entity_t writer, const struct ddsi_sertype *type, const void *bytes, size_t size);
 raw_sample raw_take(dds_entity_t reader);

@@ -3,7 +3,9 @@
 package dds
 
 /*
-#cgo LDFLAGS: -lddsc
+// Unoptimised, the inline functions of Cyclone's headers would be calls into the library.
+#cgo CFLAGS: -O2
+#cgo LDFLAGS: -ldl
 #include <stdlib.h>
 #include "bridge.h"
 */
@@ -12,6 +14,7 @@ import "C"
 import (
 	"fmt"
 	"strings"
+	"sync"
 	"unsafe"
 )
 
@@ -29,18 +32,27 @@ type Participant struct {
 	domain, entity C.dds_entity_t
 }
 
+var load = sync.OnceValue(func() error {
+	if failure := C.load_cyclone(); failure != nil {
+		return fmt.Errorf("loading Cyclone DDS, which the program was built with: %s", C.GoString(failure))
+	}
+	return nil
+})
+
 // Join enters a domain. config has the syntax of CYCLONEDDS_URI; the variable itself is not read.
 func Join(domainID int, config, userData string) (*Participant, error) {
-	C.forward_log()
+	if err := load(); err != nil {
+		return nil, err
+	}
 	cConfig := C.CString(config)
 	defer C.free(unsafe.Pointer(cConfig))
-	p := &Participant{domain: C.dds_create_domain(C.dds_domainid_t(domainID), cConfig)}
+	p := &Participant{domain: C.call_create_domain(C.dds_domainid_t(domainID), cConfig)}
 	if p.domain < 0 {
 		return nil, fmt.Errorf("joining DDS domain %d: %w: %s", domainID, check(p.domain), strings.Join(Warnings(), "; "))
 	}
 	qos := newQoS(userData)
-	defer C.dds_delete_qos(qos)
-	if p.entity = C.dds_create_participant(C.dds_domainid_t(domainID), qos, nil); p.entity < 0 {
+	defer C.call_delete_qos(qos)
+	if p.entity = C.call_create_participant(C.dds_domainid_t(domainID), qos, nil); p.entity < 0 {
 		p.Close()
 		return nil, fmt.Errorf("creating a DDS participant: %w", check(p.entity))
 	}
@@ -51,7 +63,7 @@ func Join(domainID int, config, userData string) (*Participant, error) {
 func (p *Participant) GUID() GUID { return guidOf(p.entity) }
 
 // Close leaves the domain. None of the participant's readers and writers may be used after it.
-func (p *Participant) Close() { C.dds_delete(p.domain) }
+func (p *Participant) Close() { C.call_delete(p.domain) }
 
 // Cyclone would write its warnings to standard error from whichever thread
 // has one, and block that thread if nobody reads them.
@@ -81,7 +93,7 @@ func Warnings() []string {
 // cycloneError is a failure that Cyclone reported.
 type cycloneError int32
 
-func (c cycloneError) Error() string { return C.GoString(C.dds_strretcode(C.dds_return_t(c))) }
+func (c cycloneError) Error() string { return C.GoString(C.call_strretcode(C.dds_return_t(c))) }
 
 func check(result C.dds_return_t) error {
 	if result < 0 {
@@ -92,6 +104,6 @@ func check(result C.dds_return_t) error {
 
 func guidOf(entity C.dds_entity_t) GUID {
 	var guid C.dds_guid_t
-	C.dds_get_guid(entity, &guid)
+	C.call_get_guid(entity, &guid)
 	return *(*GUID)(unsafe.Pointer(&guid))
 }

@@ -6,7 +6,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include <dds/ddsi/ddsi_serdata.h>
 // The 0.10 series alone has the older names for a received fragment.
 #if DDS_VERSION_MAJOR == 0 && DDS_VERSION_MINOR == 10
 #include <dds/ddsi/q_radmin.h>
@@ -31,7 +30,7 @@ static size_t padded(size_t size) { return (size + 3) & ~(size_t)3; }
 static blob *blob_new(const struct ddsi_sertype *type, enum ddsi_serdata_kind kind, size_t size) {
   blob *b = calloc(1, sizeof *b + padded(size));
   if (b != NULL) {
-    ddsi_serdata_init(&b->base, type, kind);
+    cyclone.ddsi_serdata_init(&b->base, type, kind);
     b->base.hash = type->serdata_basehash;
     b->created = monotonic_ns();
     b->size = size;
@@ -123,7 +122,7 @@ static const struct ddsi_serdata_ops blob_ops = {
 };
 
 static void type_free(struct ddsi_sertype *type) {
-  ddsi_sertype_fini(type);
+  cyclone.ddsi_sertype_fini(type);
   free(type);
 }
 
@@ -134,22 +133,23 @@ static uint32_t type_hash(const struct ddsi_sertype *type) { return 0; }
 
 static void type_free_samples(const struct ddsi_sertype *type, void **samples, size_t count, dds_free_op_t op) {}
 
-static const struct ddsi_sertype_ops type_ops = {
-    .version = ddsi_sertype_v0,
+static struct ddsi_sertype_ops type_ops = {
     .free = type_free,
     .free_samples = type_free_samples,
     .equal = type_equal,
     .hash = type_hash,
 };
 
+void raw_init(void) { type_ops.version = cyclone.ddsi_sertype_v0; }
+
 raw_topic raw_create_topic(dds_entity_t participant, const char *name, const char *type_name) {
   struct ddsi_sertype *type = calloc(1, sizeof *type);
   if (type == NULL) {
     return (raw_topic){DDS_RETCODE_OUT_OF_RESOURCES, NULL};
   }
-  ddsi_sertype_init(type, type_name, &type_ops, &blob_ops, true);
+  cyclone.ddsi_sertype_init(type, type_name, &type_ops, &blob_ops, true);
   type->allowed_data_representation = DDS_DATA_REPRESENTATION_FLAG_XCDR1;
-  dds_entity_t topic = dds_create_topic_sertype(participant, name, &type, NULL, NULL, NULL);
+  dds_entity_t topic = cyclone.dds_create_topic_sertype(participant, name, &type, NULL, NULL, NULL);
   if (topic < 0) {
     type_free(type);
     type = NULL;
@@ -163,7 +163,7 @@ dds_return_t raw_write(dds_entity_t writer, const struct ddsi_sertype *type, con
     return DDS_RETCODE_OUT_OF_RESOURCES;
   }
   memcpy(b->bytes, bytes, size);
-  return dds_writecdr(writer, &b->base);
+  return cyclone.dds_writecdr(writer, &b->base);
 }
 
 static struct {
@@ -176,7 +176,7 @@ static bool speaker_write(voice *self, const void *bytes, size_t size) {
   return raw_write(speaker.writer, speaker.type, bytes, size) == DDS_RETCODE_OK;
 }
 
-static void speaker_flush(voice *self, int64_t timeout_ns) { dds_wait_for_acks(speaker.writer, timeout_ns); }
+static void speaker_flush(voice *self, int64_t timeout_ns) { cyclone.dds_wait_for_acks(speaker.writer, timeout_ns); }
 
 // A process has one voice.
 voice *raw_voice(dds_entity_t writer, const struct ddsi_sertype *type) {
@@ -189,7 +189,7 @@ voice *raw_voice(dds_entity_t writer, const struct ddsi_sertype *type) {
 raw_sample raw_take(dds_entity_t reader) {
   struct ddsi_serdata *d;
   dds_sample_info_t info;
-  while (dds_takecdr(reader, &d, 1, &info, DDS_ANY_STATE) == 1) {
+  while (cyclone.dds_takecdr(reader, &d, 1, &info, DDS_ANY_STATE) == 1) {
     if (info.valid_data) {
       const blob *b = (const blob *)d;
       return (raw_sample){d, b->bytes, b->size, b->created, info.publication_handle};

@@ -26,7 +26,7 @@ const usualWriters = 32
 func (p *Participant) NewReader(t Topic, q QoS, waiter *transport.Waiter) (*Reader, error) {
 	e, err := p.newEndpoint(t, q, func(topic C.dds_entity_t, qos *C.dds_qos_t) C.dds_entity_t {
 		if waiter == nil {
-			return C.dds_create_reader(p.entity, topic, qos, nil)
+			return C.call_create_reader(p.entity, topic, qos, nil)
 		}
 		return C.create_waking_reader(p.entity, topic, qos, C.int(waiter.Descriptor()))
 	})
@@ -62,13 +62,13 @@ func (r *Reader) Take() (Sample, bool) {
 
 // Sender describes the writer of s, unless it has gone.
 func (r *Reader) Sender(s Sample) (Peer, bool) {
-	return peerOf(C.dds_get_matched_publication_data(r.entity, handleOf(s)))
+	return peerOf(C.call_get_matched_publication_data(r.entity, handleOf(s)))
 }
 
 // writers lists the matched writers, until the next call.
 func (r *Reader) writers() []C.dds_instance_handle_t {
 	for {
-		count := max(0, int(C.dds_get_matched_publications(r.entity, &r.matched[0], C.size_t(len(r.matched)))))
+		count := max(0, int(C.call_get_matched_publications(r.entity, &r.matched[0], C.size_t(len(r.matched)))))
 		if count <= len(r.matched) {
 			return r.matched[:count]
 		}

@@ -21,9 +21,9 @@ type Topic struct {
 type QoS = transport.QoS
 
 func newQoS(userData string) *C.dds_qos_t {
-	qos := C.dds_create_qos()
+	qos := C.call_create_qos()
 	if userData != "" {
-		C.dds_qset_userdata(qos, unsafe.Pointer(unsafe.StringData(userData)), C.size_t(len(userData)))
+		C.call_qset_userdata(qos, unsafe.Pointer(unsafe.StringData(userData)), C.size_t(len(userData)))
 	}
 	return qos
 }
@@ -31,19 +31,19 @@ func newQoS(userData string) *C.dds_qos_t {
 func nativeQoS(q QoS, userData string) *C.dds_qos_t {
 	const unlimited = C.DDS_LENGTH_UNLIMITED
 	qos := newQoS(userData)
-	C.dds_qset_history(qos, C.DDS_HISTORY_KEEP_LAST, C.int32_t(q.Depth))
-	C.dds_qset_writer_data_lifecycle(qos, false)
-	C.dds_qset_reliability(qos, C.DDS_RELIABILITY_BEST_EFFORT, 0)
+	C.call_qset_history(qos, C.DDS_HISTORY_KEEP_LAST, C.int32_t(q.Depth))
+	C.call_qset_writer_data_lifecycle(qos, false)
+	C.call_qset_reliability(qos, C.DDS_RELIABILITY_BEST_EFFORT, 0)
 	if q.Reliable {
-		C.dds_qset_reliability(qos, C.DDS_RELIABILITY_RELIABLE, 0)
+		C.call_qset_reliability(qos, C.DDS_RELIABILITY_RELIABLE, 0)
 	}
 	if q.Latched {
-		C.dds_qset_durability(qos, C.DDS_DURABILITY_TRANSIENT_LOCAL)
+		C.call_qset_durability(qos, C.DDS_DURABILITY_TRANSIENT_LOCAL)
 		// This policy, not the history, decides how much a late reader gets.
-		C.dds_qset_durability_service(qos, 0, C.DDS_HISTORY_KEEP_LAST, C.int32_t(q.Depth), unlimited, unlimited, unlimited)
+		C.call_qset_durability_service(qos, 0, C.DDS_HISTORY_KEEP_LAST, C.int32_t(q.Depth), unlimited, unlimited, unlimited)
 	}
 	if q.Lifespan > 0 {
-		C.dds_qset_lifespan(qos, C.dds_duration_t(q.Lifespan))
+		C.call_qset_lifespan(qos, C.dds_duration_t(q.Lifespan))
 	}
 	return qos
 }
@@ -61,7 +61,7 @@ func (p *Participant) newEndpoint(t Topic, q QoS, create func(topic C.dds_entity
 	e := endpoint{topic: C.raw_create_topic(p.entity, name, typeName)}
 	if e.entity = e.topic.entity; e.entity >= 0 {
 		qos := nativeQoS(q, t.UserData)
-		defer C.dds_delete_qos(qos)
+		defer C.call_delete_qos(qos)
 		e.entity = create(e.topic.entity, qos)
 	}
 	if err := check(e.entity); err != nil {
@@ -84,13 +84,13 @@ func peerOf(data *C.dds_builtintopic_endpoint_t) (Peer, bool) {
 	if data == nil {
 		return Peer{}, false
 	}
-	defer C.dds_builtintopic_free_endpoint(data)
+	defer C.call_builtintopic_free_endpoint(data)
 	peer := Peer{GUID: *(*GUID)(unsafe.Pointer(&data.key))}
 	var userData unsafe.Pointer
 	var size C.size_t
-	if C.dds_qget_userdata(data.qos, &userData, &size) { //nolint:gocritic // about the code that cgo generates
+	if C.call_qget_userdata(data.qos, &userData, &size) { //nolint:gocritic // about the code that cgo generates
 		peer.UserData = C.GoStringN((*C.char)(userData), C.int(size))
-		C.dds_free(userData)
+		C.call_free(userData)
 	}
 	return peer, true
 }
@@ -104,7 +104,7 @@ type Census struct {
 
 // NewCensus starts counting the writers on the named topic, of any type.
 func (p *Participant) NewCensus(topic string) (*Census, error) {
-	reader := C.dds_create_reader(p.entity, C.DDS_BUILTIN_TOPIC_DCPSPUBLICATION, nil, nil)
+	reader := C.call_create_reader(p.entity, C.DDS_BUILTIN_TOPIC_DCPSPUBLICATION, nil, nil)
 	if err := check(reader); err != nil {
 		return nil, fmt.Errorf("watching the DDS topic %s: %w", topic, err)
 	}

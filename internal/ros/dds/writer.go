@@ -16,7 +16,7 @@ type Writer struct{ endpoint }
 // NewWriter creates a writer.
 func (p *Participant) NewWriter(t Topic, q QoS) (*Writer, error) {
 	e, err := p.newEndpoint(t, q, func(topic C.dds_entity_t, qos *C.dds_qos_t) C.dds_entity_t {
-		return C.dds_create_writer(p.entity, topic, qos, nil)
+		return C.call_create_writer(p.entity, topic, qos, nil)
 	})
 	return &Writer{e}, err
 }
@@ -30,21 +30,21 @@ func (w *Writer) Write(data []byte) error {
 
 // Flush waits until the reliable readers have all that was written, or for the timeout.
 func (w *Writer) Flush(timeout time.Duration) {
-	C.dds_wait_for_acks(w.entity, C.dds_duration_t(timeout))
+	C.call_wait_for_acks(w.entity, C.dds_duration_t(timeout))
 }
 
 // ReaderCount returns the number of matched readers.
 func (w *Writer) ReaderCount() int {
-	return max(0, int(C.dds_get_matched_subscriptions(w.entity, nil, 0)))
+	return max(0, int(C.call_get_matched_subscriptions(w.entity, nil, 0)))
 }
 
 // Readers describes the matched readers.
 func (w *Writer) Readers() []Peer {
 	handles := make([]C.dds_instance_handle_t, w.ReaderCount()+1)
-	count := int(C.dds_get_matched_subscriptions(w.entity, &handles[0], C.size_t(len(handles))))
+	count := int(C.call_get_matched_subscriptions(w.entity, &handles[0], C.size_t(len(handles))))
 	var peers []Peer
 	for _, handle := range handles[:max(0, min(count, len(handles)))] {
-		if peer, ok := peerOf(C.dds_get_matched_subscription_data(w.entity, handle)); ok {
+		if peer, ok := peerOf(C.call_get_matched_subscription_data(w.entity, handle)); ok {
 			peers = append(peers, peer)
 		}
 	}

@@ -1,6 +1,7 @@
 package node
 
 import (
+	"strings"
 	"sync"
 	"time"
 
@@ -34,6 +35,15 @@ type commander struct {
 func (c *commander) connect(n *ros.Node, car chassis.Chassis, clock *clock) {
 	c.chassis, c.message, c.clock = car, car.NewMessage(), clock
 	c.topic = n.Publisher(car.Topic(), c.message.TypeName(), ros.QoS{Reliable: true, Depth: 1})
+}
+
+// need lets ROS lack AutoRally's inputs, unless the chassis is AutoRally's.
+func (c *commander) need(input msgs.Message) []ros.Option {
+	const autorally = "autorally_msgs/"
+	if strings.HasPrefix(input.TypeName(), autorally) && !strings.HasPrefix(c.message.TypeName(), autorally) {
+		return []ros.Option{ros.Optional}
+	}
+	return nil
 }
 
 func (c *commander) arm() (err error) {

@@ -84,7 +84,7 @@ func newLoop(n *ros.Node, v params.Values, driver pilot.Driver, path func([]vehi
 					l.poseArrived = arrived
 				}
 				event.Send(driver, k, l.clock.at(arrived), m)
-			})
+			}, l.commander.need(m)...)
 			if k == event.Runstop {
 				l.runstops = l.inbox.Subscriptions[len(l.inbox.Subscriptions)-1]
 			}

@@ -115,7 +115,11 @@ var errStuck = errors.New("the control thread is stuck in a tick")
 func drive(ctx context.Context, n *ros.Node, l *loop, m *monitor, v params.Values) error {
 	n.ServeParameters(v, func(p params.Param) bool { return p.Group != "Car" && p.Group != "Cartpole" }, l.tune)
 	n.Trigger("~/resume", l.resume)
-	if err := errors.Join(l.commander.arm(), n.Start()); err != nil {
+	err := n.Start()
+	if err == nil {
+		err = l.commander.arm()
+	}
+	if err != nil {
 		close(l.ended) // for any request that is waiting
 		return err
 	}

@@ -13,6 +13,9 @@ import (
 // Exchange sends a serialized request to a service, and returns the serialized reply.
 func Exchange(tb testing.TB, peer ddstest.Peer, name, typeName string, request []byte) []byte {
 	tb.Helper()
+	if !ddstest.OnCyclone() {
+		tb.Skip("skipped: services do not cross between middlewares")
+	}
 	requests, replies := cyclone.ServiceTopics(name, typeName)
 	r, w := peer.Reader(replies, ros.Reliable), peer.Writer(requests, ros.Reliable)
 	ddstest.Eventually(tb, "the service "+name, func() bool { return w.ReaderCount() > 0 })

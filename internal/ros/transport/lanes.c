@@ -1,13 +1,12 @@
-// Keeps a slow receiver from holding up the others. Cyclone sends on the
-// writer's thread, through one blocking socket for all destinations. A datagram
-// counts against that socket's buffer until it has left the machine, so one
-// slow link stops every writer. No setting changes that, and on a non-blocking
-// socket Cyclone spins.
+// Keeps a slow receiver from holding up the others. Cyclone and Fast DDS send on
+// the writer's thread, through one blocking socket for all destinations. A
+// datagram counts against that socket's buffer until it has left the machine, so
+// one slow link stops every writer. No setting of Cyclone's changes that, and on
+// a non-blocking socket it spins.
 //
-// The dynamic linker therefore gives Cyclone the sendmsg below in place of the
-// C library's. Each destination with a backlog has a socket of its own, a lane,
-// and what does not fit there is lost as if in the network.
-#define _GNU_SOURCE
+// The dynamic linker therefore gives them the sendmsg and sendto below in place
+// of the C library's. Each destination with a backlog has a socket of its own, a
+// lane, and what does not fit there is lost as if in the network.
 #include <errno.h>
 #include <linux/sockios.h>
 #include <netinet/in.h>
@@ -48,7 +47,7 @@ static int option(int fd, int name) {
 
 static void set_option(int fd, int name, int value) { setsockopt(fd, SOL_SOCKET, name, &value, sizeof value); }
 
-// open_like returns a socket with the settings of Cyclone's, or -1.
+// open_like returns a socket with the settings of the original, or -1.
 static int open_like(int original, const address *from) {
   int fd = socket(from->any.sa_family, SOCK_DGRAM | SOCK_CLOEXEC, 0);
   if (fd < 0) {
@@ -92,7 +91,7 @@ static lane *find_lane(int original, const address *from, const address *to) {
   return end;
 }
 
-// enter_lane returns NULL where Cyclone's own socket is to be used. That one has the settings for multicast.
+// enter_lane returns NULL where the middleware's own socket is to be used. That one has the settings for multicast.
 static lane *enter_lane(int original, const struct msghdr *message) {
   address from, to;
   memset(&from, 0, sizeof from);
@@ -123,8 +122,13 @@ static void leave_lane(lane *l) {
   pthread_mutex_unlock(&lanes.lock);
 }
 
+// Other protocols, such as Zenoh's, may care which port a datagram comes from.
+static bool is_rtps(const struct msghdr *message) {
+  return message->msg_iovlen > 0 && message->msg_iov[0].iov_len >= 4 && memcmp(message->msg_iov[0].iov_base, "RTPS", 4) == 0;
+}
+
 ssize_t sendmsg(int fd, const struct msghdr *message, int flags) {
-  if (option(fd, SO_TYPE) != SOCK_DGRAM) { // a stream can lose nothing
+  if (!is_rtps(message) || option(fd, SO_TYPE) != SOCK_DGRAM) { // a stream can lose nothing
     return syscall(SYS_sendmsg, fd, message, flags);
   }
   lane *l = enter_lane(fd, message);
@@ -141,4 +145,10 @@ ssize_t sendmsg(int fd, const struct msghdr *message, int flags) {
   }
   errno = cause;
   return sent;
+}
+
+ssize_t sendto(int fd, const void *bytes, size_t size, int flags, const struct sockaddr *to, socklen_t to_size) {
+  struct iovec piece = {(void *)bytes, size};
+  struct msghdr message = {.msg_name = (void *)to, .msg_namelen = to_size, .msg_iov = &piece, .msg_iovlen = 1};
+  return sendmsg(fd, &message, flags);
 }

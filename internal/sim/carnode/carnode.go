@@ -29,7 +29,7 @@ Usage:
 
 It publishes a real car's topics, so keep it out of a real car's ROS_DOMAIN_ID.
 It reads costmap (builtin unless set), sender, twist_frame, imu_mounting, seed,
-use_sim_time and car.*, and accepts the controller's other parameters unread.
+use_sim_time, transport and car.*, and accepts the controller's other parameters unread.
 
 Topics:
   out  /pose_estimate, /imu/imu, /chassisState; /clock with use_sim_time or --bag
@@ -140,7 +140,7 @@ func (o *options) run(ctx context.Context, args *ros.Args, v params.Values) erro
 
 func uses(p params.Param) bool {
 	switch p.Name {
-	case "costmap", "sender", "twist_frame", "imu_mounting", "seed", "use_sim_time":
+	case "costmap", "sender", "twist_frame", "imu_mounting", "seed", "use_sim_time", "transport":
 		return true
 	}
 	return strings.HasPrefix(p.Name, "car.")

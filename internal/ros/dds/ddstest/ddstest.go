@@ -29,6 +29,9 @@ type Domain int
 // NewDomain reserves a domain against every other test on this machine, until the test ends.
 func NewDomain(tb testing.TB) Domain {
 	tb.Helper()
+	if UnderROS() {
+		checkConfined(tb)
+	}
 	for id := 40; id <= 100; id++ { // their ports lie below the ephemeral range
 		lock, err := os.OpenFile(filepath.Join(os.TempDir(), fmt.Sprintf("dmdmpc-test-domain-%d", id)), os.O_CREATE|os.O_RDONLY, 0o644)
 		if err != nil {
@@ -43,12 +46,16 @@ func NewDomain(tb testing.TB) Domain {
 	return 0
 }
 
-// Settings returns the variables that put a Humble process in the domain, as NAME=VALUE.
+// Settings returns the variables that put a process in the domain, as NAME=VALUE. Unless UnderROS they hide any ROS from it.
 func (d Domain) Settings() []string {
-	return []string{
-		fmt.Sprintf("ROS_DOMAIN_ID=%d", d), "CYCLONEDDS_URI=" + Config, "RMW_IMPLEMENTATION=rmw_cyclonedds_cpp",
-		"ROS_LOCALHOST_ONLY=0", "ROS_AUTOMATIC_DISCOVERY_RANGE=SYSTEM_DEFAULT", "ROS_STATIC_PEERS=",
+	settings := []string{
+		fmt.Sprintf("ROS_DOMAIN_ID=%d", d), "CYCLONEDDS_URI=" + Config,
+		"ROS_LOCALHOST_ONLY=", "ROS_AUTOMATIC_DISCOVERY_RANGE=SYSTEM_DEFAULT", "ROS_STATIC_PEERS=",
 	}
+	if UnderROS() {
+		return settings
+	}
+	return append(settings, "RMW_IMPLEMENTATION=rmw_cyclonedds_cpp", "AMENT_PREFIX_PATH=")
 }
 
 // Environ returns the environment for a child process in the domain.
