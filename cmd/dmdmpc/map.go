@@ -37,6 +37,7 @@ track_topic and track_resolution supply what the file does not say.`,
 	cmd.Flags().StringVar(&o.png, "png", "", "draw a preview in `FILE`")
 	cmd.Flags().StringVar(&o.world, "world", "", "write a Gazebo world with barriers and the car to `FILE`, as SDF")
 	cmd.Flags().StringVar(&o.start, "start", "", "with --world: put the car at `X,Y,YAW` (default: on the longest straight)")
+	o.line = addMapLine(cmd)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		v, err := s.values()
 		if err != nil {
@@ -52,6 +53,7 @@ track_topic and track_resolution supply what the file does not say.`,
 			out.warn(note)
 		}
 		result := describeMap(t)
+		result.Line = o.line.report(out, v.Vehicle)
 		return out.print(result, result.fill)
 	}
 	root.AddCommand(cmd)
@@ -63,6 +65,8 @@ type mapOutputs struct {
 
 	keep       []string // besides the track's own files
 	configured string   // the costmap that the settings name, which only a new costmap may replace
+
+	line *mapLine
 }
 
 func convertMap(ctx context.Context, v params.Values, o mapOutputs) (*track.Track, error) {
@@ -76,6 +80,10 @@ func convertMap(ctx context.Context, v params.Values, o mapOutputs) (*track.Trac
 	// map.png is the obvious name for a preview of map.yaml, and often that of its image too.
 	keep := slices.Concat(o.keep, t.Sources, []string{v.Costmap})
 	err = cmp.Or(destination.Check(keep, o.npz, o.png, o.world), destination.Check([]string{o.configured}, o.png, o.world), ctx.Err())
+	if err != nil {
+		return nil, err
+	}
+	lines, err := o.line.find(t, v)
 	if err != nil {
 		return nil, err
 	}
@@ -94,7 +102,7 @@ func convertMap(ctx context.Context, v params.Values, o mapOutputs) (*track.Trac
 		}
 	}
 	if o.png != "" {
-		err = atomicfile.Write(o.png, func(w io.Writer) error { return preview.Write(w, t) })
+		err = atomicfile.Write(o.png, func(w io.Writer) error { return preview.Write(w, t, lines...) })
 	}
 	return t, err
 }
@@ -106,6 +114,8 @@ type mapResult struct {
 	XBounds        [2]float64 `json:"x_bounds"`
 	YBounds        [2]float64 `json:"y_bounds"`
 	PixelsPerMeter float64    `json:"pixels_per_meter"`
+
+	Line *lineResult `json:"line,omitempty"`
 }
 
 func describeMap(t *track.Track) mapResult {
@@ -127,6 +137,7 @@ func (r mapResult) fill(t *table) {
 		t.rowf("lap", "%.1f m", r.Length)
 		t.rowf("start", "%.2f,%.2f,%.2f (x, y, yaw)", r.Start[0], r.Start[1], r.Start[2])
 	}
+	r.Line.fill(t)
 	t.rowf("x", "%.1f to %.1f m", r.XBounds[0], r.XBounds[1])
 	t.rowf("y", "%.1f to %.1f m", r.YBounds[0], r.YBounds[1])
 	t.rowf("resolution", "%g cells a metre", r.PixelsPerMeter)

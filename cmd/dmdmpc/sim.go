@@ -86,6 +86,7 @@ func (c *simCommand) run(cmd *cobra.Command, _ []string) error {
 	if err != nil {
 		return err
 	}
+	warnTight(c.out, racingLine(world.Track, v), v.Vehicle)
 	start, err := sim.Start(*c.start, world.Track)
 	if err != nil {
 		return err

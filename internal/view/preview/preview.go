@@ -14,6 +14,7 @@ import (
 	"golang.org/x/image/math/fixed"
 	"gonum.org/v1/gonum/spatial/r2"
 
+	"dmdmpc/internal/world/line"
 	"dmdmpc/internal/world/polyline"
 	"dmdmpc/internal/world/track"
 )
@@ -42,9 +43,9 @@ type picture struct {
 	perMeter float64
 }
 
-// Write draws the cost, a grid in metres, the centerline, and an arrow from the
-// start pose, as a PNG.
-func Write(w io.Writer, t *track.Track) error {
+// Write draws the cost, a grid in metres, any racing lines, the centerline, and
+// an arrow from the start pose, as a PNG.
+func Write(w io.Writer, t *track.Track, lines ...*line.Line) error {
 	xMin, xMax, yMin, yMax := t.Map.Bounds()
 	perMeter := longSide / max(xMax-xMin, yMax-yMin)
 	side := func(meters float64) int { return max(shortSide, int(math.Round(meters*perMeter))) }
@@ -57,6 +58,7 @@ func Write(w io.Writer, t *track.Track) error {
 		}
 	}
 	p.grid(xMin, xMax, yMin, yMax)
+	p.racing(lines)
 	caption := "no circuit"
 	if t.Circuit != nil {
 		caption = fmt.Sprintf("lap %.1f m", t.Circuit.Length())
@@ -107,9 +109,9 @@ func (p picture) grid(xMin, xMax, yMin, yMax float64) {
 }
 
 func (p picture) circuit(c *track.Circuit) {
-	line := c.Centerline()
-	for i, point := range line {
-		p.stroke(point, line.At(i+1), 1, lineColor)
+	center := c.Centerline()
+	for i, point := range center {
+		p.stroke(point, center.At(i+1), 1, lineColor)
 	}
 	x, y, yaw := c.Start()
 	start := r2.Vec{X: x, Y: y}

@@ -58,7 +58,11 @@ func (sh *shaper) relax(s spline) spline {
 			reprice(paid, knots, max(leastShare, 2/(steps+2)))
 		}
 		p.reset()
-		sh.linearize(p, s, knots, paid)
+		allowed := sh.allowances(knots)
+		if steps >= maxSteps-lastSteps {
+			sh.giveIn(allowed, knots)
+		}
+		sh.linearize(p, s, knots, paid, allowed)
 		moves := p.solve()
 		share := trust(moves, knots)
 		for i, move := range moves {
@@ -124,13 +128,13 @@ func mix(a float64, x [span]float64, b float64, y [span]float64) (sum [span]floa
 	return sum
 }
 
-func (sh *shaper) linearize(p *program, s spline, knots []pose, paid []price) {
+func (sh *shaper) linearize(p *program, s spline, knots []pose, paid []price, allowed []allowance) {
 	const damping = 1e-6
-	margins := sh.margins(knots)
-	n, lock := len(s), sh.car.MaxCurvature()
+	n := len(s)
 	d := slopesAt(s, knots, 0)
 	for i, knot := range knots {
 		first, ds := (i-1+n)%n, knot.pace
+		margin, lock := allowed[i].margin, allowed[i].lock
 		next := slopesAt(s, knots, (i+1)%n)
 		p.square(term{first, d.curvature, knot.curvature, (calm + paid[i].bend) * ds})
 		sway := steering * paid[i].speed
@@ -150,13 +154,13 @@ func (sh *shaper) linearize(p *program, s spline, knots []pose, paid []price) {
 			}
 			// A side may move out by as much as it has to spare, so no step jumps a wall.
 			for part, c := range sh.contacts(s, i, knot, side) {
-				if part != 1 && c.clearance > margins[i]+sh.car.Width {
+				if part != 1 && c.clearance > margin+sh.car.Width {
 					continue // the middle will do, this far from the edge
 				}
 				outward := mix(side, d.sideways, side*c.ahead, d.heading)
-				p.limit(term{first, outward, margins[i] + spare - c.clearance, marginWeight * ds})
-				if c.clearance < 0.9*margins[i]+spare {
-					p.limit(term{first, outward, wallShare*margins[i] + spare - c.clearance, wallWeight * ds})
+				p.limit(term{first, outward, margin + spare - c.clearance, marginWeight * ds})
+				if c.clearance < 0.9*margin+spare {
+					p.limit(term{first, outward, wallShare*margin + spare - c.clearance, wallWeight * ds})
 				}
 			}
 		}

@@ -17,8 +17,9 @@ const (
 
 // Place is where the car cannot get through, in metres.
 type Place struct {
-	X, Y float64
-	Why  Reason
+	X   float64 `json:"x"`
+	Y   float64 `json:"y"`
+	Why Reason  `json:"why"`
 }
 
 // excess is positive by the share that a pose is beyond the lock, or the car's side beyond the edge.
