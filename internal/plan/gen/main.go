@@ -14,7 +14,7 @@ import (
 )
 
 func main() {
-	target := flag.String("for", "", "the package to generate for: kernel, simd or cartpole")
+	target := flag.String("for", "", "the package to generate for: kernel, simd or cartpole; or stages, into the folder that follows")
 	flag.Parse()
 	switch *target {
 	case "stages":
@@ -34,7 +34,7 @@ func main() {
 	case "cartpole":
 		emitCartpole(readLayout("../../lab/cartpole/layout.go"))
 	default:
-		log.Fatalf("-for %q: want kernel, simd or cartpole", *target)
+		log.Fatalf("-for %q: want kernel, simd, cartpole or stages", *target)
 	}
 	build.Generate()
 }

@@ -20,7 +20,7 @@ import "math"
 //   - A stage must not store through one parameter what it then uses through another.
 //   - With a NaN, min and max give their last operand in assembly, and NaN in Go.
 //   - A product is fused with a sum that takes it: the right one, if there are two.
-//     float32(x*y) prevents that. All instruction sets give the same bits, but Go,
+//     float32(x*y) and unfused prevent that. All instruction sets give the same bits, but Go,
 //     which fuses as it likes, only comes close.
 
 // clamp turns NaN into lo, as the assembly does, so that no index leaves the map.

@@ -22,14 +22,15 @@ func steerGo(b *block, s *scene, steering, throttle *Vector, nextSteering, nextT
 func integrateGo(b *block, s *scene) {
 	for i := range Lanes {
 		vx, vy, cos, sin := b.input[rowVX][i], b.input[rowVY][i], b.cos[i], b.sin[i]
-		b.x[i] += s.cellsPerStep * (cos*vx - sin*vy)
-		b.y[i] += s.cellsPerStep * (float32(sin*vx) + cos*vy)
+		x := b.x[i] + s.cellsPerStep*(cos*vx-sin*vy)
+		y := b.y[i] + s.cellsPerStep*(float32(sin*vx)+cos*vy)
 
 		turn := s.dt * b.input[rowYawRate][i]
 		square := turn * turn
 		turnCos := 1 + square*(-1.0/2+square*(1.0/24))
 		turnSin := turn * (1 + square*(-1.0/6+square*(1.0/120)))
-		b.cos[i], b.sin[i] = cos*turnCos-sin*turnSin, sin*turnCos+cos*turnSin
+		cos, sin = cos*turnCos-sin*turnSin, cos*turnSin+unfused(sin*turnCos)
+		b.x[i], b.y[i], b.cos[i], b.sin[i] = x, y, cos, sin
 
 		for row := range outputRows {
 			b.input[row][i] += s.dt * b.rate[row][i]

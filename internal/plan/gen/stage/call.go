@@ -50,7 +50,7 @@ func (r *reader) convert(e *ast.CallExpr) *node {
 	switch {
 	case isFloat(from) && isFloat(to), isInt(from) && isInt(to):
 		return x
-	case isFloat(from) && isInt(to):
+	case isFloat(from) && isKind(to, types.Int32):
 		return r.apply(opToInt, x)
 	case !isInt(from) || !isFloat(to):
 		r.refuse(e, "a stage cannot convert %s to %s", from, to)

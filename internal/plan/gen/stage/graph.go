@@ -1,6 +1,9 @@
 package stage
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // op is an operation on every lane. It belongs to no instruction set.
 type op int
@@ -83,6 +86,7 @@ func (g *graph) apply(o op, args ...*node) *node {
 			return g.bits(a.bits * b.bits)
 		case opToFloat:
 			return g.float(float32(int32(a.bits)))
+		default: // rounding is left to the CPU
 		}
 	}
 	n := node{op: o}
@@ -105,8 +109,8 @@ func (g *graph) store(to place, n *node) {
 // live returns, in order, the nodes that have an effect and those that they need.
 func (g *graph) live() (nodes []*node) {
 	needed := map[*node]bool{}
-	for i := len(g.nodes) - 1; i >= 0; i-- {
-		if n := g.nodes[i]; needed[n] || n.op == opPrefetch || g.stores[n.place] == n {
+	for _, n := range slices.Backward(g.nodes) {
+		if needed[n] || n.op == opPrefetch || g.stores[n.place] == n {
 			needed[n] = true
 			for _, arg := range n.args {
 				needed[arg] = true

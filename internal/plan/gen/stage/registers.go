@@ -24,6 +24,18 @@ const nowhere = -1
 func (s *step) leaf() bool       { return s.op == opConstant || s.op == opScalar || s.op == opLoad }
 func (s *step) inRegister() bool { return s.register != nowhere }
 
+func newStep(n *node, group int, copies map[*node][]*step) *step {
+	s := &step{node: n, group: group, register: nowhere, slot: nowhere}
+	s.uniform = n.op != opLoad && n.op != opStore && n.op != opPrefetch
+	for _, arg := range n.args {
+		if arg != nil {
+			s.operands = append(s.operands, copies[arg][group])
+			s.uniform = s.uniform && copies[arg][group].uniform
+		}
+	}
+	return s
+}
+
 // interleave repeats each node for several groups of lanes. A stage is a long
 // chain, which a CPU overlaps with another only if both are in view. Leaves
 // take no step: they are read where they are used.
@@ -34,14 +46,7 @@ func interleave(nodes []*node, groups int) (steps []*step) {
 			loads[n.place] = make([]*step, groups)
 		}
 		for group := range groups {
-			s := &step{node: n, group: group, register: nowhere, slot: nowhere}
-			s.uniform = n.op != opLoad && n.op != opStore && n.op != opPrefetch
-			for _, arg := range n.args {
-				if arg != nil {
-					s.operands = append(s.operands, copies[arg][group])
-					s.uniform = s.uniform && copies[arg][group].uniform
-				}
-			}
+			s := newStep(n, group, copies)
 			if s.uniform && group > 0 {
 				copies[n] = append(copies[n], copies[n][0])
 				continue

@@ -19,7 +19,7 @@ type source struct {
 	files     *token.FileSet
 	pkg       *types.Package
 	info      types.Info
-	problems  []types.Error
+	problems  []error
 	functions map[types.Object]*ast.FuncDecl
 	marked    []*ast.FuncDecl
 	lanes     int
@@ -57,7 +57,7 @@ func load(dir string) (*source, error) {
 	}
 	config := types.Config{
 		Importer: mathOnly{importer.ForCompiler(s.files, "source", nil)},
-		Error:    func(err error) { s.problems = append(s.problems, err.(types.Error)) },
+		Error:    func(err error) { s.problems = append(s.problems, err) },
 	}
 	s.pkg, _ = config.Check(listing.Name, s.files, files, &s.info) // signature reports those that matter
 	lanes, ok := s.pkg.Scope().Lookup("Lanes").(*types.Const)
@@ -82,7 +82,7 @@ func load(dir string) (*source, error) {
 // signature refuses a function that does not compile.
 func (s *source) signature(f *ast.FuncDecl) *types.Signature {
 	for _, problem := range s.problems {
-		if f.Pos() <= problem.Pos && problem.Pos < f.End() {
+		if found, ok := errors.AsType[types.Error](problem); ok && f.Pos() <= found.Pos && found.Pos < f.End() {
 			panic(refusal{problem})
 		}
 	}

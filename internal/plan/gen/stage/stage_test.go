@@ -59,3 +59,41 @@ func TestAssemblyAgreesWithGo(t *testing.T) {
 		}
 	}
 }
+
+func TestARefusalNamesTheLine(t *testing.T) {
+	const before = `package main
+import ("math"; "time")
+const Lanes = 32
+type Vector [Lanes]float32
+type block struct { x Vector; rows [2]Vector; gain float32; wide float64; next *block; clock time.Time; late float32 }
+var global float32
+var _ = math.Pi
+//dmdmpc:stage
+func trialGo(b *block) { for i := range Lanes { x := b.x[i]
+`
+	const after = "; b.x[i] = x }}; func again(x float32) float32 { return again(x) }"
+	for statement, want := range map[string]string{
+		"if x > 0 { x = 0 }":                 "cannot hold this statement",
+		"b.gain = x":                         "only to its own lane",
+		"x = b.rows[int32(x)][i]":            "want a constant from 0 to 1",
+		"x = b.x[i+1]":                       "only as an index",
+		"x = float32(b.wide)":                "not float64",
+		"x = float32(math.Sin(float64(x)))":  "cannot call math.Sin",
+		"x = float32(int32(x) / 2)":          "this operator",
+		"x = pick(x == 0, 1, 2)":             "this operator",
+		"x = global":                         "cannot use global",
+		"x = b.next.gain":                    "cannot follow the pointer",
+		"x = b.late":                         "another package's type",
+		"x = again(x)":                       "recursive",
+		"x = missing":                        "undefined",
+		"for range 1000 { x *= 2 }":          "want a constant from 0 to 256",
+		"x = float32(min(int32(x), 3))":      "takes float32",
+		"b.rows[0] = b.rows[1]":              "only float32 and int32",
+		"n := int(x); x = float32(n * 4096)": "cannot convert float32 to int",
+	} {
+		_, err := Compile(module(t, before+statement+after))
+		if err == nil || !strings.Contains(err.Error(), "trial.go:10:") || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: got %v, want line 10 and %q", statement, err, want)
+		}
+	}
+}

@@ -212,7 +212,12 @@ func (x *x86) write(s *step) int {
 		return x.fused(s)
 	case opSqrt, opToInt, opToFloat:
 		return x.into(s, x86Names[s.op], x.anywhere(s.operands[0]))
+	default:
+		return x.binary(s)
 	}
+}
+
+func (x *x86) binary(s *step) int {
 	a, b := s.operands[0], s.operands[1]
 	if !a.inRegister() && slices.Contains([]op{opAdd, opMul, opAnd, opOr, opXor, opIntAdd, opIntMul}, s.op) && (b.inRegister() || a.uniform) {
 		a, b = b, a
