@@ -34,6 +34,9 @@ func TestMain(m *testing.M) {
 	p.Run = func(ctx context.Context, args *ros.Args, v params.Values) error {
 		return run(ctx, args, v, func(d pilot.Driver) pilot.Driver { return &saboteur{Driver: d} })
 	}
+	if ddstest.Role() == "stopwatch" {
+		p.NodeName, p.Run = "stopwatch", runStopwatch
+	}
 	os.Exit(p.Main(os.Args[1:]))
 }
 
@@ -94,17 +97,20 @@ func newRig(t *testing.T, args string, prepare ...func(*exec.Cmd)) *rig {
 	r.commands = r.subscribe(CommandTopic("mppi_controller"), &msgs.ChassisCommand{}, ros.QoS{Reliable: true, Depth: 1000})
 	r.pose, r.imu = r.advertise(PoseTopic, &msgs.Odometry{}), r.advertise(ImuTopic, &msgs.Imu{})
 	r.runstop, r.clock = r.advertise(RunstopTopic, &msgs.Runstop{}), r.advertise(ClockTopic, &msgs.Clock{})
+	if ddstest.UnderROS() {
+		args += " -p transport:=rcl"
+	}
 	cmd := domain.Self("node", strings.Fields(smallNode+args)...)
 	for _, change := range prepare {
 		change(cmd)
 	}
 	r.Process = ddstest.Start(t, cmd)
 	// A reply shows that the node has discovered all the endpoints above.
-	r.trigger("reload_parameters")
+	r.prod("reload_parameters")
 	r.send(r.runstop, &msgs.Runstop{Sender: "rig", MotionEnabled: true})
 	// Time starts at zero, with one tick that has no pose. The control thread takes it before it answers.
 	r.send(r.clock, &msgs.Clock{})
-	r.trigger("resume")
+	r.prod("resume")
 	r.now = pilot.Period
 	return r
 }
@@ -129,6 +135,19 @@ func (r *rig) Handle(e event.Event) error {
 func (r *rig) trigger(name string) (result plumbing.Result) {
 	rostest.Call(r.t, r.peer, "/dmdmpc/"+name, "std_srvs/srv/Trigger", &plumbing.Empty{}, &result)
 	return result
+}
+
+// prod is trigger without a result, and so works across middlewares.
+func (r *rig) prod(name string) {
+	if ddstest.OnCyclone() {
+		r.trigger(name)
+		return
+	}
+	w := r.peer.Writer(ros.Topic("/dmdmpc/"+name, "std_msgs/msg/Empty"), ros.Reliable)
+	ddstest.Eventually(r.t, name, func() bool {
+		ddstest.Write(r.t, w, plumbing.Encode(&plumbing.Empty{}))
+		return r.printed("/dmdmpc/" + name + ": ")()
+	})
 }
 
 // advance moves the car and the clock to r.now, which is one tick later afterwards.
