@@ -54,15 +54,17 @@ func (w workspace) expect(line string, texts ...string) string {
 	return ""
 }
 
-// A controller that is short of processor time complains too, which is not the middleware's doing.
-var complaint = regexp.MustCompile(`(?m)^.*(\[(WARN|WARNING|ERROR)\]|Error\]|Warning\]).*$`)
-var ofTheCar = regexp.MustCompile(`\[(\w+\.)*dmdmpc(_car)?\]: (\w+ on )?\w+_?\w*: `)
+var (
+	complaint   = regexp.MustCompile(`(?m)^.*(\[(WARN|WARNING|ERROR)\]|Error\]|Warning\]).*$`)
+	ours        = regexp.MustCompile(`\[(\w+\.)*dmdmpc(_car)?\]: `)
+	ofTransport = regexp.MustCompile(`\]: .*(rcl|rmw|DDS|transport|request|reply|call to|malformed)`)
+)
 
-// quiet checks that a process has printed no warning.
+// quiet checks that no process has printed a warning. The nodes may about their driving, as they do on a busy machine.
 func (w workspace) quiet(output string) {
 	w.Helper()
 	for _, line := range complaint.FindAllString(output, -1) {
-		if !ofTheCar.MatchString(line) || strings.Contains(line, ": rmw") || strings.Contains(line, ": rcl") {
+		if at := ours.FindStringIndex(line); at == nil || ofTransport.MatchString(line[at[0]:]) && !strings.Contains(line, "parameter file") {
 			w.Errorf("a warning: %s", line)
 		}
 	}
@@ -212,7 +214,6 @@ func included(w workspace) {
 	w.write("other.yaml", "lidar:\n  ros__parameters: {port: 10940}\n")
 	w.write("robot.launch.xml", `<launch><group>
 <push-ros-namespace namespace="robot2"/>
-<set_parameter name="robot_name" value="two"/>
 <set_parameters_from_file filename="other.yaml"/>
 <include file="$(find-pkg-share dmdmpc)/launch/sim.launch.py">
 <arg name="config" value="shared.yaml"/><arg name="costmap" value="builtin:oval"/>

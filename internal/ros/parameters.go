@@ -153,6 +153,9 @@ func (s *parameterServer) set(request plumbing.Parameters) error {
 func (s *parameterServer) reload() (string, error) {
 	next, err := s.node.args.Values()
 	count := 0
+	for _, text := range s.node.args.notes.Warnings {
+		s.node.Log.Warnf("%s", text)
+	}
 	if err == nil {
 		count, err = s.change(next)
 	}

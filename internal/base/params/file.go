@@ -16,44 +16,83 @@ const Offline = ""
 
 const maxFileBytes = 1 << 20
 
-// LoadFile applies a ROS 2 parameter file to the node with the given full name,
-// such as /robot1/dmdmpc. Sections apply in the file's order, and those of
-// other nodes are ignored. After an error v is unchanged.
+// LoadFile is ApplyFile for a file that must give no cause for a warning, such as a profile.
 func (v *Values) LoadFile(file, node string) error {
+	next := *v
+	warnings, err := next.ApplyFile(file, node)
+	if err == nil && len(warnings) > 0 {
+		err = errors.New(warnings[0])
+	}
+	if err == nil {
+		*v = next
+	}
+	return err
+}
+
+// ApplyFile applies a ROS 2 parameter file to the node with the given full name,
+// such as /robot1/dmdmpc. Sections apply in the file's order, and those of other
+// nodes are ignored. What ROS would pass over is a warning, unless it looks like
+// a misspelt parameter. After an error v is unchanged.
+func (v *Values) ApplyFile(file, node string) (warnings []string, err error) {
 	text, err := textfile.Read(file, maxFileBytes)
 	if err != nil {
-		return fmt.Errorf("parameter file %w", err)
+		return nil, fmt.Errorf("parameter file %w", err)
 	}
 	// An absolute directory keeps a file named "builtin" apart from the word.
 	dir, err := filepath.Abs(filepath.Dir(file))
 	if err == nil {
-		err = v.load(text, dir, node)
+		warnings, err = v.load(text, dir, node)
 	}
 	if err != nil {
-		return fmt.Errorf("parameter file %s: %w", file, err)
+		return nil, fmt.Errorf("parameter file %s: %w", file, err)
 	}
-	return nil
+	for i, text := range warnings {
+		warnings[i] = fmt.Sprintf("parameter file %s: %s", file, text)
+	}
+	return warnings, nil
 }
 
-func (v *Values) load(text, dir, node string) error {
+func (v *Values) load(text, dir, node string) (warnings []string, err error) {
 	all, err := parseSections(text)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	sections, err := choose(all, node)
-	if err != nil {
-		return err
+	if err != nil && node != Offline { // a robot's nodes may all be given the same files
+		return []string{err.Error()}, nil
+	} else if err != nil {
+		return nil, err
 	}
 	next := *v
+	var foreign []string
 	for _, s := range sections {
 		for _, e := range s.entries {
-			if err := e.apply(&next, dir); err != nil {
-				return fmt.Errorf("line %d: %w", e.line, err)
+			if IsROSs(e.name) {
+				continue
+			}
+			if !s.bare && !resemblesOurs(e.name) {
+				foreign = append(foreign, e.name)
+			} else if err := e.apply(&next, dir); err != nil {
+				return nil, fmt.Errorf("line %d: %w", e.line, err)
+			} else if p, _ := Lookup(e.name); p.Kind != String && octal.MatchString(e.text) {
+				warnings = append(warnings, fmt.Sprintf("line %d: %s is octal, as in ROS, so %s is %s", e.line, e.text, e.name, p.Get(&next)))
 			}
 		}
 	}
 	*v = next
-	return nil
+	if foreign != nil {
+		warnings = append(warnings, "ignoring what is no parameter of dmdmpc: "+some(foreign))
+	}
+	return warnings, nil
+}
+
+// some lists the first few names.
+func some(names []string) string {
+	const few = 10
+	if len(names) > few {
+		return fmt.Sprintf("%s and %d more", strings.Join(names[:few], ", "), len(names)-few)
+	}
+	return strings.Join(names, ", ")
 }
 
 func (e entry) apply(v *Values, dir string) error {
@@ -85,10 +124,10 @@ func choose(all []section, node string) ([]section, error) {
 	}
 	switch {
 	case chosen == nil && node == Offline:
-		return nil, fmt.Errorf("no section holds this controller's parameters; it has %s", strings.Join(others, ", "))
+		return nil, fmt.Errorf("no section holds this controller's parameters; it has %s", some(others))
 	case chosen == nil:
 		return nil, fmt.Errorf("no section applies to the node %s; it has %s. Use the node's full name, or /** for any node",
-			node, strings.Join(others, ", "))
+			node, some(others))
 	case node == Offline:
 		return chosen, agree(chosen)
 	}
@@ -127,13 +166,13 @@ func (s section) isOurs() bool {
 	if s.isForAnyNode() || strings.HasPrefix(path.Base(s.name()), "dmdmpc") {
 		return true
 	}
-	const typo, enough = 2, 50 // edits; entries
+	const enough = 50 // entries
 	votes := 0
 	for _, e := range s.entries[:min(len(s.entries), enough)] {
-		if e.name == "use_sim_time" { // every node has it
+		if e.name == "use_sim_time" || IsROSs(e.name) { // every node has it
 			continue
 		}
-		if _, edits := Nearest(e.name); edits <= min(typo, len(e.name)/3) {
+		if resemblesOurs(e.name) {
 			votes++
 		} else {
 			votes--

@@ -31,7 +31,7 @@ func TestSet(t *testing.T) {
 	t.Setenv("HOME", "/home/someone")
 	got, want := Defaults(), Defaults()
 	for _, pair := range [][2]string{
-		{"samples", "5"}, {"samples", " 064"}, {"target_speed", "7"}, {"lambda", "1.0e-05"}, {"use_sim_time", "True"},
+		{"samples", "5"}, {"samples", " 64"}, {"target_speed", "7"}, {"lambda", "1.0e-05"}, {"use_sim_time", "True"},
 		{"sender", "'quoted'"}, {"model", "~/net.npz"}, {"costmap", "maps/a.npz"},
 	} {
 		if err := got.Set(pair[0], pair[1]); err != nil {
@@ -209,7 +209,7 @@ func FuzzFile(f *testing.F) {
 	f.Add("/**:\n  ros__parameters: &a\n    samples: 1\n    car: {grip: 0.5}\nb: {ros__parameters: *a}\n")
 	f.Fuzz(func(t *testing.T, text string) {
 		v := Defaults()
-		if v.load(text, "/", Offline) != nil && v != Defaults() {
+		if _, err := v.load(text, "/", Offline); err != nil && v != Defaults() {
 			t.Error("a refused file changed a value")
 		}
 		for _, p := range Table() {

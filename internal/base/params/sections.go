@@ -15,6 +15,7 @@ import (
 type section struct {
 	node    []string // the segments of a node's name, or of a pattern
 	entries []entry
+	bare    bool // written without ros__parameters, and so for no other program
 }
 
 // An entry is one setting, with nested names joined by dots.
@@ -71,7 +72,7 @@ func parseSections(text string) ([]section, error) {
 		return nil, fmt.Errorf("line %d: %s stands outside a node's %s; check that key's spelling and the indentation",
 			first.line, first.name, sectionKey)
 	}
-	return []section{{node: []string{"**"}, entries: w.loose}}, nil
+	return []section{{node: []string{"**"}, entries: w.loose, bare: true}}, nil
 }
 
 var wrongSpace = regexp.MustCompile(`(?m)^ *[\t\x{a0}]|^[^#\n]*:\x{a0}`)

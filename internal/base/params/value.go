@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"strconv"
 	"strings"
 )
@@ -63,6 +64,19 @@ func formatNumber(x float64) string {
 	return strconv.FormatFloat(x, 'f', -1, 64)
 }
 
+var (
+	hexadecimal = regexp.MustCompile(`^[-+]?0x[0-9a-f]+$`)
+	octal       = regexp.MustCompile(`^[-+]?0+[1-7][0-7]+$`) // of two digits or more, since one is the same in decimal
+)
+
+// parseInteger reads as rcl does, by the rules of C.
+func parseInteger(word string) (int64, error) {
+	if hexadecimal.MatchString(word) || octal.MatchString(word) {
+		return strconv.ParseInt(word, 0, 64)
+	}
+	return strconv.ParseInt(word, 10, 64)
+}
+
 // parse reads text as a value of the given kind.
 func parse(kind Kind, text string) (Value, error) {
 	value := Value{Kind: kind}
@@ -78,13 +92,15 @@ func parse(kind Kind, text string) (Value, error) {
 			return value, fmt.Errorf("%q is neither true nor false", text)
 		}
 	case Int:
-		if value.Int, err = strconv.ParseInt(word, 10, 64); errors.Is(err, strconv.ErrRange) {
+		if value.Int, err = parseInteger(word); errors.Is(err, strconv.ErrRange) {
 			return value, fmt.Errorf("%s is too large", word)
 		} else if err != nil {
 			return value, fmt.Errorf("%q is not an integer", text)
 		}
 	case Float:
-		if value.Float, err = strconv.ParseFloat(word, 64); err != nil {
+		if whole, notWhole := parseInteger(word); notWhole == nil && whole != 0 { // which keeps the sign of -0
+			value.Float = float64(whole)
+		} else if value.Float, err = strconv.ParseFloat(word, 64); err != nil {
 			if strings.Contains(word, ",") {
 				return value, fmt.Errorf("%q is not a number: write a decimal point, and no commas", text)
 			}

@@ -10,7 +10,7 @@ type Setting struct {
 	Name, Text string
 }
 
-// Notes is what the user should be told of the environment.
+// Notes is what the user should be told of the files and the environment.
 type Notes struct {
 	Sources  []string // one for each variable that names a parameter
 	Warnings []string
@@ -21,11 +21,14 @@ type Notes struct {
 // environment sets is beyond the reach of files: only a single setting beats it.
 func Apply(v *params.Values, node string, line []Setting) (Notes, error) {
 	single := map[string]string{}
+	var ofFiles []string
 	for _, s := range line {
 		var err error
 		if s.File != "" {
-			err = v.LoadFile(s.File, node)
-		} else {
+			var warnings []string
+			warnings, err = v.ApplyFile(s.File, node)
+			ofFiles = append(ofFiles, warnings...)
+		} else if !params.IsROSs(s.Name) {
 			err, single[s.Name] = v.Set(s.Name, s.Text), s.Text
 		}
 		if err != nil {
@@ -33,6 +36,7 @@ func Apply(v *params.Values, node string, line []Setting) (Notes, error) {
 		}
 	}
 	notes, err := applyEnvironment(v, single)
+	notes.Warnings = append(ofFiles, notes.Warnings...)
 	if err != nil {
 		return notes, err
 	}

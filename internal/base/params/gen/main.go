@@ -21,8 +21,8 @@ The node and the offline tool take the same parameters. Later settings win.
     dmdmpc_node --ros-args --params-file config/default.yaml -p target_speed:=6
     dmdmpc sim --config config/default.yaml --set target_speed=6
 
-An unknown name, a value out of range and NaN stop the program before it drives. An integer is accepted
-for a float. A parameter marked *live* can change while the node runs.
+An unknown name on the command line, a value out of range and NaN stop the program before it drives. An integer is accepted
+for a float. As in ROS 2, ´0x10´ is 16 and ´010´ is 8. A parameter marked *live* can change while the node runs.
 
 ## The environment
 
@@ -48,8 +48,12 @@ A file has ROS 2's format, and at most 1 MiB. It may be UTF-8 or UTF-16, with an
           grip: 0.6            # the same as car.grip
 
 - Sections apply in the file's order. In a node's name, ´*´ stands for one segment and ´**´ for any number.
-- Other nodes' sections are ignored. A file in which no section applies is an error.
-- A file of bare ´name: value´ lines applies to any node. ROS 2's own nodes do not accept that form.
+- Other nodes' sections are ignored. A file in which no section applies gets a warning from a node, and is an error in the tool.
+- A name that is not listed here is ignored with a warning, since ´/**´ also holds other nodes' parameters. One within two
+  letters of a listed name (one letter, if it has under six) is an error. ´qos_overrides.*´ and ´start_type_description_service´
+  are accepted, and have no effect.
+- A file of bare ´name: value´ lines applies to any node. ROS 2's own nodes do not accept that form,
+  so every unknown name in it is an error.
 - The offline tool has no node name. It takes the sections for any node, those of nodes whose names start
   with ´dmdmpc´, and those in which most names are listed here. If two named sections disagree, it asks
   for ´--node /robot1/dmdmpc´.
