@@ -23,7 +23,7 @@ func init() {
 		Short: "Find the circuit in a track's file, convert it to a costmap or a Gazebo world and draw it",
 		Long: `Reads a track in any form that the costmap parameter takes: AutoRally's .npz or
 .txt, a centerline or two boundaries as CSV, a map_server YAML, a bag with a lap
-driven by hand, builtin or builtin:oval. The parameters track_width, track_point,
+driven by hand, builtin, builtin:oval or builtin:indoor. The parameters track_width, track_point,
 track_topic and track_resolution supply what the file does not say.`,
 		Example: `  dmdmpc map centerline.csv --out track.npz --png track.png
   dmdmpc map lap.mcap --set track_width=3 --out track.npz

@@ -203,14 +203,24 @@ func (r simResult) table(t *table) {
 	t.rowf("off track", "%d times", r.OffTrack)
 	t.rowf("contacts", "%d; least clearance %.2f m", r.Contacts, r.LeastClearance)
 	if c := r.FirstContact; c != nil {
-		t.rowf("first contact", "after %.2f s and %.2f laps, at (%.1f, %.1f) and %.1f m/s", c.Time, c.Lap, c.X, c.Y, c.Speed)
+		t.rowf("first contact", "%s, after %.2f s and %.2f laps, at (%.1f, %.1f) and %.1f m/s", c.With, c.Time, c.Lap, c.X, c.Y, c.Speed)
+	}
+	if r.Meetings > 0 {
+		t.rowf("rivals", "%d met, %d passed, %d of them within a lap", r.Meetings, r.Passes, r.PassedInLap)
+	}
+	if w := r.Wall; w != nil {
+		t.rowf("wall", "%.2f m at the nearest; in view from %.1f m, at %.1f m/s, with %.1f m needed to stop", w.Gap, w.SeenFrom, w.Speed, w.BrakingDistance)
 	}
 	if r.Stops > 0 {
 		t.rowf("stopped by a fault", "%d times, and put back on the track %d times", r.Stops, r.Rescues)
 	}
 	t.rowf("speed", "%.2f m/s mean, %.2f m/s at most", r.MeanSpeed, r.MaxSpeed)
 	t.rowf("steering step", "%.3f RMS", r.SteeringStepRMS)
-	t.rowf("throttle step", "%.3f RMS", r.ThrottleStepRMS)
+	if r.SpeedStepRMS > 0 {
+		t.rowf("speed step", "%.3f m/s RMS", r.SpeedStepRMS)
+	} else {
+		t.rowf("throttle step", "%.3f RMS", r.ThrottleStepRMS)
+	}
 	t.rowf("sideways", "%.1f m/s² at the 99th percentile", r.SidewaysP99)
 	if r.Pace == nil {
 		return

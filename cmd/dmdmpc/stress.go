@@ -6,19 +6,42 @@ import (
 	"github.com/spf13/cobra"
 
 	"dmdmpc/internal/lab/stress"
+	"dmdmpc/internal/sim/scene"
 )
 
 const maxCar = 1_000_000
 
 type stressResult struct {
-	Laps      int     `json:"lap_count"`
-	MeanLap   float64 `json:"mean_lap"` // s
-	OffTrack  int     `json:"off_track"`
-	Contacts  int     `json:"contacts"`
-	Stuck     int     `json:"stuck"`                          // cars that did not finish
-	MeanRatio float64 `json:"mean_fifth_lap_ratio,omitempty"` // over the cars that have one
-	ratios    int
-	Drives    []stress.Drive `json:"drives"`
+	Laps        int       `json:"lap_count"`
+	MeanLap     float64   `json:"mean_lap"` // s
+	OffTrack    int       `json:"off_track"`
+	Contacts    int       `json:"contacts"`
+	Stuck       int       `json:"stuck"`                          // cars that did not finish
+	MeanRatio   float64   `json:"mean_fifth_lap_ratio,omitempty"` // over the cars that have one
+	Meetings    int       `json:"meetings,omitempty"`
+	PassedInLap int       `json:"passed_within_a_lap,omitempty"`
+	Walls       wallTally `json:"walls,omitzero"`
+	ratios      int
+	Drives      []stress.Drive `json:"drives"`
+}
+
+type wallTally struct {
+	Met           int `json:"met"`
+	InView        int `json:"in_view"` // from a braking distance
+	StoppedInView int `json:"stopped_short_in_view"`
+	Stopped       int `json:"stopped_short"`
+}
+
+func (t *wallTally) add(w *scene.WallRecord) {
+	count := func(n *int, yes bool) {
+		if yes {
+			*n++
+		}
+	}
+	t.Met++
+	count(&t.InView, w.InView)
+	count(&t.Stopped, w.StoppedShort)
+	count(&t.StoppedInView, w.InView && w.StoppedShort)
 }
 
 func init() {
@@ -27,7 +50,7 @@ func init() {
 		Short: "Drive the settings in many cars that differ from the model",
 		Long: "Each car draws its grip, mass, steering gain and offset, delay and sensor noise from its\n" +
 			"number, and loses a fifth of its grip in mid-run. The controller is told none of it.\n" +
-			"With --set car.tyres=pacejka it also draws tyres, servo, motor and the quality of its pose.\n" +
+			"With car.tyres=pacejka or chassis=ackermann it also draws tyres, servo, motor and sensors.\n" +
 			"dmdmpc sim --car N, with the same settings and --laps, drives one of them again.",
 		Args: cobra.NoArgs,
 	}
@@ -68,6 +91,11 @@ func (r *stressResult) add(d stress.Drive) {
 	}
 	r.OffTrack += d.OffTrack
 	r.Contacts += d.Contacts
+	r.Meetings += d.Meetings
+	r.PassedInLap += d.PassedInLap
+	if d.Wall != nil {
+		r.Walls.add(d.Wall)
+	}
 	if d.Stuck {
 		r.Stuck++
 	}
@@ -97,6 +125,12 @@ func (r stressResult) table(t *table) {
 	}
 	t.row()
 	t.rowf("in all", "%d laps, %.2f s on average, off track %d times, %d contacts, %d cars stuck", r.Laps, r.MeanLap, r.OffTrack, r.Contacts, r.Stuck)
+	if r.Meetings > 0 {
+		t.rowf("rivals", "%d met, %d passed within a lap", r.Meetings, r.PassedInLap)
+	}
+	if w := r.Walls; w.Met > 0 {
+		t.rowf("walls", "stopped short of %d of %d, and of %d of the %d in view from a braking distance", w.Stopped, w.Met, w.StoppedInView, w.InView)
+	}
 	if r.ratios > 0 {
 		t.rowf("fifth lap", "%.3f times the point-mass lap, on average over %d cars", r.MeanRatio, r.ratios)
 	}

@@ -12,21 +12,23 @@ const parted = 0.02
 
 // Contact is when and where the car's outline touched something.
 type Contact struct {
-	Time  float64 `json:"time"` // s from the start
-	Lap   float64 `json:"lap"`  // laps driven, the out-lap included
-	X     float64 `json:"x"`
-	Y     float64 `json:"y"`
-	Speed float64 `json:"speed"`
+	Time  float64    `json:"time"` // s from the start
+	Lap   float64    `json:"lap"`  // laps driven, the out-lap included
+	X     float64    `json:"x"`
+	Y     float64    `json:"y"`
+	Speed float64    `json:"speed"`
+	With  scene.Kind `json:"with"`
 }
 
 // contacts watches the car's outline.
 type contacts struct {
 	walls *scene.Walls
+	scene *scene.Scene // may be nil
 	size  params.Vehicle
 
 	seen, touching   bool
 	clearance, least float64 // m
-	count            int
+	count, obstacles int
 	first            *Contact
 }
 
@@ -35,7 +37,11 @@ func newContacts(t *track.Track, size params.Vehicle) contacts {
 }
 
 func (c *contacts) observe(here Contact, car vehicle.State) {
-	c.clearance = c.walls.Clearance(scene.Box{X: car.X, Y: car.Y, Yaw: car.Yaw, Length: c.size.Length, Width: c.size.Width})
+	outline := scene.Outline(car, c.size)
+	c.clearance, here.With = c.walls.Clearance(outline), scene.Edge
+	if gap, kind := c.scene.Nearest(outline); gap <= c.clearance {
+		c.clearance, here.With = gap, kind
+	}
 	if !c.seen || c.clearance < c.least {
 		c.seen, c.least = true, c.clearance
 	}
@@ -44,6 +50,9 @@ func (c *contacts) observe(here Contact, car vehicle.State) {
 		c.touching = false
 	case c.clearance == 0 && !c.touching:
 		c.touching = true
+		if here.With != scene.Edge {
+			c.obstacles++
+		}
 		if c.count++; c.first == nil {
 			c.first = new(here)
 		}

@@ -18,7 +18,7 @@ type Pace struct {
 
 // NewPace judges a drive of the physics car that v describes.
 func NewPace(v params.Values, t *track.Track, r Result) Pace {
-	p := Pace{Limits: simcar.MeasureLimits(v, max(v.TargetSpeed, 0.1))}
+	p := Pace{Limits: limits(v)}
 	p.PointMassLap = pointMassLap(v, t, p.Limits)
 	if len(r.Laps) < 4 || p.PointMassLap == 0 {
 		return p
@@ -28,6 +28,10 @@ func NewPace(v params.Values, t *track.Track, r Result) Pace {
 		p.FifthLapRatio = r.Laps[3] / p.PointMassLap
 	}
 	return p
+}
+
+func limits(v params.Values) simcar.Limits {
+	return simcar.MeasureLimits(v, max(min(v.TargetSpeed, v.MaxSpeed), 0.1))
 }
 
 func pointMassLap(v params.Values, t *track.Track, l simcar.Limits) float64 {

@@ -6,6 +6,7 @@ import (
 
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/vehicle"
+	"dmdmpc/internal/sim/scene"
 	"dmdmpc/internal/world/track"
 )
 
@@ -18,13 +19,16 @@ type Result struct {
 	MaxSpeed        float64   `json:"max_speed"`
 	SteeringStepRMS float64   `json:"steering_step_rms"`
 	ThrottleStepRMS float64   `json:"throttle_step_rms"`
+	SpeedStepRMS    float64   `json:"speed_step_rms,omitempty"` // m/s, for a chassis that takes a speed
 
 	// These cover the whole drive.
-	OutLap         float64  `json:"out_lap"`  // s, from rest; 0 if it was not finished
-	Contacts       int      `json:"contacts"` // times that the car's outline touched something
-	FirstContact   *Contact `json:"first_contact,omitempty"`
-	LeastClearance float64  `json:"least_clearance"` // m, round the outline
-	SidewaysP99    float64  `json:"sideways_p99"`    // m/s², the 99th percentile
+	OutLap           float64  `json:"out_lap"`  // s, from rest; 0 if it was not finished
+	Contacts         int      `json:"contacts"` // times that the car's outline touched something
+	FirstContact     *Contact `json:"first_contact,omitempty"`
+	LeastClearance   float64  `json:"least_clearance"`   // m, round the outline
+	SidewaysP99      float64  `json:"sideways_p99"`      // m/s², the 99th percentile
+	ObstacleContacts int      `json:"obstacle_contacts"` // those of Contacts that were with a box, the wall or a rival
+	scene.Record
 }
 
 // Score works out a Result from the truth about a drive.
@@ -44,11 +48,11 @@ type Score struct {
 }
 
 type tick struct {
-	at                                time.Duration
-	speed, steeringStep, throttleStep float64
+	at                                           time.Duration
+	speed, steeringStep, throttleStep, speedStep float64
 }
 
-type tally struct{ ticks, speed, maxSpeed, steeringSquares, throttleSquares float64 }
+type tally struct{ ticks, speed, maxSpeed, steeringSquares, throttleSquares, speedSquares float64 }
 
 func (t *tally) add(k tick) {
 	t.ticks++
@@ -56,6 +60,7 @@ func (t *tally) add(k tick) {
 	t.maxSpeed = max(t.maxSpeed, k.speed)
 	t.steeringSquares += k.steeringStep * k.steeringStep
 	t.throttleSquares += k.throttleStep * k.throttleStep
+	t.speedSquares += k.speedStep * k.speedStep
 }
 
 // NewScore scores a drive of a car of that size on a track, which must have a circuit.
@@ -73,12 +78,12 @@ func (s *Score) Observe(now time.Duration, car vehicle.State, u vehicle.Command)
 	if outside && !s.outside {
 		s.offTrack++
 	}
-	k := tick{now, car.Speed(), u.Steering - s.command.Steering, u.Throttle - s.command.Throttle}
+	k := tick{now, car.Speed(), u.Steering - s.command.Steering, u.Throttle - s.command.Throttle, u.Speed - s.command.Speed}
 	s.outside, s.command, s.lap = outside, u, append(s.lap, k)
 	s.whole.add(k)
 	s.progress.observe(now, car)
 	s.sideways.observe(now, car)
-	s.contacts.observe(Contact{(now - s.progress.start).Seconds(), s.progress.laps(), car.X, car.Y, k.speed}, car)
+	s.contacts.observe(Contact{Time: (now - s.progress.start).Seconds(), Lap: s.progress.laps(), X: car.X, Y: car.Y, Speed: k.speed}, car)
 
 	lap, done := s.timer.Observe(now, car.X, car.Y)
 	if done {
@@ -91,6 +96,12 @@ func (s *Score) Observe(now time.Duration, car vehicle.State, u vehicle.Command)
 	}
 	return done
 }
+
+// Watch makes the obstacles of a scene count, if there is one.
+func (s *Score) Watch(among *scene.Scene) { s.contacts.scene = among }
+
+// Blocked reports whether the drive has ended at a wall across the track.
+func (s *Score) Blocked() bool { return s.contacts.scene.Blocked() }
 
 // Passed reports whether the car has driven that many laps, the out-lap included. It never passes 0.
 func (s *Score) Passed(laps float64) bool { return laps > 0 && s.progress.laps() >= laps }
@@ -107,5 +118,6 @@ func (s *Score) Result() Result {
 		Contacts: s.contacts.count, FirstContact: s.contacts.first, LeastClearance: s.contacts.least,
 		MeanSpeed: t.speed / n, MaxSpeed: t.maxSpeed, SidewaysP99: s.sideways.percentile(0.99),
 		SteeringStepRMS: math.Sqrt(t.steeringSquares / n), ThrottleStepRMS: math.Sqrt(t.throttleSquares / n),
+		SpeedStepRMS: math.Sqrt(t.speedSquares / n), ObstacleContacts: s.contacts.obstacles, Record: s.contacts.scene.Record(),
 	}
 }

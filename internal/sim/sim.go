@@ -13,7 +13,9 @@ import (
 	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/pilot/event"
 	"dmdmpc/internal/pilot/status"
+	"dmdmpc/internal/sim/scene"
 	"dmdmpc/internal/sim/simcar"
+	"dmdmpc/internal/world/line"
 	"dmdmpc/internal/world/track"
 )
 
@@ -28,13 +30,26 @@ var ErrStuck = errors.New("the car is not getting round")
 
 // NewCar returns the car for a plant: "physics", or "model" for the controller's own network.
 func NewCar(plant string, v params.Values, w pilot.World, start vehicle.State, now time.Duration) (*simcar.Car, error) {
-	switch plant {
-	case "physics":
-		return simcar.New(v, start, now), nil
-	case "model":
-		return simcar.NewIdeal(v, w.Model, start, now), nil
+	switch {
+	case plant == "physics":
+		car := simcar.New(v, start, now)
+		among, err := NewScene(v, w.Track, start)
+		car.Enter(among)
+		return car, err
+	case plant != "model":
+		return nil, fmt.Errorf("--plant=%s: want physics or model", plant)
+	case w.Model == nil || v.Ackermann() || v.CarLidar || scene.HasObstacles(v.Car):
+		return nil, errors.New("--plant=model: needs a network and chassis: autorally, and has no lidar or obstacles")
 	}
-	return nil, fmt.Errorf("--plant=%s: want physics or model", plant)
+	return simcar.NewIdeal(v, w.Model, start, now), nil
+}
+
+// NewScene returns the scene that v describes, or nil for a car with no lidar and nothing to meet.
+func NewScene(v params.Values, t *track.Track, start vehicle.State) (*scene.Scene, error) {
+	if !v.CarLidar && !scene.HasObstacles(v.Car) {
+		return nil, nil
+	}
+	return scene.New(v, t, start, line.Limits(limits(v)))
 }
 
 // Tick is one turn of the loop.
@@ -91,13 +106,14 @@ func (l *Loop) Step() Tick {
 }
 
 // Run drives an out-lap and then that many timed laps, and shows observe each
-// tick. With an error it still returns what was driven.
+// tick. A wall that stays ends it early. With an error it still returns what was driven.
 func (l *Loop) Run(ctx context.Context, laps int, observe func(Tick)) (Result, error) {
 	const crawl = 0.5 // m/s
 	patience := time.Minute + 2*time.Duration(l.track.Circuit.Length()/crawl*float64(time.Second))
 	score := NewScore(l.track, l.values.Vehicle)
+	score.Watch(l.Car.Scene())
 	lapAt, drivingAt, first := l.Now, l.Now, l.Car.State()
-	for len(score.laps) < laps {
+	for len(score.laps) < laps && !score.Blocked() {
 		if err := ctx.Err(); err != nil {
 			return score.Result(), err
 		}
@@ -115,7 +131,7 @@ func (l *Loop) Run(ctx context.Context, laps int, observe func(Tick)) (Result, e
 		case t.Now-lapAt > patience:
 			return score.Result(), fmt.Errorf("%w: no lap in %.0f s; it is at (%.1f, %.1f), %s, with fault %s",
 				ErrStuck, patience.Seconds(), t.Car.X, t.Car.Y, t.Status.Mode, t.Status.Fault)
-		case t.Publish:
+		case t.Publish && t.Status.Mode.Commanding():
 			drivingAt = t.Now
 		case t.Status.Fault == status.NotStarted:
 			event.Tell(l.Driver, event.Resume, t.Now, 0)
@@ -132,8 +148,8 @@ func (l *Loop) Run(ctx context.Context, laps int, observe func(Tick)) (Result, e
 func (l *Loop) rescue(first vehicle.State) {
 	circuit, car := l.track.Circuit, l.Car.State()
 	here, _, _ := circuit.Locate(car.X, car.Y)
-	line := circuit.Centerline()
-	point := line[int(here/circuit.Length()*float64(len(line)))%len(line)]
+	center := circuit.Centerline()
+	point := center[int(here/circuit.Length()*float64(len(center)))%len(center)]
 
 	direction := circuit.Direction(first.X, first.Y, first.Yaw)
 	_, alongX, alongY := circuit.Locate(point.X, point.Y)

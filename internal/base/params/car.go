@@ -1,5 +1,11 @@
 package params
 
+import (
+	"fmt"
+	"strconv"
+	"strings"
+)
+
 // Car describes the simulated car. The controller reads none of it.
 type Car struct {
 	CarGrip           float64 `param:"car.grip" default:"1" range:"0.05,2" help:"The simulated tyres' friction, as a multiple of that on the dirt track to which the car was fitted, or of car.front_d and car.rear_d."`
@@ -16,7 +22,7 @@ type Car struct {
 	CarNoise          float64 `param:"car.noise" default:"1" range:"0,100" help:"Scales the noise of the simulated pose and IMU. 0 gives the truth."`
 	CarNoSideways     bool    `param:"car.no_sideways_speed" default:"false" help:"The simulated pose's twist has no sideways part."`
 
-	CarTyres       string  `param:"car.tyres" default:"dirt" oneof:"dirt,pacejka" help:"Which car is simulated: the one fitted to a dirt track, or one with stiff tyres that peak, which the parameters below describe."`
+	CarTyres       string  `param:"car.tyres" default:"dirt" oneof:"dirt,pacejka" help:"Which car is simulated: the one fitted to a dirt track, or one with stiff tyres that peak, which the parameters below describe. An ackermann chassis always has those."`
 	CarFrontB      float64 `param:"car.front_b" default:"9" range:"1,50" unit:"1/rad" help:"The front tyres' stiffness factor B in Pacejka's formula."`
 	CarFrontC      float64 `param:"car.front_c" default:"1.5" range:"0.5,2.5" help:"Their shape factor C. Above 1, they lose grip past a peak."`
 	CarFrontD      float64 `param:"car.front_d" default:"0.95" range:"0.1,2" help:"Their peak friction D."`
@@ -34,4 +40,68 @@ type Car struct {
 	CarBrake       float64 `param:"car.brake" default:"5" range:"1,30" unit:"m/s²" help:"Its motor's greatest braking, likewise."`
 	CarFrontBrake  float64 `param:"car.front_brake" default:"4" range:"0,30" unit:"m/s²" help:"Its front brake's, likewise."`
 	CarMotorDrag   float64 `param:"car.motor_drag" default:"0.1" range:"0,2" unit:"1/s" help:"How much its motor holds it back, in m/s² for each m/s."`
+
+	CarSpeedScale    float64 `param:"car.speed_scale" default:"1" range:"0.5,1.5" help:"With an ackermann chassis, as for all down to car.imu_vibration: the true speed over the one commanded and reported."`
+	CarSpeedRamp     float64 `param:"car.speed_ramp" default:"5.4" range:"0.5,100" unit:"m/s²" help:"How fast the speed loop's target follows the command."`
+	CarSpeedLag      float64 `param:"car.speed_lag" default:"0.1" range:"0.01,1" unit:"s" help:"The speed loop's time constant."`
+	CarSpeedFloor    float64 `param:"car.speed_floor" default:"0.2" range:"0,2" unit:"m/s" help:"Below this target the motor lets go."`
+	CarSpeedLimit    float64 `param:"car.speed_limit" default:"20" range:"1,50" unit:"m/s" help:"The most that the driver passes on. As shipped it is 5.04."`
+	CarServoLeft     float64 `param:"car.servo_left" default:"1" range:"0.2,2" help:"The most steering to the left that the driver passes on, as a share of vehicle.max_steering."`
+	CarServoRight    float64 `param:"car.servo_right" default:"1" range:"0.2,2" help:"The same, to the right."`
+	CarLocaliser     string  `param:"car.localiser" default:"filter" oneof:"filter,odometry,mocap,tf" help:"Where the pose comes from: a particle filter, a simulator's odometry, motion capture, or tf's map, odom and base_link."`
+	CarFilterRate    float64 `param:"car.filter_rate" default:"40" range:"1,200" unit:"Hz" help:"How often the particle filter gives a pose."`
+	CarFilterLag     float64 `param:"car.filter_lag" default:"0.025" range:"0,0.5" unit:"s" help:"How old its pose is when it is stamped. The same for tf's correction."`
+	CarFilterDrift   float64 `param:"car.filter_drift" default:"0.015" range:"0,1" unit:"m" help:"The standard deviation of its slow error, which jumps now and then. That of yaw is half as many radians. car.noise scales both."`
+	CarTfPeriod      float64 `param:"car.tf_period" default:"0.5" range:"0.02,5" unit:"s" help:"The time between changes of tf's correction."`
+	CarStateRate     float64 `param:"car.state_rate" default:"200" range:"1,200" unit:"Hz" help:"How often the state behind the pose is renewed. Between those times it repeats under new stamps."`
+	CarPoseOffset    float64 `param:"car.pose_offset" default:"0" range:"-1,1" unit:"m" help:"Moves the pose's point ahead of vehicle.lidar_x for the filter, and of vehicle.pose_x for the others."`
+	CarYawRate       string  `param:"car.yaw_rate" default:"usual" oneof:"usual,measured,zero,invented" help:"The yaw rate in the pose and in /odom. Usually it is zero from the filter, measured in odometry, and in /odom invented from the steering command."`
+	CarOdomWheelbase float64 `param:"car.odom_wheelbase" default:"0" range:"0,5" unit:"m" help:"The wheelbase with which a yaw rate is invented. 0 is the true one; as shipped it is 0.25."`
+	CarSpeedReversed bool    `param:"car.speed_reversed" default:"false" help:"The speed in the pose and in /odom has the wrong sign, as shipped."`
+	CarOdom          string  `param:"car.odom" default:"always" oneof:"always,after_command,none" help:"When /odom is sent. With after_command, as shipped, the filter and tf wait for it."`
+	CarImu           string  `param:"car.imu" default:"si" oneof:"si,g_deg,none" help:"The IMU's units: SI, or g and degrees a second; or no IMU."`
+	CarImuYaw        float64 `param:"car.imu_yaw" default:"0" range:"-180,180" unit:"deg" help:"How far to the left of the car's nose the IMU's x axis points."`
+	CarImuRoll       float64 `param:"car.imu_roll" default:"0" range:"-180,180" unit:"deg" help:"How far the IMU is rolled about that axis, beyond imu_mounting."`
+	CarImuBias       float64 `param:"car.imu_bias" default:"0" range:"0,10" help:"Scales the IMU's constant errors. At 1 their standard deviations are 0.01 rad/s and 0.2 m/s²."`
+	CarImuVibration  float64 `param:"car.imu_vibration" default:"0" range:"0,20" unit:"m/s²" help:"The standard deviation of the shaking that the IMU feels at 5 m/s. The gyro feels 0.02 rad/s for each m/s²."`
+
+	CarLidar       bool    `param:"car.lidar" default:"false" help:"The simulated car has a lidar, at vehicle.lidar_x."`
+	CarLidarRange  float64 `param:"car.lidar_range" default:"10" range:"1,30" unit:"m" help:"The farthest that gives an echo."`
+	CarLidarNoise  float64 `param:"car.lidar_noise" default:"0.01" range:"0,0.5" unit:"m" help:"The standard deviation of a range."`
+	CarLidarStrays float64 `param:"car.lidar_strays" default:"0.001" range:"0,0.2" help:"The share of beams with an echo from nothing. As many again lose theirs."`
+	CarLidarNoEcho string  `param:"car.lidar_no_echo" default:"far" oneof:"far,not_a_number,zero,infinity" help:"What a beam with no echo reads. far is 65.533 m."`
+	CarLidarBody   float64 `param:"car.lidar_body" default:"0" range:"0,1" unit:"rad" help:"How much of each end of the sweep meets the car's own body."`
+
+	CarBoxes        int     `param:"car.boxes" default:"0" range:"0,50" help:"How many boxes stand on the racing line at places that follow seed, each with room to pass and in view from a braking distance."`
+	CarBoxesAt      string  `param:"car.boxes_at" help:"More boxes on the racing line, at these shares of a lap from the start, such as 0.2,0.55."`
+	CarBoxSize      float64 `param:"car.box_size" default:"0.4" range:"0.05,3" unit:"m" help:"The side of a box."`
+	CarWall         bool    `param:"car.wall" default:"false" help:"A wall stands across the track. A simulation ends when the car has stood before it for 3 s, or hits it."`
+	CarWallAt       float64 `param:"car.wall_at" default:"0" range:"0,1" help:"Its place, as a share of a lap from the start. 0 follows seed."`
+	CarWallWait     float64 `param:"car.wall_wait" default:"0" range:"0,30" unit:"s" help:"If not 0, the wall is taken away once the car has stood before it for this long, and the simulation goes on."`
+	CarRivals       int     `param:"car.rivals" default:"0" range:"0,20" help:"How many other cars of the same size drive round, spread evenly."`
+	CarRivalSpeed   float64 `param:"car.rival_speed" default:"0.5" range:"0,1" help:"Their speed, as a share of our car's fastest at the same place."`
+	CarRivalLine    string  `param:"car.rival_line" default:"racing" oneof:"racing,centerline" help:"The line that they follow."`
+	CarObstaclesLap int     `param:"car.obstacles_lap" default:"0" range:"0,1000000" help:"Boxes, wall and rivals appear after this many laps, the out-lap included."`
+}
+
+// BoxPlaces returns the numbers in car.boxes_at.
+func (c *Car) BoxPlaces() ([]float64, error) {
+	const most = 50
+	words := strings.FieldsFunc(c.CarBoxesAt, func(r rune) bool { return r == ',' || r == ' ' })
+	if len(words) > most {
+		return nil, fmt.Errorf("parameter car.boxes_at: more than %d places", most)
+	}
+	places := make([]float64, len(words))
+	for i, word := range words {
+		var err error
+		if places[i], err = strconv.ParseFloat(word, 64); err != nil || !(places[i] > 0 && places[i] < 1) {
+			return nil, fmt.Errorf("parameter car.boxes_at: %.40q is not a share of a lap between 0 and 1, such as 0.25", word)
+		}
+	}
+	return places, nil
+}
+
+func (c *Car) check(*Values) error {
+	_, err := c.BoxPlaces()
+	return err
 }

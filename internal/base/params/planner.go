@@ -5,7 +5,7 @@ import "errors"
 // Files names the model and the map.
 type Files struct {
 	Model   string `param:"model" path:"true" help:"The dynamics network (.npz), or builtin."`
-	Costmap string `param:"costmap" path:"true" help:"The track's map, or builtin (the circuit), or builtin:oval."`
+	Costmap string `param:"costmap" path:"true" help:"The track's map, or builtin (the circuit), builtin:oval or builtin:indoor."`
 }
 
 // Planner holds the optimiser's settings.

@@ -15,13 +15,15 @@ func (d dice) between(lo, hi float64) float64 { return lo + (hi-lo)*d.Float64() 
 // scale is between for a quantity whose ratios matter.
 func (d dice) scale(lo, hi float64) float64 { return lo * math.Pow(hi/lo, d.Float64()) }
 
+func (d dice) pick(words ...string) string { return words[d.IntN(len(words))] }
+
 // Draw returns v with car number n in it, of the kind that v names, for an
 // out-lap and that many timed laps of a circuit of that length in m.
 func Draw(v params.Values, length float64, n, laps int) params.Values {
 	const stream = 0x63617273 // apart from other uses of the same number
 	d := dice{rand.New(rand.NewPCG(uint64(n), stream))}
 	v.Seed += n
-	if v.CarTyres == "dirt" {
+	if v.CarTyres == "dirt" && !v.Ackermann() {
 		const typicalSpeed = 6 // m/s
 		d.dirt(&v.Car, float64(laps+1)*length/min(typicalSpeed, max(v.TargetSpeed, 1)))
 		return v
@@ -29,7 +31,19 @@ func Draw(v params.Values, length float64, n, laps int) params.Values {
 	d.tyres(&v.Car)
 	d.body(&v.Car)
 	d.gripLoss(&v.Car, float64(laps+1))
-	d.autoRally(&v.Car)
+	if v.Ackermann() {
+		d.roboRacer(&v.Car)
+		d.senses(&v.Car)
+	} else {
+		d.autoRally(&v.Car)
+	}
+	if v.CarLidar {
+		d.lidar(&v.Car)
+	}
+	if v.CarRivals > 0 {
+		v.CarRivalSpeed = min(v.CarRivalSpeed*d.between(0.6, 1.4), 1)
+		v.CarRivalLine = d.pick("racing", "centerline")
+	}
 	return v
 }
 
@@ -79,4 +93,28 @@ func (d dice) autoRally(car *params.Car) {
 	car.CarPoseRate, car.CarPoseDelay = 200*math.Pow(0.2, poor), 0.025*poor
 	car.CarNoise *= 0.5 + poor
 	car.CarNoSideways = poor > 0.5
+}
+
+func (d dice) roboRacer(car *params.Car) {
+	car.CarDrive, car.CarBrake, car.CarMotorDrag = d.between(4, 9.5), d.between(4, 9.5), d.between(0.05, 0.2)*car.CarFrontD
+	car.CarSpeedRamp, car.CarSpeedLag = d.scale(4, 10), d.between(0.05, 0.2)
+	car.CarSpeedScale *= d.between(0.93, 1.07)
+	left := d.between(0.85, 1)
+	car.CarServoLeft *= left
+	car.CarServoRight *= left * d.between(0.84, 1)
+}
+
+// senses varies how good the sensors are. Which there are, and their quirks, stay as they were set.
+func (d dice) senses(car *params.Car) {
+	car.CarFilterRate = min(car.CarFilterRate*d.between(0.6, 1.25), 200)
+	car.CarFilterLag *= d.between(0.4, 1.6)
+	car.CarNoise *= d.between(0.5, 1.5)
+	car.CarImuBias, car.CarImuVibration = max(car.CarImuBias, d.between(0, 1)), max(car.CarImuVibration, d.between(0, 1.5))
+}
+
+func (d dice) lidar(car *params.Car) {
+	car.CarLidarNoise *= d.between(0.5, 2)
+	car.CarLidarStrays *= d.between(0.5, 2)
+	car.CarLidarNoEcho = d.pick("far", "not_a_number", "zero", "infinity")
+	car.CarLidarBody = max(car.CarLidarBody, d.between(-0.1, 0.1))
 }

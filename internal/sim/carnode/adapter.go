@@ -56,7 +56,7 @@ func (a *adapter) connect(n *ros.Node) {
 	a.inbox.Subscribe(node.PoseTopic, &pose, nil, func(time.Duration) { a.setPose(&pose) })
 	a.inbox.Subscribe(node.CommandTopic(a.values.Sender), &command, nil, func(time.Duration) {
 		a.chassis.Command(&command)
-		a.commanded(&command)
+		a.commanded(vehicle.Command{Steering: command.Steering, Throttle: command.Throttle})
 	})
 	a.inbox.Subscribe(node.RunstopTopic, &runstop, nil, func(time.Duration) { a.chassis.Runstop(&runstop, a.clock) })
 	a.listen(n, a.inbox)

@@ -19,7 +19,7 @@ import (
 	"dmdmpc/msgs"
 )
 
-const help = `A simulated AutoRally car as a ROS 2 node, a recorded one, or the chassis of one
+const help = `A simulated car as a ROS 2 node, a recorded one, or the chassis of one
 in Gazebo.
 
 Usage:
@@ -29,11 +29,15 @@ Usage:
 
 It publishes a real car's topics, so keep it out of a real car's ROS_DOMAIN_ID.
 It reads costmap (builtin unless set), sender, twist_frame, imu_mounting, seed,
-use_sim_time, transport and car.*, and accepts the controller's other parameters unread.
+use_sim_time, transport, chassis, vehicle.* and car.*; target_speed and max_speed, to pace
+rivals and place boxes; and accepts the controller's other parameters unread.
 
 Topics:
   out  /pose_estimate, /imu/imu, /chassisState; /clock with use_sim_time or --bag
   in   /<sender>/chassisCommand, /runstop; /dmdmpc/tick_time for the report
+With chassis:=ackermann, /drive comes in, and /odom goes out in place of
+/chassisState. car.localiser chooses among /pose_estimate, /pose and /tf.
+With car.lidar, /scan goes out.
 With --gazebo, /pose_estimate and /clock come in from the bridge, and only
 /chassisState and /model/autorally/joint/* go out.
 `
@@ -95,6 +99,8 @@ func (o *options) check(v params.Values) error {
 		return fmt.Errorf("--timeout=%v: cannot be negative", o.timeout)
 	case !(o.rate >= 0.01 && o.rate <= 100):
 		return fmt.Errorf("--rate=%v: want 0.01 to 100", o.rate)
+	case o.gazebo && v.Ackermann():
+		return errors.New("--gazebo plays an AutoRally car: it does not go with chassis: ackermann")
 	case o.gazebo && !v.UseSimTime:
 		return errors.New("--gazebo needs simulated time: add --ros-args -p use_sim_time:=true, to the controller too")
 	case o.bag == "" && !v.UseSimTime && (o.rate != 1 || o.lockstep):
@@ -140,23 +146,26 @@ func (o *options) run(ctx context.Context, args *ros.Args, v params.Values) erro
 
 func uses(p params.Param) bool {
 	switch p.Name {
-	case "costmap", "sender", "twist_frame", "imu_mounting", "seed", "use_sim_time", "transport":
+	case "costmap", "sender", "twist_frame", "imu_mounting", "seed", "use_sim_time", "transport", "chassis", "target_speed", "max_speed":
 		return true
 	}
-	return strings.HasPrefix(p.Name, "car.")
+	return strings.HasPrefix(p.Name, "car.") || strings.HasPrefix(p.Name, "vehicle.")
 }
 
 // sensors publishes what the car tells its controller.
 type sensors struct {
-	pose, imu, chassis *ros.Publisher
-	clock              *ros.Publisher // nil on the system's time
+	topics [event.Kinds]*ros.Publisher // nil for what this car does not send
+	clock  *ros.Publisher              // nil on the system's time
 }
 
-func newSensors(n *ros.Node, ownClock bool) sensors {
-	s := sensors{
-		pose:    n.Publisher(node.PoseTopic, new(msgs.Odometry).TypeName(), ros.Reliable),
-		imu:     n.Publisher(node.ImuTopic, new(msgs.Imu).TypeName(), ros.Reliable),
-		chassis: n.Publisher(node.ChassisStateTopic, new(msgs.ChassisState).TypeName(), ros.Reliable),
+func newSensors(n *ros.Node, ownClock bool, kinds ...event.Kind) sensors {
+	var s sensors
+	for _, k := range kinds {
+		qos := ros.Reliable
+		if k == event.StaticTransforms {
+			qos = ros.Latched
+		}
+		s.topics[k] = n.Publisher(k.Topic(), k.NewMessage().TypeName(), qos)
 	}
 	if ownClock {
 		s.clock = n.Publisher(node.ClockTopic, new(msgs.Clock).TypeName(), ros.Reliable)
@@ -166,14 +175,7 @@ func newSensors(n *ros.Node, ownClock bool) sensors {
 
 // Handle publishes one of the car's messages.
 func (s *sensors) Handle(e event.Event) error {
-	switch e.Kind {
-	case event.Pose:
-		s.pose.Publish(e.Message)
-	case event.Imu:
-		s.imu.Publish(e.Message)
-	default:
-		s.chassis.Publish(e.Message)
-	}
+	s.topics[e.Kind].Publish(e.Message)
 	return nil
 }
 

@@ -63,9 +63,9 @@ func (j *judge) begin(now time.Duration) {
 	}
 }
 
-func (j *judge) commanded(m *msgs.ChassisCommand) {
-	j.driven, j.asked = true, vehicle.Command{Steering: m.Steering, Throttle: m.Throttle}
-	j.page.Command(j.now, m.Steering, m.Throttle)
+func (j *judge) commanded(u vehicle.Command) {
+	j.driven, j.asked = true, u
+	j.page.Command(j.now, u.Steering, u.Throttle)
 }
 
 // observe takes the truth once a tick, and reports whether the drive is over.
@@ -121,6 +121,7 @@ func (j *judge) print(r sim.Result) error {
 	if j.json {
 		return json.NewEncoder(os.Stdout).Encode(r)
 	}
-	_, err := fmt.Printf("laps: %d; off track: %d times; speed: %.2f m/s mean, %.2f m/s at most\n", len(r.Laps), r.OffTrack, r.MeanSpeed, r.MaxSpeed)
+	_, err := fmt.Printf("laps: %d; off track: %d times; speed: %.2f m/s mean, %.2f m/s at most; contacts: %d\n",
+		len(r.Laps), r.OffTrack, r.MeanSpeed, r.MaxSpeed, r.Contacts)
 	return err
 }

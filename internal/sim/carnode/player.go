@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"dmdmpc/internal/logs/bag"
+	"dmdmpc/internal/pilot/event"
 	"dmdmpc/internal/ros"
 	"dmdmpc/internal/ros/node"
 	"dmdmpc/msgs"
@@ -85,9 +86,9 @@ func (p *player) findOffset(ctx context.Context) error {
 }
 
 func (p *player) connect(n *ros.Node) {
-	p.log, p.sensors, p.pacer = n.Log, newSensors(n, true), pacer{rate: p.rate, waiter: n.NewWaiter()}
+	p.log, p.sensors, p.pacer = n.Log, newSensors(n, true, event.Pose, event.Imu, event.ChassisState), pacer{rate: p.rate, waiter: n.NewWaiter()}
 	runstops := n.Publisher(node.RunstopTopic, new(msgs.Runstop).TypeName(), ros.Reliable)
-	for i, to := range []*ros.Publisher{p.sensors.pose, p.sensors.imu, p.sensors.chassis, runstops} {
+	for i, to := range []*ros.Publisher{p.sensors.topics[event.Pose], p.sensors.topics[event.Imu], p.sensors.topics[event.ChassisState], runstops} {
 		p.streams[i].to = to
 	}
 }
@@ -101,10 +102,10 @@ func (p *player) run(ctx context.Context) error {
 			p.log.Infof("playing %q on %s", s.from.Name, s.to.Name)
 		}
 	}
-	if p.sensors.pose.ReaderCount() == 0 {
-		p.log.Infof("waiting for a subscriber to %s", p.sensors.pose.Name)
+	if p.sensors.topics[event.Pose].ReaderCount() == 0 {
+		p.log.Infof("waiting for a subscriber to %s", p.sensors.topics[event.Pose].Name)
 	}
-	for p.sensors.pose.ReaderCount() == 0 && ctx.Err() == nil {
+	for p.sensors.topics[event.Pose].ReaderCount() == 0 && ctx.Err() == nil {
 		p.pacer.waiter.Wait(10 * time.Millisecond)
 	}
 	err := p.play(ctx)

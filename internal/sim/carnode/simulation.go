@@ -6,12 +6,14 @@ import (
 	"time"
 
 	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/car/chassis"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/ros"
 	"dmdmpc/internal/ros/node"
 	"dmdmpc/internal/sim"
 	"dmdmpc/internal/sim/physics"
+	"dmdmpc/internal/sim/scene"
 	"dmdmpc/internal/sim/simcar"
 	"dmdmpc/msgs"
 )
@@ -20,13 +22,14 @@ import (
 type simulation struct {
 	judge
 	origin vehicle.State
+	scene  *scene.Scene
 
 	inbox   *ros.Inbox
 	sensors sensors
 	pacer   pacer
 
 	car       *simcar.Car
-	command   msgs.ChassisCommand
+	stamp     time.Duration // of the last command
 	commandAt time.Duration // its arrival by ros.Monotonic; 0 before the first
 }
 
@@ -36,21 +39,35 @@ func newSimulation(o *options, v params.Values) (*simulation, error) {
 		return nil, err
 	}
 	origin, err := sim.Start(o.start, j.track)
-	return &simulation{judge: j, origin: origin}, err
+	if err != nil {
+		return nil, err
+	}
+	among, err := sim.NewScene(v, j.track, origin)
+	return &simulation{judge: j, origin: origin, scene: among}, err
 }
 
 func (s *simulation) connect(n *ros.Node) {
-	s.inbox, s.sensors = n.NewInbox(), newSensors(n, s.values.UseSimTime)
+	s.inbox, s.sensors = n.NewInbox(), newSensors(n, s.values.UseSimTime, simcar.Kinds(s.values)...)
 	s.pacer = pacer{rate: s.rate, waiter: n.NewWaiter()}
-	var command msgs.ChassisCommand
-	var runstop msgs.Runstop
-	s.inbox.Subscribe(node.CommandTopic(s.values.Sender), &command, s.pacer.waiter, func(arrived time.Duration) {
-		s.command, s.commandAt = command, arrived
-		s.car.Command(&command)
-		s.commanded(&command)
+	kind := chassis.New(&s.values)
+	command := kind.NewMessage()
+	s.inbox.Subscribe(kind.Topic(), command, s.pacer.waiter, func(arrived time.Duration) {
+		s.stamp, s.commandAt = stampOf(command), arrived
+		s.car.Command(command)
+		s.commanded(kind.Decode(command))
 	})
-	s.inbox.Subscribe(node.RunstopTopic, &runstop, nil, func(time.Duration) { s.car.Runstop(&runstop) })
+	if !s.values.Ackermann() {
+		var runstop msgs.Runstop
+		s.inbox.Subscribe(node.RunstopTopic, &runstop, nil, func(time.Duration) { s.car.Runstop(&runstop) })
+	}
 	s.listen(n, s.inbox)
+}
+
+func stampOf(command msgs.Message) time.Duration {
+	if m, ok := command.(*msgs.AckermannDriveStamped); ok {
+		return m.Header.Stamp.Duration()
+	}
+	return command.(*msgs.ChassisCommand).Header.Stamp.Duration()
 }
 
 func (s *simulation) run(ctx context.Context) error {
@@ -67,6 +84,8 @@ func (s *simulation) drive(ctx context.Context) error {
 	s.car = simcar.New(s.values, s.origin, start)
 	s.pacer.restart(start)
 	s.begin(start)
+	s.car.Enter(s.scene)
+	s.score.Watch(s.scene)
 	for now := start; ctx.Err() == nil; now += physics.Step {
 		if s.values.UseSimTime {
 			s.pacer.keep(now)
@@ -81,7 +100,7 @@ func (s *simulation) drive(ctx context.Context) error {
 			s.awaitCommand(now)
 		}
 		if (now-start)%pilot.Period == 0 {
-			if over, err := s.observe(s.car.State()); over {
+			if over, err := s.observe(s.car.State()); over || s.score.Blocked() {
 				return err
 			}
 			if s.score.Passed(s.values.CarGripChangeLap) {
@@ -97,7 +116,7 @@ func (s *simulation) drive(ctx context.Context) error {
 func (s *simulation) awaitCommand(now time.Duration) {
 	const silence = 2 * time.Second
 	for s.commandAt != 0 && ros.Monotonic()-s.commandAt < silence {
-		if now < s.command.Header.Stamp.Duration()+pilot.Period {
+		if now < s.stamp+pilot.Period {
 			s.pacer.restart(now + physics.Step)
 			return
 		}

@@ -11,6 +11,8 @@ const (
 	// slidingGrip is the least share of its peak that a sliding tyre keeps. Fits
 	// with C near 2 or above would otherwise fall to nothing, or push the wrong way.
 	slidingGrip = 0.4
+	// spinning is the share of its peak that a locked or spinning wheel delivers.
+	spinning = 0.95
 	// creepSpeed in m/s floors the speed that slip is measured against.
 	creepSpeed = 0.1
 )
@@ -45,7 +47,6 @@ func (t Tyre) damping(along, across float64) float64 {
 // share applies the friction circle. It returns the push that the tyre
 // delivers of the one wanted, and the load that is left to corner with.
 func (t Tyre) share(wanted, load float64) (push, left float64) {
-	const spinning = 0.95 // of the peak: what a locked or spinning wheel delivers
 	limit := t.peak * load
 	used := num.Limit(wanted/limit, spinning)
 	return used * limit, load * math.Sqrt(1-used*used)

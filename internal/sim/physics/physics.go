@@ -36,11 +36,17 @@ type State struct {
 	SteerAngle float64 // rad, positive to the left
 	TreadSpeed float64 // m/s, of the rear tyres round their axle
 	AX, AY     float64 // m/s², over the ground, along and across the car
-	Rearward   float64 // load moved from the front axle to the rear, in the plant's unit of force
+
+	// These belong to a car with a speed loop.
+	Released   bool    // whether the motor is let go
+	Target     float64 // m/s, on its ramp to the command
+	Resistance float64 // m/s² that the loop has learned to make up
+
+	Rearward float64 // load moved from the front axle to the rear, in the plant's unit of force
 }
 
 // Rolling returns a car that moves as s, with its rear wheels rolling freely.
-func Rolling(s vehicle.State) State { return State{State: s, TreadSpeed: s.VX} }
+func Rolling(s vehicle.State) State { return State{State: s, TreadSpeed: s.VX, Target: s.VX} }
 
 // Advance moves s on by one Step under the command u.
 func (p *Params) Advance(s *State, u vehicle.Command) {

@@ -5,6 +5,8 @@ import (
 	"math"
 	"sync"
 
+	"gonum.org/v1/gonum/spatial/r2"
+
 	"dmdmpc/internal/world/raster"
 	"dmdmpc/internal/world/track"
 	"dmdmpc/pkg/costmap"
@@ -82,4 +84,34 @@ func (w *Walls) Clearance(b Box) float64 {
 		}
 	}
 	return least
+}
+
+// Cast returns how far a ray of unit direction runs before it enters a wall, or
+// reach if that is less. It strides by the distance to the walls, and near them goes cell by cell.
+func (w *Walls) Cast(from, direction r2.Vec, reach float64) float64 {
+	const slack = math.Sqrt2 - 0.5 // cells by which a point may be nearer to a wall than its cell's value says
+	x0, y0, end := (from.X-w.x0)*w.scale, (from.Y-w.y0)*w.scale, reach*w.scale
+	perX, perY := 1/math.Abs(direction.X), 1/math.Abs(direction.Y)
+	for t := 0.0; t < end; {
+		x, y := x0+t*direction.X, y0+t*direction.Y
+		column, row := int(x), int(y)
+		free := w.cell(column, row) * w.scale
+		if free < 0 || !(x >= 0 && y >= 0) {
+			return t / w.scale
+		}
+		if free > 1+slack {
+			t += free - slack
+		} else {
+			t += min(toBorder(x-float64(column), direction.X)*perX, toBorder(y-float64(row), direction.Y)*perY)
+		}
+	}
+	return reach
+}
+
+// toBorder returns the way out of a cell along one axis, and a little more.
+func toBorder(within, direction float64) float64 {
+	if direction < 0 {
+		return within + 1e-6
+	}
+	return 1 - within + 1e-6
 }

@@ -23,7 +23,7 @@ const stepsPerSecond = int(1e9 / physics.Step)
 func MeasureLimits(v params.Values, ceiling float64) Limits {
 	v.CarSteeringOffset = 0
 	p := newPlant(v, v.CarGrip)
-	flatOut, stop := vehicle.Command{Throttle: 1}, vehicle.Command{Throttle: -1, FrontBrake: 1}
+	flatOut, stop := vehicle.Command{Throttle: 1, Speed: v.CarSpeedLimit}, vehicle.Command{Throttle: -1, FrontBrake: 1}
 	var s physics.State
 	for range 30 * stepsPerSecond {
 		p.Advance(&s, flatOut)
@@ -54,7 +54,7 @@ func meanAcceleration(p plant, u vehicle.Command, start, from, to float64) float
 func skidPad(p plant, speed float64) (most float64) {
 	const seconds, spin = 40, 0.5 // and rad of sideslip
 	s := physics.Rolling(vehicle.State{VX: speed})
-	var u vehicle.Command
+	u := vehicle.Command{Speed: speed}
 	var integral float64
 	for range seconds {
 		least := math.Inf(1)

@@ -17,6 +17,13 @@ type plant interface {
 
 // newPlant returns the car that v describes, on ground of that grip.
 func newPlant(v params.Values, grip float64) plant {
+	if v.Ackermann() {
+		return &pacejka.Governed{
+			Body: pacejkaBody(v, grip), Motor: pacejkaMotor(v.Car),
+			Lock: v.MaxSteering * v.CarSteeringGain, Trim: v.CarSteeringOffset, Left: v.CarServoLeft, Right: v.CarServoRight,
+			Loop: pacejka.SpeedLoop{Scale: v.CarSpeedScale, Ramp: v.CarSpeedRamp, Lag: v.CarSpeedLag, Floor: v.CarSpeedFloor, Limit: v.CarSpeedLimit},
+		}
+	}
 	if v.CarTyres == "pacejka" {
 		return &pacejka.Throttled{Body: pacejkaBody(v, grip), Motor: pacejkaMotor(v.Car), Lock: v.MaxSteering * v.CarSteeringGain, Trim: v.CarSteeringOffset}
 	}

@@ -1,4 +1,4 @@
-// Package simcar is a simulated AutoRally car as its controller meets it: a
+// Package simcar is a simulated car as its controller meets it: a
 // plant behind the chassis's rules, seen through noisy sensors. It owns no
 // clock; the caller advances it.
 package simcar
@@ -11,6 +11,7 @@ import (
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot/event"
 	"dmdmpc/internal/sim/physics"
+	"dmdmpc/internal/sim/scene"
 	"dmdmpc/msgs"
 	"dmdmpc/pkg/nnmodel"
 )
@@ -24,16 +25,31 @@ type Car struct {
 	state     physics.State
 	chassis   Chassis
 	actuators delayLine[vehicle.Command]
-	sensors   sensors
+	sensors   observer
+	mux       *mux // in place of the chassis, on an Ackermann car
+	lidar     *lidar
+	scene     *scene.Scene
 
 	start, now time.Duration
 	started    bool
+}
+
+// An observer turns the true state into messages. It is called once a step.
+type observer interface {
+	observe(now time.Duration, truth *physics.State, sink event.Handler)
 }
 
 // New returns the physics car, set up by the car.* parameters, at start at the time now.
 func New(v params.Values, start vehicle.State, now time.Duration) *Car {
 	c := newCar(newPlant(v, v.CarGrip), physics.Step, v, now)
 	c.after, c.change = newPlant(v, v.CarGripAfter), num.Seconds(v.CarGripChangeTime)
+	if v.Ackermann() {
+		c.mux = &mux{lock: v.MaxSteering}
+		c.sensors = newStack(v, c.mux, now)
+	}
+	if v.CarLidar {
+		c.lidar = newLidar(v, now)
+	}
 	c.Place(start)
 	return c
 }
@@ -54,14 +70,45 @@ func newCar(p plant, step time.Duration, v params.Values, now time.Duration) *Ca
 		step:      step,
 		chassis:   Chassis{NeedsRunstop: v.CarNeedsRunstop},
 		actuators: newDelayLine[vehicle.Command](int(num.Seconds(v.CarDelay).Round(step) / step)),
-		sensors:   newSensors(v, step, now),
+		sensors:   new(newSensors(v, step, now)),
 		start:     now,
 		now:       now,
 	}
 }
 
-// Command hands the chassis a command, in place of the one before.
-func (c *Car) Command(m msgs.Message) { c.chassis.Command(m.(*msgs.ChassisCommand)) }
+// Command hands the chassis a command, in place of the one before. One for the other kind of chassis is not heard.
+func (c *Car) Command(m msgs.Message) {
+	switch m := m.(type) {
+	case *msgs.ChassisCommand:
+		c.chassis.Command(m)
+	case *msgs.AckermannDriveStamped:
+		if c.mux != nil {
+			c.mux.drive(m.Drive, c.now)
+		}
+	}
+}
+
+// DeadMan lets go of an Ackermann car's dead-man switch, so that the pad's zeros
+// mask the controller's commands, or holds it again. It is held at the start.
+func (c *Car) DeadMan(released bool) { c.mux.padIdle = released }
+
+// Enter puts the car among walls and obstacles, which move on with it. A lidar is silent until then.
+func (c *Car) Enter(s *scene.Scene) { c.scene = s }
+
+// Kinds lists the events that the car sends.
+func Kinds(v params.Values) []event.Kind {
+	kinds := []event.Kind{event.Pose, event.Imu, event.ChassisState}
+	if v.Ackermann() {
+		kinds = stackKinds(&v.Car)
+	}
+	if v.CarLidar {
+		kinds = append(kinds, event.Scan)
+	}
+	return kinds
+}
+
+// Scene returns what Enter was given, if anything.
+func (c *Car) Scene() *scene.Scene { return c.scene }
 
 // Runstop hands the chassis one sender's runstop.
 func (c *Car) Runstop(m *msgs.Runstop) { c.chassis.Runstop(m, c.now) }
@@ -77,7 +124,12 @@ func (c *Car) Manual(on bool) { c.chassis.manual = on }
 func (c *Car) State() vehicle.State { return c.state.State }
 
 // Applied returns what the chassis last sent to the actuators.
-func (c *Car) Applied() vehicle.Command { return c.chassis.Applied() }
+func (c *Car) Applied() vehicle.Command {
+	if c.mux != nil {
+		return c.mux.command
+	}
+	return c.chassis.Applied()
+}
 
 // ChangeGrip makes the grip car.grip_after from now on.
 func (c *Car) ChangeGrip() { c.plant = c.after }
@@ -96,15 +148,24 @@ func (c *Car) Advance(to time.Duration, sink event.Handler) {
 	}
 	for c.now+c.step <= to {
 		elapsed := c.now - c.start
-		if elapsed%ChassisPeriod == 0 {
+		if c.mux != nil {
+			c.state.Released = c.mux.step(c.now)
+		} else if elapsed%ChassisPeriod == 0 {
 			event.Send(sink, event.ChassisState, c.now, c.chassis.Arbitrate(c.now))
 		}
 		if c.change > 0 && elapsed >= c.change {
 			c.ChangeGrip()
 		}
-		c.plant.Advance(&c.state, c.actuators.pass(c.chassis.Applied()))
+		c.plant.Advance(&c.state, c.actuators.pass(c.Applied()))
 		c.now += c.step
 		c.sensors.observe(c.now, &c.state, sink)
+		if c.scene == nil {
+			continue
+		}
+		c.scene.Advance(c.step.Seconds(), c.state.State)
+		if c.lidar != nil {
+			c.lidar.observe(c.now, c.state.State, c.scene, sink)
+		}
 	}
 }
 

@@ -25,6 +25,11 @@ var builtins = map[string]layout{
 	}},
 	// The size of the simulated track in the paper: 3 m wide and 30 m across.
 	"builtin:oval": {3, []corner{{-13.5, -7, 7}, {13.5, -7, 7}, {13.5, 7, 7}, {-13.5, 7, 7}}},
+	// A hall for 1:10 cars: one straight, two hairpins and a chicane.
+	"builtin:indoor": {1.8, []corner{
+		{-9, -5, 2}, {10, -5, 1.6}, {10, 5, 1.5}, {6.6, 5, 1.5}, {6, -1, 1.4},
+		{2.4, -1, 1.4}, {0.5, 4, 1.8}, {-3.5, 2.2, 2}, {-9, 5, 1.6},
+	}},
 }
 
 func (l layout) ribbon() ribbon {

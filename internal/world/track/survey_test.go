@@ -202,7 +202,7 @@ func TestBuiltins(t *testing.T) {
 		}
 	}
 	_, err := Open("builtin:ovel", params.Track{})
-	wantText(t, err, "one of builtin, builtin:oval")
+	wantText(t, err, "one of builtin, builtin:indoor, builtin:oval")
 }
 
 func BenchmarkLocate(b *testing.B) {
