@@ -8,6 +8,7 @@
     step_size: 0.3
     lambda: 10.0
     max_throttle: 0.65
+    front_brake: 1.0
 
     target_speed: 11.0
     grip_use: 0.85

@@ -54,8 +54,8 @@ type State struct {
 // stiffness returns the force over the load for each unit of slip, when the share spent of the friction is already in use.
 func (t Tyre) stiffness(slip, roundness, spent float64) float64 {
 	x := slip / t.Compliance
-	u := x * x * t.Softness / max(1-spent*spent*t.Softness, LeastRoom)
-	return 1 / (t.Compliance * math.Sqrt(math.Sqrt(1+u*(roundness+u))))
+	u := x * x * t.Softness
+	return math.Sqrt(max(1-spent*spent*t.Softness, LeastRoom)/math.Sqrt(1+u*(roundness+u))) / t.Compliance
 }
 
 // LeastRoom is the square of the share of a tyre's friction that pushing or braking always leaves.
@@ -63,6 +63,14 @@ const LeastRoom = 0.15
 
 // Force returns the tyre's force over its load at that slip, on a floor of full grip.
 func (c *Car) Force(t Tyre, slip float64) float64 { return slip * t.stiffness(slip, c.Roundness, 0) }
+
+// Slip about inverts Force, as slip = Compliance·force/√(1 − Knee·Softness·force²).
+func (c *Car) Slip(t Tyre, force float64) float64 {
+	return t.Compliance * force / math.Sqrt(max(1-c.Knee()*t.Softness*force*force, 0.2))
+}
+
+// Knee is exact for a Roundness of 2.
+func (c *Car) Knee() float64 { return 0.62 + 0.19*c.Roundness }
 
 // Step moves s on by dt seconds under the command u, and returns what an
 // accelerometer at the centre would have read.
@@ -77,9 +85,9 @@ func (c *Car) Step(s *State, u vehicle.Command, dt float64) (ax, ay float64) {
 	nose, tail := s.VY+arm*s.YawRate, s.VY-arm*s.YawRate
 	across, along := nose*cos-s.VX*sin, s.VX*cos+nose*sin
 	frontSpeed, rearSpeed := math.Sqrt(along*along+CreepSpeed*CreepSpeed), math.Sqrt(s.VX*s.VX+CreepSpeed*CreepSpeed)
-	share := c.Drive.RearShare()
-	frontDamping := frontLoad / frontSpeed * c.Front.stiffness(across/frontSpeed, c.Roundness, (1-share)*s.Push/frontLoad)
-	rearDamping := rearLoad / rearSpeed * c.Rear.stiffness(tail/rearSpeed, c.Roundness, share*s.Push/rearLoad)
+	rearPush := c.Drive.RearShare() * (s.Push + c.Drive.FrontBrake*u.FrontBrake)
+	frontDamping := frontLoad / frontSpeed * c.Front.stiffness(across/frontSpeed, c.Roundness, (s.Push-rearPush)/frontLoad)
+	rearDamping := rearLoad / rearSpeed * c.Rear.stiffness(tail/rearSpeed, c.Roundness, rearPush/rearLoad)
 	front, rear := -frontDamping*across, -rearDamping*tail
 
 	// Each axle's step is implicit in its own damping, so stiff tyres stay stable at any speed.

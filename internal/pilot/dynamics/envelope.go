@@ -25,6 +25,7 @@ type envelope struct {
 	felt, slowing float64 // m/s², low-passed
 }
 
+var brakeGrowth, softUse = fuse.T("brakegrowth", 1.7), fuse.T("softuse", 0.95)
 var growth, rise, sure = fuse.T("growth", 1.25), fuse.T("rise", 0.8), fuse.T("sure", 1)
 
 // observe takes the filter's belief, dt seconds after the last time.
@@ -36,11 +37,15 @@ func (e *envelope) observe(f *fuse.Filter, use, slipAngle, dt float64) {
 	front, rear := f.Friction(sure)
 	c, slip := &f.Car, math.Tan(slipAngle)
 	e.friction = vehicle.Gravity * min(front, rear)
+	// Tyres that let go over a wide range of slip give ample warning, and need less in reserve.
+	const stiff, soft = 0.18, 0.35 // rad
+	gentle := num.Clamp((min(c.Front.Compliance*c.Front.Friction(), c.Rear.Compliance*c.Rear.Friction())-stiff)/(soft-stiff), 0, 1)
+	use *= 1 + 0.2*softUse*gentle
 	// Soft tyres would give their share only at a slip that leaves no control.
 	most := min(use*e.friction, vehicle.Gravity*c.Grip*min(c.Force(c.Front, slip), c.Force(c.Rear, slip)))
 	if f.Learning() {
 		e.Lateral = widen(e.Lateral, growth*math.Abs(e.felt), rise*dt)
-		e.Braking = widen(e.Braking, growth*e.slowing, rise*dt)
+		e.Braking = widen(e.Braking, brakeGrowth*e.slowing, 2*rise*dt)
 	}
 	e.Lateral = max(min(e.Lateral, most), leastLateral)
 }
@@ -48,8 +53,13 @@ func (e *envelope) observe(f *fuse.Filter, use, slipAngle, dt float64) {
 func widen(x, to, step float64) float64 { return num.Clamp(to, x, x+step) }
 
 // traction returns the greatest pushing and braking that leave the tyres within that sideways acceleration's share of their friction.
-func traction(c *singletrack.Car, lateral float64) (push, brake float64) {
-	share, shift := c.Drive.RearShare(), c.Height*lateral/vehicle.Gravity
-	brake = lateral / 2 / (share + shift)
-	return lateral / 2 / max(share-shift, 1-share+shift), brake
+func traction(c *singletrack.Car, lateral, frontBrake float64) (push, brake float64) {
+	shift := c.Height * lateral / vehicle.Gravity
+	share := c.Drive.RearShare()
+	push, brake = lateral/2/max(share-shift, 1-share+shift), lateral/2
+	for range 4 { // the share depends on how hard the car brakes
+		share = c.Drive.BrakingShare(brake, frontBrake)
+		brake = (brake + min(lateral/2/max(share+shift, 1-share-shift), lateral)) / 2
+	}
+	return push, brake
 }

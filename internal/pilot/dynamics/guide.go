@@ -44,11 +44,13 @@ func discs(v params.Vehicle) (reach, radius float64) {
 	return v.Length/2 - overhang, math.Hypot(overhang, v.Width/2)
 }
 
+var tLeastBrake, tCut, tTail, tTailBase = tT("leastbrake", 0.38), tT("cut", 0.6), tT("tail", 1.2), tT("tailbase", 0.02)
+
 var (
-	tLead, tPrev, tPrevSlip, tSpeedTime, tReach, tReachLag, tReachSlip, tReachBase = tT("lead", 0.5), tT("prev", 1), tT("prevslip", 1), tT("speedtime", 0.25), tT("reach", 0.8), tT("reachlag", 1.3), tT("reachslip", 1.3), tT("reachbase", 0.12)
-	tDamping, tYaw, tSlip, tMost, tPushRoom, tBrakeExtra                           = tT("damping", 1.7), tT("yaw", 0.5), tT("slip", 0.4), tT("most", 0.95), tT("pushroom", 1.05), tT("brakeextra", 1.25)
-	tMargin, tMarginGrowth, tClear, tEnv, tRearUse, tSlipW, tOffW, tPaceW          = tT("margin", 0.25), tT("margingrowth", 0.08), tT("clear", 300), tT("env", 2000), tT("rearuse", 2.5), tT("slipw", 60), tT("offw", 60), tT("pacew", 150)
-	tProgress, tContact, tOver, tDrift, tSpeedPrev                                 = tT("progress", 200), tT("contact", 150), tT("over", 10), tT("drift", 1), tT("speedprev", 1)
+	tLead, tPrev, tPrevSlip, tSpeedTime, tReach, tReachLag, tReachSlip, tReachBase = tT("lead", 0.55), tT("prev", 0.72), tT("prevslip", 0.75), tT("speedtime", 0.2), tT("reach", 0.8), tT("reachlag", 1.5), tT("reachslip", 1), tT("reachbase", 0.13)
+	tDamping, tYaw, tSlip, tMost, tPushRoom, tBrakeExtra                           = tT("damping", 1.55), tT("yaw", 0.7), tT("slip", 0.4), tT("most", 0.92), tT("pushroom", 1.2), tT("brakeextra", 1.05)
+	tMargin, tMarginGrowth, tClear, tEnv, tRearUse, tSlipW, tOffW, tPaceW          = tT("margin", 0.25), tT("margingrowth", 0.09), tT("clear", 350), tT("env", 2200), tT("rearuse", 2.9), tT("slipw", 60), tT("offw", 45), tT("pacew", 125)
+	tProgress, tContact, tOver, tDrift, tSpeedPrev                                 = tT("progress", 280), tT("contact", 150), tT("over", 7), tT("drift", 1), tT("speedprev", 0.87)
 )
 
 // prepare gives the kernel the car as it is now believed to be, a guide that
@@ -60,10 +62,12 @@ func (p *physics) prepare(s singletrack.State, lim line.Limits, count int) {
 	slip := (c.Front.Compliance + c.Rear.Compliance) / (2 * c.Grip * vehicle.Gravity) // s for each m/s
 	front, rear := p.filter.Friction(0)
 	grip := vehicle.Gravity * min(front, rear)
-	_, mostBrake := traction(c, grip)
+	_, mostBrake := traction(c, grip, v.FrontBrake)
 	motor := func(speed float64) float64 {
 		return c.Drive.Acceleration(vehicle.Command{Throttle: v.MaxThrottle, Speed: speed + 2}, speed) + s.Missed[0]
 	}
+	// The slip at which the tail holds the envelope, with some to spare.
+	tailSlip := tTail*c.Slip(c.Rear, lim.Lateral/(c.Grip*vehicle.Gravity)) + tTailBase
 	here := max(s.VX, 0.5)
 	slope := max(motor(here)-motor(here+2), 0) / 2
 
@@ -72,13 +76,14 @@ func (p *physics) prepare(s singletrack.State, lim line.Limits, count int) {
 		CurvePreview: float32(tPrev * servo), CurvePreviewGrowth: float32(tPrevSlip * slip),
 		SpeedPreview: float32(tSpeedPrev*tSpeedTime + c.Drive.Lag + 0.03), SpeedGain: float32(1 / tSpeedTime),
 		Reach: float32(tReach * c.Wheelbase), ReachTime: float32(tReachBase + tReachLag*(servo+c.Delay/2)), ReachGrowth: float32(tReachSlip * slip),
-		Damping: float32(tDamping), YawGain: float32(tYaw), SlipGain: float32(tSlip), Knee: float32(0.62 + 0.19*c.Roundness), SteerLead: float32(tLead),
+		Damping: float32(tDamping), YawGain: float32(tYaw), SlipGain: float32(tSlip), Knee: float32(c.Knee()), SteerLead: float32(tLead),
 		LeastSteer: float32(c.SteeringOffset - c.SteeringGain), MostSteer: float32(c.SteeringOffset + c.SteeringGain),
 		MostLateral: float32(min(max(tMost*grip, lim.Lateral), 1.6*lim.Lateral, v.MaxAcceleration)),
 		MostPush:    float32(lim.Drive), PushLateral: float32(1 / (tPushRoom * lim.Lateral)),
 		MostBrake:    float32(min(tBrakeExtra*lim.Braking, max(mostBrake, lim.Braking), p.mostBrake(), v.MaxAcceleration)),
 		BrakeLateral: float32(1 / min(max(e.friction, 1.1*lim.Lateral), v.MaxAcceleration)),
-		Motor:        float32(max(motor(here), 0.3) + slope*here), MotorSlope: float32(slope),
+		LeastBrake:   float32(tLeastBrake), Grip: float32(1 + 1/tCut), GripSlope: float32(1 / (tCut * tailSlip)),
+		Motor: float32(max(motor(here), 0.3) + slope*here), MotorSlope: float32(slope),
 	}
 	_, radius := discs(v.Vehicle)
 	cost := kernel.CarCost{
@@ -88,8 +93,13 @@ func (p *physics) prepare(s singletrack.State, lim line.Limits, count int) {
 		RearUse: float32(tRearUse), SlipWeight: float32(tSlipW),
 		OffsetWeight: float32(tOffW / (v.Length * v.Length)), PaceWeight: float32(tPaceW), RestingPace: float32(restingPace),
 	}
-	p.Set(kernel.NewCarModel(c, v.TimeStep), guide, cost)
+	p.Set(kernel.NewCarModel(c, c.Drive.BrakingShare(lim.Braking, v.FrontBrake), v.TimeStep), guide, cost)
 
+	// The map is read about once in a car's length.
+	p.Stride = 1
+	if fastest := min(lim.TopSpeed, s.Speed()+lim.Drive); 2*v.TimeStep*fastest <= 1.2*v.Length {
+		p.Stride = 2
+	}
 	// Progress counts as a share of what the path allows, so the same weights serve at any speed.
 	steps := 0
 	for elapsed := 0.0; elapsed < p.planner.duration() && steps < count; steps++ {

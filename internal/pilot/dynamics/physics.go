@@ -93,18 +93,18 @@ func (p *physics) limits() line.Limits {
 	const reserve = 0.9 // of a hard limit, so that the guide has some left to correct with
 	v, c := &p.settings, &p.filter.Car
 	lim := line.Limits{Lateral: min(p.envelope.Lateral, reserve*v.MaxAcceleration), TopSpeed: min(v.TargetSpeed, v.MaxSpeed)}
-	lim.Drive, lim.Braking = traction(c, p.envelope.Lateral)
+	lim.Drive, lim.Braking = traction(c, p.envelope.Lateral, v.FrontBrake)
 	lim.Drive = min(lim.Drive, reserve*v.MaxAcceleration)
 	lim.Braking = min(lim.Braking*brakeShare, p.envelope.Braking, reserve*min(p.mostBrake(), v.MaxAcceleration))
 	return lim
 }
 
-var brakeShare = fuse.T("brakeshare", 1)
+var brakeShare = fuse.T("brakeshare", 1.05)
 
 // mostBrake is the deceleration that the drive can give at a modest speed.
 func (p *physics) mostBrake() float64 {
 	const speed = 3 // m/s
-	return max(-p.filter.Car.Drive.Acceleration(vehicle.Command{Throttle: p.settings.MinThrottle}, speed), 0.2)
+	return max(-p.filter.Car.Drive.Acceleration(vehicle.Command{Throttle: p.settings.MinThrottle, FrontBrake: p.settings.FrontBrake}, speed), 0.2)
 }
 
 func (p *physics) Drive(now time.Duration, r Request) (vehicle.Command, Outcome) {
@@ -135,7 +135,7 @@ func (p *physics) command(s singletrack.State, steer, push float64) vehicle.Comm
 	const mostMissed = 3 // m/s²; more is no error of the model, but a car that is held
 	c := &p.filter.Car
 	steer, push = p.calm.pass(steer, push-missedShare*num.Limit(s.Missed[0], mostMissed))
-	u := c.Drive.Command(push, max(s.VX, 0))
+	u := c.Drive.Command(push, max(s.VX, 0), p.settings.FrontBrake)
 	u.Steering, u.Throttle = (c.SteeringOffset-steer)/c.SteeringGain, max(u.Throttle, p.settings.MinThrottle)
 	return u
 }

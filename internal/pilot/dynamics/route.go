@@ -49,12 +49,12 @@ func (r *route) lay(curves []float32, s vehicle.State, direction float64) kernel
 }
 
 // limitSpeeds gives each station the greatest speed from which the car can take
-// all that follow, within a friction ellipse, and be at rest by the last.
+// all that follow, and be at rest by the last.
 func limitSpeeds(speeds, curves []float32, spacing float64, lim line.Limits) {
 	square := 0.0
 	for i := len(speeds) - 1; i >= 0; i-- {
 		use := math.Abs(float64(curves[i])) / lim.Lateral // of the sideways grip, for each m²/s²
-		room := math.Sqrt(max(1-square*square*use*use, 0))
+		room := max(1-square*square*use*use, 0)           // less than an ellipse leaves, since braking unloads the tail
 		square = min(square+2*spacing*lim.Braking*room, 1/use, lim.TopSpeed*lim.TopSpeed)
 		speeds[i] = float32(math.Sqrt(square))
 	}

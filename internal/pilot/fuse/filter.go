@@ -42,6 +42,7 @@ type Filter struct {
 	covariance      [unknowns]row
 	slopes          [moving + 2]row // of the moving unknowns and the two accelerations, over the last step
 	ax, ay          float64         // likewise
+	turningAt       time.Duration   // when the yaw rate was last measured
 	yawAcceleration float64
 	noise           [channels]float64
 
@@ -53,7 +54,8 @@ type Filter struct {
 // New returns a filter that knows only the car's size, its kind of drive and a guess at its delay in s.
 func New(size params.Vehicle, speedLoop bool, delay float64, commands *history.Commands) *Filter {
 	f := &Filter{commands: commands, noise: firstNoise, oursSince: math.MaxInt64, active: learned}
-	f.Car = guess(size, speedLoop, delay)
+	f.Car, f.Balance = guess(size, speedLoop, delay), 0.9
+	f.tie()
 	f.unknown = f.list()
 	for i, u := range f.unknown {
 		f.covariance[i][i] = u.spread * u.spread
@@ -147,6 +149,7 @@ func (f *Filter) predict(until time.Duration) {
 			f.slopes[i][j] = (moved[i] - base[i]) / probe
 		}
 	}
+	f.tie()
 	f.slopes[iX][iX], f.slopes[iY][iY] = 1, 1
 	f.yawAcceleration = (base[iYawRate] - f.YawRate) / dt
 	f.X, f.Y = f.X+base[iX], f.Y+base[iY]
@@ -159,6 +162,7 @@ func (f *Filter) predict(until time.Duration) {
 
 // stepped returns the moving unknowns after a step from the origin, and the accelerations.
 func (f *Filter) stepped(u vehicle.Command, dt float64) [moving + 2]float64 {
+	f.tie()
 	s := f.State
 	s.X, s.Y = 0, 0
 	ax, ay := f.Car.Step(&s, u, dt)
@@ -199,6 +203,9 @@ func (f *Filter) spread(dt float64) {
 		if i >= iSteer && i <= iMissedYaw && f.at <= f.oursSince {
 			drift *= 4 // anyone may be driving
 		}
+		if i == iYawRate && f.at-f.turningAt > time.Second/4 {
+			drift *= unseenTurning // or the poses' noise would pass for turning
+		}
 		// What was never seen stays as unknown as it was, and no more.
 		if i < iGyroBias || i == iGrip || p[i][i] < u.spread*u.spread {
 			p[i][i] += dt * drift * drift
@@ -220,18 +227,24 @@ func (f *Filter) watchGrip() {
 	}
 }
 
+var unseenTurning = T("unseen", 0.3)
 var surpriseLag, surpriseLimit, surpriseSpread = T("slag", 0.03), T("slim", 0.05), T("sspread", 0.06)
 
 // Friction returns each axle's μ on the present floor, less that many standard deviations.
 func (f *Filter) Friction(deviations float64) (front, rear float64) {
-	friction := func(i int) float64 {
-		p, softness, grip := &f.covariance, *f.unknown[i].value, f.Car.Grip
-		// 1/μ² is softness/grip², whose two parts the data may not tell apart.
-		byGrip := -2 * softness / grip
-		variance := p[i][i] + 2*byGrip*p[i][iGrip] + byGrip*byGrip*p[iGrip][iGrip]
-		return grip / math.Sqrt(softness+deviations*math.Sqrt(max(variance, 0)))
+	p, softness, grip := &f.covariance, f.Car.Front.Softness, f.Car.Grip
+	friction := func(balance, byBalance float64) float64 {
+		// 1/μ² is balance·softness/grip², whose parts the data may not tell apart.
+		places, slopes := [...]int{iFrontSoftness, iGrip, iBalance}, [...]float64{balance, -2 * balance * softness / grip, byBalance}
+		variance := 0.0
+		for a, i := range places {
+			for b, j := range places {
+				variance += slopes[a] * p[i][j] * slopes[b]
+			}
+		}
+		return grip / math.Sqrt(balance*softness+deviations*math.Sqrt(max(variance, 0)))
 	}
-	return friction(iFrontSoftness), friction(iRearSoftness)
+	return friction(1, 0), friction(f.Balance, softness)
 }
 
 // SetDelay starts the search for the delay afresh from a guess in s.

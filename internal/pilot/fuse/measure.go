@@ -43,6 +43,7 @@ func (f *Filter) Correct(o vehicle.Observation, imu *history.Series[vehicle.Iner
 	}
 	f.locate(o.State)
 	f.twist(o)
+	f.tie()
 	if f.Roll = o.Roll; !f.finite() {
 		*f.unknown[iSteer].value = 0
 		f.Reset(o.Fix)
@@ -93,6 +94,7 @@ func (f *Filter) twist(o vehicle.Observation) {
 		f.update(sideways, o.VY-f.VY-arm*f.YawRate, &row{iVY: 1, iYawRate: arm, iPoseArm: f.YawRate}, new(row))
 	}
 	if o.HasYawRate {
+		f.turningAt = f.at
 		f.update(turning, o.YawRate-f.YawRate, &row{iYawRate: 1}, new(row))
 	}
 }
@@ -104,6 +106,7 @@ func (f *Filter) inertial(from, to time.Duration) {
 		return
 	}
 	var since row
+	f.turningAt = to
 	f.update(gyro, r.Turn.Z-(f.YawRate-age*f.yawAcceleration)-f.Sensors.GyroBias, &row{iYawRate: 1, iGyroBias: 1}, &since)
 	if !r.HasForce {
 		return

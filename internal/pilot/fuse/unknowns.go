@@ -10,7 +10,13 @@ type Belief struct {
 	singletrack.State
 	Car     singletrack.Car
 	Sensors Sensors
+	// Balance is the rear tyres' softness over the front's. An axle that is far from letting
+	// go shows nothing of its friction, but it has the other's rubber and the same floor.
+	Balance float64
 }
+
+// tie gives the rear tyres the softness that Balance says.
+func (b *Belief) tie() { b.Car.Rear.Softness = b.Balance * b.Car.Front.Softness }
 
 // Sensors holds the errors of the sensors that stay.
 type Sensors struct {
@@ -41,12 +47,12 @@ const (
 	iPoseLag
 	iGrip
 	iFrontSoftness
-	iRearSoftness
+	iBalance
 	iDelay
 
 	moving   = iMissedX
 	learned  = iPoseArm
-	unknowns = iDelay + 18
+	unknowns = iDelay + 19
 )
 
 // An unknown is one number of a Belief.
@@ -62,9 +68,9 @@ type unknown struct {
 func guess(v params.Vehicle, speedLoop bool, delay float64) singletrack.Car {
 	tyre := singletrack.Tyre{Compliance: 0.15, Softness: 1.5}
 	c := singletrack.Car{
-		Wheelbase: v.Wheelbase, Front: tyre, Rear: tyre, Roundness: 1.1, Grip: 1, Inertia: 0.9, Height: 0.2,
+		Wheelbase: v.Wheelbase, Front: tyre, Rear: tyre, Roundness: 1.1, Grip: 1, Inertia: 0.8, Height: 0.2,
 		SteeringGain: v.MaxSteering, SteeringLag: 0.09, Delay: max(delay, 0.025),
-		Drive: singletrack.Drive{Gain: 18, Brake: 5, Slope: 0.02, DeadBand: 0.05, MostPush: 8, Roll: 0.4, Drag: 0.1, Lag: 0.04},
+		Drive: singletrack.Drive{Gain: 18, Brake: 5, Slope: 0.02, DeadBand: 0.05, FrontBrake: 3, MostPush: 8, Roll: 0.4, Drag: 0.1, Lag: 0.04},
 	}
 	if speedLoop {
 		c.Drive = singletrack.Drive{SpeedLoop: true, Gain: 5, Brake: 7, Slope: 1, MostPush: 5, MostBrake: 5, Lag: 0.03}
@@ -88,9 +94,9 @@ func (b *Belief) list() [unknowns]unknown {
 		iY:          {&b.Y, "", 0.1, T("qpos", 0.015), -free, free},
 		iYaw:        {&b.Yaw, "", 0.05, T("qyaw", 0.006), -free, free},
 		iVX:         {&b.VX, "", 2, 0.05, -100, 100},
-		iVY:         {&b.VY, "", 0.3, 0.05, -100, 100},
-		iYawRate:    {&b.YawRate, "", 0.5, 0.1, -35, 35},
-		iSteer:      {&b.Steer, "", 0.05, 0.01, -1.2, 1.2},
+		iVY:         {&b.VY, "", 0.3, T("qvy", 0.1), -100, 100},
+		iYawRate:    {&b.YawRate, "", 0.5, T("qr", 0.35) / c.Wheelbase, -35, 35},
+		iSteer:      {&b.Steer, "", 0.05, T("qsteer", 0.01), -1.2, 1.2},
 		iPush:       {&b.Push, "", 0.5, 0.1, -30, 30},
 		iMissedX:    {&b.Missed[0], "", 0.5, T("qmx", 1.5), -30, 30},
 		iMissedY:    {&b.Missed[1], "", 0.3, T("qmy", 0.7), -30, 30},
@@ -103,12 +109,12 @@ func (b *Belief) list() [unknowns]unknown {
 		iPoseLag:       {&s.PoseLag, "pose_lag", 0.015, 0.0005, -0.03, 0.2},
 		iGrip:          {&c.Grip, "grip", 0.02, T("qgrip", 0.015), 0.3, 2},
 		iFrontSoftness: {&c.Front.Softness, "front_softness", 1.5, T("qsoft", 0.01), 0.15, 16},
-		iRearSoftness:  {&c.Rear.Softness, "rear_softness", 1.5, T("qsoft", 0.01), 0.15, 16},
+		iBalance:       {&b.Balance, "balance", T("sbal", 0.12), T("qbal", 0.002), 0.4, 2},
 		iDelay:         {&c.Delay, "delay", 0.025, 0.0005, 0, 0.5},
-		{&c.Front.Compliance, "front_compliance", 0.1, 0.0005, 0.02, 0.9},
-		{&c.Rear.Compliance, "rear_compliance", 0.1, 0.0005, 0.02, 0.9},
+		{&c.Front.Compliance, "front_compliance", 0.1, 0.0005, 0.006, 0.9},
+		{&c.Rear.Compliance, "rear_compliance", 0.1, 0.0005, 0.006, 0.9},
 		{&c.Roundness, "roundness", T("sround", 0.3), 0.003, 0.2, 2.2},
-		{&c.Inertia, "inertia", 0.2, 0.002, 0.5, 2},
+		{&c.Inertia, "inertia", 0.2, 0.002, 0.35, 2},
 		{&c.Height, "height", 0.04, 0.0005, 0.05, 0.4},
 		{&c.SteeringGain, "steering_gain", 0.25 * c.SteeringGain, 0.001, 0.08, 1},
 		{&c.SteeringOffset, "steering_offset", 0.025, 0.0005, -0.25, 0.25},
@@ -117,6 +123,7 @@ func (b *Belief) list() [unknowns]unknown {
 		{&d.Brake, "brake_gain", byDrive(2.5, 4), 0.03, 0.7, 40},
 		{&d.Slope, "drive_slope", byDrive(0.015, 0.08), 0.0002, byDrive(0, 0.5), byDrive(0.15, 2)},
 		{&d.DeadBand, "dead_band", byDrive(0.05, 0), 0.001, 0, 0.4},
+		{&d.FrontBrake, "front_brake", byDrive(1.5, 0), 0.02, 0.1, 15},
 		{&d.MostPush, "most_push", 2, 0.02, 1, 20},
 		{&d.MostBrake, "most_brake", byDrive(0, 2), 0.02, 0, 20},
 		{&d.Roll, "roll", byDrive(0.3, 0.1), 0.005, 0, 3},

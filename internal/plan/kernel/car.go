@@ -25,7 +25,7 @@ type carBlock struct {
 type Axle struct {
 	Compliance, Stiffness float32 // each the other's inverse
 	Softness              float32
-	PushShare             float32
+	PushShare, BrakeShare float32
 }
 
 // CarModel is a singletrack.Car, prepared for steps of one length.
@@ -52,6 +52,8 @@ type Guide struct {
 	// Pushing and braking each have an ellipse with the sideways acceleration.
 	MostPush, PushLateral   float32 // m/s², and the inverse of the sideways semi-axis
 	MostBrake, BrakeLateral float32
+	LeastBrake              float32 // the share of MostBrake that is always allowed
+	Grip, GripSlope         float32 // either is cut to Grip − GripSlope·slip of itself, as the tail slides
 	Motor, MotorSlope       float32 // the drive gives at most Motor − MotorSlope·speed
 }
 
@@ -140,20 +142,22 @@ func (s *carScene) pushing(vx, vy, yawRate, limit, pace float32) float32 {
 	g, m := &s.guide, &s.model
 	speed := copySign(sqrt(vx*vx+vy*vy), vx)
 	lateral := speed * yawRate
-	scrub := lateral * lateral * (m.Front.Compliance + m.Rear.Compliance) / (2 * m.Weight)
+	sideways := min(abs(lateral), g.MostLateral)
+	scrub := sideways * sideways * (m.Front.Compliance + m.Rear.Compliance) / (2 * m.Weight)
 	want := g.SpeedGain*(limit*clamp(1+pace, 0, 1)-speed) + scrub
 	pushUse, brakeUse := lateral*g.PushLateral, lateral*g.BrakeLateral
-	most := min(g.MostPush*sqrt(max(1-pushUse*pushUse, 0.01))+scrub, g.Motor-g.MotorSlope*speed)
-	return max(min(want, most), -g.MostBrake*sqrt(max(1-brakeUse*brakeUse, 0.04)))
+	holding := clamp(g.Grip-g.GripSlope*abs(vy-m.Arm*yawRate)/max(vx, 1), 0, 1)
+	most := min((g.MostPush*sqrt(max(1-pushUse*pushUse, 0.01))+scrub)*holding, g.Motor-g.MotorSlope*speed)
+	return max(min(want, most), -g.MostBrake*max(1-brakeUse*brakeUse, g.LeastBrake)*max(holding, g.LeastBrake))
 }
 
 // damping returns an axle's force for each m/s that it slides sideways, and the square of its slip over that at which it lets go.
 func (m *CarModel) damping(a *Axle, load, across, along, push float32) (damping, use float32) {
 	perSpeed := a.Stiffness / sqrt(along*along+creepSpeed*creepSpeed)
-	x, spent := across*perSpeed, a.PushShare*push
-	loadSquare := load * load
-	use = x * x * a.Softness * loadSquare / max(loadSquare-spent*spent*a.Softness, leastRoom*loadSquare)
-	return load * perSpeed / sqrt(sqrt(1+use*(m.Roundness+use))), use
+	x, spent := across*perSpeed, max(a.PushShare*push, -a.BrakeShare*push)
+	use = x * x * a.Softness
+	left := max(load*load-spent*spent*a.Softness, leastRoom*load*load)
+	return perSpeed * sqrt(left/sqrt(1+use*(m.Roundness+use))), use
 }
 
 // forcesGo steps the actuators and the velocities, as singletrack.Car.Step does.

@@ -43,15 +43,15 @@ func NewCarProgram(k Kernel, clearance *costmap.Map, stations int, reach float64
 	}
 }
 
-// NewCarModel prepares a car for steps of dt seconds.
-func NewCarModel(c *singletrack.Car, dt float64) CarModel {
+// NewCarModel prepares a car for steps of dt seconds. brakingShare is the rear axle's part in braking.
+func NewCarModel(c *singletrack.Car, brakingShare, dt float64) CarModel {
 	const gravity = 9.81
-	axle := func(t singletrack.Tyre, share float64) Axle {
-		return Axle{float32(t.Compliance), float32(1 / t.Compliance), float32(t.Softness), float32(share)}
+	axle := func(t singletrack.Tyre, push, brake float64) Axle {
+		return Axle{float32(t.Compliance), float32(1 / t.Compliance), float32(t.Softness), float32(push), float32(brake)}
 	}
 	return CarModel{
 		Dt: float32(dt), Arm: float32(c.Wheelbase / 2), InverseWheelbase: float32(1 / c.Wheelbase),
-		Front: axle(c.Front, 1-c.Drive.RearShare()), Rear: axle(c.Rear, c.Drive.RearShare()),
+		Front: axle(c.Front, 1-c.Drive.RearShare(), 1-brakingShare), Rear: axle(c.Rear, c.Drive.RearShare(), brakingShare),
 		Roundness: float32(c.Roundness), Weight: float32(c.Grip * gravity), Shift: float32(c.Height / gravity),
 		InverseInertia: float32(1 / c.Inertia), Implicit: float32(singletrack.Implicit * dt * (1 + 1/c.Inertia)),
 		SteerPull: float32(dt / (c.SteeringLag + dt)), PushPull: float32(dt / (c.Drive.Lag + dt)),
@@ -114,14 +114,16 @@ func (p *CarProgram) NewRoller() *CarRoller { return &CarRoller{program: p} }
 func (r *CarRoller) Begin() { r.block = r.program.start }
 
 // Step takes Lanes sequences, or as many as there are from the first on, through one step.
-func (r *CarRoller) Step(c *CarControl, first int) {
+func (r *CarRoller) Step(c *CarControl, first int, charged bool) {
 	p, b, s := r.program, &r.block, &r.program.scene
 	offset, pace := whole(c.Offset[first:], &r.spare[0]), whole(c.Pace[first:], &r.spare[1])
 	p.guide(b, s, offset, pace, p.Curves, p.Speeds)
 	p.forces(b, s)
 	p.travel(b, s, p.Curves)
-	p.clear(b, s, p.grid.Cells())
-	p.charge(b, s, offset, pace)
+	if charged {
+		p.clear(b, s, p.grid.Cells())
+		p.charge(b, s, offset, pace)
+	}
 }
 
 // CarOutcome is where one rollout has got to.

@@ -28,6 +28,8 @@ type CarProblem struct {
 	crew
 	*kernel.CarProgram
 	Ending Ending
+	// Stride is the number of steps from one that is charged to the next.
+	Stride int
 
 	rollers  []*kernel.CarRoller
 	controls []kernel.CarControl
@@ -36,7 +38,7 @@ type CarProblem struct {
 
 // NewCar starts the threads that v asks for. Close ends them.
 func NewCar(v params.Planner, clearance *costmap.Map, stations int, reach float64) (*CarProblem, error) {
-	p := &CarProblem{controls: make([]kernel.CarControl, v.Horizon), one: kernel.CarControl{Offset: []float32{0}, Pace: []float32{0}}}
+	p := &CarProblem{Stride: 1, controls: make([]kernel.CarControl, v.Horizon), one: kernel.CarControl{Offset: []float32{0}, Pace: []float32{0}}}
 	if err := p.start(v, p.rollBlock); err != nil {
 		return nil, err
 	}
@@ -59,14 +61,14 @@ func (p *CarProblem) rollBlock(thread, block int) {
 	roller, first, w := p.rollers[thread], block*kernel.Lanes, &p.Ending
 	roller.Begin()
 	for step := range p.controls {
-		roller.Step(&p.controls[step], first)
+		roller.Step(&p.controls[step], first, (len(p.controls)-1-step)%p.Stride == 0)
 	}
 	onTrack := 0
 	for lane := range min(kernel.Lanes, len(p.costs)-first) {
 		end := roller.Outcome(lane)
 		// A rollout must end at a speed that it can still brake from.
 		over := max(end.Speed-p.SpeedAt(end.Along), 0)
-		cost := end.Cost/float32(len(p.controls)) - w.Progress*end.Along + w.Overspeed*over*over + w.Drift*end.Drift*end.Drift
+		cost := end.Cost*float32(p.Stride)/float32(len(p.controls)) - w.Progress*end.Along + w.Overspeed*over*over + w.Drift*end.Drift*end.Drift
 		if end.Clearance < w.Touch {
 			cost += w.Contact * (1 + 10*(w.Touch-end.Clearance))
 		} else {
@@ -85,7 +87,7 @@ func (p *CarProblem) Trace(dst []vehicle.State, control func(step int) (offset, 
 	for step := range p.controls {
 		offset, pace := control(step)
 		p.one.Offset[0], p.one.Pace[0] = float32(offset), float32(pace)
-		roller.Step(&p.one, 0)
+		roller.Step(&p.one, 0, false)
 		dst = append(dst, roller.State(0).State)
 	}
 	return dst

@@ -33,6 +33,16 @@ func (r *rig) aimFor(speed float64) {
 	}
 }
 
+func TestCartpoleParametersLoadButAreNotListed(t *testing.T) {
+	t.Parallel()
+	r := newRig(t, " -p cartpole.rollouts:=3")
+	var list plumbing.List
+	rostest.Call(t, r.peer, "/dmdmpc/list_parameters", "rcl_interfaces/srv/ListParameters", &plumbing.ListRequest{}, &list)
+	if names := strings.Join(list.Names, " "); strings.Contains(names, "cartpole.") || !strings.Contains(names, "target_speed") {
+		t.Error(names)
+	}
+}
+
 func TestSimulatedTime(t *testing.T) {
 	t.Parallel()
 	r := newRig(t, "")
