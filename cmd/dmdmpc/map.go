@@ -6,6 +6,7 @@ import (
 	"errors"
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -14,6 +15,7 @@ import (
 	"dmdmpc/internal/logs/destination"
 	"dmdmpc/internal/sim/gazebo"
 	"dmdmpc/internal/view/preview"
+	"dmdmpc/internal/world/mapserver"
 	"dmdmpc/internal/world/track"
 )
 
@@ -24,10 +26,11 @@ func init() {
 		Long: `Reads a track in any form that the costmap parameter takes: AutoRally's .npz or
 .txt, a centerline or two boundaries as CSV, a map_server YAML, a bag with a lap
 driven by hand, builtin, builtin:oval or builtin:indoor. The parameters track_width, track_point,
-track_topic and track_resolution supply what the file does not say.`,
+track_columns, track_topic and track_resolution supply what the file does not say.`,
 		Example: `  dmdmpc map centerline.csv --out track.npz --png track.png
   dmdmpc map lap.mcap --set track_width=3 --out track.npz
   dmdmpc map hall.yaml --set track_point=4.5,-2
+  dmdmpc map waypoints.csv --column x=2 --column y=3 --set track_width=2
   dmdmpc map track.npz --world track.sdf`,
 		Args: cobra.ExactArgs(1),
 	}
@@ -38,6 +41,7 @@ track_topic and track_resolution supply what the file does not say.`,
 	cmd.Flags().StringVar(&o.world, "world", "", "write a Gazebo world with barriers and the car to `FILE`, as SDF")
 	cmd.Flags().StringVar(&o.start, "start", "", "with --world: put the car at `X,Y,YAW` (default: on the longest straight)")
 	o.line = addMapLine(cmd)
+	columns := cmd.Flags().StringArray("column", nil, "say which CSV column holds x, y, left, right or width, as `QUANTITY=HEADER` or QUANTITY=NUMBER (repeatable)")
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		v, err := s.values()
 		if err != nil {
@@ -45,6 +49,7 @@ track_topic and track_resolution supply what the file does not say.`,
 		}
 		o.keep, o.configured = s.inputs(v.Model), v.Costmap
 		v.Costmap = args[0]
+		v.TrackColumns = strings.Join(append([]string{v.TrackColumns}, *columns...), ",")
 		t, err := convertMap(cmd.Context(), v, o)
 		if err != nil {
 			return err
@@ -74,8 +79,9 @@ func convertMap(ctx context.Context, v params.Values, o mapOutputs) (*track.Trac
 		return nil, errors.New("--start needs --world")
 	}
 	t, err := track.Open(v.Costmap, v.Track)
+	source := o.sourceImage(v.Costmap)
 	if err != nil {
-		return nil, err
+		return nil, errors.Join(err, o.drawRefused(v.Costmap, source))
 	}
 	// map.png is the obvious name for a preview of map.yaml, and often that of its image too.
 	keep := slices.Concat(o.keep, t.Sources, []string{v.Costmap})
@@ -102,9 +108,29 @@ func convertMap(ctx context.Context, v params.Values, o mapOutputs) (*track.Trac
 		}
 	}
 	if o.png != "" {
-		err = atomicfile.Write(o.png, func(w io.Writer) error { return preview.Write(w, t, lines...) })
+		err = atomicfile.Write(o.png, func(w io.Writer) error { return preview.WriteOver(w, t, source, lines...) })
 	}
 	return t, err
+}
+
+// sourceImage returns the image for the preview to draw under the track, if there is one.
+func (o mapOutputs) sourceImage(path string) *mapserver.Map {
+	if o.png == "" || !mapserver.IsYAML(path) {
+		return nil
+	}
+	source, _ := mapserver.Load(path) // opening the track reports any failure
+	return source
+}
+
+// drawRefused draws an image that gave no track, whose grid shows where to put track_point.
+func (o mapOutputs) drawRefused(path string, source *mapserver.Map) error {
+	if source == nil {
+		return nil
+	}
+	if err := destination.Check(slices.Concat(o.keep, []string{path, source.Image, o.configured}), o.png); err != nil {
+		return err
+	}
+	return atomicfile.Write(o.png, func(w io.Writer) error { return preview.WriteOver(w, nil, source) })
 }
 
 type mapResult struct {

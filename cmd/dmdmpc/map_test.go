@@ -62,3 +62,39 @@ func TestMapWritesAWorldWithTheCarAtItsStart(t *testing.T) {
 		t.Errorf("got %v, and a world of %d bytes", err, len(world))
 	}
 }
+
+func TestMapDrawsAnImageThatItRefuses(t *testing.T) {
+	t.Chdir(t.TempDir())
+	// Grey 90 above black, with no floor.
+	picture := "P5 40 40 255 " + strings.Repeat("Z", 800) + strings.Repeat("\x00", 800)
+	for path, content := range map[string]string{
+		"m.pgm":  picture,
+		"m.yaml": "{image: m.pgm, resolution: 0.1, origin: [0, 0, 0], negate: 0, occupied_thresh: 0.6, free_thresh: 0.2}",
+	} {
+		if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	expectRefusal(t, "map m.yaml --png m.pgm", "cannot write")
+	expectRefusal(t, "map m.yaml --png seen.png", "no free space")
+	data, _ := os.ReadFile("seen.png")
+	seen, err := png.Decode(bytes.NewReader(data))
+	if err != nil {
+		t.Fatal(err)
+	}
+	upper, _, _, _ := seen.At(600, 400).RGBA()
+	lower, _, _, _ := seen.At(600, 1000).RGBA()
+	if after, _ := os.ReadFile("m.pgm"); upper>>8 != 90 || lower != 0 || string(after) != picture {
+		t.Errorf("the preview shows %d above %d", upper>>8, lower>>8)
+	}
+}
+
+func TestMapTakesColumnsByNumber(t *testing.T) {
+	t.Chdir(t.TempDir())
+	if err := os.WriteFile("t.csv", []byte("0,2,0\n0,2,10\n10,2,10\n10,2,0\n"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	if got := toolJSON[mapResult](t, "map t.csv --column x=3 --column y=1 --column width=2"); got.Length != 40 {
+		t.Errorf("got %+v", got)
+	}
+}

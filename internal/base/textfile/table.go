@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -16,6 +17,8 @@ import (
 type Table struct {
 	// Header holds the columns' names as written, and is nil if the file has none.
 	Header []string
+	// Notes says which lines were left out, other than titles and comments.
+	Notes []string
 
 	name        string
 	rows        []row
@@ -49,7 +52,16 @@ func (t *Table) parse(text string) error {
 		return err
 	}
 	t.rows = slices.DeleteFunc(rows[start:], func(r row) bool { return r.comment })
+	if t.Header == nil && len(t.rows) > 1 && numbersColumns(t.rows[0]) {
+		t.Notes = append(t.Notes, fmt.Sprintf("line %d only numbers the columns, and was left out", t.rows[0].line))
+		t.rows = t.rows[1:]
+	}
 	t.width = max(len(t.Header), t.rows[0].used())
+	// A logger that is killed stops in the middle of a line.
+	if last := t.rows[len(t.rows)-1]; len(t.rows) > 2 && last.line == len(lines) && len(last.cells) < t.width {
+		t.Notes = append(t.Notes, fmt.Sprintf("line %d, the last, is cut short and was left out", last.line))
+		t.rows = t.rows[:len(t.rows)-1]
+	}
 	for _, r := range t.rows {
 		if len(r.cells) < t.width || r.used() > t.width {
 			return fmt.Errorf("line %d has %d cells, but the table has %d columns", r.line, r.used(), t.width)
@@ -57,6 +69,31 @@ func (t *Table) parse(text string) error {
 	}
 	t.decimalMark = findDecimalMark(t.rows)
 	return nil
+}
+
+// numbersColumns recognises the header that pandas gives to columns with no names: 0, 1, 2.
+func numbersColumns(r row) bool {
+	cells := r.cells
+	if cells[0] == "" { // above the index
+		cells = cells[1:]
+	}
+	for i, cell := range cells {
+		if cell != strconv.Itoa(i) {
+			return false
+		}
+	}
+	return len(r.cells) > 2
+}
+
+// MostlyNumbers tells a column of numbers with some faults from one of text.
+func (t *Table) MostlyNumbers(column int) bool {
+	numbers := 0
+	for _, r := range t.rows {
+		if _, _, ok := parseNumber(r.cells[column]); ok {
+			numbers++
+		}
+	}
+	return 2*numbers > len(t.rows)
 }
 
 // Len is the number of rows of data, which is at least one.

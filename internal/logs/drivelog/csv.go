@@ -18,6 +18,9 @@ func (r *reader) readCSV() error {
 	if err != nil {
 		return err
 	}
+	for _, note := range table.Notes {
+		r.warn("%s", note)
+	}
 	var columns [quantities][]float64
 	for q := range columns {
 		if columns[q], err = r.column(table, quantity(q)); err != nil {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"image"
 	"image/color"
+	"image/draw"
 	"image/png"
 	"io"
 	"math"
@@ -15,6 +16,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 
 	"dmdmpc/internal/world/line"
+	"dmdmpc/internal/world/mapserver"
 	"dmdmpc/internal/world/polyline"
 	"dmdmpc/internal/world/track"
 )
@@ -46,21 +48,25 @@ type picture struct {
 // Write draws the cost, a grid in metres, any racing lines, the centerline, and
 // an arrow from the start pose, as a PNG.
 func Write(w io.Writer, t *track.Track, lines ...*line.Line) error {
-	xMin, xMax, yMin, yMax := t.Map.Bounds()
+	return WriteOver(w, t, nil, lines...)
+}
+
+// WriteOver draws the track over the image that it came from. One of the two may be nil.
+func WriteOver(w io.Writer, t *track.Track, source *mapserver.Map, lines ...*line.Line) error {
+	box := extent(t, source)
+	xMin, xMax, yMin, yMax := box.Min.X, box.Max.X, box.Min.Y, box.Max.Y
 	perMeter := longSide / max(xMax-xMin, yMax-yMin)
 	side := func(meters float64) int { return max(shortSide, int(math.Round(meters*perMeter))) }
 	p := picture{image.NewRGBA(image.Rect(0, 0, side(xMax-xMin), side(yMax-yMin))), r2.Vec{X: xMin, Y: yMax}, perMeter}
 	for y := range p.Rect.Dy() {
 		for x := range p.Rect.Dx() {
-			if wx, wy := xMin+(float64(x)+0.5)/perMeter, yMax-(float64(y)+0.5)/perMeter; t.Map.Contains(wx, wy) {
-				p.SetRGBA(x, y, costColor(t.Map.At(wx, wy)))
-			}
+			p.SetRGBA(x, y, p.colorAt(r2.Vec{X: xMin + (float64(x)+0.5)/perMeter, Y: yMax - (float64(y)+0.5)/perMeter}, t, source))
 		}
 	}
 	p.grid(xMin, xMax, yMin, yMax)
 	p.racing(lines)
 	caption := "no circuit"
-	if t.Circuit != nil {
+	if t != nil && t.Circuit != nil {
 		caption = fmt.Sprintf("lap %.1f m", t.Circuit.Length())
 		p.circuit(t.Circuit)
 	}
@@ -139,5 +145,7 @@ func (p picture) stroke(from, to r2.Vec, width int, c color.RGBA) {
 
 func (p picture) text(at image.Point, text string) {
 	d := font.Drawer{Dst: p.RGBA, Src: image.White, Face: basicfont.Face7x13, Dot: fixed.P(at.X, at.Y)}
+	backing := image.Rect(at.X-2, at.Y-12, at.X+d.MeasureString(text).Ceil()+2, at.Y+3)
+	draw.Draw(p.RGBA, backing, image.NewUniform(nearColor), image.Point{}, draw.Src)
 	d.DrawString(text)
 }

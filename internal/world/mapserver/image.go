@@ -7,10 +7,14 @@ import (
 	"fmt"
 	"image"
 	"image/color"
-	"image/png"
+	_ "image/jpeg" // for image.Decode
+	_ "image/png"
 	"io"
 	"math"
 	"os"
+	"strings"
+
+	_ "golang.org/x/image/bmp" // for image.Decode
 )
 
 const (
@@ -34,20 +38,28 @@ func readImage(path string) (image.Image, error) {
 }
 
 func decodeImage(data []byte) (image.Image, error) {
-	switch {
-	case bytes.HasPrefix(data, []byte("P5")), bytes.HasPrefix(data, []byte("P2")):
-		return decodePGM(bufio.NewReader(bytes.NewReader(data[2:])), data[1] == '2')
-	case !bytes.HasPrefix(data, []byte("\x89PNG")):
-		return nil, errors.New("neither a PGM nor a PNG image")
+	if len(data) > 2 && data[0] == 'P' && strings.IndexByte("2356", data[1]) >= 0 {
+		channels := 1
+		if data[1] == '3' || data[1] == '6' {
+			channels = 3
+		}
+		return decodePGM(bufio.NewReader(bytes.NewReader(data[2:])), data[1] < '5', channels)
 	}
-	config, err := png.DecodeConfig(bytes.NewReader(data))
+	config, _, err := image.DecodeConfig(bytes.NewReader(data))
+	if errors.Is(err, image.ErrFormat) {
+		if bytes.HasPrefix(data, []byte("version https://git-lfs")) {
+			return nil, errors.New("a Git LFS pointer, not the image itself: run git lfs pull")
+		}
+		return nil, errors.New("not a PGM, PPM, PNG, BMP or JPEG image")
+	}
 	if err != nil {
 		return nil, err
 	}
 	if err := checkSize(config.Width, config.Height); err != nil {
 		return nil, err
 	}
-	return png.Decode(bytes.NewReader(data))
+	picture, _, err := image.Decode(bytes.NewReader(data))
+	return picture, err
 }
 
 func checkSize(width, height int) error {
@@ -57,9 +69,9 @@ func checkSize(width, height int) error {
 	return nil
 }
 
-// decodePGM reads a Netpbm greymap from after its two-letter mark. The plain
+// decodePGM reads a Netpbm greymap or pixmap from after its two-letter mark. The plain
 // form spells its pixels in decimal.
-func decodePGM(r *bufio.Reader, plain bool) (image.Image, error) {
+func decodePGM(r *bufio.Reader, plain bool, channels int) (image.Image, error) {
 	var header [3]int
 	for i := range header {
 		var err error
@@ -77,6 +89,12 @@ func decodePGM(r *bufio.Reader, plain bool) (image.Image, error) {
 	picture := image.NewGray16(image.Rect(0, 0, width, height))
 	for i := range width * height {
 		v, err := readPixel(r, plain, white)
+		for c := 1; c < channels && err == nil; c++ {
+			var next int
+			next, err = readPixel(r, plain, white)
+			v += next
+		}
+		v /= channels
 		if err != nil {
 			return nil, fmt.Errorf("cut short or damaged at pixel %d of %d: %w", i+1, width*height, err)
 		}

@@ -6,6 +6,7 @@ import (
 	"image"
 	"image/color"
 	"image/png"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -39,8 +40,8 @@ func wantFree(t *testing.T, yaml, picture, want string) *Map {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if !slices.EqualFunc(m.Free.Set, []byte(want), func(free bool, c byte) bool { return free == (c == '.') }) {
-		t.Errorf("%q with %.20q: free cells %v, want %s", yaml, picture, m.Free.Set, want)
+	if !slices.EqualFunc(m.AtLeast(Free).Set, []byte(want), func(free bool, c byte) bool { return free == (c == '.') }) {
+		t.Errorf("%q with %.20q: free cells %v, want %s", yaml, picture, m.Cells, want)
 	}
 	return m
 }
@@ -48,9 +49,10 @@ func wantFree(t *testing.T, yaml, picture, want string) *Map {
 func TestModesAndThresholds(t *testing.T) {
 	negated := strings.Replace(cleanYAML, "negate: 0", "negate: true", 1)
 	wantFree(t, cleanYAML, shades, "#####.")
-	wantFree(t, strings.Replace(cleanYAML, "0.196", "0.25", 1), shades, "####..")
+	wantFree(t, strings.Replace(cleanYAML, "0.196", "0.25", 1), shades, "#####.")
+	wantFree(t, strings.Replace(cleanYAML, "0.196", "0.25", 1), "P2 4 1 255 0 195 200 254", "#...")
 	wantFree(t, negated, shades, "..####")
-	wantFree(t, cleanYAML+"mode: scale", shades, "###...")
+	wantFree(t, cleanYAML+"mode: scale", shades, "###.#.")
 	wantFree(t, negated+"mode: scale", shades, "....##")
 	wantFree(t, cleanYAML+"mode: raw", shades, "..####")
 }
@@ -69,6 +71,7 @@ func TestImageFormats(t *testing.T) {
 	for _, picture := range []string{
 		"P5\n# CREATOR: a\n2 2\n255\n\n\xff\xff\xff", // the first pixel is a newline
 		"P5 2 2 1000 \x00\x00\x03\xe8\x03\xe8\x03\xe8",
+		"P6 2 2 255 \x00\x00\xff" + strings.Repeat("\xff", 9),
 		"P2\r\n2 2\r\n1\r\n0 1\r\n1 1\r\n",
 		encode(t, &image.Gray{Pix: []byte{0, 255, 255, 255}, Stride: 2, Rect: box}),
 		encode(t, &image.Paletted{Pix: []byte{1, 0, 0, 0}, Stride: 2, Rect: box, Palette: color.Palette{color.White, color.RGBA{255, 255, 0, 255}}}),
@@ -86,12 +89,41 @@ func TestYAMLAsPeopleSaveIt(t *testing.T) {
 	} {
 		m := wantFree(t, yaml, shades, "#####.")
 		// A quarter turn points the image's x along the world's y.
-		if p := m.World(4.5, 0.5); r2.Norm(r2.Sub(p, r2.Vec{X: 0.75, Y: 4.25})) > 1e-9 || m.Cell(p) != image.Pt(4, 0) || m.UnknownKeys != nil {
-			t.Errorf("%q: cell (4, 0) is at %v, and back at %v; unknown keys %q", yaml, p, m.Cell(p), m.UnknownKeys)
+		if p := m.World(4.5, 0.5); r2.Norm(r2.Sub(p, r2.Vec{X: 0.75, Y: 4.25})) > 1e-9 || m.Cell(p) != image.Pt(4, 0) || m.Notes != nil {
+			t.Errorf("%q: cell (4, 0) is at %v, and back at %v; notes %q", yaml, p, m.Cell(p), m.Notes)
 		}
 	}
-	if m := wantFree(t, cleanYAML+"mdoe: raw", shades, "#####."); !slices.Equal(m.UnknownKeys, []string{"mdoe"}) {
-		t.Errorf("unknown keys %q", m.UnknownKeys)
+	if m := wantFree(t, cleanYAML+"mdoe: raw", shades, "#####."); !strings.Contains(fmt.Sprint(m.Notes), `no keys ["mdoe"]`) {
+		t.Errorf("notes %q", m.Notes)
+	}
+}
+
+func TestAYawOfNaNIsZero(t *testing.T) {
+	for _, yaw := range []string{"-nan", "nan", ".NaN", "-nan(ind)"} {
+		m := wantFree(t, strings.Replace(cleanYAML, "1.5707963267949", yaw, 1), shades, "#####.")
+		if p := m.World(4, 0); p != (r2.Vec{X: 3, Y: 2}) || !strings.Contains(fmt.Sprint(m.Notes), "taken as 0") {
+			t.Errorf("%s: cell (4, 0) is at %v, with notes %q", yaw, p, m.Notes)
+		}
+	}
+}
+
+func TestAnImageSavedElsewhereIsFoundBesideItsYAML(t *testing.T) {
+	dir := t.TempDir()
+	save := func(name, content string) string {
+		path := filepath.Join(dir, name)
+		if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		return path
+	}
+	hall, renamed := save("hall.pgm", shades), save("final.pgm", shades)
+	for named, want := range map[string]string{
+		"/absent/maps/hall.pgm": hall, "maps/hall.pgm": hall, `C:\maps\Hall.PGM`: hall, "~/hall.pgm": hall, "map.pgm": renamed,
+	} {
+		m, err := Load(save("final.yaml", strings.Replace(cleanYAML, "m.img", named, 1)))
+		if err != nil || m.Image != want || !strings.Contains(fmt.Sprint(m.Notes), "beside the YAML file was taken") {
+			t.Errorf("%s: got %+v, %v", named, m, err)
+		}
 	}
 }
 
@@ -110,7 +142,7 @@ func TestRefusals(t *testing.T) {
 		{"", shades, "not a map_server file"},
 		{with("m.img", "other.pgm"), shades, "other.pgm does not exist"},
 		{with("m.img", "."), shades, "not a plain file"},
-		{cleanYAML, "GIF89a", "neither a PGM nor a PNG"},
+		{cleanYAML, "GIF89a", "not a PGM, PPM, PNG"},
 		{cleanYAML, "P5 2 2 255\nabc", "cut short or damaged at pixel 4 of 4"},
 		{cleanYAML, "P2 1 1 9 10", "above the greatest value"},
 		{cleanYAML, "P5 99999 99999 255\n", "outside the limits"},
@@ -130,8 +162,14 @@ func FuzzMap(f *testing.F) {
 		if err == nil && !(d.resolution > 0 && d.free <= d.occupied) {
 			t.Errorf("accepted %+v", d)
 		}
-		if picture, err := decodeImage([]byte(data)); err == nil && len(d.freeSpace(picture).Set) == 0 {
-			t.Error("accepted an empty image")
+		if picture, err := decodeImage([]byte(data)); err == nil {
+			var m Map
+			if d.resolution = max(d.resolution, 0.001); math.IsNaN(d.resolution) {
+				return
+			}
+			if m.classify(d, picture); len(m.Cells) == 0 {
+				t.Error("accepted an empty image")
+			}
 		}
 	})
 }

@@ -3,7 +3,9 @@ package mapserver
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -21,7 +23,7 @@ type description struct {
 	negate         bool
 	occupied, free float64 // thresholds
 	mode           string
-	unknownKeys    []string
+	notes          []string
 }
 
 // fields reads values by key, and keeps the first error.
@@ -29,6 +31,8 @@ type fields struct {
 	nodes map[string]*yaml.Node
 	err   error
 }
+
+var notANumber = regexp.MustCompile(`(?i)^[-+]?\.?nan(\(ind\))?$`)
 
 func parse(text string) (description, error) {
 	f, err := readFields(text)
@@ -44,7 +48,11 @@ func parse(text string) (description, error) {
 	if origin := f.take("origin"); origin.Kind == yaml.SequenceNode && len(origin.Content) == 3 {
 		const far = 1e7
 		d.origin = r2.Vec{X: f.number("origin", origin.Content[0], -far, far), Y: f.number("origin", origin.Content[1], -far, far)}
-		d.yaw = f.number("the origin's yaw in radians", origin.Content[2], -6.3, 6.3)
+		if yaw := origin.Content[2]; notANumber.MatchString(yaw.Value) {
+			d.notes = append(d.notes, fmt.Sprintf("line %d: the origin's yaw is %s, as map_saver can write it, and was taken as 0", yaw.Line, yaw.Value))
+		} else {
+			d.yaw = f.number("the origin's yaw in radians", yaw, -6.3, 6.3)
+		}
 	} else {
 		f.fail(fmt.Errorf("line %d: origin must be three numbers with decimal points, [x, y, yaw]", origin.Line))
 	}
@@ -54,10 +62,9 @@ func parse(text string) (description, error) {
 	if f.nodes["mode"] != nil {
 		d.mode = f.word("mode", "trinary", "scale", "raw")
 	}
-	for key := range f.nodes {
-		d.unknownKeys = append(d.unknownKeys, key)
+	if len(f.nodes) > 0 {
+		d.notes = append(d.notes, fmt.Sprintf("map_server has no keys %.40q, so they were ignored", slices.Sorted(maps.Keys(f.nodes))))
 	}
-	slices.Sort(d.unknownKeys)
 	return d, f.err
 }
 

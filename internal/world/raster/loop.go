@@ -14,14 +14,52 @@ import (
 // It is the cheapest such loop when a step costs its length over the square of
 // its clearance: no bend is then worth cutting, and a wide way beats a narrow one.
 func (m Mask) LoopAround(hole *Region, clearances []float32) []image.Point {
-	s := loopSearch{
+	s := m.newLoopSearch(hole, clearances)
+	// The first loop is bent toward its seed at the wall. Its far side is not.
+	loop := s.cheapestFrom(s.pivot.Sub(image.Pt(1, 0)))
+	if loop == nil {
+		return nil
+	}
+	return s.cheapestFrom(loop[len(loop)/2])
+}
+
+// LoopFrom is like LoopAround, but takes the way past a set cell of the same region. If
+// that lies in a dead end, the loop passes the dead end's mouth. It is nil if no way leads round.
+func (m Mask) LoopFrom(cell image.Point, hole *Region, clearances []float32) []image.Point {
+	s := m.newLoopSearch(hole, clearances)
+	for climbing := true; climbing; { // to the middle of the way
+		climbing = false
+		for _, step := range steps[:4] {
+			if next := cell.Add(step); m.At(next) && clearances[s.index(next)] > clearances[s.index(cell)]+0.5 {
+				cell, climbing = next, true
+			}
+		}
+	}
+	return s.cheapestFrom(cell)
+}
+
+// Excluding returns m with a cut from each of the others down to the edge, so that no loop
+// round the hole takes them in too. A cut that would meet the hole is not made.
+func (m Mask) Excluding(others []*Region, hole *Region) Mask {
+	m = m.Clone()
+	for _, other := range others {
+		x, top := int(other.runs[0].x0), int(other.runs[0].y)
+		if image.Rect(x, 0, x+1, top).Overlaps(hole.Bounds.Inset(-2)) {
+			continue
+		}
+		for y := range top {
+			m.Set[y*m.Width+x] = false
+		}
+	}
+	return m
+}
+
+func (m Mask) newLoopSearch(hole *Region, clearances []float32) *loopSearch {
+	return &loopSearch{
 		Mask: m, clearances: clearances,
 		pivot: image.Pt(int(hole.runs[0].x0), int(hole.runs[0].y)),
 		cost:  make([]float32, len(m.Set)), visits: make([]visit, len(m.Set)),
 	}
-	// The first loop is bent toward its seed at the wall. Its far side is not.
-	loop := s.cheapestFrom(s.pivot.Sub(image.Pt(1, 0)))
-	return s.cheapestFrom(loop[len(loop)/2])
 }
 
 var steps = [8]image.Point{{1, 0}, {0, 1}, {-1, 0}, {0, -1}, {1, 1}, {-1, 1}, {-1, -1}, {1, -1}}
@@ -81,6 +119,9 @@ func (s *loopSearch) cheapestFrom(seed image.Point) []image.Point {
 				heap.Push(queue, candidate{cost, q})
 			}
 		}
+	}
+	if math.IsInf(float64(best), 1) {
+		return nil
 	}
 	out, back := s.pathTo(ends[0], seed), s.pathTo(ends[1], seed)
 	for len(out) > 1 && len(back) > 1 && out[1] == back[1] {

@@ -31,6 +31,9 @@ func (r *Region) Span() float64 {
 	return math.Hypot(float64(r.Bounds.Dx()), float64(r.Bounds.Dy()))
 }
 
+// AtEdge reports whether the region touches the mask's edge.
+func (r *Region) AtEdge() bool { return r.edgeCells > 0 }
+
 // Overlaps reports whether any cell in the box belongs to the region.
 func (r *Region) Overlaps(box image.Rectangle) bool {
 	return slices.ContainsFunc(r.runs, func(s run) bool { return s.bounds().Overlaps(box) })

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"math"
 
+	"gonum.org/v1/gonum/spatial/r2"
+
 	"dmdmpc/internal/world/raster"
 )
 
@@ -11,6 +13,12 @@ import (
 // the way from the centerline to the nearest boundary at which it lies. With no
 // circuit, the place with the most room stands in for the centerline.
 func (c *canvas) drawArea(road raster.Mask) (*Track, error) {
+	t, _, err := c.drawAreaThrough(road, nil)
+	return t, err
+}
+
+// drawAreaThrough takes the lap that passes the point, if there is one.
+func (c *canvas) drawAreaThrough(road raster.Mask, point *r2.Vec) (*Track, finding, error) {
 	empty := true
 	for i, onRoad := range road.Set {
 		if onRoad {
@@ -18,10 +26,10 @@ func (c *canvas) drawArea(road raster.Mask) (*Track, error) {
 		}
 	}
 	if empty {
-		return nil, errors.New("the track is narrower than a cell: raise track_resolution")
+		return nil, finding{}, errors.New("the track is narrower than a cell: raise track_resolution")
 	}
 	s := newSurvey(c.Frame, c.costs, boundaryCost)
-	f := s.find(nil)
+	f := s.findPast(nil, point)
 
 	if f.err == nil {
 		c.distancesToCenterline(f)
@@ -41,9 +49,9 @@ func (c *canvas) drawArea(road raster.Mask) (*Track, error) {
 	}
 	m, err := c.finish(road)
 	if err != nil {
-		return nil, err
+		return nil, f, err
 	}
-	return s.track(m, f), nil
+	return s.track(m, f), f, nil
 }
 
 // distancesToCenterline leaves them in the costs, counted in cells.

@@ -4,9 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"image"
-	"math"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/spatial/r2"
 
@@ -15,14 +13,12 @@ import (
 	"dmdmpc/internal/world/raster"
 )
 
-const (
-	// halfGap is half of the widest gap in a wall that counts as closed: no car
-	// passes through it, and scans leave many.
-	halfGap = 0.15 // m
-
-	minRoadArea  = 2   // m²; anything smaller is a pocket
-	minRivalArea = 0.1 // of the largest, for another area to be a candidate too
-)
+// occupancy is a map_server map in which a track is being sought.
+type occupancy struct {
+	*mapserver.Map
+	options
+	toWall []float32 // cells
+}
 
 // openOccupancy makes a track from a map_server map.
 func openOccupancy(path string, o options) (*Track, error) {
@@ -30,109 +26,103 @@ func openOccupancy(path string, o options) (*Track, error) {
 	if err != nil {
 		return nil, err
 	}
-	t, err := drawOccupancy(m, o)
+	g := &occupancy{m, o, make([]float32, len(m.Cells))}
+	m.AtLeast(mapserver.Unknown).Distances(g.toWall, false)
+	t, err := g.track()
 	if err != nil {
 		return nil, inFile(path, err)
 	}
-	t.Sources = []string{m.Image}
-	if m.UnknownKeys != nil {
-		t.Notes = append(t.Notes, fmt.Sprintf("map_server has no keys %.40q, so they were ignored", m.UnknownKeys))
+	// Most maps from ROS 2 are so, and it is worth a word only where the lap was not plain.
+	if m.UnknownIsFree && (t.Circuit == nil || t.Notes != nil) {
+		t.Notes = append(t.Notes, "by this file's free_thresh, unknown grey (205) would be free; it was not taken as road")
 	}
+	t.Sources, t.Notes = []string{m.Image}, slices.Concat(m.Notes, t.Notes)
 	return t, nil
 }
 
-// drawOccupancy uses up m's mask, and leaves only the road in it.
-func drawOccupancy(m *mapserver.Map, o options) (*Track, error) {
-	radius := int(math.Round(halfGap * m.PerMeter))
-	m.Free.Grow(false, radius)
-	region, err := chooseRegion(m, o.point, radius)
+func (g *occupancy) track() (*Track, error) {
+	best, err := g.search()
 	if err != nil {
 		return nil, err
 	}
-	clear(m.Free.Set)
-	region.Paint(m.Free)
-	m.Free.Grow(true, radius)
+	if best == nil || best.Circuit == nil {
+		return g.withoutLap(best)
+	}
+	best.Notes = append(best.Notes, best.doubts()...)
+	if best.rivalry != nil {
+		best.Notes = append(best.Notes, "the lap is doubtful: "+best.rivalry.Error())
+	}
+	return best.Track, nil
+}
 
-	box := region.Bounds.Inset(-radius)
+// withoutLap makes what it can of a map in which no walled lap was found.
+// A crossing is the one reason for that which failed may already give.
+func (g *occupancy) withoutLap(failed *candidate) (*Track, error) {
+	if failed != nil && !errors.Is(failed.NoCircuit, errNoLoop) {
+		return failed.Track, nil
+	}
+	plain := g.read(g.AtLeast(mapserver.Free), halfGap, "")
+	region, err := g.chooseArea(plain)
+	if err != nil {
+		if cut := g.findCut(plain); cut != "" {
+			err = fmt.Errorf("%w; %s", err, cut)
+		}
+		return nil, err
+	}
+	c, err := g.draw(plain, region, g.point)
+	if err != nil {
+		return nil, err
+	}
+	if c.Circuit != nil {
+		c.Notes = append(c.Notes, c.doubts()...)
+	} else if cut := g.findCut(plain); cut != "" {
+		c.NoCircuit = fmt.Errorf("%w; %s", c.NoCircuit, cut)
+	} else if g.point == nil {
+		c.Notes = append(c.Notes, fmt.Sprintf("the free area round %s was taken as the track: set track_point to choose another", place(g.inside(region))))
+	}
+	return c.Track, nil
+}
+
+// draw makes a track of one region, whose lap passes the point if there is one.
+func (g *occupancy) draw(r reading, region *raster.Region, point *r2.Vec) (*candidate, error) {
+	box := region.Bounds.Inset(-r.radius)
 	var corners []r2.Vec
 	for _, x := range []int{box.Min.X, box.Max.X} {
-		corners = append(corners, m.World(float64(x), float64(box.Min.Y)), m.World(float64(x), float64(box.Max.Y)))
+		corners = append(corners, g.World(float64(x), float64(box.Min.Y)), g.World(float64(x), float64(box.Max.Y)))
 	}
-	c, err := newCanvas(polyline.Bounds(corners), o.TrackResolution, m.PerMeter)
+	c, err := newCanvas(polyline.Bounds(corners), g.TrackResolution, g.PerMeter)
 	if err != nil {
 		return nil, err
 	}
-	t, err := c.drawArea(resample(m, c.Frame))
-	if err == nil && errors.Is(t.NoCircuit, errNoLoop) && o.point == nil {
-		t.Notes = append(t.Notes, fmt.Sprintf("the free area round %s was taken as the track: set track_point to choose another", place(inside(m, region))))
+	road := r.road(region)
+	t, f, err := c.drawAreaThrough(resample(g.Map, road, c.Frame), point)
+	if err != nil {
+		return nil, err
 	}
-	return t, err
+	if r.note != "" {
+		t.Notes = append([]string{r.note}, t.Notes...)
+	}
+	found := &candidate{Track: t, loops: f.loops, astray: f.astray}
+	if t.Circuit != nil {
+		found.verdict = g.judge(t.Circuit.Centerline(), road)
+	}
+	if f.within == nil {
+		return found, nil
+	}
+	// The lap may have left by a gap, to go round the outside of the track's outer wall.
+	inner, err := g.draw(r, region, f.within)
+	if err == nil && inner.hasLap() && !inner.astray && inner.beats(found) {
+		inner.Notes = append(inner.Notes, "a gap in the wall leads to a wider loop outside it, and the inner one was taken: draw the gap shut, or set track_point to choose")
+		inner.leaks = true
+		return inner, nil
+	}
+	found.rivalry = fmt.Errorf("it goes right round another loop, through %s: if that is the track, set track_point there", place(*f.within))
+	return found, err
 }
 
-// chooseRegion picks the track from the areas of free space. Where only the
-// walls are drawn, the infield and the ground outside are free too.
-func chooseRegion(m *mapserver.Map, point *r2.Vec, radius int) (*raster.Region, error) {
-	regions := slices.DeleteFunc(m.Free.Regions(), func(r *raster.Region) bool {
-		return float64(r.Area) < minRoadArea*m.PerMeter*m.PerMeter
-	})
-	if len(regions) == 0 {
-		return nil, errors.New("the image has no free space wide enough for a car: check negate, free_thresh and resolution")
-	}
-	if point != nil {
-		return regionAt(m, regions, *point, radius)
-	}
-	candidates := enclosed(rings(regions, m.PerMeter))
-	if len(candidates) == 0 {
-		candidates = withoutRing(regions, m.PerMeter)
-	}
-	largest := float64(candidates[0].Area)
-	candidates = slices.DeleteFunc(candidates, func(r *raster.Region) bool { return float64(r.Area) < minRivalArea*largest })
-	if len(candidates) > 1 {
-		return nil, fmt.Errorf("%d areas could be the track, or its wall has a gap: set track_point=X,Y to a point on it (%s)",
-			len(candidates), describe(m, candidates))
-	}
-	return candidates[0], nil
-}
-
-// withoutRing returns the candidates when no walled area goes round an infield.
-func withoutRing(regions []*raster.Region, perMeter float64) []*raster.Region {
-	walled := enclosed(regions)
-	for _, r := range regions {
-		// Open ground round two separate walls may be a track whose outer wall leaks.
-		if r.Open && (len(walled) == 0 || len(infields(r, perMeter)) > 1) {
-			return regions
-		}
-	}
-	return walled
-}
-
-func regionAt(m *mapserver.Map, regions []*raster.Region, point r2.Vec, radius int) (*raster.Region, error) {
-	// The regions stand back from the walls by radius.
-	near := raster.Square(m.Cell(point), radius)
-	if i := slices.IndexFunc(regions, func(r *raster.Region) bool { return r.Overlaps(near) }); i >= 0 {
-		return regions[i], nil
-	}
-	return nil, fmt.Errorf("track_point %s is not in free space (%s)", place(point), describe(m, regions))
-}
-
-func inside(m *mapserver.Map, r *raster.Region) r2.Vec {
-	cell := r.Inside()
-	return m.World(float64(cell.X)+0.5, float64(cell.Y)+0.5)
-}
-
-func describe(m *mapserver.Map, regions []*raster.Region) string {
-	const shown = 5
-	var parts []string
-	for _, r := range regions[:min(shown, len(regions))] {
-		p := inside(m, r)
-		parts = append(parts, fmt.Sprintf("%.2f,%.2f lies in an area of %.0f m²", p.X, p.Y, float64(r.Area)/(m.PerMeter*m.PerMeter)))
-	}
-	return strings.Join(parts, "; ")
-}
-
-// resample turns the image's free cells to the world's axes. A cell is free
+// resample turns the image's road to the world's axes. A cell is road
 // only if it is so at points less than a pixel apart, so that no wall is lost.
-func resample(m *mapserver.Map, frame raster.Frame) raster.Mask {
+func resample(m *mapserver.Map, pixels raster.Mask, frame raster.Frame) raster.Mask {
 	samples := max(2, int(m.PerMeter/frame.PerMeter)+1)
 	var offsets []r2.Vec
 	for i := range samples * samples {
@@ -142,7 +132,7 @@ func resample(m *mapserver.Map, frame raster.Frame) raster.Mask {
 	road := raster.NewMask(frame.Width, frame.Height)
 	for i := range road.Set {
 		center := frame.Center(image.Pt(i%frame.Width, i/frame.Width))
-		road.Set[i] = !slices.ContainsFunc(offsets, func(offset r2.Vec) bool { return !m.Free.At(m.Cell(r2.Add(center, offset))) })
+		road.Set[i] = !slices.ContainsFunc(offsets, func(offset r2.Vec) bool { return !pixels.At(m.Cell(r2.Add(center, offset))) })
 	}
 	return road
 }

@@ -55,10 +55,9 @@ func TestOriginYawTurnsTheMapAndKeepsAThinWall(t *testing.T) {
 func TestAsksForAPointWhereTheImageIsAmbiguous(t *testing.T) {
 	nested := wallMap(t, 0, func(x, y float64) bool { return line(x, y, 3) || line(x, y, 6) || line(x, y, 9) })
 	leaking := wallMap(t, 0, func(x, y float64) bool { return line(x, y, 4) || line(x, y, 7) && math.Abs(x) > 1 })
-	for _, path := range []string{nested, leaking} {
-		_, err := Open(path, params.Track{})
-		wantText(t, err, "2 areas could be the track, or its wall has a gap: set track_point=X,Y")
-	}
+	_, err := Open(nested, params.Track{})
+	wantText(t, err, "2 areas could be the track, or its wall has a gap: set track_point=X,Y")
+	wantLap(t, mustOpen(t, leaking, params.Track{}), stadiumLength(6, 5.5), 0.01)
 	wantLap(t, mustOpen(t, nested, params.Track{TrackPoint: "0, 4"}), stadiumLength(6, 4.5), 0.01)
 	wantLap(t, mustOpen(t, nested, params.Track{TrackPoint: "0,-8.85"}), stadiumLength(6, 7.5), 0.01)
 	wantText(t, mustOpen(t, nested, params.Track{TrackPoint: "0,0"}).NoCircuit, "no circuit")
@@ -66,7 +65,7 @@ func TestAsksForAPointWhereTheImageIsAmbiguous(t *testing.T) {
 		_, err := Open(nested, params.Track{TrackPoint: point})
 		wantText(t, err, want)
 	}
-	_, err := Open(wallMap(t, 0, func(_, _ float64) bool { return true }), params.Track{})
+	_, err = Open(wallMap(t, 0, func(_, _ float64) bool { return true }), params.Track{})
 	wantText(t, err, "no free space")
 }
 
@@ -98,7 +97,7 @@ func TestPublicMapsLoadOrSayWhyNot(t *testing.T) {
 		"tracks/maps/berlin/berlin.yaml":            "<nil>",
 		"tracks/maps/berlin/berlin.png":             "give the map_server YAML",
 		"tracks/maps/porto/porto_fixed.yaml":        "<nil>",
-		"tracks/maps/porto/porto.yaml":              "map.pgm does not exist (the folder has porto.pgm)",
+		"tracks/maps/porto/porto.yaml":              "<nil>",
 		"tracks/maps/stata_yaw/stata_basement.yaml": "<nil>",
 		"tracks/maps/IPZ2_trinary/IPZ2.yaml":        "has no circuit",
 		"tracks/maps/nav2_scale/depot_speed.yaml":   "has no circuit",

@@ -53,7 +53,7 @@ func open(path string, o options) (*Track, error) {
 		return nil, fmt.Errorf("parameter costmap: %q is neither a file nor one of %s", path, strings.Join(slices.Sorted(maps.Keys(builtins)), ", "))
 	case bag.Is(path):
 		return openBag(path, o)
-	case extension == ".yaml" || extension == ".yml":
+	case mapserver.IsYAML(path):
 		return openOccupancy(path, o)
 	case mapserver.IsImage(path):
 		return nil, inFile(path, errors.New("an image has no scale or origin: give the map_server YAML file that names it"))

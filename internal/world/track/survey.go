@@ -95,12 +95,17 @@ func enclosed(regions []*raster.Region) []*raster.Region {
 type finding struct {
 	centerline polyline.Loop // counter-clockwise; nil if err is set
 	err        error
-	loops      int // on the chosen road
+	loops      int     // on the chosen road
+	astray     bool    // the lap misses the point that it should pass
+	within     *r2.Vec // a point on another loop that the lap goes right round
 	notes      []string
 }
 
 // find looks for the circuit, on the road under the point if there is one.
-func (s survey) find(point *r2.Vec) finding {
+func (s survey) find(point *r2.Vec) finding { return s.findPast(point, point) }
+
+// findPast chooses the road by one point and the lap on it by another. Either may be nil.
+func (s survey) findPast(point, past *r2.Vec) finding {
 	regions := s.road.Regions()
 	if len(regions) == 0 {
 		return finding{err: fmt.Errorf("the map has no circuit: no stretch of it costs less than %d", boundaryCost)}
@@ -118,15 +123,15 @@ func (s survey) find(point *r2.Vec) finding {
 	if len(roads) == 0 {
 		return finding{err: errNoLoop}
 	}
-	f := s.trace(roads[0])
+	f := s.trace(roads[0], past)
 	if len(roads) > 1 {
 		f.notes = append(f.notes, fmt.Sprintf("the map has %d separate circuits and the largest was taken: set track_point to choose another", len(roads)))
 	}
 	return f
 }
 
-// trace follows the road round its widest infield.
-func (s survey) trace(road *raster.Region) finding {
+// trace follows the road round its widest infield, or the widest whose lap passes the point.
+func (s survey) trace(road *raster.Region, point *r2.Vec) finding {
 	way := raster.NewMask(s.Width, s.Height)
 	road.Paint(way)
 	for _, hole := range road.Holes {
@@ -137,14 +142,26 @@ func (s survey) trace(road *raster.Region) finding {
 	clearances := way.Clearances()
 	holes := infields(road, s.PerMeter)
 	f := finding{loops: len(holes)}
-	centerline, halfWidth := s.centerline(way.LoopAround(holes[0], clearances), clearances)
-	if len(holes) > 1 {
-		other, _ := s.centerline(way.LoopAround(holes[1], clearances), clearances)
-		if shared, at := overlap(centerline, other, halfWidth); shared > 0 && shared < maxJunction*2*halfWidth {
-			f.err = fmt.Errorf("the circuit crosses itself near %s, so the map does not say which way a lap goes", place(at))
+	cells := way.LoopAround(holes[0], clearances)
+	if point != nil && !passes(way, clearances, cells, s.Cell(*point)) {
+		if chosen := loopPast(way, clearances, holes, s.Cell(*point)); chosen != nil {
+			f.centerline, _ = s.centerline(chosen, clearances)
 			return f
 		}
-		f.notes = append(f.notes, fmt.Sprintf("the road forms %d loops, and the lap is the one round the widest infield", len(holes)))
+		f.astray = true
+		f.notes = append(f.notes, fmt.Sprintf("no lap passes track_point %s, so the one round the widest infield was taken", place(*point)))
+	}
+	centerline, halfWidth := s.centerline(cells, clearances)
+	if len(holes) > 1 {
+		other, _ := s.centerline(way.LoopAround(holes[1], clearances), clearances)
+		if shared, at := overlap(centerline, other, halfWidth); point == nil && shared > 0 && shared < maxJunction*2*halfWidth {
+			f.err = fmt.Errorf("the circuit crosses itself near %s, so the map does not say which way a lap goes; if that is a gap in a wall, draw it shut, or set track_point", place(at))
+			return f
+		}
+		f.notes = append(f.notes, fmt.Sprintf("the road forms %d loops, and the lap is the one round the widest infield: set track_point to choose another", len(holes)))
+	}
+	if point == nil {
+		f.within = s.loopWithin(centerline, way, clearances, holes)
 	}
 	f.centerline = centerline
 	return f

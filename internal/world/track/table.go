@@ -1,11 +1,11 @@
 package track
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r2"
 
 	"dmdmpc/internal/base/textfile"
@@ -14,93 +14,71 @@ import (
 
 const maxTableBytes = 16 << 20
 
-// column is a quantity that a track's table may hold.
-type column int
-
-const (
-	columnX column = iota
-	columnY
-	columnRight
-	columnLeft
-	columnWidth
-	columnInnerX
-	columnInnerY
-	columnOuterX
-	columnOuterY
-	columnCount
-)
-
-// columnNames may each end in _m too.
-var columnNames = [columnCount][]string{
-	columnX:      {"x", "x_ref", "pos_x"},
-	columnY:      {"y", "y_ref", "pos_y"},
-	columnRight:  {"w_tr_right", "w_right", "width_right", "right_width", "right"},
-	columnLeft:   {"w_tr_left", "w_left", "width_left", "left_width", "left"},
-	columnWidth:  {"width", "track_width"},
-	columnInnerX: {"inner_x", "x_inner", "x_in", "left_x", "x_left"},
-	columnInnerY: {"inner_y", "y_inner", "y_in", "left_y", "y_left"},
-	columnOuterX: {"outer_x", "x_outer", "x_out", "right_x", "x_right"},
-	columnOuterY: {"outer_y", "y_outer", "y_out", "right_y", "y_right"},
-}
-
 // table is a CSV file that describes a track. Its methods' errors name the file.
 type table struct {
 	*textfile.Table
 	path    string
 	indices [columnCount]int // -1 where absent
+	notes   []string
+}
+
+func (t *table) note(format string, values ...any) {
+	t.notes = append(t.notes, fmt.Sprintf(format, values...))
 }
 
 // openTable makes a track from a centerline, a path or two boundaries.
 func openTable(path string, o options) (*Track, error) {
-	t, err := readTable(path)
+	file, err := textfile.ReadTable(path, maxTableBytes)
 	if err != nil {
 		return nil, err
 	}
+	t := &table{Table: file, path: path, notes: file.Notes}
+	if err := t.findColumns(o); err != nil {
+		return nil, err
+	}
+	track, err := t.draw(o)
+	if err != nil {
+		// What was taken for what is often the cause.
+		for _, note := range t.notes {
+			err = fmt.Errorf("%w; %s", err, note)
+		}
+		return nil, err
+	}
+	track.Notes = slices.Concat(t.notes, track.Notes)
+	return track, nil
+}
+
+func (t *table) draw(o options) (*Track, error) {
+	using := func(columns ...column) bool {
+		if !t.has(columns...) {
+			return false
+		}
+		if unused := t.unusedWidths(columns...); unused != "" {
+			t.note("%s", unused)
+		}
+		return true
+	}
 	switch {
-	case t.has(columnX, columnY, columnRight, columnLeft):
+	case using(columnX, columnY, columnRight, columnLeft):
 		return t.centerline(columnRight, columnLeft, o)
-	case t.has(columnX, columnY, columnWidth):
+	case using(columnX, columnY, columnWidth):
 		return t.centerline(columnWidth, columnWidth, o)
-	case t.has(columnInnerX, columnInnerY, columnOuterX, columnOuterY):
+	case using(columnInnerX, columnInnerY, columnOuterX, columnOuterY):
 		return t.boundaries(o)
-	case t.has(columnX, columnY) && !t.has(columnRight) && !t.has(columnLeft):
+	case t.has(columnX, columnY) && (t.has(columnRight) || t.has(columnLeft)):
+		return nil, inFile(t.path, fmt.Errorf("not a track: it has a width on one side only (%s); %s, where width=none leaves widths out", t.columnsFound(), howToChoose))
+	case using(columnX, columnY):
 		return t.drivenPath(o)
 	}
-	found := fmt.Sprintf("its columns are %.24q", t.Header[:min(len(t.Header), 12)])
-	if t.Header == nil {
-		found = fmt.Sprintf("it has %d columns and no header", t.Width())
-	}
-	return nil, inFile(path, fmt.Errorf("not a track: %s; want x_m, y_m, w_tr_right_m, w_tr_left_m, or x, y, or inner_x, inner_y, outer_x, outer_y", found))
+	return nil, inFile(t.path, fmt.Errorf("not a track: %s; want x_m, y_m, w_tr_right_m, w_tr_left_m, or x, y, or inner_x, inner_y, outer_x, outer_y, in metres; %s",
+		t.columnsFound(), howToChoose))
 }
 
-func readTable(path string) (table, error) {
-	file, err := textfile.ReadTable(path, maxTableBytes)
-	if err != nil {
-		return table{}, err
-	}
-	t := table{Table: file, path: path}
-	for c, names := range columnNames {
-		var spellings []string
-		for _, name := range names {
-			spellings = append(spellings, name, name+"_m")
-		}
-		if t.indices[c], err = file.Column(spellings...); err != nil {
-			return table{}, err
-		}
-	}
-	if file.Header == nil && (file.Width() == 2 || file.Width() == 4) {
-		for c := range file.Width() {
-			t.indices[c] = c
-		}
-	}
-	return t, nil
-}
-
-func (t table) has(columns ...column) bool {
+func (t *table) has(columns ...column) bool {
 	return !slices.ContainsFunc(columns, func(c column) bool { return t.indices[c] < 0 })
 }
 
-func (t table) points() ([]r2.Vec, error) {
+func (t *table) points() ([]r2.Vec, error) {
 	x, err := t.Floats(t.indices[columnX])
 	if err != nil {
 		return nil, err
@@ -113,24 +91,37 @@ func (t table) points() ([]r2.Vec, error) {
 }
 
 // room reads the distances from the centerline to one boundary.
-func (t table) room(c column) ([]float64, error) {
+func (t *table) room(c column) ([]float64, error) {
 	room, err := t.Floats(t.indices[c])
 	if err != nil {
 		return nil, err
 	}
+	if c != columnWidth && slices.Max(room) <= 0 && slices.Min(room) < 0 {
+		floats.Scale(-1, room)
+		t.note("%s is negative throughout, and was taken as a signed offset to the %s", t.label(t.indices[c]), c)
+	}
+	if c == columnWidth {
+		floats.Scale(0.5, room)
+	}
+	usual, grazes := median(room), 0
 	for row := range room {
-		if c == columnWidth {
-			room[row] /= 2
+		// A racing line may touch the boundary at an apex.
+		if room[row] > -minRoom && room[row] < minRoom && usual >= minRoom {
+			room[row] = minRoom
+			grazes++
 		}
 		if room[row] < minRoom || room[row] > maxRoom {
-			return nil, inFile(t.path, fmt.Errorf("line %d, column %d: %g m beside the centerline is outside the limits of %g to %d m",
-				t.Line(row), t.indices[c]+1, room[row], minRoom, maxRoom))
+			return nil, inFile(t.path, fmt.Errorf("line %d, column %d: %g m beside the centerline is outside the limits of %g to %d m; if that column is no width, %s",
+				t.Line(row), t.indices[c]+1, room[row], minRoom, maxRoom, howToChoose))
 		}
+	}
+	if grazes > 0 {
+		t.note("%s leaves less than %g m of room in %d rows, and that much was taken", t.label(t.indices[c]), minRoom, grazes)
 	}
 	return room, nil
 }
 
-func (t table) centerline(right, left column, o options) (*Track, error) {
+func (t *table) centerline(right, left column, o options) (*Track, error) {
 	var r ribbon
 	var err error
 	if r.points, err = t.points(); err != nil {
@@ -149,9 +140,6 @@ func (t table) centerline(right, left column, o options) (*Track, error) {
 	if err != nil {
 		return nil, inFile(t.path, err)
 	}
-	if t.Header == nil {
-		track.Notes = append(track.Notes, "the file has no header, so its columns were taken as x, y, width to the right and width to the left")
-	}
 	if o.TrackWidth > 0 {
 		track.Notes = append(track.Notes, "the file gives its own widths, so track_width was not used")
 	}
@@ -159,18 +147,16 @@ func (t table) centerline(right, left column, o options) (*Track, error) {
 }
 
 // closeRibbon drops repeated points, and checks that the rest make one lap.
-func (t table) closeRibbon(r ribbon) (ribbon, error) {
+func (t *table) closeRibbon(r ribbon) (ribbon, error) {
 	width := r.width()
 	rows := polyline.Thin(r.points, width/pointsPerWidth)
 	if last := len(rows) - 1; last > 0 && polyline.Distance(r.points[0], r.points[rows[last]]) < width/pointsPerWidth {
 		rows = rows[:last]
 	}
+	rows = t.oneLap(r.points, rows, width)
 	r = ribbon{points: polyline.Pick(r.points, rows), left: polyline.Pick(r.left, rows), right: polyline.Pick(r.right, rows)}
 	if err := checkLength(r.points); err != nil {
 		return r, fmt.Errorf("the centerline %w", err)
-	}
-	if t.Header == nil && width > r2.Norm(polyline.Bounds(r.points).Size())/2 {
-		return r, errors.New("columns 3 and 4 are too large to be widths: add a header, such as inner_x, inner_y, outer_x, outer_y")
 	}
 	loop := polyline.Loop(r.points)
 	if !polyline.EndsMeet(loop, 2*width) {
@@ -188,16 +174,34 @@ func (t table) closeRibbon(r ribbon) (ribbon, error) {
 	return r, nil
 }
 
-func (t table) drivenPath(o options) (*Track, error) {
+// oneLap keeps one lap of the rows, if they go round more than once.
+func (t *table) oneLap(points []r2.Vec, rows []int, width float64) []int {
+	line := polyline.Pick(points, rows)
+	if checkLength(line) != nil {
+		return rows
+	}
+	lap := polyline.OneLap(line, width/2)
+	if lap == nil || len(lap) >= len(line)-1 || lap.Length() < minLapWidths*width {
+		return rows
+	}
+	rows = rows[slices.Index(line, lap[0]):][:len(lap)]
+	t.note("the line goes round more than once, and the lap on lines %d to %d was taken", t.Line(rows[0]), t.Line(rows[len(rows)-1]))
+	return rows
+}
+
+func (t *table) drivenPath(o options) (*Track, error) {
 	path, err := t.points()
 	if err != nil {
 		return nil, err
+	}
+	if i, _ := t.Column("kappa", "kappa_radpm"); i >= 0 {
+		t.note("this looks like a racing line, but with no widths it is taken as the middle of the track: where it cuts a corner, the real wall is nearer than track_width says")
 	}
 	track, err := drawDriven(path, math.Inf(1), o) // waypoints may be sparse
 	return track, inFile(t.path, err)
 }
 
-func (t table) boundaries(o options) (*Track, error) {
+func (t *table) boundaries(o options) (*Track, error) {
 	inner, err := t.boundary(columnInnerX, columnInnerY)
 	if err != nil {
 		return nil, err
@@ -211,7 +215,7 @@ func (t table) boundaries(o options) (*Track, error) {
 }
 
 // boundary reads two columns that may end before the table does.
-func (t table) boundary(xColumn, yColumn column) ([]r2.Vec, error) {
+func (t *table) boundary(xColumn, yColumn column) ([]r2.Vec, error) {
 	x, err := t.FloatsWithGaps(t.indices[xColumn])
 	if err != nil {
 		return nil, err

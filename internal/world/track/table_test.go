@@ -71,7 +71,7 @@ func TestTableRefusals(t *testing.T) {
 		"set track_width":                     "x,y\n" + rows(circle(10, 40, 1), "%f,%f"),
 		`its columns are ["x_mm"`:             strings.ReplaceAll(lap, "_m", "_mm")[2:],
 		"not a track":                         strings.Replace(lap, "w_tr_left_m", "banking", 1),
-		"3 columns and no header":             rows(circle(10, 40, 1), "%f,%f,1"),
+		"3 columns and no header":             rows(circle(10, 40, 1), "%f,1,%f"),
 		"too large to be widths":              "5,5,1,1\n15,5,19,1\n15,15,19,19\n5,15,1,19\n",
 		"fewer than three distinct":           tumHeader + rows(circle(0.001, 40, 1), "%f,%f,1,1"),
 		"over the limit of 200 km":            lap + "1e300,0,1,1\n",
