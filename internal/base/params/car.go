@@ -44,7 +44,7 @@ type Car struct {
 	CarSpeedScale    float64 `param:"car.speed_scale" default:"1" range:"0.5,1.5" help:"With an ackermann chassis, as for all down to car.imu_vibration: the true speed over the one commanded and reported."`
 	CarSpeedRamp     float64 `param:"car.speed_ramp" default:"5.4" range:"0.5,100" unit:"m/s²" help:"How fast the speed loop's target follows the command."`
 	CarSpeedLag      float64 `param:"car.speed_lag" default:"0.1" range:"0.01,1" unit:"s" help:"The speed loop's time constant."`
-	CarSpeedFloor    float64 `param:"car.speed_floor" default:"0.2" range:"0,2" unit:"m/s" help:"Below this target the motor lets go."`
+	CarSpeedFloor    float64 `param:"car.speed_floor" default:"0.2" range:"0,2" unit:"m/s" help:"Below this target the motor only brakes."`
 	CarSpeedLimit    float64 `param:"car.speed_limit" default:"20" range:"1,50" unit:"m/s" help:"The most that the driver passes on. As shipped it is 5.04."`
 	CarServoLeft     float64 `param:"car.servo_left" default:"1" range:"0.2,2" help:"The most steering to the left that the driver passes on, as a share of vehicle.max_steering."`
 	CarServoRight    float64 `param:"car.servo_right" default:"1" range:"0.2,2" help:"The same, to the right."`

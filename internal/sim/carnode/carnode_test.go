@@ -72,6 +72,39 @@ func TestNodeLapsTheCarOverDDS(t *testing.T) {
 	}
 }
 
+func TestARoboRacerTakesDriveAndMeetsAWall(t *testing.T) {
+	t.Parallel()
+	domain := ddstest.NewDomain(t)
+	peer := domain.Join(t)
+	var drive msgs.AckermannDriveStamped
+	var scan msgs.LaserScan
+	var tf msgs.TFMessage
+	commands := peer.Writer(ros.Topic("/drive", drive.TypeName()), ros.Reliable)
+	scans := peer.Reader(ros.Topic("/scan", scan.TypeName()), everything)
+	var stdout bytes.Buffer
+	cmd := domain.Self("car", strings.Fields("--json --rate 3 --ros-args --params-file ../../../config/roboracer.yaml -p use_sim_time:=true "+
+		"-p costmap:=builtin:indoor -p car.lidar:=true -p car.lidar_strays:=0 -p car.wall:=true -p car.wall_at:=0.1")...)
+	cmd.Stdout = &stdout
+	car := ddstest.Start(t, cmd)
+
+	must.Do(msgs.Decode(ddstest.Next(t, scans).Data, &scan))
+	if ahead := scan.Ranges[540]; ahead < 5 || ahead > 6.3 {
+		t.Errorf("the wall is %g m ahead, want a tenth of a lap", ahead)
+	}
+	must.Do(msgs.Decode(ddstest.Next(t, peer.Reader(ros.Topic("/tf_static", tf.TypeName()), ros.Latched)).Data, &tf))
+	if tf.Transforms[0].ChildFrameID != "laser" {
+		t.Errorf("a late reader of /tf_static got %+v", tf)
+	}
+	for drive.Drive.Speed = 2; scan.Ranges[540] > 1; {
+		must.Do(commands.Write(msgs.Append(nil, &drive)))
+		must.Do(msgs.Decode(ddstest.Next(t, scans).Data, &scan))
+	}
+	var result sim.Result
+	if code, err := car.Wait(), json.Unmarshal(stdout.Bytes(), &result); code != 0 || err != nil || result.ObstacleContacts != 1 {
+		t.Errorf("exit code %d, result %s (%v)", code, &stdout, err)
+	}
+}
+
 // recordDrive writes a second of driving, whose pose stamps are 1 s to 1.98 s.
 func recordDrive(t *testing.T) string {
 	t.Helper()

@@ -19,7 +19,7 @@ type SpeedLoop struct {
 	Scale float64 // true speed per unit commanded
 	Limit float64 // m/s, on the command
 	Ramp  float64 // m/s², on the target
-	Floor float64 // m/s of target, below which the motor lets go
+	Floor float64 // m/s of target, below which the motor only brakes
 	Lag   float64 // s
 }
 
@@ -38,12 +38,16 @@ func (c *Governed) Advance(s *physics.State, u vehicle.Command) {
 	loop := &c.Loop
 	s.Target += num.Limit(loop.Scale*num.Limit(u.Speed, loop.Limit)-s.Target, dt*loop.Ramp)
 	driven := !s.Released && math.Abs(s.Target) >= loop.Scale*loop.Floor
-	push := -gearFriction*num.Limit(s.VX/stiction, 1) - c.Drag*s.VX
-	if driven {
-		push = num.Clamp((s.Target-s.VX)/loop.Lag+s.Resistance, -c.Brake, c.Drive*(1-max(s.VX, 0)/freeSpeed))
-	} else if s.Released {
-		s.Target = s.VX
+	var push float64
+	switch {
+	case driven:
+		push = (s.Target-s.VX)/loop.Lag + s.Resistance
+	case s.Released:
+		push, s.Target = -gearFriction*num.Limit(s.VX/stiction, 1)-c.Drag*s.VX, s.VX
+	default:
+		push = -s.VX / loop.Lag
 	}
+	push = num.Clamp(push, -c.Brake, c.Drive*(1-max(s.VX, 0)/freeSpeed))
 
 	// A shaft joins the axles, so each pushes in proportion to its grip.
 	front, rear := c.loads(s)

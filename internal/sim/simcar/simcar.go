@@ -90,7 +90,11 @@ func (c *Car) Command(m msgs.Message) {
 
 // DeadMan lets go of an Ackermann car's dead-man switch, so that the pad's zeros
 // mask the controller's commands, or holds it again. It is held at the start.
-func (c *Car) DeadMan(released bool) { c.mux.padIdle = released }
+func (c *Car) DeadMan(released bool) {
+	if c.mux != nil {
+		c.mux.padIdle = released
+	}
+}
 
 // Enter puts the car among walls and obstacles, which move on with it. A lidar is silent until then.
 func (c *Car) Enter(s *scene.Scene) { c.scene = s }
