@@ -17,11 +17,11 @@ GO_BUILD_FLAGS += -buildvcs=$(shell test -e .git && git rev-parse HEAD >/dev/nul
 .PHONY: ros-programs test-ros dist
 
 # Fast DDS's shared memory ignores network namespaces, hence the empty /dev/shm.
-test-ros: go ## Test against the sourced ROS 2 and its RMW_IMPLEMENTATION, in a private network
-	@test -n "$$AMENT_PREFIX_PATH" || { echo "make test-ros needs a sourced ROS 2" >&2; exit 1; }
+test-ros: go ## Test against the sourced ROS 2 workspace and its RMW_IMPLEMENTATION, in a private network
+	@test -n "$$AMENT_PREFIX_PATH" || { echo "make test-ros needs ROS 2 and the workspace with autorally_msgs to be sourced" >&2; exit 1; }
 	go mod download
-	unshare --map-root-user --net --mount --ipc sh -ec 'PATH=$$PATH:/usr/sbin:/sbin; ip link set lo up; mount -t tmpfs tmpfs /dev/shm; \
-		TEST_UNDER_ROS=1 CGO_ENABLED=1 go test -count 1 -p 1 -timeout 30m $(TESTFLAGS) ./internal/ros/transport ./internal/ros/typehash ./ros'
+	unshare --map-root-user --net --mount --ipc sh -ec 'PATH=$$PATH:/usr/sbin:/sbin; ip link set lo up multicast on; mount -t tmpfs tmpfs /dev/shm; \
+		TEST_UNDER_ROS=1 CGO_ENABLED=1 go test -count 1 -p 1 -timeout 30m $(TESTFLAGS) ./internal/ros/transport ./internal/ros/typehash ./internal/ros/node ./ros'
 
 ros-programs: go
 	CGO_ENABLED=1 go build $(GO_BUILD_FLAGS) -o "$(PROGRAMS_DIR)/" ./cmd/...

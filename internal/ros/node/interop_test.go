@@ -20,6 +20,9 @@ import (
 // build runs a compiler in dir. A peer that cannot be built is skipped, unless CI is set.
 func build(t *testing.T, dir string, command ...string) {
 	t.Helper()
+	if ddstest.UnderROS() {
+		t.Skip("skipped: the peers are for the transport that needs no ROS")
+	}
 	cmd := exec.Command(command[0], command[1:]...)
 	cmd.Dir = dir
 	out, err := cmd.CombinedOutput()

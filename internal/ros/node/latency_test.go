@@ -27,13 +27,11 @@ func BenchmarkPoseToCommand(b *testing.B) {
 	cars := map[string]*ddstest.Process{}
 	for _, name := range []string{"cyclone", "rmw_cyclonedds_cpp", "rmw_fastrtps_cpp"} {
 		domain, args := ddstest.NewDomain(b), strings.Fields(smallNode+"-p transport:=cyclone")
-		node, car := domain.Self("node", args...), domain.Self("stopwatch", args...)
 		if name != "cyclone" {
-			node.Args = append(node.Args, "-p", "transport:=rcl")
-			node.Env = append(node.Env, "RMW_IMPLEMENTATION="+name)
-			car.Args = node.Args
-			car.Env = append(car.Env, "RMW_IMPLEMENTATION="+name)
+			args = append(args, "-p", "transport:=rcl")
 		}
+		node, car := domain.Self("node", args...), domain.Self("stopwatch", args...)
+		node.Env, car.Env = append(node.Env, "RMW_IMPLEMENTATION="+name), append(car.Env, "RMW_IMPLEMENTATION="+name)
 		ddstest.Start(b, node)
 		cars[name] = ddstest.Start(b, car)
 	}

@@ -17,8 +17,14 @@ import (
 )
 
 // Config confines Cyclone to the loopback interface.
-const Config = `<General><Interfaces><NetworkInterface address="127.0.0.1"/></Interfaces><AllowMulticast>false</AllowMulticast></General>` +
-	`<Discovery><ParticipantIndex>auto</ParticipantIndex><Peers><Peer address="127.0.0.1"/></Peers></Discovery>`
+var Config = general() + `<Discovery><ParticipantIndex>auto</ParticipantIndex><Peers><Peer address="127.0.0.1"/></Peers></Discovery>`
+
+func general() string {
+	if UnderROS() { // in a private network, where Fast DDS looks for its peers by multicast
+		return `<General><Interfaces><NetworkInterface address="127.0.0.1" multicast="true"/></Interfaces><AllowMulticast>spdp</AllowMulticast></General>`
+	}
+	return `<General><Interfaces><NetworkInterface address="127.0.0.1"/></Interfaces><AllowMulticast>false</AllowMulticast></General>`
+}
 
 // Patience bounds each wait. Only a failing test waits that long.
 const Patience = 60 * time.Second
