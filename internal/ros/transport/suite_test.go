@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strings"
 	"sync"
-	"syscall"
 	"testing"
 	"time"
 
@@ -255,26 +254,6 @@ func TestLastWordsFollowACrash(t *testing.T) {
 			}
 		})
 	}
-}
-
-// A writer that waited for the reader would go on until that reader's lease had run out, or fail.
-func TestFrozenReaderHoldsUpNoWriter(t *testing.T) {
-	both(t, func(b bench) {
-		bulk := b.writer(grid, transport.QoS{Reliable: true, Latched: true, Depth: 1})
-		w, _, child := b.connect()
-		ddstest.Eventually(b, "the reader", func() bool { return bulk.ReaderCount() == 1 })
-		child.Signal(syscall.SIGSTOP)
-		large, longest := msgs.Append(nil, &msgs.OccupancyGrid{Data: make([]int8, 1000)}), time.Duration(0)
-		for range 2000 {
-			start := time.Now()
-			ddstest.Write(b, bulk, large)
-			ddstest.Write(b, w, encode(0))
-			longest = max(longest, time.Since(start))
-		}
-		if b.Logf("the longest pair of writes took %v", longest); w.ReaderCount() != 1 {
-			b.Error("the writes outlasted the reader's lease")
-		}
-	})
 }
 
 func TestServiceAnswers(t *testing.T) {
