@@ -111,6 +111,7 @@ func TestBytesCrossBetweenProcesses(t *testing.T) {
 func TestLastWordsFollowEveryKindOfCrash(t *testing.T) { checkCrashes(t, os.Args[0]) }
 
 func checkCrashes(t *testing.T, program string) {
+	t.Helper()
 	for kind := range crashes {
 		t.Run(kind, func(t *testing.T) {
 			_, w, r, child := connectTo(t, program, kind)

@@ -53,11 +53,13 @@ type stopwatch struct {
 }
 
 func (s *stopwatch) Handle(e event.Event) error {
-	if e.Kind == event.Pose {
+	switch e.Kind {
+	case event.Pose:
 		s.poseSent = ros.Monotonic()
 		s.pose.Publish(e.Message)
-	} else if e.Kind == event.Imu {
+	case event.Imu:
 		s.imu.Publish(e.Message)
+	default:
 	}
 	return nil
 }

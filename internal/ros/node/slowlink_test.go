@@ -56,6 +56,7 @@ func shell(t *testing.T, line string) string {
 }
 
 func driveWhileViewed(t *testing.T, again []string) {
+	t.Helper()
 	shell(t, "ip link set lo up")
 	var domain int
 	r := newRig(t, "", func(node *exec.Cmd) {
@@ -94,6 +95,7 @@ func driveWhileViewed(t *testing.T, again []string) {
 
 // view subscribes reliably to what the node publishes, the command included.
 func view(t *testing.T, domain ddstest.Domain) {
+	t.Helper()
 	peer := domain.Join(t)
 	var readers []*dds.Reader
 	for name, m := range map[string]msgs.Message{

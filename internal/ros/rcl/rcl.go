@@ -86,7 +86,10 @@ func (t *Transport) Close() {
 	C.free(unsafe.Pointer(t.node))
 }
 
-type writer struct{ publisher *C.publisher }
+type writer struct {
+	publisher *C.publisher
+	voice     *C.voice
+}
 
 // NewWriter implements transport.Transport.
 func (t *Transport) NewWriter(topic transport.Topic, q transport.QoS) (transport.Writer, error) {
@@ -99,26 +102,26 @@ func (t *Transport) NewWriter(topic transport.Topic, q transport.QoS) (transport
 		return nil, fmt.Errorf("publishing on %s: %w", topic.Name, err)
 	}
 	t.closers = append(t.closers, func() { C.publisher_close(p, t.node) })
-	return writer{p}, nil
+	return writer{p, &p.voice}, nil
 }
 
 var errNotSent = errors.New("rcl did not send the message")
 
 func (w writer) Write(data []byte) error {
-	if !C.publisher_write(&w.publisher.voice, unsafe.Pointer(unsafe.SliceData(data)), C.size_t(len(data))) {
+	if !C.publisher_write(w.voice, unsafe.Pointer(unsafe.SliceData(data)), C.size_t(len(data))) {
 		return errNotSent
 	}
 	return nil
 }
 
 func (w writer) Flush(timeout time.Duration) {
-	C.publisher_flush(&w.publisher.voice, C.int64_t(max(0, timeout))) // a negative one is for ever
+	C.publisher_flush(w.voice, C.int64_t(max(0, timeout))) // a negative one is for ever
 }
 
 func (w writer) ReaderCount() int { return int(C.publisher_readers(w.publisher)) }
 
 func (w writer) LastWords() (transport.LastWords, error) {
-	return transport.NewLastWords(unsafe.Pointer(&w.publisher.voice))
+	return transport.NewLastWords(unsafe.Pointer(w.voice))
 }
 
 type census struct {

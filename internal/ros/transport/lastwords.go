@@ -17,7 +17,7 @@ import (
 type LastWords struct{}
 
 // runtimeStderr keeps descriptor 2 from being closed as garbage.
-var runtimeStderr *os.File //nolint:unused // it only holds a reference
+var runtimeStderr *os.File
 
 // Where LastWords will watch descriptor 2, the program's own output goes round
 // it: the last line could be lost there, and a blocked one would hide a crash.
