@@ -29,9 +29,18 @@ func (p *Pilot) check(now time.Duration) {
 		p.senses.Trust()
 	}
 	p.follow(now, was)
-	if c := &p.course; c.Circuit != nil && p.guard.Mode == status.Driving && c.direction == 0 && p.senses.Located() {
-		c.direction = c.Circuit.Direction(measured.X, measured.Y, measured.Yaw)
+	if p.guard.Mode == status.Driving && p.course.direction == 0 {
+		p.course.direction = p.facing()
 	}
+}
+
+// facing returns the way round the circuit that the car faces, or 0 if that is unknown.
+func (p *Pilot) facing() float64 {
+	if p.course.Circuit == nil || !p.senses.Located() {
+		return 0
+	}
+	s := p.senses.Measured()
+	return p.course.Circuit.Direction(s.X, s.Y, s.Yaw)
 }
 
 // raise stops a car that is driving.
@@ -49,7 +58,7 @@ func (p *Pilot) follow(now time.Duration, was status.Mode) {
 		p.course.pathAt, p.course.parked = now, false
 		p.budget.overruns, p.budget.late = 0, false
 		p.dynamics.Restart(now)
-		p.recovery = manoeuvre.NewRecovery(p.course.Track, vehicle.Fix{At: now, State: p.senses.Measured().State})
+		p.recovery = manoeuvre.NewRecovery(manoeuvre.CarOf(&p.values), p.course.Track, vehicle.Fix{At: now, State: p.senses.Measured().State})
 	case !driving && was == status.Driving:
 		if !p.guard.Settled() {
 			// What the first poses said of the frame and the direction may have been the glitch.
@@ -71,7 +80,7 @@ func (p *Pilot) beginStop() {
 		patience = unseenStop
 	}
 	p.dynamics.Interrupt()
-	p.stop = manoeuvre.NewStop(p.senses.Fastest(), p.commands.Sent.Back(0).Value.Steering, patience)
+	p.stop = manoeuvre.NewStop(manoeuvre.CarOf(&p.values), p.senses.Fastest(), p.commands.Sent.Back(0).Value.Steering, patience)
 }
 
 func (p *Pilot) offTrack() bool {

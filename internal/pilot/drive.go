@@ -7,6 +7,7 @@ import (
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot/dynamics"
 	"dmdmpc/internal/pilot/estimate"
+	"dmdmpc/internal/pilot/guard"
 	"dmdmpc/internal/pilot/manoeuvre"
 	"dmdmpc/internal/pilot/status"
 )
@@ -27,6 +28,10 @@ func (p *Pilot) drive(now time.Duration) vehicle.Command {
 	}
 	if target := p.values.TargetSpeed; target < slowestPlan && s.Speed() > target || s.Speed() > p.values.MaxSpeed {
 		u.Throttle = min(u.Throttle, 0)
+	}
+	if p.values.Ackermann() {
+		u.Speed = p.mask.Limit(u.Speed, p.motion(now))
+		return u
 	}
 	return p.restrain(now, u)
 }
@@ -72,7 +77,7 @@ func (p *Pilot) plan(now time.Duration, s vehicle.Fix) vehicle.Command {
 	}
 	p.status.Planned, p.status.OnTrack = true, outcome.OnTrack
 	p.status.EffectiveSamples, p.status.LeastCost = outcome.EffectiveSamples, outcome.LeastCost
-	p.course.plannedAt = now
+	p.course.plannedAt, p.course.asked = now, u.Speed
 	switch {
 	case outcome.Usable == 0:
 		p.raise(now, status.PlanNonFinite)
@@ -87,7 +92,9 @@ func (p *Pilot) plan(now time.Duration, s vehicle.Fix) vehicle.Command {
 // unstick takes over from the optimiser after a stall, and hands back with a fresh plan.
 func (p *Pilot) unstick(now time.Duration, s vehicle.Fix) (vehicle.Command, bool) {
 	r, v, c := &p.recovery, &p.values, &p.course
-	if v.StallTimeout == 0 || v.SpeedWeight == 0 || v.TargetSpeed < slowestPlan || p.offTrack() || p.guard.Overridden(now) {
+	// A masked car that has a way on needs only to be let go.
+	waiting := p.mask.On() && !r.Active() && !r.Cornered(s.State) && c.asked > guard.CrawlSpeed/2
+	if v.StallTimeout == 0 || v.SpeedWeight == 0 || v.TargetSpeed < slowestPlan || p.offTrack() || p.guard.Overridden(now) || waiting {
 		r.Reset(s)
 		return vehicle.Command{}, false
 	}
@@ -97,6 +104,9 @@ func (p *Pilot) unstick(now time.Duration, s vehicle.Fix) (vehicle.Command, bool
 	}
 	if going || handsBack {
 		c.pathAt = now
+	}
+	if p.mask.On() {
+		r.Forgive()
 	}
 	if r.Hopeless() {
 		p.raise(now, status.Held)

@@ -17,9 +17,18 @@ import (
 
 // Handle hands an event to the part that it concerns.
 func (p *Pilot) Handle(e event.Event) error {
+	if !e.Kind.Wanted(&p.values.Inputs) {
+		return nil
+	}
 	switch e.Kind {
 	case event.Pose:
 		p.senses.Pose(p.moment(e), e.Message.(*msgs.Odometry))
+	case event.PoseOnly:
+		p.senses.PoseOnly(p.moment(e), e.Message.(*msgs.PoseStamped))
+	case event.Transforms, event.StaticTransforms:
+		p.senses.Transforms(p.moment(e), e.Message.(*msgs.TFMessage), e.Kind == event.StaticTransforms)
+	case event.Wheels:
+		p.senses.Wheels(p.moment(e), e.Message.(*msgs.Odometry))
 	case event.Imu:
 		p.senses.Imu(p.moment(e), e.Message.(*msgs.Imu))
 	case event.Runstop:
@@ -45,7 +54,7 @@ func (p *Pilot) Handle(e event.Event) error {
 
 func (p *Pilot) moment(e event.Event) estimate.Moment {
 	now := p.messageTime(e.At)
-	return estimate.Moment{Now: now, Offset: p.clock.offset, Mode: p.guard.Mode}
+	return estimate.Moment{Now: now, Offset: p.clock.offset, Mode: p.guard.Mode, Masked: p.mask.On()}
 }
 
 // chassisState takes the chassis's report. A refusal counts whatever else is wrong with the message.

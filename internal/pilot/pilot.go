@@ -46,6 +46,7 @@ type Pilot struct {
 	commands history.Commands
 	senses   *estimate.Senses
 	guard    guard.Guard
+	mask     guard.Mask
 	dynamics dynamics.Dynamics
 	budget   budget
 	stop     manoeuvre.Stop
@@ -54,6 +55,7 @@ type Pilot struct {
 	chassis chassis.Chassis
 	message msgs.Message
 	status  status.Status
+	unwoken time.Duration // since a car that gives no pose was last sent a stop
 }
 
 // course is the track, and how the car is getting on round it.
@@ -62,6 +64,7 @@ type course struct {
 	direction float64       // round the circuit: ±1, or 0 until it is known
 	plannedAt time.Duration // when the optimiser last ran, which it does not in a late tick
 	pathAt    time.Duration // when a sample last stayed on the track
+	asked     float64       // the speed that it then asked for, m/s
 	parked    bool          // by a target_speed of 0
 }
 
@@ -81,8 +84,9 @@ func New(v params.Values, w World) (*Pilot, error) {
 	if p.dynamics, err = dynamics.New(dynamics.SettingsOf(&v), w.Model, w.Track, &p.commands); err != nil {
 		return nil, err
 	}
-	p.senses = estimate.New(estimate.Settings{Inputs: &p.values.Inputs, Safety: &p.values.Safety}, w.Track.Map, p.dynamics, p.dynamics.Estimator(), &p.commands)
-	p.guard = guard.New(&p.values.Safety)
+	senses := estimate.Settings{Inputs: &p.values.Inputs, Safety: &p.values.Safety, Vehicle: &p.values.Vehicle}
+	p.senses = estimate.New(senses, w.Track.Map, p.dynamics, p.dynamics.Estimator(), &p.commands)
+	p.guard, p.mask = guard.New(&p.values.Safety), guard.NewMask(v.Wheelbase, v.MaxSteering)
 	return p, nil
 }
 
@@ -101,7 +105,8 @@ func (p *Pilot) Tick(now time.Duration) Snapshot {
 	p.status.Planned = false
 
 	p.check(t)
-	p.dynamics.Learn(t, p.senses.Measured(), p.optimiserDrives() && !p.guard.Overridden(t))
+	p.watchMask(t)
+	p.dynamics.Learn(t, p.senses.Measured(), p.optimiserDrives() && !p.guard.Overridden(t) && !p.mask.On())
 	var u vehicle.Command
 	if p.guard.Mode == status.Driving {
 		u = p.drive(t)
@@ -112,12 +117,13 @@ func (p *Pilot) Tick(now time.Duration) Snapshot {
 	p.watch(t)
 	p.clock.lastTick = t
 
-	out := Snapshot{Publish: p.guard.Mode.Commanding(), Status: p.report(t)}
+	out := Snapshot{Publish: p.guard.Mode.Commanding() || p.wakes(), Status: p.report(t)}
 	if out.Publish {
 		out.Command, out.Message = p.chassis.Limit(u), p.message
 		p.commands.Sent.Add(t+p.latency(), out.Command)
 		p.chassis.Encode(p.message, now, out.Command)
 	}
+	p.echo(t, t+p.latency())
 	return out
 }
 
@@ -139,7 +145,9 @@ func (p *Pilot) watch(now time.Duration) {
 	if p.senses.Fault(now) != status.NoFault {
 		return
 	}
-	p.senses.Watch()
+	if !p.mask.On() {
+		p.senses.Watch()
+	}
 	mode, measured := p.guard.Mode, p.senses.Measured()
 	if !mode.Commanding() {
 		p.status.State = measured.State
@@ -154,6 +162,7 @@ func (p *Pilot) report(now time.Duration) status.Status {
 	s.Mode, s.Fault, s.Healthy = p.guard.Mode, p.guard.Fault, p.guard.Healthy
 	s.Samples, s.Learned = p.budget.samples, p.dynamics.Learned()
 	s.Warnings = status.Stalled.When(s.Mode == status.Driving && p.recovery.Active()) |
+		status.Masked.When(s.Mode == status.Driving && p.mask.On()) |
 		status.SamplesShed.When(p.budget.samples < p.budget.wanted)
 	p.senses.Report(now, s)
 	return *s

@@ -87,6 +87,9 @@ func (n *Node) NewWaiter() *Waiter {
 	return w
 }
 
+// Resolve returns a topic's name after remapping.
+func (n *Node) Resolve(topic string) string { return n.resolve(topic, topicScheme) }
+
 func (n *Node) resolve(name, scheme string) string {
 	name, err := n.args.resolve(name, scheme)
 	n.note(err)

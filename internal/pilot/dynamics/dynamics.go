@@ -24,6 +24,8 @@ type Dynamics interface {
 	// Learn is called once a tick with the last good pose. ours says that the
 	// car is moving under the plan alone, so that its motion is worth learning from.
 	Learn(now time.Duration, measured vehicle.Fix, ours bool)
+	// Unlearn goes back to what was known a few seconds ago, since the motion has turned out not to be ours.
+	Unlearn()
 	// Drive returns the command for the tick at the time now.
 	Drive(now time.Duration, r Request) (vehicle.Command, Outcome)
 	// Restart throws the plan away.

@@ -31,7 +31,8 @@ type physics struct {
 	clearance *costmap.Map
 	calm      calm
 
-	learnedAt time.Duration
+	checkpoints checkpoints
+	learnedAt   time.Duration
 }
 
 // NewPhysics returns the dynamics of a car that is known only by its size. It keeps the delay of commands up to date.
@@ -81,6 +82,7 @@ func (p *physics) Step(f vehicle.Fix, u vehicle.Command, dt float64) vehicle.Sta
 }
 
 func (p *physics) Learn(now time.Duration, measured vehicle.Fix, ours bool) {
+	p.checkpoint()
 	p.filter.Trust(now, ours)
 	if dt := measured.At - p.learnedAt; dt != 0 {
 		p.learnedAt = measured.At

@@ -46,8 +46,12 @@ func (s *Senses) Imu(at Moment, m *msgs.Imu) {
 	if m.LinearAccelerationCovariance[0] == absent {
 		r.Force = msgs.Vector3{}
 	}
-	if m.AngularVelocityCovariance[0] == absent || !within(r.Turn, vehicle.TopTurnRate) || !within(r.Force, maxForce) ||
-		s.CheckStamp(at.Now, stamp, s.imu.meter.Stamp) != status.NoFault {
+	usable := m.AngularVelocityCovariance[0] != absent && s.CheckStamp(at.Now, stamp, s.imu.meter.Stamp) == status.NoFault
+	if usable && s.judge != nil {
+		s.discoverImu(at, stamp, r)
+		return
+	}
+	if !usable || !within(r.Turn, vehicle.TopTurnRate) || !within(r.Force, maxForce) {
 		s.imu.meter.Dropped++
 		return
 	}
@@ -113,7 +117,8 @@ func (u *imu) usable() *history.Series[vehicle.Inertial] {
 
 // Inertial reports whether a trusted accelerometer backs the estimate.
 func (s *Senses) Inertial(now time.Duration) bool {
-	return now-s.imu.readings.Newest() < imuTimeout && s.imu.mounting.feelsGravity() && s.imu.trusted()
+	feels := s.imu.mounting.feelsGravity() || s.judge != nil && s.imu.readings.Back(0).Value.HasForce
+	return now-s.imu.readings.Newest() < imuTimeout && feels && s.imu.trusted()
 }
 
 // Feeling reports whether an accelerometer would notice the car moving off. One that repeats itself may be stuck too.

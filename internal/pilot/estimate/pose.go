@@ -20,13 +20,18 @@ const (
 // Pose takes an estimate of the car's state. A bad one is dropped and counted,
 // and names the fault if no good one follows within pose_timeout.
 func (s *Senses) Pose(at Moment, m *msgs.Odometry) {
+	if s.judge != nil {
+		if s.admits(at.Now, fromOdometry) {
+			s.discoverPose(at, m.Header, m.Pose.Pose, m)
+		}
+		return
+	}
 	f, pitch, reason := s.readPose(at, m)
 	if reason == status.NoFault {
 		reason = s.checkMotion(at, f)
 	}
 	if reason != status.NoFault {
-		s.poses.Dropped++
-		s.drops = drops{reason, at.Now, s.drops.inARow + 1}
+		s.drop(at, reason)
 		return
 	}
 	s.poses.Accept(at.Now, f.At)
@@ -37,6 +42,11 @@ func (s *Senses) Pose(at Moment, m *msgs.Odometry) {
 	s.drops, s.frame, s.raw, s.measured = drops{}, m.Header.FrameID, f, s.Correct(o, s.imu.usable())
 	s.twist.observe(f, s.TwistFrame == "world", at.Mode == status.Driving)
 	s.rest.observe(f, m.Pose.Pose.Position.Z, pitch, &s.imu)
+}
+
+func (s *Senses) drop(at Moment, reason status.Fault) {
+	s.poses.Dropped++
+	s.drops = drops{reason, at.Now, s.drops.inARow + 1}
 }
 
 // readPose makes the checks that need only this message and the last stamp.
@@ -61,7 +71,7 @@ func (s *Senses) readPose(at Moment, m *msgs.Odometry) (f vehicle.Fix, pitch flo
 	}
 
 	f.State, pitch = vehicle.FromOdometry(m, s.TwistFrame == "world")
-	f.State = f.Behind(s.PoseX)
+	f.State = f.Behind(s.poseArm())
 	switch {
 	case !(max(math.Abs(f.Roll), math.Abs(pitch)) <= s.MaxTilt):
 		return f, 0, status.RollOver

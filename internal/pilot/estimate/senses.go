@@ -5,9 +5,10 @@ package estimate
 import (
 	"time"
 
-	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/vehicle"
+	"dmdmpc/internal/pilot/discover"
+	"dmdmpc/internal/pilot/frames"
 	"dmdmpc/internal/pilot/history"
 	"dmdmpc/internal/pilot/status"
 	"dmdmpc/pkg/costmap"
@@ -39,6 +40,7 @@ type Estimator interface {
 type Settings struct {
 	*params.Inputs
 	*params.Safety
+	*params.Vehicle
 }
 
 // Moment is when a message arrived, and what the pilot was doing.
@@ -46,6 +48,7 @@ type Moment struct {
 	Now    time.Duration
 	Offset time.Duration // to add to a stamp
 	Mode   status.Mode
+	Masked bool // whether its commands were going unanswered
 }
 
 // Senses takes the sensors' messages, and lets the good ones through to the estimate.
@@ -65,7 +68,14 @@ type Senses struct {
 	mapFrame struct {
 		name  string
 		known bool
+		kept  bool // whether the car has driven on it
 	}
+
+	// These are for sensors: discover. Otherwise the judge is nil.
+	judge   *discover.Judge
+	source  sourceChoice
+	cadence cadence
+	claimed vehicle.Fix // the last good pose, with the speed that its witnesses claimed
 
 	jumps    jumpCheck
 	stuck    stuckCheck
@@ -85,10 +95,13 @@ type drops struct {
 func New(v Settings, grid *costmap.Map, model Motion, estimator Estimator, commands *history.Commands) *Senses {
 	s := &Senses{
 		Settings: v, grid: grid, commands: commands, poses: history.NewMeter(), steering: newSteeringCheck(model),
-		model: model, Estimator: estimator, imu: newImu(),
+		model: model, Estimator: estimator, imu: newImu(), source: newSourceChoice(),
 	}
 	if estimator == nil {
 		s.Estimator = &reckoner{model: model, commands: commands}
+	}
+	if v.Discovers() {
+		s.judge = discover.New(v.MaxSteering, v.TwistFrame == "world")
 	}
 	s.ForgetFrame()
 	return s
@@ -113,15 +126,25 @@ func (s *Senses) Located() bool { return s.jumps.anchored }
 func (s *Senses) Relocate() { s.jumps.anchored = false }
 
 // KeepFrame binds later poses to the present one's frame.
-func (s *Senses) KeepFrame() { s.mapFrame.name, s.mapFrame.known = s.frame, true }
+func (s *Senses) KeepFrame() {
+	s.mapFrame.name, s.mapFrame.known, s.mapFrame.kept = s.frame, true, true
+}
 
 // ForgetFrame undoes KeepFrame.
-func (s *Senses) ForgetFrame() { s.mapFrame.name, s.mapFrame.known = s.MapFrame, s.MapFrame != "" }
+func (s *Senses) ForgetFrame() {
+	s.mapFrame.name, s.mapFrame.known, s.mapFrame.kept = s.MapFrame, s.MapFrame != "", false
+	if s.judge != nil {
+		s.mapFrame.name = frames.Name(s.MapFrame)
+	}
+}
+
+// Heard reports whether any pose has arrived, good or bad.
+func (s *Senses) Heard() bool { return s.poses.Accepted+s.poses.Dropped > 0 }
 
 // Fault says why there is no pose to drive on, if there is none.
 func (s *Senses) Fault(now time.Duration) status.Fault {
 	const memory = 500 * time.Millisecond // of the reason for a drop
-	timeout := num.Seconds(s.PoseTimeout)
+	timeout := s.poseTimeout()
 	if s.drops.inARow == 1 {
 		timeout += timeout * 15 / 100 // so that one bad pose at 20 Hz is not a fault
 	}
@@ -134,6 +157,8 @@ func (s *Senses) Fault(now time.Duration) status.Fault {
 		return status.NoFault
 	case s.drops.reason != status.NoFault && now-s.drops.at < memory:
 		return s.drops.reason
+	case s.source.ambiguous:
+		return status.BaseAmbiguous
 	}
 	return status.PoseAbsent
 }
@@ -184,9 +209,13 @@ func (s *Senses) Watch() {
 func (s *Senses) Report(now time.Duration, to *status.Status) {
 	to.Pose, to.Imu = s.poses.Status(now), s.imu.meter.Status(now)
 	to.Frame, to.Measured = s.frame, s.measured.State
+	to.Warnings |= status.SteeringSign.When(s.steering.agreement.verdict(steeringEvidence) < 0)
+	if s.judge != nil {
+		s.reportFound(now, to)
+		return
+	}
 	to.Warnings |= status.TwistFrameWrong.When(s.twist.otherFrame()) |
 		status.ImuUpsideDown.When(s.imu.mounting.upsideDown()) |
-		status.SteeringSign.When(s.steering.agreement.verdict(steeringEvidence) < 0) |
 		status.ImuAbsent.When(s.poses.Accepted > 0 && now-max(s.imu.meter.Arrival, s.poses.First) > imuTimeout) |
 		status.ImuDisagrees.When(!s.imu.trusted())
 }

@@ -71,6 +71,27 @@ func like[M any, P interface {
 // Topic is where the node hears this kind, and where a flight record keeps it.
 func (k Kind) Topic() string { return kinds[k].topic }
 
+// Wanted reports whether a pilot with these settings has any use for this kind.
+func (k Kind) Wanted(in *params.Inputs) bool {
+	from := func(source string) bool {
+		return in.Discovers() && (in.PoseSource == "auto" || in.PoseSource == source)
+	}
+	switch k {
+	case Pose:
+		return !in.Discovers() || from("odometry")
+	case PoseOnly:
+		return from("pose")
+	case Transforms, StaticTransforms:
+		return from("tf")
+	case Wheels:
+		return in.Discovers() && in.WheelOdometry
+	case ChassisState:
+		return !in.Ackermann()
+	default:
+		return true
+	}
+}
+
 // NewMessage returns an empty message of this kind, or nil if it has none.
 func (k Kind) NewMessage() msgs.Message {
 	if kinds[k].like == nil {

@@ -2,6 +2,7 @@
 package history
 
 import (
+	"iter"
 	"math"
 	"sort"
 	"time"
@@ -45,4 +46,15 @@ func (h *Series[T]) Newest() time.Duration { return h.Back(0).At }
 func (h *Series[T]) Around(t time.Duration) (before, after Timed[T]) {
 	n := sort.Search(min(h.added, len(h.entries)), func(n int) bool { return h.Back(n).At <= t })
 	return h.Back(n), h.Back(n - 1)
+}
+
+// Between yields the values after from and up to to, newest first.
+func (h *Series[T]) Between(from, to time.Duration) iter.Seq[T] {
+	return func(yield func(T) bool) {
+		for n := 0; h.Back(n).At > from; n++ {
+			if e := h.Back(n); e.At <= to && !yield(e.Value) {
+				return
+			}
+		}
+	}
 }

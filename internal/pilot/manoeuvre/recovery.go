@@ -7,7 +7,6 @@ import (
 	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot/status"
-	"dmdmpc/internal/plan/rollout"
 	"dmdmpc/internal/world/track"
 )
 
@@ -17,8 +16,6 @@ const (
 	// CreepSpeed is that below which a car on the track may look for a way out
 	// of a corner where every sample touches the edge. In m/s.
 	CreepSpeed = 2
-	// crawlSpeed is the speed of a recovery, in m/s.
-	crawlSpeed = 0.8
 	// aligned is the heading error at which the optimiser takes over again, in rad.
 	aligned = 0.3
 	// The most throttle of a recovery, forward and backward.
@@ -35,6 +32,7 @@ const (
 // Recovery turns a stalled car until it points along the track, going back and
 // forth on full lock. The optimiser cannot find that: it pays only beyond the horizon.
 type Recovery struct {
+	car   Car
 	track *track.Track
 
 	mark vehicle.Fix // where the car last made headway
@@ -52,7 +50,9 @@ type Recovery struct {
 }
 
 // NewRecovery returns a recovery that has seen no stall.
-func NewRecovery(t *track.Track, s vehicle.Fix) Recovery { return Recovery{track: t, mark: s} }
+func NewRecovery(car Car, t *track.Track, s vehicle.Fix) Recovery {
+	return Recovery{car: car, track: t, mark: s}
+}
 
 // Active reports whether the recovery has the car.
 func (r *Recovery) Active() bool { return r.active }
@@ -60,12 +60,15 @@ func (r *Recovery) Active() bool { return r.active }
 // Hopeless reports that trying again would not help.
 func (r *Recovery) Hopeless() bool { return r.stuckLegs >= mostStuckLegs || r.attempts > mostAttempts }
 
+// Forgive withdraws the failures so far, which a car that is not let move cannot help.
+func (r *Recovery) Forgive() { r.stuckLegs, r.attempts, r.noReverse = 0, min(r.attempts, 1), false }
+
 // Next watches the optimiser drive from the state s, takes over after timeout without
 // headway, and reports whether it has the car or has just given it back.
 // noWayOn says that every sample left the track.
 func (r *Recovery) Next(s vehicle.Fix, direction float64, timeout time.Duration, noWayOn bool) (u vehicle.Command, going, handsBack bool) {
 	if !r.active {
-		if !r.stalled(s, direction, timeout) && (!noWayOn || !r.cornered(s.State)) {
+		if !r.stalled(s, direction, timeout) && (!noWayOn || !r.Cornered(s.State)) && !r.facesWall(s.State, direction) {
 			return u, false, false
 		}
 		r.begin(s)
@@ -79,7 +82,7 @@ func (r *Recovery) Next(s vehicle.Fix, direction float64, timeout time.Duration,
 
 // Reset hands the car back to the optimiser, in the state s.
 func (r *Recovery) Reset(s vehicle.Fix) {
-	*r = Recovery{track: r.track, mark: s, stuckLegs: r.stuckLegs, attempts: r.attempts, site: r.site}
+	*r = Recovery{car: r.car, track: r.track, mark: s, stuckLegs: r.stuckLegs, attempts: r.attempts, site: r.site}
 }
 
 // stalled watches the optimiser drive, and reports when it has made no headway for timeout.
@@ -101,9 +104,21 @@ func (r *Recovery) stalled(s vehicle.Fix, direction float64, timeout time.Durati
 	return s.At-r.mark.At > timeout && s.Speed() < CreepSpeed
 }
 
-// cornered reports whether a car that has no way on is slow enough to stop short of the edge.
-func (r *Recovery) cornered(s vehicle.State) bool {
+// Cornered reports whether a car that has no way on is slow enough to stop short of the edge.
+func (r *Recovery) Cornered(s vehicle.State) bool {
 	return s.Speed() < 1.5*CreepSpeed && r.blocked(s, 1)
+}
+
+// facesWall reports whether a car that all but stands between walls points at one too near to turn away from.
+func (r *Recovery) facesWall(s vehicle.State, direction float64) bool {
+	const across = 0.9 // rad
+	if r.car.corner == 0 || s.Speed() > r.car.crawlSpeed {
+		return false
+	}
+	dx, dy := vehicle.Rotate(r.car.Wheelbase, 0, s.Yaw)
+	ahead := s
+	ahead.X, ahead.Y = s.X+dx, s.Y+dy
+	return r.blocked(ahead, 1) && math.Abs(vehicle.WrapAngle(r.aim(s, direction)-s.Yaw)) > across
 }
 
 func (r *Recovery) begin(s vehicle.Fix) {
@@ -119,7 +134,7 @@ func (r *Recovery) shiftGear(gear float64, now time.Duration) {
 // steer returns the command for the state s, or false once the optimiser is to take over.
 func (r *Recovery) steer(s vehicle.Fix, direction float64) (vehicle.Command, bool) {
 	miss := vehicle.WrapAngle(r.aim(s.State, direction) - s.Yaw)
-	speed := r.gear * s.VX
+	speed, crawlSpeed := r.gear*s.VX, r.car.crawlSpeed
 	if speed > restSpeed/2 {
 		r.movedAt, r.stuckLegs = s.At, 0
 	}
@@ -141,7 +156,8 @@ func (r *Recovery) steer(s vehicle.Fix, direction float64) (vehicle.Command, boo
 
 	if speed = r.gear * s.VX; speed < -restSpeed {
 		// Still rolling the other way. Negative throttle is a brake and the reverse gear alike.
-		return vehicle.Command{Throttle: min(r.gear, 0) * reverseThrottle, FrontBrake: 1}, true
+		// A speed loop lets go at 0, and so brakes harder for the new speed.
+		return vehicle.Command{Throttle: min(r.gear, 0) * reverseThrottle, FrontBrake: 1, Speed: r.gear * crawlSpeed}, true
 	}
 	const gain, integralGain = 0.2, 0.5 // per m/s, and per m
 	r.effort = max(r.effort+integralGain*(crawlSpeed-speed)*status.Period.Seconds(), 0)
@@ -154,14 +170,18 @@ func (r *Recovery) steer(s vehicle.Fix, direction float64) (vehicle.Command, boo
 
 // blocked reports whether going on in that gear would take the car's end over the edge.
 func (r *Recovery) blocked(s vehicle.State, gear float64) bool {
-	const stoppingDistance = 0.25 // m, from crawlSpeed
-	reach := rollout.Reach + stoppingDistance
+	stoppingDistance := r.car.stoppingDistance
+	reach := r.car.reach + stoppingDistance
 	if r.noReverse && gear > 0 {
 		reach = stoppingDistance // the only way out may brush the edge
 	}
-	dx, dy := vehicle.Rotate(gear*reach, 0, s.Yaw)
-	ahead := r.track.Map.At(s.X+dx, s.Y+dy)
-	return ahead >= track.Boundary && ahead > r.track.Map.At(s.X, s.Y)
+	for _, side := range [...]float64{-r.car.corner, r.car.corner} {
+		dx, dy := vehicle.Rotate(gear*reach, side, s.Yaw)
+		if ahead := r.track.Map.At(s.X+dx, s.Y+dy); ahead >= track.Boundary && ahead > r.track.Map.At(s.X, s.Y) {
+			return true
+		}
+	}
+	return false
 }
 
 // aim returns the heading, roughly along the track, that leads over the lowest map values.
@@ -173,7 +193,7 @@ func (r *Recovery) aim(s vehicle.State, direction float64) float64 {
 		along, spread = math.Atan2(direction*y, direction*x), math.Pi/6
 	}
 	offset := cheapest(headings, spread, func(offset float64) float64 {
-		return arcCost(vehicle.State{X: s.X, Y: s.Y, Yaw: along + offset, VX: 2 * CreepSpeed}, 0, r.track.Map)
+		return r.car.arcCost(vehicle.State{X: s.X, Y: s.Y, Yaw: along + offset, VX: 2 * CreepSpeed * r.car.scale}, 0, r.track.Map)
 	})
 	return along + offset
 }

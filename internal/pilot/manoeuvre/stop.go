@@ -19,14 +19,14 @@ const (
 	releaseSpeed = 1.5
 	// With no pose, the car is taken to slow by no more and no less than these, in m/s².
 	hardestBraking, weakestBraking = 8, 2
-	// The car has stopped once it has been slower than this for restTime. In m/s.
+	// The car has stopped once it has been slower than this for its restTime. In m/s.
 	restSpeed = 0.3
-	restTime  = 300 * time.Millisecond
 )
 
 // Stop brings the car to rest. It uses neither the plan nor the optimiser,
 // since either may be what failed.
 type Stop struct {
+	car      Car
 	seen     vehicle.Fix // the last state that a pose vouched for
 	released bool
 	steering float64
@@ -36,8 +36,8 @@ type Stop struct {
 
 // NewStop begins a stop from the last state that was seen. The car is braked for
 // at least patience, whatever the pose says.
-func NewStop(seen vehicle.Fix, steering float64, patience time.Duration) Stop {
-	return Stop{seen: seen, steering: steering, resting: -patience - status.Period}
+func NewStop(car Car, seen vehicle.Fix, steering float64, patience time.Duration) Stop {
+	return Stop{car: car, seen: seen, steering: steering, resting: -patience - status.Period}
 }
 
 // Release ends the use of negative throttle.
@@ -57,7 +57,7 @@ func (b *Stop) Next(s vehicle.Fix, sighted, inertial bool, v *params.Safety, gri
 		b.resting = min(b.resting, 0)
 	}
 	if s.VX > restSpeed {
-		b.steering = steerAlongTrack(s.State, grid)
+		b.steering = b.car.steerAlongTrack(s.State, grid)
 	}
 	u := vehicle.Command{Steering: b.steering, FrontBrake: v.StopFrontBrake}
 	if !b.released {
@@ -67,25 +67,21 @@ func (b *Stop) Next(s vehicle.Fix, sighted, inertial bool, v *params.Safety, gri
 	}
 	// The car may have gained speed before the fault was noticed.
 	overdue := b.unseen.Seconds() > (b.seen.Speed()+releaseSpeed)/weakestBraking
-	return u, b.resting >= restTime || overdue
+	return u, b.resting >= b.car.restTime || overdue
 }
 
-// The AutoRally car's geometry, and what its tyres can give while they brake.
-const (
-	wheelbase     = 0.57 // m
-	steeringRange = 0.37 // rad
-	corneringGrip = 5    // m/s²
-)
+// corneringGrip is what the tyres can give while they brake, in m/s².
+const corneringGrip = 5
 
 // steerAlongTrack follows the arc that keeps to the lowest map values, and
 // catches a slide by steering against any excess of yaw rate.
-func steerAlongTrack(s vehicle.State, grid *costmap.Map) float64 {
-	const arcs, yawGain = 10, 0.15 // to each side; rad per rad/s
-	speed := s.Speed()
-	tightest := min(corneringGrip/(speed*speed), math.Tan(steeringRange)/wheelbase)
-	curvature := cheapest(arcs, tightest, func(k float64) float64 { return arcCost(s, k, grid) })
-	left := math.Atan(wheelbase*curvature) + yawGain*(speed*curvature-s.YawRate)
-	return num.Limit(-left/steeringRange, 1)
+func (c Car) steerAlongTrack(s vehicle.State, grid *costmap.Map) float64 {
+	const arcs = 10                           // to each side
+	speed, yawGain := s.Speed(), 0.15*c.scale // rad per rad/s
+	tightest := min(corneringGrip/(speed*speed), math.Tan(c.MaxSteering)/c.Wheelbase)
+	curvature := cheapest(arcs, tightest, func(k float64) float64 { return c.arcCost(s, k, grid) })
+	left := math.Atan(c.Wheelbase*curvature) + yawGain*(speed*curvature-s.YawRate)
+	return num.Limit(-left/c.MaxSteering, 1)
 }
 
 // cheapest tries zero and n values to each side of it, out to ±limit.
@@ -100,9 +96,9 @@ func cheapest(n int, limit float64, cost func(float64) float64) float64 {
 	return best
 }
 
-func arcCost(s vehicle.State, curvature float64, grid *costmap.Map) float64 {
+func (c Car) arcCost(s vehicle.State, curvature float64, grid *costmap.Map) float64 {
 	const points, lookAhead, shortest = 10, 0.6, 1.5 // s, m
-	stride := max(lookAhead*s.Speed(), shortest) / points
+	stride := max(lookAhead*s.Speed(), shortest*c.scale) / points
 	x, y, course := s.X, s.Y, s.Yaw+math.Atan2(s.VY, s.VX)+curvature*stride/2
 	cost := 0.0
 	for range points {

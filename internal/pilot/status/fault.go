@@ -32,6 +32,7 @@ const (
 	Held
 	NotStanding
 	NotStarted
+	BaseAmbiguous
 )
 
 type notice struct{ name, advice string }
@@ -64,6 +65,7 @@ var faults = [...]notice{
 	Held:               {"held", "the throttle does not move the car: it is held, the chassis is not obeying, or the pose is stuck; move it, or call the resume service"},
 	NotStanding:        {"not_standing", "a person may be handling the car; it must stand level and still on the track for stand_time"},
 	NotStarted:         {"not_started", "auto_start is off; call the resume service to start"},
+	BaseAmbiguous:      {"base_ambiguous", "tf holds several cars; set base_frame to this one's frame"},
 }
 
 func (f Fault) String() string { return faults[f].name }

@@ -43,6 +43,7 @@ type Status struct {
 	Warnings Warnings
 
 	Pose, Imu Input
+	Found     Found
 	Frame     string        // of the poses
 	Measured  vehicle.State // the last accepted pose
 	State     vehicle.State // expected when the command acts

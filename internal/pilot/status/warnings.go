@@ -17,6 +17,8 @@ const (
 	SamplesShed
 	Stalled
 	ImuDisagrees
+	Masked
+	PoseSlow
 )
 
 var warnings = [...]notice{
@@ -27,6 +29,8 @@ var warnings = [...]notice{
 	{"samples_shed", "ticks were too slow, so fewer samples are drawn; lower samples or raise threads"},
 	{"stalled", "the car made no headway, and is being turned along the track at a crawl"},
 	{"imu_disagrees", "the gyro does not match the turning of the pose, and is ignored; check the IMU and its units"},
+	{"masked", "the car does not answer the commands, so only a crawl is asked for; hold the dead-man switch for autonomy, or free the car"},
+	{"pose_slow", "poses come too seldom for pose_timeout, which stretches to 0.4 s by itself; speed the localiser up, or raise pose_timeout"},
 }
 
 // All yields the name of each warning in the set, with what to do about it.

@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"unsafe"
 
+	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/pilot/status"
 	"dmdmpc/internal/ros"
 	"dmdmpc/msgs"
@@ -39,8 +40,12 @@ type health struct {
 	text   []byte // backs the report's numbers, so that it makes no garbage
 }
 
-func newHealth(n *ros.Node, sender string, l *loop) *health {
+func newHealth(n *ros.Node, in *params.Inputs, l *loop) *health {
 	command := l.commander.topic
+	listener := "is the chassis running, with " + in.Sender + " in its priority file?"
+	if in.Ackermann() {
+		listener = "is the car's ackermann_mux or the simulator running, in this ROS_DOMAIN_ID?"
+	}
 	census := n.Census(command)
 	host, _ := os.Hostname() // the hardware id may be empty
 	h := &health{
@@ -48,7 +53,7 @@ func newHealth(n *ros.Node, sender string, l *loop) *health {
 		report: msgs.DiagnosticArray{Status: []msgs.DiagnosticStatus{{Name: n.FullName() + ": controller", HardwareID: host}}},
 		alarms: []alarm{{
 			name:    "no_subscriber",
-			advice:  "nobody subscribes to " + command.Name + "; is the chassis running, with " + sender + " in its priority file?",
+			advice:  "nobody subscribes to " + command.Name + "; " + listener,
 			present: func() bool { return command.ReaderCount() == 0 },
 		}, {
 			name:    "second_publisher",
@@ -110,6 +115,9 @@ func (h *health) publish(m *monitor) {
 		if s.Fault != status.NoFault {
 			report.Message = s.Fault.Advice()
 		}
+	}
+	for name, text := range s.Found.All() {
+		h.add(name, text)
 	}
 	h.addNumbers(m)
 	h.topic.Publish(&h.report)

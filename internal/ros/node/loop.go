@@ -77,19 +77,7 @@ func newLoop(n *ros.Node, v params.Values, driver pilot.Driver, path func([]vehi
 	l.clock.follow()
 	l.commander.connect(n, chassis.New(&v), &l.clock)
 
-	for k := range event.Kinds {
-		if m := k.NewMessage(); m != nil {
-			l.inbox.Subscribe(k.Topic(), m, nil, func(arrived time.Duration) {
-				if k == event.Pose {
-					l.poseArrived = arrived
-				}
-				event.Send(driver, k, l.clock.at(arrived), m)
-			}, l.commander.need(m)...)
-			if k == event.Runstop {
-				l.runstops = l.inbox.Subscriptions[len(l.inbox.Subscriptions)-1]
-			}
-		}
-	}
+	l.subscribe(n, &v.Inputs)
 	var tock msgs.Clock
 	if v.UseSimTime {
 		l.tocks.Subscribe(ClockTopic, &tock, l.waiter, func(time.Duration) { l.clock.set(tock.Clock.Duration()) })

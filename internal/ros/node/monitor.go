@@ -1,6 +1,7 @@
 package node
 
 import (
+	"maps"
 	"time"
 
 	"dmdmpc/internal/base/num"
@@ -33,7 +34,7 @@ type monitor struct {
 func newMonitor(n *ros.Node, v params.Values, t *track.Track, l *loop) *monitor {
 	number := new(msgs.Float64).TypeName()
 	return &monitor{
-		log: n.Log, loop: l, display: newDisplay(n, num.Seconds(v.TimeStep), v.MapFrame, t.Map), health: newHealth(n, v.Sender, l), circuit: t.Circuit,
+		log: n.Log, loop: l, display: newDisplay(n, num.Seconds(v.TimeStep), v.MapFrame, t.Map), health: newHealth(n, &v.Inputs, l), circuit: t.Circuit,
 		tickTimes: n.Publisher("~/tick_time", number, ros.Reliable),
 		lapTimes:  n.Publisher("~/lap_time", number, ros.QoS{Reliable: true, Latched: true, Depth: 10}),
 	}
@@ -90,6 +91,7 @@ func (m *monitor) logChanges(now *status.Status) (changed bool) {
 		}
 		return false
 	}
+	m.logFindings(&was.Found, &now.Found)
 	for name, advice := range (now.Warnings &^ was.Warnings).All() {
 		m.log.Warnf("%s: %s", name, advice)
 	}
@@ -109,6 +111,20 @@ func (m *monitor) logChanges(now *status.Status) (changed bool) {
 		m.log.Warnf("%s on %s: %s", now.Mode, now.Fault, now.Fault.Advice())
 	}
 	return true
+}
+
+// logFindings says what has newly been found out about the sensors.
+func (m *monitor) logFindings(was, now *status.Found) {
+	if *was == *now {
+		return
+	}
+	before := maps.Collect(was.All())
+	for name, text := range now.All() {
+		// Every source is absent or unproved at first.
+		if text != before[name] && text != string(status.Absent) && text != string(status.Unproved) {
+			m.log.Infof("found %s: %s", name, text)
+		}
+	}
 }
 
 func (m *monitor) timeLaps(s *summary) {

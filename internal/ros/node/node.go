@@ -37,10 +37,12 @@ const help = `The DMD-MPC controller as a ROS 2 node. It drives as soon as it ha
 
 Usage:
   dmdmpc_node --ros-args --params-file config/default.yaml -p model:=NET.npz -p costmap:=MAP.npz
+  dmdmpc_node --ros-args --params-file config/roboracer.yaml -p costmap:=MAP.yaml -r /pose_estimate:=/pf/pose/odom
 
 Topics:
   in   /pose_estimate, /imu/imu; optionally /runstop, /chassisState, /clock
-  out  /<sender>/chassisCommand, ~/plan, ~/costmap, ~/lap_time, ~/tick_time, /diagnostics
+       with sensors: discover, also /pose, /tf, /tf_static, /odom
+  out  /<sender>/chassisCommand or /drive, ~/plan, ~/costmap, ~/lap_time, ~/tick_time, /diagnostics
 `
 
 // Program returns dmdmpc_node.

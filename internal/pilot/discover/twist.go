@@ -1,0 +1,132 @@
+package discover
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/spatial/r2"
+
+	"dmdmpc/internal/base/num"
+	"dmdmpc/internal/pilot/status"
+)
+
+// keep is the share of a sum over windows that each new one leaves.
+const keep = 0.98
+
+// twist judges the three speeds that come with a pose.
+type twist struct {
+	world, declared bool // whether it is taken to be in the world's frame, and was said to be
+	votes           int  // for the other frame
+
+	forward gauge
+
+	sidewaysSpoke   bool
+	sidewaysWindows int
+	sidewaysGain    float64 // how much better it fits the poses than zero does, (m/s)²
+
+	yaw     gauge
+	steered float64 // at the last pose
+	// Over the windows under our commands: the squares and the product of the yaw rate
+	// and the steering's formula, and the square of what the poses leave unexplained.
+	rr, ff, rf, unexplained float64
+	yawWindows              int
+}
+
+func (t *twist) inCar(s Sample) r2.Vec {
+	if t.world {
+		return inCar(s.Linear, s.Yaw)
+	}
+	return s.Linear
+}
+
+func (t *twist) reading(w *window) r2.Vec {
+	if t.world {
+		return w.world
+	}
+	return w.body
+}
+
+func (t *twist) observe(w *window) {
+	t.chooseFrame(w)
+	v := t.reading(w)
+	t.forward.observe(speed, v.X, w.moved.X)
+
+	if t.sidewaysSpoke = math.Abs(v.Y) > 1e-6 || t.sidewaysSpoke; w.moved.X > 2*speed.telling {
+		const most = 0.1 // (m/s)², so that a correction counts for little
+		miss := v.Y - w.moved.Y
+		t.sidewaysGain = keep*t.sidewaysGain + num.Limit(w.moved.Y*w.moved.Y-miss*miss, most)
+		t.sidewaysWindows++
+	}
+
+	t.yaw.observe(turning, w.yawRate, w.turned)
+	if w.ours && t.yaw.trusted() && t.yaw.missed == 0 && math.Abs(w.turned) > turning.telling {
+		miss := w.yawRate - t.yaw.scale*w.turned
+		t.rr, t.ff, t.rf = keep*t.rr+w.yawRate*w.yawRate, keep*t.ff+w.steered*w.steered, keep*t.rf+w.yawRate*w.steered
+		t.unexplained = keep*t.unexplained + miss*miss
+		t.yawWindows++
+	}
+}
+
+// chooseFrame goes over to the other frame if only that fits the poses.
+func (t *twist) chooseFrame(w *window) {
+	const votes = 2
+	own, other := r2.Norm(r2.Sub(w.body, w.moved)), r2.Norm(r2.Sub(w.world, w.moved))
+	if w.body.Y == 0 {
+		other = math.Inf(1) // no car keeps to the world's x axis so well
+	}
+	if t.world {
+		own, other = other, own
+	}
+	switch least := 2 * speed.slack; {
+	case r2.Norm(w.moved) < least:
+	case own > least && own > 3*other:
+		t.votes++
+	case other > own:
+		t.votes = 0
+	}
+	if t.votes >= votes {
+		*t = twist{world: !t.world, declared: t.declared, yaw: t.yaw}
+	}
+}
+
+func (t *twist) sidewaysFits() bool {
+	const marked = 0.05 // (m/s)²
+	return t.sidewaysWindows >= kept/2 && t.sidewaysGain > marked && t.forward.unit(1) == 1
+}
+
+// invented reports whether the yaw rate fits the steering command, at any wheelbase, better than it fits the poses.
+func (t *twist) invented() bool {
+	return t.yawWindows >= proof && t.ff > 0 && t.rr-t.rf*t.rf/t.ff < t.unexplained
+}
+
+// yawUnit is what the yaw rate is to be divided by, or 0 if it is not to be used.
+func (t *twist) yawUnit() float64 {
+	if t.yawWindows < 2*proof || t.invented() {
+		return 0
+	}
+	return t.yaw.unit(degrees)
+}
+
+func (t *twist) report(to *status.Found) {
+	to.Speed, to.YawRate = t.forward.finding(t.forward.factor()), t.yaw.finding(t.yawUnit())
+	if t.invented() {
+		to.YawRate = status.Invented
+	} else if t.yawWindows < 2*proof && t.yaw.trusted() {
+		to.YawRate = status.Unproved
+	}
+	switch {
+	case !t.sidewaysSpoke:
+		to.Sideways = status.Absent
+	case t.sidewaysFits():
+		to.Sideways = status.AsDeclared
+	case t.sidewaysGain < -1:
+		to.Sideways = status.Contradicted
+	default:
+		to.Sideways = status.Unproved
+	}
+	if t.world != t.declared {
+		to.TwistFrame = "body"
+		if t.world {
+			to.TwistFrame = "world"
+		}
+	}
+}
