@@ -13,6 +13,7 @@ import (
 	"dmdmpc/internal/lab/stress"
 	"dmdmpc/internal/logs/destination"
 	"dmdmpc/internal/logs/flight"
+	"dmdmpc/internal/logs/keeper"
 	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/pilot/status"
 	"dmdmpc/internal/sim"
@@ -97,6 +98,15 @@ func (c *simCommand) run(cmd *cobra.Command, _ []string) error {
 		}
 		v = stress.Draw(v, world.Track.Circuit.Length(), c.car, c.laps)
 	}
+	inputs := append(c.settings.inputs(v.Model, v.Costmap, c.record), world.Track.Sources...)
+	kept, err := keeper.Open(v, inputs)
+	if err != nil {
+		return err
+	}
+	for _, text := range kept.Warnings {
+		c.out.warn(text)
+	}
+	world.Memory = kept.Loaded
 	p, err := pilot.New(v, world)
 	if err != nil {
 		return err
@@ -107,10 +117,10 @@ func (c *simCommand) run(cmd *cobra.Command, _ []string) error {
 		return err
 	}
 
-	inputs := append(c.settings.inputs(v.Model, v.Costmap, c.record), world.Track.Sources...)
-	if err := destination.Check(inputs, *c.report, c.trace); err != nil {
+	if err := destination.Check(append(inputs, v.Memory), *c.report, c.trace); err != nil {
 		return err
 	}
+	loop.Driver = kept.Watch(p, func(string) {}) // Close reports a failure that lasts
 	finishRecord, err := c.startRecord(loop, flight.Setup{Values: v, World: world, Kernel: p.Kernel()})
 	if err != nil {
 		return err
@@ -121,7 +131,7 @@ func (c *simCommand) run(cmd *cobra.Command, _ []string) error {
 		Title: "Simulated drive", Settings: v, Map: world.Track.Map, Warnings: world.Track.Notes,
 		Plant: fmt.Sprintf("%s Kernel %s, threads %d.", sim.Describe(c.plant), p.Kernel(), p.Threads()),
 	}
-	err = errors.Join(c.drive(cmd.Context(), loop, &result, page), finishRecord())
+	err = errors.Join(c.drive(cmd.Context(), loop, &result, page), finishRecord(), kept.Close())
 	if c.plant == "physics" {
 		result.Pace = new(sim.NewPace(v, world.Track, result.Result))
 	}

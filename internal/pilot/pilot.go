@@ -84,6 +84,7 @@ func New(v params.Values, w World) (*Pilot, error) {
 	if p.dynamics, err = dynamics.New(dynamics.SettingsOf(&v), w.Model, w.Track, &p.commands); err != nil {
 		return nil, err
 	}
+	p.recall(w.Memory)
 	senses := estimate.Settings{Inputs: &p.values.Inputs, Safety: &p.values.Safety, Vehicle: &p.values.Vehicle}
 	p.senses = estimate.New(senses, w.Track.Map, p.dynamics, p.dynamics.Estimator(), &p.commands)
 	p.guard, p.mask = guard.New(&p.values.Safety), guard.NewMask(v.Wheelbase, v.MaxSteering)

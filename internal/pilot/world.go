@@ -6,6 +6,7 @@ import (
 
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/builtin"
+	"dmdmpc/internal/pilot/memory"
 	"dmdmpc/internal/world/track"
 	"dmdmpc/pkg/nnmodel"
 )
@@ -14,6 +15,8 @@ import (
 type World struct {
 	Model *nnmodel.Model
 	Track *track.Track
+	// Memory is what an earlier drive learned, or nil. Load leaves it so.
+	Memory *memory.Memory
 }
 
 // Load opens the model and the map that v names.

@@ -3,6 +3,7 @@ package params
 // Physics picks the model of the car, and sets how hard a physical one is driven.
 type Physics struct {
 	Dynamics        string  `param:"dynamics" default:"network" oneof:"network,physics" help:"The model that rollouts go through: a trained network, or a single track that is identified while driving."`
+	Memory          string  `param:"memory" path:"true" help:"With physics: a file that keeps what was learned of the car, so that the next drive starts fast. It need not exist yet."`
 	GripUse         float64 `param:"grip_use" default:"0.6" range:"0.1,1" live:"true" help:"With physics: the share of the tyres' friction that the envelope may reach."`
 	Clearance       float64 `param:"clearance" default:"0.4" range:"0.02,5" unit:"m" help:"With physics: the room that the racing line leaves between the car's outline and the edge, where the road has it."`
 	FrontBrake      float64 `param:"front_brake" default:"0" range:"0,1" live:"true" help:"With physics: the most of the front brake that a plan may use. 0 leaves it to other senders."`

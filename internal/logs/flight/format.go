@@ -21,6 +21,7 @@ const (
 	parametersName = "dmdmpc.parameters"
 	modelName      = "model.npz"
 	trackName      = "track.bin.zst"
+	memoryName     = "memory.json" // only if one was loaded
 )
 
 // The record's own kinds follow those of the pilot's events. Each has a topic.

@@ -12,6 +12,7 @@ import (
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/logs/bag/mcap"
 	"dmdmpc/internal/logs/bag/raw"
+	"dmdmpc/internal/pilot/memory"
 	"dmdmpc/internal/world/track"
 	"dmdmpc/pkg/nnmodel"
 )
@@ -60,7 +61,7 @@ func (h *header) keep(record mcap.Record) error {
 			h.metadata[r.Name] = r.Metadata
 		}
 	case *mcap.Attachment:
-		if r.Name == modelName || r.Name == trackName {
+		if r.Name == modelName || r.Name == trackName || r.Name == memoryName {
 			h.attachments[r.Name] = r.Data
 		}
 	}
@@ -92,7 +93,15 @@ func (r *Record) load(h *header) error {
 	if err != nil {
 		return fmt.Errorf("its map: %w", err)
 	}
-	return r.loadParameters(h.metadata[parametersName])
+	if err := r.loadParameters(h.metadata[parametersName]); err != nil {
+		return err
+	}
+	if data := h.attachments[memoryName]; data != nil {
+		if r.World.Memory, err = memory.Parse(data, &r.Values); err != nil {
+			return fmt.Errorf("its memory %w", err)
+		}
+	}
+	return nil
 }
 
 // loadParameters bridges releases: a parameter that the record lacks keeps its

@@ -25,6 +25,7 @@ type writer struct {
 	values       params.Values // as the file has them so far
 	kernel       string
 	model, track bytes.Buffer
+	memory       bytes.Buffer
 	channels     [kinds]uint16
 	buf          []byte
 }
@@ -37,7 +38,10 @@ func newWriter(s Setup, file io.WriteCloser) (*writer, error) {
 	if err != nil {
 		return nil, err
 	}
-	return w, errors.Join(s.World.Model.Write(&w.model), s.World.Track.WriteSnapshot(packer), packer.Close())
+	if m := s.World.Memory; m != nil {
+		err = m.Write(&w.memory)
+	}
+	return w, errors.Join(err, s.World.Model.Write(&w.model), s.World.Track.WriteSnapshot(packer), packer.Close())
 }
 
 func (w *writer) begin() {
@@ -52,6 +56,9 @@ func (w *writer) begin() {
 	w.mcap.Metadata(parametersName, values)
 	w.mcap.Attach(modelName, "application/zip", w.model.Bytes())
 	w.mcap.Attach(trackName, "application/zstd", w.track.Bytes())
+	if w.memory.Len() > 0 {
+		w.mcap.Attach(memoryName, "application/json", w.memory.Bytes())
+	}
 	w.model, w.track = bytes.Buffer{}, bytes.Buffer{}
 
 	car := chassis.New(&w.values)

@@ -73,7 +73,7 @@ func replayRecord(ctx context.Context, b *bag.Bag, record *flight.Record, o Opti
 		return errors.New("a flight record has fixed topics; leave out the --…-topic flags")
 	}
 	result.Source, result.Comparison = "flight_record", &Comparison{Changed: []string{}}
-	result.Warnings = append(result.Warnings, record.Warnings...)
+	result.Warnings, result.recordedMemory = append(result.Warnings, record.Warnings...), record.Values.Memory
 	r := &recordReplay{record: record, settings: o.Settings, kernel: usableKernel(record, result)}
 	r.hasChassis = len(b.Candidates(new(msgs.ChassisState))) > 0
 	v, world, err := r.start()

@@ -36,6 +36,8 @@ type Result struct {
 	Warnings   []string       `json:"warnings"`
 
 	Report *report.Run `json:"-"`
+
+	recordedMemory string // the parameter in a flight record, which has its own copy of the file
 }
 
 // Run replays a bag. A flight record repeats the pilot's very calls. Any other

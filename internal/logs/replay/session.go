@@ -10,6 +10,7 @@ import (
 	"dmdmpc/internal/car/chassis"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/logs/bag"
+	"dmdmpc/internal/logs/keeper"
 	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/pilot/event"
 	"dmdmpc/internal/pilot/status"
@@ -32,6 +33,11 @@ type session struct {
 }
 
 func newSession(b *bag.Bag, v params.Values, w pilot.World, o Options, result *Result) (*session, error) {
+	if v.Memory != result.recordedMemory {
+		var warnings []string
+		w.Memory, warnings = keeper.Peek(v)
+		result.Warnings = append(result.Warnings, warnings...)
+	}
 	p, err := pilot.New(v, w)
 	if err != nil {
 		return nil, err

@@ -20,6 +20,7 @@ const (
 // are known to give.
 type envelope struct {
 	Lateral, Braking float64 // m/s², earned
+	driven           float64 // s of evidence
 
 	friction      float64 // m/s² that the tyres surely give
 	felt, slowing float64 // m/s², low-passed
@@ -44,6 +45,7 @@ func (e *envelope) observe(f *fuse.Filter, use, slipAngle, dt float64) {
 	// Soft tyres would give their share only at a slip that leaves no control.
 	most := min(use*e.friction, vehicle.Gravity*c.Grip*min(c.Force(c.Front, slip), c.Force(c.Rear, slip)))
 	if f.Learning() {
+		e.driven += dt
 		e.Lateral = widen(e.Lateral, growth*math.Abs(e.felt), rise*dt)
 		e.Braking = widen(e.Braking, brakeGrowth*e.slowing, 2*rise*dt)
 	}

@@ -154,7 +154,7 @@ func (p *physics) Learned() status.Learned {
 	return status.Learned{
 		ModelError: math.Hypot(missed[0], missed[1]), Grip: c.Grip, Delay: num.Seconds(c.Delay),
 		Physical: status.Physical{
-			Known: true, Envelope: lim.Lateral, Braking: lim.Braking, FrontFriction: front, RearFriction: rear,
+			Known: true, SpeedLoop: c.Drive.SpeedLoop, Envelope: lim.Lateral, Braking: lim.Braking, FrontFriction: front, RearFriction: rear,
 			FrictionDoubt:  min(front, rear) - p.envelope.friction/vehicle.Gravity,
 			FrontStiffness: c.Grip / c.Front.Compliance, RearStiffness: c.Grip / c.Rear.Compliance,
 			SteeringGain: c.SteeringGain, SteeringOffset: c.SteeringOffset, SteeringLag: c.SteeringLag,

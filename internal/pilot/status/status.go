@@ -68,7 +68,8 @@ type Learned struct {
 
 // Physical is what a physical model has found out.
 type Physical struct {
-	Known bool // false with a network
+	Known     bool // false with a network
+	SpeedLoop bool // whether the chassis takes a speed
 
 	Envelope, Braking             float64 // m/s² that a plan may use sideways, and to slow down
 	FrontFriction, RearFriction   float64 // μ
@@ -77,4 +78,5 @@ type Physical struct {
 	SteeringGain, SteeringOffset  float64 // rad at full command, and at none
 	SteeringLag                   float64 // s
 	DriveGain, BrakeGain          float64 // m/s² for each unit of throttle, or each m/s of error
+	NetworkShare                  float64 // from 0 to 1, under hybrid
 }

@@ -35,9 +35,10 @@ type health struct {
 	subscriptions []*ros.Subscription
 	malformed     []int64 // for each subscription, as last logged
 
-	topic  *ros.Publisher
-	report msgs.DiagnosticArray
-	text   []byte // backs the report's numbers, so that it makes no garbage
+	topic   *ros.Publisher
+	report  msgs.DiagnosticArray
+	text    []byte // backs the report's numbers, so that it makes no garbage
+	figures []status.Figure
 }
 
 func newHealth(n *ros.Node, in *params.Inputs, l *loop) *health {
@@ -147,6 +148,10 @@ func (h *health) addNumbers(m *monitor) {
 	h.number("margin", s.Margin, 2)
 	h.number("grip", s.Grip, 2)
 	h.number("actuator_delay_ms", ms(s.Delay), 0)
+	h.figures = s.Figures(h.figures[:0])
+	for _, f := range h.figures {
+		h.number(f.Key, f.Value, f.Decimals)
+	}
 }
 
 func (h *health) add(key, value string) {

@@ -11,12 +11,14 @@ import (
 	"fmt"
 	"os"
 	"runtime/debug"
+	"slices"
 	"sync"
 	"time"
 
 	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/logs/flight"
+	"dmdmpc/internal/logs/keeper"
 	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/ros"
 )
@@ -59,6 +61,11 @@ func run(ctx context.Context, args *ros.Args, v params.Values, wrap func(pilot.D
 	if err != nil {
 		return err
 	}
+	kept, err := keeper.Open(v, append([]string{v.Model, v.Costmap, v.Record}, world.Track.Sources...))
+	if err != nil {
+		return err
+	}
+	world.Memory = kept.Loaded
 	refusals := applyRealtime(v.Node)
 	p, err := pilot.New(v, world)
 	if err != nil {
@@ -69,10 +76,13 @@ func run(ctx context.Context, args *ros.Args, v params.Values, wrap func(pilot.D
 		p.Close()
 		return err
 	}
-	for _, text := range append(refusals, world.Track.Notes...) {
+	for _, text := range slices.Concat(refusals, world.Track.Notes, kept.Warnings) {
 		n.Log.Warnf("%s", text)
 	}
-	driver, finishRecord, err := record(p, flight.Setup{Values: v, World: world, Kernel: p.Kernel()}, n.Log)
+	if m := kept.Loaded; m != nil {
+		n.Log.Infof("memory %s: starting from %.0f s of driving", v.Memory, m.Driven)
+	}
+	driver, finishRecord, err := record(kept.Watch(p, func(text string) { n.Log.Warnf("%s", text) }), flight.Setup{Values: v, World: world, Kernel: p.Kernel()}, n.Log)
 	if err == nil {
 		n.Log.Infof("%d samples × %d steps at 50 Hz, kernel %s, threads %d", v.Samples, v.Horizon, p.Kernel(), p.Threads())
 		l := newLoop(n, v, wrap(driver), p.Path)
@@ -80,6 +90,9 @@ func run(ctx context.Context, args *ros.Args, v params.Values, wrap func(pilot.D
 			return err // and leave alone what that thread may be using
 		}
 		finishRecord()
+	}
+	if err := kept.Close(); err != nil {
+		n.Log.Warnf("%v", err)
 	}
 	n.Close()
 	p.Close()
@@ -128,7 +141,7 @@ func drive(ctx context.Context, n *ros.Node, l *loop, m *monitor, v params.Value
 	const discoveryTime = 300 * time.Millisecond
 	started := time.Now()
 	n.Log.Infof("%s", l.describe())
-	debug.FreeOSMemory() // what loading left behind; from here on only the recorder allocates
+	debug.FreeOSMemory() // what loading left behind; from here on only the recorder and the keeper allocate
 	var monitoring sync.WaitGroup
 	monitoring.Go(m.run)
 	select { // a runstop's publisher may be discovered a little after the pose's

@@ -37,6 +37,7 @@ type page struct {
 	TimeTicks  []tick
 	Changed    []setting
 	Unchanged  []setting
+	Tables     []Table // the run's, and more
 }
 
 type lapRow struct {
@@ -57,6 +58,7 @@ func (r *Run) Save(path string) error {
 
 func (r *Run) write(w io.Writer) error {
 	p := page{Run: r, Style: template.CSS(style), Version: version.String(), Charts: r.charts(), Lanes: r.lanes()}
+	p.Tables = append(r.learnedTables(), r.Tables...)
 	var err error
 	if p.Plan, err = r.plan(); err != nil {
 		return err

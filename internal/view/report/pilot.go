@@ -13,6 +13,7 @@ func (r *Run) Tick(now time.Duration, out *pilot.Snapshot) {
 		r.Command(now, out.Command.Steering, out.Command.Throttle)
 	}
 	s := &out.Status
+	r.learned = s.Learned
 	r.Mark(now, s.Mode.String(), Normal, "")
 	// The status goes on naming a fault that has passed.
 	if s.Fault != status.NoFault && (!s.Healthy || s.Mode == status.Stopping) {

@@ -7,6 +7,7 @@ import (
 
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/vehicle"
+	"dmdmpc/internal/pilot/status"
 	"dmdmpc/pkg/costmap"
 )
 
@@ -28,6 +29,7 @@ type Run struct {
 	trail    trail
 	timeline timeline
 	ticks    histogram
+	learned  status.Learned
 
 	speed, tickTime              series
 	steering, throttle           series
