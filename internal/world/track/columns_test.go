@@ -21,7 +21,7 @@ func waypoints(t *testing.T, head, layout string, laps float64) string {
 	for i := range int(n * laps) {
 		sin, cos := math.Sincos(2 * math.Pi * float64(i) / n)
 		yaw, pace := math.Atan2(5*cos, -8*sin), math.Hypot(5*cos, 8*sin)
-		kappa := 40 / math.Pow(pace, 3)
+		kappa := 40 / (pace * pace * pace)
 		var pairs []string
 		for name, value := range map[string]float64{
 			"X": 8 * cos, "Y": 5 * sin, "H": yaw, "P": math.Mod(yaw+2*math.Pi, 2*math.Pi), "D": 180 + yaw*180/math.Pi, "S": s, "I": float64(i),
@@ -101,4 +101,9 @@ func TestALoggerStoppedInMidLine(t *testing.T) {
 	track := mustOpen(t, path, params.Track{TrackWidth: 2})
 	wantLap(t, track, 12*math.Pi, 0.005)
 	wantText(t, track.Notes, "line 136, the last, is cut short")
+}
+
+func TestWaypointsSavedAsPlainText(t *testing.T) {
+	path := writeFile(t, t.TempDir(), "t.txt", rows(circle(6, 90, 1), "%.18e %.18e"))
+	wantLap(t, mustOpen(t, path, params.Track{TrackWidth: 2}), 12*math.Pi, 0.005)
 }

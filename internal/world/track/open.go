@@ -67,7 +67,11 @@ func open(path string, o options) (*Track, error) {
 		if !startsAsTextMap(r) {
 			return nil, errTable
 		}
-		return readCostmap(r, size, o)
+		t, err := readCostmap(r, size, o)
+		if err != nil && startsInColumns(r) {
+			return nil, errTable
+		}
+		return t, err
 	})
 	if errors.Is(err, errTable) {
 		return openTable(path, o)
@@ -112,6 +116,17 @@ func startsAsTextMap(r io.ReaderAt) bool {
 	}
 	_, err = strconv.ParseFloat(words[0], 64)
 	return err == nil
+}
+
+// startsInColumns recognises a few numbers on each line, as numpy.savetxt writes a table.
+func startsInColumns(r io.ReaderAt) bool {
+	const lines = 4
+	head := make([]byte, 4096)
+	n, _ := r.ReadAt(head, 0) // a short head is no table
+	rows := strings.Split(string(head[:n]), "\n")
+	width := len(strings.Fields(rows[0]))
+	return len(rows) > lines && width >= 2 && width <= mostRecognised &&
+		!slices.ContainsFunc(rows[:lines], func(row string) bool { return len(strings.Fields(row)) != width })
 }
 
 // inFile names the file in an error, if there is one.

@@ -50,7 +50,7 @@ func (t *table) recognise(open func(column) bool, o options) error {
 		case stat.Correlation(all[x], a, nil) > 0.8 && stat.Correlation(all[x+1], b, nil) > 0.8 && a.span() > all[x].span()/2:
 			return inFile(t.path, fmt.Errorf("columns %d and %d are too large to be widths, and look like a second boundary: "+
 				"add a header, such as inner_x, inner_y, outer_x, outer_y, or %s", x+3, x+4, howToChoose))
-		case areWidths(line, a, b) && !(a.isSpeed(line) || b.isSpeed(line)):
+		case areWidths(line, a, b) && !a.isSpeed(line) && !b.isSpeed(line):
 			t.indices[columnRight], t.indices[columnLeft] = x+2, x+3
 			t.note("%s, %d as the width to the right and %d as that to the left; if not (--column width=none leaves them out), %s", taken, x+3, x+4, howToChoose)
 			return nil
@@ -184,5 +184,5 @@ func areWidths(line []r2.Vec, a, b series) bool {
 		quaternion = quaternion && math.Abs(math.Hypot(a[i], b[i])-1) < 0.01
 	}
 	right, left := median(a), median(b)
-	return !(quaternion && a.span() > 0.5) && max(right, left) <= mostUneven*min(right, left) && right+left <= r2.Norm(polyline.Bounds(line).Size())/2
+	return (!quaternion || a.span() <= 0.5) && max(right, left) <= mostUneven*min(right, left) && right+left <= r2.Norm(polyline.Bounds(line).Size())/2
 }
