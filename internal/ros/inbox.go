@@ -46,6 +46,9 @@ func (s *Subscription) Publishers() int { return s.reader.WriterCount() }
 // Unheard returns how many of the Publishers have not yet had a message handled. A malformed one does not count.
 func (s *Subscription) Unheard() int { return s.reader.Unheard() }
 
+// LeftOut reports whether the node has started without this Optional topic.
+func (s *Subscription) LeftOut() bool { return transport.LeftOut(s.reader) }
+
 // NewInbox returns an empty inbox.
 func (n *Node) NewInbox() *Inbox { return &Inbox{node: n} }
 

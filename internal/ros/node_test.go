@@ -146,7 +146,7 @@ func TestReloadIsAllOrNothing(t *testing.T) {
 	}
 	save("lambda: 1.0")
 	p := startProbe(t, nil, "--params-file", file, "-p", "target_speed:=2")
-	for text, want := range map[string]string{"lambda: 2, samples: 5": "restart", "lambda: [": "p.yaml"} {
+	for text, want := range map[string]string{"lambda: 2, samples: 5": "restart", "lambda: [": "p.yaml", "temperature: 2": "temperature"} {
 		save(text)
 		var r plumbing.Result
 		rostest.Call(t, p.peer, "/ns/probe/reload_parameters", "std_srvs/srv/Trigger", &plumbing.Empty{}, &r)

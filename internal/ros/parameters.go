@@ -1,6 +1,7 @@
 package ros
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -17,13 +18,14 @@ type parameterServer struct {
 	values params.Values
 	apply  func(params.Values) error
 	events *Publisher
+	warned []string // of the files, at the start
 }
 
 // ServeParameters declares the six parameter services, /parameter_events and
 // ~/reload_parameters, for those parameters that uses accepts. A change takes
 // effect if it is valid, touches live parameters only, and apply accepts it.
 func (n *Node) ServeParameters(v params.Values, uses func(params.Param) bool, apply func(params.Values) error) {
-	s := &parameterServer{node: n, values: v, apply: apply}
+	s := &parameterServer{node: n, values: v, apply: apply, warned: n.args.notes.Warnings}
 	s.table = slices.DeleteFunc(slices.Clone(params.Table()), func(p params.Param) bool { return !uses(p) })
 	s.events = n.Publisher("/parameter_events", "rcl_interfaces/msg/ParameterEvent", QoS{Reliable: true, Depth: 1000})
 
@@ -153,8 +155,11 @@ func (s *parameterServer) set(request plumbing.Parameters) error {
 func (s *parameterServer) reload() (string, error) {
 	next, err := s.node.args.Values()
 	count := 0
+	// A file that is half saved would otherwise put parameters back to their defaults.
 	for _, text := range s.node.args.notes.Warnings {
-		s.node.Log.Warnf("%s", text)
+		if err == nil && !slices.Contains(s.warned, text) {
+			err = errors.New(text)
+		}
 	}
 	if err == nil {
 		count, err = s.change(next)

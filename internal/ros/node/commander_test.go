@@ -47,3 +47,10 @@ func TestOnlyBrakingFollowsASignal(t *testing.T) {
 		t.Errorf("throttles %v, want %v", throttles, want)
 	}
 }
+
+func TestOnlyAnotherChassisDoesWithoutAutoRallysInputs(t *testing.T) {
+	autorally, ackermann := commander{message: &msgs.ChassisCommand{}}, commander{message: &msgs.AckermannDriveStamped{}}
+	if autorally.need(&msgs.Runstop{}) != nil || ackermann.need(&msgs.Imu{}) != nil || !slices.Contains(ackermann.need(&msgs.Runstop{}), ros.Optional) {
+		t.Error("the wrong inputs are optional")
+	}
+}

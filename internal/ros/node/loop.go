@@ -94,7 +94,9 @@ func (l *loop) subscriptions() []*ros.Subscription {
 func (l *loop) describe() string {
 	var names []string
 	for _, s := range l.subscriptions() {
-		names = append(names, s.Name)
+		if !s.LeftOut() {
+			names = append(names, s.Name)
+		}
 	}
 	return "reading " + strings.Join(names, ", ") + "; commanding on " + l.commander.topic.Name
 }

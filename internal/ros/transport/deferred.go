@@ -67,7 +67,7 @@ func (d *deferred) NewWriter(t Topic, q QoS) (Writer, error) {
 
 func (d *deferred) NewReader(t Topic, q QoS, waiter *Waiter) (Reader, error) {
 	d.uses = append(d.uses, t)
-	r := &struct{ Reader }{absent{}}
+	r := &deferredReader{absent{}}
 	return r, d.once(func() (err error) {
 		if d.carries(t) {
 			r.Reader, err = d.real.NewReader(t, q, waiter)
@@ -91,6 +91,14 @@ func (d *deferred) NewCensus(topic string) (Census, error) {
 		c.Census, err = d.real.NewCensus(topic)
 		return err
 	})
+}
+
+type deferredReader struct{ Reader }
+
+// LeftOut reports whether Start created nothing behind r.
+func LeftOut(r Reader) bool {
+	d, isDeferred := r.(*deferredReader)
+	return isDeferred && d.Reader == Reader(absent{})
 }
 
 // absent stands in for an endpoint that has not been created.

@@ -6,14 +6,15 @@ import (
 	"os"
 	"runtime"
 	"slices"
+	"strings"
 	"syscall"
 	"testing"
 	"time"
 
 	"dmdmpc/internal/base/must"
 	"dmdmpc/internal/ros/dds/ddstest"
+	"dmdmpc/internal/ros/plumbing"
 	"dmdmpc/internal/ros/transport"
-	"dmdmpc/msgs"
 )
 
 var frozenFor = flag.Duration("frozen", 0, "spread TestFrozenReaderHoldsUpNoWriter's writes over this long, such as 40s")
@@ -31,12 +32,12 @@ func TestFrozenReaderHoldsUpNoWriter(t *testing.T) {
 	both(t, func(b bench) {
 		runtime.LockOSThread()
 		defer runtime.UnlockOSThread()
-		bulk := b.writer(grid, transport.QoS{Reliable: true, Latched: true, Depth: 1})
+		bulk := b.writer(prose, transport.QoS{Reliable: true, Latched: true, Depth: 1})
 		w, r, child := b.connect()
 		b.child() // which stays awake
 		ddstest.Eventually(b, "both readers", func() bool { return bulk.ReaderCount() == 2 && r.WriterCount() == 2 })
 		child.Signal(syscall.SIGSTOP)
-		large := msgs.Append(nil, &msgs.OccupancyGrid{Data: make([]int8, 1000)})
+		large := plumbing.Encode(&plumbing.Log{Msg: strings.Repeat("x", 1000)})
 		var took, echoes []time.Duration
 		for i := range rounds {
 			small, before := encode(float64(i)), queued()

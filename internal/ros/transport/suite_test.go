@@ -28,7 +28,7 @@ const number = "std_msgs/msg/Float64"
 var (
 	ping    = transport.Topic{Name: "/ping", Type: number}
 	pong    = transport.Topic{Name: "/pong", Type: number}
-	grid    = transport.Topic{Name: "/grid", Type: "nav_msgs/msg/OccupancyGrid"}
+	prose   = transport.Topic{Name: "/prose", Type: "rcl_interfaces/msg/Log"}
 	latched = transport.QoS{Reliable: true, Latched: true, Depth: 10}
 )
 
@@ -70,11 +70,11 @@ const (
 	fatalError
 )
 
-// play echoes ping on pong, reads grid, and serves /parrot.
+// play echoes ping on pong, reads prose, and serves /parrot.
 func play(backend string) {
 	t, waiter := open(backend, fmt.Sprint("child", os.Getpid())), must.Get(transport.NewWaiter())
 	w, r := must.Get(t.NewWriter(pong, latched)), must.Get(t.NewReader(ping, transport.QoS{Reliable: true, Depth: 10}, waiter))
-	must.Get(t.NewReader(grid, latched, nil))
+	must.Get(t.NewReader(prose, latched, nil))
 	parrot := must.Get(t.NewServer(transport.Service{Name: "/parrot", Type: "rcl_interfaces/srv/ListParameters"}, waiter))
 	must.Do(t.Start())
 	last := must.Get(w.LastWords())
@@ -201,9 +201,9 @@ func TestHistoryKeepsTheNewest(t *testing.T) {
 
 func TestLateReaderGetsALargeLatchedMessage(t *testing.T) {
 	both(t, func(b bench) {
-		sent := msgs.Append(nil, &msgs.OccupancyGrid{Data: slices.Repeat([]int8{1, 2, 3}, 400_000)})
-		ddstest.Write(b, b.writer(grid, latched), sent)
-		if got := ddstest.Next(b, b.reader(grid, latched)).Data; !bytes.HasPrefix(got, sent) {
+		sent := plumbing.Encode(&plumbing.Log{Msg: strings.Repeat("abc", 400_000)})
+		ddstest.Write(b, b.writer(prose, latched), sent)
+		if got := ddstest.Next(b, b.reader(prose, latched)).Data; !bytes.HasPrefix(got, sent) {
 			b.Errorf("%d bytes came changed, as %d", len(sent), len(got))
 		}
 	})
@@ -310,7 +310,7 @@ func TestDeferredEndpointsComeToLifeAtStart(t *testing.T) {
 		if first, second := decode(ddstest.Next(b, r)), decode(ddstest.Next(b, r)); first != 1 || second != 2 {
 			b.Errorf("got %v and %v, want the last two", first, second)
 		}
-		if _, ok := left.Take(); ok || left.Unheard() != 0 || !slices.Equal(asked, []transport.Topic{ping, ping, lacking}) {
+		if _, ok := left.Take(); ok || !transport.LeftOut(left) || transport.LeftOut(r) || left.Unheard() != 0 || !slices.Equal(asked, []transport.Topic{ping, ping, lacking}) {
 			b.Errorf("asked for %v", asked)
 		}
 	})
