@@ -57,7 +57,7 @@ def full_name(given, name):
     return os.path.normpath(path)
 
 
-def node(context, executable, settings=None, **options):
+def node(context, executable, settings=None, remappings=(), **options):
     """Return one of the package's nodes, set up by the launch arguments."""
     given = context.launch_configurations
     texts = {name: absolute(given[name]) for name in ('model', 'costmap', 'record')}
@@ -69,13 +69,13 @@ def node(context, executable, settings=None, **options):
         package='dmdmpc', executable=executable, namespace=given['namespace'],
         parameters=[*parameter_files(given['config']), parameters],
         remappings=[('/pose_estimate', given['pose_topic']), ('/imu/imu', given['imu_topic']),
-                    ('/dmdmpc/tick_time', 'dmdmpc/tick_time')],
+                    ('/dmdmpc/tick_time', 'dmdmpc/tick_time'), *remappings],
         ros_arguments=['--log-level', given['log_level']],
         output='screen', on_exit=Shutdown(), **options)
 
 
-def describe(defaults, arguments=(), more=lambda context: [], settings=None):
-    """Return the controller's launch, with other defaults, further arguments, more actions and fixed parameters."""
+def describe(defaults, arguments=(), more=lambda context: [], settings=None, remappings=()):
+    """Return the controller's launch, with other defaults, further arguments, more actions, parameters and remappings."""
     declared = [
         DeclareLaunchArgument(name, default_value=defaults.get(name, default), description=text)
         for name, default, text in [*arguments, *ARGUMENTS]]
@@ -84,7 +84,7 @@ def describe(defaults, arguments=(), more=lambda context: [], settings=None):
         namespace=LaunchConfiguration('namespace'), arguments=['-d', os.path.join(CONFIG_DIR, 'dmdmpc.rviz')],
         parameters=[{'use_sim_time': LaunchConfiguration('use_sim_time')}],
         remappings=[('/pose_estimate', LaunchConfiguration('pose_topic'))])
-    nodes = OpaqueFunction(function=lambda context: [node(context, 'dmdmpc_node', settings), *more(context)])
+    nodes = OpaqueFunction(function=lambda context: [node(context, 'dmdmpc_node', settings, remappings), *more(context)])
     return LaunchDescription([*declared, rviz, nodes])
 
 

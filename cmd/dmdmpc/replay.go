@@ -39,10 +39,10 @@ the car's settings, model and map as you would to the node.`,
 	c := &replayCommand{settings: addSettings(cmd), out: addOutput(cmd), report: addReport(cmd)}
 	flags := cmd.Flags()
 	flags.StringVar(&c.mcap, "out", "", "write the commands and plans to `FILE`.mcap")
-	flags.StringVar(&c.topics.Pose, "pose-topic", "", "the Odometry `TOPIC`, if the bag has several")
+	flags.StringVar(&c.topics.Pose, "pose-topic", "", "the Odometry `TOPIC`, if the bag has several; with sensors: discover, also a PoseStamped one, or /tf")
 	flags.StringVar(&c.topics.Imu, "imu-topic", "", "the Imu `TOPIC`, if the bag has several, or none")
 	flags.StringVar(&c.topics.Chassis, "chassis-topic", "", "the ChassisState `TOPIC`, if the bag has several, or none")
-	flags.StringVar(&c.topics.Command, "command-topic", "", "the ChassisCommand `TOPIC` to show beside ours, in place of the ChassisState, or none")
+	flags.StringVar(&c.topics.Command, "command-topic", "", "the AckermannDriveStamped `TOPIC`, or the ChassisCommand one to show in place of the ChassisState, or none")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error { return c.run(cmd.Context(), args[0]) }
 	root.AddCommand(cmd)
 }
@@ -103,7 +103,7 @@ func (c *replayCommand) checkedSettings(ctx context.Context) func(*params.Values
 
 func tabulateReplay(t *table, r *replay.Result) {
 	if r.Topics != nil {
-		t.row("topics", strings.Join(strings.Fields(fmt.Sprintln(r.Topics.Pose, r.Topics.Imu, r.Topics.Chassis, r.Topics.Command)), ", "))
+		t.row("topics", strings.Join(strings.Fields(fmt.Sprintln(r.Topics.Pose, r.Topics.Imu, r.Topics.Chassis, r.Topics.Command, r.Topics.Wheels)), ", "))
 	}
 	t.row("kernel", r.Kernel)
 	t.rowf("ticks", "%d", r.Ticks)
@@ -117,6 +117,9 @@ func tabulateReplay(t *table, r *replay.Result) {
 	}
 	for _, fault := range slices.Sorted(maps.Keys(r.Faults)) {
 		t.rowf("fault "+fault, "%d ticks", r.Faults[fault])
+	}
+	for _, name := range slices.Sorted(maps.Keys(r.Found)) {
+		t.row(name, r.Found[name])
 	}
 	for _, p := range r.Prediction {
 		t.rowf(fmt.Sprintf("model's error after %g s", p.Horizon), "%.2f m (constant velocities: %.2f m)", p.Model.Position, p.Hold.Position)

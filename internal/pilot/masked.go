@@ -22,7 +22,7 @@ func (p *Pilot) watchMask(now time.Duration) {
 	// A spin also goes unanswered, but not for this long.
 	const handled = 2 * time.Second
 	switch m := p.motion(now); {
-	case !p.values.Ackermann():
+	case !p.values.Ackermann() || p.told:
 	case !p.guard.Mode.Commanding() || p.senses.Fault(now) != status.NoFault:
 		p.mask.Idle(m.VX)
 	case p.mask.Observe(m, &p.commands.Sent):
@@ -34,7 +34,7 @@ func (p *Pilot) watchMask(now time.Duration) {
 
 // echo stands in for the chassis's report while the car is not ours: it is taken to be told to go on as it goes.
 func (p *Pilot) echo(now, at time.Duration) {
-	if !p.values.Ackermann() || p.guard.Mode.Commanding() && !p.mask.On() || p.senses.Fault(now) != status.NoFault {
+	if !p.values.Ackermann() || p.told || p.guard.Mode.Commanding() && !p.mask.On() || p.senses.Fault(now) != status.NoFault {
 		return
 	}
 	s, v := p.senses.Measured(), &p.values.Vehicle

@@ -55,6 +55,7 @@ type Pilot struct {
 	chassis chassis.Chassis
 	message msgs.Message
 	status  status.Status
+	told    bool          // of the commands that a recorded car obeyed
 	unwoken time.Duration // since a car that gives no pose was last sent a stop
 }
 
@@ -121,7 +122,9 @@ func (p *Pilot) Tick(now time.Duration) Snapshot {
 	out := Snapshot{Publish: p.guard.Mode.Commanding() || p.wakes(), Status: p.report(t)}
 	if out.Publish {
 		out.Command, out.Message = p.chassis.Limit(u), p.message
-		p.commands.Sent.Add(t+p.latency(), out.Command)
+		if !p.told {
+			p.commands.Sent.Add(t+p.latency(), out.Command)
+		}
 		p.chassis.Encode(p.message, now, out.Command)
 	}
 	p.echo(t, t+p.latency())

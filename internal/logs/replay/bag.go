@@ -3,14 +3,21 @@ package replay
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
+	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/car/chassis"
+	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/logs/bag"
 	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/pilot/event"
+	"dmdmpc/internal/pilot/frames"
+	"dmdmpc/internal/pilot/history"
 	"dmdmpc/internal/pilot/status"
 	"dmdmpc/msgs"
 )
@@ -19,11 +26,12 @@ import (
 type bagReplay struct {
 	*session
 	inputs
-	clock    *clock
-	ticking  bool // from the first pose on
-	nextTick time.Duration
-	heard    time.Duration // when the latest message arrived
-	skipped  time.Duration // of silence
+	takesSpeed bool
+	clock      *clock
+	ticking    bool // from the first pose on
+	nextTick   time.Duration
+	heard      time.Duration // when the latest message arrived
+	skipped    time.Duration // of silence
 }
 
 func replayBag(ctx context.Context, b *bag.Bag, o Options, result *Result) error {
@@ -32,9 +40,12 @@ func replayBag(ctx context.Context, b *bag.Bag, o Options, result *Result) error
 	if err := o.Settings(&v); err != nil {
 		return err
 	}
-	topics, err := choose(b, o.Topics)
+	topics, err := choose(ctx, b, o.Topics, &v)
 	if err != nil {
 		return err
+	}
+	if drives := b.Candidates(new(msgs.AckermannDriveStamped)); len(drives) > 0 && !v.Ackermann() {
+		result.warn("the Ackermann commands on %s are read only with chassis: ackermann; give --config config/roboracer.yaml", drives[0].Name)
 	}
 	mapGiven := v.Costmap != ""
 	v.Model, v.Costmap = cmp.Or(v.Model, "builtin"), cmp.Or(v.Costmap, "builtin")
@@ -44,7 +55,8 @@ func replayBag(ctx context.Context, b *bag.Bag, o Options, result *Result) error
 	}
 	result.Source, result.Topics = "bag", topics.names()
 
-	r := &bagReplay{inputs: inputs{chosen: topics}}
+	car := chassis.New(&v)
+	r := &bagReplay{inputs: inputs{chosen: topics, car: car, sent: car.NewMessage()}, takesSpeed: v.Ackermann()}
 	g := ground{track: world.Track.Map}
 	if err := r.survey(ctx, b, &g, time.Duration(v.MaxPoseAge*float64(time.Second)), result); err != nil {
 		return err
@@ -63,6 +75,9 @@ func replayBag(ctx context.Context, b *bag.Bag, o Options, result *Result) error
 	if openField {
 		r.page.Map, r.page.Settings.Costmap = nil, "(open ground)"
 	}
+	if r.tf != nil {
+		r.tf.tree = frames.Tree{}
+	}
 	if err := b.Read(ctx, r.all(), func(m bag.Message) error { return r.feed(ctx, m) }); err != nil {
 		return err
 	}
@@ -75,12 +90,13 @@ func replayBag(ctx context.Context, b *bag.Bag, o Options, result *Result) error
 
 // survey reads the bag once, to learn its clocks and where the car went.
 func (r *bagReplay) survey(ctx context.Context, b *bag.Bag, g *ground, maxAge time.Duration, result *Result) error {
-	stamped := []*bag.Topic{r.pose, r.imu, r.chassis}
+	stamped := []*bag.Topic{r.pose, r.imu, r.chassis, r.wheels}
 	surveys := map[*bag.Topic]*stampSurvey{r.pose: {}}
 	failures, firstFailure := map[*bag.Topic]int{}, map[*bag.Topic]error{}
 	err := b.Read(ctx, r.all(), func(m bag.Message) error {
 		header, err := r.decode(m)
 		switch {
+		case errors.Is(err, errNoPose):
 		case err != nil:
 			failures[m.Topic]++
 			firstFailure[m.Topic] = cmp.Or(firstFailure[m.Topic], err)
@@ -115,7 +131,7 @@ func (r *bagReplay) feed(ctx context.Context, m bag.Message) error {
 	if undecodable != nil {
 		return nil //nolint:nilerr // The survey has warned of it, and the node drops such a message too.
 	}
-	stamped := m.Topic == r.pose || m.Topic == r.imu || m.Topic == r.chassis
+	stamped := m.Topic == r.pose || m.Topic == r.imu || m.Topic == r.chassis || m.Topic == r.wheels
 	now, stamp, ok := r.clock.place(m, header.Stamp.Duration(), stamped)
 	if !ok {
 		return nil
@@ -128,15 +144,25 @@ func (r *bagReplay) feed(ctx context.Context, m bag.Message) error {
 	case r.pose:
 		if !r.ticking {
 			r.ticking, r.nextTick = true, now
+			if r.takesSpeed {
+				r.Obeyed(now-history.CommandLifetime, vehicle.Command{}) // never ours, even if the bag has no commands
+			}
 		}
 		event.Send(r, event.Pose, now, &r.odometry)
+	case r.wheels:
+		event.Send(r, event.Wheels, now, &r.rolled)
 	case r.imu:
 		event.Send(r, event.Imu, now, &r.inertial)
 	case r.chassis:
 		event.Send(r, event.ChassisState, now, &r.chassisState)
-		r.recorded(now, r.chassisState.Steering, r.chassisState.Throttle, r.command == nil, true)
+		r.recorded(now, vehicle.Command{Steering: r.chassisState.Steering, Throttle: r.chassisState.Throttle, FrontBrake: r.chassisState.FrontBrake}, r.command == nil, true)
 	case r.command:
-		r.recorded(now, r.sent.Steering, r.sent.Throttle, true, r.chassis == nil)
+		u := r.car.Decode(r.sent)
+		if r.takesSpeed && math.Abs(u.Steering+u.Speed) < vehicle.TopSpeed {
+			u.Steering = num.Limit(u.Steering, 1)
+			r.Obeyed(now, u)
+		}
+		r.recorded(now, u, true, r.chassis == nil)
 	default:
 		event.Send(r, event.Runstop, now, &r.runstop)
 	}
@@ -144,12 +170,12 @@ func (r *bagReplay) feed(ctx context.Context, m bag.Message) error {
 }
 
 // recorded takes a command from the bag, to show beside ours, to predict the motion with, or both.
-func (r *bagReplay) recorded(now time.Duration, steering, throttle float64, show, predict bool) {
+func (r *bagReplay) recorded(now time.Duration, u vehicle.Command, show, predict bool) {
 	if show && r.ticking {
-		r.page.Recorded(now, steering, throttle)
+		r.page.Recorded(now, u.Steering, u.Throttle)
 	}
 	if predict {
-		r.predictor.command(now, steering, throttle)
+		r.predictor.command(now, u)
 	}
 }
 

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"time"
 
+	"dmdmpc/internal/base/num"
+	"dmdmpc/internal/car/singletrack"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/view/report"
@@ -55,7 +57,7 @@ const (
 
 // predictor starts a forecast from the moving car every so often, and scores it as later poses arrive.
 type predictor struct {
-	model    *nnmodel.Model
+	network  *nnmodel.Model // nil if the model is physical
 	page     *report.Run
 	commands []timedCommand // the recent ones
 	open     []forecast
@@ -64,25 +66,28 @@ type predictor struct {
 }
 
 type timedCommand struct {
-	at                 time.Duration
-	steering, throttle float64
+	at time.Duration
+	vehicle.Command
 }
 
 type forecast struct {
-	from, at    time.Duration // the states are those at the time at
-	model, hold vehicle.State
-	scored      int // horizons
+	from, at time.Duration   // the states are those at the time at
+	car      singletrack.Car // as it was believed to be at the start
+	model    singletrack.State
+	hold     vehicle.State
+	scored   int // horizons
 }
 
-func (p *predictor) command(now time.Duration, steering, throttle float64) {
+func (p *predictor) command(now time.Duration, u vehicle.Command) {
 	const kept = 512 // more than arrive while a late pose is on its way
-	if !(math.Abs(steering) <= 1 && math.Abs(throttle) <= 1) {
+	if !(math.Abs(u.Steering) <= 1 && math.Abs(u.Throttle) <= 1 && math.Abs(u.Speed) <= vehicle.TopSpeed) {
 		return
 	}
 	if len(p.commands) == 2*kept {
 		p.commands = slices.Delete(p.commands, 0, kept)
 	}
-	p.commands = append(p.commands, timedCommand{now, steering, throttle})
+	u.FrontBrake = num.Clamp(num.Known(u.FrontBrake), 0, 1)
+	p.commands = append(p.commands, timedCommand{now, u})
 }
 
 func (p *predictor) acting(at time.Duration) (timedCommand, bool) {
@@ -94,7 +99,8 @@ func (p *predictor) acting(at time.Duration) (timedCommand, bool) {
 	return timedCommand{}, false
 }
 
-func (p *predictor) observe(now, stamp time.Duration, s vehicle.State) {
+func (p *predictor) observe(now time.Duration, b pilot.Belief) {
+	stamp, s := b.At, b.State.State
 	const moving = 0.5 // m/s; a standing car is easy to predict
 	if !plausible(s) {
 		return
@@ -111,7 +117,7 @@ func (p *predictor) observe(now, stamp time.Duration, s vehicle.State) {
 	}
 	p.open = kept
 	if s.Speed() > moving && (len(kept) == 0 || stamp-kept[len(kept)-1].from >= forecastSpacing) {
-		p.open = append(p.open, forecast{from: stamp, at: stamp, model: s, hold: s})
+		p.open = append(p.open, forecast{from: stamp, at: stamp, car: b.Car, model: b.State, hold: s})
 	}
 }
 
@@ -127,18 +133,25 @@ func (p *predictor) advance(f *forecast, now, stamp time.Duration, actual vehicl
 	}
 	for f.at < stamp {
 		step := min(stamp-f.at, pilot.Period)
-		c, ok := p.acting(f.at + step/2)
+		if p.network == nil {
+			step = min(step, pilot.Period/2)
+		}
+		c, ok := p.acting(f.at + step/2 - num.Seconds(f.car.Delay))
 		if !ok {
 			return false
 		}
-		f.model = vehicle.State(p.model.Step(nnmodel.State(f.model), c.steering, c.throttle, step.Seconds()))
+		if p.network == nil {
+			f.car.Step(&f.model, c.Command, step.Seconds())
+		} else {
+			f.model.State = vehicle.State(p.network.Step(nnmodel.State(f.model.State), c.Steering, c.Throttle, step.Seconds()))
+		}
 		f.hold = coast(f.hold, step.Seconds())
 		f.at += step
 	}
 	if math.IsNaN(f.model.Speed() + f.model.YawRate + f.model.X + f.model.Y) {
 		return false
 	}
-	model, hold, sum := errorsOf(f.model, actual), errorsOf(f.hold, actual), &p.sums[f.scored]
+	model, hold, sum := errorsOf(f.model.State, actual), errorsOf(f.hold, actual), &p.sums[f.scored]
 	sum.Count++
 	sum.Model.add(model)
 	sum.Hold.add(hold)
@@ -168,7 +181,7 @@ func (p *predictor) results() []Prediction {
 func predictionTable(predictions []Prediction) report.Table {
 	t := report.Table{Title: "How well the model predicted the recorded motion"}
 	if len(predictions) == 0 {
-		t.Note = "This cannot be judged: it takes a moving car, and the steering and throttle that it was given (ChassisState or ChassisCommand)."
+		t.Note = "This cannot be judged: it takes a moving car, and the commands that it was given (ChassisState, ChassisCommand or AckermannDriveStamped)."
 		return t
 	}
 	t.Note = "Root mean square errors of open-loop predictions. In brackets, those of assuming constant velocities, which a useful model beats."

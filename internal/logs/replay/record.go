@@ -18,6 +18,7 @@ import (
 	"dmdmpc/internal/logs/flight"
 	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/pilot/event"
+	"dmdmpc/internal/pilot/status"
 	"dmdmpc/internal/view/report"
 	"dmdmpc/internal/world/track"
 	"dmdmpc/msgs"
@@ -145,7 +146,7 @@ func (r *recordReplay) Handle(e event.Event) error {
 		e.Values = new(r.withRecordedFiles(v))
 	case event.ChassisState:
 		m := e.Message.(*msgs.ChassisState)
-		r.predictor.command(e.At, m.Steering, m.Throttle)
+		r.predictor.command(e.At, vehicle.Command{Steering: m.Steering, Throttle: m.Throttle, FrontBrake: m.FrontBrake})
 	case event.Took:
 		r.page.TickTime(r.lastTick, time.Duration(e.Number))
 		r.timed = true
@@ -162,8 +163,8 @@ func (r *recordReplay) Ticked(now time.Duration, recorded *vehicle.Command) {
 	}
 	if recorded != nil {
 		r.page.Recorded(now, recorded.Steering, recorded.Throttle)
-		if !r.hasChassis {
-			r.predictor.command(now, recorded.Steering, recorded.Throttle)
+		if !r.hasChassis && out.Status.Warnings&status.Masked == 0 {
+			r.predictor.command(now, *recorded)
 		}
 	}
 }

@@ -30,10 +30,11 @@ type Result struct {
 	Ticks    int    `json:"ticks"`
 	Commands int    `json:"commands"`
 	*Comparison
-	Topics     *Topics        `json:"topics,omitempty"` // that were read from a bag
-	Faults     map[string]int `json:"faults"`           // the ticks for which each was present
-	Prediction []Prediction   `json:"prediction"`
-	Warnings   []string       `json:"warnings"`
+	Topics     *Topics           `json:"topics,omitempty"` // that were read from a bag
+	Faults     map[string]int    `json:"faults"`           // the ticks for which each was present
+	Found      map[string]string `json:"found,omitempty"`  // about the sensors, by the end
+	Prediction []Prediction      `json:"prediction"`
+	Warnings   []string          `json:"warnings"`
 
 	Report *report.Run `json:"-"`
 

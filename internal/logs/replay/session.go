@@ -2,12 +2,14 @@ package replay
 
 import (
 	"fmt"
+	"maps"
 	"strconv"
 	"time"
 
 	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/chassis"
+	"dmdmpc/internal/car/singletrack"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/logs/bag"
 	"dmdmpc/internal/logs/keeper"
@@ -21,15 +23,17 @@ import (
 // session is a pilot with all that watches it, whichever kind of file feeds it.
 type session struct {
 	*pilot.Pilot
-	result     *Result
-	page       *report.Run
-	predictor  predictor
-	out        *output // nil if none
-	worldTwist bool
-	warnings   status.Warnings // all that occurred
-	warnedFor  map[string]time.Duration
-	advice     map[string]string // for each fault that occurred
-	progress   func(logTime time.Duration)
+	result                          *Result
+	page                            *report.Run
+	predictor                       predictor
+	out                             *output // nil if none
+	worldTwist, discovers, physical bool
+	drawnAt                         time.Duration   // when there was last a belief
+	warnings                        status.Warnings // all that occurred
+	found                           status.Found
+	warnedFor                       map[string]time.Duration
+	advice                          map[string]string // for each fault that occurred
+	progress                        func(logTime time.Duration)
 }
 
 func newSession(b *bag.Bag, v params.Values, w pilot.World, o Options, result *Result) (*session, error) {
@@ -46,7 +50,11 @@ func newSession(b *bag.Bag, v params.Values, w pilot.World, o Options, result *R
 	result.Report = &report.Run{Title: "Replay of " + b.Path, Settings: v, Map: w.Track.Map}
 	s := &session{
 		Pilot: p, result: result, page: result.Report, worldTwist: v.TwistFrame == "world",
-		predictor: predictor{model: w.Model, page: result.Report}, advice: map[string]string{}, warnedFor: map[string]time.Duration{},
+		predictor: predictor{page: result.Report}, advice: map[string]string{}, warnedFor: map[string]time.Duration{},
+	}
+	s.physical = p.Physical()
+	if s.discovers = v.Discovers(); !s.physical {
+		s.predictor.network = w.Model
 	}
 	s.progress = func(logTime time.Duration) {
 		if o.Progress != nil {
@@ -63,10 +71,22 @@ func newSession(b *bag.Bag, v params.Values, w pilot.World, o Options, result *R
 func (s *session) Handle(e event.Event) error {
 	if m, ok := e.Message.(*msgs.Odometry); ok && e.Kind == event.Pose {
 		state, _ := vehicle.FromOdometry(m, s.worldTwist)
-		s.page.Car(e.At, state)
-		s.predictor.observe(e.At, m.Header.Stamp.Duration(), state)
+		if !s.discovers || e.At-s.drawnAt > longestWait {
+			s.page.Car(e.At, state)
+		}
+		if !s.physical {
+			s.predictor.observe(e.At, pilot.Belief{At: m.Header.Stamp.Duration(), State: singletrack.State{State: state}})
+		}
 	}
-	return s.Pilot.Handle(e)
+	err := s.Pilot.Handle(e)
+	// A physical model starts from its own estimate, since the pose may have no speeds.
+	if b, ok := s.Believed(); ok && b.At != s.predictor.latest {
+		s.predictor.observe(e.At, b)
+		if s.drawnAt = e.At; s.discovers {
+			s.page.Car(e.At, b.State.State)
+		}
+	}
+	return err
 }
 
 // tick takes a tick. logTime is now on the bag's own clock.
@@ -84,6 +104,7 @@ func (s *session) tick(now, logTime time.Duration) pilot.Snapshot {
 	for name := range out.Status.Warnings.All() {
 		s.warnedFor[name] += pilot.Period
 	}
+	s.found = out.Status.Found
 	s.page.Tick(now, &out)
 	if s.out != nil {
 		s.out.add(now, logTime, &out, s.Pilot)
@@ -101,6 +122,7 @@ func (s *session) finish() error {
 	if r.Commands == 0 {
 		s.explainSilence()
 	}
+	r.Found = maps.Collect(s.found.All())
 	r.Prediction = s.predictor.results()
 	s.page.Warnings, s.page.Tables = r.Warnings, []report.Table{predictionTable(r.Prediction)}
 	s.page.Facts = append([]report.Fact{

@@ -1,9 +1,12 @@
 package replay
 
 import (
+	"context"
 	"errors"
 	"slices"
 
+	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/car/chassis"
 	"dmdmpc/internal/logs/bag"
 	"dmdmpc/msgs"
 )
@@ -15,17 +18,24 @@ type Topics struct {
 	Imu     string `json:"imu,omitempty"`
 	Chassis string `json:"chassis,omitempty"`
 	Command string `json:"command,omitempty"`
+	Wheels  string `json:"wheels,omitempty"` // reported, and never chosen
 }
 
 // chosen holds the topics to read. All but the pose may be nil.
 type chosen struct {
 	pose, imu, chassis, command *bag.Topic
+	wheels                      *bag.Topic
+	tf                          *transforms // if the pose is /tf
 	runstops                    []*bag.Topic
 }
 
-func choose(b *bag.Bag, names Topics) (c chosen, err error) {
+func choose(ctx context.Context, b *bag.Bag, names Topics, v *params.Values) (c chosen, err error) {
 	problems := make([]error, 1, 4)
-	c.pose, problems[0] = b.Choose(new(msgs.Odometry), names.Pose, "--pose-topic")
+	if v.Discovers() {
+		problems[0] = c.discoverPoses(ctx, b, names.Pose, v)
+	} else {
+		c.pose, problems[0] = b.Choose(new(msgs.Odometry), names.Pose, "--pose-topic")
+	}
 	optional := func(like msgs.Message, name, flag string) *bag.Topic {
 		if name == "none" {
 			return nil
@@ -37,17 +47,29 @@ func choose(b *bag.Bag, names Topics) (c chosen, err error) {
 		return topic
 	}
 	c.imu = optional(new(msgs.Imu), names.Imu, "--imu-topic")
+	c.runstops = b.Candidates(new(msgs.Runstop))
+	if v.Ackermann() {
+		if names.Command != "none" {
+			if c.command, err = chooseDrive(b, names.Command); !errors.Is(err, bag.ErrNoTopic) {
+				problems = append(problems, err)
+			}
+		}
+		return c, errors.Join(problems...)
+	}
 	c.chassis = optional(new(msgs.ChassisState), names.Chassis, "--chassis-topic")
 	// What the chassis applied says more than any one sender's commands.
 	if c.chassis == nil || names.Command != "" {
 		c.command = optional(new(msgs.ChassisCommand), names.Command, "--command-topic")
 	}
-	c.runstops = b.Candidates(new(msgs.Runstop))
 	return c, errors.Join(problems...)
 }
 
 func (c *chosen) all() []*bag.Topic {
-	return slices.Concat([]*bag.Topic{c.pose, c.imu, c.chassis, c.command}, c.runstops)
+	topics := slices.Concat([]*bag.Topic{c.pose, c.imu, c.chassis, c.command, c.wheels}, c.runstops)
+	if c.tf != nil {
+		topics = append(topics, c.tf.static)
+	}
+	return topics
 }
 
 func (c *chosen) names() *Topics {
@@ -57,30 +79,43 @@ func (c *chosen) names() *Topics {
 		}
 		return t.Name
 	}
-	return &Topics{name(c.pose), name(c.imu), name(c.chassis), name(c.command)}
+	return &Topics{name(c.pose), name(c.imu), name(c.chassis), name(c.command), name(c.wheels)}
 }
 
 // inputs holds the latest message of each type.
 type inputs struct {
 	chosen
-	odometry     msgs.Odometry
-	inertial     msgs.Imu
-	chassisState msgs.ChassisState
-	sent         msgs.ChassisCommand
-	runstop      msgs.Runstop
+	car              chassis.Chassis
+	odometry, rolled msgs.Odometry
+	stamped          msgs.PoseStamped
+	inertial         msgs.Imu
+	chassisState     msgs.ChassisState
+	sent             msgs.Message // of the car's type
+	unstamped        msgs.Header
+	runstop          msgs.Runstop
 }
 
 // decode returns the header of the message that it has overwritten.
 func (in *inputs) decode(m bag.Message) (*msgs.Header, error) {
+	if in.tf != nil && (m.Topic == in.pose || m.Topic == in.tf.static) {
+		return &in.odometry.Header, in.tf.decode(m, &in.odometry)
+	}
 	switch m.Topic {
 	case in.pose:
-		return &in.odometry.Header, m.Decode(&in.odometry)
+		if !m.Topic.Holds(&in.stamped) {
+			return &in.odometry.Header, m.Decode(&in.odometry)
+		}
+		err := m.Decode(&in.stamped)
+		in.odometry.Header, in.odometry.Pose.Pose = in.stamped.Header, in.stamped.Pose
+		return &in.odometry.Header, err
+	case in.wheels:
+		return &in.rolled.Header, m.Decode(&in.rolled)
 	case in.imu:
 		return &in.inertial.Header, m.Decode(&in.inertial)
 	case in.chassis:
 		return &in.chassisState.Header, m.Decode(&in.chassisState)
 	case in.command:
-		return &in.sent.Header, m.Decode(&in.sent)
+		return &in.unstamped, m.Decode(in.sent)
 	}
 	return &in.runstop.Header, m.Decode(&in.runstop)
 }

@@ -1,7 +1,6 @@
 package estimate
 
 import (
-	"cmp"
 	"time"
 
 	"dmdmpc/internal/pilot/frames"
@@ -86,7 +85,7 @@ func (s *Senses) Transforms(at Moment, m *msgs.TFMessage, static bool) {
 		return
 	}
 	c.tree.Add(at.Now, m, static)
-	root := cmp.Or(frames.Name(s.MapFrame), "map")
+	root := frames.Root(s.MapFrame)
 	if !s.mapFrame.kept {
 		base := frames.Name(s.BaseFrame)
 		if base == "" {

@@ -2,6 +2,7 @@
 package frames
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strings"
@@ -27,6 +28,9 @@ var bases = [...]string{"base_link", "base_footprint", "laser"}
 
 // Name returns a frame's name without the leading slash of ROS 1.
 func Name(frame string) string { return strings.TrimPrefix(frame, "/") }
+
+// Root returns the frame that poses are sought in, for a value of map_frame.
+func Root(mapFrame string) string { return cmp.Or(Name(mapFrame), "map") }
 
 func leaf(frame string) string { return frame[strings.LastIndexByte(frame, '/')+1:] }
 

@@ -1,0 +1,97 @@
+package replay
+
+import (
+	"os"
+	"path/filepath"
+	"testing"
+	"time"
+
+	"dmdmpc/internal/base/must"
+	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/base/shareddata"
+	"dmdmpc/internal/logs/bag/bagtest"
+	"dmdmpc/internal/logs/flight"
+	"dmdmpc/internal/pilot"
+	"dmdmpc/internal/pilot/event"
+	"dmdmpc/internal/pilot/status"
+	"dmdmpc/internal/sim"
+)
+
+func roboracer(v *params.Values) error {
+	err := v.LoadFile("../../../config/roboracer.yaml", params.Offline)
+	v.Samples, v.Threads = 16, 1
+	return err
+}
+
+func indoors(v *params.Values) error {
+	err := roboracer(v)
+	v.Costmap = "builtin:indoor"
+	return err
+}
+
+// bagger keeps what a car and its driver say, as ros2 bag would.
+type bagger struct {
+	pilot.Driver
+	messages []bagtest.Message
+}
+
+func (b *bagger) Handle(e event.Event) error {
+	b.messages = append(b.messages, bagtest.Of(e.Kind.Topic(), e.At, e.Message))
+	return b.Driver.Handle(e)
+}
+
+func (b *bagger) Tick(now time.Duration) pilot.Snapshot {
+	out := b.Driver.Tick(now)
+	if out.Publish {
+		b.messages = append(b.messages, bagtest.Of("/drive", now, out.Message))
+	}
+	return out
+}
+
+func TestATenthsDriveReplaysFromItsRecordAndFromABag(t *testing.T) {
+	for localiser, poses := range map[string]string{"filter": "/pose_estimate", "tf": "/tf", "mocap": "/pose"} {
+		t.Run(localiser, func(t *testing.T) {
+			v := params.Defaults()
+			must.Do(indoors(&v))
+			v.CarLocaliser, v.CarSpeedReversed, v.CarImu, v.CarOdom = localiser, localiser != "tf", "g_deg", "after_command"
+			world := must.Get(pilot.Load(v))
+			p := must.Get(pilot.New(v, world))
+			defer p.Close()
+			path := filepath.Join(t.TempDir(), "record.mcap")
+			recorder := must.Get(flight.Lossless(p, flight.Setup{Values: v, World: world, Kernel: p.Kernel()}, must.Get(os.Create(path))))
+			b := &bagger{Driver: recorder}
+			loop := must.Get(sim.New("physics", v, world, must.Get(sim.Start("", world.Track)), b))
+			for range 750 {
+				loop.Step()
+			}
+			must.Do(recorder.Close())
+
+			exact := run(t, path, Options{Settings: unchanged})
+			if exact.DifferingTicks != 0 || exact.Commands < 650 {
+				t.Errorf("%d of %d commands differ", exact.DifferingTicks, exact.Commands)
+			}
+			plain := run(t, bagtest.Write(t, bagtest.MCAP, b.messages...), Options{Settings: indoors})
+			if want := (Topics{Pose: poses, Imu: "/imu/imu", Command: "/drive", Wheels: "/odom"}); *plain.Topics != want {
+				t.Errorf("read %+v", plain.Topics)
+			}
+			for _, r := range []*Result{exact, plain} {
+				if r.Found["gyro"] != string(status.InDegrees) || warned(r, "masked") || len(r.Prediction) != 3 {
+					t.Fatalf("%s: %+v", r.Source, r)
+				}
+				if p := r.Prediction[2]; p.Model.Position > p.Hold.Position/2 {
+					t.Errorf("%s: the model predicts poorly: %+v", r.Source, p)
+				}
+			}
+		})
+	}
+}
+
+func TestARealAckermannBagIsReadOrSaysWhatToSet(t *testing.T) {
+	path := shareddata.Path(t, "cases/ackermann-bag/drive.db3")
+	if r := run(t, path, Options{Settings: small}); !warned(r, "roboracer.yaml") {
+		t.Errorf("warnings: %q", r.Warnings)
+	}
+	if r := run(t, path, Options{Settings: roboracer}); r.Topics.Command != "/drive" || r.Commands < 150 || len(r.Prediction) == 0 {
+		t.Errorf("%+v", r)
+	}
+}

@@ -1,0 +1,42 @@
+package pilot
+
+import (
+	"time"
+
+	"dmdmpc/internal/car/singletrack"
+	"dmdmpc/internal/car/vehicle"
+	"dmdmpc/internal/pilot/fuse"
+)
+
+// These are for one who replays a drive.
+
+// Obeyed takes a command that a recorded car was given in place of the pilot's.
+// From then on the pilot knows whom the car obeys, and no longer looks for a mask.
+func (p *Pilot) Obeyed(now time.Duration, u vehicle.Command) {
+	p.told = true
+	p.commands.Applied.Add(p.messageTime(now), u)
+}
+
+// Belief is what a physical model holds at a pose.
+type Belief struct {
+	At    time.Duration // the pose's stamp
+	State singletrack.State
+	Car   singletrack.Car
+}
+
+// Physical reports whether the model is one that has beliefs.
+func (p *Pilot) Physical() bool {
+	_, physical := p.dynamics.Estimator().(*fuse.Filter)
+	return physical
+}
+
+// Believed returns the belief at the last good pose, or false if there is none or the model is not physical.
+func (p *Pilot) Believed() (Belief, bool) {
+	f, physical := p.dynamics.Estimator().(*fuse.Filter)
+	if !physical || !p.senses.Located() {
+		return Belief{}, false
+	}
+	measured, state := p.senses.Measured(), f.State
+	state.State, state.Missed = measured.State, [3]float64{}
+	return Belief{measured.At - p.clock.offset, state, f.Car}, true
+}
