@@ -14,3 +14,4 @@
     grip_use: 0.85
     clearance: 0.4
     slip_angle: 0.6
+    assume_clear: last_lap

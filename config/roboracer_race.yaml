@@ -22,3 +22,4 @@
     grip_use: 0.85
     clearance: 0.22
     slip_angle: 0.4
+    assume_clear: last_lap

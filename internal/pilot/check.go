@@ -1,6 +1,7 @@
 package pilot
 
 import (
+	"cmp"
 	"time"
 
 	"dmdmpc/internal/car/vehicle"
@@ -18,7 +19,7 @@ func (p *Pilot) check(now time.Duration) {
 		p.senses.TrustPlace() // the first poses may have been the glitch
 	}
 	e := guard.Evidence{
-		Fault: p.senses.Fault(now), Doubt: p.senses.Doubt(), Pose: measured.State, OffTrack: p.offTrack(),
+		Fault: cmp.Or(p.senses.Fault(now), p.look(now)), Doubt: p.senses.Doubt(), Pose: measured.State, OffTrack: p.offTrack(),
 		Standing: p.senses.Standing(), JumpedAt: p.senses.JumpedAt(),
 	}
 	late := p.budget.overruns >= maxOverruns || now-p.clock.lastTick > history.CommandLifetime
@@ -58,7 +59,7 @@ func (p *Pilot) follow(now time.Duration, was status.Mode) {
 		p.course.pathAt, p.course.parked = now, false
 		p.budget.overruns, p.budget.late = 0, false
 		p.dynamics.Restart(now)
-		p.recovery = manoeuvre.NewRecovery(manoeuvre.CarOf(&p.values), p.course.Track, vehicle.Fix{At: now, State: p.senses.Measured().State})
+		p.recovery = manoeuvre.NewRecovery(manoeuvre.CarOf(&p.values).Among(p.lookout.obstacles), p.course.Track, vehicle.Fix{At: now, State: p.senses.Measured().State})
 	case !driving && was == status.Driving:
 		if !p.guard.Settled() {
 			// What the first poses said of the frame and the direction may have been the glitch.
@@ -80,7 +81,7 @@ func (p *Pilot) beginStop() {
 		patience = unseenStop
 	}
 	p.dynamics.Interrupt()
-	p.stop = manoeuvre.NewStop(manoeuvre.CarOf(&p.values), p.senses.Fastest(), p.commands.Sent.Back(0).Value.Steering, patience)
+	p.stop = manoeuvre.NewStop(manoeuvre.CarOf(&p.values).Among(p.lookout.obstacles), p.senses.Fastest(), p.commands.Sent.Back(0).Value.Steering, patience)
 }
 
 func (p *Pilot) offTrack() bool {

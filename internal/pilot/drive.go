@@ -98,6 +98,10 @@ func (p *Pilot) unstick(now time.Duration, s vehicle.Fix) (vehicle.Command, bool
 		r.Reset(s)
 		return vehicle.Command{}, false
 	}
+	if p.queueing() {
+		r.Reset(s)
+		return vehicle.Command{}, false
+	}
 	u, going, handsBack := r.Next(s, c.direction, num.Seconds(v.StallTimeout), c.pathAt < c.plannedAt)
 	if handsBack {
 		p.dynamics.Restart(now)

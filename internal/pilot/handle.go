@@ -31,6 +31,8 @@ func (p *Pilot) Handle(e event.Event) error {
 		p.senses.Wheels(p.moment(e), e.Message.(*msgs.Odometry))
 	case event.Imu:
 		p.senses.Imu(p.moment(e), e.Message.(*msgs.Imu))
+	case event.Scan:
+		p.scan(p.moment(e), e.Message.(*msgs.LaserScan))
 	case event.Runstop:
 		p.guard.Runstop(p.messageTime(e.At), e.Message.(*msgs.Runstop))
 	case event.Unheard:

@@ -51,6 +51,7 @@ type Pilot struct {
 	budget   budget
 	stop     manoeuvre.Stop
 	recovery manoeuvre.Recovery
+	lookout  lookout
 
 	chassis chassis.Chassis
 	message msgs.Message
@@ -89,6 +90,7 @@ func New(v params.Values, w World) (*Pilot, error) {
 	senses := estimate.Settings{Inputs: &p.values.Inputs, Safety: &p.values.Safety, Vehicle: &p.values.Vehicle}
 	p.senses = estimate.New(senses, w.Track.Map, p.dynamics, p.dynamics.Estimator(), &p.commands)
 	p.guard, p.mask = guard.New(&p.values.Safety), guard.NewMask(v.Wheelbase, v.MaxSteering)
+	p.lookout = p.newLookout()
 	return p, nil
 }
 
@@ -169,5 +171,6 @@ func (p *Pilot) report(now time.Duration) status.Status {
 		status.Masked.When(s.Mode == status.Driving && p.mask.On()) |
 		status.SamplesShed.When(p.budget.samples < p.budget.wanted)
 	p.senses.Report(now, s)
+	p.lookout.report(now, s)
 	return *s
 }

@@ -24,6 +24,7 @@ type Values struct {
 	Vehicle
 	Inputs
 	Safety
+	Lidar
 	Recording
 	Node
 	Car

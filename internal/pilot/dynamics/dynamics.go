@@ -60,13 +60,15 @@ type Settings struct {
 	params.Adaptation
 	params.Physics
 	params.Vehicle
+	params.Lidar
+	LidarX        float64 // m
 	ActuatorDelay float64 // s
 	SpeedLoop     bool    // whether the chassis takes a speed
 }
 
 // SettingsOf picks them from all the parameters.
 func SettingsOf(v *params.Values) Settings {
-	return Settings{v.Planner, v.Algorithm, v.Cost, v.Adaptation, v.Physics, v.Vehicle, v.ActuatorDelay, v.Ackermann()}
+	return Settings{v.Planner, v.Algorithm, v.Cost, v.Adaptation, v.Physics, v.Vehicle, v.Lidar, v.LidarX, v.ActuatorDelay, v.Ackermann()}
 }
 
 // Request is the situation that a tick plans for.

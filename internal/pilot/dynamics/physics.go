@@ -30,6 +30,7 @@ type physics struct {
 	route     route
 	clearance *costmap.Map
 	calm      calm
+	traffic   traffic
 
 	checkpoints checkpoints
 	learnedAt   time.Duration
@@ -51,6 +52,7 @@ func NewPhysics(v Settings, t *track.Track, commands *history.Commands) (Dynamic
 		CarProblem: problem, settings: v, planner: planner, route: s.route, clearance: s.clearance,
 		filter: fuse.New(v.Vehicle, v.SpeedLoop, v.ActuatorDelay, commands), envelope: envelope{Lateral: firstLateral, Braking: firstBraking},
 	}
+	p.traffic = newTraffic(&v, t, s)
 	commands.Delay = num.Seconds(p.filter.Car.Delay)
 	return p, nil
 }
@@ -118,7 +120,9 @@ func (p *physics) Drive(now time.Duration, r Request) (vehicle.Command, Outcome)
 	count := min(int(length/p.route.spacing)+20, stations)
 	place := p.route.lay(p.Curves[:count], s.State, r.Direction)
 	limitSpeeds(p.Speeds[:count], p.Curves[:count], p.route.spacing, lim)
+	place, lim = p.avoid(r, place, lim, count)
 	p.prepare(s, lim, count)
+	p.crowd(count)
 	p.SetStart(s, place)
 
 	var o Outcome

@@ -6,6 +6,7 @@ import (
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/pilot/guard"
 	"dmdmpc/internal/plan/rollout"
+	"dmdmpc/internal/world/obstacle"
 )
 
 // Car is what a manoeuvre needs to know of one.
@@ -18,6 +19,8 @@ type Car struct {
 	crawlSpeed       float64 // of a recovery, m/s
 	stoppingDistance float64 // m, from that speed
 	reach, corner    float64 // m ahead of the centre and to each side, at which a recovery reads the map
+
+	obstacles *obstacle.Field
 }
 
 // CarOf returns the car that the parameters describe.

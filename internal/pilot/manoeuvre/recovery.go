@@ -181,7 +181,7 @@ func (r *Recovery) blocked(s vehicle.State, gear float64) bool {
 			return true
 		}
 	}
-	return false
+	return r.obstructed(s, gear)
 }
 
 // aim returns the heading, roughly along the track, that leads over the lowest map values.

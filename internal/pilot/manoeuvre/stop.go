@@ -106,6 +106,7 @@ func (c Car) arcCost(s vehicle.State, curvature float64, grid *costmap.Map) floa
 		x, y, course = x+stride*cos, y+stride*sin, course+curvature*stride
 		value := grid.At(x, y)
 		cost += value * math.Abs(value)
+		cost += c.crowding(x, y)
 	}
 	return cost
 }

@@ -33,6 +33,13 @@ const (
 	NotStanding
 	NotStarted
 	BaseAmbiguous
+	ScanAbsent
+	ScanFrozen
+	ScanEmpty
+	ScanAngles
+	ScanTooLarge
+	ScanStamp
+	TrackBlocked
 )
 
 type notice struct{ name, advice string }
@@ -66,6 +73,13 @@ var faults = [...]notice{
 	NotStanding:        {"not_standing", "a person may be handling the car; it must stand level and still on the track for stand_time"},
 	NotStarted:         {"not_started", "auto_start is off; call the resume service to start"},
 	BaseAmbiguous:      {"base_ambiguous", "tf holds several cars; set base_frame to this one's frame"},
+	ScanAbsent:         {"scan_absent", "the lidar has fallen silent for scan_timeout; check its driver, or restart with use_scan false"},
+	ScanFrozen:         {"scan_frozen", "scans repeat their stamp, stay the same while the car moves, or have lost every echo at once"},
+	ScanEmpty:          {"scan_empty", "scans have no beams"},
+	ScanAngles:         {"scan_angles", "the scans' angle_min, angle_max and angle_increment do not fit their number of beams"},
+	ScanTooLarge:       {"scan_too_large", "scans have more than 8192 beams"},
+	ScanStamp:          {"scan_stamp", "scans are stamped over 0.5 s ago, in the future or out of order; check the lidar's clock and use_sim_time"},
+	TrackBlocked:       {"track_blocked", "the lidar shows no gap to pass through; the car drives on when the way is clear"},
 }
 
 func (f Fault) String() string { return faults[f].name }

@@ -48,6 +48,10 @@ type Status struct {
 	Measured  vehicle.State // the last accepted pose
 	State     vehicle.State // expected when the command acts
 
+	Scan      Input
+	ScanDrop  Fault // why a scan was last dropped
+	Obstacles Obstacles
+
 	Planned          bool // whether this tick improved the plan
 	Samples          int
 	OnTrack          int // samples that stayed on the track

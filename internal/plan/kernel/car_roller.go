@@ -24,6 +24,9 @@ type CarProgram struct {
 	scene carScene
 	start carBlock
 
+	crowds crowdScene
+	avoid  func(b *carBlock, s *carScene, m *crowdScene, crowd *Crowd)
+
 	guide  func(b *carBlock, s *carScene, offset, pace *Vector, curves, speeds []float32)
 	forces func(b *carBlock, s *carScene)
 	travel func(b *carBlock, s *carScene, curves []float32)
@@ -34,13 +37,15 @@ type CarProgram struct {
 // NewCarProgram prepares rollouts on a path of that many stations. reach is from the car's centre to its outer discs, in m.
 func NewCarProgram(k Kernel, clearance *costmap.Map, stations int, reach float64) *CarProgram {
 	width, height := clearance.Size()
-	return &CarProgram{
+	p := &CarProgram{
 		Curves: make([]float32, stations), Speeds: make([]float32, stations), grid: clearance,
 		scene: carScene{
 			reach: float32(reach * clearance.PixelsPerMeter()), lastColumn: lastIndex(width), lastRow: lastIndex(height), width: int32(width),
 		},
 		guide: guideStage(k.Name), forces: forcesStage(k.Name), travel: travelStage(k.Name), clear: clearStage(k.Name), charge: chargeStage(k.Name),
 	}
+	p.prepareCrowds(k, reach)
+	return p
 }
 
 // NewCarModel prepares a car for steps of dt seconds. brakingShare is the rear axle's part in braking.

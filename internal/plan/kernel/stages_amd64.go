@@ -84,6 +84,22 @@ func chargeAVX512(b *carBlock, s *carScene, offset *Vector, pace *Vector)
 //go:noescape
 func chargeAVX2(b *carBlock, s *carScene, offset *Vector, pace *Vector)
 
+func avoidStage(kernel string) func(b *carBlock, s *carScene, m *crowdScene, crowd *Crowd) {
+	if kernel == "avx512" {
+		return avoidAVX512
+	}
+	if kernel == "avx2" {
+		return avoidAVX2
+	}
+	return avoidGo
+}
+
+//go:noescape
+func avoidAVX512(b *carBlock, s *carScene, m *crowdScene, crowd *Crowd)
+
+//go:noescape
+func avoidAVX2(b *carBlock, s *carScene, m *crowdScene, crowd *Crowd)
+
 func steerStage(kernel string) func(b *block, s *scene, steering *Vector, throttle *Vector, nextSteering *float32, nextThrottle *float32) {
 	if kernel == "avx512" {
 		return steerAVX512

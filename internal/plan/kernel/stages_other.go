@@ -24,6 +24,10 @@ func chargeStage(kernel string) func(b *carBlock, s *carScene, offset *Vector, p
 	return chargeGo
 }
 
+func avoidStage(kernel string) func(b *carBlock, s *carScene, m *crowdScene, crowd *Crowd) {
+	return avoidGo
+}
+
 func steerStage(kernel string) func(b *block, s *scene, steering *Vector, throttle *Vector, nextSteering *float32, nextThrottle *float32) {
 	return steerGo
 }

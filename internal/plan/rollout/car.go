@@ -30,6 +30,8 @@ type CarProblem struct {
 	Ending Ending
 	// Stride is the number of steps from one that is charged to the next.
 	Stride int
+	// Crowds holds the obstacles at each step.
+	Crowds []kernel.Crowd
 
 	rollers  []*kernel.CarRoller
 	controls []kernel.CarControl
@@ -42,6 +44,7 @@ func NewCar(v params.Planner, clearance *costmap.Map, stations int, reach float6
 	if err := p.start(v, p.rollBlock); err != nil {
 		return nil, err
 	}
+	p.Crowds = make([]kernel.Crowd, v.Horizon)
 	p.CarProgram = kernel.NewCarProgram(p.kernel, clearance, stations, reach)
 	for range p.pool.helpers + 1 {
 		p.rollers = append(p.rollers, p.NewRoller())
@@ -62,6 +65,7 @@ func (p *CarProblem) rollBlock(thread, block int) {
 	roller.Begin()
 	for step := range p.controls {
 		roller.Step(&p.controls[step], first, (len(p.controls)-1-step)%p.Stride == 0)
+		roller.Avoid(&p.Crowds[step])
 	}
 	onTrack := 0
 	for lane := range min(kernel.Lanes, len(p.costs)-first) {

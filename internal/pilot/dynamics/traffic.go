@@ -1,0 +1,114 @@
+package dynamics
+
+import (
+	"math"
+
+	"dmdmpc/internal/car/vehicle"
+	"dmdmpc/internal/plan/detour"
+	"dmdmpc/internal/plan/kernel"
+	"dmdmpc/internal/world/line"
+	"dmdmpc/internal/world/obstacle"
+	"dmdmpc/internal/world/track"
+)
+
+// An Avoider is a Dynamics that can plan round what a lidar shows. A direction is round the circuit: ±1.
+type Avoider interface {
+	// Obstacles is nil if the track has no circuit, and then the rest must not be called.
+	Obstacles() *obstacle.Field
+	// See takes a scan, with the car's state at its middle beam.
+	See(s obstacle.Scan, car vehicle.Fix, direction float64)
+	// Way returns what the last plan found ahead.
+	Way() detour.Way
+	// LookAhead brings that up to date while the car is not driven by plans.
+	LookAhead(car vehicle.Fix, direction float64)
+}
+
+// traffic is the physical controller's knowledge of obstacles.
+type traffic struct {
+	field  *obstacle.Field
+	roads  [2]*obstacle.Road // as the route's lines
+	detour *detour.Planner
+	way    detour.Way
+	limits [stations]float32
+}
+
+func newTraffic(v *Settings, t *track.Track, s survey) (tr traffic) {
+	if t.Circuit == nil {
+		return tr
+	}
+	for i, l := range s.route.lines {
+		tr.roads[i] = obstacle.NewRoad(l, t.Circuit, s.clearance, v.Width, min(v.TargetSpeed, v.MaxSpeed))
+	}
+	tr.field = obstacle.New(s.clearance, v.Length, v.Width, v.LidarX)
+	tr.detour = detour.New(detour.Car{Length: v.Length, Width: v.Width, Margin: v.Clearance}, tr.field, len(tr.roads[0].Stations))
+	return tr
+}
+
+func (t *traffic) road(direction float64) *obstacle.Road {
+	if direction < 0 {
+		return t.roads[1]
+	}
+	return t.roads[0]
+}
+
+func (p *physics) Obstacles() *obstacle.Field { return p.traffic.field }
+func (p *physics) Way() detour.Way            { return p.traffic.way }
+
+func (p *physics) See(s obstacle.Scan, car vehicle.Fix, direction float64) {
+	p.traffic.field.See(s, car, p.traffic.road(direction))
+}
+
+func (p *physics) LookAhead(car vehicle.Fix, direction float64) {
+	p.planDetour(car, direction, p.limits())
+}
+
+func (p *physics) planDetour(car vehicle.Fix, direction float64, lim line.Limits) {
+	v, c := &p.settings, &p.filter.Car
+	trust := detour.Nothing
+	switch v.AssumeClear {
+	case "last_lap":
+		trust = detour.LastLap
+	case "always":
+		trust = detour.Closed
+	}
+	lock := line.Car{Wheelbase: v.Wheelbase, MaxSteering: min(math.Abs(c.SteeringGain), v.MaxSteering)}.MaxCurvature()
+	lim.TopSpeed = max(lim.TopSpeed, 0.1) // a parked car still looks
+	p.traffic.way = p.traffic.detour.Plan(detour.Request{Fix: car, Road: p.traffic.road(direction), Limits: lim, Lock: lock, Trust: trust})
+}
+
+// avoid bends the stations that have been laid round the obstacles, and lowers their speeds. It returns
+// the car's place on the new path, and the limits to drive it with. With nothing in the way it changes nothing.
+func (p *physics) avoid(r Request, place kernel.CarPlace, lim line.Limits, count int) (kernel.CarPlace, line.Limits) {
+	t := &p.traffic
+	if t.field == nil || !t.field.Started() {
+		return place, lim
+	}
+	p.planDetour(r.From, r.Direction, lim)
+	curves, speeds := p.Curves[:count], p.Speeds[:count]
+	if !t.detour.Idle() {
+		free := speeds[0]
+		place = t.detour.Bend(curves, t.limits[:count], place)
+		square := 0.0
+		for i := count - 1; i >= 0; i-- {
+			square = min(detour.Slowing(square, float64(curves[i]), p.route.spacing, lim), float64(t.limits[i])*float64(t.limits[i]))
+			speeds[i] = float32(math.Sqrt(square))
+		}
+		lim.Braking = p.urgentBraking(lim, min(r.From.VX, float64(free))-float64(speeds[0]))
+	}
+	return place, lim
+}
+
+// urgentBraking goes from the envelope's braking to all that the tyres have, as the car is too fast by more m/s.
+func (p *physics) urgentBraking(lim line.Limits, excess float64) float64 {
+	const full = 0.5 // m/s
+	front, rear := p.filter.Friction(0)
+	_, most := traction(&p.filter.Car, vehicle.Gravity*min(front, rear), p.settings.FrontBrake)
+	return lim.Braking + max(most-lim.Braking, 0)*min(max(excess/full, 0), 1)
+}
+
+// crowd tells the rollouts of the obstacles, once their stride is known.
+func (p *physics) crowd(count int) {
+	if t := &p.traffic; t.field != nil && t.field.Started() {
+		t.detour.Crowd(p.Crowds, p.Stride, p.settings.TimeStep, p.Speeds[:count])
+	}
+}

@@ -1,0 +1,84 @@
+package lidar
+
+import (
+	"math"
+	"time"
+
+	"dmdmpc/internal/pilot/status"
+	"dmdmpc/internal/world/obstacle"
+	"dmdmpc/msgs"
+)
+
+// check looks at all but the ranges, so a huge scan costs nothing.
+func (l *Lidar) check(now, stamp time.Duration, m *msgs.LaserScan) status.Fault {
+	const (
+		oldest, earliest = 500 * time.Millisecond, -100 * time.Millisecond
+		slack            = 1.5 // beams; drivers differ on whether angle_max is the last one's
+	)
+	step := float64(m.AngleIncrement)
+	span := step * float64(len(m.Ranges)-1)
+	switch age := now - stamp; {
+	case len(m.Ranges) == 0:
+		return status.ScanEmpty
+	case len(m.Ranges) > obstacle.MaxBeams:
+		return status.ScanTooLarge
+	case !(math.Abs(float64(m.AngleMax-m.AngleMin)-span) < slack*math.Abs(step)), span == 0, math.Abs(span) > 2.02*math.Pi:
+		return status.ScanAngles
+	case stamp == l.meter.Stamp:
+		return status.ScanFrozen
+	case age > oldest || age < earliest || stamp < l.meter.Stamp:
+		return status.ScanStamp
+	}
+	return status.NoFault
+}
+
+// content sums a scan's ranges up.
+type content struct {
+	echoes int
+	sum    uint64
+}
+
+// read copies the ranges, in the form that obstacle.Scan has.
+func (l *Lidar) read(m *msgs.LaserScan) status.Fault {
+	const (
+		farthest    = 60   // m; a Hokuyo's 65.5 is no echo, whatever range_max says
+		limitShare  = 0.98 // of range_max, beyond which some simulators give no echo with noise on it
+		longestTurn = 0.25 // s
+		skin        = 0.03 // m round the outline
+	)
+	v := l.v
+	s := obstacle.Scan{Ranges: l.spare[:len(m.Ranges)], First: float64(m.AngleMin), Step: float64(m.AngleIncrement)}
+	if turn := float64(m.TimeIncrement) * float64(len(m.Ranges)); turn > 0 && turn < longestTurn {
+		s.BeamTime = float64(m.TimeIncrement)
+	}
+	least, most := float32(0), float32(farthest)
+	if m.RangeMax > 0 {
+		most = min(most, limitShare*m.RangeMax)
+	}
+	if m.RangeMin > 0 && m.RangeMin < most {
+		least = m.RangeMin
+	}
+	s.Reach = min(v.LidarRange, float64(most))
+
+	var c content
+	body, none := float32(math.Hypot(v.Length/2+math.Abs(v.LidarX), v.Width/2)+2*skin), float32(math.Inf(1))
+	for i, r := range m.Ranges {
+		if !(r > 0 && r < most) {
+			s.Ranges[i] = none
+			continue
+		}
+		if s.Ranges[i] = r; r < body || r < least {
+			sin, cos := math.Sincos(s.First + float64(i)*s.Step)
+			if r < least || math.Abs(v.LidarX+float64(r)*cos) < v.Length/2+skin && math.Abs(float64(r)*sin) < v.Width/2+skin {
+				s.Ranges[i] = 0
+				continue
+			}
+		}
+		c.echoes, c.sum = c.echoes+1, c.sum+uint64(i+1)*uint64(math.Float32bits(r))
+	}
+	if l.stuck(c) {
+		return status.ScanFrozen
+	}
+	l.scan, l.spare, l.content = s, l.scan.Ranges[:cap(l.scan.Ranges)], c
+	return status.NoFault
+}

@@ -1,0 +1,79 @@
+package pilot
+
+import (
+	"time"
+
+	"dmdmpc/internal/pilot/dynamics"
+	"dmdmpc/internal/pilot/estimate"
+	"dmdmpc/internal/pilot/lidar"
+	"dmdmpc/internal/pilot/status"
+	"dmdmpc/internal/plan/detour"
+	"dmdmpc/internal/world/obstacle"
+	"dmdmpc/msgs"
+)
+
+// lookout joins the lidar to the dynamics that avoid what it shows.
+type lookout struct {
+	lidar     *lidar.Lidar
+	avoider   dynamics.Avoider // nil if scans cannot be used
+	obstacles *obstacle.Field
+	blocked   bool
+}
+
+func (p *Pilot) newLookout() lookout {
+	l := lookout{lidar: lidar.New(&p.values)}
+	if a, ok := p.dynamics.(dynamics.Avoider); ok && a.Obstacles() != nil {
+		l.avoider, l.obstacles = a, a.Obstacles()
+	}
+	return l
+}
+
+func (p *Pilot) scan(at estimate.Moment, m *msgs.LaserScan) {
+	if p.values.UseScan {
+		p.lookout.lidar.Scan(at.Now, m.Header.Stamp.Duration()+at.Offset, m)
+	}
+}
+
+// look lays the newest scan on the map, and returns the fault that the lidar or a blocked track calls for.
+func (p *Pilot) look(now time.Duration) status.Fault {
+	l := &p.lookout
+	if l.avoider == nil || !l.lidar.Spoken() {
+		return status.NoFault
+	}
+	if p.senses.Fault(now) != status.NoFault || p.senses.Doubt() != status.NoFault || !p.senses.Located() {
+		return l.lidar.Fault(now) // a scan at a wrong pose would fill the road with walls
+	}
+	car, direction := p.senses.Predict(now), p.course.direction
+	if direction == 0 {
+		direction = p.course.Circuit.Direction(car.X, car.Y, car.Yaw)
+	}
+	l.lidar.Place(car)
+	if s, at, ok := l.lidar.Take(); ok {
+		l.avoider.See(s, at, direction)
+		p.status.Obstacles.Count = len(l.obstacles.Discs(p.status.Obstacles.Discs[:0]))
+	}
+	if !p.optimiserDrives() && l.obstacles.Started() {
+		l.avoider.LookAhead(car, direction)
+	}
+	// The plan brings the car to rest, and only then is it a fault.
+	way, near := l.avoider.Way(), p.values.Length
+	l.blocked = way.Reason == detour.Blocked && (way.Stop < near && car.Speed() < estimate.MovingSpeed || way.Stop < 2*near && l.blocked)
+	if fault := l.lidar.Fault(now); fault != status.NoFault || !l.blocked {
+		return fault
+	}
+	return status.TrackBlocked
+}
+
+// queueing reports whether the car is held up by something that a recovery cannot get it past.
+func (p *Pilot) queueing() bool {
+	if p.lookout.avoider == nil || p.recovery.Active() {
+		return false
+	}
+	way := p.lookout.avoider.Way()
+	return (way.Reason == detour.Following || way.Reason == detour.Blocked) && way.Stop < p.values.Length
+}
+
+func (l *lookout) report(now time.Duration, s *status.Status) {
+	l.lidar.Report(now, s)
+	s.Warnings |= status.ScanUnused.When(l.avoider == nil && l.lidar.Spoken())
+}

@@ -1,0 +1,85 @@
+package detour
+
+import (
+	"math"
+
+	"dmdmpc/internal/world/line"
+)
+
+// corridor is the offsets that are open to the car at each knot, and the margins that it wants from their ends.
+type corridor struct {
+	least, most             row
+	rightMargin, leftMargin row
+}
+
+// ground is the road at the knots, with no obstacle on it.
+type ground struct {
+	walls     corridor
+	curvature row // unsigned
+	speed     row // m/s, the limit on the line
+}
+
+// Slowing returns the greatest squared speed that holds a curvature, and that brakes to the given one within a distance.
+func Slowing(square, curvature, distance float64, lim line.Limits) float64 {
+	use := math.Abs(curvature) / lim.Lateral
+	room := max(1-square*square*use*use, 0)
+	return min(square+2*distance*lim.Braking*room, 1/use, lim.TopSpeed*lim.TopSpeed)
+}
+
+func (p *Planner) survey() {
+	const share = 0.8 // of the line's margin from the edge
+	g, r := &p.ground, p.Road
+	square := p.Limits.TopSpeed * p.Limits.TopSpeed
+	for k := knots - 1; k >= 0; k-- {
+		at := p.station(k)
+		before, here, after := &r.Sections[r.Wrap(at-p.stride/2)], &r.Sections[at], &r.Sections[r.Wrap(at+p.stride/2)]
+		least, most := max(before.Least, here.Least, after.Least), min(before.Most, here.Most, after.Most)
+		g.walls.least[k], g.walls.most[k] = least, most
+		// The line itself is always allowed.
+		g.walls.rightMargin[k], g.walls.leftMargin[k] = min(share*p.car.Margin, -least), min(share*p.car.Margin, most)
+		g.curvature[k] = math.Abs(r.Stations[at].Curvature)
+		square = Slowing(square, g.curvature[k], p.step, p.Limits)
+		g.speed[k] = math.Sqrt(square)
+	}
+}
+
+// admits reports whether there is room to pass a hazard on one side.
+func (c *corridor) admits(h *hazard, side option) bool {
+	need := 2 * leastStill
+	if h.moving && !h.beside {
+		need = 2 * leastMoving
+	}
+	for k := h.first; k < h.last; k++ {
+		// Where the road is narrow of itself, the hazard is not to blame.
+		if side == passLeft && h.left[k] > c.least[k] && c.most[k]-h.left[k] < need ||
+			side == passRight && h.right[k] < c.most[k] && h.right[k]-c.least[k] < need {
+			return false
+		}
+	}
+	return h.first < h.last
+}
+
+func (c *corridor) narrow(h *hazard, side option) {
+	for k := h.first; k < h.last; k++ {
+		if side == passLeft {
+			wanted := max(c.least[k]+c.rightMargin[k], h.left[k]+h.margin[k])
+			c.least[k] = max(c.least[k], h.left[k])
+			c.rightMargin[k] = wanted - c.least[k]
+		} else {
+			wanted := min(c.most[k]-c.leftMargin[k], h.right[k]-h.margin[k])
+			c.most[k] = min(c.most[k], h.right[k])
+			c.leftMargin[k] = c.most[k] - wanted
+		}
+	}
+}
+
+// wanted returns the offsets that keep both margins at a knot. In a narrow place they give way in proportion.
+func (c *corridor) wanted(k int) (least, most float64) {
+	least, most = c.least[k]+c.rightMargin[k], c.most[k]-c.leftMargin[k]
+	if least > most {
+		const tiny = 1e-3 // m
+		least = c.least[k] + (c.most[k]-c.least[k])*(c.rightMargin[k]+tiny)/(c.rightMargin[k]+c.leftMargin[k]+2*tiny)
+		return least, least
+	}
+	return least, most
+}

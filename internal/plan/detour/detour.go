@@ -1,0 +1,171 @@
+// Package detour bends the racing line round obstacles, and limits the speed
+// where there is no way round or no view. The sampler then only refines, and
+// need not find a gap by luck.
+//
+// The detour is a cubic B-spline of offsets from the line. Its knots are fixed to
+// the road, and those at the car are kept from tick to tick, so it never jumps.
+package detour
+
+import (
+	"math"
+	"time"
+
+	"dmdmpc/internal/base/num"
+	"dmdmpc/internal/car/vehicle"
+	"dmdmpc/internal/world/line"
+	"dmdmpc/internal/world/obstacle"
+)
+
+const (
+	knots = 56
+	// The car is between knots 1 and 2, and the first three are not moved.
+	held = 3
+)
+
+type row = [knots]float64
+
+// Car is what the planner knows of one, in m.
+type Car struct {
+	Length, Width float64
+	Margin        float64 // that is wanted round its outline
+}
+
+// Request is the situation that a tick plans for.
+type Request struct {
+	vehicle.Fix
+	Road   *obstacle.Road
+	Limits line.Limits
+	Lock   float64 // the greatest curvature that the car can steer, 1/m
+	Trust  Trust
+}
+
+// Way is what lies ahead.
+type Way struct {
+	// Stop is how far the car may go on before it must stand, in m, and Reason why.
+	Stop   float64
+	Reason Reason
+}
+
+// Reason is why the car must be able to stop.
+type Reason uint8
+
+// The reasons.
+const (
+	Open      Reason = iota
+	Following        // a mover leaves no room
+	Blocked          // what stands there leaves no room
+	TooNear          // there is a gap, but the car cannot steer into it
+)
+
+// Planner keeps a detour up to date. Only New allocates.
+type Planner struct {
+	car   Car
+	field *obstacle.Field
+	Request
+
+	along, offset, heading float64 // of the car, from the line
+	origin, stride         int     // the station of knot 0, and stations between knots
+	step, past             float64 // m between knots, and from knot 0 to the car
+	ground                 ground
+
+	hazards, before []hazard
+	near            []nearMark
+	turn            int // of the challengers
+	best, trial     *path
+	bent            bool
+	sight           sight
+}
+
+// New returns a planner for a car among those obstacles, on a line of that many stations.
+func New(car Car, field *obstacle.Field, stations int) *Planner {
+	return &Planner{
+		car: car, field: field, hazards: make([]hazard, 0, maxHazards), before: make([]hazard, 0, maxHazards),
+		near: make([]nearMark, 0, obstacle.MaxMarks), best: new(path), trial: new(path), sight: newSight(stations),
+	}
+}
+
+// Plan brings the detour up to date.
+func (p *Planner) Plan(r Request) Way {
+	p.field.Face(r.Road)
+	if r.Road != p.Road {
+		p.bent = false
+		p.sight.forget()
+	}
+	p.Request = r
+	p.slide()
+	p.findHazards()
+	if len(p.hazards) > 0 || p.bent {
+		p.anchor()
+		p.choose()
+		p.bent = p.best.bends()
+	} else {
+		p.best.open()
+	}
+	if !p.bent {
+		p.best.offsets = row{}
+	}
+	p.look()
+	return p.best.Way
+}
+
+// slide moves the knots on with the car.
+func (p *Planner) slide() {
+	r := p.Road
+	p.along, p.offset = r.Locate(p.X, p.Y)
+	here := r.Index(p.along)
+	p.heading = vehicle.WrapAngle(p.Yaw - r.Stations[here].Heading - r.Ahead(float64(here)*r.Spacing, p.along)*r.Stations[here].Curvature)
+	p.stride = max(int(math.Round(p.car.Length/2/r.Spacing)), 1)
+	p.step = float64(p.stride) * r.Spacing
+	p.past = r.Ahead(float64(p.origin)*r.Spacing, p.along)
+
+	passed, offsets := int(math.Floor(p.past/p.step))-1, &p.best.offsets
+	if passed == -1 && p.past > 0.8*p.step { // noise, at rest
+		passed = 0
+	}
+	if passed < 0 || passed >= knots {
+		*offsets = row{}
+	} else {
+		copy(offsets[:], offsets[passed:])
+	}
+	p.origin, p.past = r.Wrap(p.origin+passed*p.stride), p.past-float64(passed)*p.step
+}
+
+// ahead returns how far a knot is ahead of the car along the line.
+func (p *Planner) ahead(knot int) float64 { return float64(knot)*p.step - p.past }
+
+func (p *Planner) station(knot int) int { return p.Road.Wrap(p.origin + knot*p.stride) }
+
+// age is the time from the last scan until the car is in the request's state.
+func (p *Planner) age() float64 { return min(max(p.At-p.field.At(), 0), time.Second).Seconds() }
+
+// anchor starts the detour from the car, if that is far from it or all but stands.
+func (p *Planner) anchor() {
+	const crawl, steepest = 0.5, 0.8 // m/s, rad
+	offset, _, _ := spline(&p.best.offsets, p.past/p.step)
+	if math.Abs(offset-p.offset) < p.car.Width && p.VX > crawl {
+		return
+	}
+	slope := math.Tan(num.Limit(p.heading, steepest)) / p.Road.Stretch(p.along, p.offset)
+	for k := range held {
+		p.best.offsets[k] = p.offset + slope*p.ahead(k)
+	}
+}
+
+// spline returns the value and two derivatives at a place that is given in knots.
+func spline(c *row, at float64) (value, slope, bend float64) {
+	k := min(max(int(at), 1), knots-3)
+	t := at - float64(k)
+	slope, bend = (c[k+1]-c[k-1])/2, c[k-1]-2*c[k]+c[k+1]
+	jerk := c[k] - 2*c[k+1] + c[k+2] - bend
+	return c[k] + bend/6 + t*(slope+t*(bend/2+t*jerk/6)), slope + t*(bend+t*jerk/2), bend + t*jerk
+}
+
+// shifted returns the curvature of a path that is offset from the line at a station, and its length for each metre of the line.
+func (p *Planner) shifted(station int, offset, slope, bend float64) (curvature, length float64) {
+	r := p.Road
+	k := r.Stations[station].Curvature
+	change := (r.Stations[r.Wrap(station+1)].Curvature - r.Stations[r.Wrap(station-1)].Curvature) / (2 * r.Spacing)
+	scale := max(1-k*offset, 0.3)
+	length = math.Sqrt(scale*scale + slope*slope)
+	return (scale*(scale*k+bend) + slope*(2*k*slope+change*offset)) / (length * length * length), length
+}

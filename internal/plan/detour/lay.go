@@ -1,0 +1,90 @@
+package detour
+
+import (
+	"math"
+
+	"dmdmpc/internal/car/vehicle"
+	"dmdmpc/internal/plan/kernel"
+)
+
+// Bend replaces the line's curvatures, from the station at the car on, by the
+// detour's, and returns where the car is in relation to that. limits takes the
+// speed that the obstacles and the view allow at each station, before any braking for it.
+func (p *Planner) Bend(curves, limits []float32, place kernel.CarPlace) kernel.CarPlace {
+	const (
+		crawl = 0.6 // m/s, at which the car may go where it cannot see
+		never = math.MaxFloat32
+	)
+	r, t := p.Road, p.best
+	blind := p.sight.free - p.car.Length
+	ahead := -place.Along // along the line
+	for i := range curves {
+		at, length := (ahead+p.past)/p.step, 1.0
+		if p.bent {
+			var offset, slope, bend float64
+			if at < knots-2 {
+				offset, slope, bend = spline(&t.offsets, at)
+			}
+			var curvature float64
+			curvature, length = p.shifted(r.Index(p.along+ahead), offset, slope/p.step, bend/(p.step*p.step))
+			curves[i] = float32(curvature)
+		}
+		limit := min(t.limit[min(int(at+0.5), knots-1)], never)
+		if ahead >= t.Stop {
+			limit = 0
+		} else if ahead >= blind {
+			limit = min(limit, crawl)
+		}
+		limits[i], ahead = float32(limit), ahead+r.Spacing/length
+	}
+	if p.bent {
+		offset, slope, _ := spline(&t.offsets, p.past/p.step)
+		turn := math.Atan(slope / p.step * r.Stretch(p.along, offset))
+		place.Offset, place.Heading = (place.Offset-offset)*math.Cos(turn), vehicle.WrapAngle(place.Heading-turn)
+	}
+	return place
+}
+
+// Idle reports whether the line and its speeds stand as they are.
+func (p *Planner) Idle() bool { return !p.bent && len(p.hazards) == 0 && math.IsInf(p.sight.free, 1) }
+
+// Crowd gives each step of the rollouts the points of obstacles that are nearest to
+// where the car is expected then. speeds are the limits along the path, and every stride steps one is charged.
+func (p *Planner) Crowd(steps []kernel.Crowd, stride int, dt float64, speeds []float32) {
+	r, lim := p.Road, p.Limits
+	ahead, speed := 0.0, max(p.VX, 0)
+	for i := range steps {
+		steps[i].Clear()
+		if len(p.hazards) == 0 {
+			continue
+		}
+		limit := float64(speeds[min(int(ahead/r.Spacing), len(speeds)-1)])
+		speed = max(min(speed+dt*lim.Drive, limit), speed-dt*lim.Braking)
+		ahead += dt * speed
+		if (len(steps)-1-i)%stride != 0 {
+			continue
+		}
+		offset := p.best.offsets[min(int((ahead+p.past)/p.step+0.5), knots-1)]
+		// Rollouts lag behind the limit, and never lead it.
+		behind, before := ahead*0.85-p.car.Length, ahead+p.car.Length
+		for _, m := range p.near {
+			if across := math.Abs(m.Offset - offset); m.ahead > behind && m.ahead < before && across < 1.5*p.car.Length {
+				steps[i].Add(m.X, m.Y, across+math.Abs(m.ahead-ahead)/4)
+			}
+		}
+		elapsed := float64(i+1) * dt
+		for _, m := range p.field.Movers() {
+			middle := m.Along + m.Speed*(p.age()+elapsed)
+			if at := p.distanceTo(middle); at+m.Length/2 < behind || at-m.Length/2 > before || p.distanceTo(m.Along) < -p.car.Length {
+				continue
+			}
+			for _, along := range [...]float64{middle - m.Length/2, middle, middle + m.Length/2} {
+				lane, grown := m.Lane(r, along), acrossGrowth*elapsed
+				for _, side := range [...]float64{lane.Low - grown, lane.High + grown} {
+					at := r.Section(along).Beside(side)
+					steps[i].Add(at.X, at.Y, math.Abs(side-offset))
+				}
+			}
+		}
+	}
+}

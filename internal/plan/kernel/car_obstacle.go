@@ -1,0 +1,78 @@
+package kernel
+
+// crowdSize is the most points that one step is charged for.
+const crowdSize = 8
+
+// Crowd holds points on the outlines of obstacles, as they will be at one step.
+type Crowd struct {
+	x, y  [crowdSize]float32 // m
+	rank  [crowdSize]float32
+	count int32
+}
+
+// Clear takes all points away.
+func (c *Crowd) Clear() { c.count = 0 }
+
+// Add takes a point. Of too many, those of the lowest rank are kept.
+func (c *Crowd) Add(x, y, rank float64) {
+	if c.count == 0 { // the stage reads every place
+		for i := range crowdSize {
+			c.x[i], c.y[i] = float32(x), float32(y)
+		}
+	}
+	at := int(c.count)
+	if at < crowdSize {
+		c.count++
+	} else {
+		at = 0
+		for i := range crowdSize {
+			if c.rank[i] > c.rank[at] {
+				at = i
+			}
+		}
+		if float32(rank) >= c.rank[at] {
+			return
+		}
+	}
+	c.x[at], c.y[at], c.rank[at] = float32(x), float32(y), float32(rank)
+}
+
+// crowdScene is what the steps' crowds share.
+type crowdScene struct {
+	xMin, yMin, cell float32 // the clearance map's corner and its cells' size, in m
+	reach            float32 // m from the car's centre to its outer discs
+}
+
+// contactWeight is charged at a step for each metre that the car overlaps an obstacle.
+const contactWeight = 40000
+
+// avoidGo charges for the clearance between the car, taken as a capsule, and the nearest point of a crowd.
+//
+//dmdmpc:stage
+func avoidGo(b *carBlock, s *carScene, m *crowdScene, crowd *Crowd) {
+	for i := range Lanes {
+		c := &s.cost
+		x, y, cos, sin := m.xMin+m.cell*b.x[i], m.yMin+m.cell*b.y[i], b.cos[i], b.sin[i]
+		least := float32(1e6)
+		for k := range crowdSize {
+			dx, dy := crowd.x[k]-x, crowd.y[k]-y
+			along, across := max(abs(dx*cos+dy*sin)-m.reach, 0), dy*cos-dx*sin
+			least = min(along*along+across*across, least)
+		}
+		clearance := sqrt(least) - c.Radius
+		near := max(c.Margin+c.MarginGrowth*abs(b.vx[i])-clearance, 0)
+		b.cost[i] += c.ClearanceWeight*near*near + contactWeight*max(-clearance, 0)
+	}
+}
+
+// Avoid charges the step that was just taken for its crowd.
+func (r *CarRoller) Avoid(crowd *Crowd) {
+	if p := r.program; crowd.count > 0 {
+		p.avoid(&r.block, &p.scene, &p.crowds, crowd)
+	}
+}
+
+func (p *CarProgram) prepareCrowds(k Kernel, reach float64) {
+	xMin, _, yMin, _ := p.grid.Bounds()
+	p.avoid, p.crowds = avoidStage(k.Name), crowdScene{float32(xMin), float32(yMin), float32(1 / p.grid.PixelsPerMeter()), float32(reach)}
+}

@@ -1,0 +1,153 @@
+package obstacle
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/spatial/r2"
+)
+
+// body follows a cluster from scan to scan, to confirm it and to learn whether it moves.
+type body struct {
+	Mover
+	id, hits int
+	moving   bool
+	now      extent // what this scan shows of it
+
+	// A Kalman filter on the end of it that faces the lidar.
+	end                   float64 // m along the line
+	front                 bool    // which end that is
+	endVar, both, paceVar float64
+
+	// Where it was, a while ago. A thing has moved only if that place is seen to be empty.
+	was    Point
+	wasFor float64 // s
+	wasEnd float64
+
+	lane lane
+}
+
+// confirmed asks more scans of a thing that few beams meet.
+func (b *body) confirmed() bool { return b.hits >= 3 || b.hits == 2 && b.now.beams >= 8 }
+
+func (b *body) predict(dt float64) {
+	const jolt = 1.5 // m²/s³
+	if b.moving || b.Unseen == 0 {
+		b.end, b.Along = b.end+dt*b.Speed, b.Along+dt*b.Speed
+	}
+	b.endVar += dt * (2*b.both + dt*b.paceVar)
+	b.both += dt * b.paceVar
+	b.paceVar += dt * jolt
+	b.Unseen, b.wasFor, b.now = b.Unseen+dt, b.wasFor+dt, noExtent
+}
+
+// follow hands each cluster to the body that it is part of, and brings the bodies up to date.
+func (f *Field) follow(dt float64) {
+	for i := range f.bodies {
+		f.bodies[i].predict(dt)
+	}
+	for i := range f.clusters {
+		c := &f.clusters[i]
+		if c.body = f.bodyOf(c); c.body != nil {
+			c.body.now = c.body.now.with(c.extent)
+		}
+	}
+	for i := range f.bodies {
+		if b := &f.bodies[i]; b.now.beams > 0 {
+			f.correct(b)
+			f.judge(b)
+		}
+	}
+}
+
+func (f *Field) bodyOf(c *cluster) (nearest *body) {
+	const fastest = 4 // m/s, as a standard deviation
+	least := math.Inf(1)
+	for i := range f.bodies {
+		b := &f.bodies[i]
+		ahead, lane := f.road.Ahead(f.lidar.Along, b.Along), b.Lane(f.road, b.Along)
+		along, across := c.along.outside(Span{ahead - b.Length/2, ahead + b.Length/2}), c.fromLine.outside(lane)
+		apart := along + across + 0.1*math.Abs(c.fromLine.middle()-lane.middle())
+		if along < 2*spacing+min(2*math.Sqrt(b.endVar), 2*f.length) && across < spacing+b.Unseen/2 && apart < least {
+			nearest, least = b, apart
+		}
+	}
+	if nearest != nil || len(f.bodies) == cap(f.bodies) {
+		return nearest
+	}
+	f.born++
+	f.bodies = append(f.bodies, body{
+		id: f.born, now: noExtent, paceVar: fastest * fastest, was: c.points[len(c.points)/2],
+		Mover: Mover{Along: f.lidar.Along + c.along.middle(), Length: c.along.size(), fromLine: c.fromLine, fromCentre: c.fromCentre},
+	})
+	return &f.bodies[len(f.bodies)-1]
+}
+
+func (f *Field) correct(b *body) {
+	const noise, leap = 0.03, 0.3 // m
+	seen := b.now.along
+	end, front := f.lidar.Along+seen.Low, seen.middle() < 0
+	if front {
+		end = f.lidar.Along + seen.High
+	}
+	miss, spread := f.road.Ahead(b.end, end), b.endVar+noise*noise
+	if b.hits == 0 || front != b.front || math.Abs(miss) > leap+3*math.Sqrt(spread) { // another part of it has come into view
+		b.wasEnd += miss
+		b.end, b.front, b.endVar, b.both = b.end+miss, front, noise*noise, 0
+	} else {
+		b.end, b.Speed = b.end+miss*b.endVar/spread, b.Speed+miss*b.both/spread
+		b.paceVar -= b.both * b.both / spread
+		b.endVar, b.both = b.endVar*noise*noise/spread, b.both*noise*noise/spread
+	}
+	b.hits, b.Unseen = b.hits+1, 0
+
+	b.Length = max(seen.size(), f.length*f.road.Stretch(b.end, b.now.fromLine.middle()))
+	if b.Along = b.end + b.Length/2; front {
+		b.Along = b.end - b.Length/2
+	}
+	f.measureLane(b)
+}
+
+// judge decides whether a body moves.
+func (f *Field) judge(b *body) {
+	const (
+		starts, stops     = 0.35, 0.2 // m/s
+		forward, backward = 0.2, 0.8  // m; what comes out from behind a corner seems to come toward the car
+		patience          = 1         // s
+	)
+	moved, small := b.end-b.wasEnd, max(b.now.along.size(), b.now.fromLine.size()) < 2.5*f.length
+	if b.moving {
+		b.moving = math.Abs(b.Speed) > stops
+	} else if small && b.hits > 3 && (b.Speed > starts && moved > forward || b.Speed < -starts && moved < -backward) {
+		past, _ := f.sweep.beyond(b.was.Vec)
+		if b.moving = past > spacing || moved > 4*forward || b.Speed < 0; b.moving {
+			f.marks = slices.DeleteFunc(f.marks, func(m Mark) bool { return m.body == b.id })
+		}
+	}
+	if b.moving || b.wasFor > patience {
+		for i := range f.clusters {
+			if c := &f.clusters[i]; c.body == b {
+				b.was, b.wasEnd, b.wasFor = c.points[len(c.points)/2], b.end, 0
+			}
+		}
+	}
+}
+
+// lost reports whether a body is no longer worth following.
+func (f *Field) lost(b *body) bool {
+	const (
+		blink  = 0.12 // s
+		hidden = 2    // s for which a mover is predicted out of view
+	)
+	if !b.moving || b.Unseen < blink {
+		return b.Unseen > blink || b.Unseen > 0 && b.hits == 1
+	}
+	// It is gone if beams pass through the whole of its lane.
+	lane, section := b.Lane(f.road, b.Along), f.road.Section(b.Along)
+	empty := true
+	for _, offset := range [...]float64{lane.Low, lane.middle(), lane.High} {
+		past, _ := f.sweep.beyond(section.Beside(offset))
+		empty = empty && past > b.Length/2
+	}
+	return empty || b.Unseen > hidden || r2.Norm2(r2.Sub(section.At, f.lidar.Vec)) > 4*f.sweep.Reach*f.sweep.Reach
+}

@@ -1,0 +1,111 @@
+package obstacle
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/spatial/r2"
+)
+
+// spacing is that of the points that stand for an outline, in m.
+const spacing = 0.1
+
+// Point is a place on the map and on the road.
+type Point struct {
+	r2.Vec
+	Along, Offset float64
+}
+
+// Span is an interval.
+type Span struct{ Low, High float64 }
+
+var noSpan = Span{math.Inf(1), math.Inf(-1)}
+
+func (s Span) with(t Span) Span { return Span{min(s.Low, t.Low), max(s.High, t.High)} }
+func (s Span) middle() float64  { return (s.Low + s.High) / 2 }
+func (s Span) size() float64    { return s.High - s.Low }
+
+// outside returns how far apart two intervals are, or 0.
+func (s Span) outside(t Span) float64 { return max(s.Low-t.High, t.Low-s.High, 0) }
+
+// extent is the road that some echoes cover.
+type extent struct {
+	along      Span // m ahead of the lidar
+	fromLine   Span // m to the left of the racing line
+	fromCentre Span // and of the centerline
+	beams      int
+}
+
+var noExtent = extent{noSpan, noSpan, noSpan, 0}
+
+func (e extent) with(f extent) extent {
+	return extent{e.along.with(f.along), e.fromLine.with(f.fromLine), e.fromCentre.with(f.fromCentre), e.beams + f.beams}
+}
+
+// cluster is a run of neighbouring echoes that the map does not explain.
+type cluster struct {
+	extent
+	points []Point
+	body   *body
+}
+
+// run is a cluster in the making.
+type run struct {
+	first, beams, sure int // its first point; its echoes; those well inside the road
+	last               r2.Vec
+	lastBeam           int
+}
+
+// findClusters fills f.clusters from the sweep.
+func (f *Field) findClusters() {
+	const mostSkipped = 4 // beams within a run
+	f.points, f.clusters = f.points[:0], f.clusters[:0]
+	near, growth := f.alignment.tolerance()
+	var open run
+	r := f.sweep.ray(1)
+	for beam, echo := range f.sweep.Ranges {
+		distance := float64(echo)
+		p := r.at(distance)
+		if r.next(); !isEcho(echo) {
+			continue
+		}
+		inside, tolerance := f.clearance.At(p.X, p.Y), near+growth*distance
+		if inside < 0.6*tolerance {
+			continue
+		}
+		link := 2*spacing + 3*distance*math.Abs(f.sweep.Step)
+		if open.beams == 0 || beam-open.lastBeam > mostSkipped || r2.Norm2(r2.Sub(p, open.last)) > link*link {
+			f.closeRun(open)
+			open = run{first: len(f.points)}
+		}
+		if open.beams == 0 || len(f.points) == open.first || r2.Norm2(r2.Sub(p, f.points[len(f.points)-1].Vec)) > spacing*spacing {
+			f.addPoint(p)
+		}
+		if open.beams, open.last, open.lastBeam = open.beams+1, p, beam; inside > tolerance {
+			open.sure++
+		}
+	}
+	f.closeRun(open)
+}
+
+func (f *Field) addPoint(p r2.Vec) {
+	if len(f.points) < cap(f.points) {
+		f.points = append(f.points, Point{Vec: p})
+	}
+}
+
+func (f *Field) closeRun(r run) {
+	if r.sure < 2 || len(f.points) == r.first || len(f.clusters) == cap(f.clusters) { // one echo is a stray
+		f.points = f.points[:r.first]
+		return
+	}
+	f.addPoint(r.last)
+	c := cluster{extent: noExtent, points: f.points[r.first:]}
+	for i := range c.points {
+		p := &c.points[i]
+		p.Along, p.Offset = f.road.Locate(p.X, p.Y)
+		ahead, aside := f.road.Ahead(f.lidar.Along, p.Along), p.Offset-f.road.Section(p.Along).Centre
+		c.extent = c.with(extent{Span{ahead, ahead}, Span{p.Offset, p.Offset}, Span{aside, aside}, 0})
+	}
+	c.beams = r.beams
+	f.clusters = append(f.clusters, c)
+}

@@ -1,0 +1,70 @@
+package obstacle
+
+import (
+	"math"
+
+	"dmdmpc/internal/base/num"
+)
+
+// Mover is something that moves along the track. It is taken to be no smaller than our own car.
+type Mover struct {
+	Along  float64 // m, of its middle
+	Length float64 // m along the line
+	Speed  float64 // m/s along the line
+	Unseen float64 // s since a scan showed it
+
+	fromLine, fromCentre Span
+	// central is 0 for one that keeps its offset from the racing line, and 1 from the centerline.
+	central, doubt float64
+}
+
+// Lane returns the offsets that it is expected to cover when it is at a place.
+func (m *Mover) Lane(r *Road, along float64) Span {
+	s := r.Section(along)
+	low, high := m.fromCentre.Low+s.Centre-m.fromLine.Low, m.fromCentre.High+s.Centre-m.fromLine.High
+	least, most := max(m.central-m.doubt, 0), min(m.central+m.doubt, 1)
+	lane := Span{m.fromLine.Low + min(least*low, most*low), m.fromLine.High + max(least*high, most*high)}
+	// It will not drive into the edge.
+	return Span{min(lane.Low, s.Most-m.fromLine.size()/2), max(lane.High, s.Least+m.fromLine.size()/2)}
+}
+
+// SpeedsAt returns the least and the most that it may do at a place: it holds its speed, or it follows the bends.
+func (m *Mover) SpeedsAt(r *Road, along float64) Span {
+	following := m.Speed * r.Section(along).Pace / r.Section(m.Along).Pace
+	return Span{min(m.Speed, following), max(m.Speed, following)}
+}
+
+// lane regresses a body's changes of offset on the centerline's.
+type lane struct {
+	along, offset, centre float64 // at the last sample
+	product, square       float64
+}
+
+func (f *Field) measureLane(b *body) {
+	const (
+		stride = 0.4  // m between samples
+		keep   = 0.92 // of the sums, at each
+		prior  = 0.02 // m²
+	)
+	centre := f.road.Section(f.lidar.Along).Centre
+	b.fromLine, b.fromCentre = f.widened(b.now.fromLine, f.lidar.Offset), f.widened(b.now.fromCentre, f.lidar.Offset-centre)
+	l, offset, aside := &b.lane, b.fromLine.middle(), b.fromCentre.middle()
+	if gone := math.Abs(b.Along - l.along); gone > stride || b.hits == 1 {
+		if change := offset - aside - l.centre; b.hits > 1 && gone < 3*stride {
+			l.product, l.square = keep*l.product+change*(offset-l.offset), keep*l.square+change*change
+		}
+		l.along, l.offset, l.centre = b.Along, offset, offset-aside
+	}
+	// Until it shows its habit, it is taken to follow whichever it is nearer to.
+	const blur = 0.02 // m²
+	guess := (offset*offset + blur) / (offset*offset + aside*aside + 2*blur)
+	b.central = num.Clamp((l.product+prior*guess)/(l.square+prior), 0, 1)
+	b.doubt = min(guess, 1-guess) * prior / (l.square + prior)
+}
+
+// widened makes what was seen from an offset as wide as a car, on the side that is hidden.
+func (f *Field) widened(seen Span, from float64) Span {
+	lacking := max(f.width-seen.size(), 0)
+	share := num.Clamp(0.5+(from-seen.middle())/f.width, 0, 1)
+	return Span{seen.Low - share*lacking, seen.High + (1-share)*lacking}
+}

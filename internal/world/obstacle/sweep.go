@@ -1,0 +1,88 @@
+package obstacle
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/spatial/r2"
+
+	"dmdmpc/internal/car/vehicle"
+)
+
+// MaxBeams is the most that a scan may have.
+const MaxBeams = 8192
+
+// Scan is one turn of a lidar.
+type Scan struct {
+	// Ranges are in m. A beam with no echo is +Inf, and one that met the car itself is 0.
+	Ranges      []float32
+	First, Step float64 // rad from straight ahead, and between beams
+	BeamTime    float64 // s between beams
+	Reach       float64 // m that a beam with no echo shows to be free
+}
+
+// sweep is a scan laid on the map. The car keeps its twist while the lidar turns.
+type sweep struct {
+	Scan
+	middle        float64 // the beam for which origin and heading hold
+	origin, drift r2.Vec  // the lidar, and its way from one beam to the next
+	heading, turn float64 // rad, likewise
+}
+
+// newSweep takes the state at the middle beam of a car whose lidar is that far ahead of its centre.
+func newSweep(s Scan, car vehicle.State, lidarX float64) sweep {
+	w := sweep{Scan: s, middle: float64(len(s.Ranges)-1) / 2, turn: s.Step + s.BeamTime*car.YawRate}
+	lidar := car.Behind(-lidarX)
+	w.origin, w.heading = r2.Vec{X: lidar.X, Y: lidar.Y}, car.Yaw+s.First+w.middle*s.Step
+	w.drift.X, w.drift.Y = vehicle.Rotate(s.BeamTime*lidar.VX, s.BeamTime*lidar.VY, car.Yaw)
+	return w
+}
+
+// ray walks over every so many beams.
+type ray struct{ from, direction, drift, turn r2.Vec }
+
+func unit(angle float64) (v r2.Vec) {
+	v.Y, v.X = math.Sincos(angle)
+	return v
+}
+
+func turned(v, by r2.Vec) r2.Vec { return r2.Vec{X: v.X*by.X - v.Y*by.Y, Y: v.X*by.Y + v.Y*by.X} }
+
+func (w *sweep) ray(stride int) ray {
+	return ray{w.from(0), unit(w.heading - w.middle*w.turn), r2.Scale(float64(stride), w.drift), unit(float64(stride) * w.turn)}
+}
+
+func (w *sweep) from(beam float64) r2.Vec { return r2.Add(w.origin, r2.Scale(beam-w.middle, w.drift)) }
+
+func (r *ray) at(distance float64) r2.Vec { return r2.Add(r.from, r2.Scale(distance, r.direction)) }
+
+func (r *ray) next() { r.from, r.direction = r2.Add(r.from, r.drift), turned(r.direction, r.turn) }
+
+func isEcho(distance float32) bool { return distance > 0 && distance <= math.MaxFloat32 }
+
+// beyond returns how far the three beams nearest to a point ran on past it: the least, and the median.
+// Both are -Inf out of view.
+func (w *sweep) beyond(p r2.Vec) (least, median float64) {
+	const near = 2 // m, within which the lidar's own motion shifts a bearing
+	to := r2.Sub(p, w.origin)
+	beam := w.beamAlong(to)
+	if r2.Norm2(to) < near*near {
+		to = r2.Sub(p, w.from(beam))
+		beam = w.beamAlong(to)
+	}
+	if !(beam >= 1 && beam <= float64(len(w.Ranges)-2)) {
+		return math.Inf(-1), math.Inf(-1)
+	}
+	var ran [3]float64
+	for i, r := range w.Ranges[int(beam-0.5):][:3] {
+		if ran[i] = float64(r); r > math.MaxFloat32 {
+			ran[i] = w.Reach
+		}
+	}
+	distance, low, high := math.Sqrt(r2.Norm2(to)), min(ran[0], ran[1]), max(ran[0], ran[1])
+	return min(low, ran[2]) - distance, max(low, min(high, ran[2])) - distance
+}
+
+func (w *sweep) beamAlong(direction r2.Vec) float64 {
+	angle := math.Atan2(direction.Y, direction.X) - w.heading
+	return w.middle + (angle-2*math.Pi*math.Floor(angle/(2*math.Pi)+0.5))/w.turn
+}
