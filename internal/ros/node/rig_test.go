@@ -144,12 +144,10 @@ func (r *rig) prod(name string) {
 		return
 	}
 	w := r.peer.Writer(ros.Topic("/dmdmpc/"+name, "std_msgs/msg/Empty"), ros.Reliable)
-	// A line on this, the newest reader, shows that the node knows the older ones.
+	// An answer between the newest endpoints shows that the older ones have matched.
 	rosout := r.peer.Reader(ros.Topic("/rosout", "rcl_interfaces/msg/Log"), ros.QoS{Reliable: true, Depth: 1000})
 	ddstest.Eventually(r.t, name, func() bool {
-		if min(r.pose.ReaderCount(), r.imu.ReaderCount(), r.runstop.ReaderCount(), r.clock.ReaderCount()) > 0 {
-			ddstest.Write(r.t, w, plumbing.Encode(&plumbing.Empty{}))
-		}
+		ddstest.Write(r.t, w, plumbing.Encode(&plumbing.Empty{}))
 		s, _ := rosout.Take()
 		return strings.Contains(string(s.Data), "/dmdmpc/"+name+": ")
 	})
