@@ -1,5 +1,5 @@
 # For the car in gazebo/. Gazebo's odometry is in the body frame, and its IMU has z up.
-# gazebo.launch.py lays this file over default.yaml. Without launch, give both in that order.
+# gazebo.launch.py lays this file over network.yaml. Without launch, give both in that order.
 /**:
   ros__parameters:
     model: builtin

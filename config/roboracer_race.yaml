@@ -20,6 +20,6 @@
     target_speed: 50.0
     max_speed: 8.0
     grip_use: 0.85
-    clearance: 0.22
+    clearance: 0.27
     slip_angle: 0.4
     assume_clear: last_lap

@@ -37,10 +37,10 @@ def parameter_file(config):
 
 
 def parameter_files(config):
-    # The gazebo profile holds only what differs from the default one.
+    # The gazebo profile holds only what differs from the network one.
     path = parameter_file(config)
     if os.path.realpath(path) == os.path.realpath(os.path.join(CONFIG_DIR, 'gazebo.yaml')):
-        return [os.path.join(CONFIG_DIR, 'default.yaml'), path]
+        return [os.path.join(CONFIG_DIR, 'network.yaml'), path]
     return [path]
 
 

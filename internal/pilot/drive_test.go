@@ -130,7 +130,14 @@ func TestEitherSignOfAQuaternionDrivesAlikeThroughPi(t *testing.T) {
 }
 
 func TestATickAllocatesNothing(t *testing.T) {
-	s := newScenario("race", "builtin", "builtin:oval", "")
+	for _, profile := range []string{"race", "network_race"} {
+		t.Run(profile, func(t *testing.T) { allocatesNothing(t, profile) })
+	}
+}
+
+func allocatesNothing(t *testing.T, profile string) {
+	t.Helper()
+	s := newScenario(profile, "builtin", "builtin:oval", "")
 	s.Threads = 2
 	p := must.Get(pilot.New(s.Values, s.world))
 	defer p.Close()

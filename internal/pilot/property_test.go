@@ -171,6 +171,9 @@ func TestRandomFaultSchedules(t *testing.T) {
 		if rapid.Bool().Draw(t, "adaptive") {
 			s.AdaptModel, s.AdaptDelay, s.MarginError = true, true, 1
 		}
+		if rapid.Bool().Draw(t, "physics") {
+			s.Dynamics = "physics"
+		}
 		m := mischief{rig: s.rig(t), plausible: true, took: time.Millisecond}
 		m.judge = referee{t: t, maxThrottle: s.MaxThrottle, truthful: true, refusedAt: map[string]time.Duration{}}
 		m.judge.previous = m.step()

@@ -1,5 +1,7 @@
 package params
 
+import "errors"
+
 // Physics picks the model of the car, and sets how hard a physical one is driven.
 type Physics struct {
 	Dynamics        string  `param:"dynamics" default:"network" oneof:"network,physics" help:"The model that rollouts go through: a trained network, or a single track that is identified while driving."`
@@ -8,5 +10,12 @@ type Physics struct {
 	Clearance       float64 `param:"clearance" default:"0.4" range:"0.02,5" unit:"m" help:"With physics: the room that the racing line leaves between the car's outline and the edge, where the road has it."`
 	FrontBrake      float64 `param:"front_brake" default:"0" range:"0,1" live:"true" help:"With physics: the most of the front brake that a plan may use. 0 leaves it to other senders."`
 	MaxSpeed        float64 `param:"max_speed" default:"50" range:"0,50" unit:"m/s" live:"true" help:"A hard limit, whatever the cost would like: no throttle is sent above it."`
-	MaxAcceleration float64 `param:"max_acceleration" default:"100" range:"0.5,100" unit:"m/s²" live:"true" help:"A hard limit on what a plan asks of the tyres, whatever has been learned. A stop may exceed it."`
+	MaxAcceleration float64 `param:"max_acceleration" default:"100" range:"0.5,100" unit:"m/s²" live:"true" help:"With physics: a hard limit on what a plan asks of the tyres, whatever has been learned. A stop may exceed it."`
+}
+
+func (p Physics) check(*Values) error {
+	if p.Dynamics == "network" && p.MaxAcceleration != Defaults().MaxAcceleration {
+		return errors.New("parameter max_acceleration: a network's plan cannot be held to it; set dynamics: physics")
+	}
+	return nil
 }

@@ -90,10 +90,14 @@ func (c *Car) Step(s *State, u vehicle.Command, dt float64) (ax, ay float64) {
 	rearDamping := rearLoad / rearSpeed * c.Rear.stiffness(tail/rearSpeed, c.Roundness, rearPush/rearLoad)
 	front, rear := -frontDamping*across, -rearDamping*tail
 
-	// Each axle's step is implicit in its own damping, so stiff tyres stay stable at any speed.
+	// The step is implicit in the axles' damping, so stiff tyres stay stable at any speed.
 	sideways, turning := front*cos+rear+s.Missed[1]-s.VX*s.YawRate, (front*cos-rear)/c.Inertia+arm*s.Missed[2]
-	own := Implicit * dt * (1 + 1/c.Inertia)
-	noseGain, tailGain := dt*(sideways+turning)/(1+own*frontDamping), dt*(sideways-turning)/(1+own*rearDamping)
+	own, cross := Implicit*dt*(1+1/c.Inertia), Implicit*dt*(1-1/c.Inertia)
+	frontDamping *= cos * cos
+	noseHold, tailHold := 1+own*frontDamping, 1+own*rearDamping
+	scale := dt / (noseHold*tailHold - cross*cross*frontDamping*rearDamping)
+	noseGain := scale * (tailHold*(sideways+turning) - cross*rearDamping*(sideways-turning))
+	tailGain := scale * (noseHold*(sideways-turning) - cross*frontDamping*(sideways+turning))
 	ax, ay = s.Push-front*sin+s.Missed[0], (noseGain+tailGain)/(2*dt)+s.VX*s.YawRate
 
 	was := s.State
@@ -107,4 +111,4 @@ func (c *Car) Step(s *State, u vehicle.Command, dt float64) (ax, ay float64) {
 }
 
 // Implicit is the share of a tyre's damping that is taken at the end of a step.
-const Implicit = 0.7
+const Implicit = 0.6

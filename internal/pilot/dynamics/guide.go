@@ -27,7 +27,7 @@ func physicsConfig(v Settings) controller.Config {
 		Samples: v.Samples, Horizon: v.Horizon, StepSize: v.StepSize, Seed: uint64(v.Seed),
 		Loss: family.Loss(v.Loss, v.Lambda, v.EliteFraction, v.CostThreshold),
 		Distribution: controller.Gaussian{
-			Std:  []float64{rollout.Offset: tT("offstd", 0.3) * v.Length, rollout.Pace: tT("pacestd", 0.15)},
+			Std:  []float64{rollout.Offset: tT("offstd", 0.38) * v.Length, rollout.Pace: tT("pacestd", 0.15)},
 			Mean: []float64{rollout.Pace: restingPace}, Correlation: math.Exp(-v.TimeStep / memory), Smooth: true,
 		},
 		Shift: controller.RepeatLast,
@@ -44,13 +44,14 @@ func discs(v params.Vehicle) (reach, radius float64) {
 	return v.Length/2 - overhang, math.Hypot(overhang, v.Width/2)
 }
 
-var tLeastBrake, tCut, tTail, tTailBase = tT("leastbrake", 0.38), tT("cut", 0.6), tT("tail", 1.2), tT("tailbase", 0.02)
+var tLeastReach = tT("leastreach", 2.5)
+var tLeastBrake, tCut, tTail, tTailBase = tT("leastbrake", 0.38), tT("cut", 0.6), tT("tail", 1.5), tT("tailbase", 0.02)
 
 var (
-	tLead, tPrev, tPrevSlip, tSpeedTime, tReach, tReachLag, tReachSlip, tReachBase = tT("lead", 0.55), tT("prev", 0.72), tT("prevslip", 0.75), tT("speedtime", 0.2), tT("reach", 0.8), tT("reachlag", 1.5), tT("reachslip", 1), tT("reachbase", 0.13)
-	tDamping, tYaw, tSlip, tMost, tPushRoom, tBrakeExtra                           = tT("damping", 1.55), tT("yaw", 0.7), tT("slip", 0.4), tT("most", 0.92), tT("pushroom", 1.2), tT("brakeextra", 1.05)
-	tMargin, tMarginGrowth, tClear, tEnv, tRearUse, tSlipW, tOffW, tPaceW          = tT("margin", 0.25), tT("margingrowth", 0.09), tT("clear", 350), tT("env", 2200), tT("rearuse", 2.9), tT("slipw", 60), tT("offw", 45), tT("pacew", 125)
-	tProgress, tContact, tOver, tDrift, tSpeedPrev                                 = tT("progress", 280), tT("contact", 150), tT("over", 7), tT("drift", 1), tT("speedprev", 0.87)
+	tLead, tPrev, tPrevSlip, tSpeedTime, tReach, tReachLag, tReachSlip, tReachBase = tT("lead", 0.45), tT("prev", 0.55), tT("prevslip", 0.65), tT("speedtime", 0.23), tT("reach", 0.8), tT("reachlag", 1.55), tT("reachslip", 0.9), tT("reachbase", 0.16)
+	tDamping, tYaw, tSlip, tMost, tPushRoom, tBrakeExtra                           = tT("damping", 1.4), tT("yaw", 0.9), tT("slip", 0.4), tT("most", 0.95), tT("pushroom", 1.25), tT("brakeextra", 1.5)
+	tMargin, tMarginGrowth, tClear, tEnv, tRearUse, tSlipW, tOffW, tPaceW          = tT("margin", 0.5), tT("margingrowth", 0.1), tT("clear", 400), tT("env", 2200), tT("rearuse", 2.2), tT("slipw", 60), tT("offw", 55), tT("pacew", 140)
+	tProgress, tContact, tOver, tDrift, tSpeedPrev                                 = tT("progress", 320), tT("contact", 150), tT("over", 7), tT("drift", 1), tT("speedprev", 0.65)
 )
 
 // prepare gives the kernel the car as it is now believed to be, a guide that
@@ -76,9 +77,10 @@ func (p *physics) prepare(s singletrack.State, lim line.Limits, count int) {
 		CurvePreview: float32(tPrev * servo), CurvePreviewGrowth: float32(tPrevSlip * slip),
 		SpeedPreview: float32(tSpeedPrev*tSpeedTime + c.Drive.Lag + 0.03), SpeedGain: float32(1 / tSpeedTime),
 		Reach: float32(tReach * c.Wheelbase), ReachTime: float32(tReachBase + tReachLag*(servo+c.Delay/2)), ReachGrowth: float32(tReachSlip * slip),
-		Damping: float32(tDamping), YawGain: float32(tYaw), SlipGain: float32(tSlip), Knee: float32(c.Knee()), SteerLead: float32(tLead),
+		LeastReach: float32(tLeastReach * c.Wheelbase),
+		Damping:    float32(tDamping), YawGain: float32(tYaw), SlipGain: float32(tSlip), Knee: float32(c.Knee()), SteerLead: float32(tLead),
 		LeastSteer: float32(c.SteeringOffset - c.SteeringGain), MostSteer: float32(c.SteeringOffset + c.SteeringGain),
-		MostLateral: float32(min(max(tMost*grip, lim.Lateral), 1.6*lim.Lateral, v.MaxAcceleration)),
+		MostLateral: float32(min(max(tMost*grip, lim.Lateral), 1.6*lim.Lateral, 0.95*v.MaxAcceleration)),
 		MostPush:    float32(lim.Drive), PushLateral: float32(1 / (tPushRoom * lim.Lateral)),
 		MostBrake:    float32(min(tBrakeExtra*lim.Braking, max(mostBrake, lim.Braking), p.mostBrake(), v.MaxAcceleration)),
 		BrakeLateral: float32(1 / min(max(e.friction, 1.1*lim.Lateral), v.MaxAcceleration)),
@@ -106,7 +108,8 @@ func (p *physics) prepare(s singletrack.State, lim line.Limits, count int) {
 		elapsed += p.route.spacing / max(float64(p.Speeds[steps]), 0.1)
 	}
 	p.Ending = rollout.Ending{
-		Progress: float32(tProgress / float64(steps)), Contact: float32(tContact), Overspeed: float32(tOver), Drift: float32(tDrift),
+		Progress: float32(tProgress / (float64(steps) * p.route.spacing)), Contact: float32(tContact), Overspeed: float32(tOver), Drift: float32(tDrift),
+		Off: float32(-radius),
 		// A car that stands too near the edge must be free to drive away.
 		Touch: float32(min(p.clearanceOf(s.State)-0.02, 0)),
 	}

@@ -137,6 +137,7 @@ func (n *network) margin() float64 {
 func (n *network) guardedCost() params.Cost {
 	v, margin := &n.settings, n.margin()
 	c := v.Cost
+	c.TargetSpeed = min(c.TargetSpeed, v.MaxSpeed)
 	c.TrackWeight += margin * v.MarginTrackWeight
 	c.EdgeValue *= 1 - margin*v.MarginWidth
 	c.SlipAngle *= 1 - margin*v.MarginSlip

@@ -42,8 +42,9 @@ type Filter struct {
 	covariance      [unknowns]row
 	slopes          [moving + 2]row // of the moving unknowns and the two accelerations, over the last step
 	ax, ay          float64         // likewise
-	turningAt       time.Duration   // when the yaw rate was last measured
+	unrest          struct{ along, across, heading, turning unrest }
 	yawAcceleration float64
+	scratch         [moving]row // on the stack it would escape into gonum
 	noise           [channels]float64
 
 	oursSince time.Duration // from when the commands are known to be the ones obeyed
@@ -57,6 +58,8 @@ func New(size params.Vehicle, speedLoop bool, delay float64, commands *history.C
 	f.Car, f.Balance = guess(size, speedLoop, delay), 0.9
 	f.tie()
 	f.unknown = f.list()
+	f.Sensors.SpeedScale = 1
+	f.unrest.along.scale, f.unrest.across.scale, f.unrest.heading.scale, f.unrest.turning.scale = 2, 2, 2, 4
 	for i, u := range f.unknown {
 		f.covariance[i][i] = u.spread * u.spread
 	}
@@ -137,9 +140,9 @@ func (f *Filter) predict(until time.Duration) {
 	for j := iYaw; j < f.active; j++ {
 		probe, moved := 1e-5, base
 		switch value := f.unknown[j].value; {
-		case j == iDelay:
+		case j == iDelay && f.shows(j):
 			probe, moved = delayProbe, f.stepped(f.command(f.at, until, *value+delayProbe), dt)
-		case f.unknown[j].spread > 0 && (j < iGyroBias || j >= iGrip):
+		case f.shows(j):
 			was := *value
 			*value += probe
 			moved = f.stepped(u, dt)
@@ -160,6 +163,22 @@ func (f *Filter) predict(until time.Duration) {
 	f.spread(dt)
 }
 
+// shows reports whether the present motion says anything of an unknown. Where it
+// says next to nothing, the small errors of the model would be all that is learned.
+func (f *Filter) shows(j int) bool {
+	switch {
+	case f.unknown[j].spread == 0, j >= iGyroBias && j < iGrip:
+		return false
+	case j < iGyroBias, j >= iDrive:
+		return true
+	case j == iFrontSoftness, j == iBalance:
+		return f.VX > tyreSpeed && math.Abs(f.VX*f.YawRate) > telling*min(f.Car.Grip*f.Car.Front.Friction()*vehicle.Gravity, 6)
+	}
+	return f.VX > tyreSpeed
+}
+
+var telling = T("telling", 0.42)
+
 // stepped returns the moving unknowns after a step from the origin, and the accelerations.
 func (f *Filter) stepped(u vehicle.Command, dt float64) [moving + 2]float64 {
 	f.tie()
@@ -172,7 +191,8 @@ func (f *Filter) stepped(u vehicle.Command, dt float64) [moving + 2]float64 {
 // spread is P ← F·P·Fᵀ + Q, where F differs from the identity only in its first rows.
 func (f *Filter) spread(dt float64) {
 	n, p := f.active, &f.covariance
-	var fp [moving]row
+	fp := &f.scratch
+	*fp = [moving]row{}
 	for i := range moving {
 		for k, slope := range f.slopes[i][:n] {
 			if slope != 0 {
@@ -203,14 +223,31 @@ func (f *Filter) spread(dt float64) {
 		if i >= iSteer && i <= iMissedYaw && f.at <= f.oursSince {
 			drift *= 4 // anyone may be driving
 		}
-		if i == iYawRate && f.at-f.turningAt > time.Second/4 {
-			drift *= unseenTurning // or the poses' noise would pass for turning
+		switch i {
+		case iX, iY:
+			drift *= max(f.unrest.along.scale, f.unrest.across.scale)
+		case iYaw:
+			drift *= f.unrest.heading.scale
+		case iYawRate:
+			drift *= f.unrest.turning.scale
 		}
 		// What was never seen stays as unknown as it was, and no more.
 		if i < iGyroBias || i == iGrip || p[i][i] < u.spread*u.spread {
 			p[i][i] += dt * drift * drift
 		}
 	}
+}
+
+// unrest multiplies how far an unknown may drift. Misses that keep their sign show that
+// it moves more than was thought, as with a servo that chatters or a localiser that
+// wanders. Assuming too much of that, or too little, would bias what is learned.
+type unrest struct{ scale, lastMiss float64 }
+
+// observe takes a miss in standard deviations.
+func (u *unrest) observe(miss float64) {
+	const rate, settling, most = 0.05, 0.1, 10
+	miss = num.Limit(miss, 2)
+	u.scale, u.lastMiss = num.Clamp(u.scale*(1+rate*(miss*u.lastMiss-settling)), 1, most), miss
 }
 
 // watchGrip lets the floor's grip change at once when the tyres give less than the model says.
@@ -227,7 +264,7 @@ func (f *Filter) watchGrip() {
 	}
 }
 
-var unseenTurning = T("unseen", 0.3)
+var tyreSpeed = T("tyrespeed", 1.3)
 var surpriseLag, surpriseLimit, surpriseSpread = T("slag", 0.03), T("slim", 0.05), T("sspread", 0.06)
 
 // Friction returns each axle's μ on the present floor, less that many standard deviations.

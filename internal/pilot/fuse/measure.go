@@ -23,9 +23,10 @@ const (
 	channels
 )
 
-// The variances assumed at first, and the least that are believed.
+// The variances assumed at first, and the most and the least that are believed.
 var (
 	firstNoise = [channels]float64{4e-4, 1e-4, 0.01, 0.01, 0.003, 0.001, 0.3}
+	mostNoise  = [channels]float64{0.005, 0.003, 4, 4, 4, 0.1, 50}
 	leastNoise = [channels]float64{2.5e-5, 4e-6, 1e-3, 2.5e-3, 2e-4, 2e-4, 0.04}
 )
 
@@ -79,23 +80,24 @@ func (f *Filter) locate(pose vehicle.State) {
 	}
 
 	var since row // the changes so far, which the later misses must allow for
-	f.update(heading, turned, &row{iYaw: 1, iYawRate: -lag, iPoseLag: -f.YawRate}, &since)
+	f.unrest.heading.observe(f.update(heading, turned, &row{iYaw: 1, iYawRate: -lag, iPoseLag: -f.YawRate}, &since))
 	// Only the sideways swing of the pose's point shows where on the car it is.
-	f.update(position, along, &row{iX: cos, iY: sin, iVX: -lag, iPoseArm: 1, iPoseLag: -f.VX}, &since)
-	f.update(position, across, &row{iX: -sin, iY: cos, iYaw: arm - lag*f.VX, iVY: -lag, iPoseLag: -f.VY}, &since)
+	f.unrest.along.observe(f.update(position, along, &row{iX: cos, iY: sin, iVX: -lag, iPoseArm: 1, iPoseLag: -f.VX}, &since))
+	f.unrest.across.observe(f.update(position, across, &row{iX: -sin, iY: cos, iYaw: arm - lag*f.VX, iVY: -lag, iPoseLag: -f.VY}, &since))
 }
 
 func (f *Filter) twist(o vehicle.Observation) {
 	arm := f.Sensors.PoseArm
 	if o.HasVX {
-		f.update(forward, o.VX-f.VX, &row{iVX: 1}, new(row))
+		f.update(forward, o.VX-f.Sensors.SpeedScale*f.VX, &row{iVX: f.Sensors.SpeedScale, iSpeedScale: f.VX}, new(row))
 	}
 	if o.HasVY {
 		f.update(sideways, o.VY-f.VY-arm*f.YawRate, &row{iVY: 1, iYawRate: arm, iPoseArm: f.YawRate}, new(row))
 	}
 	if o.HasYawRate {
-		f.turningAt = f.at
-		f.update(turning, o.YawRate-f.YawRate, &row{iYawRate: 1}, new(row))
+		if miss := f.update(turning, o.YawRate-f.YawRate, &row{iYawRate: 1}, new(row)); f.imu == nil || f.at-f.imu.Newest() > longestGap {
+			f.unrest.turning.observe(miss)
+		}
 	}
 }
 
@@ -106,8 +108,7 @@ func (f *Filter) inertial(from, to time.Duration) {
 		return
 	}
 	var since row
-	f.turningAt = to
-	f.update(gyro, r.Turn.Z-(f.YawRate-age*f.yawAcceleration)-f.Sensors.GyroBias, &row{iYawRate: 1, iGyroBias: 1}, &since)
+	f.unrest.turning.observe(f.update(gyro, r.Turn.Z-(f.YawRate-age*f.yawAcceleration)-f.Sensors.GyroBias, &row{iYawRate: 1, iGyroBias: 1}, &since))
 	if !r.HasForce {
 		return
 	}
@@ -116,7 +117,7 @@ func (f *Filter) inertial(from, to time.Duration) {
 	bias := f.Sensors.ForceBias
 	f.update(force, r.Force.X-f.ax-bias[0], &x, &since)
 	f.update(force, r.Force.Y-f.ay-bias[1], &y, &since)
-	f.ax, f.ay = f.ax+floats.Dot(f.slopes[moving][:f.active], since[:f.active]), f.ay+floats.Dot(f.slopes[moving+1][:f.active], since[:f.active])
+	f.ax, f.ay = f.ax+dot(&f.slopes[moving], &since), f.ay+dot(&f.slopes[moving+1], &since)
 }
 
 // reading returns the last gyro reading of a step and the mean force, levelled by the car's roll.
@@ -143,24 +144,27 @@ func (f *Filter) reading(from, to time.Duration) (r vehicle.Inertial, age float6
 
 // update is the filter's measurement update for one number, which misses its
 // prediction by miss and has the slopes h. since sums the changes to the unknowns.
-func (f *Filter) update(channel int, miss float64, h, since *row) {
+// It returns the miss in standard deviations.
+func (f *Filter) update(channel int, miss float64, h, since *row) (deviations float64) {
 	const outlier, memory = 3, 100 // standard deviations; measurements
 	n, p := f.active, &f.covariance
-	var gain row
+	gain := &f.scratch[0]
+	*gain = row{}
 	for k, slope := range h[:n] {
 		if slope != 0 {
 			floats.AddScaled(gain[:n], slope, p[k][:n])
 		}
 	}
-	miss -= floats.Dot(h[:n], since[:n])
-	own, noise := max(floats.Dot(h[:n], gain[:n]), 0), &f.noise[channel]
+	miss -= dot(h, since)
+	own, noise := max(dot(h, gain), 0), &f.noise[channel]
 	variance := own + *noise
 	if math.IsNaN(miss + variance) {
-		return
+		return 0
 	}
 	// The noise takes its share of what is seen, and an outlier counts for little.
 	share := *noise / variance
-	*noise = max(*noise*(1+share*(min(miss*miss/variance, outlier*outlier)-1)/memory), leastNoise[channel])
+	deviations = miss / math.Sqrt(variance)
+	*noise = num.Clamp(*noise*(1+share*(min(miss*miss/variance, outlier*outlier)-1)/memory), leastNoise[channel], mostNoise[channel])
 	variance = max(variance, math.Abs(miss)*math.Sqrt(variance)/outlier)
 	for i, g := range gain[:n] {
 		if g == 0 {
@@ -171,4 +175,12 @@ func (f *Filter) update(channel int, miss float64, h, since *row) {
 		since[i], *u.value = since[i]+next-*u.value, next
 		floats.AddScaled(p[i][:n], -g/variance, gain[:n])
 	}
+	return deviations
+}
+
+func dot(a, b *row) (sum float64) {
+	for i := range a {
+		sum += a[i] * b[i]
+	}
+	return sum
 }

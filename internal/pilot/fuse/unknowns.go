@@ -20,10 +20,11 @@ func (b *Belief) tie() { b.Car.Rear.Softness = b.Balance * b.Car.Front.Softness 
 
 // Sensors holds the errors of the sensors that stay.
 type Sensors struct {
-	GyroBias  float64    `json:"gyro_bias"`  // rad/s
-	ForceBias [2]float64 `json:"force_bias"` // m/s², forward and sideways
-	PoseArm   float64    `json:"pose_arm"`   // m by which the pose's point lies ahead of where it is said to
-	PoseLag   float64    `json:"pose_lag"`   // s by which a pose is older than its stamp
+	GyroBias   float64    `json:"gyro_bias"`   // rad/s
+	ForceBias  [2]float64 `json:"force_bias"`  // m/s², forward and sideways
+	PoseArm    float64    `json:"pose_arm"`    // m by which the pose's point lies ahead of where it is said to
+	PoseLag    float64    `json:"pose_lag"`    // s by which a pose is older than its stamp
+	SpeedScale float64    `json:"speed_scale"` // the measured forward speed over the true one
 }
 
 // The places of the unknowns in the covariance. Those before moving are stepped
@@ -45,6 +46,7 @@ const (
 	iForceBiasY
 	iPoseArm
 	iPoseLag
+	iSpeedScale
 	iGrip
 	iFrontSoftness
 	iBalance
@@ -52,7 +54,8 @@ const (
 
 	moving   = iMissedX
 	learned  = iPoseArm
-	unknowns = iDelay + 19
+	iDrive   = iDelay + 9
+	unknowns = iDrive + 10
 )
 
 // An unknown is one number of a Belief.
@@ -94,8 +97,8 @@ func (b *Belief) list() [unknowns]unknown {
 		iY:          {&b.Y, "", 0.1, T("qpos", 0.015), -free, free},
 		iYaw:        {&b.Yaw, "", 0.05, T("qyaw", 0.006), -free, free},
 		iVX:         {&b.VX, "", 2, 0.05, -100, 100},
-		iVY:         {&b.VY, "", 0.3, T("qvy", 0.1), -100, 100},
-		iYawRate:    {&b.YawRate, "", 0.5, T("qr", 0.35) / c.Wheelbase, -35, 35},
+		iVY:         {&b.VY, "", 0.3, T("qvy", 0.05), -100, 100},
+		iYawRate:    {&b.YawRate, "", 0.5, T("qr", 0.035) / c.Wheelbase, -35, 35},
 		iSteer:      {&b.Steer, "", 0.05, T("qsteer", 0.01), -1.2, 1.2},
 		iPush:       {&b.Push, "", 0.5, 0.1, -30, 30},
 		iMissedX:    {&b.Missed[0], "", 0.5, T("qmx", 1.5), -30, 30},
@@ -107,9 +110,10 @@ func (b *Belief) list() [unknowns]unknown {
 
 		iPoseArm:       {&s.PoseArm, "pose_arm", 0.04, 0.0005, -0.3, 0.3},
 		iPoseLag:       {&s.PoseLag, "pose_lag", 0.015, 0.0005, -0.03, 0.2},
+		iSpeedScale:    {&s.SpeedScale, "speed_scale", 0.04, 0.002, 0.6, 1.6},
 		iGrip:          {&c.Grip, "grip", 0.02, T("qgrip", 0.015), 0.3, 2},
 		iFrontSoftness: {&c.Front.Softness, "front_softness", 1.5, T("qsoft", 0.01), 0.15, 16},
-		iBalance:       {&b.Balance, "balance", T("sbal", 0.12), T("qbal", 0.002), 0.4, 2},
+		iBalance:       {&b.Balance, "balance", T("sbal", 0.08), T("qbal", 0.001), 0.4, 2},
 		iDelay:         {&c.Delay, "delay", 0.025, 0.0005, 0, 0.5},
 		{&c.Front.Compliance, "front_compliance", 0.1, 0.0005, 0.006, 0.9},
 		{&c.Rear.Compliance, "rear_compliance", 0.1, 0.0005, 0.006, 0.9},
@@ -119,7 +123,7 @@ func (b *Belief) list() [unknowns]unknown {
 		{&c.SteeringGain, "steering_gain", 0.25 * c.SteeringGain, 0.001, 0.08, 1},
 		{&c.SteeringOffset, "steering_offset", 0.025, 0.0005, -0.25, 0.25},
 		{&c.SteeringLag, "steering_lag", 0.035, 0.0005, 0.005, 0.4},
-		{&d.Gain, "drive_gain", byDrive(8, 2.5), 0.05, byDrive(3, 0.7), 80},
+		iDrive: {&d.Gain, "drive_gain", byDrive(8, 2.5), 0.05, byDrive(3, 0.7), 80},
 		{&d.Brake, "brake_gain", byDrive(2.5, 4), 0.03, 0.7, 40},
 		{&d.Slope, "drive_slope", byDrive(0.015, 0.08), 0.0002, byDrive(0, 0.5), byDrive(0.15, 2)},
 		{&d.DeadBand, "dead_band", byDrive(0.05, 0), 0.001, 0, 0.4},

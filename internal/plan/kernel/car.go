@@ -10,6 +10,7 @@ type carBlock struct {
 	push     Vector // m/s²
 
 	along            Vector // stations of the path
+	run              Vector // m covered in its direction. Unlike along, it does not pay for cutting the line, which is the best already
 	offset           Vector // m to its left
 	pathCos, pathSin Vector // of the yaw from its heading
 
@@ -30,11 +31,12 @@ type Axle struct {
 
 // CarModel is a singletrack.Car, prepared for steps of one length.
 type CarModel struct {
-	Dt, Arm, InverseWheelbase float32
-	Front, Rear               Axle
-	Roundness, Weight, Shift  float32 // Weight is grip·g; Shift is the load moved for each m/s²
-	InverseInertia, Implicit  float32 // Implicit multiplies an axle's damping
-	SteerPull, PushPull       float32 // the share of its way that each lag goes in a step
+	Dt, Arm, InverseWheelbase  float32
+	Front, Rear                Axle
+	Roundness, Weight, Shift   float32 // Weight is grip·g; Shift is the load moved for each m/s²
+	InverseInertia, Own, Cross float32 // Own and Cross multiply an axle's damping in the implicit step
+	InverseWeight, Scrub       float32 // Scrub is the drag for the square of the sideways acceleration
+	SteerPull, PushPull        float32 // the share of its way that each lag goes in a step
 }
 
 // Guide is the law that turns an offset from the path and a pace into steering and push.
@@ -44,6 +46,7 @@ type Guide struct {
 	CurvePreview, CurvePreviewGrowth float32 // s, and s for each m/s
 	SpeedPreview, SpeedGain          float32 // s, and 1/s
 	Reach, ReachTime, ReachGrowth    float32 // the distance over which an error is closed is a parabola in the speed
+	LeastReach                       float32
 	Damping, YawGain, SlipGain       float32
 	Knee                             float32 // for inverting the tyres
 	SteerLead                        float32
@@ -113,7 +116,7 @@ func (s *carScene) steering(vx, vy, yawRate, steer, pathCos, pathSin, gap, curve
 	forward := max(vx, guideSpeed)
 	square := forward*forward + vy*vy
 	speed := sqrt(square)
-	perSpeed, perReach := 1/speed, 1/(g.Reach+speed*(g.ReachTime+speed*g.ReachGrowth))
+	perSpeed, perReach := 1/speed, 1/max(g.Reach+speed*(g.ReachTime+speed*g.ReachGrowth), g.LeastReach)
 	course := (forward*pathSin + vy*pathCos) * perSpeed
 	course = pick(pathCos < 0, copySign(1, pathSin), course)
 	const steepest = 0.7
@@ -121,7 +124,7 @@ func (s *carScene) steering(vx, vy, yawRate, steer, pathCos, pathSin, gap, curve
 	lateral := clamp(bend*square, -g.MostLateral, g.MostLateral)
 	bend = lateral * perSpeed * perSpeed
 
-	use := lateral / m.Weight
+	use := lateral * m.InverseWeight
 	frontSlip, rearSlip := slipFor(&m.Front, use, g.Knee), slipFor(&m.Rear, use, g.Knee)
 	sliding := (m.Arm*yawRate-vy)/forward - rearSlip
 	want := angle(g.Wheelbase*(bend+g.YawGain*(bend-yawRate*perSpeed))-rearSlip-g.SlipGain*sliding) + angle(frontSlip)
@@ -143,7 +146,7 @@ func (s *carScene) pushing(vx, vy, yawRate, limit, pace float32) float32 {
 	speed := copySign(sqrt(vx*vx+vy*vy), vx)
 	lateral := speed * yawRate
 	sideways := min(abs(lateral), g.MostLateral)
-	scrub := sideways * sideways * (m.Front.Compliance + m.Rear.Compliance) / (2 * m.Weight)
+	scrub := sideways * sideways * m.Scrub
 	want := g.SpeedGain*(limit*clamp(1+pace, 0, 1)-speed) + scrub
 	pushUse, brakeUse := lateral*g.PushLateral, lateral*g.BrakeLateral
 	holding := clamp(g.Grip-g.GripSlope*abs(vy-m.Arm*yawRate)/max(vx, 1), 0, 1)
@@ -178,11 +181,16 @@ func forcesGo(b *carBlock, s *carScene) {
 		front, rear := -frontDamping*across, -rearDamping*tail
 
 		sideways, turning := front*cos+rear-vx*yawRate, (front*cos-rear)*m.InverseInertia
-		noseGain, tailGain := m.Dt*(sideways+turning)/(1+m.Implicit*frontDamping), m.Dt*(sideways-turning)/(1+m.Implicit*rearDamping)
+		frontDamping *= cos * cos
+		noseHold, tailHold := 1+m.Own*frontDamping, 1+m.Own*rearDamping
+		frontCross, rearCross := m.Cross*frontDamping, m.Cross*rearDamping
+		scale := 1 / (noseHold*tailHold - frontCross*rearCross)
+		noseRate := scale * (tailHold*(sideways+turning) - rearCross*(sideways-turning))
+		tailRate := scale * (noseHold*(sideways-turning) - frontCross*(sideways+turning))
 		b.vx[i] = vx + m.Dt*(push-front*sin+vy*yawRate)
-		b.vy[i] = vy + (noseGain+tailGain)*0.5
-		b.yawRate[i] = yawRate + (noseGain-tailGain)*m.InverseWheelbase
-		b.steer[i], b.push[i], b.lateral[i], b.rearUse[i] = steer, push, vx*yawRate+(noseGain+tailGain)*0.5/m.Dt, rearUse
+		b.vy[i] = vy + m.Dt*(noseRate+tailRate)*0.5
+		b.yawRate[i] = yawRate + m.Dt*(noseRate-tailRate)*m.InverseWheelbase
+		b.steer[i], b.push[i], b.lateral[i], b.rearUse[i] = steer, push, vx*yawRate+(noseRate+tailRate)*0.5, rearUse
 	}
 }
 
@@ -217,6 +225,7 @@ func travelGo(b *carBlock, s *carScene, curves []float32) {
 		curve := curves[int32(clamp(b.along[i]+0.5*forward*g.StationsPerMetre+0.5, 0, g.LastStation))]
 		gained := forward / max(1-curve*b.offset[i], 0.3)
 		b.offset[i] += dt*(sin*vx+cos*vy) - 0.5*curve*gained*forward
+		b.run[i] += forward
 		b.along[i] += gained * g.StationsPerMetre
 		b.pathCos[i], b.pathSin[i] = turned(cos, sin, turn-curve*gained)
 	}

@@ -58,7 +58,9 @@ func NewCarModel(c *singletrack.Car, brakingShare, dt float64) CarModel {
 		Dt: float32(dt), Arm: float32(c.Wheelbase / 2), InverseWheelbase: float32(1 / c.Wheelbase),
 		Front: axle(c.Front, 1-c.Drive.RearShare(), 1-brakingShare), Rear: axle(c.Rear, c.Drive.RearShare(), brakingShare),
 		Roundness: float32(c.Roundness), Weight: float32(c.Grip * gravity), Shift: float32(c.Height / gravity),
-		InverseInertia: float32(1 / c.Inertia), Implicit: float32(singletrack.Implicit * dt * (1 + 1/c.Inertia)),
+		InverseInertia: float32(1 / c.Inertia), InverseWeight: float32(1 / (c.Grip * gravity)),
+		Own: float32(singletrack.Implicit * dt * (1 + 1/c.Inertia)), Cross: float32(singletrack.Implicit * dt * (1 - 1/c.Inertia)),
+		Scrub:     float32((c.Front.Compliance + c.Rear.Compliance) / (2 * c.Grip * gravity)),
 		SteerPull: float32(dt / (c.SteeringLag + dt)), PushPull: float32(dt / (c.Drive.Lag + dt)),
 	}
 }
@@ -136,6 +138,7 @@ type CarOutcome struct {
 	Cost      float32 // the running cost, summed over the steps
 	Clearance float32 // the least on the way, in m
 	Along     float32 // in stations
+	Run       float32 // m
 	Speed     float32 // m/s
 	Drift     float32 // m/s to the left of the path
 }
@@ -144,7 +147,7 @@ type CarOutcome struct {
 func (r *CarRoller) Outcome(lane int) CarOutcome {
 	b := &r.block
 	vx, vy := b.vx[lane], b.vy[lane]
-	return CarOutcome{b.cost[lane], b.least[lane], b.along[lane], sqrt(vx*vx + vy*vy), vx*b.pathSin[lane] + vy*b.pathCos[lane]}
+	return CarOutcome{b.cost[lane], b.least[lane], b.along[lane], b.run[lane], sqrt(vx*vx + vy*vy), vx*b.pathSin[lane] + vy*b.pathCos[lane]}
 }
 
 // State returns one lane's.

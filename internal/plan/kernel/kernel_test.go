@@ -10,6 +10,7 @@ import (
 	"testing"
 	"unsafe"
 
+	"dmdmpc/internal/base/must"
 	"dmdmpc/internal/base/shareddata"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/pkg/costmap"
@@ -17,13 +18,6 @@ import (
 )
 
 const dt, reach = 0.02, 0.4
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
 
 var kernelNames = []string{"avx512", "avx2", "go"}
 
@@ -62,7 +56,7 @@ func randomModel(random *rand.Rand, hidden ...int) *nnmodel.Model {
 		}
 		layers, inputs = append(layers, l), outputs
 	}
-	return must(nnmodel.New(layers))
+	return must.Get(nnmodel.New(layers))
 }
 
 // rampMap is smooth, so that a look-up one cell off changes a cost by little.
@@ -72,7 +66,7 @@ func rampMap() *costmap.Map {
 	for i := range cells {
 		cells[i] = 0.001*float32(i%width) + 0.002*float32(i/width)
 	}
-	return must(costmap.New(-7, 3, 50, width, height, cells))
+	return must.Get(costmap.New(-7, 3, 50, width, height, cells))
 }
 
 func steady(steps int, steering, throttle float64) []Control {
@@ -100,14 +94,14 @@ func TestAgainstNumPy(t *testing.T) {
 		} `json:"rollouts_100_euler_steps_of_0.02"`
 		Costmap []struct{ X, Y, Value float64 } `json:"costmap"`
 	}
-	if err := json.Unmarshal(must(os.ReadFile(shareddata.Path(t, "autorally/expected.json"))), &expected); err != nil {
+	if err := json.Unmarshal(must.Get(os.ReadFile(shareddata.Path(t, "autorally/expected.json"))), &expected); err != nil {
 		t.Fatal(err)
 	}
 	if len(expected.Network) == 0 || len(expected.Rollouts) == 0 || len(expected.Costmap) == 0 {
 		t.Fatal("expected.json lacks a section")
 	}
-	model := must(nnmodel.Load(shareddata.Path(t, "autorally/autorally_nnet_09_12_2018.npz")))
-	grid := must(costmap.Load(shareddata.Path(t, "autorally/ccrf_costmap.npz")))
+	model := must.Get(nnmodel.Load(shareddata.Path(t, "autorally/autorally_nnet_09_12_2018.npz")))
+	grid := must.Get(costmap.Load(shareddata.Path(t, "autorally/ccrf_costmap.npz")))
 
 	for _, name := range kernelNames {
 		t.Run(name, func(t *testing.T) {
@@ -228,7 +222,7 @@ func TestTanh(t *testing.T) {
 	for _, name := range kernelNames {
 		t.Run(name, func(t *testing.T) {
 			k := selected(t, name)
-			unit := must(nnmodel.New([]nnmodel.Layer{
+			unit := must.Get(nnmodel.New([]nnmodel.Layer{
 				{Inputs: 6, Outputs: 1, Weights: []float64{rowSteering: 1, rowThrottle: 0}, Biases: []float64{0}},
 				{Inputs: 1, Outputs: 4, Weights: []float64{1, 0, 0, 0}, Biases: make([]float64, 4)},
 			}))
@@ -260,7 +254,7 @@ func TestTheLargestSumsDoNotOverflow(t *testing.T) {
 			k := selected(t, name)
 			for _, width := range []int{1, 2, 3, 32, 512} {
 				weights := slices.Concat(slices.Repeat([]float64{0.7}, 2*width), slices.Repeat([]float64{-0.7}, 2*width))
-				model := must(nnmodel.New([]nnmodel.Layer{
+				model := must.Get(nnmodel.New([]nnmodel.Layer{
 					{Inputs: 6, Outputs: width, Weights: make([]float64, 6*width), Biases: slices.Repeat([]float64{50}, width)},
 					{Inputs: width, Outputs: 4, Weights: weights, Biases: make([]float64, 4)},
 				}))

@@ -16,9 +16,10 @@ const (
 
 // Ending holds the weights of what a guided rollout pays once.
 type Ending struct {
-	Progress  float32 // reward for each station
+	Progress  float32 // reward for each metre
 	Contact   float32 // for touching the edge, and again for each 0.1 m beyond it
 	Touch     float32 // the clearance that counts as that, in m
+	Off       float32 // the clearance at which the car's middle is off the track
 	Overspeed float32 // for the square of each m/s above the path's speed at the end
 	Drift     float32 // for the square of each m/s across the path there
 }
@@ -72,10 +73,11 @@ func (p *CarProblem) rollBlock(thread, block int) {
 		end := roller.Outcome(lane)
 		// A rollout must end at a speed that it can still brake from.
 		over := max(end.Speed-p.SpeedAt(end.Along), 0)
-		cost := end.Cost*float32(p.Stride)/float32(len(p.controls)) - w.Progress*end.Along + w.Overspeed*over*over + w.Drift*end.Drift*end.Drift
+		cost := end.Cost*float32(p.Stride)/float32(len(p.controls)) - w.Progress*end.Run + w.Overspeed*over*over + w.Drift*end.Drift*end.Drift
 		if end.Clearance < w.Touch {
 			cost += w.Contact * (1 + 10*(w.Touch-end.Clearance))
-		} else {
+		}
+		if end.Clearance > w.Off {
 			onTrack++
 		}
 		p.costs[first+lane] = cost
