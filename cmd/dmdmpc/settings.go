@@ -52,7 +52,7 @@ func addSettings(cmd *cobra.Command) *settings {
 func (s *settings) values() (params.Values, error) {
 	v := params.Defaults()
 	err := s.apply(&v)
-	v.Model, v.Costmap = cmp.Or(v.Model, "builtin"), cmp.Or(v.Costmap, "builtin")
+	v.Model, v.Costmap = v.OfflineModel(), cmp.Or(v.Costmap, "builtin")
 	return v, err
 }
 

@@ -86,6 +86,7 @@ func New(v params.Values, w World) (*Pilot, error) {
 	if p.dynamics, err = dynamics.New(dynamics.SettingsOf(&v), w.Model, w.Track, &p.commands); err != nil {
 		return nil, err
 	}
+	p.dynamics = dynamics.WithNetwork(p.dynamics, w.aid(&v), &p.commands)
 	p.recall(w.Memory)
 	senses := estimate.Settings{Inputs: &p.values.Inputs, Safety: &p.values.Safety, Vehicle: &p.values.Vehicle}
 	p.senses = estimate.New(senses, w.Track.Map, p.dynamics, p.dynamics.Estimator(), &p.commands)

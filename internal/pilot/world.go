@@ -1,11 +1,13 @@
 package pilot
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/builtin"
+	"dmdmpc/internal/car/hybrid"
 	"dmdmpc/internal/pilot/memory"
 	"dmdmpc/internal/world/track"
 	"dmdmpc/pkg/nnmodel"
@@ -15,6 +17,8 @@ import (
 type World struct {
 	Model *nnmodel.Model
 	Track *track.Track
+	// Residual is what the parameter model names, if that holds only what physics misses.
+	Residual *hybrid.Network
 	// Memory is what an earlier drive learned, or nil. Load leaves it so.
 	Memory *memory.Memory
 }
@@ -22,20 +26,46 @@ type World struct {
 // Load opens the model and the map that v names.
 func Load(v params.Values) (World, error) {
 	var w World
-	var modelErr, trackErr error
-	if v.Model == "" && v.Dynamics == "physics" {
-		w.Model, modelErr = builtin.Model() // for those who play the car or judge a replay with it
-	} else if v.Model == "" {
-		modelErr = errors.New("not set; give the path of a network (.npz), or builtin")
-	} else {
-		w.Model, modelErr = builtin.Open(v.Model)
-	}
+	var trackErr error
+	modelErr := w.LoadModel(&v)
 	if v.Costmap == "" {
 		trackErr = errors.New("not set; give the path of a map, or builtin")
 	} else {
 		w.Track, trackErr = track.Open(v.Costmap, v.Track)
 	}
 	return w, errors.Join(blame("model", modelErr), blame("costmap", trackErr))
+}
+
+// LoadModel replaces the networks with what v names. Model is never left nil, for those who play the car or judge a replay with it.
+func (w *World) LoadModel(v *params.Values) (err error) {
+	w.Residual = nil
+	switch {
+	case v.Dynamics == "network" && v.Model == "":
+		return errors.New("not set; give the path of a network (.npz), or builtin")
+	case v.Dynamics == "network" || v.Model == "" || v.Model == "builtin":
+		w.Model, err = builtin.Open(cmp.Or(v.Model, "builtin"))
+		return err
+	}
+	n, err := hybrid.Load(v.Model)
+	if err != nil {
+		return err
+	}
+	if w.Model = n.Model; n.Residual {
+		w.Residual = n
+		w.Model, err = builtin.Model()
+	}
+	return err
+}
+
+// aid returns the network of a hybrid, or nil.
+func (w *World) aid(v *params.Values) *hybrid.Network {
+	switch {
+	case v.Dynamics != "hybrid" || v.Model == "":
+		return nil
+	case w.Residual != nil:
+		return w.Residual
+	}
+	return hybrid.Ordinary(w.Model)
 }
 
 func blame(parameter string, err error) error {

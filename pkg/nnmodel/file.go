@@ -65,6 +65,8 @@ func countLayers(archive *npz.Archive) (int, error) {
 		return count, nil
 	case archive.Has("channel0"):
 		return 0, errors.New("this is a costmap, not a network")
+	case archive.Has("residual_version"):
+		return 0, errors.New("this network holds only what physics misses, and is no model of a car by itself: it needs dynamics: hybrid")
 	case archive.Has("W"):
 		return 0, errors.New("this is a basis-function model, not a network: use a file with dynamics_W1, such as autorally_nnet")
 	}

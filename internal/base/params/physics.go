@@ -4,7 +4,7 @@ import "errors"
 
 // Physics picks the model of the car, and sets how hard a physical one is driven.
 type Physics struct {
-	Dynamics        string  `param:"dynamics" default:"network" oneof:"network,physics" help:"The model that rollouts go through: a trained network, or a single track that is identified while driving."`
+	Dynamics        string  `param:"dynamics" default:"network" oneof:"network,physics,hybrid" help:"The model that rollouts go through: a trained network; a single track that is identified while driving; or that with the network in model, in so far as it predicts the car better. What is said of physics holds for hybrid."`
 	Memory          string  `param:"memory" path:"true" help:"With physics: a file that keeps what was learned of the car, so that the next drive starts fast. It need not exist yet."`
 	GripUse         float64 `param:"grip_use" default:"0.6" range:"0.1,1" live:"true" help:"With physics: the share of the tyres' friction that the envelope may reach."`
 	Clearance       float64 `param:"clearance" default:"0.4" range:"0.02,5" unit:"m" help:"With physics: the room that the racing line leaves between the car's outline and the edge, where the road has it."`

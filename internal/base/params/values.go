@@ -30,3 +30,12 @@ type Values struct {
 	Car
 	Cartpole
 }
+
+// OfflineModel is the offline tool's model: the embedded one unless another is
+// named. A hybrid gets none, so that it drives as it would in the node.
+func (v *Values) OfflineModel() string {
+	if v.Model == "" && v.Dynamics != "hybrid" {
+		return "builtin"
+	}
+	return v.Model
+}

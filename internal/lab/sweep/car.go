@@ -75,7 +75,11 @@ func (c *Car) prepare(v params.Values) (map[string]string, error) {
 		return nil, err
 	}
 	_, plantErr := sim.NewCar(c.Plant, v, world, start, 0)
-	model, modelErr := fingerprint(world.Model.Write)
+	writeModel := world.Model.Write
+	if world.Residual != nil {
+		writeModel = world.Residual.Write
+	}
+	model, modelErr := fingerprint(writeModel)
 	track, trackErr := fingerprint(world.Track.WriteSnapshot)
 	if err := errors.Join(plantErr, modelErr, trackErr); err != nil {
 		return nil, err

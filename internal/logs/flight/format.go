@@ -21,7 +21,8 @@ const (
 	parametersName = "dmdmpc.parameters"
 	modelName      = "model.npz"
 	trackName      = "track.bin.zst"
-	memoryName     = "memory.json" // only if one was loaded
+	memoryName     = "memory.json"  // only if one was loaded
+	residualName   = "residual.npz" // likewise
 )
 
 // The record's own kinds follow those of the pilot's events. Each has a topic.

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/car/hybrid"
 	"dmdmpc/internal/logs/bag/mcap"
 	"dmdmpc/internal/logs/bag/raw"
 	"dmdmpc/internal/pilot/memory"
@@ -61,7 +62,7 @@ func (h *header) keep(record mcap.Record) error {
 			h.metadata[r.Name] = r.Metadata
 		}
 	case *mcap.Attachment:
-		if r.Name == modelName || r.Name == trackName || r.Name == memoryName {
+		if r.Name == modelName || r.Name == trackName || r.Name == memoryName || r.Name == residualName {
 			h.attachments[r.Name] = r.Data
 		}
 	}
@@ -85,6 +86,11 @@ func (r *Record) load(h *header) error {
 	var err error
 	if r.World.Model, err = nnmodel.Read(bytes.NewReader(model), int64(len(model))); err != nil {
 		return fmt.Errorf("its model: %w", err)
+	}
+	if data := h.attachments[residualName]; data != nil {
+		if r.World.Residual, err = hybrid.Read(bytes.NewReader(data), int64(len(data))); err != nil {
+			return fmt.Errorf("its residual network: %w", err)
+		}
 	}
 	unpacked, err := new(raw.Inflater).Open("zstd", bytes.NewReader(snapshot))
 	if err == nil {

@@ -20,14 +20,14 @@ import (
 
 // writer turns events into MCAP.
 type writer struct {
-	file         io.WriteCloser
-	mcap         *mcap.Writer
-	values       params.Values // as the file has them so far
-	kernel       string
-	model, track bytes.Buffer
-	memory       bytes.Buffer
-	channels     [kinds]uint16
-	buf          []byte
+	file             io.WriteCloser
+	mcap             *mcap.Writer
+	values           params.Values // as the file has them so far
+	kernel           string
+	model, track     bytes.Buffer
+	memory, residual bytes.Buffer
+	channels         [kinds]uint16
+	buf              []byte
 }
 
 // newWriter packs the model and the track, which takes CPU and so precedes the drive. It does not touch the disk.
@@ -40,6 +40,9 @@ func newWriter(s Setup, file io.WriteCloser) (*writer, error) {
 	}
 	if m := s.World.Memory; m != nil {
 		err = m.Write(&w.memory)
+	}
+	if n := s.World.Residual; n != nil {
+		err = errors.Join(err, n.Write(&w.residual))
 	}
 	return w, errors.Join(err, s.World.Model.Write(&w.model), s.World.Track.WriteSnapshot(packer), packer.Close())
 }
@@ -58,6 +61,9 @@ func (w *writer) begin() {
 	w.mcap.Attach(trackName, "application/zstd", w.track.Bytes())
 	if w.memory.Len() > 0 {
 		w.mcap.Attach(memoryName, "application/json", w.memory.Bytes())
+	}
+	if w.residual.Len() > 0 {
+		w.mcap.Attach(residualName, "application/zip", w.residual.Bytes())
 	}
 	w.model, w.track = bytes.Buffer{}, bytes.Buffer{}
 

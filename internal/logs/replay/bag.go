@@ -48,7 +48,7 @@ func replayBag(ctx context.Context, b *bag.Bag, o Options, result *Result) error
 		result.warn("the Ackermann commands on %s are read only with chassis: ackermann; give --config config/roboracer.yaml", drives[0].Name)
 	}
 	mapGiven := v.Costmap != ""
-	v.Model, v.Costmap = cmp.Or(v.Model, "builtin"), cmp.Or(v.Costmap, "builtin")
+	v.Model, v.Costmap = v.OfflineModel(), cmp.Or(v.Costmap, "builtin")
 	world, err := pilot.Load(v)
 	if err != nil {
 		return err

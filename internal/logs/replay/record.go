@@ -12,7 +12,6 @@ import (
 
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/base/version"
-	"dmdmpc/internal/car/builtin"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/logs/bag"
 	"dmdmpc/internal/logs/flight"
@@ -127,7 +126,7 @@ func (r *recordReplay) start() (params.Values, pilot.World, error) {
 	v, err := r.overlay(r.record.Values)
 	world := r.record.World
 	if err == nil && v.Model != "" {
-		world.Model, err = builtin.Open(v.Model)
+		err = world.LoadModel(&v)
 	}
 	if err == nil && v.Costmap != "" {
 		world.Track, err = track.Open(v.Costmap, v.Track)

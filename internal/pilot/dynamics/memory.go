@@ -19,6 +19,6 @@ func (p *physics) Recall(m *memory.Memory) {
 	const trust = 0.9 // of the envelope; the rest is earned again on today's floor
 	p.filter.Recall(m.Estimates)
 	e := &p.envelope
-	e.driven, e.Lateral, e.Braking = m.Driven, trust*m.Envelope.Lateral, trust*m.Envelope.Braking
+	e.driven, e.Lateral, e.Braking = m.Driven, max(e.Lateral, trust*m.Envelope.Lateral), max(e.Braking, trust*m.Envelope.Braking)
 	e.observe(p.filter, p.settings.GripUse, p.settings.SlipAngle, 0) // today's profile may allow less
 }

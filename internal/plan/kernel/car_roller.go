@@ -20,9 +20,10 @@ type CarProgram struct {
 	// Curves and Speeds give the path's curvature and speed limit at each station.
 	Curves, Speeds []float32
 
-	grid  *costmap.Map
-	scene carScene
-	start carBlock
+	grid   *costmap.Map
+	scene  carScene
+	start  carBlock
+	hybrid hybridProgram
 
 	crowds crowdScene
 	avoid  func(b *carBlock, s *carScene, m *crowdScene, crowd *Crowd)
@@ -112,20 +113,32 @@ type CarRoller struct {
 	block   carBlock // first, so that its vectors are aligned
 	spare   [2]Vector
 	program *CarProgram
+	hybrid  *hybridRoller
 }
 
 // NewRoller returns working memory that no other CarRoller shares.
-func (p *CarProgram) NewRoller() *CarRoller { return &CarRoller{program: p} }
+func (p *CarProgram) NewRoller() *CarRoller {
+	return &CarRoller{program: p, hybrid: p.hybrid.newRoller()}
+}
 
 // Begin puts every lane at the program's start.
-func (r *CarRoller) Begin() { r.block = r.program.start }
+func (r *CarRoller) Begin() {
+	r.block = r.program.start
+	if h := &r.program.hybrid; h.active() {
+		r.hybrid.block.input[rowRoll].fill(h.startRoll)
+	}
+}
 
 // Step takes Lanes sequences, or as many as there are from the first on, through one step.
 func (r *CarRoller) Step(c *CarControl, first int, charged bool) {
 	p, b, s := r.program, &r.block, &r.program.scene
 	offset, pace := whole(c.Offset[first:], &r.spare[0]), whole(c.Pace[first:], &r.spare[1])
 	p.guide(b, s, offset, pace, p.Curves, p.Speeds)
-	p.forces(b, s)
+	if p.hybrid.active() {
+		r.hybridForces()
+	} else {
+		p.forces(b, s)
+	}
 	p.travel(b, s, p.Curves)
 	if charged {
 		p.clear(b, s, p.grid.Cells())

@@ -100,6 +100,38 @@ func avoidAVX512(b *carBlock, s *carScene, m *crowdScene, crowd *Crowd)
 //go:noescape
 func avoidAVX2(b *carBlock, s *carScene, m *crowdScene, crowd *Crowd)
 
+func commandsStage(kernel string) func(b *carBlock, n *block, h *hybridScene, braking *Vector) {
+	if kernel == "avx512" {
+		return commandsAVX512
+	}
+	if kernel == "avx2" {
+		return commandsAVX2
+	}
+	return commandsGo
+}
+
+//go:noescape
+func commandsAVX512(b *carBlock, n *block, h *hybridScene, braking *Vector)
+
+//go:noescape
+func commandsAVX2(b *carBlock, n *block, h *hybridScene, braking *Vector)
+
+func blendStage(kernel string) func(b *carBlock, n *block, h *hybridScene, braking *Vector) {
+	if kernel == "avx512" {
+		return blendAVX512
+	}
+	if kernel == "avx2" {
+		return blendAVX2
+	}
+	return blendGo
+}
+
+//go:noescape
+func blendAVX512(b *carBlock, n *block, h *hybridScene, braking *Vector)
+
+//go:noescape
+func blendAVX2(b *carBlock, n *block, h *hybridScene, braking *Vector)
+
 func steerStage(kernel string) func(b *block, s *scene, steering *Vector, throttle *Vector, nextSteering *float32, nextThrottle *float32) {
 	if kernel == "avx512" {
 		return steerAVX512

@@ -28,6 +28,14 @@ func avoidStage(kernel string) func(b *carBlock, s *carScene, m *crowdScene, cro
 	return avoidGo
 }
 
+func commandsStage(kernel string) func(b *carBlock, n *block, h *hybridScene, braking *Vector) {
+	return commandsGo
+}
+
+func blendStage(kernel string) func(b *carBlock, n *block, h *hybridScene, braking *Vector) {
+	return blendGo
+}
+
 func steerStage(kernel string) func(b *block, s *scene, steering *Vector, throttle *Vector, nextSteering *float32, nextThrottle *float32) {
 	return steerGo
 }
