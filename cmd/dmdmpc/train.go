@@ -13,6 +13,7 @@ import (
 
 	"dmdmpc/internal/base/atomicfile"
 	"dmdmpc/internal/base/interrupt"
+	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/builtin"
 	"dmdmpc/internal/lab/train"
 	"dmdmpc/internal/logs/destination"
@@ -26,6 +27,7 @@ type trainCommand struct {
 	tests      []string
 	reading    drivelog.Options
 	fit        train.Settings
+	hybrid     bool
 }
 
 type trainResult struct {
@@ -47,7 +49,12 @@ func init() {
 A bag needs the pose (Odometry) and what the chassis applied (ChassisState). A CSV
 file needs the columns t, vx, vy, yaw_rate, steering and throttle, in SI units and
 the body frame, and may have roll, yaw and front_brake. Of the parameters, seed and
-twist_frame apply. Ctrl-C stops early and keeps the best model so far.`,
+twist_frame apply. Ctrl-C stops early and keeps the best model so far.
+
+With --hybrid the physical car is fitted, and written to the parameter memory or
+beside --out. The network then holds only what physics misses, for dynamics: hybrid.
+With chassis: ackermann, as in config/roboracer.yaml, that is done from a bag of
+poses and AckermannDriveStamped.`,
 		Args: cobra.MinimumNArgs(1),
 	}
 	c := &trainCommand{settings: addSettings(cmd), out: addOutput(cmd)}
@@ -58,17 +65,25 @@ twist_frame apply. Ctrl-C stops early and keeps the best model so far.`,
 	flags.StringArrayVar(&c.reading.Columns, "column", nil, "say which CSV column holds a quantity, as `QUANTITY=HEADER` or QUANTITY=NUMBER (repeatable)")
 	flags.StringArrayVar(&c.reading.Scales, "scale", nil, "multiply a quantity as it is read, as `QUANTITY=FACTOR` (repeatable)")
 	flags.StringVar(&c.reading.PoseTopic, "pose-topic", "", "a bag's Odometry `TOPIC` (default: /pose_estimate, or the only one)")
-	flags.StringVar(&c.reading.ChassisTopic, "chassis-topic", "", "a bag's ChassisState `TOPIC` (default: /chassisState, or the only one)")
+	flags.StringVar(&c.reading.ChassisTopic, "chassis-topic", "", "a bag's ChassisState or AckermannDriveStamped `TOPIC` (default: /chassisState, /ackermann_cmd, /drive, or the only one)")
 	flags.Float64Var(&c.fit.Validation, "validation", 0.15, "hold out this `SHARE` of each log, at its end, to choose the best model")
 	flags.Float64Var(&c.fit.Effort, "effort", 1, "multiply the number of training steps by `FACTOR`")
 	flags.BoolVar(&c.fit.Mirror, "mirror", true, "also learn from the logs with left and right swapped; =false for a lopsided car")
+	flags.BoolVar(&c.hybrid, "hybrid", false, "fit the physical car, as a memory, and a small network for what it misses; chassis: ackermann implies it")
 	cmd.RunE = c.run
 	root.AddCommand(cmd)
 }
 
 func (c *trainCommand) run(cmd *cobra.Command, paths []string) error {
 	ctx := cmd.Context()
-	if err := c.prepare(slices.Concat(paths, c.tests)); err != nil {
+	v, err := c.settings.values()
+	if err != nil {
+		return err
+	}
+	if c.hybrid || v.Ackermann() {
+		return (&hybridTraining{trainCommand: c, values: v}).run(ctx, paths)
+	}
+	if err := c.prepare(v, slices.Concat(paths, c.tests)); err != nil {
 		return err
 	}
 	defer spareMemory(slices.Concat(paths, c.tests))()
@@ -138,11 +153,7 @@ func compareWhileAwaited(ctx context.Context, job train.Job, best train.Result, 
 }
 
 // prepare refuses a bad setting before any long work.
-func (c *trainCommand) prepare(logs []string) error {
-	v, err := c.settings.values()
-	if err != nil {
-		return err
-	}
+func (c *trainCommand) prepare(v params.Values, logs []string) (err error) {
 	c.fit.Seed, c.reading.BodyTwist = uint64(v.Seed), v.TwistFrame == "body"
 	if c.path == "" {
 		return errors.New("say where to write the network, with --out FILE.npz")
@@ -156,7 +167,7 @@ func (c *trainCommand) prepare(logs []string) error {
 	return destination.Check(append(c.settings.inputs(c.from, v.Costmap), logs...), c.path)
 }
 
-func (c *trainCommand) fitAndSave(ctx context.Context, job train.Job) (train.Result, error) {
+func (c *trainCommand) fitWithProgress(ctx context.Context, job train.Job) (train.Result, error) {
 	const steps = 1000
 	bar := c.out.progress(steps, "training")
 	var shown drivelog.Error
@@ -167,8 +178,12 @@ func (c *trainCommand) fitAndSave(ctx context.Context, job train.Job) (train.Res
 		}
 		_ = bar.Set(int(steps * done))
 	}
-	best, err := train.Fit(ctx, job)
-	_ = bar.Close()
+	defer bar.Close()
+	return train.Fit(ctx, job)
+}
+
+func (c *trainCommand) fitAndSave(ctx context.Context, job train.Job) (train.Result, error) {
+	best, err := c.fitWithProgress(ctx, job)
 	switch {
 	case err != nil:
 		return best, err

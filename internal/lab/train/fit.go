@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"dmdmpc/internal/base/interrupt"
+	"dmdmpc/internal/car/singletrack"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/logs/drivelog"
 	"dmdmpc/pkg/nnmodel"
@@ -33,9 +34,10 @@ type Stage struct {
 // Job says what to fit, and how.
 type Job struct {
 	Training, Validation []drivelog.Stretch
-	From                 *nnmodel.Model // nil starts from random weights
-	WithRoll             bool           // if not, the model neither reads nor predicts roll
-	Mirror               bool           // also learn from the logs' mirror images
+	From                 *nnmodel.Model   // nil starts from random weights
+	Base                 *singletrack.Car // set by AsResidual
+	WithRoll             bool             // if not, the model neither reads nor predicts roll
+	Mirror               bool             // also learn from the logs' mirror images
 	Stages               []Stage
 	Decay                float64 // pull toward From's weights, or toward 0, per unit of learning rate
 	Seed                 uint64
@@ -89,7 +91,11 @@ func newFitter(job Job) (*fitter, error) {
 		f.Training = withMirrorImages(job.Training)
 	}
 	if f.scaling = newScaling(f.Training, job.WithRoll); job.From == nil {
-		f.net = randomNetwork(f.scaling, f.random)
+		width := 32 // as in AutoRally's
+		if job.Base != nil {
+			width = 16
+		}
+		f.net = randomNetwork(f.scaling, width, f.random)
 		f.anchor = make([]float64, len(f.net.parameters))
 	} else {
 		f.net = networkOf(job.From, f.scaling)
@@ -125,6 +131,7 @@ func (f *fitter) run(ctx, finishing context.Context, stage Stage) error {
 	if err != nil {
 		return err
 	}
+	loss.base = f.Base
 	optimiser := newAdam(f.net.parameters, loss.gradient)
 	all, err := interrupt.Await(finishing, func() ([]drivelog.Stretch, error) { return windows(f.Training, stage.Horizon, f.random), nil })
 	if err != nil {
@@ -190,7 +197,12 @@ func (f *fitter) keepIfBest(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	score, err := interrupt.Await(ctx, func() (drivelog.Error, error) { return Score(model, f.Validation, drivelog.Second), nil })
+	score, err := interrupt.Await(ctx, func() (drivelog.Error, error) {
+		if f.Base != nil {
+			return scoreResidual(model, f.Base, f.Validation, drivelog.Second), nil
+		}
+		return Score(model, f.Validation, drivelog.Second), nil
+	})
 	if err != nil {
 		return err
 	}

@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"dmdmpc/internal/car/singletrack"
 	"dmdmpc/internal/logs/drivelog"
 )
 
@@ -19,6 +20,7 @@ const huberWidth = 0.6
 // measures how far it strays at every step.
 type rolloutLoss struct {
 	net               *network
+	base              *singletrack.Car // if the network is a residual
 	batch             int
 	forward, backward *graph
 	visited           [][]float64 // for each step, the scaled inputs × batch
@@ -61,6 +63,9 @@ func (l *rolloutLoss) evaluate(windows []drivelog.Stretch) (float64, error) {
 			return 0, err
 		}
 		l.backward.addGradient(l.gradient)
+		if l.base != nil {
+			l.throughBase(byState, l.visited[k-1])
+		}
 		for at := range byState {
 			byState[at] += byInput[at]
 		}
@@ -101,6 +106,9 @@ func (l *rolloutLoss) rollOut(windows []drivelog.Stretch) error {
 		}
 		for at, rate := range rates {
 			now[at] = before[at] + rate*l.stepSize(at/l.batch)
+		}
+		if l.base != nil {
+			l.addBase(now, before)
 		}
 	}
 	return nil

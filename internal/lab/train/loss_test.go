@@ -90,7 +90,7 @@ func TestLossAndGradientMatchFiniteDifferencesOfTheFoldedModel(t *testing.T) {
 func BenchmarkLoss(b *testing.B) {
 	random := rand.New(rand.NewPCG(1, 2))
 	batch := noise(random, 128, 51)
-	loss, err := newRolloutLoss(randomNetwork(newScaling(batch, true), random), 50, len(batch))
+	loss, err := newRolloutLoss(randomNetwork(newScaling(batch, true), 32, random), 50, len(batch))
 	if err != nil {
 		b.Fatal(err)
 	}

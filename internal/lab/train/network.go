@@ -97,9 +97,9 @@ func widthsOf(layers []nnmodel.Layer) []int {
 	return widths
 }
 
-// randomNetwork has AutoRally's shape. Its last layer is 0, so it starts by holding the state.
-func randomNetwork(sc scaling, random *rand.Rand) *network {
-	n := newNetwork([]int{inputs, 32, 32, states}, sc)
+// randomNetwork has two hidden layers. Its last layer is 0, so it starts by holding the state.
+func randomNetwork(sc scaling, width int, random *rand.Rand) *network {
+	n := newNetwork([]int{inputs, width, width, states}, sc)
 	for _, l := range n.layers[:len(n.layers)-1] {
 		for i := range l.Weights {
 			l.Weights[i] = random.NormFloat64() / math.Sqrt(float64(l.Inputs))

@@ -3,6 +3,7 @@ package drivelog
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 
@@ -28,6 +29,9 @@ func (r *reader) readBag(ctx context.Context) error {
 	var chassis msgs.ChassisState
 	poseTopic, poseErr := choose(b, &pose, r.options.PoseTopic, "/pose_estimate", "--pose-topic")
 	chassisTopic, chassisErr := choose(b, &chassis, r.options.ChassisTopic, "/chassisState", "--chassis-topic")
+	if errors.Is(chassisErr, bag.ErrNoTopic) && len(b.Candidates(new(msgs.AckermannDriveStamped))) > 0 {
+		return fmt.Errorf("%s: has Ackermann commands, which are read with chassis: ackermann and the car's size; add --config config/roboracer.yaml", b.Path)
+	}
 	if err := errors.Join(poseErr, chassisErr); err != nil {
 		return err
 	}

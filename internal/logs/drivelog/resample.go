@@ -115,6 +115,7 @@ func meanCommand(commands []timed[vehicle.Command], at float64) (mean vehicle.Co
 		share := (at + Period - commands[i+1].at) / Period
 		mean.Steering += share * (after.Steering - before.Steering)
 		mean.Throttle += share * (after.Throttle - before.Throttle)
+		mean.Speed += share * (after.Speed - before.Speed)
 		mean.FrontBrake += share * (after.FrontBrake - before.FrontBrake)
 	}
 	return mean, true

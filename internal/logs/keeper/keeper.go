@@ -30,6 +30,9 @@ type Keeper struct {
 	ended         chan error
 }
 
+// Saving reports whether the file may be replaced.
+func (k *Keeper) Saving() bool { return k.saving }
+
 // watched is a pilot whose ticks hand its memory over now and then.
 type watched struct {
 	*pilot.Pilot

@@ -1,0 +1,222 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"dmdmpc/internal/base/atomicfile"
+	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/car/hybrid"
+	"dmdmpc/internal/lab/identify"
+	"dmdmpc/internal/lab/train"
+	"dmdmpc/internal/logs/destination"
+	"dmdmpc/internal/logs/drivelog"
+	"dmdmpc/internal/logs/keeper"
+)
+
+const (
+	// leastForNetwork is the driving, in s, below which a network would learn only the logs.
+	leastForNetwork = 60
+	// leastGain is the share of physics' error that a network must remove to be worth its cost.
+	leastGain = 0.03
+)
+
+type hybridResult struct {
+	Memory      string             `json:"memory"`
+	Out         string             `json:"out"` // empty if no network was written
+	Seconds     float64            `json:"driving_s"`
+	Friction    [2]float64         `json:"friction"`  // front and rear
+	Stiffness   [2]float64         `json:"stiffness"` // likewise, in g/rad
+	Steering    float64            `json:"steering_gain"`
+	Delay       float64            `json:"delay_s"`
+	Envelope    float64            `json:"envelope"`
+	Interrupted bool               `json:"interrupted"`
+	Errors      []hybridComparison `json:"errors"`
+	Warnings    []string           `json:"warnings"`
+}
+
+// hybridComparison has the errors after 1 s.
+type hybridComparison struct {
+	Data    string          `json:"data"`
+	Physics drivelog.Error  `json:"physics"`
+	Hybrid  *drivelog.Error `json:"hybrid,omitempty"`
+	Holding drivelog.Error  `json:"holding"`
+}
+
+// hybridTraining is train for a physical car: a memory, and a network for what that misses.
+type hybridTraining struct {
+	*trainCommand
+	values params.Values
+	result hybridResult
+}
+
+func (h *hybridTraining) warn(warnings ...string) {
+	for _, warning := range warnings {
+		h.out.warn(warning)
+	}
+	h.result.Warnings = append(h.result.Warnings, warnings...)
+}
+
+func (h *hybridTraining) run(ctx context.Context, paths []string) error {
+	h.result = hybridResult{Errors: []hybridComparison{}, Warnings: []string{}}
+	kept, err := h.prepare(slices.Concat(paths, h.tests))
+	if err != nil {
+		return err
+	}
+	sources, err := h.sources(ctx, slices.Concat(paths, h.tests))
+	if err != nil {
+		return err
+	}
+	car, err := identify.Fit(ctx, h.values, kept.Loaded, sources[:len(paths)])
+	if err != nil {
+		return err
+	}
+	job, _, err := train.JobFor(car.Logs, h.fit)
+	if err != nil {
+		return err
+	}
+	scored := []*drivelog.Log{{Path: "validation", Stretches: job.Validation}}
+	for _, source := range sources[len(paths):] {
+		log, err := car.Read(ctx, h.values, source)
+		if err != nil {
+			return err
+		}
+		scored = append(scored, log)
+	}
+	for _, log := range slices.Concat(car.Logs, scored) {
+		h.warn(log.Warnings...)
+	}
+	if err := atomicfile.Write(h.values.Memory, car.Memory.Write); err != nil {
+		return err
+	}
+	network, err := h.network(ctx, job, car)
+	if err != nil {
+		return fmt.Errorf("%s is written, but no network: %w", h.values.Memory, err)
+	}
+	h.describe(ctx, car, network, scored)
+	return errors.Join(h.out.print(h.result, h.result.table), ctx.Err())
+}
+
+// prepare refuses a bad setting before any long work, and opens the memory to start from.
+func (h *hybridTraining) prepare(logs []string) (*keeper.Keeper, error) {
+	v := &h.values
+	v.Dynamics, h.fit.Seed, h.reading.BodyTwist = "hybrid", uint64(v.Seed), v.TwistFrame == "body"
+	switch {
+	case h.from != "":
+		return nil, errors.New("--from is for an ordinary network; a physical car starts from the parameter memory")
+	case v.Ackermann() && len(h.reading.Columns)+len(h.reading.Scales) > 0:
+		return nil, errors.New("--column and --scale do not apply to chassis: ackermann, whose units and signs are found out")
+	case v.Memory == "" && h.path == "":
+		return nil, errors.New("say where to write the car, with --set memory=FILE.json, and its network, if any, with --out FILE.npz")
+	case v.Memory == "":
+		v.Memory = strings.TrimSuffix(h.path, filepath.Ext(h.path)) + ".json"
+	}
+	inputs := append(h.settings.inputs(v.Costmap), logs...)
+	if _, _, err := train.JobFor(nil, h.fit); err != nil {
+		return nil, err
+	}
+	if err := destination.Check(append(inputs, v.Memory), h.path); err != nil {
+		return nil, err
+	}
+	kept, err := keeper.Open(*v, inputs)
+	if err != nil {
+		return nil, err
+	}
+	h.warn(kept.Warnings...)
+	if !kept.Saving() {
+		return nil, errors.New("parameter memory: name a file that may be written")
+	}
+	return kept, nil
+}
+
+func (h *hybridTraining) sources(ctx context.Context, paths []string) (sources []identify.Source, _ error) {
+	for _, path := range paths {
+		if h.values.Ackermann() {
+			sources = append(sources, identify.FromAckermann(path, h.reading))
+			continue
+		}
+		log, err := drivelog.Read(ctx, path, h.reading)
+		if err != nil {
+			return nil, err
+		}
+		h.warn(log.Warnings...) // now, since they may explain a refusal
+		log.Warnings = nil
+		sources = append(sources, identify.FromLog(log))
+	}
+	return sources, nil
+}
+
+// network fits and writes one, if that is asked for and worth while.
+func (h *hybridTraining) network(ctx context.Context, job train.Job, car *identify.Result) (*hybrid.Network, error) {
+	if h.path == "" {
+		return nil, nil
+	} else if car.Seconds < leastForNetwork {
+		h.warn(fmt.Sprintf("no network is written: it takes %d s of driving, and the logs have %.0f s", leastForNetwork, car.Seconds))
+		return nil, nil
+	}
+	residual := job.AsResidual(car.Car)
+	best, err := h.fitWithProgress(ctx, residual)
+	if h.result.Interrupted = best.Interrupted; err != nil || best.Model == nil {
+		return nil, err
+	}
+	n := residual.Residual(best.Model)
+	score := func(n *hybrid.Network) drivelog.Error {
+		return train.ScorePhysics(&car.Car, n, job.Validation, drivelog.Second)
+	}
+	if train.Gain(score(nil), score(n)) < leastGain {
+		h.warn("no network is written: none predicted clearly better than physics alone")
+		return nil, nil
+	}
+	h.result.Out = h.path
+	return n, atomicfile.Write(h.path, n.Write)
+}
+
+func (h *hybridTraining) describe(ctx context.Context, car *identify.Result, n *hybrid.Network, logs []*drivelog.Log) {
+	r, c := &h.result, &car.Car
+	r.Memory, r.Seconds, r.Envelope, r.Steering, r.Delay = h.values.Memory, car.Seconds, car.Memory.Envelope.Lateral, c.SteeringGain, c.Delay
+	r.Friction = [2]float64{c.Grip * c.Front.Friction(), c.Grip * c.Rear.Friction()}
+	r.Stiffness = [2]float64{c.Grip / c.Front.Compliance, c.Grip / c.Rear.Compliance}
+	for _, log := range logs {
+		row := hybridComparison{Data: log.Path, Holding: drivelog.Score(log.Stretches, drivelog.Second, drivelog.Hold)}
+		if math.IsNaN(row.Holding.VX) || ctx.Err() != nil {
+			continue // no stretch is that long, or nobody is waiting
+		}
+		if row.Physics = train.ScorePhysics(c, nil, log.Stretches, drivelog.Second); n != nil {
+			row.Hybrid = new(train.ScorePhysics(c, n, log.Stretches, drivelog.Second))
+		}
+		if train.Gain(row.Holding, row.Physics) < 0 {
+			h.warn(log.Path + ": the car predicts worse than holding the state; check vehicle.*, and that the commands are the ones that it obeyed")
+		}
+		r.Errors = append(r.Errors, row)
+	}
+}
+
+func (r hybridResult) table(t *table) {
+	t.row("memory", r.Memory)
+	if r.Out != "" {
+		t.row("network", r.Out)
+	}
+	t.rowf("driving", "%.0f s, holding up to %.1f m/s² sideways", r.Seconds, r.Envelope)
+	t.rowf("friction", "%.2f front, %.2f rear", r.Friction[0], r.Friction[1])
+	t.rowf("stiffness", "%.1f g/rad front, %.1f rear", r.Stiffness[0], r.Stiffness[1])
+	t.rowf("steering", "%.3f rad at full command, after %.0f ms", r.Steering, 1000*r.Delay)
+	if len(r.Errors) == 0 {
+		return
+	}
+	t.row()
+	t.row("RMS error after 1 s on", "model", "vx m/s", "vy m/s", "yaw rate rad/s")
+	row := func(data, model string, e drivelog.Error) {
+		t.row(data, model, fmt.Sprintf("%.3f", e.VX), fmt.Sprintf("%.3f", e.VY), fmt.Sprintf("%.3f", e.YawRate))
+	}
+	for _, c := range r.Errors {
+		if row(c.Data, "physics", c.Physics); c.Hybrid != nil {
+			row("", "hybrid", *c.Hybrid)
+		}
+		row("", "holding the state", c.Holding)
+	}
+}
