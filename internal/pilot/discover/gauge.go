@@ -9,18 +9,20 @@ import (
 
 // A quantity says how a source of it is judged.
 type quantity struct {
-	telling float64 // the least value that shows anything
-	slack   float64 // what the poses' noise and lag may add to a window's mean
+	telling   float64 // the least value that shows anything
+	slack     float64 // what the poses' noise and lag may add to a window's mean
+	tolerance float64 // the same, as a share of the value
 }
 
 var (
-	speed   = quantity{telling: 0.35, slack: 0.25} // m/s
-	turning = quantity{telling: 0.35, slack: 0.25} // rad/s
+	speed   = quantity{telling: 0.35, slack: 0.25, tolerance: 0.25} // m/s
+	turning = quantity{telling: 0.35, slack: 0.25, tolerance: 0.25} // rad/s
+	// A gyro that has proved itself is more likely right than a heading that is dead reckoning between corrections.
+	provenTurning = quantity{telling: 0.6, slack: 0.2, tolerance: 0.55}
 )
 
 func (q quantity) fits(claimed, seen float64) bool {
-	const tolerance = 0.25
-	return math.Abs(claimed-seen) < q.slack+tolerance*math.Abs(seen)
+	return math.Abs(claimed-seen) < q.slack+q.tolerance*math.Abs(seen)
 }
 
 const (

@@ -50,7 +50,11 @@ func (u *imu) observe(w *window, estimate vehicle.State) {
 		u.spin = r3.Add(r3.Scale(keep, u.spin), r3.Scale(w.turned, mean.turn))
 		u.axis = square(u.spin)
 	}
-	u.gyro.observe(turning, r3.Dot(mean.turn, u.axis), w.turned)
+	standard := turning
+	if u.gyro.proven() {
+		standard = provenTurning
+	}
+	u.gyro.observe(standard, r3.Dot(mean.turn, u.axis), w.turned)
 	u.gyro.spoke = true
 
 	span := (w.to - w.from).Seconds()
@@ -145,7 +149,7 @@ func (f *levelFit) forward(up r3.Vec, unit float64, known bool) r3.Vec {
 func (u *imu) read(stamp time.Duration, turn, force msgs.Vector3) (vehicle.Inertial, bool) {
 	raw := reading{r3.Vec(turn), r3.Vec(force)}
 	// The filter leans hard on a gyro, so one that may have died is set aside before it is judged.
-	doubtful := raw.turn == u.readings.Back(0).Value.turn || u.gyro.missed > 0
+	doubtful := raw.turn == u.readings.Back(0).Value.turn || u.gyro.missed > 1
 	u.readings.Add(stamp, raw)
 	unit := u.gyro.unit(degrees)
 	if unit == 0 || doubtful {

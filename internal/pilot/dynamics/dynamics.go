@@ -64,11 +64,12 @@ type Settings struct {
 	LidarX        float64 // m
 	ActuatorDelay float64 // s
 	SpeedLoop     bool    // whether the chassis takes a speed
+	Discovers     bool    // whether the sensors are in doubt
 }
 
 // SettingsOf picks them from all the parameters.
 func SettingsOf(v *params.Values) Settings {
-	return Settings{v.Planner, v.Algorithm, v.Cost, v.Adaptation, v.Physics, v.Vehicle, v.Lidar, v.LidarX, v.ActuatorDelay, v.Ackermann()}
+	return Settings{v.Planner, v.Algorithm, v.Cost, v.Adaptation, v.Physics, v.Vehicle, v.Lidar, v.LidarX, v.ActuatorDelay, v.Ackermann(), v.Discovers()}
 }
 
 // Request is the situation that a tick plans for.

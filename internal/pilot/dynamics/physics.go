@@ -52,6 +52,9 @@ func NewPhysics(v Settings, t *track.Track, commands *history.Commands) (Dynamic
 		CarProblem: problem, settings: v, planner: planner, route: s.route, clearance: s.clearance,
 		filter: fuse.New(v.Vehicle, v.SpeedLoop, v.ActuatorDelay, commands), envelope: envelope{Lateral: firstLateral, Braking: firstBraking},
 	}
+	if v.Discovers {
+		p.filter.DoubtPoseArm()
+	}
 	p.traffic = newTraffic(&v, t, s)
 	commands.Delay = num.Seconds(p.filter.Car.Delay)
 	return p, nil

@@ -117,6 +117,9 @@ func (f *Filter) choose() {
 	if f.active = learned; f.at > f.oursSince && f.VX > learningSpeed && math.Abs(f.VY) < f.VX {
 		f.active = unknowns
 	}
+	if f.active > was {
+		f.loosenPlace()
+	}
 	if f.active < was {
 		for i := range learned {
 			for j := learned; j < unknowns; j++ {

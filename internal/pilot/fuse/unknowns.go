@@ -108,7 +108,7 @@ func (b *Belief) list() [unknowns]unknown {
 		iForceBiasX: {&s.ForceBias[0], "", 0.3, 0.08, -4, 4},
 		iForceBiasY: {&s.ForceBias[1], "", 0.3, 0.08, -4, 4},
 
-		iPoseArm:       {&s.PoseArm, "pose_arm", 0.04, 0.0005, -0.3, 0.3},
+		iPoseArm:       {&s.PoseArm, "pose_arm", 0.04, 0.0005, -0.5, 0.5},
 		iPoseLag:       {&s.PoseLag, "pose_lag", 0.015, 0.0005, -0.03, 0.2},
 		iSpeedScale:    {&s.SpeedScale, "speed_scale", 0.04, 0.002, 0.6, 1.6},
 		iGrip:          {&c.Grip, "grip", 0.02, T("qgrip", 0.015), 0.3, 2},

@@ -114,7 +114,7 @@ func sentAt(sent *history.Series[vehicle.Command], t time.Duration) vehicle.Comm
 func (m *Mask) speedFits(s Motion, sent *history.Series[vehicle.Command]) bool {
 	const (
 		late    = 300 * time.Millisecond
-		weak    = 1   // m/s²
+		weak    = 0.6 // m/s²
 		topmost = 2.5 // m/s; a motor may have no more to give above that
 	)
 	old, recent := sentAt(sent, s.At-late).Speed, sentAt(sent, s.At).Speed
@@ -122,7 +122,7 @@ func (m *Mask) speedFits(s Motion, sent *history.Series[vehicle.Command]) bool {
 	if old*recent <= 0 {
 		floor = 0
 	}
-	m.least = min(m.least+tick*min(weak, 2*(floor-m.least)+0.1), floor)
+	m.least = min(m.least+tick*min(weak, 1.5*(floor-m.least)+0.1), floor)
 	m.least = max(m.least, 0)
 	m.most = max(m.most-tick*weak, 1.4*max(math.Abs(old), math.Abs(recent))+0.5)
 	speed, seen := math.Abs(s.VX), math.Abs(s.Seen)
