@@ -85,6 +85,7 @@ func TestEachQuirkIsFoundOutAndDrives(t *testing.T) {
 		{"the rear axle's, not declared", "car.pose_offset=-0.165", nil, nil},
 		{"motion capture", "car.localiser=mocap car.odom=none car.imu=none", nil, found{"pose_source": "pose"}},
 		{"tf", "car.localiser=tf", nil, found{"pose_source": "tf", "base_frame": "base_link"}},
+		{"tf on the shipped wheelbase", "car.localiser=tf car.odom_wheelbase=0.25", nil, found{"gyro": status.AsDeclared}},
 		{"tf with a prefix", "car.localiser=tf", renamed("base_link", "ego_racecar/base_footprint"), found{"base_frame": "ego_racecar/base_footprint"}},
 		{"tf to the lidar, forced", "pose_source=tf vehicle.lidar_x=0.27", nil, found{"pose_source": "tf", "base_frame": "laser"}},
 		{"the stock car", stock, nil, found{"twist_speed": status.Reversed, "gyro": status.InDegrees, "imu_forward": "-y"}},
@@ -229,5 +230,20 @@ func TestASourceThatDiesIsDropped(t *testing.T) {
 				t.Errorf("%+v, faults %v, %d contacts", f, r.loop.Faults, r.score.Result().Contacts)
 			}
 		})
+	}
+}
+
+func TestDiscoveryAllocatesNothing(t *testing.T) {
+	for _, settings := range []string{stock, "car.localiser=tf"} {
+		r := newTenth(t, settings)
+		r.loop.Driver = r.Pilot
+		r.run(6 * time.Second)
+		if n := testing.AllocsPerRun(1, func() {
+			for range 50 {
+				r.loop.Step()
+			}
+		}); n != 0 {
+			t.Errorf("%s: %g allocations in a second", settings, n)
+		}
 	}
 }

@@ -10,6 +10,8 @@ import (
 type Observation struct {
 	Fix
 	HasVX, HasVY, HasYawRate bool
+	// Reckoned says that the place and the heading are dead reckoning, and worse than the estimator's own.
+	Reckoned bool
 }
 
 // Inertial is an IMU reading with x forward and z up.

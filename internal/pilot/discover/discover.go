@@ -30,6 +30,7 @@ type Sample struct {
 	X, Y, Yaw float64
 	Linear    r2.Vec
 	YawRate   float64
+	Reckoned  bool // from the last correction, so that it shows nothing by itself
 }
 
 // A window holds the means between two poses: first as integrals, then over its span.
@@ -92,7 +93,7 @@ func (j *Judge) Pose(s Sample, steering float64, ours bool, estimate vehicle.Sta
 	}
 	steered := s.Linear.X * math.Tan(steering*j.maxSteering)
 	w.steered += half * (j.twist.steered + steered)
-	if j.twist.steered = steered; w.to-w.from >= shortestWindow {
+	if j.twist.steered = steered; w.to-w.from >= shortestWindow && !s.Reckoned {
 		j.close(w, estimate)
 		*w = window{from: s.At, ours: true}
 	}

@@ -39,6 +39,7 @@ func (s *Senses) discoverPose(at Moment, h msgs.Header, pose msgs.Pose, rest *ms
 	sample := discover.Sample{
 		At: f.At, X: pose.Position.X, Y: pose.Position.Y, Yaw: f.Yaw,
 		Linear: r2.Vec{X: twist.Linear.X, Y: twist.Linear.Y}, YawRate: twist.Angular.Z,
+		Reckoned: s.source.chosen == fromTf && s.source.tree.Reckoned(at.Now),
 	}
 	repeated := s.jumps.anchored && f.X == s.raw.X && f.Y == s.raw.Y && f.Yaw == s.raw.Yaw
 	if repeated && s.passesOver(at.Now, sample) {
@@ -56,11 +57,19 @@ func (s *Senses) discoverPose(at Moment, h msgs.Header, pose msgs.Pose, rest *ms
 	s.poses.Accept(at.Now, f.At)
 	ours := at.Mode == status.Driving && !at.Masked
 	s.judge.Pose(sample, s.commands.Issued(f.At).Steering, ours, f.State)
-	s.measured = s.Correct(s.judge.Observation(f, sample, s.poseArm()), s.imu.usable())
+	o := s.judge.Observation(f, sample, s.poseArm())
+	o.Reckoned = s.reckonsBetter(sample)
+	s.measured = s.Correct(o, s.imu.usable())
 	f.VX, f.VY, f.YawRate = s.measured.VX, s.measured.VY, s.measured.YawRate
 	s.drops, s.frame, s.raw = drops{}, m.Header.FrameID, f
 	s.twist.speed, s.twist.inconsistent = s.judge.Speed(), s.twist.inconsistent || at.Mode.Commanding() && !at.Masked && s.judge.Inconsistent()
 	s.rest.observe(f, pose.Position.Z, pitch, &s.imu)
+}
+
+// reckonsBetter reports whether to set aside a pose that is dead reckoning. The stock
+// odometry's heading comes from the steering command, and a gyro knows better.
+func (s *Senses) reckonsBetter(sample discover.Sample) bool {
+	return sample.Reckoned && s.judge.Witnessed(sample.At) && sample.At-s.imu.readings.Newest() < imuTimeout
 }
 
 // passesOver reports whether a pose that repeats the last is an old one under a
@@ -86,6 +95,9 @@ func (s *Senses) followOn(at Moment, f vehicle.Fix, sample discover.Sample) (veh
 	}
 	expected := s.Predict(f.At)
 	f.VX, f.VY, f.YawRate = expected.VX, expected.VY, expected.YawRate
+	if s.reckonsBetter(sample) && !s.jumps.away {
+		return f, status.NoFault
+	}
 	moment := at
 	if at.Masked {
 		moment.Mode = status.Stopped // a person has the car, and may tell the localiser where it is

@@ -45,7 +45,7 @@ type link struct {
 	heard         time.Duration
 	gap           time.Duration // the longest of late between two messages
 	static        bool
-	news          bool // since the last Locate
+	news, moved   bool // since the last Locate: whether it was heard, and changed
 }
 
 func (l *link) live(now time.Duration) bool {
@@ -54,8 +54,9 @@ func (l *link) live(now time.Duration) bool {
 
 // Tree holds the latest transform of each link. It allocates nothing.
 type Tree struct {
-	links [mostLinks]link
-	count int
+	links       [mostLinks]link
+	count       int
+	correctedAt time.Duration // when Locate last met a new correction
 }
 
 // Add takes a message of /tf or /tf_static.
@@ -67,7 +68,7 @@ func (t *Tree) Add(now time.Duration, m *msgs.TFMessage, static bool) {
 		if l.parent == parent && l.child == child {
 			gap = max(min(now-l.heard, longestLife), l.gap-l.gap/16)
 		}
-		*l = link{parent, child, one.Transform, one.Header.Stamp, now, gap, static, true}
+		*l = link{parent, child, one.Transform, one.Header.Stamp, now, gap, static, true, l.moved || l.transform != one.Transform}
 	}
 }
 
@@ -162,6 +163,11 @@ func (t *Tree) Locate(now time.Duration, root, base string) (pose msgs.Pose, sta
 		return pose, stamp, false
 	}
 	links[moving].news = false
+	for _, l := range links[moving+1:] {
+		if l.moved && !l.static {
+			l.moved, t.correctedAt = false, now
+		}
+	}
 	var place r3.Vec
 	turn := quat.Number{Real: 1}
 	for _, l := range links {
@@ -174,6 +180,12 @@ func (t *Tree) Locate(now time.Duration, root, base string) (pose msgs.Pose, sta
 	}
 	pose = msgs.Pose{Position: msgs.Point(place), Orientation: msgs.Quaternion{X: turn.Imag, Y: turn.Jmag, Z: turn.Kmag, W: turn.Real}}
 	return pose, links[moving].stamp, true
+}
+
+// Reckoned reports whether the pose just located adds only dead reckoning to a recent correction.
+func (t *Tree) Reckoned(now time.Duration) bool {
+	const recent = 700 * time.Millisecond
+	return t.correctedAt != 0 && now > t.correctedAt && now-t.correctedAt < recent
 }
 
 // rigid reports whether a link joins two parts of the car, which some stacks repeat on /tf.

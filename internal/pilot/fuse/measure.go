@@ -42,7 +42,9 @@ func (f *Filter) Correct(o vehicle.Observation, imu *history.Series[vehicle.Iner
 	default:
 		f.advance(o.At)
 	}
-	f.locate(o.State)
+	if !o.Reckoned {
+		f.locate(o.State)
+	}
 	f.twist(o)
 	f.tie()
 	if f.Roll = o.Roll; !f.finite() {
