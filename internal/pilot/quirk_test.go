@@ -85,7 +85,6 @@ func TestEachQuirkIsFoundOutAndDrives(t *testing.T) {
 		{"the rear axle's, not declared", "car.pose_offset=-0.165", nil, nil},
 		{"motion capture", "car.localiser=mocap car.odom=none car.imu=none", nil, found{"pose_source": "pose"}},
 		{"tf", "car.localiser=tf", nil, found{"pose_source": "tf", "base_frame": "base_link"}},
-		{"tf on the shipped wheelbase", "car.localiser=tf car.odom_wheelbase=0.25", nil, found{"gyro": status.AsDeclared}},
 		{"tf with a prefix", "car.localiser=tf", renamed("base_link", "ego_racecar/base_footprint"), found{"base_frame": "ego_racecar/base_footprint"}},
 		{"tf to the lidar, forced", "pose_source=tf vehicle.lidar_x=0.27", nil, found{"pose_source": "tf", "base_frame": "laser"}},
 		{"the stock car", stock, nil, found{"twist_speed": status.Reversed, "gyro": status.InDegrees, "imu_forward": "-y"}},
@@ -102,6 +101,14 @@ func TestEachQuirkIsFoundOutAndDrives(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+// The car may brush a wall here, as docs/roboracer.md says.
+func TestAGyroProvesItselfAgainstTfsCorrectionsAlone(t *testing.T) {
+	r := newTenth(t, "car.localiser=tf car.odom_wheelbase=0.25")
+	if f := r.run(20 * time.Second).Status.Found; f.Gyro != status.AsDeclared || r.warnings != 0 || r.loop.Stops > 0 {
+		t.Errorf("%+v, warnings [%v], faults %v", f, r.warnings, r.loop.Faults)
 	}
 }
 
