@@ -83,10 +83,9 @@ func New(v params.Values, w World) (*Pilot, error) {
 	p.chassis = chassis.New(&p.values)
 	p.message = p.chassis.NewMessage()
 	var err error
-	if p.dynamics, err = dynamics.New(dynamics.SettingsOf(&v), w.Model, w.Track, &p.commands); err != nil {
+	if p.dynamics, err = w.dynamics(&v, &p.commands); err != nil {
 		return nil, err
 	}
-	p.dynamics = dynamics.WithNetwork(p.dynamics, w.aid(&v), &p.commands)
 	p.recall(w.Memory)
 	senses := estimate.Settings{Inputs: &p.values.Inputs, Safety: &p.values.Safety, Vehicle: &p.values.Vehicle}
 	p.senses = estimate.New(senses, w.Track.Map, p.dynamics, p.dynamics.Estimator(), &p.commands)

@@ -8,6 +8,8 @@ import (
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/builtin"
 	"dmdmpc/internal/car/hybrid"
+	"dmdmpc/internal/pilot/dynamics"
+	"dmdmpc/internal/pilot/history"
 	"dmdmpc/internal/pilot/memory"
 	"dmdmpc/internal/world/track"
 	"dmdmpc/pkg/nnmodel"
@@ -57,15 +59,12 @@ func (w *World) LoadModel(v *params.Values) (err error) {
 	return err
 }
 
-// aid returns the network of a hybrid, or nil.
-func (w *World) aid(v *params.Values) *hybrid.Network {
-	switch {
-	case v.Dynamics != "hybrid" || v.Model == "":
-		return nil
-	case w.Residual != nil:
-		return w.Residual
+// dynamics returns those that v names.
+func (w *World) dynamics(v *params.Values, commands *history.Commands) (dynamics.Dynamics, error) {
+	if v.Dynamics != "hybrid" || v.Model == "" {
+		return dynamics.New(dynamics.SettingsOf(v), w.Model, w.Track, commands)
 	}
-	return hybrid.Ordinary(w.Model)
+	return dynamics.NewHybrid(dynamics.SettingsOf(v), cmp.Or(w.Residual, hybrid.Ordinary(w.Model)), w.Track, commands)
 }
 
 func blame(parameter string, err error) error {

@@ -8,6 +8,7 @@ import (
 	"dmdmpc/internal/pilot/history"
 	"dmdmpc/internal/pilot/status"
 	"dmdmpc/internal/plan/kernel"
+	"dmdmpc/internal/world/track"
 )
 
 // aided is physics whose rollouts take as much of a network as it has earned.
@@ -17,15 +18,23 @@ type aided struct {
 	trial trial
 }
 
-// WithNetwork makes a hybrid of physics. It returns d itself if there is no
-// network, or if that takes a throttle and the chassis a speed.
-func WithNetwork(d Dynamics, n *hybrid.Network, commands *history.Commands) Dynamics {
-	p, ok := d.(*physics)
-	if !ok || n == nil || p.settings.SpeedLoop && !n.Residual {
-		return d
+// NewHybrid returns physics with a network. It is plain physics if that takes a throttle where the chassis takes a speed.
+func NewHybrid(v Settings, n *hybrid.Network, t *track.Track, commands *history.Commands) (Dynamics, error) {
+	d, err := NewPhysics(v, t, commands)
+	if err != nil || v.SpeedLoop && !n.Residual {
+		return d, err
 	}
-	p.AddNetwork(n)
-	return &aided{p, trial{network: n, commands: commands}}
+	a := &aided{d.(*physics), trial{network: n, commands: commands}}
+	if a.AddNetwork(n); !v.HandOver || n.Residual {
+		return a, nil
+	}
+	delay := commands.Delay
+	network, err := NewNetwork(forNetwork(v), n.Model, t, commands)
+	if commands.Delay = delay; err != nil {
+		a.Close()
+		return nil, err
+	}
+	return &relay{aided: a, network: network, fine: make([]vehicle.State, 0, forNetwork(v).Horizon+1)}, nil
 }
 
 func (a *aided) Learn(now time.Duration, measured vehicle.Fix, ours bool) {
