@@ -92,15 +92,14 @@ func (r *tenth) run(d time.Duration, observers ...func(sim.Tick)) sim.Tick {
 	return r.last
 }
 
-func (r *tenth) until(limit time.Duration, what string, met func(sim.Tick) bool) sim.Tick {
+func (r *tenth) until(limit time.Duration, what string, met func(sim.Tick) bool) {
 	r.t.Helper()
 	for range limit / pilot.Period {
 		if met(r.step()) {
-			return r.last
+			return
 		}
 	}
 	r.t.Fatalf("not within %v: %s; last tick %+v", limit, what, r.last)
-	return r.last
 }
 
 // drives fails unless the car averages 2 m/s for that long with no stop, no warning and no contact.
