@@ -23,11 +23,17 @@ type envelope struct {
 	driven           float64 // s of evidence
 
 	friction      float64 // m/s² that the tyres surely give
+	usualGrip     float64
 	felt, slowing float64 // m/s², low-passed
 }
 
-var brakeGrowth, softUse = fuse.T("brakegrowth", 1.7), fuse.T("softuse", 0.95)
-var growth, rise, sure = fuse.T("growth", 1.25), fuse.T("rise", 0.8), fuse.T("sure", 1)
+const (
+	// The envelope widens to these multiples of what was felt. A plan seldom brakes at its limit for long.
+	growth, brakeGrowth = 1.25, 1.7
+	rise                = 0.8 // m/s² in a second, at most
+	sure                = 1   // standard deviations that are taken off the friction
+	alarm               = 1.5 // times a sudden loss of grip that is taken off again
+)
 
 // observe takes the filter's belief, dt seconds after the last time.
 func (e *envelope) observe(f *fuse.Filter, use, slipAngle, dt float64) {
@@ -41,7 +47,11 @@ func (e *envelope) observe(f *fuse.Filter, use, slipAngle, dt float64) {
 	// Tyres that let go over a wide range of slip give ample warning, and need less in reserve.
 	const stiff, soft = 0.18, 0.35 // rad
 	gentle := num.Clamp((min(c.Front.Compliance*c.Front.Friction(), c.Rear.Compliance*c.Rear.Friction())-stiff)/(soft-stiff), 0, 1)
-	use *= 1 + 0.2*softUse*gentle
+	use *= 1 + 0.21*gentle
+	// A floor that has begun to give way will probably turn out worse still.
+	const memory, noise = 3, 0.03 // s; of the grip
+	e.usualGrip = max(num.Follow(e.usualGrip, c.Grip, dt, memory), min(c.Grip, e.usualGrip+dt))
+	use *= 1 - min(alarm*max(1-noise-c.Grip/max(e.usualGrip, c.Grip), 0), 0.2)
 	// Soft tyres would give their share only at a slip that leaves no control.
 	most := min(use*e.friction, vehicle.Gravity*c.Grip*min(c.Force(c.Front, slip), c.Force(c.Rear, slip)))
 	if f.Learning() {

@@ -97,16 +97,15 @@ func (p *physics) Learn(now time.Duration, measured vehicle.Fix, ours bool) {
 
 // limits is the envelope, within the hard limits and what the brake can do.
 func (p *physics) limits() line.Limits {
-	const reserve = 0.85 // of a hard limit, so that the guide has some left to correct with
+	const brakeShare = 1.2 // the planned braking eases off before a bend, so it may start harder
+	const reserve = 0.8    // of a hard limit, so that the guide has some left to correct with
 	v, c := &p.settings, &p.filter.Car
 	lim := line.Limits{Lateral: min(p.envelope.Lateral, reserve*v.MaxAcceleration), TopSpeed: min(v.TargetSpeed, 0.99*v.MaxSpeed)}
 	lim.Drive, lim.Braking = traction(c, p.envelope.Lateral, v.FrontBrake)
 	lim.Drive = min(lim.Drive, reserve*v.MaxAcceleration)
-	lim.Braking = min(lim.Braking*brakeShare, p.envelope.Braking, reserve*min(p.mostBrake(), v.MaxAcceleration))
+	lim.Braking = min(lim.Braking*brakeShare, 0.9*p.envelope.Lateral, p.envelope.Braking, reserve*min(p.mostBrake(), v.MaxAcceleration))
 	return lim
 }
-
-var brakeShare = fuse.T("brakeshare", 1.15)
 
 // mostBrake is the deceleration that the drive can give at a modest speed.
 func (p *physics) mostBrake() float64 {
@@ -141,6 +140,7 @@ func (p *physics) Drive(now time.Duration, r Request) (vehicle.Command, Outcome)
 
 // command turns the guide's demands into the chassis's units.
 func (p *physics) command(s singletrack.State, steer, push float64) vehicle.Command {
+	const missedShare = 0.7
 	const mostMissed = 3 // m/s²; more is no error of the model, but a car that is held
 	c := &p.filter.Car
 	steer, push = p.calm.pass(s.Speed()/c.Wheelbase, steer, push-missedShare*num.Limit(s.Missed[0], mostMissed))
@@ -148,8 +148,6 @@ func (p *physics) command(s singletrack.State, steer, push float64) vehicle.Comm
 	u.Steering, u.Throttle = (c.SteeringOffset-steer)/c.SteeringGain, max(u.Throttle, p.settings.MinThrottle)
 	return u
 }
-
-var missedShare = fuse.T("missed", 0.7)
 
 func (p *physics) Path(dst []vehicle.State, _ vehicle.State) []vehicle.State {
 	return p.Trace(dst, p.planner.at)
@@ -168,23 +166,4 @@ func (p *physics) Learned() status.Learned {
 			DriveGain: c.Drive.Gain, BrakeGain: c.Drive.Brake,
 		},
 	}
-}
-
-// calm smooths the small changes of the demands, which are noise, and lets the large ones through.
-type calm struct {
-	started     bool
-	steer, push float64
-}
-
-var calmSteer, calmPush, calmLeast, calmLeastPush = fuse.T("calmsteer", 0.03), fuse.T("calmpush", 2), fuse.T("calmleast", 0.35), fuse.T("calmleastpush", 0.15)
-
-// pass takes the speed in wheelbases a second. A slow car has time for more smoothing.
-func (c *calm) pass(pace, steer, push float64) (float64, float64) {
-	haste := num.Clamp(pace/8, 0.3, 1)
-	follow := func(x, to, large, least float64) float64 { return x + (to-x)*min(least+math.Abs(to-x)/large, 1) }
-	if !c.started {
-		*c = calm{started: true, steer: steer}
-	}
-	c.steer, c.push = num.Known(follow(c.steer, steer, calmSteer/haste, calmLeast*haste)), num.Known(follow(c.push, push, calmPush, calmLeastPush))
-	return c.steer, c.push
 }

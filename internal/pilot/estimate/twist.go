@@ -48,11 +48,11 @@ func (c *twistCheck) observe(f vehicle.Fix, world, driving bool) {
 }
 
 func (c *twistCheck) judge(moved r2.Vec, driving bool) {
-	const least = 0.1 // m
+	const least, slide = 0.1, 0.15 // m; rad, since many a twist lacks its sideways part
 	miss := r2.Sub(moved, c.own)
 	own, other := r2.Norm(miss), r2.Norm(r2.Sub(moved, c.other))
 	switch {
-	case own > least && own > 3*other:
+	case own > least+slide*r2.Norm(moved) && own > 3*other:
 		c.votes = min(c.votes+1, 2*twistVotes)
 	case other > least && other > 3*own:
 		c.votes = max(c.votes-1, 0)

@@ -48,10 +48,12 @@ type Guide struct {
 	Reach, ReachTime, ReachGrowth    float32 // the distance over which an error is closed is a parabola in the speed
 	LeastReach                       float32
 	Damping, YawGain, SlipGain       float32
+	CatchGain, CatchSlip, SpinGain   float32
 	Knee                             float32 // for inverting the tyres
 	SteerLead                        float32
 	LeastSteer, MostSteer            float32
 	MostLateral                      float32 // m/s²
+	Unloading                        float32 // the share of that which each m/s² of braking takes from the tail
 	// Pushing and braking each have an ellipse with the sideways acceleration.
 	MostPush, PushLateral   float32 // m/s², and the inverse of the sideways semi-axis
 	MostBrake, BrakeLateral float32
@@ -98,7 +100,7 @@ func guideGo(b *carBlock, s *carScene, offset, pace *Vector, curves, speeds []fl
 		vx, vy := b.vx[i], b.vy[i]
 		speed := sqrt(vx*vx + vy*vy)
 		curveAt, speedAt := s.previews(b.along[i], speed)
-		b.steerWanted[i] = s.steering(vx, vy, b.yawRate[i], b.steer[i], b.pathCos[i], b.pathSin[i], offset[i]-b.offset[i], curves[int32(curveAt)])
+		b.steerWanted[i] = s.steering(vx, vy, b.yawRate[i], b.steer[i], b.push[i], b.pathCos[i], b.pathSin[i], offset[i]-b.offset[i], curves[int32(curveAt)])
 		b.pushWanted[i] = s.pushing(vx, vy, b.yawRate[i], speeds[int32(speedAt)], pace[i])
 	}
 }
@@ -111,7 +113,7 @@ func (s *carScene) previews(along, speed float32) (curveAt, speedAt float32) {
 }
 
 // steering returns the angle that bends the car's course to the path's, and closes the gap on its left.
-func (s *carScene) steering(vx, vy, yawRate, steer, pathCos, pathSin, gap, curve float32) float32 {
+func (s *carScene) steering(vx, vy, yawRate, steer, push, pathCos, pathSin, gap, curve float32) float32 {
 	g, m := &s.guide, &s.model
 	forward := max(vx, guideSpeed)
 	square := forward*forward + vy*vy
@@ -121,13 +123,17 @@ func (s *carScene) steering(vx, vy, yawRate, steer, pathCos, pathSin, gap, curve
 	course = pick(pathCos < 0, copySign(1, pathSin), course)
 	const steepest = 0.7
 	bend := curve + perReach*(clamp(gap*perReach, -steepest*g.Damping, steepest*g.Damping)-g.Damping*course)
-	lateral := clamp(bend*square, -g.MostLateral, g.MostLateral)
+	most := g.MostLateral * max(1+g.Unloading*min(push, 0), 0.5)
+	lateral := clamp(bend*square, -most, most)
 	bend = lateral * perSpeed * perSpeed
 
 	use := lateral * m.InverseWeight
 	frontSlip, rearSlip := slipFor(&m.Front, use, g.Knee), slipFor(&m.Rear, use, g.Knee)
-	sliding := (m.Arm*yawRate-vy)/forward - rearSlip
-	want := angle(g.Wheelbase*(bend+g.YawGain*(bend-yawRate*perSpeed))-rearSlip-g.SlipGain*sliding) + angle(frontSlip)
+	tail := (m.Arm*yawRate - vy) / forward
+	// A tail that lets go takes the front tyres' slip with it, unless the steering catches it.
+	spin := yawRate - clamp(yawRate, -g.MostLateral*perSpeed, g.MostLateral*perSpeed)
+	sliding := g.SlipGain*(tail-rearSlip) + g.CatchGain*(tail-clamp(tail, -g.CatchSlip, g.CatchSlip)) + g.SpinGain*spin
+	want := angle(g.Wheelbase*(bend+g.YawGain*(bend-yawRate*perSpeed))-rearSlip-sliding) + angle(frontSlip)
 	want = clamp(want, g.LeastSteer, g.MostSteer)
 	return clamp(want+g.SteerLead*(want-steer), g.LeastSteer, g.MostSteer)
 }

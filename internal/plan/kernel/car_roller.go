@@ -101,7 +101,7 @@ func (p *CarProgram) Demand(offset, pace float64) (steer, push float64) {
 	}
 	vx, vy, yawRate := b.vx[0], b.vy[0], b.yawRate[0]
 	curveAt, speedAt := s.previews(b.along[0], sqrt(vx*vx+vy*vy))
-	return float64(s.steering(vx, vy, yawRate, b.steer[0], b.pathCos[0], b.pathSin[0], float32(offset)-b.offset[0], between(p.Curves, curveAt))),
+	return float64(s.steering(vx, vy, yawRate, b.steer[0], b.push[0], b.pathCos[0], b.pathSin[0], float32(offset)-b.offset[0], between(p.Curves, curveAt))),
 		float64(s.pushing(vx, vy, yawRate, between(p.Speeds, speedAt), float32(pace)))
 }
 
