@@ -73,3 +73,26 @@ func TestAHybridsStepIsThatOfItsReference(t *testing.T) {
 		}
 	}
 }
+
+// BenchmarkHybridStep gives the cost of a step with a network of AutoRally's size, and with its share at 0.
+func BenchmarkHybridStep(b *testing.B) {
+	tyre := singletrack.Tyre{Compliance: 0.3, Softness: 1.5}
+	car := &singletrack.Car{Wheelbase: 0.57, Front: tyre, Rear: tyre, Grip: 1, Inertia: 0.8, SteeringGain: 0.4, Drive: singletrack.Drive{Gain: 18, Brake: 5, MostPush: 8}}
+	k, control := Available()[0], &CarControl{make([]float32, Lanes), make([]float32, Lanes)}
+	p := NewCarProgram(k, must.Get(track.Open("builtin:oval", params.Defaults().Track)).Map, 16, 0.3)
+	p.SetNetwork(k, hybrid.Ordinary(must.Get(builtin.Model())))
+	p.Set(NewCarModel(car, 1, 0.04), Guide{Reach: 1}, CarCost{})
+	p.SetStart(singletrack.State{State: vehicle.State{VX: 5}}, CarPlace{})
+	for share, name := range []string{"share=0", "share=1"} {
+		b.Run(name, func(b *testing.B) {
+			p.SetShare(float64(share), car, Pedals{-1, 1, 1}, 0.04, 0)
+			r := p.NewRoller()
+			for b.Loop() {
+				r.Begin()
+				for range 10 {
+					r.Step(control, 0, true)
+				}
+			}
+		})
+	}
+}
