@@ -57,6 +57,18 @@ var fields = map[string]string{
 	"std_msgs/Float64":   "float64 data\n",
 	"std_msgs/Header":    "builtin_interfaces/Time stamp\nstring frame_id\n",
 	"tf2_msgs/TFMessage": "geometry_msgs/TransformStamped[] transforms\n",
+
+	"builtin_interfaces/Duration": "int32 sec\nuint32 nanosec\n",
+	"sensor_msgs/CompressedImage": headerField + "string format\nuint8[] data\n",
+	"std_msgs/ColorRGBA":          "float32 r\nfloat32 g\nfloat32 b\nfloat32 a\n",
+	"visualization_msgs/Marker": headerField + "string ns\nint32 id\nint32 type\nint32 action\ngeometry_msgs/Pose pose\n" +
+		"geometry_msgs/Vector3 scale\nstd_msgs/ColorRGBA color\nbuiltin_interfaces/Duration lifetime\nbool frame_locked\n" +
+		"geometry_msgs/Point[] points\nstd_msgs/ColorRGBA[] colors\nstring texture_resource\nsensor_msgs/CompressedImage texture\n" +
+		"visualization_msgs/UVCoordinate[] uv_coordinates\nstring text\nstring mesh_resource\n" +
+		"visualization_msgs/MeshFile mesh_file\nbool mesh_use_embedded_materials\n",
+	"visualization_msgs/MarkerArray":  "visualization_msgs/Marker[] markers\n",
+	"visualization_msgs/MeshFile":     "string filename\nuint8[] data\n",
+	"visualization_msgs/UVCoordinate": "float32 u\nfloat32 v\n",
 }
 
 // Definition returns the schema of m's type as a bag stores it, in the

@@ -60,6 +60,8 @@ func code(m Message, c *cdr.Codec) {
 		m.code(c)
 	case *LaserScan:
 		m.code(c)
+	case *MarkerArray:
+		m.code(c)
 	default:
 		panic("msgs: pass the message itself, not a type that embeds it")
 	}

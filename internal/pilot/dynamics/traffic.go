@@ -76,39 +76,36 @@ func (p *physics) planDetour(car vehicle.Fix, direction float64, lim line.Limits
 	p.traffic.way = p.traffic.detour.Plan(detour.Request{Fix: car, Road: p.traffic.road(direction), Limits: lim, Lock: lock, Trust: trust})
 }
 
-// avoid bends the stations that have been laid round the obstacles, and lowers their speeds. It returns
-// the car's place on the new path, and the limits to drive it with. With nothing in the way it changes nothing.
-func (p *physics) avoid(r Request, place kernel.CarPlace, lim line.Limits, count int) (kernel.CarPlace, line.Limits) {
+// avoid bends the stations that have been laid round the obstacles, lowers their speeds,
+// and returns the car's place on the new path. With nothing in the way it changes nothing.
+func (p *physics) avoid(r Request, place kernel.CarPlace, lim line.Limits, count int) kernel.CarPlace {
 	t := &p.traffic
 	if t.field == nil || !t.field.Started() {
-		return place, lim
+		return place
 	}
 	p.planDetour(r.From, r.Direction, lim)
-	curves, speeds := p.Curves[:count], p.Speeds[:count]
-	if !t.detour.Idle() {
-		free := speeds[0]
-		place = t.detour.Bend(curves, t.limits[:count], place)
-		square := 0.0
-		for i := count - 1; i >= 0; i-- {
-			square = min(detour.Slowing(square, float64(curves[i]), p.route.spacing, lim), float64(t.limits[i])*float64(t.limits[i]))
-			speeds[i] = float32(math.Sqrt(square))
-		}
-		lim.Braking = p.urgentBraking(lim, min(r.From.VX, float64(free))-float64(speeds[0]))
+	if t.detour.Idle() {
+		return place
 	}
-	return place, lim
+	curves, square := p.Curves[:count], 0.0
+	place = t.detour.Bend(curves, t.limits[:count], place)
+	for i := count - 1; i >= 0; i-- {
+		square = min(detour.Slowing(square, float64(curves[i]), p.route.spacing, lim), float64(t.limits[i])*float64(t.limits[i]))
+		p.Speeds[i] = float32(math.Sqrt(square))
+	}
+	return place
 }
 
-// urgentBraking goes from the envelope's braking to all that the tyres have, as the car is too fast by more m/s.
-func (p *physics) urgentBraking(lim line.Limits, excess float64) float64 {
-	const full = 0.5 // m/s
-	front, rear := p.filter.Friction(0)
-	_, most := traction(&p.filter.Car, vehicle.Gravity*min(front, rear), p.settings.FrontBrake)
-	return lim.Braking + max(most-lim.Braking, 0)*min(max(excess/full, 0), 1)
-}
-
-// crowd tells the rollouts of the obstacles, once their stride is known.
+// crowd tells the rollouts of the obstacles, once they are otherwise prepared.
 func (p *physics) crowd(count int) {
-	if t := &p.traffic; t.field != nil && t.field.Started() {
-		t.detour.Crowd(p.Crowds, p.Stride, p.settings.TimeStep, p.Speeds[:count])
+	t, v := &p.traffic, &p.settings
+	if t.field == nil || !t.field.Started() {
+		return
+	}
+	t.detour.Crowd(p.Crowds, p.Stride, v.TimeStep, p.Speeds[:count])
+	if urgency := t.detour.Urgency(); urgency > 0 {
+		front, rear := p.filter.Friction(0)
+		_, most := traction(&p.filter.Car, vehicle.Gravity*min(front, rear), v.FrontBrake)
+		p.Urge(urgency, min(most, v.MaxAcceleration))
 	}
 }

@@ -103,7 +103,7 @@ func (l *Lidar) Fault(now time.Duration) status.Fault {
 // Report fills in the part of the status that is about the scans.
 func (l *Lidar) Report(now time.Duration, to *status.Status) {
 	to.Scan, to.ScanDrop = l.meter.Status(now), l.drop
-	to.Warnings |= status.ScansDropped.When(now-l.droppedAt < complaint)
+	to.Warnings |= status.BadScans.When(now-l.droppedAt < complaint)
 }
 
 // stuck reports whether a scan with that content shows a lidar that has stopped looking.

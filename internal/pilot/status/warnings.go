@@ -19,7 +19,7 @@ const (
 	ImuDisagrees
 	Masked
 	PoseSlow
-	ScansDropped
+	BadScans
 	ScanUnused
 )
 
@@ -33,7 +33,7 @@ var warnings = [...]notice{
 	{"imu_disagrees", "the gyro does not match the turning of the pose, and is ignored; check the IMU and its units"},
 	{"masked", "the car does not answer the commands, so only a crawl is asked for; hold the dead-man switch for autonomy, or free the car"},
 	{"pose_slow", "poses come too seldom for pose_timeout, which stretches to 0.4 s by itself; speed the localiser up, or raise pose_timeout"},
-	{"scans_dropped", "bad scans are being dropped; scan_drop_reason in /diagnostics says why"},
+	{"bad_scans", "bad scans are being dropped; scan_drop_reason in /diagnostics says why"},
 	{"scan_unused", "scans arrive, but obstacles are NOT avoided: that needs dynamics: physics, and a map with a circuit"},
 }
 

@@ -72,7 +72,7 @@ func (p *Planner) try(t *path) {
 		if h.option == wait || !fits {
 			p.waitFor(h, t, &c)
 		}
-		if fits || h.beside {
+		if fits || h.beside && (h.moving || h.last <= held || c.admits(h, side)) {
 			c.narrow(h, side)
 			passed[count], count = h, count+1
 		}
@@ -84,7 +84,7 @@ func (p *Planner) try(t *path) {
 func (p *Planner) waitFor(h *hazard, t *path, c *corridor) {
 	reason, cost := Blocked, float64(standingCost)
 	switch {
-	case h.moving && h.ahead < -p.car.Length/2, !h.moving && h.ahead < -p.car.Length: // the car is ahead, and is best off going on
+	case h.moving && h.ahead < -p.car.Length/2, !h.moving && h.last <= held: // the car is ahead, and is best off going on
 		return
 	case h.moving && h.first == h.last:
 		reason, cost = Following, 0

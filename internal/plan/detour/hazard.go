@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"time"
 
 	"dmdmpc/internal/world/obstacle"
 )
@@ -16,6 +17,8 @@ const (
 	alongGrowth, acrossGrowth = 0.3, 0.06
 	// closing is how much faster than a mover the car expects to pass it, in m/s.
 	closing = 2.2
+	// newFor is how long the gap beside a new obstacle counts only while it is in view.
+	newFor = 1500 * time.Millisecond
 )
 
 // option is what is done about a hazard.
@@ -37,6 +40,7 @@ type hazard struct {
 	ahead, offset float64 // m from the car to its near end, and from the line to its middle
 	along         float64 // m, of that end
 	stop          float64 // m that the car may go on while it waits
+	recent        bool    // whether it stands still, and was first met a moment ago
 
 	// At the knots from first to before last, the car touches it between the offsets right and left.
 	first, last int
@@ -129,7 +133,9 @@ func (p *Planner) addStill(marks []nearMark) (rest []nearMark) {
 	h.moving, h.ahead, h.along, h.offset = false, marks[0].ahead, marks[0].Along, 0
 	// It stands far enough back to steer round, should a gap open.
 	h.beside, h.stop = h.ahead < p.car.Length/3, h.ahead-2*p.car.Length
+	h.recent = true
 	for _, m := range marks[:count] {
+		h.recent = h.recent && p.field.At()-m.Since < newFor
 		reach := p.car.Length/2*p.Road.Stretch(m.Along, m.Offset) + p.step/2
 		first, last := int(math.Ceil((m.ahead-reach+p.past)/p.step)), int(math.Floor((m.ahead+m.Depth+reach+p.past)/p.step))
 		for k := max(first, 1); k <= min(last, knots-1); k++ {
@@ -155,7 +161,7 @@ func (p *Planner) addMover(m *obstacle.Mover) {
 	}
 	h, lane := p.newHazard(), m.Lane(r, m.Along)
 	h.moving, h.ahead, h.along, h.offset = true, middle-m.Length/2, m.Along, (lane.Low+lane.High)/2
-	h.beside = h.ahead < 0.6*p.car.Length
+	h.beside, h.recent = h.ahead < 0.6*p.car.Length, false
 	// The car must be able to stop behind it, should it brake harder than the car can. One that is hidden may have begun to.
 	slowest := m.Speed - math.Abs(m.Speed)*min(m.Unseen/2, 1)
 	h.stop = h.ahead - 1.2*p.car.Length + slowest*math.Abs(slowest)/(3*p.Limits.Braking) - (m.Speed-slowest)*m.Unseen/2

@@ -3,6 +3,7 @@ package detour
 import (
 	"math"
 
+	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/plan/kernel"
 )
@@ -45,6 +46,15 @@ func (p *Planner) Bend(curves, limits []float32, place kernel.CarPlace) kernel.C
 	return place
 }
 
+// Urgency runs from 0, while the limits' braking stops the car before anything that is in its way, to 1.
+func (p *Planner) Urgency() float64 {
+	room := p.best.Stop + p.car.Length/2
+	if p.best.Reason >= Blocked {
+		room += p.car.Length / 2
+	}
+	return num.Clamp(4*(p.VX*p.VX/(2*p.Limits.Braking*max(room, 0.01))-0.75), 0, 1)
+}
+
 // Idle reports whether the line and its speeds stand as they are.
 func (p *Planner) Idle() bool { return !p.bent && len(p.hazards) == 0 && math.IsInf(p.sight.free, 1) }
 
@@ -67,6 +77,9 @@ func (p *Planner) Crowd(steps []kernel.Crowd, stride int, dt float64, speeds []f
 		offset := p.best.offsets[min(int((ahead+p.past)/p.step+0.5), knots-1)]
 		// Rollouts lag behind the limit, and never lead it.
 		behind, before := ahead*0.85-p.car.Length, ahead+p.car.Length
+		if p.best.Reason == Blocked { // a few points of a wall would show gaps that it does not have
+			before = min(before, p.best.Stop+p.car.Length)
+		}
 		for _, m := range p.near {
 			if across := math.Abs(m.Offset - offset); m.ahead > behind && m.ahead < before && across < 1.5*p.car.Length {
 				steps[i].Add(m.X, m.Y, across+math.Abs(m.ahead-ahead)/4)

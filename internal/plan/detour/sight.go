@@ -37,14 +37,28 @@ func (s *sight) forget() {
 	}
 }
 
-// look walks along the path until it is neither in view nor remembered.
+// look finds how far the path is free.
 func (p *Planner) look() {
-	const memory = 500 * time.Millisecond
 	s, r := &p.sight, p.Road
 	s.driven, s.along, s.free = s.driven+r.Ahead(s.along, p.along), p.along, math.Inf(1)
-	if p.Trust == Closed {
-		return
+	if p.Trust != Closed {
+		p.walk()
 	}
+	// What has begun to come out from behind a corner may be a wall, whatever was there before.
+	for i := range p.hazards {
+		if h := &p.hazards[i]; h.recent && !h.beside && p.best.Stop > h.stop {
+			k := min(int((h.ahead+p.past)/p.step)+2, knots-1)
+			if !p.field.Sees(r.Sections[p.station(k)].Beside(p.best.offsets[k])) {
+				s.free = min(s.free, h.ahead)
+			}
+		}
+	}
+}
+
+// walk goes along the path until it is neither in view nor remembered.
+func (p *Planner) walk() {
+	const memory = 500 * time.Millisecond
+	s, r := &p.sight, p.Road
 	// The lidar cannot see under the car, and a mover hides the road that it has just shown to be free.
 	given := p.car.Length
 	lapAgo, now := s.driven-1.1*r.Length(), glimpse{p.field.At(), s.driven}

@@ -72,6 +72,15 @@ func (r *CarRoller) Avoid(crowd *Crowd) {
 	}
 }
 
+// Urge moves the guide's braking, by a share from 0 to 1, toward a deceleration that it keeps even in a bend.
+// Running wide is then the lesser evil. It lasts until the next Set.
+func (p *CarProgram) Urge(share, deceleration float64) {
+	const inBend = 0.8 // of it
+	g := &p.scene.guide
+	g.MostBrake += float32(share) * max(float32(deceleration)-g.MostBrake, 0)
+	g.LeastBrake += float32(share) * max(inBend-g.LeastBrake, 0)
+}
+
 func (p *CarProgram) prepareCrowds(k Kernel, reach float64) {
 	xMin, _, yMin, _ := p.grid.Bounds()
 	p.avoid, p.crowds = avoidStage(k.Name), crowdScene{float32(xMin), float32(yMin), float32(1 / p.grid.PixelsPerMeter()), float32(reach)}

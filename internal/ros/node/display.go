@@ -20,10 +20,11 @@ type display struct {
 	plan        msgs.Path
 	grid        msgs.OccupancyGrid
 	step        time.Duration
+	obstacles   markers
 }
 
 func newDisplay(n *ros.Node, step time.Duration, frame string, m *costmap.Map) *display {
-	d := &display{grid: occupancy(m), step: step}
+	d := &display{grid: occupancy(m), step: step, obstacles: newMarkers(n)}
 	d.plans = n.Publisher("~/plan", d.plan.TypeName(), ros.Reliable)
 	d.maps = n.Publisher("~/costmap", d.grid.TypeName(), ros.Latched)
 	d.grid.Header.FrameID = cmp.Or(frame, "odom") // AutoRally's, until a pose names another

@@ -136,6 +136,13 @@ func (h *health) addNumbers(m *monitor) {
 	h.number("imu_age_ms", ms(s.Imu.Age), 1)
 	h.number("imu_rate_hz", s.Imu.Rate, 1)
 	h.number("imu_dropped", float64(s.Imu.Dropped), 0)
+	if s.Scan.Accepted+s.Scan.Dropped > 0 {
+		h.number("scan_age_ms", ms(s.Scan.Age), 1)
+		h.number("scan_rate_hz", s.Scan.Rate, 1)
+		h.number("scans_dropped", float64(s.Scan.Dropped), 0)
+		h.add("scan_drop_reason", s.ScanDrop.String())
+		h.number("obstacles", float64(s.Obstacles.Count), 0)
+	}
 	h.number("malformed_messages", float64(malformed), 0)
 	h.number("ticks", float64(m.ticks), 0)
 	h.number("missed_ticks", float64(m.missed), 0)

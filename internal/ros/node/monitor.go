@@ -29,6 +29,8 @@ type monitor struct {
 	missed  int
 	took    histogram // of the ticks that planned
 	latency histogram
+
+	scanDrops uint // the reasons that have been logged, as bits
 }
 
 func newMonitor(n *ros.Node, v params.Values, t *track.Track, l *loop) *monitor {
@@ -75,6 +77,7 @@ func (m *monitor) observe(s *summary) {
 	m.timeLaps(s)
 	if s.path != nil {
 		m.display.show(s.now, s.status.Frame, s.path)
+		m.display.obstacles.show(s.now, m.display.grid.Header.FrameID, s.status.Obstacles.All())
 		m.loop.sparePath <- s.path
 	}
 	m.last = *s
@@ -94,6 +97,10 @@ func (m *monitor) logChanges(now *status.Status) (changed bool) {
 	m.logFindings(&was.Found, &now.Found)
 	for name, advice := range (now.Warnings &^ was.Warnings).All() {
 		m.log.Warnf("%s: %s", name, advice)
+	}
+	if now.ScanDrop != was.ScanDrop && now.ScanDrop != status.NoFault && m.scanDrops&(1<<(now.ScanDrop-status.ScanAbsent)) == 0 {
+		m.scanDrops |= 1 << (now.ScanDrop - status.ScanAbsent)
+		m.log.Warnf("dropped a scan on %s: %s", now.ScanDrop, now.ScanDrop.Advice())
 	}
 	for name := range (was.Warnings &^ now.Warnings).All() {
 		m.log.Infof("%s: over", name)

@@ -14,6 +14,7 @@ func (r *Run) Tick(now time.Duration, out *pilot.Snapshot) {
 	}
 	s := &out.Status
 	r.learned = s.Learned
+	r.sightings.add(s.Obstacles.All())
 	r.Mark(now, s.Mode.String(), Normal, "")
 	// The status goes on naming a fault that has passed.
 	if s.Fault != status.NoFault && (!s.Healthy || s.Mode == status.Stopping) {

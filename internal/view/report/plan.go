@@ -22,6 +22,7 @@ type plan struct {
 	Width, Height    int
 	Track            template.URL // a PNG
 	Strokes          []stroke
+	Obstacles        []spot
 	Start            *r2.Vec
 	Slowest, Fastest float64 // m/s, at the ends of the colour scale
 	ScaleBar         tick
@@ -88,6 +89,7 @@ func (r *Run) plan() (*plan, error) {
 	metres := roundStep(100 / scale)
 	p.ScaleBar = tick{metres * scale, fmt.Sprintf("%g m", metres)}
 	p.drawTrail(r.trail.points, v)
+	p.Obstacles = r.sightings.draw(v)
 	if onMap {
 		return p, p.drawTrack(r.Map, v)
 	}

@@ -29,7 +29,9 @@ type Run struct {
 	trail    trail
 	timeline timeline
 	ticks    histogram
-	learned  status.Learned
+
+	sightings sightings
+	learned   status.Learned
 
 	speed, tickTime              series
 	steering, throttle           series

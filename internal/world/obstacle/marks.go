@@ -3,6 +3,7 @@ package obstacle
 import (
 	"cmp"
 	"slices"
+	"time"
 
 	"gonum.org/v1/gonum/spatial/r2"
 )
@@ -10,7 +11,8 @@ import (
 // Mark is a point of something that stands still. It stays until beams pass through it.
 type Mark struct {
 	Point
-	Depth float64 // m along the line, for which the unseen far side may go on
+	Depth float64       // m along the line, for which the unseen far side may go on
+	Since time.Duration // when it was first met
 
 	body   int // that left it
 	scan   int // that last met it
@@ -29,7 +31,7 @@ func (f *Field) mark(c *cluster) {
 		m := f.markNear(p.Vec, apart)
 		if m == nil {
 			m = f.newMark()
-			*m = Mark{Point: p, body: c.body.id}
+			*m = Mark{Point: p, Since: f.at, body: c.body.id}
 		}
 		m.Depth, m.scan, m.misses = max(end-f.road.Ahead(f.lidar.Along, m.Along), 0), f.scans, 0
 	}
