@@ -25,6 +25,7 @@ func public() []msgs.Message {
 		&msgs.Clock{}, &msgs.Float64{},
 		&msgs.AckermannDriveStamped{Header: header}, &msgs.PoseStamped{Header: header},
 		&msgs.TFMessage{Transforms: []msgs.TransformStamped{{ChildFrameID: "a"}, {}}}, &msgs.LaserScan{Ranges: []float32{1, 2}},
+		&msgs.MarkerArray{Markers: []msgs.Marker{{}, {Ns: "a", Points: make([]msgs.Point, 2), MeshFile: msgs.MeshFile{Data: []uint8{1}}}}},
 	}
 }
 

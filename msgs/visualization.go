@@ -106,7 +106,7 @@ type MarkerArray struct {
 func (*MarkerArray) TypeName() string { return "visualization_msgs/msg/MarkerArray" }
 
 func (m *MarkerArray) code(c *cdr.Codec) {
-	const leastMarkerSize = 160
+	const leastMarkerSize = 150
 	for i := range cdr.Length(c, &m.Markers, leastMarkerSize) {
 		m.Markers[i].code(c)
 	}

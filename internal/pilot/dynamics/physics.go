@@ -88,7 +88,7 @@ func (p *physics) Step(f vehicle.Fix, u vehicle.Command, dt float64) vehicle.Sta
 
 func (p *physics) Learn(now time.Duration, measured vehicle.Fix, ours bool) {
 	p.checkpoint()
-	p.filter.Trust(now, ours)
+	p.filter.Trust(now, ours && p.traffic.urgency == 0) // an emergency stop teaches a weak brake
 	if dt := measured.At - p.learnedAt; dt != 0 {
 		p.learnedAt = measured.At
 		p.envelope.observe(p.filter, p.settings.GripUse, p.settings.SlipAngle, num.Clamp(dt.Seconds(), 0, longestGap.Seconds()))
@@ -135,7 +135,7 @@ func (p *physics) Drive(now time.Duration, r Request) (vehicle.Command, Outcome)
 		o.OnTrack = p.OnTrack()
 	}
 	steer, push := p.Demand(p.planner.at(0))
-	return p.command(s, steer, push), o
+	return p.urge(p.command(s, steer, push), s), o
 }
 
 // command turns the guide's demands into the chassis's units.

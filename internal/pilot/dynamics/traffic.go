@@ -3,6 +3,8 @@ package dynamics
 import (
 	"math"
 
+	"dmdmpc/internal/base/num"
+	"dmdmpc/internal/car/singletrack"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/plan/detour"
 	"dmdmpc/internal/plan/kernel"
@@ -30,6 +32,8 @@ type traffic struct {
 	detour *detour.Planner
 	way    detour.Way
 	limits [stations]float32
+	// urgency runs from 0 to 1 as the envelope's braking ceases to be enough.
+	urgency float64
 }
 
 func newTraffic(v *Settings, t *track.Track, s survey) (tr traffic) {
@@ -103,9 +107,20 @@ func (p *physics) crowd(count int) {
 		return
 	}
 	t.detour.Crowd(p.Crowds, p.Stride, v.TimeStep, p.Speeds[:count])
-	if urgency := t.detour.Urgency(); urgency > 0 {
+	if t.urgency = t.detour.Urgency(); t.urgency > 0 {
 		front, rear := p.filter.Friction(0)
 		_, most := traction(&p.filter.Car, vehicle.Gravity*min(front, rear), v.FrontBrake)
-		p.Urge(urgency, min(most, v.MaxAcceleration))
+		p.Urge(t.urgency, min(most, v.MaxAcceleration))
 	}
+}
+
+// urge asks a speed loop for more braking than has been learned of it, for as long as the tail holds.
+func (p *physics) urge(u vehicle.Command, s singletrack.State) vehicle.Command {
+	const drop, gripping, sliding = 2, 0.08, 0.2 // m/s, rad, rad
+	if c := &p.filter.Car; p.traffic.urgency > 0 && c.Drive.SpeedLoop {
+		slip := math.Abs(s.VY-c.Wheelbase/2*s.YawRate) / max(s.VX, 1)
+		holding := num.Clamp((sliding-slip)/(sliding-gripping), 0, 1)
+		u.Speed = num.Clamp(c.Drive.Slope*s.VX-drop*p.traffic.urgency*holding, 0, u.Speed)
+	}
+	return u
 }

@@ -52,7 +52,10 @@ func (p *Planner) Urgency() float64 {
 	if p.best.Reason >= Blocked {
 		room += p.car.Length / 2
 	}
-	return num.Clamp(4*(p.VX*p.VX/(2*p.Limits.Braking*max(room, 0.01))-0.75), 0, 1)
+	const reaction, begins, full = 0.1, 0.8, 1.15 // s, and shares of the braking
+	speed := max(p.VX, 0)
+	room = max(min(room, p.sight.suspect-p.car.Length/2)-reaction*speed, 0.05)
+	return num.Clamp((speed*speed/(2*p.Limits.Braking*room)-begins)/(full-begins), 0, 1)
 }
 
 // Idle reports whether the line and its speeds stand as they are.

@@ -21,6 +21,7 @@ type sight struct {
 	driven   float64 // m along the line
 	along    float64
 	free     float64 // m ahead of the car
+	suspect  float64 // m to an obstacle whose gap is not in view
 }
 
 // glimpse is when a station was last seen to be free.
@@ -41,7 +42,7 @@ func (s *sight) forget() {
 func (p *Planner) look() {
 	s, r := &p.sight, p.Road
 	s.driven, s.along, s.free = s.driven+r.Ahead(s.along, p.along), p.along, math.Inf(1)
-	if p.Trust != Closed {
+	if s.suspect = s.free; p.Trust != Closed {
 		p.walk()
 	}
 	// What has begun to come out from behind a corner may be a wall, whatever was there before.
@@ -49,7 +50,7 @@ func (p *Planner) look() {
 		if h := &p.hazards[i]; h.recent && !h.beside && p.best.Stop > h.stop {
 			k := min(int((h.ahead+p.past)/p.step)+2, knots-1)
 			if !p.field.Sees(r.Sections[p.station(k)].Beside(p.best.offsets[k])) {
-				s.free = min(s.free, h.ahead)
+				s.free, s.suspect = min(s.free, h.ahead), min(s.suspect, h.ahead)
 			}
 		}
 	}
