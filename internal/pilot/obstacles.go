@@ -12,12 +12,16 @@ import (
 	"dmdmpc/msgs"
 )
 
+// drawingPeriod is how often the status's picture of the obstacles is renewed.
+const drawingPeriod = 4 * Period
+
 // lookout joins the lidar to the dynamics that avoid what it shows.
 type lookout struct {
 	lidar     *lidar.Lidar
 	avoider   dynamics.Avoider // nil if scans cannot be used
 	obstacles *obstacle.Field
 	blocked   bool
+	drawnAt   time.Duration
 }
 
 func (p *Pilot) newLookout() lookout {
@@ -50,7 +54,9 @@ func (p *Pilot) look(now time.Duration) status.Fault {
 	l.lidar.Place(car)
 	if s, at, ok := l.lidar.Take(); ok {
 		l.avoider.See(s, at, direction)
-		p.status.Obstacles.Count = len(l.obstacles.Discs(p.status.Obstacles.Discs[:0]))
+	}
+	if now-l.drawnAt >= drawingPeriod {
+		l.drawnAt, p.status.Obstacles.Count = now, len(l.obstacles.Discs(p.status.Obstacles.Discs[:0]))
 	}
 	if !p.optimiserDrives() && l.obstacles.Started() {
 		l.avoider.LookAhead(car, direction)

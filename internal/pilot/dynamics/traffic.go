@@ -31,7 +31,6 @@ type traffic struct {
 	roads  [2]*obstacle.Road // as the route's lines
 	detour *detour.Planner
 	way    detour.Way
-	limits [stations]float32
 	// urgency runs from 0 to 1 as the envelope's braking ceases to be enough.
 	urgency float64
 }
@@ -91,13 +90,7 @@ func (p *physics) avoid(r Request, place kernel.CarPlace, lim line.Limits, count
 	if t.detour.Idle() {
 		return place
 	}
-	curves, square := p.Curves[:count], 0.0
-	place = t.detour.Bend(curves, t.limits[:count], place)
-	for i := count - 1; i >= 0; i-- {
-		square = min(detour.Slowing(square, float64(curves[i]), p.route.spacing, lim), float64(t.limits[i])*float64(t.limits[i]))
-		p.Speeds[i] = float32(math.Sqrt(square))
-	}
-	return place
+	return t.detour.Bend(p.Curves[:count], p.Speeds[:count], place)
 }
 
 // crowd tells the rollouts of the obstacles, once they are otherwise prepared.

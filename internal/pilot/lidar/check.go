@@ -4,6 +4,7 @@ import (
 	"math"
 	"time"
 
+	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/pilot/status"
 	"dmdmpc/internal/world/obstacle"
 	"dmdmpc/msgs"
@@ -44,7 +45,6 @@ func (l *Lidar) read(m *msgs.LaserScan) status.Fault {
 		farthest    = 60   // m; a Hokuyo's 65.5 is no echo, whatever range_max says
 		limitShare  = 0.98 // of range_max, beyond which some simulators give no echo with noise on it
 		longestTurn = 0.25 // s
-		skin        = 0.03 // m round the outline
 	)
 	v := l.v
 	s := obstacle.Scan{Ranges: l.spare[:len(m.Ranges)], First: float64(m.AngleMin), Step: float64(m.AngleIncrement)}
@@ -61,18 +61,15 @@ func (l *Lidar) read(m *msgs.LaserScan) status.Fault {
 	s.Reach = min(v.LidarRange, float64(most))
 
 	var c content
-	body, none := float32(math.Hypot(v.Length/2+math.Abs(v.LidarX), v.Width/2)+2*skin), float32(math.Inf(1))
+	body, none := l.body.ranges(v, m), float32(math.Inf(1))
 	for i, r := range m.Ranges {
 		if !(r > 0 && r < most) {
 			s.Ranges[i] = none
 			continue
 		}
-		if s.Ranges[i] = r; r < body || r < least {
-			sin, cos := math.Sincos(s.First + float64(i)*s.Step)
-			if r < least || math.Abs(v.LidarX+float64(r)*cos) < v.Length/2+skin && math.Abs(float64(r)*sin) < v.Width/2+skin {
-				s.Ranges[i] = 0
-				continue
-			}
+		if s.Ranges[i] = r; r < body[i] || r < least {
+			s.Ranges[i] = 0
+			continue
 		}
 		c.echoes, c.sum = c.echoes+1, c.sum+uint64(i+1)*uint64(math.Float32bits(r))
 	}
@@ -81,4 +78,23 @@ func (l *Lidar) read(m *msgs.LaserScan) status.Fault {
 	}
 	l.scan, l.spare, l.content = s, l.scan.Ranges[:cap(l.scan.Ranges)], c
 	return status.NoFault
+}
+
+// outline is how far each beam runs within the car itself, for scans of one shape.
+type outline struct {
+	first, step float32
+	count       int
+	within      [obstacle.MaxBeams]float32 // m
+}
+
+func (o *outline) ranges(v *params.Values, m *msgs.LaserScan) []float32 {
+	const skin = 0.03 // m
+	if o.first != m.AngleMin || o.step != m.AngleIncrement || o.count != len(m.Ranges) {
+		o.first, o.step, o.count = m.AngleMin, m.AngleIncrement, len(m.Ranges)
+		for i := range o.count {
+			sin, cos := math.Sincos(float64(o.first) + float64(i)*float64(o.step))
+			o.within[i] = float32(min((math.Copysign(v.Length/2+skin, cos)-v.LidarX)/cos, (v.Width/2+skin)/math.Abs(sin)))
+		}
+	}
+	return o.within[:o.count]
 }

@@ -30,6 +30,7 @@ type Lidar struct {
 	pending bool // whether scan has yet to be taken
 	scan    obstacle.Scan
 	spare   []float32
+	body    outline
 	content content
 	movedAt vehicle.State // where the car was when the content last changed
 }

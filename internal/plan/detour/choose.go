@@ -1,6 +1,9 @@
 package detour
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // What a path is charged besides its time, in s.
 const (
@@ -11,6 +14,7 @@ const (
 	touchCost      = 150 // for each m that it comes too near
 	narrownessCost = 2   // for each m of margin that it lacks
 	lockCost       = 40  // for each 1/m beyond full lock
+	tightCost      = 3   // and beyond half of it
 )
 
 // The least room on each side that the car passes with, in m.
@@ -102,7 +106,7 @@ func (p *Planner) waitFor(h *hazard, t *path, c *corridor) {
 func (p *Planner) price(t *path, c *corridor, passed []*hazard) {
 	const (
 		stillSpeed, stillGain   = 0.8, 28 // m/s with no room, and for each m of it
-		movingSpeed, movingGain = 0.8, 8  // the same, above a mover's
+		movingSpeed, movingGain = 0.8, 6  // the same, above a mover's
 		graze                   = 0.03    // m
 	)
 	for _, h := range passed {
@@ -127,22 +131,33 @@ func (p *Planner) price(t *path, c *corridor, passed []*hazard) {
 	}
 
 	var speeds, lengths row
+	const easyLock = 0.5 // of the nominal one; a real car's is often far less, and no pass is worth finding out
+	passing := slices.ContainsFunc(passed, func(h *hazard) bool { return h.moving && !h.beside })
+	tight := 0.0
 	square, sharpest := p.ground.speed[knots-1]*p.ground.speed[knots-1], 0.0
-	for k := knots - 2; k >= 2; k-- {
+	for k := knots - 2; k >= 1; k-- {
 		o := &t.offsets
 		curvature, length := p.shifted(p.station(k), o[k], (o[k+1]-o[k-1])/(2*p.step), (o[k-1]-2*o[k]+o[k+1])/(p.step*p.step))
+		t.added[k], t.length[k] = curvature-p.Road.Stations[p.station(k)].Curvature, length
+		if k == 1 {
+			break
+		}
 		curvature, lengths[k] = math.Abs(curvature), length*p.step
-		square = min(Slowing(square, curvature, lengths[k], p.Limits), t.limit[k]*t.limit[k])
+		square = min(slowing(square, curvature, lengths[k], p.Limits), t.limit[k]*t.limit[k])
 		speeds[k] = square
 		if p.ahead(k) < t.Stop+p.car.Length {
 			sharpest = max(sharpest, curvature-max(p.Lock, 1.1*p.ground.curvature[k]))
+			tight = max(tight, curvature-max(easyLock*p.Lock, 1.05*p.ground.curvature[k]))
 		}
 	}
 	const tolerated = 0.25 // m/s
 	allowed := math.Sqrt(min(square, 2*p.Limits.Braking*max(t.Stop+p.car.Length, 0)))
 	over := max(min(p.VX, p.ground.speed[2])-allowed-tolerated, 0)
 	t.strain += overspeedCost*over*over + lockCost*sharpest
-	t.cost += t.strain
+	if passing {
+		t.strain += lockCost * tight
+	}
+	t.cost += t.strain + tightCost*tight
 
 	square = p.VX * p.VX
 	for k := 2; k < knots-1; k++ {

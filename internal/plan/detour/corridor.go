@@ -19,11 +19,17 @@ type ground struct {
 	speed     row // m/s, the limit on the line
 }
 
-// Slowing returns the greatest squared speed that holds a curvature, and that brakes to the given one within a distance.
-func Slowing(square, curvature, distance float64, lim line.Limits) float64 {
+// slowing returns the greatest squared speed that holds a curvature, and that brakes to the given one within a distance.
+func slowing(square, curvature, distance float64, lim line.Limits) float64 {
 	use := math.Abs(curvature) / lim.Lateral
-	room := max(1-square*square*use*use, 0)
-	return min(square+2*distance*lim.Braking*room, 1/use, lim.TopSpeed*lim.TopSpeed)
+	// These are comparisons, since min and max are slow to guard against NaN, and each step waits for the last.
+	if room := 1 - square*square*use*use; room > 0 {
+		square += 2 * distance * lim.Braking * room
+	}
+	if most := min(1/use, lim.TopSpeed*lim.TopSpeed); square > most {
+		return most
+	}
+	return square
 }
 
 func (p *Planner) survey() {
@@ -38,7 +44,7 @@ func (p *Planner) survey() {
 		// The line itself is always allowed.
 		g.walls.rightMargin[k], g.walls.leftMargin[k] = min(share*p.car.Margin, -least), min(share*p.car.Margin, most)
 		g.curvature[k] = math.Abs(r.Stations[at].Curvature)
-		square = Slowing(square, g.curvature[k], p.step, p.Limits)
+		square = slowing(square, g.curvature[k], p.step, p.Limits)
 		g.speed[k] = math.Sqrt(square)
 	}
 }

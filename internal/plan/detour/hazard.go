@@ -1,9 +1,7 @@
 package detour
 
 import (
-	"cmp"
 	"math"
-	"slices"
 	"time"
 
 	"dmdmpc/internal/world/obstacle"
@@ -16,7 +14,9 @@ const (
 	// A mover's margin grows by these for each second ahead: m along the track, and m across it.
 	alongGrowth, acrossGrowth = 0.3, 0.06
 	// closing is how much faster than a mover the car expects to pass it, in m/s.
-	closing = 2.2
+	closing = 2
+	// cutIn is how much longer the car keeps its distance after it has passed, in s. The guide steers early.
+	cutIn = 0.12
 	// newFor is how long the gap beside a new obstacle counts only while it is in view.
 	newFor = 1500 * time.Millisecond
 )
@@ -88,7 +88,11 @@ func (p *Planner) findHazards() {
 	for rest := p.near; len(rest) > 0; {
 		rest = p.addStill(rest)
 	}
-	slices.SortStableFunc(p.hazards, func(a, b hazard) int { return cmp.Compare(a.first, b.first) })
+	for i := range p.hazards { // package slices would copy them for each comparison
+		for ; i > 0 && p.hazards[i].first < p.hazards[i-1].first; i-- {
+			p.hazards[i], p.hazards[i-1] = p.hazards[i-1], p.hazards[i]
+		}
+	}
 	for i := range p.hazards {
 		p.recall(&p.hazards[i])
 	}
@@ -180,7 +184,7 @@ func (p *Planner) addMover(m *obstacle.Mover) {
 			elapsed, where.Low, where.High = elapsed+dt, where.Low+dt*speeds.Low, where.High+dt*speeds.High
 		}
 		reach := (m.Length+p.car.Length)/2 + p.step + alongGrowth*elapsed
-		if at := p.ahead(k); at > where.Low-reach && at < where.High+reach {
+		if at := p.ahead(k); at > where.Low-reach && at < where.High+reach+cutIn*speed {
 			lane := m.Lane(r, p.along+min(max(at, where.Low-m.Length/2), where.High+m.Length/2))
 			h.cover(k, lane.Low-p.car.Width/2, lane.High+p.car.Width/2)
 		}

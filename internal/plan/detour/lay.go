@@ -8,35 +8,38 @@ import (
 	"dmdmpc/internal/plan/kernel"
 )
 
-// Bend replaces the line's curvatures, from the station at the car on, by the
-// detour's, and returns where the car is in relation to that. limits takes the
-// speed that the obstacles and the view allow at each station, before any braking for it.
-func (p *Planner) Bend(curves, limits []float32, place kernel.CarPlace) kernel.CarPlace {
-	const (
-		crawl = 0.6 // m/s, at which the car may go where it cannot see
-		never = math.MaxFloat32
-	)
+// Bend lays the detour over the line's curvatures and speeds, which start at the
+// station at the car, and returns where the car is in relation to it.
+func (p *Planner) Bend(curves, speeds []float32, place kernel.CarPlace) kernel.CarPlace {
+	const crawl = 0.6 // m/s, at which the car may go where it cannot see
 	r, t := p.Road, p.best
-	blind := p.sight.free - p.car.Length
-	ahead := -place.Along // along the line
-	for i := range curves {
-		at, length := (ahead+p.past)/p.step, 1.0
-		if p.bent {
-			var offset, slope, bend float64
-			if at < knots-2 {
-				offset, slope, bend = spline(&t.offsets, at)
-			}
-			var curvature float64
-			curvature, length = p.shifted(r.Index(p.along+ahead), offset, slope/p.step, bend/(p.step*p.step))
-			curves[i] = float32(curvature)
+	blind, end := p.sight.free-p.car.Length, p.reach()
+	perStep, perStation := 1/p.step, 1/r.Spacing
+	ahead, count := -place.Along, 0 // along the line
+	for ; count < len(curves)-1 && ahead < end; count++ {
+		at, length := min((ahead+p.past)*perStep, knots-2), 1.0
+		if k := max(int(at), 1); p.bent && k < knots-2 {
+			share := at - float64(k)
+			curves[count] = float32(r.Stations[r.Wrap(int((p.along+ahead)*perStation+0.5))].Curvature + t.added[k] + share*(t.added[k+1]-t.added[k]))
+			length = t.length[k]
 		}
-		limit := min(t.limit[min(int(at+0.5), knots-1)], never)
-		if ahead >= t.Stop {
-			limit = 0
-		} else if ahead >= blind {
-			limit = min(limit, crawl)
+		speeds[count] = float32(min(t.limit[int(at+0.5)], p.Limits.TopSpeed))
+		ahead += r.Spacing / length
+	}
+	if ahead >= t.Stop {
+		clear(speeds[count:])
+	} else if ahead >= blind {
+		for i := count; i < len(speeds); i++ {
+			speeds[i] = min(speeds[i], crawl)
 		}
-		limits[i], ahead = float32(limit), ahead+r.Spacing/length
+	}
+	square := float64(speeds[count]) * float64(speeds[count])
+	for i := count - 1; i >= 0; i-- {
+		square = slowing(square, float64(curves[i]), r.Spacing, p.Limits)
+		if limit := float64(speeds[i]); square > limit*limit {
+			square = limit * limit
+		}
+		speeds[i] = float32(math.Sqrt(square))
 	}
 	if p.bent {
 		offset, slope, _ := spline(&t.offsets, p.past/p.step)
@@ -44,6 +47,18 @@ func (p *Planner) Bend(curves, limits []float32, place kernel.CarPlace) kernel.C
 		place.Offset, place.Heading = (place.Offset-offset)*math.Cos(turn), vehicle.WrapAngle(place.Heading-turn)
 	}
 	return place
+}
+
+// reach returns how far ahead the detour, a limit or a stop makes a difference.
+func (p *Planner) reach() float64 {
+	if end := min(p.best.Stop, p.sight.free-p.car.Length); !math.IsInf(end, 1) {
+		return end
+	}
+	k := knots - 2
+	for k > held && math.Abs(p.best.offsets[k]) < slight && p.best.limit[k] > p.Limits.TopSpeed {
+		k--
+	}
+	return p.ahead(k + 1)
 }
 
 // Urgency runs from 0, while the limits' braking stops the car before anything that is in its way, to 1.

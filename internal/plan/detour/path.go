@@ -5,11 +5,16 @@ import (
 	"slices"
 )
 
+// slight is an offset that does not count, in m.
+const slight = 0.004
+
 // path is one way past the hazards.
 type path struct {
 	Way
 	offsets row     // m; the spline's control points
 	limit   row     // m/s
+	added   row     // 1/m of curvature, beyond the line's
+	length  row     // m for each m of the line
 	cost    float64 // s
 	strain  float64 // the part of that which is for asking more than the car can do
 }
@@ -22,7 +27,6 @@ func (t *path) open() {
 }
 
 func (t *path) bends() bool {
-	const slight = 0.004 // m
 	return slices.ContainsFunc(t.offsets[:], func(offset float64) bool { return math.Abs(offset) > slight })
 }
 
@@ -32,12 +36,15 @@ func (t *path) bends() bool {
 func (p *Planner) relax(offsets *row, c *corridor) {
 	const (
 		rounds = 10
-		firm   = 900 // 1/m⁴: 3 cm of margin is worth a curvature of 1/m
+		// This much of a margin is worth this sideways acceleration, so that noise does not shake a fast car.
+		give, swerve, slowest = 0.04, 4, 1.8 // m, m/s², m/s
 		// The detour dies away over this many car lengths, or seconds if that is longer.
 		lengths, seconds = 2.5, 0.4
 	)
 	var least, most, home, pull, target row
 	fourth := p.step * p.step * p.step * p.step
+	speed := max(p.VX, slowest)
+	firm := math.Pow(swerve/(speed*speed*give), 2)
 	for k := held; k < knots; k++ {
 		least[k], most[k] = c.wanted(k)
 		reach := max(lengths*p.car.Length, seconds*p.ground.speed[k])

@@ -61,7 +61,7 @@ func avoidGo(b *carBlock, s *carScene, m *crowdScene, crowd *Crowd) {
 		}
 		clearance := sqrt(least) - c.Radius
 		near := max(c.Margin+c.MarginGrowth*abs(b.vx[i])-clearance, 0)
-		b.cost[i] += c.ClearanceWeight*near*near + contactWeight*max(-clearance, 0)
+		b.cost[i] += 3*c.ClearanceWeight*near*near + contactWeight*max(-clearance, 0)
 	}
 }
 

@@ -113,18 +113,22 @@ func (f *Field) judge(b *body) {
 	const (
 		starts, stops     = 0.35, 0.2 // m/s
 		forward, backward = 0.2, 0.8  // m; what comes out from behind a corner seems to come toward the car
-		patience          = 1         // s
+		patience, rest    = 1, 0.4    // s
 	)
 	moved, small := b.end-b.wasEnd, max(b.now.along.size(), b.now.fromLine.size()) < 2.5*f.length
 	if b.moving {
-		b.moving = math.Abs(b.Speed) > stops
+		if math.Abs(b.Speed) > stops {
+			b.wasFor = 0
+		}
+		b.moving = b.wasFor < rest
 	} else if small && b.hits > 3 && (b.Speed > starts && moved > forward || b.Speed < -starts && moved < -backward) {
 		past, _ := f.sweep.beyond(b.was.Vec)
 		if b.moving = past > spacing || moved > 4*forward || b.Speed < 0; b.moving {
+			b.wasFor = 0
 			f.marks = slices.DeleteFunc(f.marks, func(m Mark) bool { return m.body == b.id })
 		}
 	}
-	if b.moving || b.wasFor > patience {
+	if b.wasFor == 0 || b.wasFor > patience {
 		for i := range f.clusters {
 			if c := &f.clusters[i]; c.body == b {
 				b.was, b.wasEnd, b.wasFor = c.points[len(c.points)/2], b.end, 0

@@ -61,15 +61,19 @@ func (f *Field) findClusters() {
 	f.points, f.clusters = f.points[:0], f.clusters[:0]
 	near, growth := f.alignment.tolerance()
 	var open run
+	// Echoes within slack of one from a wall are from the wall too, and need no look at the map.
+	var wall r2.Vec
+	slack := 0.0
 	r := f.sweep.ray(1)
 	for beam, echo := range f.sweep.Ranges {
 		distance := float64(echo)
 		p := r.at(distance)
-		if r.next(); !isEcho(echo) {
+		if r.next(); !isEcho(echo) || r2.Norm2(r2.Sub(p, wall)) < slack*slack {
 			continue
 		}
 		inside, tolerance := f.clearance.At(p.X, p.Y), near+growth*distance
 		if inside < 0.6*tolerance {
+			wall, slack = p, 0.6*tolerance-inside
 			continue
 		}
 		link := 2*spacing + 3*distance*math.Abs(f.sweep.Step)

@@ -62,7 +62,7 @@ func (f *Field) forgetMarks() {
 	const (
 		gone     = 3  // scans
 		near     = 3  // m, within which a mark that is not met again is gone even if a wall is just behind it
-		farthest = 15 // m
+		farthest = 12 // m
 	)
 	kept := f.marks[:0]
 	for _, m := range f.marks {
