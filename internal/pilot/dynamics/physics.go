@@ -88,7 +88,7 @@ func (p *physics) Step(f vehicle.Fix, u vehicle.Command, dt float64) vehicle.Sta
 
 func (p *physics) Learn(now time.Duration, measured vehicle.Fix, ours bool) {
 	p.checkpoint()
-	p.filter.Trust(now, ours && p.traffic.urgency == 0) // an emergency stop teaches a weak brake
+	p.filter.Trust(now, ours && !p.traffic.shaken(now))
 	if dt := measured.At - p.learnedAt; dt != 0 {
 		p.learnedAt = measured.At
 		p.envelope.observe(p.filter, p.settings.GripUse, p.settings.SlipAngle, num.Clamp(dt.Seconds(), 0, longestGap.Seconds()))
@@ -124,7 +124,7 @@ func (p *physics) Drive(now time.Duration, r Request) (vehicle.Command, Outcome)
 	limitSpeeds(p.Speeds[:count], p.Curves[:count], p.route.spacing, lim)
 	place = p.avoid(r, place, lim, count)
 	p.prepare(s, lim, count)
-	p.crowd(count)
+	p.crowd(now, count)
 	p.SetStart(s, place)
 
 	var o Outcome
@@ -134,7 +134,7 @@ func (p *physics) Drive(now time.Duration, r Request) (vehicle.Command, Outcome)
 		o.Stats = p.planner.controller.Update(p.CarProblem)
 		o.OnTrack = p.OnTrack()
 	}
-	steer, push := p.Demand(p.planner.at(0))
+	steer, push := p.Demand(p.traffic.confine(p.planner.at(0)))
 	return p.urge(p.command(s, steer, push), s), o
 }
 

@@ -2,10 +2,12 @@ package dynamics
 
 import (
 	"math"
+	"time"
 
 	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/car/singletrack"
 	"dmdmpc/internal/car/vehicle"
+	"dmdmpc/internal/pilot/history"
 	"dmdmpc/internal/plan/detour"
 	"dmdmpc/internal/plan/kernel"
 	"dmdmpc/internal/world/line"
@@ -33,9 +35,11 @@ type traffic struct {
 	way    detour.Way
 	// urgency runs from 0 to 1 as the envelope's braking ceases to be enough.
 	urgency float64
+	urgedAt time.Duration
 }
 
 func newTraffic(v *Settings, t *track.Track, s survey) (tr traffic) {
+	tr.urgedAt = history.LongAgo
 	if t.Circuit == nil {
 		return tr
 	}
@@ -94,18 +98,22 @@ func (p *physics) avoid(r Request, place kernel.CarPlace, lim line.Limits, count
 }
 
 // crowd tells the rollouts of the obstacles, once they are otherwise prepared.
-func (p *physics) crowd(count int) {
+func (p *physics) crowd(now time.Duration, count int) {
 	t, v := &p.traffic, &p.settings
 	if t.field == nil || !t.field.Started() {
 		return
 	}
 	t.detour.Crowd(p.Crowds, p.Stride, v.TimeStep, p.Speeds[:count])
 	if t.urgency = t.detour.Urgency(); t.urgency > 0 {
+		t.urgedAt = now
 		front, rear := p.filter.Friction(0)
 		_, most := traction(&p.filter.Car, vehicle.Gravity*min(front, rear), v.FrontBrake)
 		p.Urge(t.urgency, min(most, v.MaxAcceleration))
 	}
 }
+
+// shaken reports whether the car has just been braked in earnest. The speed loop's ramp would then be learned as a weak brake.
+func (t *traffic) shaken(now time.Duration) bool { return now-t.urgedAt < 500*time.Millisecond }
 
 // urge asks a speed loop for more braking than has been learned of it, for as long as the tail holds.
 func (p *physics) urge(u vehicle.Command, s singletrack.State) vehicle.Command {
@@ -116,4 +124,13 @@ func (p *physics) urge(u vehicle.Command, s singletrack.State) vehicle.Command {
 		u.Speed = num.Clamp(c.Drive.Slope*s.VX-drop*p.traffic.urgency*holding, 0, u.Speed)
 	}
 	return u
+}
+
+// confine passes a plan's first controls, unless they lead toward an obstacle that is near.
+// The plan changes more slowly than a detour can.
+func (t *traffic) confine(offset, pace float64) (float64, float64) {
+	if t.field != nil && t.field.Started() {
+		offset = t.detour.Confine(offset)
+	}
+	return offset, pace
 }

@@ -192,6 +192,9 @@ func (r *Recovery) aim(s vehicle.State, direction float64) float64 {
 		_, x, y := circuit.Locate(s.X, s.Y)
 		along, spread = math.Atan2(direction*y, direction*x), math.Pi/6
 	}
+	if r.car.obstacles.Distance(s.X, s.Y) < 3*r.car.Length {
+		return along // it needs room more than a heading, and backs straight
+	}
 	offset := cheapest(headings, spread, func(offset float64) float64 {
 		return r.car.arcCost(vehicle.State{X: s.X, Y: s.Y, Yaw: along + offset, VX: 2 * CreepSpeed * r.car.scale}, 0, r.track.Map)
 	})

@@ -15,6 +15,8 @@ const (
 	alongGrowth, acrossGrowth = 0.3, 0.06
 	// closing is how much faster than a mover the car expects to pass it, in m/s.
 	closing = 2
+	// theirBraking is the least that a mover is taken to be capable of, in m/s².
+	theirBraking = 6
 	// cutIn is how much longer the car keeps its distance after it has passed, in s. The guide steers early.
 	cutIn = 0.12
 	// newFor is how long the gap beside a new obstacle counts only while it is in view.
@@ -168,7 +170,7 @@ func (p *Planner) addMover(m *obstacle.Mover) {
 	h.beside, h.recent = h.ahead < 0.6*p.car.Length, false
 	// The car must be able to stop behind it, should it brake harder than the car can. One that is hidden may have begun to.
 	slowest := m.Speed - math.Abs(m.Speed)*min(m.Unseen/2, 1)
-	h.stop = h.ahead - 1.2*p.car.Length + slowest*math.Abs(slowest)/(3*p.Limits.Braking) - (m.Speed-slowest)*m.Unseen/2
+	h.stop = h.ahead - 1.8*p.car.Length + slowest*math.Abs(slowest)/(2*max(1.5*p.Limits.Braking, theirBraking)) - (m.Speed-slowest)*m.Unseen/2
 	if slowest < 0 {
 		h.stop += slowest * max(p.VX, 0) / p.Limits.Braking
 	}

@@ -63,14 +63,15 @@ func (p *Planner) reach() float64 {
 
 // Urgency runs from 0, while the limits' braking stops the car before anything that is in its way, to 1.
 func (p *Planner) Urgency() float64 {
-	room := p.best.Stop + p.car.Length/2
-	if p.best.Reason >= Blocked {
-		room += p.car.Length / 2
-	}
 	const reaction, begins, full = 0.1, 0.8, 1.15 // s, and shares of the braking
 	speed := max(p.VX, 0)
-	room = max(min(room, p.sight.suspect-p.car.Length/2)-reaction*speed, 0.05)
+	room := max(min(p.best.Stop+p.car.Length, p.sight.suspect-p.car.Length/2)-reaction*speed, 0.05)
 	return num.Clamp((speed*speed/(2*p.Limits.Braking*room)-begins)/(full-begins), 0, 1)
+}
+
+// Confine keeps an offset from the detour out of the margin of what the car is about to pass.
+func (p *Planner) Confine(offset float64) float64 {
+	return num.Clamp(offset, p.best.leeway.Low, p.best.leeway.High)
 }
 
 // Idle reports whether the line and its speeds stand as they are.
@@ -106,7 +107,7 @@ func (p *Planner) Crowd(steps []kernel.Crowd, stride int, dt float64, speeds []f
 		elapsed := float64(i+1) * dt
 		for _, m := range p.field.Movers() {
 			middle := m.Along + m.Speed*(p.age()+elapsed)
-			if at := p.distanceTo(middle); at+m.Length/2 < behind || at-m.Length/2 > before || p.distanceTo(m.Along) < -p.car.Length {
+			if at := p.distanceTo(middle); at+m.Length/2 < behind || at-m.Length/2 > before || p.distanceTo(m.Along) < -2*p.car.Length {
 				continue
 			}
 			for _, along := range [...]float64{middle - m.Length/2, middle, middle + m.Length/2} {

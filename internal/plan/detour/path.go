@@ -3,6 +3,8 @@ package detour
 import (
 	"math"
 	"slices"
+
+	"dmdmpc/internal/world/obstacle"
 )
 
 // slight is an offset that does not count, in m.
@@ -11,16 +13,18 @@ const slight = 0.004
 // path is one way past the hazards.
 type path struct {
 	Way
-	offsets row     // m; the spline's control points
-	limit   row     // m/s
-	added   row     // 1/m of curvature, beyond the line's
-	length  row     // m for each m of the line
-	cost    float64 // s
-	strain  float64 // the part of that which is for asking more than the car can do
+	offsets row           // m; the spline's control points
+	limit   row           // m/s
+	added   row           // 1/m of curvature, beyond the line's
+	length  row           // m for each m of the line
+	leeway  obstacle.Span // m by which the car may leave it now, without eating into a margin
+	cost    float64       // s
+	strain  float64       // the part of that which is for asking more than the car can do
 }
 
 func (t *path) open() {
 	t.Way, t.cost, t.strain = Way{Stop: math.Inf(1)}, 0, 0
+	t.leeway = obstacle.Span{Low: math.Inf(-1), High: math.Inf(1)}
 	for k := range t.limit {
 		t.limit[k] = math.Inf(1)
 	}
