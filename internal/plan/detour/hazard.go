@@ -12,7 +12,7 @@ const (
 	// foresight is how far ahead a mover is predicted, in s.
 	foresight = 3
 	// A mover's margin grows by these for each second ahead: m along the track, and m across it.
-	alongGrowth, acrossGrowth = 0.3, 0.06
+	alongGrowth, acrossGrowth = 0.2, 0.06
 	// closing is how much faster than a mover the car expects to pass it, in m/s.
 	closing = 2
 	// theirBraking is the least that a mover is taken to be capable of, in m/s².
