@@ -33,7 +33,7 @@ func slowing(square, curvature, distance float64, lim line.Limits) float64 {
 }
 
 func (p *Planner) survey() {
-	const share = 0.8 // of the line's margin from the edge
+	const share = 1.2 // of the line's margin from the edge: a detour's corners swing out, which offsets do not show
 	g, r := &p.ground, p.Road
 	square := p.Limits.TopSpeed * p.Limits.TopSpeed
 	for k := knots - 1; k >= 0; k-- {

@@ -17,7 +17,7 @@ type path struct {
 	limit   row           // m/s
 	added   row           // 1/m of curvature, beyond the line's
 	length  row           // m for each m of the line
-	leeway  obstacle.Span // m by which the car may leave it now, without eating into a margin
+	leeway  obstacle.Span // m by which the car may leave it now, and keep half its margin
 	cost    float64       // s
 	strain  float64       // the part of that which is for asking more than the car can do
 }

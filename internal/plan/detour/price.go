@@ -45,11 +45,11 @@ func (p *Planner) pass(t *path, c *corridor, h *hazard) {
 	for k := max(h.first, 2); k < min(h.last, knots-1); k++ {
 		offset := (t.offsets[k-1] + 4*t.offsets[k] + t.offsets[k+1]) / 6
 		apart := max(offset-h.left[k], h.right[k]-offset)
-		slack, near := max(apart-h.margin[k], 0), p.ahead(k) < p.car.Length+soon*p.VX
+		slack, leeway, near := max(apart-h.margin[k], 0), max(apart-p.car.Margin/2, 0), p.ahead(k) < p.car.Length+soon*p.VX
 		if tightest = min(tightest, apart); near && offset > h.left[k] {
-			t.leeway.Low = max(t.leeway.Low, -slack)
+			t.leeway.Low = max(t.leeway.Low, -leeway)
 		} else if near && offset < h.right[k] {
-			t.leeway.High = min(t.leeway.High, slack)
+			t.leeway.High = min(t.leeway.High, leeway)
 		}
 		switch room := min(apart, offset-c.least[k], c.most[k]-offset); {
 		case slack > h.margin[k]:
