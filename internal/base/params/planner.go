@@ -24,7 +24,7 @@ type Planner struct {
 	Shift            string  `param:"shift" default:"zero" oneof:"zero,repeat" help:"What fills the end of the shifted plan. With repeat the tail wanders and the car can stall."`
 	Threads          int     `param:"threads" default:"0" range:"0,256" help:"Threads for the rollouts. 0 takes all CPUs but one. The result does not depend on it."`
 	Seed             int     `param:"seed" default:"1" range:"0,9007199254740991" help:"Seed of the random numbers."`
-	Kernel           string  `param:"kernel" default:"auto" oneof:"auto,avx512,avx2,go" help:"The instruction set of the rollouts. auto takes the widest that the CPU has."`
+	Kernel           string  `param:"kernel" default:"auto" oneof:"auto,avx512,avx2,neon,go" help:"The instruction set of the rollouts. auto takes the widest that the CPU has."`
 }
 
 func (p *Planner) check(v *Values) error {

@@ -26,6 +26,14 @@ func addScaledGroups(dst, src []float32, scale float32) {
 	}
 }
 
+func deviateGroups(dst, src, weighted, weights []float32, mean float32) {
+	if cpu.X86.HasAVX2 {
+		deviateAVX2(dst, src, weighted, weights, mean)
+	} else {
+		deviateGo(dst, src, weighted, weights, mean)
+	}
+}
+
 func dotGroups(sums *[dotSums]float32, a, b []float32) {
 	if cpu.X86.HasAVX2 {
 		dotAVX2(sums, a, b)
@@ -48,6 +56,11 @@ func clampAVX2(dst, src []float32, lo, hi float32)
 //
 //go:noescape
 func addScaledAVX2(dst, src []float32, scale float32)
+
+// deviateAVX2 equals deviateGo, for whole groups.
+//
+//go:noescape
+func deviateAVX2(dst, src, weighted, weights []float32, mean float32)
 
 // dotAVX2 equals dotGo, for a multiple of dotSums values.
 //

@@ -40,6 +40,14 @@ func AddScaled(dst, src []float32, scale float32) {
 	addScaledGo(dst[whole:], src[whole:], scale)
 }
 
+// Deviate sets dst[i] to src[i] − mean, and weighted[i] to weights[i] times that.
+func Deviate(dst, src, weighted, weights []float32, mean float32) {
+	src, weighted, weights = src[:len(dst)], weighted[:len(dst)], weights[:len(dst)]
+	whole := len(dst) &^ (group - 1)
+	deviateGroups(dst[:whole], src, weighted, weights, mean)
+	deviateGo(dst[whole:], src[whole:], weighted[whole:], weights[whole:], mean)
+}
+
 // Dot returns the sum of a[i]*b[i].
 func Dot(a, b []float32) float64 {
 	b = b[:len(a)]
@@ -111,6 +119,13 @@ func clampGo(dst, src []float32, lo, hi float32) {
 func addScaledGo(dst, src []float32, scale float32) {
 	for i := range dst {
 		dst[i] += float32(scale * src[i])
+	}
+}
+
+func deviateGo(dst, src, weighted, weights []float32, mean float32) {
+	for i := range dst {
+		dst[i] = src[i] - mean
+		weighted[i] = weights[i] * dst[i]
 	}
 }
 

@@ -736,6 +736,40 @@ groupdone:
 	VZEROUPPER
 	RET
 
+// func deviateAVX2(dst []float32, src []float32, weighted []float32, weights []float32, mean float32)
+// Requires: AVX
+TEXT ·deviateAVX2(SB), NOSPLIT, $0-100
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         src_base+24(FP), CX
+	MOVQ         weighted_base+48(FP), DX
+	MOVQ         weights_base+72(FP), BX
+	VBROADCASTSS mean+96(FP), Y0
+	MOVQ         dst_len+8(FP), SI
+
+group:
+	CMPQ    SI, $0x00000010
+	JL      groupdone
+	VMOVUPS (CX), Y1
+	VSUBPS  Y0, Y1, Y1
+	VMOVUPS Y1, (AX)
+	VMULPS  (BX), Y1, Y1
+	VMOVUPS Y1, (DX)
+	VMOVUPS 32(CX), Y1
+	VSUBPS  Y0, Y1, Y1
+	VMOVUPS Y1, 32(AX)
+	VMULPS  32(BX), Y1, Y1
+	VMOVUPS Y1, 32(DX)
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, CX
+	ADDQ    $0x00000040, DX
+	ADDQ    $0x00000040, BX
+	SUBQ    $0x00000010, SI
+	JMP     group
+
+groupdone:
+	VZEROUPPER
+	RET
+
 // func dotAVX2(sums *[32]float32, a []float32, b []float32)
 // Requires: AVX
 TEXT ·dotAVX2(SB), NOSPLIT, $0-56

@@ -1,6 +1,8 @@
 package simd
 
 import (
+	"encoding/binary"
+	"hash/crc32"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -50,6 +52,16 @@ func TestNormalEqualsItsTwin(t *testing.T) {
 	}
 	eachShape(t, check)
 	check(make([]float32, len(want)))
+}
+
+// Each CPU's twin is compiled apart, so only a figure from one of them ties them all together.
+func TestNormalHasTheBitsThatItHasOnX86(t *testing.T) {
+	values := make([]float32, 1<<16+21)
+	Normal(values, 0.25, 0.3, 0xfeedface12345678)
+	sum := crc32.NewIEEE()
+	if err := binary.Write(sum, binary.LittleEndian, values); err != nil || sum.Sum32() != 0x5b03c7b7 {
+		t.Errorf("checksum %#x, error %v", sum.Sum32(), err)
+	}
 }
 
 func TestNormalIsNormal(t *testing.T) {
@@ -112,6 +124,21 @@ func TestAddScaled(t *testing.T) {
 		for i, x := range src {
 			if want := guard + float32(0.3*x); got[i] != want {
 				t.Fatalf("index %d of %d = %g, want %g", i, len(got), got[i], want)
+			}
+		}
+	})
+}
+
+func TestDeviate(t *testing.T) {
+	eachShape(t, func(weighted []float32) {
+		n := len(weighted)
+		got, src, weights := make([]float32, n), make([]float32, n), make([]float32, n)
+		Normal(src, 0, 1, 3)
+		Normal(weights, 0, 1, 4)
+		Deviate(got, src, weighted, weights, 0.3)
+		for i, x := range src {
+			if want := x - 0.3; got[i] != want || weighted[i] != weights[i]*want {
+				t.Fatalf("index %d of %d = %g and %g, want %g and %g", i, n, got[i], weighted[i], want, weights[i]*want)
 			}
 		}
 	})

@@ -4,6 +4,7 @@ package main
 
 import (
 	"flag"
+	"fmt"
 	"log"
 	"os"
 	"path/filepath"
@@ -14,11 +15,17 @@ import (
 )
 
 func main() {
-	target := flag.String("for", "", "the package to generate for: kernel, simd or cartpole; or stages, into the folder that follows")
+	target := flag.String("for", "", "the package to generate for: kernel, simd, cartpole, kernel_arm64 or simd_arm64; or stages, into the folder that follows")
 	flag.Parse()
 	switch *target {
 	case "stages":
 		writeStages("../kernel", flag.Arg(0))
+		return
+	case "kernel_arm64":
+		fmt.Print(neonLayers(readLayout("../kernel/layout.go")))
+		return
+	case "simd_arm64":
+		fmt.Print(neonSimdFile(readLayout("../../base/simd/layout.go")))
 		return
 	case "kernel":
 		layout := readLayout("../kernel/layout.go")
@@ -30,11 +37,12 @@ func main() {
 		emitNormal(layout)
 		emitClamp(layout)
 		emitAddScaled(layout)
+		emitDeviate(layout)
 		emitDot(layout)
 	case "cartpole":
 		emitCartpole(readLayout("../../lab/cartpole/layout.go"))
 	default:
-		log.Fatalf("-for %q: want kernel, simd, cartpole or stages", *target)
+		log.Fatalf("-for %q: want kernel, simd, cartpole, kernel_arm64, simd_arm64 or stages", *target)
 	}
 	build.Generate()
 }

@@ -54,6 +54,21 @@ func emitAddScaled(l layout) {
 	finish()
 }
 
+func emitDeviate(l layout) {
+	v := avx2
+	TEXT("deviateAVX2", NOSPLIT, "func(dst, src, weighted, weights []float32, mean float32)")
+	dst, src, weighted, weights := pointer("dst"), pointer("src"), pointer("weighted"), pointer("weights")
+	mean := v.broadcast(parameter("mean"))
+	eachGroup("dst", l.int("group"), []Mem{dst, src, weighted, weights}, func() {
+		for at := 0; at < l.int("group")*floatBytes; at += v.bytes {
+			deviation := v.sub(v.load(src.Offset(at)), mean)
+			VMOVUPS(deviation, dst.Offset(at))
+			VMOVUPS(v.mul(deviation, weights.Offset(at)), weighted.Offset(at))
+		}
+	})
+	finish()
+}
+
 func emitDot(l layout) {
 	v := avx2
 	TEXT("dotAVX2", NOSPLIT, "func(sums *[32]float32, a, b []float32)")

@@ -6,12 +6,10 @@ import (
 	"testing"
 
 	"dmdmpc/internal/base/must"
-	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/builtin"
 	"dmdmpc/internal/car/hybrid"
 	"dmdmpc/internal/car/singletrack"
 	"dmdmpc/internal/car/vehicle"
-	"dmdmpc/internal/world/track"
 )
 
 func TestAHybridsStepIsThatOfItsReference(t *testing.T) {
@@ -21,7 +19,7 @@ func TestAHybridsStepIsThatOfItsReference(t *testing.T) {
 		Wheelbase: 0.57, Front: tyre, Rear: tyre, Roundness: 1.1, Grip: 1, Inertia: 0.8, Height: 0.2, SteeringGain: 0.4, SteeringOffset: 0.02, SteeringLag: 0.09,
 		Drive: singletrack.Drive{Gain: 18, Brake: 5, Slope: 0.02, DeadBand: 0.05, FrontBrake: 3, MostPush: 8, Roll: 0.4, Drag: 0.1, Lag: 0.04},
 	}
-	model, grid := must.Get(builtin.Model()), must.Get(track.Open("builtin:oval", params.Defaults().Track)).Map
+	model, grid := must.Get(builtin.Model()), rampMap()
 	residual := &hybrid.Network{Model: model, Residual: true}
 	for i, reach := range [...]float64{7, 0.9, 1.3, 0.2, 2.5} {
 		residual.Seen[i] = hybrid.Span{Low: -reach, High: reach}

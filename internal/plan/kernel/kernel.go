@@ -10,7 +10,7 @@ import (
 // Kernel is one implementation of the inner loops.
 type Kernel struct {
 	Name   string
-	layers *fixedLayers // nil evaluates the network in plain Go
+	layers *vectorLayers // nil evaluates the network in plain Go
 }
 
 // Available lists the kernels that this CPU can run, fastest first.

@@ -4,9 +4,9 @@ import "golang.org/x/sys/cpu"
 
 // The two sets for AVX-512 give the same bits. VNNI fuses a product with its sum.
 var (
-	layersVNNI   = fixedLayers{tileAVX512, firstAVX512, middleVNNI, lastVNNI}
-	layersAVX512 = fixedLayers{tileAVX512, firstAVX512, middleAVX512, lastAVX512}
-	layersAVX2   = fixedLayers{tileNarrow, firstAVX2, middleAVX2, lastAVX2}
+	layersVNNI   = vectorLayers{tileAVX512, true, firstAVX512, middleVNNI, lastVNNI}
+	layersAVX512 = vectorLayers{tileAVX512, true, firstAVX512, middleAVX512, lastAVX512}
+	layersAVX2   = vectorLayers{tileNarrow, true, firstAVX2, middleAVX2, lastAVX2}
 )
 
 func vectorKernels() []Kernel {
@@ -24,7 +24,7 @@ func vectorKernels() []Kernel {
 	return []Kernel{{"avx512", &layersAVX512}, avx2}
 }
 
-// fixedLayers describes these.
+// vectorLayers describes these.
 
 //go:noescape
 func firstAVX512(dst, src []Vector, words []uint32)

@@ -19,7 +19,7 @@ import (
 
 const dt, reach = 0.02, 0.4
 
-var kernelNames = []string{"avx512", "avx2", "go"}
+var kernelNames = []string{"avx512", "avx2", "neon", "go"}
 
 func selected(t *testing.T, name string) Kernel {
 	t.Helper()

@@ -18,11 +18,12 @@ type layer struct {
 	inputScale, outputScale float64 // folded into the weights
 }
 
-// fixedLayers evaluates a network whose hidden units are 16-bit integers, two
-// to a lane: one instruction then does twice the multiply-adds that it would in
-// float32. The state, and so the first layer's sums, stay in float32.
-type fixedLayers struct {
-	tile int // hidden units that are worked out together
+// vectorLayers evaluates a network in assembly. On x86 its hidden units are 16-bit
+// integers, two to a lane: one instruction then does twice the multiply-adds that it
+// would in float32. The state, and so the first layer's sums, stay in float32.
+type vectorLayers struct {
+	tile  int  // hidden units that are worked out together
+	fixed bool // if not, the functions are twins of hiddenGo and outputGo
 	// first:  dst = pairs(tanh(W·src + b)), with words from packFloat
 	// middle: dst = pairs(tanh(scale·(W·src) + b)), with words from packFixed
 	// last:   dst = scale·(W·src) + b, likewise
@@ -31,16 +32,17 @@ type fixedLayers struct {
 
 // packNetwork rounds each hidden width up to whole tiles. The units that this
 // adds have no weights, and so no effect.
-func packNetwork(model *nnmodel.Model, fixed *fixedLayers) []layer {
+func packNetwork(model *nnmodel.Model, vector *vectorLayers) []layer {
 	source := model.Layers()
 	if len(source) == 1 {
-		fixed = nil // there are no hidden units
+		vector = nil // there are no hidden units
 	}
+	fixed := vector != nil && vector.fixed
 	packed := make([]layer, len(source))
 	rowsIn := int(inputRows)
 	for i, from := range source {
 		first, last := i == 0, i == len(source)-1
-		l := layer{apply: hiddenGo, tile: tileNarrow, fixed: fixed != nil && !first, inputScale: tanhOut, outputScale: tanhIn}
+		l := layer{apply: hiddenGo, tile: tileNarrow, fixed: fixed && !first, inputScale: tanhOut, outputScale: tanhIn}
 		if first {
 			l.inputScale = 1
 		}
@@ -48,14 +50,17 @@ func packNetwork(model *nnmodel.Model, fixed *fixedLayers) []layer {
 			l.apply, l.outputScale = outputGo, 1
 		}
 		unitsPerRow := 1
+		if fixed && !last {
+			unitsPerRow = 2
+		}
 		switch {
-		case fixed == nil:
+		case vector == nil:
 		case first:
-			l.apply, l.tile, unitsPerRow = fixed.first, fixed.tile, 2
+			l.apply, l.tile = vector.first, vector.tile
 		case last:
-			l.apply = fixed.last
+			l.apply = vector.last
 		default:
-			l.apply, l.tile, unitsPerRow = fixed.middle, fixed.tile, 2
+			l.apply, l.tile = vector.middle, vector.tile
 		}
 		outputs := (from.Outputs + l.tile - 1) / l.tile * l.tile
 		l.rows, l.perOutput = outputs/unitsPerRow, rowsIn+1

@@ -78,7 +78,7 @@ func (c trial) check(t *testing.T, kernel string) {
 }
 
 func onEachKernel(t *testing.T, trials ...trial) {
-	for _, kernel := range []string{"avx512", "avx2", "go"} {
+	for _, kernel := range []string{"avx512", "avx2", "neon", "go"} {
 		for _, c := range trials {
 			t.Run(kernel+"/"+c.name, func(t *testing.T) { c.check(t, kernel) })
 		}

@@ -24,6 +24,19 @@ type stage struct {
 
 func (s stage) symbol(kernel string) string { return s.name + strings.ToUpper(kernel) }
 
+// arguments returns how the assembly names each parameter's pointer, and the size of them all.
+func (s stage) arguments() (arguments []string, size int) {
+	for param := range s.params.Variables() {
+		name := param.Name()
+		if _, table := param.Type().Underlying().(*types.Slice); table {
+			name += "_base"
+		}
+		arguments = append(arguments, fmt.Sprintf("%s+%d(FP)", name, size))
+		size += int(sizes.Sizeof(param.Type()))
+	}
+	return arguments, size
+}
+
 // Compile returns the files that the package in dir needs for its stages, by name.
 func Compile(dir string) (files map[string]string, err error) {
 	defer func() {
@@ -50,7 +63,13 @@ func Compile(dir string) (files map[string]string, err error) {
 	if files["stages_amd64.go"], err = src.selectors(stages, "amd64", "avx512", "avx2"); err != nil {
 		return nil, err
 	}
-	files["stages_other.go"], err = src.selectors(stages, "!amd64")
+	if files["stages_arm64.s"], err = neonAssembly(stages, src.lanes); err != nil {
+		return nil, err
+	}
+	if files["stages_arm64.go"], err = src.selectors(stages, "arm64", "neon"); err != nil {
+		return nil, err
+	}
+	files["stages_other.go"], err = src.selectors(stages, "!amd64 && !arm64")
 	return files, err
 }
 

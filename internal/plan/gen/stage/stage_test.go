@@ -60,6 +60,32 @@ func TestAssemblyAgreesWithGo(t *testing.T) {
 	}
 }
 
+func TestNEONAgreesWithGoAndToTheBitWithX86(t *testing.T) {
+	cpu, _ := os.ReadFile("/proc/cpuinfo")
+	if _, err := exec.LookPath("qemu-aarch64"); err != nil || !strings.Contains(string(cpu), " avx2") {
+		t.Skip("this needs AVX2 and qemu-aarch64")
+	}
+	dir := module(t, read(t, "testdata/stages.go"))
+	files, err := Compile(dir)
+	if err != nil {
+		t.Fatal(err)
+	}
+	write(t, dir, files)
+	run := func(arch string, args ...string) string {
+		command := exec.CommandContext(t.Context(), "go", args...)
+		command.Dir, command.Env = dir, append(os.Environ(), "GOARCH="+arch, "PRINT_BITS=1")
+		out, err := command.CombinedOutput()
+		if err != nil {
+			t.Fatalf("%s: %v\n%.2000s", arch, err, out)
+		}
+		return string(out)
+	}
+	got, want := run("arm64", "run", "-exec", "qemu-aarch64", ".", "neon"), run("amd64", "run", ".", "avx2")
+	if got != want || want == "" {
+		t.Errorf("NEON printed\n%.2000s\nand AVX2\n%.2000s", got, want)
+	}
+}
+
 func TestARefusalNamesTheLine(t *testing.T) {
 	const before = `package main
 import ("math"; "time")

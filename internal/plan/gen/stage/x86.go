@@ -2,7 +2,6 @@ package stage
 
 import (
 	"fmt"
-	"go/types"
 	"slices"
 	"strings"
 )
@@ -85,15 +84,7 @@ func (x *x86) function(text *strings.Builder, s stage, lanes int) error {
 	pass := x.body.String()
 	x.body.Reset()
 
-	arguments, size := []string{}, 0
-	for param := range s.params.Variables() {
-		name := param.Name()
-		if _, table := param.Type().Underlying().(*types.Slice); table {
-			name += "_base"
-		}
-		arguments = append(arguments, fmt.Sprintf("%s+%d(FP)", name, size))
-		size += int(sizes.Sizeof(param.Type()))
-	}
+	arguments, size := s.arguments()
 	for i, b := range x.bases {
 		x.emit("MOVQ", arguments[b.param], x86Pointers[i])
 	}

@@ -114,6 +114,11 @@ func main() {
 		return append(vectors(&b), &control)
 	}
 	want, first := run("go"), run(os.Args[1])
+	if os.Getenv("PRINT_BITS") != "" {
+		for _, v := range first {
+			fmt.Printf("%x\n", *v)
+		}
+	}
 	for _, kernel := range os.Args[1:] {
 		for row, v := range run(kernel) {
 			for i, got := range v {
