@@ -93,9 +93,7 @@ func (p *covariancePlan) sample(dst *Batch, random *rand.PCG) {
 			row := dst.Row(step, dim)
 			fill(row, float32(mean))
 			for source, scale := range root.row(dim) {
-				for i, z := range p.rows.Row(0, source) {
-					row[i] += float32(float32(scale) * z)
-				}
+				simd.AddScaled(row, p.rows.Row(0, source), float32(scale))
 			}
 		}
 	}
@@ -122,10 +120,7 @@ func (p *covariancePlan) measure(drawn *Batch, step int, weights []float32, tota
 	covariance := p.shapeAt(step).covariance
 	for dim, mean := range p.at(step) {
 		deviations, weighted := p.rows.Row(0, dim), p.rows.Row(1, dim)
-		for i, u := range drawn.Row(step, dim) {
-			deviations[i] = u - float32(mean)
-			weighted[i] = weights[i] * deviations[i]
-		}
+		simd.Deviate(deviations, drawn.Row(step, dim), weighted, weights, float32(mean))
 		p.pull[dim] = simd.Dot(weights, deviations)
 		for other := 0; p.learn && other <= dim; other++ {
 			excess := simd.Dot(weighted, p.rows.Row(0, other)) - total*covariance.row(dim)[other]
@@ -221,8 +216,9 @@ func (p *covariancePlan) parameters(step int, dst []float64) []float64 {
 	return dst
 }
 
+// fill doubles what it has written, because copy uses the vector unit and a loop does not.
 func fill(row []float32, x float32) {
-	for i := range row {
-		row[i] = x
+	for done := copy(row, []float32{x}); done < len(row); {
+		done += copy(row[done:], row[:done])
 	}
 }

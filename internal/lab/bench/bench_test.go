@@ -98,7 +98,7 @@ func BenchmarkAgainstC(b *testing.B) {
 func BenchmarkScaling(b *testing.B) {
 	usual, w := paperWorkload(b)
 	for _, setting := range [][2]string{
-		{"threads", "2"}, {"samples", "192"}, {"samples", "19200"}, {"horizon", "1000"}, {"kernel", "go"},
+		{"threads", "2"}, {"samples", "192"}, {"samples", "19200"}, {"horizon", "1000"}, {"kernel", "go"}, {"learn_covariance", "true"},
 	} {
 		b.Run(fmt.Sprint(setting[0], "=", setting[1]), func(b *testing.B) {
 			changed := usual
