@@ -19,6 +19,7 @@
 
     target_speed: 3.0
     max_speed: 5.0
+    max_acceleration: 7.5
     grip_use: 0.65
     clearance: 0.3
     slip_angle: 0.3

@@ -52,7 +52,7 @@ func TestOnlyANetworkThatFitsIsHandedTheCar(t *testing.T) {
 		"misfit":  func(v *params.Values) { v.CarTyres = "pacejka" },
 	} {
 		v, plant := params.Defaults(), "model"
-		if _, err := sources.Apply(&v, params.Offline, []sources.Setting{{File: "../../config/race.yaml"}, {File: "../../config/hand_over.yaml"}}); err != nil {
+		if _, err := sources.Apply(&v, params.Offline, []sources.Setting{{File: "../../config/race.yaml"}}); err != nil {
 			t.Fatal(err)
 		}
 		v.Model, v.Costmap, v.Samples, v.Threads = "builtin", "builtin:oval", 128, 1

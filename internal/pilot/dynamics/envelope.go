@@ -12,7 +12,7 @@ import (
 // What a car that nothing is known of is asked for, and the least that any is. In m/s².
 const (
 	firstLateral, leastLateral = 2.5, 1.5
-	firstBraking               = 1.5
+	firstBraking               = 2
 )
 
 // envelope is the acceleration that the car has earned. It widens a little beyond
@@ -30,9 +30,10 @@ type envelope struct {
 const (
 	// The envelope widens to these multiples of what was felt. A plan seldom brakes at its limit for long.
 	growth, brakeGrowth = 1.25, 1.7
-	rise                = 0.8 // m/s² in a second, at most
-	sure                = 1   // standard deviations that are taken off the friction
-	alarm               = 1.5 // times a sudden loss of grip that is taken off again
+	rise                = 0.8  // m/s² in a second, at most
+	sure                = 1    // standard deviations that are taken off the friction
+	mostFriction        = 1.25 // of any real tyre. Far from its limit, one can seem to have none
+	alarm               = 1.5  // times a sudden loss of grip that is taken off again
 )
 
 // observe takes the filter's belief, dt seconds after the last time.
@@ -43,11 +44,9 @@ func (e *envelope) observe(f *fuse.Filter, use, slipAngle, dt float64) {
 
 	front, rear := f.Friction(sure)
 	c, slip := &f.Car, math.Tan(slipAngle)
-	e.friction = vehicle.Gravity * min(front, rear)
+	e.friction = vehicle.Gravity * min(front, rear, mostFriction)
 	// Tyres that let go over a wide range of slip give ample warning, and need less in reserve.
-	const stiff, soft = 0.18, 0.35 // rad
-	gentle := num.Clamp((min(c.Front.Compliance*c.Front.Friction(), c.Rear.Compliance*c.Rear.Friction())-stiff)/(soft-stiff), 0, 1)
-	use *= 1 + 0.21*gentle
+	use *= 1 + 0.21*gentleness(c)
 	// A floor that has begun to give way will probably turn out worse still.
 	const memory, noise = 3, 0.03 // s; of the grip
 	e.usualGrip = max(num.Follow(e.usualGrip, c.Grip, dt, memory), min(c.Grip, e.usualGrip+dt))
@@ -60,6 +59,12 @@ func (e *envelope) observe(f *fuse.Filter, use, slipAngle, dt float64) {
 		e.Braking = widen(e.Braking, brakeGrowth*e.slowing, 2*rise*dt)
 	}
 	e.Lateral = max(min(e.Lateral, most), leastLateral)
+}
+
+// gentleness runs from 0, for tyres that let go at a small slip, to 1 for those of a loose surface.
+func gentleness(c *singletrack.Car) float64 {
+	const stiff, soft = 0.18, 0.35 // rad
+	return num.Clamp((min(c.Front.Compliance*c.Front.Friction(), c.Rear.Compliance*c.Rear.Friction())-stiff)/(soft-stiff), 0, 1)
 }
 
 func widen(x, to, step float64) float64 { return num.Clamp(to, x, x+step) }

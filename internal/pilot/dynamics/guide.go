@@ -11,7 +11,7 @@ import (
 // lags. Its numbers were searched for in drawn cars of both sizes.
 func (p *physics) guide(s singletrack.State, lim line.Limits, count int) kernel.Guide {
 	front, rear := p.filter.Friction(0)
-	grip := vehicle.Gravity * min(front, rear)
+	grip := vehicle.Gravity * min(front, rear, mostFriction)
 	c := &p.filter.Car
 	// The slip at which the tail holds the envelope, with some to spare.
 	tailSlip := 1.5*c.Slip(c.Rear, lim.Lateral/(c.Grip*vehicle.Gravity)) + 0.02

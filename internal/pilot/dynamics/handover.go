@@ -12,21 +12,23 @@ import (
 // warmingTicks is how long a plan is improved before it gets the car.
 const warmingTicks = 25
 
-// relay is a hybrid that hands the car over to the paper's controller while the network
-// is far better than physics. The guide keeps to the tyres' grip, and cannot drift as a network can.
+// relay is a hybrid that hands the car over to the paper's controller while the network is far
+// better than physics, or fits a car on a loose surface. The guide keeps to the tyres' grip, and cannot drift as a network can.
 type relay struct {
 	*aided
 	network Dynamics
 	fine    []vehicle.State // room for its path
+	delay   time.Duration   // as the network sees it, which has no servo
 	handed  bool
 	warmed  int // ticks for which the other of the two has been planning
 }
 
-// forNetwork gives the plan a step for each tick, as a network needs, and leaves the delay to the filter.
+// forNetwork gives the plan a step for each tick, as a network needs.
 func forNetwork(v Settings) Settings {
 	step := status.Period.Seconds()
 	v.Horizon, v.TimeStep = max(int(math.Round(float64(v.Horizon)*v.TimeStep/step)), 2), step
-	v.AdaptDelay, v.ActuatorDelay, v.SlipAngle = false, 0, v.HandOverSlip
+	v.StepSize = max(v.StepSize, 0.5) // its plan has no guide to lean on
+	v.AdaptDelay, v.SlipAngle = true, v.HandOverSlip
 	return v
 }
 
@@ -39,7 +41,7 @@ func (r *relay) Restart(now time.Duration) {
 }
 
 func (r *relay) Tune(v Settings) error {
-	return errors.Join(r.aided.Tune(v), r.network.Tune(forNetwork(v)))
+	return errors.Join(r.network.Tune(forNetwork(v)), r.aided.Tune(v))
 }
 
 func (r *relay) Learn(now time.Duration, measured vehicle.Fix, ours bool) {
@@ -49,7 +51,10 @@ func (r *relay) Learn(now time.Duration, measured vehicle.Fix, ours bool) {
 	} else {
 		r.aided.Learn(now, measured, ours)
 	}
-	r.network.Learn(now, measured, ours && r.handed)
+	commands := r.trial.commands
+	commands.Delay, r.delay = r.delay, commands.Delay
+	r.network.Learn(now, measured, ours && (r.handed || r.loose()))
+	commands.Delay, r.delay = r.delay, commands.Delay
 }
 
 // barred reports whether something is asked for that the network's plan knows nothing of.
@@ -58,14 +63,22 @@ func (r *relay) barred() bool {
 	return r.settings.LimitsAcceleration() || field != nil && field.Started()
 }
 
+// loose reports whether the tyres have proved so soft that the fast way round is to drift.
+func (r *relay) loose() bool {
+	const evidence = 15 // s
+	return r.envelope.driven > evidence && gentleness(&r.filter.Car) > 0.6
+}
+
 // wanted reports whether the network should have the car.
 func (r *relay) wanted() bool {
 	const enough = 0.25 // of the single track's mean square error
 	t := &r.trial
+	const fits, fitsStill = 1.6, 2.5 // m/s², the error of the network as it has been corrected
+	miss := r.network.Learned().ModelError
 	if r.handed {
-		return t.long.aided < t.long.plain
+		return t.long.aided < t.long.plain || r.loose() && miss < fitsStill
 	}
-	return t.share == 1 && t.long.aided < enough*t.long.plain
+	return r.loose() && miss < fits || t.share == 1 && t.long.aided < enough*t.long.plain
 }
 
 func (r *relay) Drive(now time.Duration, q Request) (vehicle.Command, Outcome) {
@@ -83,9 +96,16 @@ func (r *relay) Drive(now time.Duration, q Request) (vehicle.Command, Outcome) {
 		if r.warmed++; r.warmed == 1 {
 			other.Restart(now)
 		}
-		other.Drive(now, q)
+		r.drive(other, now, q)
 	}
-	return driver.Drive(now, q)
+	return r.drive(driver, now, q)
+}
+
+func (r *relay) drive(d Dynamics, now time.Duration, q Request) (vehicle.Command, Outcome) {
+	if d == r.network {
+		q.From = r.filter.Predict(q.From.At + r.delay - r.trial.commands.Delay)
+	}
+	return d.Drive(now, q)
 }
 
 func (r *relay) Path(dst []vehicle.State, s vehicle.State) []vehicle.State {
@@ -102,6 +122,9 @@ func (r *relay) Path(dst []vehicle.State, s vehicle.State) []vehicle.State {
 
 func (r *relay) Learned() status.Learned {
 	l := r.aided.Learned()
-	l.HandedOver = r.handed
+	if l.HandedOver = r.handed; r.handed {
+		network := r.network.Learned()
+		l.ModelError, l.Margin, l.Delay = network.ModelError, network.Margin, r.delay
+	}
 	return l
 }

@@ -160,7 +160,7 @@ func (p *physics) Learned() status.Learned {
 		ModelError: math.Hypot(missed[0], missed[1]), Grip: c.Grip, Delay: num.Seconds(c.Delay),
 		Physical: status.Physical{
 			Known: true, SpeedLoop: c.Drive.SpeedLoop, Envelope: lim.Lateral, Braking: lim.Braking, FrontFriction: front, RearFriction: rear,
-			FrictionDoubt:  min(front, rear) - p.envelope.friction/vehicle.Gravity,
+			FrictionDoubt:  min(front, rear) - min(p.filter.Friction(1)),
 			FrontStiffness: c.Grip / c.Front.Compliance, RearStiffness: c.Grip / c.Rear.Compliance,
 			SteeringGain: c.SteeringGain, SteeringOffset: c.SteeringOffset, SteeringLag: c.SteeringLag,
 			DriveGain: c.Drive.Gain, BrakeGain: c.Drive.Brake,

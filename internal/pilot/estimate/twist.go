@@ -52,10 +52,11 @@ func (c *twistCheck) judge(moved r2.Vec, driving bool) {
 	miss := r2.Sub(moved, c.own)
 	own, other := r2.Norm(miss), r2.Norm(r2.Sub(moved, c.other))
 	switch {
+	case c.votes <= -2*twistVotes: // a frame that has proved right stays right
 	case own > least+slide*r2.Norm(moved) && own > 3*other:
-		c.votes = min(c.votes+1, 2*twistVotes)
+		c.votes = min(max(c.votes, 0)+1, 2*twistVotes)
 	case other > least && other > 3*own:
-		c.votes = max(c.votes-1, 0)
+		c.votes--
 	}
 	// A localiser's correction spoils one window, and noise two in opposite senses.
 	if !driving || own < least+0.4*math.Max(r2.Norm(moved), r2.Norm(c.own)) {
