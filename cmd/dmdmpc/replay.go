@@ -61,7 +61,7 @@ func (c *replayCommand) run(ctx context.Context, path string) error {
 	play := func(out io.Writer) (err error) {
 		defer bar.Close()
 		result, err = replay.Run(ctx, b, replay.Options{
-			Settings: c.checkedSettings(ctx), Topics: c.topics, Out: out,
+			Settings: c.checkedSettings(ctx), Topics: c.topics, Out: out, Film: *c.report != "",
 			Progress: func(share float64) { _ = bar.Set(int(share * steps)) },
 		})
 		return err

@@ -32,6 +32,8 @@ type simCommand struct {
 	record   string
 	trace    string
 	car      int
+	view     bool
+	observe  func(*sim.Tick) // set by watch
 }
 
 type simResult struct {
@@ -55,6 +57,7 @@ func init() {
 	cmd.Flags().StringVar(&c.record, "record", "", "write a flight record to `FILE`.mcap, which must not exist")
 	cmd.Flags().StringVar(&c.trace, "trace", "", "write the truth, the estimate and the command of each tick to `FILE`.csv")
 	cmd.Flags().IntVar(&c.car, "car", 0, "drive the car that dmdmpc stress draws for the number `N`")
+	cmd.Flags().BoolVar(&c.view, "view", false, "drive in real time, and serve the live page at the parameter view, or on a free port of loopback")
 	cmd.RunE = c.run
 	root.AddCommand(cmd)
 }
@@ -134,6 +137,11 @@ func (c *simCommand) run(cmd *cobra.Command, _ []string) error {
 		Title: "Simulated drive", Settings: v, Map: world.Track.Map, Warnings: world.Track.Notes,
 		Plant: fmt.Sprintf("%s Kernel %s, threads %d.", sim.Describe(c.plant), p.Kernel(), p.Threads()),
 	}
+	finishWatch, err := c.watch(v, world.Track, p, page)
+	if err != nil {
+		return errors.Join(err, finishRecord(), kept.Close())
+	}
+	defer finishWatch()
 	err = errors.Join(c.drive(cmd.Context(), loop, &result, page), finishRecord(), kept.Close())
 	if c.plant == "physics" {
 		result.Pace = new(sim.NewPace(v, world.Track, result.Result))
@@ -198,6 +206,7 @@ func (c *simCommand) drive(ctx context.Context, loop *sim.Loop, result *simResul
 		if trace != nil {
 			trace.Add(&t)
 		}
+		c.observe(&t)
 		page.Car(t.Now, t.Car)
 		page.Tick(t.Now, &t.Snapshot)
 		page.TickTime(t.Now, t.Took)

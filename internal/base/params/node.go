@@ -15,6 +15,7 @@ type Node struct {
 	RealtimePriority int     `param:"realtime_priority" default:"0" range:"0,99" help:"The real-time (SCHED_RR) priority of the node's threads. 0 leaves the scheduling alone."`
 	CPUs             string  `param:"cpus" help:"The CPUs that the node may run on, such as 2,3 or 2-5. Empty allows all."`
 	LockMemory       bool    `param:"lock_memory" default:"false" help:"Keep the node's memory from being paged out. It needs an unlimited memlock limit, or CAP_IPC_LOCK."`
+	View             string  `param:"view" help:"Where to serve the live page: a port on loopback, such as 8080, or an address, such as 0.0.0.0:8080 for every network. Port 0 takes a free one. Empty serves nothing."`
 }
 
 // CPUList returns the numbers in CPUs, in order and without repeats.

@@ -19,6 +19,7 @@ type Options struct {
 	// Settings lays the user's settings over the defaults, or over a flight record's own.
 	Settings func(*params.Values) error
 	Topics   Topics
+	Film     bool          // whether the report is to play
 	Out      io.Writer     // receives the commands and plans as MCAP, if not nil
 	Progress func(float64) // is told the share that is done, if not nil
 }

@@ -16,6 +16,7 @@ import (
 	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/pilot/event"
 	"dmdmpc/internal/pilot/status"
+	"dmdmpc/internal/view/player"
 	"dmdmpc/internal/view/report"
 	"dmdmpc/msgs"
 )
@@ -51,6 +52,9 @@ func newSession(b *bag.Bag, v params.Values, w pilot.World, o Options, result *R
 	s := &session{
 		Pilot: p, result: result, page: result.Report, worldTwist: v.TwistFrame == "world",
 		predictor: predictor{page: result.Report}, advice: map[string]string{}, warnedFor: map[string]time.Duration{},
+	}
+	if o.Film {
+		s.page.Film = player.NewFilm(&v, w.Track, p)
 	}
 	s.physical = p.Physical()
 	if s.discovers = v.Discovers(); !s.physical {
@@ -106,6 +110,9 @@ func (s *session) tick(now, logTime time.Duration) pilot.Snapshot {
 	}
 	s.found = out.Status.Found
 	s.page.Tick(now, &out)
+	if s.page.Film != nil {
+		s.page.Film.Add(player.MomentOf(now, &out.Status, out.Command))
+	}
 	if s.out != nil {
 		s.out.add(now, logTime, &out, s.Pilot)
 	}

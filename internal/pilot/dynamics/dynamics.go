@@ -17,6 +17,7 @@ import (
 
 // Dynamics is one way of modelling the car. Only Tune may allocate.
 type Dynamics interface {
+	Shown
 	// Step returns the state dt seconds after f, under the command u.
 	Step(f vehicle.Fix, u vehicle.Command, dt float64) vehicle.State
 	// Estimator returns the one that goes with this model, or nil if the poses are to be taken as they are.

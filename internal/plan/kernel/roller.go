@@ -140,9 +140,14 @@ func (p *Program) NewRoller() *Roller {
 // Roll takes Lanes sequences, or as many as there are from the first on,
 // through every step from the program's start.
 func (r *Roller) Roll(controls []Control, first int) {
+	*r.block = r.program.start
+	r.RollOn(controls, first)
+}
+
+// RollOn is like Roll, but goes on from where the rollouts have got to.
+func (r *Roller) RollOn(controls []Control, first int) {
 	p, b := r.program, r.block
 	cells := p.grid.Cells()
-	*b = p.start
 	for step := range controls {
 		now, next := &controls[step], &controls[min(step+1, len(controls)-1)]
 		steering, throttle := whole(now.Steering[first:], &b.input[rowSteering]), whole(now.Throttle[first:], &b.input[rowThrottle])

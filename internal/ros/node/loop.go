@@ -39,12 +39,15 @@ type summary struct {
 	took    time.Duration // from waking until the command was out
 	latency time.Duration // from the newest pose's arrival until then; 0 without a new pose or a command
 	path    []vehicle.State
+	command vehicle.Command
+	sight   *pilot.Sight
 }
 
 // loop is the control thread.
 type loop struct {
 	driver    pilot.Driver
 	path      func([]vehicle.State) []vehicle.State
+	audience  *audience
 	inbox     *ros.Inbox
 	tocks     *ros.Inbox // /clock, if it is used
 	commander commander
@@ -66,9 +69,9 @@ type loop struct {
 	ended     chan struct{}
 }
 
-func newLoop(n *ros.Node, v params.Values, driver pilot.Driver, path func([]vehicle.State) []vehicle.State) *loop {
+func newLoop(n *ros.Node, v params.Values, driver pilot.Driver, path func([]vehicle.State) []vehicle.State, a *audience) *loop {
 	l := &loop{
-		driver: driver, path: path, inbox: n.NewInbox(), tocks: n.NewInbox(), waiter: n.NewWaiter(),
+		driver: driver, path: path, audience: a, inbox: n.NewInbox(), tocks: n.NewInbox(), waiter: n.NewWaiter(),
 		clock: clock{simulated: v.UseSimTime, system: ros.Now}, shutdown: msgs.Runstop{Sender: "dmdmpc_shutdown"},
 		requests: make(chan func(), 1), summaries: make(chan summary, 256),
 		sparePath: make(chan []vehicle.State, 1), ended: make(chan struct{}),
@@ -158,7 +161,7 @@ func (l *loop) tick(missed int) {
 	l.commander.send(s.now, &out)
 	sent := ros.Monotonic()
 
-	s.status, s.took = out.Status, sent-woke
+	s.status, s.command, s.took = out.Status, out.Command, sent-woke
 	if out.Publish && l.poseArrived != 0 {
 		s.latency = sent - l.poseArrived
 	}
@@ -178,6 +181,9 @@ func (l *loop) report(s *summary) {
 	}
 	if l.ticks++; l.ticks%ticksPerPlan == 0 && len(l.sparePath) > 0 {
 		s.path = l.path((<-l.sparePath)[:0])
+	}
+	if l.ticks%ticksPerPlan == 1 { // not in the tick that traces the plan
+		s.sight = l.audience.look()
 	}
 	l.summaries <- *s
 }

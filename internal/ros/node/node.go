@@ -71,11 +71,18 @@ func run(ctx context.Context, args *ros.Args, v params.Values, wrap func(pilot.D
 	if err != nil {
 		return err
 	}
-	n, err := ros.NewNode(args, os.Stderr)
+	watchers, err := newAudience(&v, world.Track, p)
 	if err != nil {
 		p.Close()
 		return err
 	}
+	n, err := ros.NewNode(args, os.Stderr)
+	if err != nil {
+		watchers.close()
+		p.Close()
+		return err
+	}
+	watchers.join(n)
 	for _, text := range slices.Concat(refusals, world.Track.Notes, kept.Warnings) {
 		n.Log.Warnf("%s", text)
 	}
@@ -85,7 +92,7 @@ func run(ctx context.Context, args *ros.Args, v params.Values, wrap func(pilot.D
 	driver, finishRecord, err := record(kept.Watch(p, func(text string) { n.Log.Warnf("%s", text) }), flight.Setup{Values: v, World: world, Kernel: p.Kernel()}, n.Log)
 	if err == nil {
 		n.Log.Infof("%d samples × %d steps at 50 Hz, kernel %s, threads %d", v.Samples, v.Horizon, p.Kernel(), p.Threads())
-		l := newLoop(n, v, wrap(driver), p.Path)
+		l := newLoop(n, v, wrap(driver), p.Path, watchers)
 		if err = drive(ctx, n, l, newMonitor(n, v, world.Track, l), v); errors.Is(err, errStuck) {
 			return err // and leave alone what that thread may be using
 		}
@@ -94,6 +101,7 @@ func run(ctx context.Context, args *ros.Args, v params.Values, wrap func(pilot.D
 	if err := kept.Close(); err != nil {
 		n.Log.Warnf("%v", err)
 	}
+	watchers.close()
 	n.Close()
 	p.Close()
 	return err
@@ -141,7 +149,7 @@ func drive(ctx context.Context, n *ros.Node, l *loop, m *monitor, v params.Value
 	const discoveryTime = 300 * time.Millisecond
 	started := time.Now()
 	n.Log.Infof("%s", l.describe())
-	debug.FreeOSMemory() // what loading left behind; from here on only the recorder and the keeper allocate
+	debug.FreeOSMemory() // what loading left behind; from here on only the recorder, the keeper and the live page allocate
 	var monitoring sync.WaitGroup
 	monitoring.Go(m.run)
 	select { // a runstop's publisher may be discovered a little after the pose's

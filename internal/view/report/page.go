@@ -12,6 +12,7 @@ import (
 	"dmdmpc/internal/base/atomicfile"
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/base/version"
+	"dmdmpc/internal/view/player"
 )
 
 var (
@@ -28,6 +29,9 @@ type page struct {
 	*Run
 	Style      template.CSS
 	Version    string
+	Policy     string
+	Player     template.HTML
+	Reel       template.HTMLAttr // the film
 	Plan       *plan
 	LapRows    []lapRow
 	LapSummary string
@@ -63,6 +67,9 @@ func (r *Run) write(w io.Writer) error {
 	if p.Plan, err = r.plan(); err != nil {
 		return err
 	}
+	if err := p.addPlayer(); err != nil {
+		return err
+	}
 	if n := len(p.Lanes); n > 0 {
 		p.LanesEnd = p.Lanes[n-1].Y + p.Lanes[0].Y
 		_, p.TimeTicks = r.timeAxis()
@@ -78,6 +85,19 @@ func (r *Run) write(w io.Writer) error {
 		}
 	}
 	return pageTemplate.Execute(w, p)
+}
+
+func (p *page) addPlayer() error {
+	p.Policy = player.Policy()
+	if p.Film.Empty() {
+		return nil
+	}
+	if p.Map == nil { // a bag was replayed on open ground
+		p.Film.Stage.Edges = nil
+	}
+	film, err := p.Film.Encode()
+	p.Player, p.Reel = player.Markup(), template.HTMLAttr(`data-film="`+film+`"`)
+	return err
 }
 
 func (r *Run) charts() []*chart {

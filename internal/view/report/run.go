@@ -8,11 +8,12 @@ import (
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot/status"
+	"dmdmpc/internal/view/player"
 	"dmdmpc/pkg/costmap"
 )
 
 // Run collects a drive. Fill the fields at any time before Save, and call the
-// methods as things happen. Neither its memory nor the page grows with the drive.
+// methods as things happen. Its memory and the page are bounded, however long the drive.
 type Run struct {
 	Title    string
 	Plant    string // what moved the car, in a sentence
@@ -22,6 +23,7 @@ type Run struct {
 	Facts    []Fact    // the headline figures
 	Warnings []string
 	Tables   []Table
+	Film     *player.Film // nil for a page that does not play
 
 	origin   time.Duration // the first time seen
 	started  bool
@@ -88,6 +90,9 @@ func (r *Run) TickTime(now, took time.Duration) {
 	ms := took.Seconds() * 1000
 	r.tickTime.add(r.seconds(now), ms)
 	r.ticks.add(ms)
+	if r.Film != nil {
+		r.Film.Took(took)
+	}
 }
 
 // Prediction adds the position error, in metres, of a prediction that ended

@@ -1,0 +1,122 @@
+package browser
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/chromedp/cdproto/log"
+	"github.com/chromedp/cdproto/network"
+	"github.com/chromedp/cdproto/runtime"
+	"github.com/chromedp/chromedp"
+)
+
+// Page is a page under test. A console error fails the test, and so does a request to anywhere else.
+type Page struct {
+	t   *testing.T
+	tab context.Context
+}
+
+// Open loads url. Without Chromium it skips the test, or fails it if CI is set.
+func Open(t *testing.T, url string) *Page {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("starts a browser")
+	}
+	tab, stop, err := Start(context.Background())
+	if errors.Is(err, ErrAbsent) && os.Getenv("CI") == "" {
+		t.Skip(err)
+	} else if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(stop)
+	chromedp.ListenTarget(tab, func(event any) {
+		switch e := event.(type) {
+		case *runtime.EventExceptionThrown:
+			t.Errorf("the script threw: %v", e.ExceptionDetails)
+		case *runtime.EventConsoleAPICalled:
+			t.Errorf("the script called console.%s", e.Type)
+		case *log.EventEntryAdded:
+			// The browser notes each try to reach a server that is restarting.
+			if e.Entry.Level == log.LevelError && !(e.Entry.URL == url+"frames" && strings.Contains(e.Entry.Text, "net::ERR_")) {
+				t.Errorf("console error: %s %s", e.Entry.Text, e.Entry.URL)
+			}
+		case *network.EventRequestWillBeSent:
+			if to := e.Request.URL; !strings.HasPrefix(to, url) && !strings.HasPrefix(to, "data:") {
+				t.Errorf("a request went to %s", to)
+			}
+		}
+	})
+	p := &Page{t, tab}
+	p.Do(chromedp.EmulateViewport(1366, 768), chromedp.Navigate(url))
+	return p
+}
+
+// Do takes the actions.
+func (p *Page) Do(actions ...chromedp.Action) {
+	p.t.Helper()
+	ctx, cancel := context.WithTimeout(p.tab, 2*time.Minute)
+	defer cancel()
+	if err := chromedp.Run(ctx, actions...); err != nil {
+		p.t.Fatal(err)
+	}
+}
+
+// Value returns a JavaScript expression's, as text.
+func (p *Page) Value(expression string) (value string) {
+	p.t.Helper()
+	p.Do(chromedp.Evaluate("String("+expression+")", &value))
+	return value
+}
+
+// Text is the expression for an element's text.
+func Text(id string) string { return fmt.Sprintf("document.getElementById(%q).textContent", id) }
+
+// Pixels is the expression for how many of the map's pixels are near to a colour.
+func Pixels(red, green, blue int) string {
+	return fmt.Sprintf(`(() => {
+		const map = document.getElementById("map"), d = map.getContext("2d").getImageData(0, 0, map.width, map.height).data;
+		let n = 0;
+		for (let i = 0; i < d.length; i += 4) n += Math.hypot(d[i] - %d, d[i + 1] - %d, d[i + 2] - %d) < 60;
+		return n;
+	})()`, red, green, blue)
+}
+
+// Await waits for an expression to be true, and calls meanwhile, if that is not nil, between its looks.
+func (p *Page) Await(expression string, meanwhile func()) {
+	p.t.Helper()
+	for began := time.Now(); p.Value(expression) != "true"; time.Sleep(20 * time.Millisecond) {
+		if time.Since(began) > time.Minute {
+			p.t.Fatalf("never true: %s\nthe banner says: %s", expression, p.Value(Text("banner")))
+		}
+		if meanwhile != nil {
+			meanwhile()
+		}
+	}
+}
+
+// Fits checks that nothing sticks out at a laptop's width or a phone's. It saves
+// a screenshot of each into the folder that SCREENSHOTS names, if that is set.
+func (p *Page) Fits(name string) {
+	p.t.Helper()
+	for _, size := range [][2]int64{{390, 844}, {1366, 768}} {
+		const painted = `new Promise(done => requestAnimationFrame(() => requestAnimationFrame(() => requestAnimationFrame(done))))`
+		p.Do(chromedp.EmulateViewport(size[0], size[1]),
+			chromedp.Evaluate(painted, nil, func(e *runtime.EvaluateParams) *runtime.EvaluateParams { return e.WithAwaitPromise(true) }))
+		if p.Value("document.documentElement.scrollWidth <= innerWidth") != "true" {
+			p.t.Errorf("%s is wider than a window of %d pixels", name, size[0])
+		}
+		if folder := os.Getenv("SCREENSHOTS"); folder != "" {
+			var png []byte
+			p.Do(chromedp.CaptureScreenshot(&png))
+			if err := os.WriteFile(filepath.Join(folder, fmt.Sprintf("%s-%d.png", name, size[0])), png, 0o600); err != nil {
+				p.t.Error(err)
+			}
+		}
+	}
+}
