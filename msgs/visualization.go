@@ -17,6 +17,7 @@ func (m *ColorRGBA) code(c *cdr.Codec) {
 // Some values of a Marker's Type and Action.
 const (
 	MarkerCylinder  = 3
+	MarkerLineStrip = 4
 	MarkerAdd       = 0
 	MarkerDeleteAll = 3
 )

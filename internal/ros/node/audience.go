@@ -5,22 +5,26 @@ import (
 
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/pilot"
+	"dmdmpc/internal/pilot/status"
 	"dmdmpc/internal/ros"
 	"dmdmpc/internal/view/live"
 	"dmdmpc/internal/view/player"
 	"dmdmpc/internal/world/track"
+	"dmdmpc/msgs"
 )
 
 // audience is whoever watches the rollouts. With nobody there, the control thread does nothing for it.
 type audience struct {
 	window *live.Window // nil unless view is set
+	rviz   fanMarkers
 	show   func(*pilot.Sight)
 	spare  chan *pilot.Sight // the one buffer, while the monitor is not using it
 	wanted atomic.Bool
+	status status.Status // a copy, lest every summary be put on the heap
 }
 
 func newAudience(v *params.Values, t *track.Track, p *pilot.Pilot) (a *audience, err error) {
-	a = &audience{show: p.Show, spare: make(chan *pilot.Sight, 1)}
+	a = &audience{show: p.Show, spare: make(chan *pilot.Sight, 1), rviz: fanMarkers{width: v.Width / 30}}
 	a.spare <- pilot.NewSight(v.Horizon)
 	if v.View != "" {
 		a.window, err = live.Open(v, t, p)
@@ -29,6 +33,7 @@ func newAudience(v *params.Values, t *track.Track, p *pilot.Pilot) (a *audience,
 }
 
 func (a *audience) join(n *ros.Node) {
+	a.rviz.topic = n.Publisher("~/rollouts", a.rviz.array.TypeName(), ros.Reliable)
 	if a.window != nil {
 		n.Log.Infof("watch at %s", a.window.URL)
 	}
@@ -45,16 +50,18 @@ func (a *audience) look() *pilot.Sight {
 }
 
 // observe is for the monitor.
-func (a *audience) observe(s *summary) {
+func (a *audience) observe(s *summary, frame string) {
 	if a.window != nil {
-		m := player.MomentOf(s.now, &s.status, s.command)
+		a.status = s.status
+		m := player.MomentOf(s.now, &a.status, s.command)
 		m.Took = s.took
 		a.window.Add(m, s.sight)
 	}
 	if s.sight != nil {
+		a.rviz.show(msgs.Header{Stamp: msgs.TimeOf(s.now), FrameID: frame}, &s.sight.Rollouts)
 		a.spare <- s.sight
 	}
-	a.wanted.Store(a.window != nil && a.window.Watched())
+	a.wanted.Store(a.window != nil && a.window.Watched() || a.rviz.watched())
 }
 
 func (a *audience) close() {

@@ -75,7 +75,7 @@ func (m *monitor) observe(s *summary) {
 		m.latency.add(s.latency)
 	}
 	m.timeLaps(s)
-	m.loop.audience.observe(s)
+	m.loop.audience.observe(s, m.display.grid.Header.FrameID)
 	if s.path != nil {
 		m.display.show(s.now, s.status.Frame, s.path)
 		m.display.obstacles.show(s.now, m.display.grid.Header.FrameID, s.status.Obstacles.All())

@@ -44,7 +44,7 @@ Usage:
 Topics:
   in   /pose_estimate, /imu/imu; optionally /runstop, /chassisState, /clock
        with sensors: discover, also /pose, /tf, /tf_static, /odom
-  out  /<sender>/chassisCommand or /drive, ~/plan, ~/obstacles, ~/costmap, ~/lap_time, ~/tick_time, /diagnostics
+  out  /<sender>/chassisCommand or /drive, ~/plan, ~/rollouts, ~/obstacles, ~/costmap, ~/lap_time, ~/tick_time, /diagnostics
 `
 
 // Program returns dmdmpc_node.

@@ -1,14 +1,41 @@
 package node
 
 import (
+	"math"
 	"regexp"
 	"strings"
 	"syscall"
 	"testing"
 
+	"dmdmpc/internal/base/must"
+	"dmdmpc/internal/ros"
+	"dmdmpc/internal/ros/dds/ddstest"
 	"dmdmpc/internal/view/browser"
 	"dmdmpc/msgs"
 )
+
+func TestASubscriberGetsTheRolloutsAsMarkers(t *testing.T) {
+	r := newRig(t, "")
+	var array msgs.MarkerArray
+	reader := r.subscribe("/dmdmpc/rollouts", &array, ros.Reliable)
+	ddstest.Eventually(t, "the markers", func() bool {
+		r.drive(1)
+		s, ok := reader.Take()
+		if ok {
+			must.Do(msgs.Decode(s.Data, &array))
+		}
+		return ok
+	})
+	if len(array.Markers) != 33 || array.Markers[0].Action != msgs.MarkerDeleteAll || array.Markers[1].Color.A != 1 {
+		t.Fatalf("%d markers: %+v", len(array.Markers), array.Markers[0])
+	}
+	car := r.car.State()
+	for _, m := range array.Markers[1:] {
+		if from := m.Points[0]; m.Type != 4 || m.Header.FrameID == "" || math.Hypot(from.X-car.X, from.Y-car.Y) > 5 {
+			t.Errorf("the car is at (%.1f, %.1f), and a marker is %+v", car.X, car.Y, m)
+		}
+	}
+}
 
 func TestTheLivePageFollowsTheNodeThroughAFaultAndARestart(t *testing.T) {
 	r := newRig(t, "-p view:=0")
@@ -18,7 +45,7 @@ func TestTheLivePageFollowsTheNodeThroughAFaultAndARestart(t *testing.T) {
 	page.Await(state+` == "no ticks"`, nil)
 
 	drive := func() { r.drive(10) }
-	page.Await(state+` == "driving" && `+browser.Text("pace")+" > 2 && "+browser.Pixels(0x14, 0x63, 0xd8)+" > 100", drive)
+	page.Await(state+` == "driving" && `+browser.Text("pace")+" > 2 && "+browser.Pixels(browser.Blue)+" > 100", drive)
 	page.Await(browser.Text("clock")+" > 0.5 + "+page.Value(browser.Text("clock")), drive)
 
 	r.send(r.runstop, &msgs.Runstop{Sender: "rig"})

@@ -77,14 +77,20 @@ func (p *Page) Value(expression string) (value string) {
 // Text is the expression for an element's text.
 func Text(id string) string { return fmt.Sprintf("document.getElementById(%q).textContent", id) }
 
-// Pixels is the expression for how many of the map's pixels are near to a colour.
-func Pixels(red, green, blue int) string {
+// The hues of the rollouts and of an overlaid lap, for Pixels.
+const (
+	Blue   = "b - r > 50 && g > r"
+	Violet = "r - g > 50 && b - g > 50"
+)
+
+// Pixels is the expression for how many of the map's pixels meet a condition on r, g and b.
+func Pixels(condition string) string {
 	return fmt.Sprintf(`(() => {
 		const map = document.getElementById("map"), d = map.getContext("2d").getImageData(0, 0, map.width, map.height).data;
 		let n = 0;
-		for (let i = 0; i < d.length; i += 4) n += Math.hypot(d[i] - %d, d[i + 1] - %d, d[i + 2] - %d) < 60;
+		for (let i = 0; i < d.length; i += 4) n += ((r, g, b) => %s)(d[i], d[i + 1], d[i + 2]);
 		return n;
-	})()`, red, green, blue)
+	})()`, condition)
 }
 
 // Await waits for an expression to be true, and calls meanwhile, if that is not nil, between its looks.
