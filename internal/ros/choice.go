@@ -61,7 +61,7 @@ func (c choice) decide(uses []transport.Topic) (transport.Transport, func(transp
 	c.log.Infof("transport rcl, on %s: %s", t.Middleware(), why)
 	return t, func(topic transport.Topic) bool {
 		if lacking[topic.Type] {
-			c.log.Infof("not reading %s, since ROS lacks its type, %s", topic.Name, topic.Type)
+			c.log.Infof("leaving out %s, since ROS lacks its type, %s", topic.Name, topic.Type)
 		}
 		return !lacking[topic.Type]
 	}, nil

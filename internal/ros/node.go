@@ -5,6 +5,7 @@ package ros
 import (
 	"cmp"
 	"io"
+	"slices"
 	"sync"
 	"time"
 
@@ -110,9 +111,9 @@ type Publisher struct {
 }
 
 // Publisher declares a publisher.
-func (n *Node) Publisher(name, typeName string, qos QoS) *Publisher {
+func (n *Node) Publisher(name, typeName string, qos QoS, options ...Option) *Publisher {
 	name = n.resolve(name, topicScheme)
-	w, err := n.transport.NewWriter(transport.Topic{Name: name, Type: typeName}, qos)
+	w, err := n.transport.NewWriter(transport.Topic{Name: name, Type: typeName, Optional: slices.Contains(options, Optional)}, qos)
 	n.note(err)
 	return &Publisher{Writer: w, Name: name}
 }

@@ -196,3 +196,24 @@ func TestABadSettingIsTheError(t *testing.T) {
 		t.Error(err)
 	}
 }
+
+func TestADriveAmongObstaclesReplaysExactly(t *testing.T) {
+	v := params.Defaults()
+	must.Do(v.LoadFile("../../../config/roboracer.yaml", params.Offline))
+	v.Costmap, v.Samples, v.Threads, v.CarLidar, v.CarBoxesAt, v.CarRivals = "builtin:indoor", 32, 1, true, "0.08", 6
+	world := must.Get(pilot.Load(v))
+	path, p := filepath.Join(t.TempDir(), "record.mcap"), must.Get(pilot.New(v, world))
+	defer p.Close()
+	recorder := must.Get(flight.Lossless(p, flight.Setup{Values: v, World: world, Kernel: p.Kernel()}, must.Get(flight.Create(path))))
+	loop := must.Get(sim.New("physics", v, world, must.Get(sim.Start("", world.Track)), recorder))
+	for range recordedTicks {
+		loop.Step()
+	}
+	must.Do(recorder.Close())
+	if r := run(t, path, Options{Settings: unchanged}); r.ComparedTicks != recordedTicks || r.DifferingTicks != 0 {
+		t.Errorf("%+v", r.Comparison)
+	}
+	if r := run(t, path, Options{Settings: func(v *params.Values) error { v.UseScan = false; return nil }}); r.DifferingTicks == 0 {
+		t.Error("the scans made no difference")
+	}
+}

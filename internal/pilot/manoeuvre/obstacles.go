@@ -22,14 +22,14 @@ func (c Car) crowding(x, y float64) float64 {
 // backs well away from one ahead, so that it has room to steer round.
 func (r *Recovery) obstructed(s vehicle.State, gear float64) bool {
 	c := &r.car
-	reach := c.Length/2 + c.stoppingDistance
+	reach, side := c.Length/2+c.stoppingDistance, 0.6*c.Width
 	if gear > 0 && r.active && r.gear < 0 {
-		reach += 2 * c.Length
+		reach, side = reach+2*c.Length, 1.5*c.Width
 	} else if gear > 0 && r.active && !r.noReverse {
 		reach += c.Length
 	}
 	// One that is only beside the car is not in the way.
-	touch := min(0.6*c.Width, c.obstacles.Distance(s.X, s.Y))
+	touch := min(side, c.obstacles.Distance(s.X, s.Y))
 	for ; reach > c.Length/3; reach -= c.Width / 3 {
 		if dx, dy := vehicle.Rotate(gear*reach, 0, s.Yaw); c.obstacles.Distance(s.X+dx, s.Y+dy) < touch {
 			return true

@@ -62,7 +62,7 @@ func (p *Planner) try(t *path) {
 			continue
 		}
 		side := h.option
-		if h.beside { // the side is settled
+		if h.beside || h.late && side == wait { // the side is settled
 			if side = passRight; p.offset > h.offset {
 				side = passLeft
 			}
@@ -71,7 +71,8 @@ func (p *Planner) try(t *path) {
 		if h.option == wait || !fits {
 			p.waitFor(h, t, &c)
 		}
-		if fits || h.beside && (h.moving || h.last <= held || c.admits(h, side)) {
+		// A pass that is given up late keeps to its side while it brakes.
+		if fits || h.late && c.gap(h, side) > 0 || h.beside && (h.moving || h.last <= held || c.admits(h, side)) {
 			c.narrow(h, side)
 			passed[count], count = h, count+1
 		}

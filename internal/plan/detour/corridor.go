@@ -52,17 +52,24 @@ func (p *Planner) survey() {
 // admits reports whether there is room to pass a hazard on one side.
 func (c *corridor) admits(h *hazard, side option) bool {
 	need := 2 * leastStill
-	if h.moving && !h.beside {
+	if h.moving && !h.beside && !h.late {
 		need = 2 * leastMoving
 	}
+	return h.first < h.last && c.gap(h, side) >= need
+}
+
+// gap returns the least room that a hazard leaves on one side, beyond the car's width.
+func (c *corridor) gap(h *hazard, side option) float64 {
+	gap := math.Inf(1)
 	for k := h.first; k < h.last; k++ {
 		// Where the road is narrow of itself, the hazard is not to blame.
-		if side == passLeft && h.left[k] > c.least[k] && c.most[k]-h.left[k] < need ||
-			side == passRight && h.right[k] < c.most[k] && h.right[k]-c.least[k] < need {
-			return false
+		if side == passLeft && h.left[k] > c.least[k] {
+			gap = min(gap, c.most[k]-h.left[k])
+		} else if side == passRight && h.right[k] < c.most[k] {
+			gap = min(gap, h.right[k]-c.least[k])
 		}
 	}
-	return h.first < h.last
+	return gap
 }
 
 func (c *corridor) narrow(h *hazard, side option) {
@@ -88,4 +95,26 @@ func (c *corridor) wanted(k int) (least, most float64) {
 		return least, least
 	}
 	return least, most
+}
+
+// ease lets the margin from the edge give way before and after a squeeze too. A path cannot step aside and back at once.
+func (p *Planner) ease(least, most *row, c *corridor) {
+	const slope = 0.1
+	walls, step := &p.ground.walls, slope*p.step
+	for _, way := range [...]struct{ from, by int }{{held, 1}, {knots - 1, -1}} {
+		left, right := math.Inf(-1), math.Inf(1) // where hazards have pushed the path to
+		for k := way.from; k >= held && k < knots; k += way.by {
+			left, right = left-step, right+step
+			if c.least[k] > walls.least[k] {
+				left = max(left, least[k])
+			} else if right < least[k] {
+				least[k] = min(least[k], max(right, walls.least[k]+p.car.Margin/2))
+			}
+			if c.most[k] < walls.most[k] {
+				right = min(right, most[k])
+			} else if left > most[k] {
+				most[k] = max(most[k], min(left, walls.most[k]-p.car.Margin/2))
+			}
+		}
+	}
 }

@@ -37,7 +37,8 @@ type hazard struct {
 	option option
 	fresh  bool // whether it is new in this tick
 	moving bool
-	beside bool // whether it is too late to stay behind it
+	beside bool // whether the car is level with it
+	late   bool // whether it moves, and the car can no longer brake to stay behind it
 
 	ahead, offset float64 // m from the car to its near end, and from the line to its middle
 	along         float64 // m, of that end
@@ -109,7 +110,7 @@ func (p *Planner) distanceTo(along float64) float64 {
 func (p *Planner) newHazard() *hazard {
 	p.hazards = p.hazards[:len(p.hazards)+1]
 	h := &p.hazards[len(p.hazards)-1]
-	h.first, h.last = 0, 0
+	h.first, h.last, h.late = 0, 0, false
 	return h
 }
 
@@ -168,6 +169,8 @@ func (p *Planner) addMover(m *obstacle.Mover) {
 	h, lane := p.newHazard(), m.Lane(r, m.Along)
 	h.moving, h.ahead, h.along, h.offset = true, middle-m.Length/2, m.Along, (lane.Low+lane.High)/2
 	h.beside, h.recent = h.ahead < 0.6*p.car.Length, false
+	faster := max(p.VX-m.Speed, 0)
+	h.late = faster*(0.15+faster/(2*p.Limits.Braking)) > h.ahead-p.car.Length
 	// The car must be able to stop behind it, should it brake harder than the car can. One that is hidden may have begun to.
 	slowest := m.Speed - math.Abs(m.Speed)*min(m.Unseen/2, 1)
 	h.stop = h.ahead - 1.8*p.car.Length + slowest*math.Abs(slowest)/(2*max(1.5*p.Limits.Braking, theirBraking)) - (m.Speed-slowest)*m.Unseen/2

@@ -54,6 +54,7 @@ func (p *Planner) relax(offsets *row, c *corridor) {
 		reach := max(lengths*p.car.Length, seconds*p.ground.speed[k])
 		home[k] = fourth / (reach * reach * reach * reach)
 	}
+	p.ease(&least, &most, c)
 	for round := range rounds {
 		changed := round == 0
 		for k := held; k < knots; k++ {

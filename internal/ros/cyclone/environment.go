@@ -19,6 +19,8 @@ const (
 
 	// Data sent by multicast would put the chassis in one queue with the slowest subscriber.
 	unicastData = "<General><AllowMulticast>spdp</AllowMulticast></General>"
+	// A message that overflows the socket's buffer vanishes uncounted. The kernel grants at most net.core.rmem_max.
+	roomyBuffer = `<Internal><SocketReceiveBufferSize max="16MB"/></Internal>`
 )
 
 // environment is what ROS's variables ask of DDS.
@@ -84,7 +86,7 @@ func (e environment) config() string {
 	if e.generated == "" {
 		return e.user
 	}
-	return "<CycloneDDS><Domain>" + e.generated + "</Domain></CycloneDDS>," + e.user
+	return "<CycloneDDS><Domain>" + e.generated + roomyBuffer + "</Domain></CycloneDDS>," + e.user
 }
 
 func (e environment) join(enclave string) (*dds.Participant, error) {

@@ -15,7 +15,7 @@ type markers struct {
 }
 
 func newMarkers(n *ros.Node) markers {
-	return markers{topic: n.Publisher("~/obstacles", new(msgs.MarkerArray).TypeName(), ros.Reliable)}
+	return markers{topic: n.Publisher("~/obstacles", new(msgs.MarkerArray).TypeName(), ros.Reliable, ros.Optional)}
 }
 
 func (m *markers) show(now time.Duration, frame string, discs []obstacle.Disc) {

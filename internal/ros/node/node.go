@@ -42,7 +42,7 @@ Usage:
   dmdmpc_node --ros-args --params-file config/roboracer.yaml -p costmap:=MAP.yaml -r /pose_estimate:=/pf/pose/odom
 
 Topics:
-  in   /pose_estimate, /imu/imu; optionally /runstop, /chassisState, /clock
+  in   /pose_estimate, /imu/imu; optionally /scan, /runstop, /chassisState, /clock
        with sensors: discover, also /pose, /tf, /tf_static, /odom
   out  /<sender>/chassisCommand or /drive, ~/plan, ~/rollouts, ~/obstacles, ~/costmap, ~/lap_time, ~/tick_time, /diagnostics
 `

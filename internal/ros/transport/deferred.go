@@ -57,6 +57,9 @@ func (d *deferred) NewWriter(t Topic, q QoS) (Writer, error) {
 	d.uses = append(d.uses, t)
 	w := &deferredWriter{depth: max(1, q.Depth)}
 	return w, d.once(func() error {
+		if !d.carries(t) {
+			return nil
+		}
 		created, err := d.real.NewWriter(t, q)
 		if err != nil {
 			return err
