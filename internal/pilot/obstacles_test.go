@@ -78,8 +78,8 @@ func TestARivalIsPassedWhereThereIsRoomAndFollowedWhereThereIsNone(t *testing.T)
 
 func TestABlockedTrackIsAFaultUntilItIsClear(t *testing.T) {
 	r := withLidar(t, "car.wall=true car.wall_at=0.3 car.wall_wait=3")
-	if k := r.until(20*time.Second, "the fault", faulted(status.TrackBlocked)); k.Car.Speed() > 0.6 {
-		t.Errorf("raised at %.1f m/s", k.Car.Speed())
+	if r.until(20*time.Second, "the fault", faulted(status.TrackBlocked)); r.last.Car.Speed() > 0.6 {
+		t.Errorf("raised at %.1f m/s", r.last.Car.Speed())
 	}
 	if k := r.run(2500 * time.Millisecond); k.Status.Mode != status.Stopped || k.Status.Fault != status.TrackBlocked {
 		t.Errorf("before the wall: %v on %v", k.Status.Mode, k.Status.Fault)
@@ -136,8 +136,8 @@ func TestBadScansAreDroppedCountedAndNamed(t *testing.T) {
 		r := withLidar(t, "")
 		r.run(2 * time.Second)
 		r.instead(spoil)
-		s := r.until(600*time.Millisecond, want.String(), faulted(want)).Status
-		if s.Scan.Dropped < 5 || s.ScanDrop != want || s.Warnings&status.BadScans == 0 {
+		r.until(600*time.Millisecond, want.String(), faulted(want))
+		if s := r.last.Status; s.Scan.Dropped < 5 || s.ScanDrop != want || s.Warnings&status.BadScans == 0 {
 			t.Errorf("%v: %+v, dropped on %v, warnings [%v]", want, s.Scan, s.ScanDrop, s.Warnings)
 		}
 		if k := r.run(3 * time.Second); k.Status.Mode != status.Stopped {

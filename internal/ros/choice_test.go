@@ -74,7 +74,7 @@ func TestChoiceOfTransport(t *testing.T) {
 		{noROS, "rcl", "", 1, "transport is rcl, but no ROS 2 is sourced"},
 		{noROS, "auto", enforce, 1, "security needs the transport rcl, but no ROS 2"},
 		{noROS, "auto", "ROS_SECURITY_ENABLE=true", 0, "running unsecured"},
-		{"", "auto", "", 0, `(?s)--enclave /car .*transport rcl, on rmw_hollow: ROS 2 lyrical .*not reading /runstop`},
+		{"", "auto", "", 0, `(?s)--enclave /car .*transport rcl, on rmw_hollow: ROS 2 lyrical .*leaving out /runstop`},
 		{"", "cyclone", "", 0, "transport cyclone: the parameter"},
 		{"rcl_take_request", "rcl", "", 1, "lacks the function rcl_take_request"},
 		{"rcl_take_request", "auto", "", 0, "WARN.*transport cyclone: librcl.so lacks the function rcl_take_request"},
