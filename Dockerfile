@@ -1,4 +1,5 @@
 # docker build -t dmdmpc .
+# docker buildx build --platform linux/amd64,linux/arm64 -t dmdmpc .
 # docker run --rm -it dmdmpc ros2 launch dmdmpc sim.launch.py
 ARG ROS_DISTRO=humble
 FROM ros:${ROS_DISTRO}-ros-base
