@@ -3259,8 +3259,10 @@ pass:
 	WORD $0x4e3ec484 // fmaxnm v4.4s, v4.4s, v30.4s
 	WORD $0x4e3ec4a5 // fmaxnm v5.4s, v5.4s, v30.4s
 	WORD $0x4e3ec4c6 // fmaxnm v6.4s, v6.4s, v30.4s
+	WORD $0x3dc05b27 // ldr q7, [x25, #352]
 	ADD $232, R3, R24
-	WORD $0x4d40cb07 // ld1r {v7.4s}, [x24]
+	WORD $0x4d40cb08 // ld1r {v8.4s}, [x24]
+	WORD $0x6e28dce7 // fmul v7.4s, v7.4s, v8.4s
 	WORD $0x6e29dce8 // fmul v8.4s, v7.4s, v9.4s
 	WORD $0x6e24dcea // fmul v10.4s, v7.4s, v4.4s
 	WORD $0x6e25dceb // fmul v11.4s, v7.4s, v5.4s
@@ -3278,7 +3280,7 @@ pass:
 	WORD $0x4e3ec400 // fmaxnm v0.4s, v0.4s, v30.4s
 	WORD $0x4e3ec421 // fmaxnm v1.4s, v1.4s, v30.4s
 	WORD $0x4e3ec463 // fmaxnm v3.4s, v3.4s, v30.4s
-	WORD $0x3dc05b24 // ldr q4, [x25, #352]
+	WORD $0x3dc05f24 // ldr q4, [x25, #368]
 	WORD $0x4e22cc88 // fmla v8.4s, v4.4s, v2.4s
 	WORD $0x4e20cc8a // fmla v10.4s, v4.4s, v0.4s
 	WORD $0x4e21cc8b // fmla v11.4s, v4.4s, v1.4s
@@ -3375,7 +3377,7 @@ pass:
 	ADD $104, R2, R24
 	WORD $0x4d40cb03 // ld1r {v3.4s}, [x24]
 	WORD $0x4e24cd83 // fmla v3.4s, v12.4s, v4.4s
-	WORD $0x3dc05f24 // ldr q4, [x25, #368]
+	WORD $0x3dc06324 // ldr q4, [x25, #384]
 	WORD $0x6e24dcac // fmul v12.4s, v5.4s, v4.4s
 	WORD $0x6e24dcf3 // fmul v19.4s, v7.4s, v4.4s
 	WORD $0x6e24dd14 // fmul v20.4s, v8.4s, v4.4s
@@ -3425,7 +3427,7 @@ pass:
 	WORD $0x4eabd463 // fsub v3.4s, v3.4s, v11.4s
 	WORD $0x4eabd484 // fsub v4.4s, v4.4s, v11.4s
 	WORD $0x4eabd400 // fsub v0.4s, v0.4s, v11.4s
-	WORD $0x3dc0632b // ldr q11, [x25, #384]
+	WORD $0x3dc0672b // ldr q11, [x25, #400]
 	WORD $0x6e22dd62 // fmul v2.4s, v11.4s, v2.4s
 	WORD $0x6e23dd63 // fmul v3.4s, v11.4s, v3.4s
 	WORD $0x6e24dd64 // fmul v4.4s, v11.4s, v4.4s
@@ -3460,7 +3462,7 @@ pass:
 	WORD $0x6e30ddad // fmul v13.4s, v13.4s, v16.4s
 	WORD $0x6e30ddef // fmul v15.4s, v15.4s, v16.4s
 	WORD $0x6e30dc00 // fmul v0.4s, v0.4s, v16.4s
-	WORD $0x3dc06730 // ldr q16, [x25, #400]
+	WORD $0x3dc06b30 // ldr q16, [x25, #416]
 	WORD $0x4e30c56b // fmaxnm v11.4s, v11.4s, v16.4s
 	WORD $0x4e30c5ad // fmaxnm v13.4s, v13.4s, v16.4s
 	WORD $0x4e30c5ef // fmaxnm v15.4s, v15.4s, v16.4s
@@ -4640,12 +4642,14 @@ DATA constants<>+320(SB)/8, $0x4120000041200000
 DATA constants<>+328(SB)/8, $0x4120000041200000
 DATA constants<>+336(SB)/8, $0x4974240049742400
 DATA constants<>+344(SB)/8, $0x4974240049742400
-DATA constants<>+352(SB)/8, $0x471c4000471c4000
-DATA constants<>+360(SB)/8, $0x471c4000471c4000
-DATA constants<>+368(SB)/8, $0x4055555540555555
-DATA constants<>+376(SB)/8, $0x4055555540555555
-DATA constants<>+384(SB)/8, $0x3f4000003f400000
-DATA constants<>+392(SB)/8, $0x3f4000003f400000
-DATA constants<>+400(SB)/8, $0xbf800000bf800000
-DATA constants<>+408(SB)/8, $0xbf800000bf800000
-GLOBL constants<>(SB), RODATA|NOPTR, $416
+DATA constants<>+352(SB)/8, $0x4040000040400000
+DATA constants<>+360(SB)/8, $0x4040000040400000
+DATA constants<>+368(SB)/8, $0x471c4000471c4000
+DATA constants<>+376(SB)/8, $0x471c4000471c4000
+DATA constants<>+384(SB)/8, $0x4055555540555555
+DATA constants<>+392(SB)/8, $0x4055555540555555
+DATA constants<>+400(SB)/8, $0x3f4000003f400000
+DATA constants<>+408(SB)/8, $0x3f4000003f400000
+DATA constants<>+416(SB)/8, $0xbf800000bf800000
+DATA constants<>+424(SB)/8, $0xbf800000bf800000
+GLOBL constants<>(SB), RODATA|NOPTR, $432
