@@ -10,6 +10,7 @@ import (
 type corridor struct {
 	least, most             row
 	rightMargin, leftMargin row
+	still                   [knots]bool // whether something that stands has narrowed it
 }
 
 // ground is the road at the knots, with no obstacle on it.
@@ -74,7 +75,7 @@ func (c *corridor) gap(h *hazard, side option) float64 {
 
 func (c *corridor) narrow(h *hazard, side option) {
 	for k := h.first; k < h.last; k++ {
-		if side == passLeft {
+		if c.still[k] = c.still[k] || !h.moving; side == passLeft {
 			wanted := max(c.least[k]+c.rightMargin[k], h.left[k]+h.margin[k])
 			c.least[k] = max(c.least[k], h.left[k])
 			c.rightMargin[k] = wanted - c.least[k]
@@ -98,6 +99,7 @@ func (c *corridor) wanted(k int) (least, most float64) {
 }
 
 // ease lets the margin from the edge give way before and after a squeeze too. A path cannot step aside and back at once.
+// A mover gets no such favour, since it can be passed somewhere else.
 func (p *Planner) ease(least, most *row, c *corridor) {
 	const slope = 0.1
 	walls, step := &p.ground.walls, slope*p.step
@@ -106,12 +108,16 @@ func (p *Planner) ease(least, most *row, c *corridor) {
 		for k := way.from; k >= held && k < knots; k += way.by {
 			left, right = left-step, right+step
 			if c.least[k] > walls.least[k] {
-				left = max(left, least[k])
+				if c.still[k] {
+					left = max(left, least[k])
+				}
 			} else if right < least[k] {
 				least[k] = min(least[k], max(right, walls.least[k]+p.car.Margin/2))
 			}
 			if c.most[k] < walls.most[k] {
-				right = min(right, most[k])
+				if c.still[k] {
+					right = min(right, most[k])
+				}
 			} else if left > most[k] {
 				most[k] = max(most[k], min(left, walls.most[k]-p.car.Margin/2))
 			}
