@@ -129,7 +129,7 @@ func (b *Belief) list() [unknowns]unknown {
 		{&d.DeadBand, "dead_band", byDrive(0.05, 0), 0.001, 0, 0.4},
 		{&d.FrontBrake, "front_brake", byDrive(1.5, 0), 0.02, 0.1, 15},
 		{&d.MostPush, "most_push", 2, 0.02, 1, 20},
-		{&d.MostBrake, "most_brake", byDrive(0, 2), 0.02, 0, 20},
+		{&d.MostBrake, "most_brake", byDrive(0, 2), 0.02, byDrive(0, 1), 20}, // at 0 the model is NaN
 		{&d.Roll, "roll", byDrive(0.3, 0.1), 0.005, 0, 3},
 		{&d.Drag, "drag", byDrive(0.1, 0), 0.001, 0, 1.5},
 		{&d.Lag, "drive_lag", 0.03, 0.0005, 0.002, 0.5},
