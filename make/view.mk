@@ -14,5 +14,6 @@ lint-web: $(WEB)/node_modules ## Check the types of the page's script, and lint 
 
 picture: tool browser ## Make the README's moving picture, docs/img/drive.gif
 	mkdir -p out
-	bin/dmdmpc sim --config config/roboracer_race.yaml --set costmap=builtin:indoor --set car.lidar=true --laps 2 --report out/picture.html
-	go run ./internal/view/gif -from 1500 -frames 60 out/picture.html docs/img/drive.gif
+	bin/dmdmpc sim --config config/roboracer_race.yaml --set costmap=builtin:indoor --set car.lidar=true \
+		--set car.boxes=3 --set car.obstacles_lap=2 --laps 2 --report out/picture.html
+	go run ./internal/view/gif -from 1560 -frames 60 out/picture.html docs/img/drive.gif

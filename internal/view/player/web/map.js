@@ -53,12 +53,9 @@ export class TrackMap {
   frame(sheet, { drive, tick }) {
     const { left, right, bottom, top } = this.bounds;
     if (this.follows && tick.condition.located) {
-      // The view leads the car by where it has lately been heading, so that it does not shake.
-      const recent = between(drive.ticks, tick.time - 600, tick.time);
-      const lead = (/** @type {(angle: number) => number} */ part) =>
-        (4 * drive.stage.length * recent.reduce((sum, t) => sum + part(t.yaw), 0)) / recent.length;
+      const [x, y] = lead(drive, tick.time);
       const scale = Math.min(sheet.width, sheet.height) / (15 * drive.stage.length);
-      return { x: tick.x + lead(Math.cos), y: tick.y + lead(Math.sin), scale };
+      return { x: tick.x + x, y: tick.y + y, scale };
     }
     const scale = Math.min((sheet.width - 40) / Math.max(right - left, 5), (sheet.height - 70) / Math.max(top - bottom, 5));
     return { x: (left + right) / 2 + this.pan[0], y: (bottom + top) / 2 + this.pan[1], scale };
@@ -93,6 +90,21 @@ export class TrackMap {
     sheet.stroke(polyline([[14, base - 6], [14, base], [end, base], [end, base - 6]]), "faint", 1.5);
     sheet.label(`${Number(metres.toPrecision(1))} m`, 20, base - 9);
   }
+}
+
+/** How far the view leads the car: toward its recent plans, which fade in and out so that it does not shake. @param {Drive} drive @param {number} time @returns {Point} */
+function lead({ details, stage }, time) {
+  const span = 500; // ms
+  let [x, y, total] = [0, 0, 1e-9];
+  for (const detail of details.slice(indexAt(details, time - span), indexAt(details, time) + 1)) {
+    const weight = Math.max(span / 2 - Math.abs(time - span / 2 - detail.time), 1);
+    const plan = pointsOf(detail.plan);
+    const middle = plan[Math.floor(plan.length / 2)];
+    total += weight;
+    if (middle) [x, y] = [x + weight * (middle[0] - plan[0][0]), y + weight * (middle[1] - plan[0][1])];
+  }
+  const share = Math.min(1 / total, (5 * stage.length) / (Math.hypot(x, y) + 1e-9));
+  return [x * share, y * share];
 }
 
 /** @param {Tick[]} ticks @returns {Point[]} */
