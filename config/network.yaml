@@ -1,5 +1,5 @@
-# Cautious, for a first run on a real car: slow, in the middle of the track,
-# and learning how the car differs from the model.
+# Cautious, with a trained network: slow, in the middle of the track, and
+# learning how the car differs from the model. See docs/network.md.
 /**:
   ros__parameters:
     samples: 512

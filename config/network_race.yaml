@@ -1,5 +1,4 @@
-# As fast as the model's errors allow. docs/racing.md explains each group, and
-# how to work up to this from default.yaml.
+# As fast as a trained network's errors allow. docs/network.md explains each group.
 /**:
   ros__parameters:
     samples: 512

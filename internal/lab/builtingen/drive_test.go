@@ -25,7 +25,7 @@ func TestEpisodesCoverWhatAControllerCanMeet(t *testing.T) {
 	const count = 400
 	stretches := episodes(count, rand.New(rand.NewPCG(1, 1)))
 	for name, meets := range map[string]func(now, before drivelog.Sample) bool{
-		"standing":       func(s, _ drivelog.Sample) bool { return s.Speed() < 0.1 },
+		"standing":       func(s, _ drivelog.Sample) bool { return s.State.Speed() < 0.1 },
 		"reversing":      func(s, _ drivelog.Sample) bool { return s.VX < -0.5 },
 		"sliding":        func(s, _ drivelog.Sample) bool { return math.Abs(s.VY) > 3 },
 		"spinning":       func(s, _ drivelog.Sample) bool { return math.Abs(s.YawRate) > 3 },
