@@ -141,7 +141,7 @@ func (p *Planner) age() float64 { return min(max(p.At-p.field.At(), 0), time.Sec
 // anchor starts the detour from the car, if that is far from it or all but stands.
 func (p *Planner) anchor() {
 	const crawl, steepest = 0.5, 0.8 // m/s, rad
-	offset, _, _ := spline(&p.best.offsets, p.past/p.step)
+	offset, _ := spline(&p.best.offsets, p.past/p.step)
 	if math.Abs(offset-p.offset) < p.car.Width && p.VX > crawl {
 		return
 	}
@@ -151,13 +151,13 @@ func (p *Planner) anchor() {
 	}
 }
 
-// spline returns the value and two derivatives at a place that is given in knots.
-func spline(c *row, at float64) (value, slope, bend float64) {
+// spline returns the value and the slope at a place that is given in knots.
+func spline(c *row, at float64) (value, slope float64) {
 	k := min(max(int(at), 1), knots-3)
 	t := at - float64(k)
-	slope, bend = (c[k+1]-c[k-1])/2, c[k-1]-2*c[k]+c[k+1]
+	slope, bend := (c[k+1]-c[k-1])/2, c[k-1]-2*c[k]+c[k+1]
 	jerk := c[k] - 2*c[k+1] + c[k+2] - bend
-	return c[k] + bend/6 + t*(slope+t*(bend/2+t*jerk/6)), slope + t*(bend+t*jerk/2), bend + t*jerk
+	return c[k] + bend/6 + t*(slope+t*(bend/2+t*jerk/6)), slope + t*(bend+t*jerk/2)
 }
 
 // shifted returns the curvature of a path that is offset from the line at a station, and its length for each metre of the line.

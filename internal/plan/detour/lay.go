@@ -42,7 +42,7 @@ func (p *Planner) Bend(curves, speeds []float32, place kernel.CarPlace) kernel.C
 		speeds[i] = float32(math.Sqrt(square))
 	}
 	if p.bent {
-		offset, slope, _ := spline(&t.offsets, p.past/p.step)
+		offset, slope := spline(&t.offsets, p.past/p.step)
 		turn := math.Atan(slope / p.step * r.Stretch(p.along, offset))
 		place.Offset, place.Heading = (place.Offset-offset)*math.Cos(turn), vehicle.WrapAngle(place.Heading-turn)
 	}

@@ -48,7 +48,8 @@ func (p *Planner) relax(offsets *row, c *corridor) {
 	var least, most, home, pull, target row
 	fourth := p.step * p.step * p.step * p.step
 	speed := max(p.VX, slowest)
-	firm := math.Pow(swerve/(speed*speed*give), 2)
+	firm := swerve / (speed * speed * give)
+	firm *= firm
 	for k := held; k < knots; k++ {
 		least[k], most[k] = c.wanted(k)
 		reach := max(lengths*p.car.Length, seconds*p.ground.speed[k])

@@ -18,7 +18,8 @@ func TestSolveFindsTheLeastOfItsSum(t *testing.T) {
 	sum := func(x row) (total float64) {
 		for k := 1; k < knots; k++ {
 			if total += pull[k]*x[k]*x[k] - 2*target[k]*x[k]; k < knots-1 {
-				total += math.Pow(x[k-1]-2*x[k]+x[k+1], 2)
+				bend := x[k-1] - 2*x[k] + x[k+1]
+				total += bend * bend
 			}
 		}
 		return total

@@ -85,7 +85,7 @@ func TestEachTermOfAGuidedStepIsCharged(t *testing.T) {
 		want float64 // for a step in the steady turn, at 5 m/s and 0.4 m inside
 	}{
 		"clearance": {CarCost{Radius: 0.2, Margin: 0.5, MarginGrowth: 0.1, ClearanceWeight: 1}, 0.6 * 0.6},
-		"envelope":  {CarCost{Envelope: 1.0 / 2, EnvelopeWeight: 1}, math.Pow(25/5.6/2-1, 2)},
+		"envelope":  {CarCost{Envelope: 1.0 / 2, EnvelopeWeight: 1}, (25/5.6/2 - 1) * (25/5.6/2 - 1)},
 		"tail":      {CarCost{RearUse: -1, SlipWeight: 1}, 1.2},
 		"offset":    {CarCost{OffsetWeight: 1}, 0.16},
 		"pace":      {CarCost{PaceWeight: 1, RestingPace: 0.5}, 0.25},

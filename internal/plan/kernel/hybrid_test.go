@@ -12,6 +12,15 @@ import (
 	"dmdmpc/internal/car/vehicle"
 )
 
+// sameChange takes a velocity with and without the network in the kernel, and then in the reference.
+func sameChange(c [4]float64, residual bool) bool {
+	const slack = 1e-3
+	if residual {
+		return math.Abs(c[0]-c[1]-c[2]+c[3]) <= slack
+	}
+	return math.Abs(c[0]-c[2]) <= slack+math.Abs(c[1]-c[3])
+}
+
 func TestAHybridsStepIsThatOfItsReference(t *testing.T) {
 	const dt, share = 0.04, 0.7
 	tyre := singletrack.Tyre{Compliance: 0.3, Softness: 1.5}
@@ -57,7 +66,7 @@ func TestAHybridsStepIsThatOfItsReference(t *testing.T) {
 					{got.VX, float64(plain.vx[lane]), with.VX, without.VX}, {got.VY, float64(plain.vy[lane]), with.VY, without.VY},
 					{got.YawRate, float64(plain.yawRate[lane]), with.YawRate, without.YawRate},
 				} {
-					if slack := 1e-3; !n.Residual && math.Abs(c[0]-c[2]) > slack+math.Abs(c[1]-c[3]) || n.Residual && math.Abs(c[0]-c[1]-c[2]+c[3]) > slack {
+					if !sameChange(c, n.Residual) {
 						t.Fatalf("%s, residual %t, trial %d, velocity %d: %g", k.Name, n.Residual, trial, i, c)
 					}
 				}

@@ -37,6 +37,7 @@ func (s *spy) Costs(batch *controller.Batch, costs []float32) {
 }
 
 func (c trial) check(t *testing.T, kernel string) {
+	t.Helper()
 	v := params.Defaults()
 	v.Kernel, v.Samples, v.Horizon, v.TimeStep, v.Threads = kernel, 40, 50, 0.02, 1 // a block and a part of one
 	v.Cost = c.cost
@@ -78,6 +79,7 @@ func (c trial) check(t *testing.T, kernel string) {
 }
 
 func onEachKernel(t *testing.T, trials ...trial) {
+	t.Helper()
 	for _, kernel := range []string{"avx512", "avx2", "neon", "go"} {
 		for _, c := range trials {
 			t.Run(kernel+"/"+c.name, func(t *testing.T) { c.check(t, kernel) })
@@ -87,6 +89,7 @@ func onEachKernel(t *testing.T, trials ...trial) {
 
 // stripe is open ground with one band of the value, from x = 2 to 2.5 m. At 4 m/s the car crosses it and ends clear of it.
 func stripe(t *testing.T, value float32) *track.Track {
+	t.Helper()
 	const width, height = 20, 20
 	cells := make([]float32, width*height)
 	for row := range height {

@@ -43,7 +43,8 @@ func Open(t *testing.T, url string) *Page {
 			t.Errorf("the script called console.%s", e.Type)
 		case *log.EventEntryAdded:
 			// The browser notes each try to reach a server that is restarting.
-			if e.Entry.Level == log.LevelError && !(e.Entry.URL == url+"frames" && strings.Contains(e.Entry.Text, "net::ERR_")) {
+			retry := e.Entry.URL == url+"frames" && strings.Contains(e.Entry.Text, "net::ERR_")
+			if e.Entry.Level == log.LevelError && !retry {
 				t.Errorf("console error: %s %s", e.Entry.Text, e.Entry.URL)
 			}
 		case *network.EventRequestWillBeSent:

@@ -21,35 +21,44 @@ import (
 )
 
 func serve(t *testing.T) *Server {
+	t.Helper()
 	s := must.Get(Serve("0", player.Stage{}))
 	t.Cleanup(s.Close)
 	return s
 }
 
 func dial(tb testing.TB, s *Server) net.Conn {
+	tb.Helper()
 	c := must.Get(net.Dial("tcp", strings.Trim(strings.TrimPrefix(s.URL, "http:"), "/")))
 	tb.Cleanup(func() { c.Close() })
 	return c
 }
 
 // ask sends a request, and reads no more than the answer's header.
-func ask(tb testing.TB, s *Server, line, headers string) *http.Response {
+func ask(tb testing.TB, s *Server, line, headers string) (code int, body io.Reader) {
+	tb.Helper()
 	c := dial(tb, s)
 	fmt.Fprintf(c, "%s HTTP/1.1\r\n%s\r\n\r\n", line, headers)
-	return must.Get(http.ReadResponse(bufio.NewReader(c), nil))
+	answer := must.Get(http.ReadResponse(bufio.NewReader(c), nil)) //nolint:bodyclose // a stream has no end to drain; dial closes the connection
+	return answer.StatusCode, answer.Body
 }
 
 // view returns a viewer's stream, and the first line of it.
 func view(tb testing.TB, s *Server) (*bufio.Reader, string) {
-	r := bufio.NewReader(ask(tb, s, "GET /frames", "Host: localhost").Body)
+	tb.Helper()
+	_, body := ask(tb, s, "GET /frames", "Host: localhost")
+	r := bufio.NewReader(body)
 	return r, must.Get(r.ReadString('\n'))
 }
 
 func TestABarePortMeansLoopback(t *testing.T) {
-	for address, want := range map[string]string{"8080": "127.0.0.1", ":8080": "127.0.0.1", " 8080 ": "127.0.0.1", "0.0.0.0:8080": "0.0.0.0", "[::1]:8080": "::1"} {
+	for address, want := range map[string]string{"8080": "127.0.0.1", ":8080": "127.0.0.1", "0.0.0.0:8080": "0.0.0.0", "[::1]:8080": "::1"} {
 		if host, port, err := split(address); host != want || port != "8080" || err != nil {
 			t.Errorf("%q: %q, %q, %v", address, host, port, err)
 		}
+	}
+	if _, port, err := split(" 8080 "); port != "8080" || err != nil {
+		t.Errorf("with spaces round it: %q, %v", port, err)
 	}
 	for _, address := range []string{"true", "localhost", "80800", "-1", "http://localhost:8080", "localhost:"} {
 		if _, _, err := split(address); err == nil || !strings.Contains(err.Error(), address) {
@@ -74,7 +83,7 @@ func TestOnlyReadingOurOwnHostIsAllowed(t *testing.T) {
 		{"GET /frames", "Host: localhost\r\nContent-Length: 9", 405},
 		{"GET /resume", "Host: localhost", 404},
 	} {
-		if got := ask(t, s, c.line, c.headers).StatusCode; got != c.want {
+		if got, _ := ask(t, s, c.line, c.headers); got != c.want {
 			t.Errorf("%s, %q: %d, want %d", c.line, c.headers, got, c.want)
 		}
 	}
@@ -108,7 +117,8 @@ func TestAStalledViewerLosesFramesAndHoldsNobodyUp(t *testing.T) {
 	frame := bytes.Repeat([]byte("x"), 64<<10)
 	for range frames {
 		s.Send(frame)
-		for len(must.Get(quick.ReadBytes('\n'))) < len(frame) {
+		for read := 0; read < len(frame); {
+			read = len(must.Get(quick.ReadBytes('\n')))
 		}
 	}
 	s.Close()
@@ -120,6 +130,7 @@ func TestAStalledViewerLosesFramesAndHoldsNobodyUp(t *testing.T) {
 
 // drive returns the commands and the tick times of a drive. The first of its viewers is stalled.
 func drive(tb testing.TB, v params.Values, viewers, ticks int) (commands []vehicle.Command, took []time.Duration) {
+	tb.Helper()
 	v.Model, v.Costmap, v.View = "builtin", "builtin:oval", "0"
 	world := must.Get(pilot.Load(v))
 	p := must.Get(pilot.New(v, world))

@@ -21,6 +21,7 @@ import (
 )
 
 func start(t *testing.T, v *params.Values) (*pilot.Pilot, *sim.Loop, pilot.World) {
+	t.Helper()
 	v.Model, v.Costmap, v.Samples, v.Threads = "builtin", "builtin:oval", 96, 1
 	world := must.Get(pilot.Load(*v))
 	p := must.Get(pilot.New(*v, world))
