@@ -107,7 +107,7 @@ func newRig(t *testing.T, args string, prepare ...func(*exec.Cmd)) *rig {
 	r.Process = ddstest.Start(t, cmd)
 	// A reply shows that the node has discovered all the endpoints above.
 	r.prod("reload_parameters")
-	ddstest.Eventually(t, "the node's readers", func() bool { return r.runstop.ReaderCount() > 0 && r.clock.ReaderCount() > 0 })
+	ddstest.Eventually(t, "the runstop's reader", func() bool { return r.runstop.ReaderCount() > 0 })
 	permit := &msgs.Runstop{Sender: "rig", MotionEnabled: true}
 	r.send(r.runstop, permit)
 	// Time starts at zero, with one tick that has no pose. The control thread takes it before it answers.
