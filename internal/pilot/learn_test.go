@@ -82,6 +82,17 @@ func TestAnExactModelIsLeftAloneAndEarnsNoMargin(t *testing.T) {
 	}
 }
 
+func TestTheMarginSlowsACarWhoseModelErrs(t *testing.T) {
+	speed := func(share float64) float64 {
+		s := newScenario("network", "builtin", "builtin:oval", "")
+		s.Samples, s.TargetSpeed, s.MarginError, s.MarginSpeed = 128, 4, 0.001, share
+		return s.rig(t).run(5 * time.Second).Car.Speed()
+	}
+	if free, held := speed(0), speed(0.5); free < 3 || held > 0.65*free {
+		t.Errorf("%.2f m/s with half the speed held back, and %.2f with none", held, free)
+	}
+}
+
 func TestDelayCompensationBeatsTheBareModelOnASlipperyTrack(t *testing.T) {
 	if testing.Short() {
 		t.Skip("drives a lap, and needs its 128 samples")
