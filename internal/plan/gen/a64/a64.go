@@ -10,9 +10,11 @@ import (
 	"strings"
 )
 
-// V is a vector register, and X a general one.
+// Registers.
 type (
+	// V is a vector register.
 	V int
+	// X is a general register.
 	X int
 )
 

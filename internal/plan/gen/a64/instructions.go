@@ -9,15 +9,24 @@ type Op struct {
 // These set d to a op b. Fmla and Fmls add a·b to d, or take it away. Bsl takes a
 // where d is set, and b elsewhere. Frecps is 2 − a·b. Fminnm and Fmaxnm ignore a NaN.
 var (
-	Fadd, Fsub     = Op{"fadd", "4s", 0x4e20d400}, Op{"fsub", "4s", 0x4ea0d400}
-	Fmul, Fdiv     = Op{"fmul", "4s", 0x6e20dc00}, Op{"fdiv", "4s", 0x6e20fc00}
-	Fmla, Fmls     = Op{"fmla", "4s", 0x4e20cc00}, Op{"fmls", "4s", 0x4ea0cc00}
-	Fminnm, Fmaxnm = Op{"fminnm", "4s", 0x4ea0c400}, Op{"fmaxnm", "4s", 0x4e20c400}
-	Fcmgt, Fcmge   = Op{"fcmgt", "4s", 0x6ea0e400}, Op{"fcmge", "4s", 0x6e20e400}
-	Frecps, Mul    = Op{"frecps", "4s", 0x4e20fc00}, Op{"mul", "4s", 0x4ea09c00}
-	Add, Sub       = Op{"add", "4s", 0x4ea08400}, Op{"sub", "4s", 0x6ea08400}
-	And, Orr       = Op{"and", "16b", 0x4e201c00}, Op{"orr", "16b", 0x4ea01c00}
-	Eor, Bsl       = Op{"eor", "16b", 0x6e201c00}, Op{"bsl", "16b", 0x6e601c00}
+	Fadd   = Op{"fadd", "4s", 0x4e20d400}
+	Fsub   = Op{"fsub", "4s", 0x4ea0d400}
+	Fmul   = Op{"fmul", "4s", 0x6e20dc00}
+	Fdiv   = Op{"fdiv", "4s", 0x6e20fc00}
+	Fmla   = Op{"fmla", "4s", 0x4e20cc00}
+	Fmls   = Op{"fmls", "4s", 0x4ea0cc00}
+	Fminnm = Op{"fminnm", "4s", 0x4ea0c400}
+	Fmaxnm = Op{"fmaxnm", "4s", 0x4e20c400}
+	Fcmgt  = Op{"fcmgt", "4s", 0x6ea0e400}
+	Fcmge  = Op{"fcmge", "4s", 0x6e20e400}
+	Frecps = Op{"frecps", "4s", 0x4e20fc00}
+	Mul    = Op{"mul", "4s", 0x4ea09c00}
+	Add    = Op{"add", "4s", 0x4ea08400}
+	Sub    = Op{"sub", "4s", 0x6ea08400}
+	And    = Op{"and", "16b", 0x4e201c00}
+	Orr    = Op{"orr", "16b", 0x4ea01c00}
+	Eor    = Op{"eor", "16b", 0x6e201c00}
+	Bsl    = Op{"bsl", "16b", 0x6e601c00}
 )
 
 // Unary is an instruction on one register.
@@ -28,9 +37,11 @@ type Unary struct {
 
 // Fcvtzs rounds towards zero, and Scvtf goes back. Frecpe is a reciprocal of 8 bits, the same on every CPU.
 var (
-	Fsqrt, Fneg   = Unary{"fsqrt", 0x6ea1f800}, Unary{"fneg", 0x6ea0f800}
-	Fcvtzs, Scvtf = Unary{"fcvtzs", 0x4ea1b800}, Unary{"scvtf", 0x4e21d800}
-	Frecpe        = Unary{"frecpe", 0x4ea1d800}
+	Fsqrt  = Unary{"fsqrt", 0x6ea1f800}
+	Fneg   = Unary{"fneg", 0x6ea0f800}
+	Fcvtzs = Unary{"fcvtzs", 0x4ea1b800}
+	Scvtf  = Unary{"scvtf", 0x4e21d800}
+	Frecpe = Unary{"frecpe", 0x4ea1d800}
 )
 
 // Shift is a shift of each lane, whose count is encoded as origin + sign·count.
@@ -40,7 +51,11 @@ type Shift struct {
 }
 
 // Left, right, and right with the sign.
-var Shl, Ushr, Sshr = Shift{"shl", 0x4f005400, 32, 1}, Shift{"ushr", 0x6f000400, 64, -1}, Shift{"sshr", 0x4f000400, 64, -1}
+var (
+	Shl  = Shift{"shl", 0x4f005400, 32, 1}
+	Ushr = Shift{"ushr", 0x6f000400, 64, -1}
+	Sshr = Shift{"sshr", 0x4f000400, 64, -1}
+)
 
 func fields[D, N, M ~int](d D, n N, m M) int64 { return int64(d) | int64(n)<<5 | int64(m)<<16 }
 
