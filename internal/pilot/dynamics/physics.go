@@ -119,7 +119,10 @@ func (p *physics) Drive(now time.Duration, r Request) (vehicle.Command, Outcome)
 	// The stretch covers the rollouts, and the way to stop from their end.
 	fastest := min(lim.TopSpeed, s.Speed()+lim.Drive*p.planner.duration())
 	length := fastest*(p.planner.duration()+1) + fastest*fastest/lim.Braking
-	count := min(int(length/p.route.spacing)+20, stations)
+	if math.IsNaN(length) {
+		return vehicle.Command{}, Outcome{} // with no usable sample, the pilot stops the car
+	}
+	count := int(min(length/p.route.spacing+20, stations))
 	place := p.route.lay(p.Curves[:count], s.State, r.Direction)
 	limitSpeeds(p.Speeds[:count], p.Curves[:count], p.route.spacing, lim)
 	place = p.avoid(r, place, lim, count)
