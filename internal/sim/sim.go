@@ -38,10 +38,15 @@ func NewCar(plant string, v params.Values, w pilot.World, start vehicle.State, n
 		return car, err
 	case plant != "model":
 		return nil, fmt.Errorf("--plant=%s: want physics or model", plant)
-	case w.Model == nil || v.Ackermann() || v.CarLidar || scene.HasObstacles(v.Car):
+	case !NetworkCanBeTheCar(v, w):
 		return nil, errors.New("--plant=model: needs a network and chassis: autorally, and has no lidar or obstacles")
 	}
 	return simcar.NewIdeal(v, w.Model, start, now), nil
+}
+
+// NetworkCanBeTheCar reports whether the plant "model" can be had.
+func NetworkCanBeTheCar(v params.Values, w pilot.World) bool {
+	return w.Model != nil && !v.Ackermann() && !v.CarLidar && !scene.HasObstacles(v.Car)
 }
 
 // NewScene returns the scene that v describes, or nil for a car with no lidar and nothing to meet.

@@ -40,16 +40,20 @@ type Result struct {
 	AffordableSamples int `json:"affordable_samples"`
 }
 
-// Run drives the controller's own network from start, and times that many of
-// the ticks that plan, or as many as fit in limit. The count of allocations
-// covers the whole loop.
+// Run drives the controller's own network from start, or else the physics car,
+// and times that many of the ticks that plan, or as many as fit in limit. The
+// count of allocations covers the whole loop.
 func Run(ctx context.Context, v params.Values, w pilot.World, start vehicle.State, ticks int, limit time.Duration) (Result, error) {
 	p, err := pilot.New(v, w)
 	if err != nil {
 		return Result{}, err
 	}
 	defer p.Close()
-	loop, err := sim.New("model", v, w, start, p)
+	plant := "physics"
+	if sim.NetworkCanBeTheCar(v, w) {
+		plant = "model"
+	}
+	loop, err := sim.New(plant, v, w, start, p)
 	if err != nil {
 		return Result{}, err
 	}
