@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/logs/drivelog"
 	"dmdmpc/internal/sim/physics"
@@ -58,7 +59,7 @@ func (c chance) driver(speed float64) *driver {
 }
 
 func (d *driver) changeMind(speed float64) {
-	d.speed = min(max(speed+d.between(-3, 4), 0), topSpeed)
+	d.speed = num.Clamp(speed+d.between(-3, 4), 0, topSpeed)
 	d.bias.Steering = d.between(-1.1, 1.1) * min(1, 6/max(speed, 1))
 	switch pick := d.Float64(); {
 	case pick < 0.15:
@@ -82,7 +83,7 @@ func (d *driver) command(s vehicle.State) vehicle.Command {
 	cruise := 0.12 + 0.03*d.speed + 0.1*(d.speed-s.VX) - 0.3*math.Abs(slip)
 	steering := d.bias.Steering + d.skill*(0.2*s.YawRate-2*slip)
 	throttle := d.bias.Throttle + 0.7*d.skill*(cruise-d.bias.Throttle)
-	limit := func(x float64) float64 { return min(max(x, -1), 1) }
+	limit := func(x float64) float64 { return num.Limit(x, 1) }
 	return vehicle.Command{
 		Steering: limit(steering + d.dither.Steering + d.roughness*d.NormFloat64()),
 		Throttle: limit(throttle + d.dither.Throttle + d.roughness*d.NormFloat64()/2),

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/base/params"
 )
 
@@ -89,7 +90,7 @@ func (d dice) gripLoss(car *params.Car, laps float64) {
 func (d dice) autoRally(car *params.Car) {
 	car.CarDrive, car.CarBrake, car.CarFrontBrake = d.between(5, 11), d.between(3, 7), d.between(2.5, 5.5)
 	car.CarMotorDrag = d.between(0.03, 0.2) * car.CarFrontD // or lifting off would lock the wheels on a slippery floor
-	poor := min(max(d.between(-0.25, 1.25), 0), 1)          // a sixth of the cars at each end
+	poor := num.Clamp(d.between(-0.25, 1.25), 0, 1)         // a sixth of the cars at each end
 	car.CarPoseRate, car.CarPoseDelay = 200*math.Pow(0.2, poor), 0.025*poor
 	car.CarNoise *= 0.5 + poor
 	car.CarNoSideways = poor > 0.5

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/logs/drivelog"
 	"dmdmpc/pkg/nnmodel"
 )
@@ -46,7 +47,7 @@ func JobFor(logs []*drivelog.Log, s Settings) (job Job, warnings []string, err e
 // schedule holds the settings that predicted best across three real runs, each held out in turn.
 // Those leave about 100 s to train on; more driving earns more steps, up to a limit.
 func schedule(s Settings, seconds float64) (stages []Stage, decay float64) {
-	length := s.Effort * min(max(math.Sqrt(seconds/100), 1), 5)
+	length := s.Effort * num.Clamp(math.Sqrt(seconds/100), 1, 5)
 	steps := func(n float64) int { return int(math.Ceil(n * length)) }
 	rate, decay := 1.0, 0.15
 	if s.From != nil {
