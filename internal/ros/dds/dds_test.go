@@ -35,17 +35,18 @@ func TestMain(m *testing.M) {
 	os.Exit(m.Run())
 }
 
-// play echoes ping on pong, or else answers the first ping by crashing in the way that role names.
+// play greets on pong, then echoes ping, or else answers the first ping by crashing in the way that role names.
 func play(role string) {
 	p := must.Get(dds.Join(must.Get(strconv.Atoi(os.Getenv("ROS_DOMAIN_ID"))), ddstest.Config, ""))
 	waiter := must.Get(transport.NewWaiter())
 	pong.UserData = "child"
 	w, r := must.Get(p.NewWriter(pong, latched)), must.Get(p.NewReader(ping, latched, waiter))
 	last := must.Get(w.LastWords())
+	must.Do(w.Write(sample("here")))
 	for {
 		s, ok := r.Take()
 		switch {
-		case !ok || w.ReaderCount() == 0:
+		case !ok:
 			waiter.Wait(time.Hour)
 		case role == "echo":
 			must.Do(w.Write(s.Data))
@@ -77,11 +78,11 @@ func connectTo(t *testing.T, program, role string) (ddstest.Peer, *dds.Writer, *
 	t.Helper()
 	domain := ddstest.NewDomain(t)
 	peer := domain.Join(t)
-	r := peer.Reader(pong, latched) // first, so that the child knows it before it is pinged
-	w := peer.Writer(ping, latched)
+	r, w := peer.Reader(pong, latched), peer.Writer(ping, latched)
 	cmd := domain.Self(role)
 	cmd.Path = program
 	child := ddstest.Start(t, cmd)
+	ddstest.Next(t, r) // discovery has no order: only a sample shows that both ends of pong have matched
 	ddstest.Eventually(t, "the child", func() bool { return w.ReaderCount() == 1 })
 	return peer, w, r, child
 }
