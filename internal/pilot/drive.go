@@ -70,7 +70,7 @@ func (p *Pilot) park(now time.Duration) bool {
 
 // plan runs the optimiser, and stops the car if that has nothing to offer.
 func (p *Pilot) plan(now time.Duration, s vehicle.Fix) vehicle.Command {
-	r := dynamics.Request{From: s, Direction: p.course.direction, Samples: p.budget.next()}
+	r := dynamics.Request{From: s, Direction: p.course.direction, Samples: p.budget.next(), MostLateral: p.senses.MostLateral()}
 	u, outcome := p.dynamics.Drive(now, r)
 	if r.Samples == 0 {
 		return u

@@ -104,11 +104,23 @@ func TestEachQuirkIsFoundOutAndDrives(t *testing.T) {
 	}
 }
 
-// The car may brush a wall here, as docs/roboracer.md says.
 func TestAGyroProvesItselfAgainstTfsCorrectionsAlone(t *testing.T) {
 	r := newTenth(t, "car.localiser=tf car.odom_wheelbase=0.25")
-	if f := r.run(20 * time.Second).Status.Found; f.Gyro != status.AsDeclared || r.warnings != 0 || r.loop.Stops > 0 {
-		t.Errorf("%+v, warnings [%v], faults %v", f, r.warnings, r.loop.Faults)
+	r.drives(20 * time.Second)
+	if f := r.last.Status.Found; f.Gyro != status.AsDeclared {
+		t.Errorf("%+v", f)
+	}
+}
+
+func TestTheCarCornersNoHarderThanTfsCorrectionsBear(t *testing.T) {
+	const racing = "target_speed=8 max_speed=8 grip_use=0.76 car.localiser=tf car.odom_wheelbase=0.25 "
+	envelope := func(settings string) float64 {
+		r := newTenth(t, racing+settings)
+		r.drives(40 * time.Second)
+		return r.last.Status.Envelope
+	}
+	if often, seldom := envelope("car.tf_period=0.02"), envelope("car.tf_period=1 car.imu=none"); often < 5 || seldom > often/2 {
+		t.Errorf("%.1f m/s² with corrections at 50 Hz, and %.1f at 1 Hz with no gyro", often, seldom)
 	}
 }
 

@@ -78,6 +78,8 @@ type Request struct {
 	From      vehicle.Fix // the state that the command will meet
 	Direction float64     // round the circuit: ±1
 	Samples   int         // 0 plays the plan without improving it
+	// MostLateral is the sideways acceleration that the pose is good for, in m/s², or 0 for any.
+	MostLateral float64
 }
 
 // Outcome describes a tick's rollouts.

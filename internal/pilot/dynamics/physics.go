@@ -34,6 +34,7 @@ type physics struct {
 
 	checkpoints checkpoints
 	learnedAt   time.Duration
+	mostLateral float64 // of the last request
 }
 
 // NewPhysics returns the dynamics of a car that is known only by its size. It keeps the delay of commands up to date.
@@ -101,6 +102,9 @@ func (p *physics) limits() line.Limits {
 	const reserve = 0.8    // of a hard limit, so that the guide has some left to correct with
 	v, c := &p.settings, &p.filter.Car
 	lim := line.Limits{Lateral: min(p.envelope.Lateral, reserve*v.MaxAcceleration), TopSpeed: min(v.TargetSpeed, 0.99*v.MaxSpeed)}
+	if p.mostLateral > 0 {
+		lim.Lateral = min(lim.Lateral, p.mostLateral)
+	}
 	lim.Drive, lim.Braking = traction(c, p.envelope.Lateral, v.FrontBrake)
 	lim.Drive = min(lim.Drive, reserve*v.MaxAcceleration)
 	lim.Braking = min(lim.Braking*brakeShare, 0.9*p.envelope.Lateral, p.envelope.Braking, reserve*min(p.mostBrake(), v.MaxAcceleration))
@@ -115,6 +119,7 @@ func (p *physics) mostBrake() float64 {
 
 func (p *physics) Drive(now time.Duration, r Request) (vehicle.Command, Outcome) {
 	s, _ := p.filter.Ahead(r.From.At)
+	p.mostLateral = r.MostLateral
 	lim := p.limits()
 	// The stretch covers the rollouts, and the way to stop from their end.
 	fastest := min(lim.TopSpeed, s.Speed()+lim.Drive*p.planner.duration())

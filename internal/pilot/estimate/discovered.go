@@ -54,22 +54,17 @@ func (s *Senses) discoverPose(at Moment, h msgs.Header, pose msgs.Pose, rest *ms
 		return
 	}
 	s.cadence.observe(at.Now, repeated)
+	s.watchDrift(at, f)
 	s.poses.Accept(at.Now, f.At)
 	ours := at.Mode == status.Driving && !at.Masked
 	s.judge.Pose(sample, s.commands.Issued(f.At).Steering, ours, f.State)
 	o := s.judge.Observation(f, sample, s.poseArm())
-	o.Reckoned = s.reckonsBetter(sample)
+	o.Reckoned = s.reckonsBetter(at, sample)
 	s.measured = s.Correct(o, s.imu.usable())
 	f.VX, f.VY, f.YawRate = s.measured.VX, s.measured.VY, s.measured.YawRate
 	s.drops, s.frame, s.raw = drops{}, m.Header.FrameID, f
 	s.twist.speed, s.twist.inconsistent = s.judge.Speed(), s.twist.inconsistent || at.Mode.Commanding() && !at.Masked && s.judge.Inconsistent()
 	s.rest.observe(f, pose.Position.Z, pitch, &s.imu)
-}
-
-// reckonsBetter reports whether to set aside a pose that is dead reckoning. The stock
-// odometry's heading comes from the steering command, and a gyro knows better.
-func (s *Senses) reckonsBetter(sample discover.Sample) bool {
-	return sample.Reckoned && s.judge.Witnessed(sample.At) && sample.At-s.imu.readings.Newest() < imuTimeout
 }
 
 // passesOver reports whether a pose that repeats the last is an old one under a
@@ -95,7 +90,7 @@ func (s *Senses) followOn(at Moment, f vehicle.Fix, sample discover.Sample) (veh
 	}
 	expected := s.Predict(f.At)
 	f.VX, f.VY, f.YawRate = expected.VX, expected.VY, expected.YawRate
-	if s.reckonsBetter(sample) && !s.jumps.away {
+	if s.reckonsBetter(at, sample) && !s.jumps.away {
 		return f, status.NoFault
 	}
 	moment := at

@@ -11,6 +11,9 @@ import (
 // The most by which a pose may differ from the one expected, besides max_pose_jump.
 const turnJump, speedJump = 0.7, 4 // rad, m/s
 
+// longestBlind is the most time without a pose that is reckoned with.
+const longestBlind = 2 * time.Second
+
 // jumpCheck compares each pose with where the car should be. While the pilot
 // commands the car it trusts its own reckoning over a pose that has jumped.
 // Otherwise it takes the new place, but doubts it if the jump caused the stop.
@@ -30,6 +33,14 @@ func leapTo(f, expected vehicle.Fix) leap {
 	return leap{f.X - expected.X, f.Y - expected.Y, vehicle.WrapAngle(f.Yaw - expected.Yaw), f.Speed() - expected.Speed()}
 }
 
+// carried returns where a car that goes on as it does at f is at the time t.
+func carried(f vehicle.Fix, t time.Duration) vehicle.Fix {
+	dt := min(t-f.At, longestBlind).Seconds()
+	dx, dy := vehicle.Rotate(dt*f.VX, dt*f.VY, f.Yaw+dt*f.YawRate/2)
+	f.At, f.X, f.Y, f.Yaw = t, f.X+dx, f.Y+dy, f.Yaw+dt*f.YawRate
+	return f
+}
+
 // size is 1 for the greatest leap that is allowed after blind seconds without a pose.
 func (l leap) size(allowed, blind float64) float64 {
 	const drift, turnDrift, speedDrift = 1, 0.5, 3 // of the reckoning, in a second: m, rad, m/s
@@ -41,7 +52,7 @@ func (c *jumpCheck) restart(f vehicle.Fix) { c.anchored, c.last, c.away = true, 
 
 // observe takes a pose that comes gap after the last good one.
 func (c *jumpCheck) observe(at Moment, f, expected vehicle.Fix, gap time.Duration, allowed float64) status.Fault {
-	blind := min(gap.Seconds(), 2)
+	blind := min(gap, longestBlind).Seconds()
 	if !at.Mode.Commanding() {
 		blind += blind * expected.Speed()
 	}
@@ -67,11 +78,7 @@ func (c *jumpCheck) observe(at Moment, f, expected vehicle.Fix, gap time.Duratio
 
 // returned reports whether a leap from the last pose has undone the earlier ones.
 func (c *jumpCheck) returned(f vehicle.Fix, allowed float64) bool {
-	followed := c.last
-	dt := min((f.At - followed.At).Seconds(), 2)
-	dx, dy := vehicle.Rotate(dt*followed.VX, dt*followed.VY, followed.Yaw+dt*followed.YawRate/2)
-	followed.X, followed.Y, followed.Yaw = followed.X+dx, followed.Y+dy, followed.Yaw+dt*followed.YawRate
-	if l := leapTo(f, followed); l.size(allowed, dt) > 0.5 {
+	if l := leapTo(f, carried(c.last, f.At)); l.size(allowed, min(f.At-c.last.At, longestBlind).Seconds()) > 0.5 {
 		c.offset = leap{c.offset.x + l.x, c.offset.y + l.y, c.offset.yaw + l.yaw, c.offset.speed + l.speed}
 	}
 	back := c.offset.size(allowed, 0) < 0.5

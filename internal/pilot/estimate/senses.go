@@ -76,6 +76,7 @@ type Senses struct {
 	source  sourceChoice
 	cadence cadence
 	claimed vehicle.Fix // the last good pose, with the speed that its witnesses claimed
+	drift   drift
 
 	jumps    jumpCheck
 	stuck    stuckCheck

@@ -57,6 +57,7 @@ type Tree struct {
 	links       [mostLinks]link
 	count       int
 	correctedAt time.Duration // when Locate last met a new correction
+	corrected   bool          // whether its last call did
 }
 
 // Add takes a message of /tf or /tf_static.
@@ -162,10 +163,10 @@ func (t *Tree) Locate(now time.Duration, root, base string) (pose msgs.Pose, sta
 	if moving < 0 || !links[moving].news {
 		return pose, stamp, false
 	}
-	links[moving].news = false
+	links[moving].news, t.corrected = false, false
 	for _, l := range links[moving+1:] {
 		if l.moved && !l.static {
-			l.moved, t.correctedAt = false, now
+			l.moved, t.correctedAt, t.corrected = false, now, true
 		}
 	}
 	var place r3.Vec
@@ -182,9 +183,12 @@ func (t *Tree) Locate(now time.Duration, root, base string) (pose msgs.Pose, sta
 	return pose, links[moving].stamp, true
 }
 
+// Corrected reports whether the pose just located is the first with a new correction.
+func (t *Tree) Corrected() bool { return t.corrected }
+
 // Reckoned reports whether the pose just located adds only dead reckoning to a recent correction.
 func (t *Tree) Reckoned(now time.Duration) bool {
-	const recent = 700 * time.Millisecond
+	const recent = 1200 * time.Millisecond
 	return t.correctedAt != 0 && now > t.correctedAt && now-t.correctedAt < recent
 }
 
