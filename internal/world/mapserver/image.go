@@ -14,7 +14,7 @@ import (
 	"os"
 	"strings"
 
-	_ "golang.org/x/image/bmp" // for image.Decode
+	"golang.org/x/image/bmp"
 )
 
 const (
@@ -45,7 +45,16 @@ func decodeImage(data []byte) (image.Image, error) {
 		}
 		return decodePGM(bufio.NewReader(bytes.NewReader(data[2:])), data[1] < '5', channels)
 	}
+	if isPackedBMP(data) {
+		var err error
+		if data, err = unpackBMP(data); err != nil {
+			return nil, err
+		}
+	}
 	config, _, err := image.DecodeConfig(bytes.NewReader(data))
+	if errors.Is(err, bmp.ErrUnsupported) {
+		return nil, errors.New("a kind of BMP that cannot be read: save it as PNG")
+	}
 	if errors.Is(err, image.ErrFormat) {
 		if bytes.HasPrefix(data, []byte("version https://git-lfs")) {
 			return nil, errors.New("a Git LFS pointer, not the image itself: run git lfs pull")

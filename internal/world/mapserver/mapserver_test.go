@@ -156,6 +156,7 @@ func TestRefusals(t *testing.T) {
 
 func FuzzMap(f *testing.F) {
 	f.Add(cleanYAML, shades)
+	f.Add(cleanYAML, packedBMP(3, 2, "\x03\x01\x00\x00\x00\x03\x01\x00\x01\x00\x00\x01"))
 	f.Add(cleanYAML+"mode: raw", encode(f, image.NewGray(image.Rect(0, 0, 2, 2))))
 	f.Fuzz(func(t *testing.T, yaml, data string) {
 		d, err := parse(yaml)

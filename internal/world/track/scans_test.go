@@ -1,12 +1,16 @@
 package track
 
 import (
+	"bytes"
 	"fmt"
+	"image"
+	"image/jpeg"
 	"math"
 	"math/rand/v2"
 	"strings"
 	"testing"
 
+	"dmdmpc/internal/base/must"
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/base/shareddata"
 )
@@ -16,15 +20,20 @@ type painter func(x, y float64) byte
 // scanned writes a map of 22 m × 14 m round the origin, with the thresholds of ROS 2's saver.
 func scanned(t *testing.T, resolution float64, shade painter) string {
 	t.Helper()
+	return saveScan(t, resolution, shade, func(g *image.Gray) string { return fmt.Sprintf("P5 %d %d 255\n%s", g.Rect.Dx(), g.Rect.Dy(), g.Pix) })
+}
+
+func saveScan(t *testing.T, resolution float64, shade painter, encode func(*image.Gray) string) string {
+	t.Helper()
 	width, height := int(22/resolution), int(14/resolution)
 	pixels := make([]byte, width*height)
 	for i := range pixels {
 		pixels[i] = shade(-11+resolution*(float64(i%width)+0.5), 7-resolution*(float64(i/width)+0.5))
 	}
 	dir := t.TempDir()
-	writeFile(t, dir, "m.pgm", fmt.Sprintf("P5 %d %d 255\n%s", width, height, pixels))
+	writeFile(t, dir, "m.img", encode(&image.Gray{Pix: pixels, Stride: width, Rect: image.Rect(0, 0, width, height)}))
 	return writeFile(t, dir, "m.yaml", fmt.Sprintf(
-		"image: m.pgm\nresolution: %g\norigin: [-11, -7, 0]\nnegate: 0\noccupied_thresh: 0.65\nfree_thresh: 0.25\n", resolution))
+		"image: m.img\nresolution: %g\norigin: [-11, -7, 0]\nnegate: 0\noccupied_thresh: 0.65\nfree_thresh: 0.25\n", resolution))
 }
 
 // hall is a walled road 2 m wide round a stadium, on a ground of one shade.
@@ -101,6 +110,23 @@ func TestScansGiveTheWalledLap(t *testing.T) {
 		shade := hall(128).where(150, speckle(0.5)).where(128, speckle(0.3))
 		wantLap(t, mustOpen(t, scanned(t, 0.005, shade), params.Track{}), hallLap, 0.02)
 	})
+}
+
+// JPEG's ripples turn unknown grey into shades that free_thresh calls free.
+func TestAJPEGsRipplesAreNoRoad(t *testing.T) {
+	for _, quality := range []int{50, 90} {
+		track := mustOpen(t, saveScan(t, 0.05, hall(205).with(254, -0.4, 0.4, 2.9, 3.2), func(g *image.Gray) string {
+			var file bytes.Buffer
+			must.Do(jpeg.Encode(&file, g, &jpeg.Options{Quality: quality}))
+			return file.String()
+		}), params.Track{})
+		wantLap(t, track, hallLap, 0.02)
+		for x := -3.0; x < 3; x += 0.05 {
+			if track.Map.At(x, -3.25) <= 1 || track.Map.At(x, 0.75) <= 1 || track.Map.At(x, -2.8) >= 1 {
+				t.Fatalf("quality %d: the road's edges are wrong at x = %.2f", quality, x)
+			}
+		}
+	}
 }
 
 func TestALapStaysInsideAWallWithAGapTooWideToClose(t *testing.T) {
