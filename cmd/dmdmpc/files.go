@@ -1,9 +1,7 @@
 package main
 
 import (
-	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -22,7 +20,7 @@ func (s *settings) inputs(others ...string) []string {
 // trackFiles lists a track's file and the image that it names, for a command that
 // leaves the loading, and its errors, to another package.
 func trackFiles(path string) []string {
-	if extension := strings.ToLower(filepath.Ext(path)); extension == ".yaml" || extension == ".yml" {
+	if mapserver.IsYAML(path) {
 		if m, err := mapserver.Load(path); err == nil {
 			return []string{path, m.Image}
 		}

@@ -108,7 +108,7 @@ func convertMap(ctx context.Context, v params.Values, o mapOutputs) (*track.Trac
 		}
 	}
 	if o.png != "" {
-		err = atomicfile.Write(o.png, func(w io.Writer) error { return preview.WriteOver(w, t, source, lines...) })
+		err = atomicfile.Write(o.png, func(w io.Writer) error { return preview.Write(w, t, source, lines...) })
 	}
 	return t, err
 }
@@ -130,7 +130,7 @@ func (o mapOutputs) drawRefused(path string, source *mapserver.Map) error {
 	if err := destination.Check(slices.Concat(o.keep, []string{path, source.Image, o.configured}), o.png); err != nil {
 		return err
 	}
-	return atomicfile.Write(o.png, func(w io.Writer) error { return preview.WriteOver(w, nil, source) })
+	return atomicfile.Write(o.png, func(w io.Writer) error { return preview.Write(w, nil, source) })
 }
 
 type mapResult struct {

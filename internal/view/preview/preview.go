@@ -46,13 +46,9 @@ type picture struct {
 }
 
 // Write draws the cost, a grid in metres, any racing lines, the centerline, and
-// an arrow from the start pose, as a PNG.
-func Write(w io.Writer, t *track.Track, lines ...*line.Line) error {
-	return WriteOver(w, t, nil, lines...)
-}
-
-// WriteOver draws the track over the image that it came from. One of the two may be nil.
-func WriteOver(w io.Writer, t *track.Track, source *mapserver.Map, lines ...*line.Line) error {
+// an arrow from the start pose, as a PNG, over the image that the track came from.
+// One of the track and its source may be nil.
+func Write(w io.Writer, t *track.Track, source *mapserver.Map, lines ...*line.Line) error {
 	box := extent(t, source)
 	xMin, xMax, yMin, yMax := box.Min.X, box.Max.X, box.Min.Y, box.Max.Y
 	perMeter := longSide / max(xMax-xMin, yMax-yMin)
