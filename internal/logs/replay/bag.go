@@ -172,7 +172,7 @@ func (r *bagReplay) feed(ctx context.Context, m bag.Message) error {
 // recorded takes a command from the bag, to show beside ours, to predict the motion with, or both.
 func (r *bagReplay) recorded(now time.Duration, u vehicle.Command, show, predict bool) {
 	if show && r.ticking {
-		r.page.Recorded(now, u.Steering, u.Throttle)
+		r.page.Recorded(now, u)
 	}
 	if predict {
 		r.predictor.command(now, u)

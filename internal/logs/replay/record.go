@@ -161,7 +161,7 @@ func (r *recordReplay) Ticked(now time.Duration, recorded *vehicle.Command) {
 		r.result.add(&out, recorded)
 	}
 	if recorded != nil {
-		r.page.Recorded(now, recorded.Steering, recorded.Throttle)
+		r.page.Recorded(now, *recorded)
 		if !r.hasChassis && out.Status.Warnings&status.Masked == 0 {
 			r.predictor.command(now, *recorded)
 		}

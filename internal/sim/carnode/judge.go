@@ -65,7 +65,7 @@ func (j *judge) begin(now time.Duration) {
 
 func (j *judge) commanded(u vehicle.Command) {
 	j.driven, j.asked = true, u
-	j.page.Command(j.now, u.Steering, u.Throttle)
+	j.page.Command(j.now, u)
 }
 
 // observe takes the truth once a tick, and reports whether the drive is over.

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"strings"
 	"testing"
 	"time"
 
@@ -21,5 +22,8 @@ func TestAnObstacleIsDrawnOnceWhereItStood(t *testing.T) {
 	// The path's 10 m fill 1300 of the picture's 1400 pixels.
 	if got := must.Get(r.plan()).Obstacles; len(got) != 1 || got[0].X < 680 || got[0].X > 720 || got[0].Radius < 62 || got[0].Radius > 68 {
 		t.Errorf("%+v", got)
+	}
+	if !strings.Contains(render(t, &r), `fill="#d62f2f"`) {
+		t.Error("the page's path lacks it")
 	}
 }

@@ -106,10 +106,14 @@ func (r *Run) charts() []*chart {
 	}
 	tickNote := fmt.Sprintf("ms, of the 20 that a tick may take: median %.2f, 99th percentile %.2f, longest %.2f",
 		r.ticks.quantile(0.5), r.ticks.quantile(0.99), r.tickTime.total().high)
+	push := r.chart("Throttle", "negative brakes", beside(&r.ours.throttle, &r.theirs.throttle)...)
+	if r.Settings.Ackermann() {
+		push = r.chart("Speed asked for", "m/s", beside(&r.ours.speed, &r.theirs.speed)...)
+	}
 	return slices.DeleteFunc([]*chart{
 		r.chart("Speed", "m/s", line{Class: "ours", series: &r.speed}),
-		r.chart("Steering", "positive turns right", beside(&r.steering, &r.theirSteering)...),
-		r.chart("Throttle", "negative brakes", beside(&r.throttle, &r.theirThrottle)...),
+		r.chart("Steering", "positive turns right", beside(&r.ours.steering, &r.theirs.steering)...),
+		push,
 		r.chart("Prediction error", "m, after 1 s under the recorded commands",
 			line{Name: "constant velocities", Class: "theirs", series: &r.holding},
 			line{Name: "model", Class: "ours", series: &r.prediction}),

@@ -10,7 +10,7 @@ import (
 // Tick adds a tick's command, and the pilot's state, fault and warnings.
 func (r *Run) Tick(now time.Duration, out *pilot.Snapshot) {
 	if out.Publish {
-		r.Command(now, out.Command.Steering, out.Command.Throttle)
+		r.Command(now, out.Command)
 	}
 	s := &out.Status
 	r.learned = s.Learned

@@ -38,7 +38,7 @@ func TestAnHourMakesASmallPageThatKeepsItsPeaks(t *testing.T) {
 		}
 		sin, cos := math.Sincos(now.Seconds() / 3)
 		r.Car(now, vehicle.State{X: 20 * cos, Y: 20 * sin, VX: 6 + sin})
-		r.Command(now, sin, cos)
+		r.Command(now, vehicle.Command{Steering: sin, Throttle: cos})
 		r.TickTime(now, took)
 	}
 	page := render(t, r)
@@ -54,6 +54,16 @@ func TestAnHourMakesASmallPageThatKeepsItsPeaks(t *testing.T) {
 		if got := r.ticks.quantile(q); math.Abs(got/want-1) > 0.006 {
 			t.Errorf("quantile %v is %v, want %v", q, got, want)
 		}
+	}
+}
+
+func TestACarThatTakesASpeedHasNoThrottleChart(t *testing.T) {
+	r := &Run{}
+	r.Settings.Chassis = "ackermann"
+	r.Command(0, vehicle.Command{Speed: 3})
+	r.Recorded(0, vehicle.Command{Speed: 8})
+	if page := render(t, r); strings.Contains(page, "Throttle") || !strings.Contains(page, "Speed asked for") || !strings.Contains(page, ">8</text>") {
+		t.Error("the speeds that were asked for are not charted")
 	}
 }
 
@@ -78,8 +88,8 @@ func TestNothingAndNonsenseStillMakeAPage(t *testing.T) {
 	for i, x := range []float64{math.NaN(), math.Inf(1), 1e300, 0} {
 		now := time.Duration(-i) * time.Hour
 		r.Car(now, vehicle.State{X: x, VX: x})
-		r.Command(now, x, x)
-		r.Recorded(now, x, x)
+		r.Command(now, vehicle.Command{Steering: x, Throttle: x})
+		r.Recorded(now, vehicle.Command{Steering: x, Throttle: x})
 	}
 	if page := render(t, r); strings.Count(page, `class="chart"`) != 3 {
 		t.Error("the one good sample was not drawn")

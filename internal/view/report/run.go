@@ -35,11 +35,12 @@ type Run struct {
 	sightings sightings
 	learned   status.Learned
 
-	speed, tickTime              series
-	steering, throttle           series
-	theirSteering, theirThrottle series
-	prediction, holding          series
+	speed, tickTime     series
+	ours, theirs        commands
+	prediction, holding series
 }
+
+type commands struct{ steering, throttle, speed series }
 
 // Fact is a figure with its name.
 type Fact struct{ Label, Value string }
@@ -67,22 +68,24 @@ func (r *Run) Car(now time.Duration, s vehicle.State) {
 }
 
 // Command adds a command of the controller's.
-func (r *Run) Command(now time.Duration, steering, throttle float64) {
+func (r *Run) Command(now time.Duration, u vehicle.Command) {
 	t := r.seconds(now)
-	r.steering.add(t, steering)
-	r.throttle.add(t, throttle)
+	r.ours.steering.add(t, u.Steering)
+	r.ours.throttle.add(t, u.Throttle)
+	r.ours.speed.add(t, u.Speed)
 }
 
 // Recorded adds a command from a log, to be drawn beside the controller's. A
 // value beyond ±1 left its actuator to another sender, and is not drawn.
-func (r *Run) Recorded(now time.Duration, steering, throttle float64) {
+func (r *Run) Recorded(now time.Duration, u vehicle.Command) {
 	t := r.seconds(now)
-	if math.Abs(steering) <= 1 {
-		r.theirSteering.add(t, steering)
+	if math.Abs(u.Steering) <= 1 {
+		r.theirs.steering.add(t, u.Steering)
 	}
-	if math.Abs(throttle) <= 1 {
-		r.theirThrottle.add(t, throttle)
+	if math.Abs(u.Throttle) <= 1 {
+		r.theirs.throttle.add(t, u.Throttle)
 	}
+	r.theirs.speed.add(t, u.Speed)
 }
 
 // TickTime adds how long a tick took.
