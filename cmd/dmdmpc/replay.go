@@ -43,6 +43,7 @@ the car's settings, model and map as you would to the node.`,
 	flags.StringVar(&c.topics.Imu, "imu-topic", "", "the Imu `TOPIC`, if the bag has several, or none")
 	flags.StringVar(&c.topics.Chassis, "chassis-topic", "", "the ChassisState `TOPIC`, if the bag has several, or none")
 	flags.StringVar(&c.topics.Command, "command-topic", "", "the AckermannDriveStamped `TOPIC`, or the ChassisCommand one to show in place of the ChassisState, or none")
+	flags.StringVar(&c.topics.Scan, "scan-topic", "", "the LaserScan `TOPIC`, or none (default: scan, given a costmap and a physical model)")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error { return c.run(cmd.Context(), args[0]) }
 	root.AddCommand(cmd)
 }
@@ -103,7 +104,7 @@ func (c *replayCommand) checkedSettings(ctx context.Context) func(*params.Values
 
 func tabulateReplay(t *table, r *replay.Result) {
 	if r.Topics != nil {
-		t.row("topics", strings.Join(strings.Fields(fmt.Sprintln(r.Topics.Pose, r.Topics.Imu, r.Topics.Chassis, r.Topics.Command, r.Topics.Wheels)), ", "))
+		t.row("topics", strings.Join(strings.Fields(fmt.Sprintln(r.Topics.Pose, r.Topics.Imu, r.Topics.Chassis, r.Topics.Command, r.Topics.Scan, r.Topics.Wheels)), ", "))
 	}
 	t.row("kernel", r.Kernel)
 	t.rowf("ticks", "%d", r.Ticks)

@@ -1,8 +1,10 @@
 package replay
 
 import (
+	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"testing"
 	"time"
 
@@ -93,5 +95,53 @@ func TestARealAckermannBagIsReadOrSaysWhatToSet(t *testing.T) {
 	}
 	if r := run(t, path, Options{Settings: roboracer}); r.Topics.Command != "/drive" || r.Commands < 150 || len(r.Prediction) == 0 {
 		t.Errorf("%+v", r)
+	}
+}
+
+func TestABagsScansAreReplayedOnItsMap(t *testing.T) {
+	v := params.Defaults()
+	must.Do(indoors(&v))
+	v.CarLidar = true
+	world := must.Get(pilot.Load(v))
+	p := must.Get(pilot.New(v, world))
+	defer p.Close()
+	b := &bagger{Driver: p}
+	loop := must.Get(sim.New("physics", v, world, must.Get(sim.Start("", world.Track)), b))
+	for range 150 {
+		loop.Step()
+	}
+	// The lidar falls silent for the last second.
+	path := bagtest.Write(t, bagtest.MCAP, slices.DeleteFunc(b.messages, func(m bagtest.Message) bool {
+		return m.Topic == "/scan" && m.LogTime > loop.Now-time.Second
+	})...)
+	if r := run(t, path, Options{Settings: indoors}); r.Topics.Scan != "/scan" || len(r.Faults) != 1 || r.Faults["scan_absent"] < 30 || r.Commands < 100 {
+		t.Errorf("read %+v, with faults %v and %d commands", r.Topics, r.Faults, r.Commands)
+	}
+	for name, o := range map[string]Options{
+		"none":        {Settings: indoors, Topics: Topics{Scan: "none"}},
+		"open ground": {Settings: roboracer},
+		"a network":   {Settings: small, Topics: Topics{Pose: "/pose_estimate"}},
+	} {
+		if r := run(t, path, o); r.Topics.Scan != "" || r.Faults["scan_absent"] > 0 || warned(r, "scan_unused") {
+			t.Errorf("%s: read %+v, with faults %v and warnings %q", name, r.Topics, r.Faults, r.Warnings)
+		}
+	}
+}
+
+func TestAReportThatPlaysListsTheLaps(t *testing.T) {
+	v := params.Defaults()
+	must.Do(indoors(&v))
+	world := must.Get(pilot.Load(v))
+	p := must.Get(pilot.New(v, world))
+	defer p.Close()
+	b := &bagger{Driver: p}
+	loop := must.Get(sim.New("physics", v, world, must.Get(sim.Start("", world.Track)), b))
+	driven := must.Get(loop.Run(t.Context(), 1, func(sim.Tick) {})).Laps
+	for range 20 {
+		loop.Step()
+	}
+	page := run(t, bagtest.Write(t, bagtest.MCAP, b.messages...), Options{Settings: indoors, Film: true}).Report
+	if len(page.Laps) != 1 || math.Abs(page.Laps[0]-driven[0]) > 0.1 || page.Facts[0].Label != "Best lap" {
+		t.Errorf("the laps are %v, want %v; facts %v", page.Laps, driven, page.Facts)
 	}
 }

@@ -90,7 +90,7 @@ func replayBag(ctx context.Context, b *bag.Bag, o Options, result *Result) error
 
 // survey reads the bag once, to learn its clocks and where the car went.
 func (r *bagReplay) survey(ctx context.Context, b *bag.Bag, g *ground, maxAge time.Duration, result *Result) error {
-	stamped := []*bag.Topic{r.pose, r.imu, r.chassis, r.wheels}
+	stamped := r.stamped()
 	surveys := map[*bag.Topic]*stampSurvey{r.pose: {}}
 	failures, firstFailure := map[*bag.Topic]int{}, map[*bag.Topic]error{}
 	err := b.Read(ctx, r.all(), func(m bag.Message) error {
@@ -131,8 +131,7 @@ func (r *bagReplay) feed(ctx context.Context, m bag.Message) error {
 	if undecodable != nil {
 		return nil //nolint:nilerr // The survey has warned of it, and the node drops such a message too.
 	}
-	stamped := m.Topic == r.pose || m.Topic == r.imu || m.Topic == r.chassis || m.Topic == r.wheels
-	now, stamp, ok := r.clock.place(m, header.Stamp.Duration(), stamped)
+	now, stamp, ok := r.clock.place(m, header.Stamp.Duration(), slices.Contains(r.stamped(), m.Topic))
 	if !ok {
 		return nil
 	}
@@ -151,6 +150,8 @@ func (r *bagReplay) feed(ctx context.Context, m bag.Message) error {
 		event.Send(r, event.Pose, now, &r.odometry)
 	case r.wheels:
 		event.Send(r, event.Wheels, now, &r.rolled)
+	case r.scan:
+		event.Send(r, event.Scan, now, &r.sweep)
 	case r.imu:
 		event.Send(r, event.Imu, now, &r.inertial)
 	case r.chassis:

@@ -3,6 +3,7 @@ package replay
 import (
 	"fmt"
 	"maps"
+	"slices"
 	"strconv"
 	"time"
 
@@ -137,6 +138,10 @@ func (s *session) finish() error {
 		{Label: "Commands", Value: strconv.Itoa(r.Commands)},
 		{Label: "Kinds of fault", Value: strconv.Itoa(len(r.Faults))},
 	}, s.page.Facts...)
+	if laps := s.page.Film.Laps(); laps != nil {
+		s.page.Laps = laps
+		s.page.Facts = slices.Insert(s.page.Facts, 0, report.Fact{Label: "Best lap", Value: fmt.Sprintf("%.2f s", slices.Min(laps))})
+	}
 	if n := len(r.Prediction); n > 0 {
 		last := r.Prediction[n-1]
 		s.page.Facts = append(s.page.Facts, report.Fact{

@@ -18,13 +18,14 @@ type Topics struct {
 	Imu     string `json:"imu,omitempty"`
 	Chassis string `json:"chassis,omitempty"`
 	Command string `json:"command,omitempty"`
+	Scan    string `json:"scan,omitempty"`
 	Wheels  string `json:"wheels,omitempty"` // reported, and never chosen
 }
 
 // chosen holds the topics to read. All but the pose may be nil.
 type chosen struct {
 	pose, imu, chassis, command *bag.Topic
-	wheels                      *bag.Topic
+	wheels, scan                *bag.Topic
 	tf                          *transforms // if the pose is /tf
 	runstops                    []*bag.Topic
 }
@@ -47,6 +48,12 @@ func choose(ctx context.Context, b *bag.Bag, names Topics, v *params.Values) (c 
 		return topic
 	}
 	c.imu = optional(new(msgs.Imu), names.Imu, "--imu-topic")
+	switch like := new(msgs.LaserScan); {
+	case names.Scan != "":
+		c.scan = optional(like, names.Scan, "--scan-topic")
+	case v.UseScan && v.Dynamics != "network" && v.Costmap != "": // only there does the pilot use scans
+		c.scan = named(b, like, "scan")
+	}
 	c.runstops = b.Candidates(new(msgs.Runstop))
 	if v.Ackermann() {
 		if names.Command != "none" {
@@ -65,11 +72,16 @@ func choose(ctx context.Context, b *bag.Bag, names Topics, v *params.Values) (c 
 }
 
 func (c *chosen) all() []*bag.Topic {
-	topics := slices.Concat([]*bag.Topic{c.pose, c.imu, c.chassis, c.command, c.wheels}, c.runstops)
+	topics := slices.Concat([]*bag.Topic{c.pose, c.imu, c.chassis, c.command, c.scan, c.wheels}, c.runstops)
 	if c.tf != nil {
 		topics = append(topics, c.tf.static)
 	}
 	return topics
+}
+
+// stamped lists the topics whose stamps the pilot holds against its clock.
+func (c *chosen) stamped() []*bag.Topic {
+	return []*bag.Topic{c.pose, c.imu, c.chassis, c.scan, c.wheels}
 }
 
 func (c *chosen) names() *Topics {
@@ -79,7 +91,7 @@ func (c *chosen) names() *Topics {
 		}
 		return t.Name
 	}
-	return &Topics{name(c.pose), name(c.imu), name(c.chassis), name(c.command), name(c.wheels)}
+	return &Topics{name(c.pose), name(c.imu), name(c.chassis), name(c.command), name(c.scan), name(c.wheels)}
 }
 
 // inputs holds the latest message of each type.
@@ -87,7 +99,8 @@ type inputs struct {
 	chosen
 	car              chassis.Chassis
 	odometry, rolled msgs.Odometry
-	stamped          msgs.PoseStamped
+	place            msgs.PoseStamped
+	sweep            msgs.LaserScan
 	inertial         msgs.Imu
 	chassisState     msgs.ChassisState
 	sent             msgs.Message // of the car's type
@@ -102,14 +115,16 @@ func (in *inputs) decode(m bag.Message) (*msgs.Header, error) {
 	}
 	switch m.Topic {
 	case in.pose:
-		if !m.Topic.Holds(&in.stamped) {
+		if !m.Topic.Holds(&in.place) {
 			return &in.odometry.Header, m.Decode(&in.odometry)
 		}
-		err := m.Decode(&in.stamped)
-		in.odometry.Header, in.odometry.Pose.Pose = in.stamped.Header, in.stamped.Pose
+		err := m.Decode(&in.place)
+		in.odometry.Header, in.odometry.Pose.Pose = in.place.Header, in.place.Pose
 		return &in.odometry.Header, err
 	case in.wheels:
 		return &in.rolled.Header, m.Decode(&in.rolled)
+	case in.scan:
+		return &in.sweep.Header, m.Decode(&in.sweep)
 	case in.imu:
 		return &in.inertial.Header, m.Decode(&in.inertial)
 	case in.chassis:

@@ -75,6 +75,17 @@ func (f *Film) Took(d time.Duration) {
 // Empty reports whether there is nothing to play.
 func (f *Film) Empty() bool { return f == nil || f.ticks == 0 }
 
+// Laps returns the lap times, in s. A nil film has none.
+func (f *Film) Laps() (times []float64) {
+	if f.Empty() {
+		return nil
+	}
+	for _, l := range f.camera.laps {
+		times = append(times, l.Time)
+	}
+	return times
+}
+
 func everyOther[T any](all []T) []T {
 	kept := (len(all) + 1) / 2
 	for i := range kept {
