@@ -107,14 +107,23 @@ func (p *Page) Await(expression string, meanwhile func()) {
 	}
 }
 
+// Paint waits until what has been done is on show.
+func (p *Page) Paint() {
+	p.t.Helper()
+	const painted = `new Promise(done => requestAnimationFrame(() => requestAnimationFrame(() => requestAnimationFrame(done))))`
+	p.Do(chromedp.Evaluate(painted, nil, func(e *runtime.EvaluateParams) *runtime.EvaluateParams { return e.WithAwaitPromise(true) }))
+}
+
 // Fits checks that nothing sticks out at a laptop's width or a phone's. It saves
 // a screenshot of each into the folder that SCREENSHOTS names, if that is set.
 func (p *Page) Fits(name string) {
 	p.t.Helper()
 	for _, size := range [][2]int64{{390, 844}, {1366, 768}} {
-		const painted = `new Promise(done => requestAnimationFrame(() => requestAnimationFrame(() => requestAnimationFrame(done))))`
-		p.Do(chromedp.EmulateViewport(size[0], size[1]),
-			chromedp.Evaluate(painted, nil, func(e *runtime.EvaluateParams) *runtime.EvaluateParams { return e.WithAwaitPromise(true) }))
+		p.Do(chromedp.EmulateViewport(size[0], size[1]))
+		p.Paint()
+		if over := p.Value(`[...document.querySelectorAll("#player h3")].find(h => h.scrollWidth > h.clientWidth)?.textContent ?? ""`); over != "" {
+			p.t.Errorf("in a window of %d pixels, %q sticks out of its card", size[0], over)
+		}
 		if p.Value("document.documentElement.scrollWidth <= innerWidth") != "true" {
 			p.t.Errorf("%s is wider than a window of %d pixels", name, size[0])
 		}

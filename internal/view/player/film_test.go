@@ -91,3 +91,21 @@ func TestAnHourOfNoiseKeepsEveryTickInUnder19MB(t *testing.T) {
 		t.Errorf("%d bytes, %d rows, %d details", size, len(f.rows), len(f.details))
 	}
 }
+
+func TestAFaultThatHasPassedSaysWhatIsWaitedFor(t *testing.T) {
+	for _, c := range []struct {
+		key    conditionKey
+		passed bool
+	}{
+		{conditionKey{mode: status.Stopped, fault: status.PoseAbsent}, false},
+		{conditionKey{mode: status.Stopping, fault: status.PoseAbsent, healthy: true}, false},
+		{conditionKey{mode: status.Stopped, fault: status.PoseAbsent, healthy: true}, true},
+		{conditionKey{mode: status.Stopped, fault: status.Runstop, healthy: true}, true},
+		{conditionKey{mode: status.Stopped, fault: status.PoseJump, healthy: true}, false},
+		{conditionKey{mode: status.Waiting, fault: status.NotStarted, healthy: true}, false},
+	} {
+		if got := c.key.words(); (got.Advice != c.key.fault.Advice()) != c.passed || got.Present == c.passed {
+			t.Errorf("%+v: %+v", c.key, got)
+		}
+	}
+}

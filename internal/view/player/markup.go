@@ -18,7 +18,7 @@ func source(name string) string { return string(must.Get(web.ReadFile("web/" + n
 // script joins the modules into one, since a page on file:// may import none.
 func script() (joined string) {
 	imports := regexp.MustCompile(`(?m)^import .*\n`)
-	for _, name := range []string{"reel.js", "draw.js", "map.js", "plots.js", "panels.js", "player.js", "live.js", "film.js", "main.js"} {
+	for _, name := range []string{"reel.js", "draw.js", "hand.js", "map.js", "plots.js", "panels.js", "player.js", "live.js", "film.js", "main.js"} {
 		joined += imports.ReplaceAllString(source(name), "")
 	}
 	return joined

@@ -62,6 +62,7 @@ func TestTheReportPlaysAndSeeks(t *testing.T) {
 	v.Dynamics, v.Horizon = "physics", 60
 	p, loop, world := start(t, &v)
 	run := &report.Run{Title: "A drive", Settings: v, Map: world.Track.Map, Film: player.NewFilm(&v, world.Track, p)}
+	run.Film.Stage.TakesSpeed = true // for the longer heading
 	began := loop.Now
 	add := func(tick sim.Tick) {
 		tick.Status.Found.Base = name
@@ -91,6 +92,11 @@ func TestTheReportPlaysAndSeeks(t *testing.T) {
 	page.Await(fmt.Sprintf(`%s == "%.2f" && %s == "runstop"`, clock, stoppedAt, browser.Text("fault")), nil)
 	click("#laps tr:last-child button")
 	page.Await(fmt.Sprintf(`Math.abs(%s - %f) < 0.1 && %s == "%.2f"`, clock, stoppedAt-laps[1], browser.Text("last-lap"), laps[0]), nil)
+	for _, then := range []string{"Pause", "Play"} { // though the lap's button was the last to be clicked
+		page.Do(chromedp.KeyEvent(" "))
+		page.Await(browser.Text("play")+` == "`+then+`"`, nil)
+	}
+	click("#laps tr:last-child button")
 	overlay := browser.Pixels(browser.Violet)
 	page.Await(overlay+" < 20", nil)
 	page.Value(`Object.assign(document.getElementById("rival"), {selectedIndex: 1}).dispatchEvent(new Event("change"))`)

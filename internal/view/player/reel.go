@@ -60,10 +60,16 @@ type conditionKey struct {
 	warnings         status.Warnings
 }
 
+// waits are the faults that go on holding the car while its inputs are healthy.
+var waits = []status.Fault{status.PoseJump, status.PoseInconsistent, status.Held, status.NotStanding, status.NotStarted}
+
 func (k conditionKey) words() condition {
 	c := condition{Mode: k.mode.String(), Located: k.located}
 	if k.fault != status.NoFault {
-		c.Fault, c.Advice, c.Present = k.fault.String(), k.fault.Advice(), !k.healthy || k.mode == status.Stopping
+		c.Fault, c.Advice = k.fault.String(), k.fault.Advice()
+		if c.Present = !k.healthy || k.mode == status.Stopping || slices.Contains(waits, k.fault); !c.Present {
+			c.Advice = "this is no longer seen; if the car stays still, and it is safe to go, call the resume service"
+		}
 	}
 	for name, advice := range k.warnings.All() {
 		c.Warnings = append(c.Warnings, [2]string{name, advice})

@@ -37,7 +37,9 @@ export function play(player, drive) {
   slider.max = `${ticks.length - 1}`;
   slider.addEventListener("input", () => go(slider.valueAsNumber));
   find("play", HTMLElement).addEventListener("click", toggle);
-  find("player", HTMLElement).addEventListener("click", ({ target }) => {
+  find("player", HTMLElement).addEventListener("click", ({ target, detail: clicks }) => {
+    // Space would press a button again that kept the focus. One that was reached by Tab does keep it.
+    if (clicks && target instanceof HTMLButtonElement) target.blur();
     const time = target instanceof Element ? target.closest("tr")?.dataset.time : undefined;
     if (time) go(indexAt(ticks, Number(time)));
   });

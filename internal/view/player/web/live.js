@@ -15,7 +15,6 @@ export function watch(player) {
 
   const connect = () => {
     const source = new EventSource("frames");
-    let timer = 0;
     const giveUp = (/** @type {string[]} */ why) => {
       trouble = why;
       frameAt = -Infinity;
@@ -24,6 +23,7 @@ export function watch(player) {
       setTimeout(connect, retry);
     };
     const lost = () => giveUp(["no connection", "The car may still be driving. This picture is old; trying again."]);
+    let timer = setTimeout(lost, deadLink); // a try that gets no answer would otherwise last for minutes
     const on = (/** @type {string} */ name, /** @type {(data: string) => void} */ take) =>
       source.addEventListener(name, (event) => {
         clearTimeout(timer);

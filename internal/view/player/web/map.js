@@ -1,5 +1,6 @@
 // The view from above.
 import { Sheet, circle, find, polyline, roundUp, say } from "./draw.js";
+import { handle } from "./hand.js";
 import { between, indexAt, pointsOf, startOf } from "./reel.js";
 
 export class TrackMap {
@@ -15,24 +16,23 @@ export class TrackMap {
   /** @param {() => void} redraw */
   constructor(redraw) {
     const canvas = find("map", HTMLCanvasElement);
-    const zoomBy = (/** @type {number} */ factor) => {
-      this.zoom = Math.min(Math.max(this.zoom * factor, 0.1), 40);
+    const drag = (/** @type {Point} */ [x, y]) => {
+      if (!this.follows) this.pan = [this.pan[0] - x / this.scale, this.pan[1] + y / this.scale];
       redraw();
     };
+    const zoomBy = (/** @type {number} */ wanted, /** @type {Point} */ [x, y] = [0, 0]) => {
+      const factor = Math.min(Math.max(this.zoom * wanted, 0.1), 40) / this.zoom;
+      this.zoom *= factor;
+      this.scale *= factor;
+      drag([x * (1 - factor), y * (1 - factor)]); // so that the place stays under the hand
+    };
+    handle(canvas, zoomBy, drag);
     find("closer", HTMLElement).addEventListener("click", () => zoomBy(1.5));
     find("further", HTMLElement).addEventListener("click", () => zoomBy(1 / 1.5));
     find("follow", HTMLElement).addEventListener("click", () => {
       Object.assign(this, { follows: !this.follows, zoom: 1, pan: [0, 0] });
       say("follow", this.follows ? "Whole track" : "Follow the car");
-      redraw();
-    });
-    canvas.addEventListener("wheel", (event) => {
-      event.preventDefault();
-      zoomBy(event.deltaY < 0 ? 1.15 : 1 / 1.15);
-    });
-    canvas.addEventListener("pointermove", (event) => {
-      if (event.buttons !== 1 || this.follows) return;
-      this.pan = [this.pan[0] - event.movementX / this.scale, this.pan[1] + event.movementY / this.scale];
+      canvas.classList.toggle("loose", !this.follows);
       redraw();
     });
   }

@@ -70,6 +70,6 @@ function checklist(c, detail) {
     [verdict(posed), posed ? "Poses are arriving" : "No good pose is arriving"],
     c.located || c.fault === "off_map" ? [verdict(placed), `The pose is ${placed ? "on" : "off"} the track`] : ["–", "No pose to put on the map"],
     detail?.scan?.length ? [verdict(detail.onWalls >= 70), `${detail.onWalls}% of the scan lies on the walls`] : ["–", "No scan to hold against the walls"],
-    [verdict(!c.fault), c.fault ? `Waiting on ${c.fault}` : "Nothing forbids driving"],
+    [verdict(!c.fault), c.present ? `Waiting on ${c.fault}` : c.fault ? "Waiting to drive on" : "Nothing forbids driving"],
   ];
 }

@@ -37,7 +37,7 @@ export function drawGrip({ drive, tick, detail }) {
 /** @param {Shot} shot */
 export function drawCharts(shot) {
   const { takesSpeed } = shot.drive.stage;
-  say("throttle-name", takesSpeed ? "Speed asked" : "Throttle");
+  say("throttle-name", takesSpeed ? "Asked" : "Throttle");
   drawChart(shot, "speed", false, " m/s");
   drawChart(shot, "steering", true, "");
   drawChart(shot, "throttle", !takesSpeed, takesSpeed ? " m/s" : "");
