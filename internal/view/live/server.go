@@ -51,16 +51,21 @@ func Serve(address string, stage player.Stage) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Server{
-		names: ownNames(host), page: head + string(player.Markup()), viewers: map[chan []byte]bool{},
-		policy: player.Policy() + "; connect-src 'self'; frame-ancestors 'none'",
-	}
-	if s.stage, err = json.Marshal(stage); err != nil {
+	encoded, err := json.Marshal(stage)
+	if err != nil {
 		return nil, err
 	}
 	listener, err := net.Listen("tcp", net.JoinHostPort(host, port))
 	if err != nil {
 		return nil, err
+	}
+	return serveOn(listener, host, encoded), nil
+}
+
+func serveOn(listener net.Listener, host string, stage []byte) *Server {
+	s := &Server{
+		names: ownNames(host), page: head + string(player.Markup()), stage: stage, viewers: map[chan []byte]bool{},
+		policy: player.Policy() + "; connect-src 'self'; frame-ancestors 'none'",
 	}
 	bound := listener.Addr().(*net.TCPAddr)
 	if bound.IP.IsUnspecified() {
@@ -69,10 +74,10 @@ func Serve(address string, stage player.Stage) (*Server, error) {
 	s.URL = "http://" + net.JoinHostPort(host, fmt.Sprint(bound.Port)) + "/"
 	s.http = http.Server{
 		Handler: http.HandlerFunc(s.route), ConnState: s.count, ErrorLog: log.New(io.Discard, "", 0), MaxHeaderBytes: 16 << 10,
-		ReadHeaderTimeout: patience, WriteTimeout: patience, IdleTimeout: patience,
+		ReadTimeout: patience, WriteTimeout: patience,
 	}
 	go func() { _ = s.http.Serve(listener) }() // the drive goes on without it
-	return s, nil
+	return s
 }
 
 // Close ends every connection.
@@ -100,7 +105,7 @@ func (s *Server) count(c net.Conn, state http.ConnState) {
 	case state == http.StateNew && s.connections.Add(1) > maxConnections:
 		_ = c.Close()
 	case state == http.StateNew:
-		_ = c.(*net.TCPConn).SetWriteBuffer(socketBuffer)
+		_ = c.(interface{ SetWriteBuffer(int) error }).SetWriteBuffer(socketBuffer)
 	}
 }
 

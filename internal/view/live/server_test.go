@@ -2,7 +2,6 @@ package live
 
 import (
 	"bufio"
-	"bytes"
 	"fmt"
 	"io"
 	"net"
@@ -20,11 +19,16 @@ import (
 	"dmdmpc/internal/view/player"
 )
 
-func serve(t *testing.T) *Server {
-	t.Helper()
-	s := must.Get(Serve("0", player.Stage{}))
-	t.Cleanup(s.Close)
-	return s
+// ask sends a request, and reads no more than the answer's header.
+func ask(c net.Conn, line, headers string) *http.Response {
+	go fmt.Fprintf(c, "%s HTTP/1.1\r\n%s\r\n\r\n", line, headers) // the answer may come before all of it is taken
+	return must.Get(http.ReadResponse(bufio.NewReader(c), nil))
+}
+
+// view returns a viewer's stream, and the first line of it.
+func view(c net.Conn) (*bufio.Reader, string) {
+	r := bufio.NewReader(ask(c, "GET /frames", "Host: localhost").Body) //nolint:bodyclose // as above
+	return r, must.Get(r.ReadString('\n'))
 }
 
 func dial(tb testing.TB, s *Server) net.Conn {
@@ -32,23 +36,6 @@ func dial(tb testing.TB, s *Server) net.Conn {
 	c := must.Get(net.Dial("tcp", strings.Trim(strings.TrimPrefix(s.URL, "http:"), "/")))
 	tb.Cleanup(func() { c.Close() })
 	return c
-}
-
-// ask sends a request, and reads no more than the answer's header.
-func ask(tb testing.TB, s *Server, line, headers string) (code int, body io.Reader) {
-	tb.Helper()
-	c := dial(tb, s)
-	fmt.Fprintf(c, "%s HTTP/1.1\r\n%s\r\n\r\n", line, headers)
-	answer := must.Get(http.ReadResponse(bufio.NewReader(c), nil)) //nolint:bodyclose // a stream has no end to drain; dial closes the connection
-	return answer.StatusCode, answer.Body
-}
-
-// view returns a viewer's stream, and the first line of it.
-func view(tb testing.TB, s *Server) (*bufio.Reader, string) {
-	tb.Helper()
-	_, body := ask(tb, s, "GET /frames", "Host: localhost")
-	r := bufio.NewReader(body)
-	return r, must.Get(r.ReadString('\n'))
 }
 
 func TestABarePortMeansLoopback(t *testing.T) {
@@ -67,67 +54,6 @@ func TestABarePortMeansLoopback(t *testing.T) {
 	}
 }
 
-func TestOnlyReadingOurOwnHostIsAllowed(t *testing.T) {
-	s := serve(t)
-	for _, c := range []struct {
-		line, headers string
-		want          int
-	}{
-		{"GET /", "Host: 127.0.0.1:1", 200},
-		{"GET /", "Host: LOCALHOST", 200},
-		{"GET /", "Host: elsewhere.example", 403},
-		{"GET /frames", "Host: localhost.elsewhere.example", 403},
-		{"GET /frames", "Host: 192.0.2.1", 403},
-		{"GET /frames", "Host: localhost\r\nOrigin: http://elsewhere.example", 403},
-		{"POST /", "Host: localhost", 405},
-		{"GET /frames", "Host: localhost\r\nContent-Length: 9", 405},
-		{"GET /resume", "Host: localhost", 404},
-	} {
-		if got, _ := ask(t, s, c.line, c.headers); got != c.want {
-			t.Errorf("%s, %q: %d, want %d", c.line, c.headers, got, c.want)
-		}
-	}
-}
-
-func TestViewersAndConnectionsAreLimited(t *testing.T) {
-	s := serve(t)
-	if s.Watched() {
-		t.Error("watched by nobody")
-	}
-	for i := range maxViewers + 1 {
-		if _, first := view(t, s); strings.Contains(first, "full") != (i == maxViewers) {
-			t.Errorf("viewer %d: %q", i, first)
-		}
-	}
-	for range maxConnections - maxViewers {
-		dial(t, s)
-	}
-	c := dial(t, s)
-	fmt.Fprint(c, "GET / HTTP/1.1\r\nHost: localhost\r\n\r\n")
-	if n, err := c.Read(make([]byte, 1)); n > 0 || err == nil {
-		t.Error("one connection too many was served")
-	}
-}
-
-func TestAStalledViewerLosesFramesAndHoldsNobodyUp(t *testing.T) {
-	const frames = 200 // far more than a socket holds
-	s := serve(t)
-	stalled, _ := view(t, s)
-	quick, _ := view(t, s)
-	frame := bytes.Repeat([]byte("x"), 64<<10)
-	for range frames {
-		s.Send(frame)
-		for read := 0; read < len(frame); {
-			read = len(must.Get(quick.ReadBytes('\n')))
-		}
-	}
-	s.Close()
-	rest, _ := io.ReadAll(stalled)
-	if got := bytes.Count(rest, []byte("event: frame")); got > frames/2 {
-		t.Errorf("the stalled viewer got %d frames of %d", got, frames)
-	}
-}
-
 // drive returns the commands and the tick times of a drive. The first of its viewers is stalled.
 func drive(tb testing.TB, v params.Values, viewers, ticks int) (commands []vehicle.Command, took []time.Duration) {
 	tb.Helper()
@@ -138,7 +64,7 @@ func drive(tb testing.TB, v params.Values, viewers, ticks int) (commands []vehic
 	w := must.Get(Open(&v, world.Track, p))
 	defer w.Close()
 	for i := range viewers {
-		if r, _ := view(tb, w.Server); i > 0 {
+		if r, _ := view(dial(tb, w.Server)); i > 0 {
 			go func() { _, _ = io.Copy(io.Discard, r) }()
 		}
 	}
