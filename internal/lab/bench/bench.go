@@ -2,8 +2,8 @@
 package bench
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"runtime"
 	"slices"
 	"time"
@@ -14,7 +14,6 @@ import (
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/plan/kernel"
-	"dmdmpc/internal/sim"
 )
 
 // warmUp is the number of ticks that fill the caches before any is timed.
@@ -40,46 +39,28 @@ type Result struct {
 	AffordableSamples int `json:"affordable_samples"`
 }
 
-// Run drives the controller's own network from start, or else the physics car,
-// and times that many of the ticks that plan, or as many as fit in limit. The
-// count of allocations covers the whole loop.
+// Run drives from start, and times that many of the ticks that plan, with their messages,
+// or as many as fit in limit. The count of allocations covers the whole loop.
 func Run(ctx context.Context, v params.Values, w pilot.World, start vehicle.State, ticks int, limit time.Duration) (Result, error) {
-	p, err := pilot.New(v, w)
+	p, err := newStopwatch(v, w, start)
 	if err != nil {
 		return Result{}, err
 	}
 	defer p.Close()
-	plant := "physics"
-	if sim.NetworkCanBeTheCar(v, w) {
-		plant = "model"
-	}
-	loop, err := sim.New(plant, v, w, start, p)
-	if err != nil {
-		return Result{}, err
-	}
 
 	ms := make([]float64, 0, ticks)
 	runtime.GC()
 	began := time.Now()
 	for i := 0; i < warmUp && time.Since(began) < limit/10; i++ {
-		loop.Step()
+		p.loop.Step()
 	}
 	before := allocations()
-	for idle := 0; len(ms) < ticks && (len(ms) == 0 || time.Since(began) < limit); {
-		if err := ctx.Err(); err != nil {
+	for len(ms) < ticks && (len(ms) == 0 || time.Since(began) < limit) {
+		took, err := p.next()
+		if err = cmp.Or(ctx.Err(), err); err != nil {
 			return Result{}, err
 		}
-		t := loop.Step()
-		if t.Status.Planned {
-			ms, idle = append(ms, t.Took.Seconds()*1000), 0
-			continue
-		}
-		if !t.Publish { // a model that cannot drive this track can still be timed
-			loop.Car.Place(start)
-		}
-		if idle++; idle > int(time.Minute/pilot.Period) {
-			return Result{}, errors.New("the pilot will not drive: " + t.Status.Fault.Advice())
-		}
+		ms = append(ms, took)
 	}
 	allocated := allocations() - before
 

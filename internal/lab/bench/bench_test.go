@@ -43,6 +43,11 @@ func TestARoboRacerCanBeTimed(t *testing.T) {
 	}
 }
 
+func autoRallyFiles(b *testing.B) (model, costmap string) {
+	b.Helper()
+	return shareddata.Path(b, "autorally/autorally_nnet_09_12_2018.npz"), shareddata.Path(b, "autorally/ccrf_costmap.npz")
+}
+
 // paperWorkload is paper_real with AutoRally's network and map, on one thread.
 func paperWorkload(b *testing.B) (params.Values, pilot.World) {
 	b.Helper()
@@ -50,8 +55,8 @@ func paperWorkload(b *testing.B) (params.Values, pilot.World) {
 	if err := v.LoadFile("../../../config/paper_real.yaml", params.Offline); err != nil {
 		b.Fatal(err)
 	}
-	v.Model = shareddata.Path(b, "autorally/autorally_nnet_09_12_2018.npz")
-	v.Costmap, v.Threads = shareddata.Path(b, "autorally/ccrf_costmap.npz"), 1
+	v.Model, v.Costmap = autoRallyFiles(b)
+	v.Threads = 1
 	return v, must.Get(pilot.Load(v))
 }
 
@@ -107,7 +112,7 @@ func BenchmarkAgainstC(b *testing.B) {
 func BenchmarkScaling(b *testing.B) {
 	usual, w := paperWorkload(b)
 	for _, setting := range [][2]string{
-		{"threads", "2"}, {"samples", "192"}, {"samples", "19200"}, {"horizon", "1000"}, {"kernel", "go"}, {"learn_covariance", "true"},
+		{"threads", "2"}, {"samples", "192"}, {"samples", "19200"}, {"horizon", "1000"}, {"kernel", "go"},
 	} {
 		b.Run(fmt.Sprint(setting[0], "=", setting[1]), func(b *testing.B) {
 			changed := usual
