@@ -24,12 +24,12 @@ func run(tb testing.TB, v params.Values, w pilot.World, ticks int) Result {
 
 func TestRunReportsWhatItWasAsked(t *testing.T) {
 	v := params.Defaults()
-	v.Model, v.Costmap, v.Samples, v.Horizon, v.Threads, v.Kernel = "builtin", "builtin:oval", 64, 10, 2, "go"
+	v.Model, v.Costmap, v.Samples, v.Horizon, v.Threads, v.Kernel = "builtin", "builtin:oval", 128, 10, 2, "go"
 	r := run(t, v, must.Get(pilot.Load(v)), 40)
 	if r.Kernel != "go" || r.Threads != 2 || r.Ticks != 40 || r.AllocsPerTick != 0 || r.TickMsP99 < r.TickMsMedian {
 		t.Errorf("%+v", r)
 	}
-	if ratio := r.NsPerStep * 64 * 10 / 1e6 / r.TickMsMedian; !(ratio > 0.999 && ratio < 1.001) {
+	if ratio := r.NsPerStep * 128 * 10 / 1e6 / r.TickMsMedian; !(ratio > 0.999 && ratio < 1.001) {
 		t.Errorf("ns_per_step does not follow from the median tick: %+v", r)
 	}
 }

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"fmt"
+
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
@@ -49,7 +51,7 @@ func (s layerSpec) word(words Mem, n, out int) Mem {
 func (s layerSpec) skipWords(words Mem, n int) { ADDQ(U32(n*s.tile()*floatBytes), words.Base) }
 
 func (s layerSpec) emit() {
-	TEXT(s.symbol, NOSPLIT, "func(dst, src [][32]float32, words []uint32)")
+	TEXT(s.symbol, NOSPLIT, fmt.Sprintf("func(dst, src [][%d]float32, words []uint32)", s.int("Lanes")))
 	row, width := s.vectorBytes(), shared*s.bytes
 	inputs, lane := Load(Param("src").Len(), GP64()), GP64()
 	XORQ(lane, lane)

@@ -100,8 +100,8 @@ func guideGo(b *carBlock, s *carScene, offset, pace *Vector, curves, speeds []fl
 		vx, vy := b.vx[i], b.vy[i]
 		speed := sqrt(vx*vx + vy*vy)
 		curveAt, speedAt := s.previews(b.along[i], speed)
-		b.steerWanted[i] = s.steering(vx, vy, b.yawRate[i], b.steer[i], b.push[i], b.pathCos[i], b.pathSin[i], offset[i]-b.offset[i], curves[int32(curveAt)])
-		b.pushWanted[i] = s.pushing(vx, vy, b.yawRate[i], speeds[int32(speedAt)], pace[i])
+		b.steerWanted[i] = s.steering(vx, vy, b.yawRate[i], b.steer[i], b.push[i], b.pathCos[i], b.pathSin[i], offset[i]-b.offset[i], nearby(curves, int32(curveAt)))
+		b.pushWanted[i] = s.pushing(vx, vy, b.yawRate[i], nearby(speeds, int32(speedAt)), pace[i])
 	}
 }
 
@@ -117,8 +117,9 @@ func (s *carScene) steering(vx, vy, yawRate, steer, push, pathCos, pathSin, gap,
 	g, m := &s.guide, &s.model
 	forward := max(vx, guideSpeed)
 	square := forward*forward + vy*vy
-	speed := sqrt(square)
-	perSpeed, perReach := 1/speed, 1/max(g.Reach+speed*(g.ReachTime+speed*g.ReachGrowth), g.LeastReach)
+	perSpeed := perRoot(square)
+	speed := square * perSpeed
+	perReach := 1 / max(g.Reach+speed*(g.ReachTime+speed*g.ReachGrowth), g.LeastReach)
 	course := (forward*pathSin + vy*pathCos) * perSpeed
 	course = pick(pathCos < 0, copySign(1, pathSin), course)
 	const steepest = 0.7
@@ -140,7 +141,7 @@ func (s *carScene) steering(vx, vy, yawRate, steer, push, pathCos, pathSin, gap,
 
 // slipFor returns about the slip at which an axle gives that force over its load.
 func slipFor(a *Axle, use, knee float32) float32 {
-	return a.Compliance * use / sqrt(max(1-knee*a.Softness*use*use, 0.2))
+	return a.Compliance * use * perRoot(max(1-knee*a.Softness*use*use, 0.2))
 }
 
 // angle is near the arctangent, up to 1.
@@ -162,11 +163,11 @@ func (s *carScene) pushing(vx, vy, yawRate, limit, pace float32) float32 {
 
 // damping returns an axle's force for each m/s that it slides sideways, and the square of its slip over that at which it lets go.
 func (m *CarModel) damping(a *Axle, load, across, along, push float32) (damping, use float32) {
-	perSpeed := a.Stiffness / sqrt(along*along+creepSpeed*creepSpeed)
+	perSpeed := a.Stiffness * perRoot(along*along+creepSpeed*creepSpeed)
 	x, spent := across*perSpeed, max(a.PushShare*push, -a.BrakeShare*push)
 	use = x * x * a.Softness
 	left := max(load*load-spent*spent*a.Softness, leastRoom*load*load)
-	return perSpeed * sqrt(left/sqrt(1+use*(m.Roundness+use))), use
+	return perSpeed * sqrt(left*perRoot(1+use*(m.Roundness+use))), use
 }
 
 // forcesGo steps the actuators and the velocities, as singletrack.Car.Step does.
@@ -213,10 +214,13 @@ func turned(cos, sin, by float32) (float32, float32) {
 }
 
 // travelGo steps the place and the heading, on the map and along the path.
+// It asks early for the next controls, which lie far apart in a batch.
 //
 //dmdmpc:stage
-func travelGo(b *carBlock, s *carScene, curves []float32) {
+func travelGo(b *carBlock, s *carScene, curves []float32, nextOffset, nextPace *float32) {
 	for i := range Lanes {
+		prefetch(nextOffset)
+		prefetch(nextPace)
 		dt, g := s.model.Dt, &s.guide
 		turn := dt * b.yawRate[i]
 		// The velocity at the middle of the step.
@@ -228,7 +232,7 @@ func travelGo(b *carBlock, s *carScene, curves []float32) {
 
 		cos, sin = b.pathCos[i], b.pathSin[i]
 		forward := dt * (cos*vx - sin*vy)
-		curve := curves[int32(clamp(b.along[i]+0.5*forward*g.StationsPerMetre+0.5, 0, g.LastStation))]
+		curve := nearby(curves, int32(clamp(b.along[i]+0.5*forward*g.StationsPerMetre+0.5, 0, g.LastStation)))
 		gained := forward / max(1-curve*b.offset[i], 0.3)
 		b.offset[i] += dt*(sin*vx+cos*vy) - 0.5*curve*gained*forward
 		b.run[i] += forward

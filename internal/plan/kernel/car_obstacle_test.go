@@ -15,7 +15,7 @@ func TestAvoidChargesForTheNearestPointOfACrowd(t *testing.T) {
 	crowd.Add(11, 21, 10)
 	for _, k := range Available() {
 		// Cars that face north, 0.25 m to the point's west, and each 5 cm further south than the last.
-		roller := new(CarRoller)
+		roller := CarRoller{carMemory: new(carMemory)}
 		b := &roller.block
 		for i := range Lanes {
 			b.x[i], b.y[i], b.sin[i] = 7.5, 20-0.5*float32(i), 1

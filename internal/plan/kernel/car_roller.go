@@ -30,7 +30,7 @@ type CarProgram struct {
 
 	guide  func(b *carBlock, s *carScene, offset, pace *Vector, curves, speeds []float32)
 	forces func(b *carBlock, s *carScene)
-	travel func(b *carBlock, s *carScene, curves []float32)
+	travel func(b *carBlock, s *carScene, curves []float32, nextOffset, nextPace *float32)
 	clear  func(b *carBlock, s *carScene, cells []float32)
 	charge func(b *carBlock, s *carScene, offset, pace *Vector)
 }
@@ -108,17 +108,23 @@ func (p *CarProgram) Demand(offset, pace float64) (steer, push float64) {
 // CarControl is one step of every control sequence of a batch.
 type CarControl struct{ Offset, Pace []float32 }
 
+// carMemory holds no pointer. Go would put a header before it otherwise, and each vector would straddle cache lines.
+type carMemory struct {
+	block   carBlock
+	spare   [2]Vector
+	braking Vector
+}
+
 // CarRoller is one thread's working memory for a CarProgram.
 type CarRoller struct {
-	block   carBlock // first, so that its vectors are aligned
-	spare   [2]Vector
+	*carMemory
 	program *CarProgram
-	hybrid  *hybridRoller
+	hybrid  *Roller // of the network, if there is one
 }
 
 // NewRoller returns working memory that no other CarRoller shares.
 func (p *CarProgram) NewRoller() *CarRoller {
-	return &CarRoller{program: p, hybrid: p.hybrid.newRoller()}
+	return &CarRoller{carMemory: new(carMemory), program: p, hybrid: p.hybrid.newRoller()}
 }
 
 // Begin puts every lane at the program's start.
@@ -129,8 +135,9 @@ func (r *CarRoller) Begin() {
 	}
 }
 
-// Step takes Lanes sequences, or as many as there are from the first on, through one step.
-func (r *CarRoller) Step(c *CarControl, first int, charged bool) {
+// Step takes Lanes sequences, or as many as there are from the first on, through the first of the steps.
+func (r *CarRoller) Step(steps []CarControl, first int, charged bool) {
+	c, next := &steps[0], &steps[min(1, len(steps)-1)]
 	p, b, s := r.program, &r.block, &r.program.scene
 	offset, pace := whole(c.Offset[first:], &r.spare[0]), whole(c.Pace[first:], &r.spare[1])
 	p.guide(b, s, offset, pace, p.Curves, p.Speeds)
@@ -139,7 +146,7 @@ func (r *CarRoller) Step(c *CarControl, first int, charged bool) {
 	} else {
 		p.forces(b, s)
 	}
-	p.travel(b, s, p.Curves)
+	p.travel(b, s, p.Curves, &next.Offset[first], &next.Pace[first])
 	if charged {
 		p.clear(b, s, p.grid.Cells())
 		p.charge(b, s, offset, pace)

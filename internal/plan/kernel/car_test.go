@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"testing"
+	"unsafe"
 
 	"dmdmpc/internal/base/must"
 	"dmdmpc/internal/car/singletrack"
@@ -45,8 +46,8 @@ func onRing(k Kernel, cost CarCost, limit float32) (*CarRoller, singletrack.Stat
 	return r, start
 }
 
-func holding(offset, pace float32) *CarControl {
-	return &CarControl{Offset: []float32{offset}, Pace: []float32{pace}}
+func holding(offset, pace float32) []CarControl {
+	return []CarControl{{Offset: []float32{offset}, Pace: []float32{pace}}}
 }
 
 func TestTheGuideSettlesOnTheOffsetAndThePace(t *testing.T) {
@@ -113,7 +114,7 @@ func TestGuidedTwinsAgreeAndSurviveWildControls(t *testing.T) {
 				c.Offset[i], c.Pace[i] = c.Offset[i]+0.05*float32(random.NormFloat64()), -random.Float32()/2
 			}
 			c.Offset[0] += wild
-			r.Step(&c, 0, true)
+			r.Step([]CarControl{c}, 0, true)
 		}
 		for i := range ends {
 			ends[i] = r.Outcome(i)
@@ -126,6 +127,23 @@ func TestGuidedTwinsAgreeAndSurviveWildControls(t *testing.T) {
 			if w := want[lane]; lane > 0 && (abs(got.Cost-w.Cost) > 0.01*w.Cost || abs(got.Along-w.Along) > 0.1) {
 				t.Errorf("%s, lane %d: %+v, want %+v", k.Name, lane, got, w)
 			}
+		}
+	}
+}
+
+func TestPerRootIsWithinItsStatedError(t *testing.T) {
+	for x := float32(1e-30); x < 1e30; x *= 1.0003 {
+		if miss := float64(perRoot(x))*math.Sqrt(float64(x)) - 1; !(math.Abs(miss) <= 1.7e-5) {
+			t.Fatalf("at %g it is out by %g", x, miss)
+		}
+	}
+}
+
+func TestACarsVectorsStartOnCacheLines(t *testing.T) {
+	for range 5 {
+		r, _ := onRing(Available()[0], CarCost{}, 1)
+		if past := uintptr(unsafe.Pointer(&r.block)) % 64; past != 0 {
+			t.Fatalf("the block starts %d bytes into a line", past)
 		}
 	}
 }

@@ -43,17 +43,11 @@ func (p *CarProgram) SetShare(share float64, c *singletrack.Car, limits Pedals, 
 	h.minThrottle, h.maxThrottle = float32(limits.MinThrottle), float32(limits.MaxThrottle)
 }
 
-// hybridRoller is a CarRoller's working memory for the network.
-type hybridRoller struct {
-	braking Vector
-	*Roller
-}
-
-func (h *hybridProgram) newRoller() *hybridRoller {
+func (h *hybridProgram) newRoller() *Roller {
 	if h.network == nil {
 		return nil
 	}
-	return &hybridRoller{Roller: h.network.NewRoller()}
+	return h.network.NewRoller()
 }
 
 func (h *hybridProgram) active() bool { return h.scene.share > 0 }
@@ -66,8 +60,8 @@ func (r *CarRoller) hybridForces() {
 	if h.residual {
 		n.input[rowSteering], n.input[rowThrottle] = b.steer, b.push
 	} else {
-		h.commands(b, n, &h.scene, &r.hybrid.braking)
+		h.commands(b, n, &h.scene, &r.braking)
 	}
 	r.hybrid.evaluate()
-	h.blend(b, n, &h.scene, &r.hybrid.braking)
+	h.blend(b, n, &h.scene, &r.braking)
 }

@@ -85,7 +85,7 @@ func TestAHybridsStepIsThatOfItsReference(t *testing.T) {
 func BenchmarkHybridStep(b *testing.B) {
 	tyre := singletrack.Tyre{Compliance: 0.3, Softness: 1.5}
 	car := &singletrack.Car{Wheelbase: 0.57, Front: tyre, Rear: tyre, Grip: 1, Inertia: 0.8, SteeringGain: 0.4, Drive: singletrack.Drive{Gain: 18, Brake: 5, MostPush: 8}}
-	k, control := Available()[0], &CarControl{make([]float32, Lanes), make([]float32, Lanes)}
+	k, control := Available()[0], []CarControl{{make([]float32, Lanes), make([]float32, Lanes)}}
 	p := NewCarProgram(k, rampMap(), 16, 0.3)
 	p.SetNetwork(k, hybrid.Ordinary(must.Get(builtin.Model())))
 	p.Set(NewCarModel(car, 1, 0.04), Guide{Reach: 1}, CarCost{})

@@ -2,7 +2,7 @@
 
 #include "textflag.h"
 
-// func firstAVX512(dst [][32]float32, src [][32]float32, words []uint32)
+// func firstAVX512(dst [][64]float32, src [][64]float32, words []uint32)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·firstAVX512(SB), NOSPLIT, $0-72
 	MOVQ src_len+32(FP), AX
@@ -61,8 +61,8 @@ tile:
 	VBROADCASTSS 28(BX), Z18
 	VFMADD231PS  Z16, Z18, Z14
 	VFMADD231PS  Z17, Z18, Z15
-	VMOVUPS      128(DI), Z16
-	VMOVUPS      192(DI), Z17
+	VMOVUPS      256(DI), Z16
+	VMOVUPS      320(DI), Z17
 	VBROADCASTSS 32(BX), Z18
 	VFMADD231PS  Z16, Z18, Z0
 	VFMADD231PS  Z17, Z18, Z1
@@ -87,8 +87,8 @@ tile:
 	VBROADCASTSS 60(BX), Z18
 	VFMADD231PS  Z16, Z18, Z14
 	VFMADD231PS  Z17, Z18, Z15
-	VMOVUPS      256(DI), Z16
-	VMOVUPS      320(DI), Z17
+	VMOVUPS      512(DI), Z16
+	VMOVUPS      576(DI), Z17
 	VBROADCASTSS 64(BX), Z18
 	VFMADD231PS  Z16, Z18, Z0
 	VFMADD231PS  Z17, Z18, Z1
@@ -113,8 +113,8 @@ tile:
 	VBROADCASTSS 92(BX), Z18
 	VFMADD231PS  Z16, Z18, Z14
 	VFMADD231PS  Z17, Z18, Z15
-	VMOVUPS      384(DI), Z16
-	VMOVUPS      448(DI), Z17
+	VMOVUPS      768(DI), Z16
+	VMOVUPS      832(DI), Z17
 	VBROADCASTSS 96(BX), Z18
 	VFMADD231PS  Z16, Z18, Z0
 	VFMADD231PS  Z17, Z18, Z1
@@ -139,8 +139,8 @@ tile:
 	VBROADCASTSS 124(BX), Z18
 	VFMADD231PS  Z16, Z18, Z14
 	VFMADD231PS  Z17, Z18, Z15
-	VMOVUPS      512(DI), Z16
-	VMOVUPS      576(DI), Z17
+	VMOVUPS      1024(DI), Z16
+	VMOVUPS      1088(DI), Z17
 	VBROADCASTSS 128(BX), Z18
 	VFMADD231PS  Z16, Z18, Z0
 	VFMADD231PS  Z17, Z18, Z1
@@ -165,8 +165,8 @@ tile:
 	VBROADCASTSS 156(BX), Z18
 	VFMADD231PS  Z16, Z18, Z14
 	VFMADD231PS  Z17, Z18, Z15
-	VMOVUPS      640(DI), Z16
-	VMOVUPS      704(DI), Z17
+	VMOVUPS      1280(DI), Z16
+	VMOVUPS      1344(DI), Z17
 	VBROADCASTSS 160(BX), Z18
 	VFMADD231PS  Z16, Z18, Z0
 	VFMADD231PS  Z17, Z18, Z1
@@ -344,17 +344,17 @@ tile:
 	VPTERNLOGD   $0xf8, all16_0000ffff<>+0(SB), Z13, Z7
 	VMOVUPS      Z2, (CX)
 	VMOVUPS      Z0, 64(CX)
-	VMOVUPS      Z1, 128(CX)
-	VMOVUPS      Z3, 192(CX)
-	VMOVUPS      Z4, 256(CX)
-	VMOVUPS      Z5, 320(CX)
-	VMOVUPS      Z6, 384(CX)
-	VMOVUPS      Z7, 448(CX)
-	ADDQ         $0x00000200, CX
+	VMOVUPS      Z1, 256(CX)
+	VMOVUPS      Z3, 320(CX)
+	VMOVUPS      Z4, 512(CX)
+	VMOVUPS      Z5, 576(CX)
+	VMOVUPS      Z6, 768(CX)
+	VMOVUPS      Z7, 832(CX)
+	ADDQ         $0x00000400, CX
 	SUBQ         $0x00000004, SI
 	JG           tile
 	ADDQ         $0x00000080, AX
-	CMPQ         AX, $0x00000080
+	CMPQ         AX, $0x00000100
 	JL           lanes
 	VZEROUPPER
 	RET
@@ -429,7 +429,7 @@ DATA all16_0000ffff<>+48(SB)/8, $0x0000ffff0000ffff
 DATA all16_0000ffff<>+56(SB)/8, $0x0000ffff0000ffff
 GLOBL all16_0000ffff<>(SB), RODATA|NOPTR, $64
 
-// func middleAVX512(dst [][32]float32, src [][32]float32, words []uint32)
+// func middleAVX512(dst [][64]float32, src [][64]float32, words []uint32)
 // Requires: AVX, AVX512BW, AVX512DQ, AVX512F
 TEXT ·middleAVX512(SB), NOSPLIT, $0-72
 	MOVQ src_len+32(FP), AX
@@ -506,8 +506,8 @@ inputs:
 	VPADDD       Z16, Z14, Z14
 	VPMADDWD     Z17, Z18, Z16
 	VPADDD       Z16, Z15, Z15
-	VMOVUPS      128(R8), Z16
-	VMOVUPS      192(R8), Z17
+	VMOVUPS      256(R8), Z16
+	VMOVUPS      320(R8), Z17
 	VBROADCASTSS 32(SI), Z18
 	VPMADDWD     Z16, Z18, Z19
 	VPADDD       Z19, Z0, Z0
@@ -549,7 +549,7 @@ inputs:
 	VPMADDWD     Z17, Z18, Z16
 	VPADDD       Z16, Z15, Z15
 	ADDQ         $0x00000040, SI
-	ADDQ         $0x00000100, R8
+	ADDQ         $0x00000200, R8
 	SUBQ         $0x00000002, R9
 	JG           inputs
 	VBROADCASTSS (SI), Z16
@@ -753,22 +753,22 @@ inputs:
 	VPTERNLOGD   $0xf8, all16_0000ffff<>+0(SB), Z13, Z7
 	VMOVUPS      Z2, (DX)
 	VMOVUPS      Z0, 64(DX)
-	VMOVUPS      Z1, 128(DX)
-	VMOVUPS      Z3, 192(DX)
-	VMOVUPS      Z4, 256(DX)
-	VMOVUPS      Z5, 320(DX)
-	VMOVUPS      Z6, 384(DX)
-	VMOVUPS      Z7, 448(DX)
-	ADDQ         $0x00000200, DX
+	VMOVUPS      Z1, 256(DX)
+	VMOVUPS      Z3, 320(DX)
+	VMOVUPS      Z4, 512(DX)
+	VMOVUPS      Z5, 576(DX)
+	VMOVUPS      Z6, 768(DX)
+	VMOVUPS      Z7, 832(DX)
+	ADDQ         $0x00000400, DX
 	SUBQ         $0x00000004, DI
 	JG           tile
 	ADDQ         $0x00000080, CX
-	CMPQ         CX, $0x00000080
+	CMPQ         CX, $0x00000100
 	JL           lanes
 	VZEROUPPER
 	RET
 
-// func lastAVX512(dst [][32]float32, src [][32]float32, words []uint32)
+// func lastAVX512(dst [][64]float32, src [][64]float32, words []uint32)
 // Requires: AVX, AVX512BW, AVX512DQ, AVX512F
 TEXT ·lastAVX512(SB), NOSPLIT, $0-72
 	MOVQ src_len+32(FP), AX
@@ -817,8 +817,8 @@ inputs:
 	VPADDD       Z8, Z6, Z6
 	VPMADDWD     Z9, Z10, Z8
 	VPADDD       Z8, Z7, Z7
-	VMOVUPS      128(R8), Z8
-	VMOVUPS      192(R8), Z9
+	VMOVUPS      256(R8), Z8
+	VMOVUPS      320(R8), Z9
 	VBROADCASTSS 16(SI), Z10
 	VPMADDWD     Z8, Z10, Z11
 	VPADDD       Z11, Z0, Z0
@@ -840,7 +840,7 @@ inputs:
 	VPMADDWD     Z9, Z10, Z8
 	VPADDD       Z8, Z7, Z7
 	ADDQ         $0x00000020, SI
-	ADDQ         $0x00000100, R8
+	ADDQ         $0x00000200, R8
 	SUBQ         $0x00000002, R9
 	JG           inputs
 	VBROADCASTSS (SI), Z8
@@ -870,22 +870,22 @@ inputs:
 	ADDQ         $0x00000020, SI
 	VMOVUPS      Z0, (DX)
 	VMOVUPS      Z1, 64(DX)
-	VMOVUPS      Z2, 128(DX)
-	VMOVUPS      Z3, 192(DX)
-	VMOVUPS      Z4, 256(DX)
-	VMOVUPS      Z5, 320(DX)
-	VMOVUPS      Z6, 384(DX)
-	VMOVUPS      Z7, 448(DX)
-	ADDQ         $0x00000200, DX
+	VMOVUPS      Z2, 256(DX)
+	VMOVUPS      Z3, 320(DX)
+	VMOVUPS      Z4, 512(DX)
+	VMOVUPS      Z5, 576(DX)
+	VMOVUPS      Z6, 768(DX)
+	VMOVUPS      Z7, 832(DX)
+	ADDQ         $0x00000400, DX
 	SUBQ         $0x00000004, DI
 	JG           tile
 	ADDQ         $0x00000080, CX
-	CMPQ         CX, $0x00000080
+	CMPQ         CX, $0x00000100
 	JL           lanes
 	VZEROUPPER
 	RET
 
-// func middleVNNI(dst [][32]float32, src [][32]float32, words []uint32)
+// func middleVNNI(dst [][64]float32, src [][64]float32, words []uint32)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VNNI
 TEXT ·middleVNNI(SB), NOSPLIT, $0-72
 	MOVQ src_len+32(FP), AX
@@ -946,8 +946,8 @@ inputs:
 	VBROADCASTSS 28(SI), Z18
 	VPDPWSSD     Z16, Z18, Z14
 	VPDPWSSD     Z17, Z18, Z15
-	VMOVUPS      128(R8), Z16
-	VMOVUPS      192(R8), Z17
+	VMOVUPS      256(R8), Z16
+	VMOVUPS      320(R8), Z17
 	VBROADCASTSS 32(SI), Z18
 	VPDPWSSD     Z16, Z18, Z0
 	VPDPWSSD     Z17, Z18, Z1
@@ -973,7 +973,7 @@ inputs:
 	VPDPWSSD     Z16, Z18, Z14
 	VPDPWSSD     Z17, Z18, Z15
 	ADDQ         $0x00000040, SI
-	ADDQ         $0x00000100, R8
+	ADDQ         $0x00000200, R8
 	SUBQ         $0x00000002, R9
 	JG           inputs
 	VBROADCASTSS (SI), Z16
@@ -1177,22 +1177,22 @@ inputs:
 	VPTERNLOGD   $0xf8, all16_0000ffff<>+0(SB), Z13, Z7
 	VMOVUPS      Z2, (DX)
 	VMOVUPS      Z0, 64(DX)
-	VMOVUPS      Z1, 128(DX)
-	VMOVUPS      Z3, 192(DX)
-	VMOVUPS      Z4, 256(DX)
-	VMOVUPS      Z5, 320(DX)
-	VMOVUPS      Z6, 384(DX)
-	VMOVUPS      Z7, 448(DX)
-	ADDQ         $0x00000200, DX
+	VMOVUPS      Z1, 256(DX)
+	VMOVUPS      Z3, 320(DX)
+	VMOVUPS      Z4, 512(DX)
+	VMOVUPS      Z5, 576(DX)
+	VMOVUPS      Z6, 768(DX)
+	VMOVUPS      Z7, 832(DX)
+	ADDQ         $0x00000400, DX
 	SUBQ         $0x00000004, DI
 	JG           tile
 	ADDQ         $0x00000080, CX
-	CMPQ         CX, $0x00000080
+	CMPQ         CX, $0x00000100
 	JL           lanes
 	VZEROUPPER
 	RET
 
-// func lastVNNI(dst [][32]float32, src [][32]float32, words []uint32)
+// func lastVNNI(dst [][64]float32, src [][64]float32, words []uint32)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VNNI
 TEXT ·lastVNNI(SB), NOSPLIT, $0-72
 	MOVQ src_len+32(FP), AX
@@ -1233,8 +1233,8 @@ inputs:
 	VBROADCASTSS 12(SI), Z10
 	VPDPWSSD     Z8, Z10, Z6
 	VPDPWSSD     Z9, Z10, Z7
-	VMOVUPS      128(R8), Z8
-	VMOVUPS      192(R8), Z9
+	VMOVUPS      256(R8), Z8
+	VMOVUPS      320(R8), Z9
 	VBROADCASTSS 16(SI), Z10
 	VPDPWSSD     Z8, Z10, Z0
 	VPDPWSSD     Z9, Z10, Z1
@@ -1248,7 +1248,7 @@ inputs:
 	VPDPWSSD     Z8, Z10, Z6
 	VPDPWSSD     Z9, Z10, Z7
 	ADDQ         $0x00000020, SI
-	ADDQ         $0x00000100, R8
+	ADDQ         $0x00000200, R8
 	SUBQ         $0x00000002, R9
 	JG           inputs
 	VBROADCASTSS (SI), Z8
@@ -1278,22 +1278,22 @@ inputs:
 	ADDQ         $0x00000020, SI
 	VMOVUPS      Z0, (DX)
 	VMOVUPS      Z1, 64(DX)
-	VMOVUPS      Z2, 128(DX)
-	VMOVUPS      Z3, 192(DX)
-	VMOVUPS      Z4, 256(DX)
-	VMOVUPS      Z5, 320(DX)
-	VMOVUPS      Z6, 384(DX)
-	VMOVUPS      Z7, 448(DX)
-	ADDQ         $0x00000200, DX
+	VMOVUPS      Z2, 256(DX)
+	VMOVUPS      Z3, 320(DX)
+	VMOVUPS      Z4, 512(DX)
+	VMOVUPS      Z5, 576(DX)
+	VMOVUPS      Z6, 768(DX)
+	VMOVUPS      Z7, 832(DX)
+	ADDQ         $0x00000400, DX
 	SUBQ         $0x00000004, DI
 	JG           tile
 	ADDQ         $0x00000080, CX
-	CMPQ         CX, $0x00000080
+	CMPQ         CX, $0x00000100
 	JL           lanes
 	VZEROUPPER
 	RET
 
-// func firstAVX2(dst [][32]float32, src [][32]float32, words []uint32)
+// func firstAVX2(dst [][64]float32, src [][64]float32, words []uint32)
 // Requires: AVX, AVX2, FMA3
 TEXT ·firstAVX2(SB), NOSPLIT, $0-72
 	MOVQ src_len+32(FP), AX
@@ -1332,8 +1332,8 @@ tile:
 	VBROADCASTSS 12(BX), Y10
 	VFMADD231PS  Y8, Y10, Y6
 	VFMADD231PS  Y9, Y10, Y7
-	VMOVUPS      128(DI), Y8
-	VMOVUPS      160(DI), Y9
+	VMOVUPS      256(DI), Y8
+	VMOVUPS      288(DI), Y9
 	VBROADCASTSS 16(BX), Y10
 	VFMADD231PS  Y8, Y10, Y0
 	VFMADD231PS  Y9, Y10, Y1
@@ -1346,8 +1346,8 @@ tile:
 	VBROADCASTSS 28(BX), Y10
 	VFMADD231PS  Y8, Y10, Y6
 	VFMADD231PS  Y9, Y10, Y7
-	VMOVUPS      256(DI), Y8
-	VMOVUPS      288(DI), Y9
+	VMOVUPS      512(DI), Y8
+	VMOVUPS      544(DI), Y9
 	VBROADCASTSS 32(BX), Y10
 	VFMADD231PS  Y8, Y10, Y0
 	VFMADD231PS  Y9, Y10, Y1
@@ -1360,8 +1360,8 @@ tile:
 	VBROADCASTSS 44(BX), Y10
 	VFMADD231PS  Y8, Y10, Y6
 	VFMADD231PS  Y9, Y10, Y7
-	VMOVUPS      384(DI), Y8
-	VMOVUPS      416(DI), Y9
+	VMOVUPS      768(DI), Y8
+	VMOVUPS      800(DI), Y9
 	VBROADCASTSS 48(BX), Y10
 	VFMADD231PS  Y8, Y10, Y0
 	VFMADD231PS  Y9, Y10, Y1
@@ -1374,8 +1374,8 @@ tile:
 	VBROADCASTSS 60(BX), Y10
 	VFMADD231PS  Y8, Y10, Y6
 	VFMADD231PS  Y9, Y10, Y7
-	VMOVUPS      512(DI), Y8
-	VMOVUPS      544(DI), Y9
+	VMOVUPS      1024(DI), Y8
+	VMOVUPS      1056(DI), Y9
 	VBROADCASTSS 64(BX), Y10
 	VFMADD231PS  Y8, Y10, Y0
 	VFMADD231PS  Y9, Y10, Y1
@@ -1388,8 +1388,8 @@ tile:
 	VBROADCASTSS 76(BX), Y10
 	VFMADD231PS  Y8, Y10, Y6
 	VFMADD231PS  Y9, Y10, Y7
-	VMOVUPS      640(DI), Y8
-	VMOVUPS      672(DI), Y9
+	VMOVUPS      1280(DI), Y8
+	VMOVUPS      1312(DI), Y9
 	VBROADCASTSS 80(BX), Y10
 	VFMADD231PS  Y8, Y10, Y0
 	VFMADD231PS  Y9, Y10, Y1
@@ -1485,13 +1485,13 @@ tile:
 	VPBLENDW     $0x55, Y3, Y1, Y1
 	VMOVUPS      Y2, (CX)
 	VMOVUPS      Y0, 32(CX)
-	VMOVUPS      Y4, 128(CX)
-	VMOVUPS      Y1, 160(CX)
-	ADDQ         $0x00000100, CX
+	VMOVUPS      Y4, 256(CX)
+	VMOVUPS      Y1, 288(CX)
+	ADDQ         $0x00000200, CX
 	SUBQ         $0x00000002, SI
 	JG           tile
 	ADDQ         $0x00000040, AX
-	CMPQ         AX, $0x00000080
+	CMPQ         AX, $0x00000100
 	JL           lanes
 	VZEROUPPER
 	RET
@@ -1538,7 +1538,7 @@ DATA all8_bee8e872<>+16(SB)/8, $0xbee8e872bee8e872
 DATA all8_bee8e872<>+24(SB)/8, $0xbee8e872bee8e872
 GLOBL all8_bee8e872<>(SB), RODATA|NOPTR, $32
 
-// func middleAVX2(dst [][32]float32, src [][32]float32, words []uint32)
+// func middleAVX2(dst [][64]float32, src [][64]float32, words []uint32)
 // Requires: AVX, AVX2, FMA3
 TEXT ·middleAVX2(SB), NOSPLIT, $0-72
 	MOVQ src_len+32(FP), AX
@@ -1569,8 +1569,8 @@ tile:
 	VBROADCASTSS 12(SI), Y8
 	VPMADDWD     Y0, Y8, Y0
 	VPMADDWD     Y1, Y8, Y1
-	VMOVUPS      128(R8), Y8
-	VMOVUPS      160(R8), Y9
+	VMOVUPS      256(R8), Y8
+	VMOVUPS      288(R8), Y9
 	VBROADCASTSS 16(SI), Y10
 	VPMADDWD     Y8, Y10, Y11
 	VPADDD       Y11, Y3, Y3
@@ -1592,7 +1592,7 @@ tile:
 	VPMADDWD     Y9, Y10, Y8
 	VPADDD       Y8, Y1, Y1
 	ADDQ         $0x00000020, SI
-	ADDQ         $0x00000100, R8
+	ADDQ         $0x00000200, R8
 	SUBQ         $0x00000002, R9
 	JLE          summed
 
@@ -1619,8 +1619,8 @@ inputs:
 	VPADDD       Y8, Y0, Y0
 	VPMADDWD     Y9, Y10, Y8
 	VPADDD       Y8, Y1, Y1
-	VMOVUPS      128(R8), Y8
-	VMOVUPS      160(R8), Y9
+	VMOVUPS      256(R8), Y8
+	VMOVUPS      288(R8), Y9
 	VBROADCASTSS 16(SI), Y10
 	VPMADDWD     Y8, Y10, Y11
 	VPADDD       Y11, Y3, Y3
@@ -1642,7 +1642,7 @@ inputs:
 	VPMADDWD     Y9, Y10, Y8
 	VPADDD       Y8, Y1, Y1
 	ADDQ         $0x00000020, SI
-	ADDQ         $0x00000100, R8
+	ADDQ         $0x00000200, R8
 	SUBQ         $0x00000002, R9
 	JG           inputs
 
@@ -1754,18 +1754,18 @@ summed:
 	VPBLENDW     $0x55, Y4, Y1, Y1
 	VMOVUPS      Y5, (DX)
 	VMOVUPS      Y3, 32(DX)
-	VMOVUPS      Y0, 128(DX)
-	VMOVUPS      Y1, 160(DX)
-	ADDQ         $0x00000100, DX
+	VMOVUPS      Y0, 256(DX)
+	VMOVUPS      Y1, 288(DX)
+	ADDQ         $0x00000200, DX
 	SUBQ         $0x00000002, DI
 	JG           tile
 	ADDQ         $0x00000040, CX
-	CMPQ         CX, $0x00000080
+	CMPQ         CX, $0x00000100
 	JL           lanes
 	VZEROUPPER
 	RET
 
-// func lastAVX2(dst [][32]float32, src [][32]float32, words []uint32)
+// func lastAVX2(dst [][64]float32, src [][64]float32, words []uint32)
 // Requires: AVX, AVX2, FMA3
 TEXT ·lastAVX2(SB), NOSPLIT, $0-72
 	MOVQ src_len+32(FP), AX
@@ -1814,8 +1814,8 @@ inputs:
 	VPADDD       Y8, Y6, Y6
 	VPMADDWD     Y9, Y10, Y8
 	VPADDD       Y8, Y7, Y7
-	VMOVUPS      128(R8), Y8
-	VMOVUPS      160(R8), Y9
+	VMOVUPS      256(R8), Y8
+	VMOVUPS      288(R8), Y9
 	VBROADCASTSS 16(SI), Y10
 	VPMADDWD     Y8, Y10, Y11
 	VPADDD       Y11, Y0, Y0
@@ -1837,7 +1837,7 @@ inputs:
 	VPMADDWD     Y9, Y10, Y8
 	VPADDD       Y8, Y7, Y7
 	ADDQ         $0x00000020, SI
-	ADDQ         $0x00000100, R8
+	ADDQ         $0x00000200, R8
 	SUBQ         $0x00000002, R9
 	JG           inputs
 	VBROADCASTSS (SI), Y8
@@ -1867,17 +1867,17 @@ inputs:
 	ADDQ         $0x00000020, SI
 	VMOVUPS      Y0, (DX)
 	VMOVUPS      Y1, 32(DX)
-	VMOVUPS      Y2, 128(DX)
-	VMOVUPS      Y3, 160(DX)
-	VMOVUPS      Y4, 256(DX)
-	VMOVUPS      Y5, 288(DX)
-	VMOVUPS      Y6, 384(DX)
-	VMOVUPS      Y7, 416(DX)
-	ADDQ         $0x00000200, DX
+	VMOVUPS      Y2, 256(DX)
+	VMOVUPS      Y3, 288(DX)
+	VMOVUPS      Y4, 512(DX)
+	VMOVUPS      Y5, 544(DX)
+	VMOVUPS      Y6, 768(DX)
+	VMOVUPS      Y7, 800(DX)
+	ADDQ         $0x00000400, DX
 	SUBQ         $0x00000004, DI
 	JG           tile
 	ADDQ         $0x00000040, CX
-	CMPQ         CX, $0x00000080
+	CMPQ         CX, $0x00000100
 	JL           lanes
 	VZEROUPPER
 	RET

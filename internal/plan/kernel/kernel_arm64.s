@@ -57,10 +57,10 @@ inputs:
 	WORD $0x4fb41a4e // fmla v14.4s, v18.4s, v20.s[3]
 	WORD $0x4fb41a6f // fmla v15.4s, v19.4s, v20.s[3]
 	WORD $0x3dc00494 // ldr q20, [x4, #16]
-	WORD $0x3dc020d0 // ldr q16, [x6, #128]
-	WORD $0x3dc024d1 // ldr q17, [x6, #144]
-	WORD $0x3dc028d2 // ldr q18, [x6, #160]
-	WORD $0x3dc02cd3 // ldr q19, [x6, #176]
+	WORD $0x3dc040d0 // ldr q16, [x6, #256]
+	WORD $0x3dc044d1 // ldr q17, [x6, #272]
+	WORD $0x3dc048d2 // ldr q18, [x6, #288]
+	WORD $0x3dc04cd3 // ldr q19, [x6, #304]
 	WORD $0x4f941200 // fmla v0.4s, v16.4s, v20.s[0]
 	WORD $0x4f941221 // fmla v1.4s, v17.4s, v20.s[0]
 	WORD $0x4f941242 // fmla v2.4s, v18.4s, v20.s[0]
@@ -78,7 +78,7 @@ inputs:
 	WORD $0x4fb41a4e // fmla v14.4s, v18.4s, v20.s[3]
 	WORD $0x4fb41a6f // fmla v15.4s, v19.4s, v20.s[3]
 	ADD $32, R4
-	ADD $256, R6
+	ADD $512, R6
 	SUBS $2, R7
 	BGT inputs
 	WORD $0x3dc0033c // ldr q28, [x25, #0]
@@ -193,10 +193,10 @@ inputs:
 	WORD $0x4e35ce25 // fmla v5.4s, v17.4s, v21.4s
 	WORD $0x4e36ce46 // fmla v6.4s, v18.4s, v22.4s
 	WORD $0x4e37ce67 // fmla v7.4s, v19.4s, v23.4s
-	WORD $0x3d802004 // str q4, [x0, #128]
-	WORD $0x3d802405 // str q5, [x0, #144]
-	WORD $0x3d802806 // str q6, [x0, #160]
-	WORD $0x3d802c07 // str q7, [x0, #176]
+	WORD $0x3d804004 // str q4, [x0, #256]
+	WORD $0x3d804405 // str q5, [x0, #272]
+	WORD $0x3d804806 // str q6, [x0, #288]
+	WORD $0x3d804c07 // str q7, [x0, #304]
 	WORD $0x3dc0033c // ldr q28, [x25, #0]
 	WORD $0x4e3cc508 // fmaxnm v8.4s, v8.4s, v28.4s
 	WORD $0x4e3cc529 // fmaxnm v9.4s, v9.4s, v28.4s
@@ -251,10 +251,10 @@ inputs:
 	WORD $0x4e35ce29 // fmla v9.4s, v17.4s, v21.4s
 	WORD $0x4e36ce4a // fmla v10.4s, v18.4s, v22.4s
 	WORD $0x4e37ce6b // fmla v11.4s, v19.4s, v23.4s
-	WORD $0x3d804008 // str q8, [x0, #256]
-	WORD $0x3d804409 // str q9, [x0, #272]
-	WORD $0x3d80480a // str q10, [x0, #288]
-	WORD $0x3d804c0b // str q11, [x0, #304]
+	WORD $0x3d808008 // str q8, [x0, #512]
+	WORD $0x3d808409 // str q9, [x0, #528]
+	WORD $0x3d80880a // str q10, [x0, #544]
+	WORD $0x3d808c0b // str q11, [x0, #560]
 	WORD $0x3dc0033c // ldr q28, [x25, #0]
 	WORD $0x4e3cc58c // fmaxnm v12.4s, v12.4s, v28.4s
 	WORD $0x4e3cc5ad // fmaxnm v13.4s, v13.4s, v28.4s
@@ -309,15 +309,15 @@ inputs:
 	WORD $0x4e35ce2d // fmla v13.4s, v17.4s, v21.4s
 	WORD $0x4e36ce4e // fmla v14.4s, v18.4s, v22.4s
 	WORD $0x4e37ce6f // fmla v15.4s, v19.4s, v23.4s
-	WORD $0x3d80600c // str q12, [x0, #384]
-	WORD $0x3d80640d // str q13, [x0, #400]
-	WORD $0x3d80680e // str q14, [x0, #416]
-	WORD $0x3d806c0f // str q15, [x0, #432]
-	ADD $512, R0
+	WORD $0x3d80c00c // str q12, [x0, #768]
+	WORD $0x3d80c40d // str q13, [x0, #784]
+	WORD $0x3d80c80e // str q14, [x0, #800]
+	WORD $0x3d80cc0f // str q15, [x0, #816]
+	ADD $1024, R0
 	SUBS $4, R1
 	BGT tile
 	ADD $64, R5
-	CMP $128, R5
+	CMP $256, R5
 	BLT lanes
 	RET
 
@@ -375,10 +375,10 @@ inputs:
 	WORD $0x4fb41a4e // fmla v14.4s, v18.4s, v20.s[3]
 	WORD $0x4fb41a6f // fmla v15.4s, v19.4s, v20.s[3]
 	WORD $0x3dc00494 // ldr q20, [x4, #16]
-	WORD $0x3dc020d0 // ldr q16, [x6, #128]
-	WORD $0x3dc024d1 // ldr q17, [x6, #144]
-	WORD $0x3dc028d2 // ldr q18, [x6, #160]
-	WORD $0x3dc02cd3 // ldr q19, [x6, #176]
+	WORD $0x3dc040d0 // ldr q16, [x6, #256]
+	WORD $0x3dc044d1 // ldr q17, [x6, #272]
+	WORD $0x3dc048d2 // ldr q18, [x6, #288]
+	WORD $0x3dc04cd3 // ldr q19, [x6, #304]
 	WORD $0x4f941200 // fmla v0.4s, v16.4s, v20.s[0]
 	WORD $0x4f941221 // fmla v1.4s, v17.4s, v20.s[0]
 	WORD $0x4f941242 // fmla v2.4s, v18.4s, v20.s[0]
@@ -396,30 +396,30 @@ inputs:
 	WORD $0x4fb41a4e // fmla v14.4s, v18.4s, v20.s[3]
 	WORD $0x4fb41a6f // fmla v15.4s, v19.4s, v20.s[3]
 	ADD $32, R4
-	ADD $256, R6
+	ADD $512, R6
 	SUBS $2, R7
 	BGT inputs
 	WORD $0x3d800000 // str q0, [x0, #0]
 	WORD $0x3d800401 // str q1, [x0, #16]
 	WORD $0x3d800802 // str q2, [x0, #32]
 	WORD $0x3d800c03 // str q3, [x0, #48]
-	WORD $0x3d802004 // str q4, [x0, #128]
-	WORD $0x3d802405 // str q5, [x0, #144]
-	WORD $0x3d802806 // str q6, [x0, #160]
-	WORD $0x3d802c07 // str q7, [x0, #176]
-	WORD $0x3d804008 // str q8, [x0, #256]
-	WORD $0x3d804409 // str q9, [x0, #272]
-	WORD $0x3d80480a // str q10, [x0, #288]
-	WORD $0x3d804c0b // str q11, [x0, #304]
-	WORD $0x3d80600c // str q12, [x0, #384]
-	WORD $0x3d80640d // str q13, [x0, #400]
-	WORD $0x3d80680e // str q14, [x0, #416]
-	WORD $0x3d806c0f // str q15, [x0, #432]
-	ADD $512, R0
+	WORD $0x3d804004 // str q4, [x0, #256]
+	WORD $0x3d804405 // str q5, [x0, #272]
+	WORD $0x3d804806 // str q6, [x0, #288]
+	WORD $0x3d804c07 // str q7, [x0, #304]
+	WORD $0x3d808008 // str q8, [x0, #512]
+	WORD $0x3d808409 // str q9, [x0, #528]
+	WORD $0x3d80880a // str q10, [x0, #544]
+	WORD $0x3d808c0b // str q11, [x0, #560]
+	WORD $0x3d80c00c // str q12, [x0, #768]
+	WORD $0x3d80c40d // str q13, [x0, #784]
+	WORD $0x3d80c80e // str q14, [x0, #800]
+	WORD $0x3d80cc0f // str q15, [x0, #816]
+	ADD $1024, R0
 	SUBS $4, R1
 	BGT tile
 	ADD $64, R5
-	CMP $128, R5
+	CMP $256, R5
 	BLT lanes
 	RET
 

@@ -2,8 +2,9 @@ package kernel
 
 // The layers' generator reads this file, so it imports nothing.
 
-// Lanes is the number of samples that are rolled out together.
-const Lanes = 32
+// Lanes is the number of samples that are rolled out together. A step is one long chain of
+// operations, and it takes four registers of AVX-512 abreast to keep the CPU busy through it.
+const Lanes = 64
 
 // Vector holds one quantity for each sample of a block.
 type Vector [Lanes]float32

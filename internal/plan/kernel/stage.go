@@ -38,6 +38,19 @@ func abs(x float32) float32 { return math.Float32frombits(math.Float32bits(x) &^
 
 func sqrt(x float32) float32 { return float32(math.Sqrt(float64(x))) }
 
+// perRoot is 1/√x within 1.7e-5, for a normal x above 0. It spares the divider, which is the
+// slowest unit, and unlike a CPU's own estimate it has the same bits everywhere.
+func perRoot(x float32) float32 {
+	rough := halfBitsFrom(0x1.4p63, x) // from 0.87 to 0.92 of the answer
+	square := x * rough * rough
+	return rough * (2.10235482 + square*(-1.76092807+square*0.663152656))
+}
+
+// halfBitsFrom takes half of x's bits, as an integer, from those of from.
+func halfBitsFrom(from, x float32) float32 {
+	return math.Float32frombits(math.Float32bits(from) - math.Float32bits(x)>>1)
+}
+
 // copySign returns the magnitude of x with the sign of sign.
 func copySign(x, sign float32) float32 {
 	return math.Float32frombits(math.Float32bits(abs(x)) | math.Float32bits(sign)&(1<<31))
@@ -50,6 +63,9 @@ func pick(condition bool, yes, no float32) float32 {
 	}
 	return no
 }
+
+// nearby is table[index], and quicker where most lanes' indices lie within a few dozen of each other.
+func nearby(table []float32, index int32) float32 { return table[index] }
 
 // prefetch has the assembly start to bring Lanes values into the cache.
 func prefetch(*float32) {}

@@ -36,7 +36,7 @@ func forcesAVX512(b *carBlock, s *carScene)
 //go:noescape
 func forcesAVX2(b *carBlock, s *carScene)
 
-func travelStage(kernel string) func(b *carBlock, s *carScene, curves []float32) {
+func travelStage(kernel string) func(b *carBlock, s *carScene, curves []float32, nextOffset *float32, nextPace *float32) {
 	if kernel == "avx512" {
 		return travelAVX512
 	}
@@ -47,10 +47,10 @@ func travelStage(kernel string) func(b *carBlock, s *carScene, curves []float32)
 }
 
 //go:noescape
-func travelAVX512(b *carBlock, s *carScene, curves []float32)
+func travelAVX512(b *carBlock, s *carScene, curves []float32, nextOffset *float32, nextPace *float32)
 
 //go:noescape
-func travelAVX2(b *carBlock, s *carScene, curves []float32)
+func travelAVX2(b *carBlock, s *carScene, curves []float32, nextOffset *float32, nextPace *float32)
 
 func clearStage(kernel string) func(b *carBlock, s *carScene, cells []float32) {
 	if kernel == "avx512" {

@@ -24,7 +24,7 @@ func forcesStage(kernel string) func(b *carBlock, s *carScene) {
 //go:noescape
 func forcesNEON(b *carBlock, s *carScene)
 
-func travelStage(kernel string) func(b *carBlock, s *carScene, curves []float32) {
+func travelStage(kernel string) func(b *carBlock, s *carScene, curves []float32, nextOffset *float32, nextPace *float32) {
 	if kernel == "neon" {
 		return travelNEON
 	}
@@ -32,7 +32,7 @@ func travelStage(kernel string) func(b *carBlock, s *carScene, curves []float32)
 }
 
 //go:noescape
-func travelNEON(b *carBlock, s *carScene, curves []float32)
+func travelNEON(b *carBlock, s *carScene, curves []float32, nextOffset *float32, nextPace *float32)
 
 func clearStage(kernel string) func(b *carBlock, s *carScene, cells []float32) {
 	if kernel == "neon" {

@@ -2,1031 +2,1139 @@
 
 #include "textflag.h"
 
-TEXT ·guideNEON(SB), $400-80
+TEXT ·guideNEON(SB), $464-80
 	MOVD $constants<>(SB), R25
 	MOVD b+0(FP), R0
-	MOVD s+8(FP), R1
-	MOVD offset+16(FP), R2
+	MOVD offset+16(FP), R1
+	MOVD s+8(FP), R2
 	MOVD curves_base+32(FP), R3
 	MOVD speeds_base+56(FP), R4
 	MOVD pace+24(FP), R5
 	ADD $16, RSP, R19
-	MOVD $2, R20
+	MOVD $4, R20
 pass:
-	WORD $0x3dc08000 // ldr q0, [x0, #512]
+	WORD $0x3dc10000 // ldr q0, [x0, #1024]
 	WORD $0x6e20dc01 // fmul v1.4s, v0.4s, v0.4s
-	WORD $0x3dc08402 // ldr q2, [x0, #528]
+	WORD $0x3dc10402 // ldr q2, [x0, #1040]
 	WORD $0x6e22dc43 // fmul v3.4s, v2.4s, v2.4s
-	WORD $0x3dc08804 // ldr q4, [x0, #544]
+	WORD $0x3dc10804 // ldr q4, [x0, #1056]
 	WORD $0x6e24dc85 // fmul v5.4s, v4.4s, v4.4s
-	WORD $0x3dc08c06 // ldr q6, [x0, #560]
+	WORD $0x3dc10c06 // ldr q6, [x0, #1072]
 	WORD $0x6e26dcc7 // fmul v7.4s, v6.4s, v6.4s
-	WORD $0x3dc0a008 // ldr q8, [x0, #640]
+	WORD $0x3dc14008 // ldr q8, [x0, #1280]
 	WORD $0x4e28cd01 // fmla v1.4s, v8.4s, v8.4s
-	WORD $0x3dc0a409 // ldr q9, [x0, #656]
+	WORD $0x3dc14409 // ldr q9, [x0, #1296]
 	WORD $0x4e29cd23 // fmla v3.4s, v9.4s, v9.4s
-	WORD $0x3dc0a80a // ldr q10, [x0, #672]
+	WORD $0x3dc1480a // ldr q10, [x0, #1312]
 	WORD $0x4e2acd45 // fmla v5.4s, v10.4s, v10.4s
-	WORD $0x3dc0ac0b // ldr q11, [x0, #688]
+	WORD $0x3dc14c0b // ldr q11, [x0, #1328]
 	WORD $0x4e2bcd67 // fmla v7.4s, v11.4s, v11.4s
 	WORD $0x6ea1f821 // fsqrt v1.4s, v1.4s
 	WORD $0x6ea1f863 // fsqrt v3.4s, v3.4s
 	WORD $0x6ea1f8a5 // fsqrt v5.4s, v5.4s
 	WORD $0x6ea1f8e7 // fsqrt v7.4s, v7.4s
-	ADD $96, R1, R24
-	WORD $0x4d40cb0c // ld1r {v12.4s}, [x24]
-	WORD $0x6e2cdc2d // fmul v13.4s, v1.4s, v12.4s
-	WORD $0x6e2cdc6e // fmul v14.4s, v3.4s, v12.4s
-	WORD $0x6e2cdcaf // fmul v15.4s, v5.4s, v12.4s
-	WORD $0x6e2cdcec // fmul v12.4s, v7.4s, v12.4s
-	ADD $108, R1, R24
-	WORD $0x4d40cb10 // ld1r {v16.4s}, [x24]
-	ADD $104, R1, R24
-	WORD $0x4d40cb11 // ld1r {v17.4s}, [x24]
-	WORD $0x4e21ce11 // fmla v17.4s, v16.4s, v1.4s
-	ADD $104, R1, R24
-	WORD $0x4d40cb12 // ld1r {v18.4s}, [x24]
-	WORD $0x4e23ce12 // fmla v18.4s, v16.4s, v3.4s
-	ADD $104, R1, R24
-	WORD $0x4d40cb13 // ld1r {v19.4s}, [x24]
-	WORD $0x4e25ce13 // fmla v19.4s, v16.4s, v5.4s
-	ADD $104, R1, R24
-	WORD $0x4d40cb14 // ld1r {v20.4s}, [x24]
-	WORD $0x4e27ce14 // fmla v20.4s, v16.4s, v7.4s
-	WORD $0x3dc12010 // ldr q16, [x0, #1152]
-	WORD $0x4e31cdb0 // fmla v16.4s, v13.4s, v17.4s
-	WORD $0x3dc12411 // ldr q17, [x0, #1168]
-	WORD $0x4e32cdd1 // fmla v17.4s, v14.4s, v18.4s
-	WORD $0x3dc12812 // ldr q18, [x0, #1184]
-	WORD $0x4e33cdf2 // fmla v18.4s, v15.4s, v19.4s
-	WORD $0x3dc12c13 // ldr q19, [x0, #1200]
-	WORD $0x4e34cd93 // fmla v19.4s, v12.4s, v20.4s
-	WORD $0x3dc00334 // ldr q20, [x25, #0]
-	WORD $0x4e34c610 // fmaxnm v16.4s, v16.4s, v20.4s
-	WORD $0x4e34c631 // fmaxnm v17.4s, v17.4s, v20.4s
-	WORD $0x4e34c652 // fmaxnm v18.4s, v18.4s, v20.4s
-	WORD $0x4e34c673 // fmaxnm v19.4s, v19.4s, v20.4s
-	ADD $100, R1, R24
-	WORD $0x4d40cb15 // ld1r {v21.4s}, [x24]
-	WORD $0x6eb0e6b6 // fcmgt v22.4s, v21.4s, v16.4s
-	WORD $0x6e751e16 // bsl v22.16b, v16.16b, v21.16b
-	WORD $0x6eb1e6b0 // fcmgt v16.4s, v21.4s, v17.4s
-	WORD $0x6e751e30 // bsl v16.16b, v17.16b, v21.16b
-	WORD $0x6eb2e6b1 // fcmgt v17.4s, v21.4s, v18.4s
-	WORD $0x6e751e51 // bsl v17.16b, v18.16b, v21.16b
-	WORD $0x6eb3e6b2 // fcmgt v18.4s, v21.4s, v19.4s
-	WORD $0x6e751e72 // bsl v18.16b, v19.16b, v21.16b
-	ADD $112, R1, R24
-	WORD $0x4d40cb13 // ld1r {v19.4s}, [x24]
-	WORD $0x3dc12017 // ldr q23, [x0, #1152]
-	WORD $0x4e33cdb7 // fmla v23.4s, v13.4s, v19.4s
-	WORD $0x3dc1240d // ldr q13, [x0, #1168]
-	WORD $0x4e33cdcd // fmla v13.4s, v14.4s, v19.4s
-	WORD $0x3dc1280e // ldr q14, [x0, #1184]
-	WORD $0x4e33cdee // fmla v14.4s, v15.4s, v19.4s
-	WORD $0x3dc12c0f // ldr q15, [x0, #1200]
-	WORD $0x4e33cd8f // fmla v15.4s, v12.4s, v19.4s
-	WORD $0x4e34c6f7 // fmaxnm v23.4s, v23.4s, v20.4s
-	WORD $0x4e34c5ad // fmaxnm v13.4s, v13.4s, v20.4s
-	WORD $0x4e34c5ce // fmaxnm v14.4s, v14.4s, v20.4s
-	WORD $0x4e34c5ef // fmaxnm v15.4s, v15.4s, v20.4s
-	WORD $0x6eb7e6ac // fcmgt v12.4s, v21.4s, v23.4s
-	WORD $0x6e751eec // bsl v12.16b, v23.16b, v21.16b
-	WORD $0x6eade6b3 // fcmgt v19.4s, v21.4s, v13.4s
-	WORD $0x6e751db3 // bsl v19.16b, v13.16b, v21.16b
-	WORD $0x6eaee6ad // fcmgt v13.4s, v21.4s, v14.4s
-	WORD $0x6e751dcd // bsl v13.16b, v14.16b, v21.16b
-	WORD $0x6eafe6ae // fcmgt v14.4s, v21.4s, v15.4s
-	WORD $0x6e751dee // bsl v14.16b, v15.16b, v21.16b
-	WORD $0x3dc0004f // ldr q15, [x2, #0]
-	WORD $0x3dc16015 // ldr q21, [x0, #1408]
-	WORD $0x4eb5d5ef // fsub v15.4s, v15.4s, v21.4s
-	WORD $0x3dc00455 // ldr q21, [x2, #16]
-	WORD $0x3dc16417 // ldr q23, [x0, #1424]
-	WORD $0x4eb7d6b5 // fsub v21.4s, v21.4s, v23.4s
-	WORD $0x3dc00857 // ldr q23, [x2, #32]
-	WORD $0x3dc16818 // ldr q24, [x0, #1440]
-	WORD $0x4eb8d6f7 // fsub v23.4s, v23.4s, v24.4s
-	WORD $0x3dc00c58 // ldr q24, [x2, #48]
-	WORD $0x3dc16c19 // ldr q25, [x0, #1456]
-	WORD $0x4eb9d718 // fsub v24.4s, v24.4s, v25.4s
-	WORD $0x4ea1bad6 // fcvtzs v22.4s, v22.4s
-	WORD $0x4ea1ba10 // fcvtzs v16.4s, v16.4s
-	WORD $0x4ea1ba31 // fcvtzs v17.4s, v17.4s
-	WORD $0x4ea1ba52 // fcvtzs v18.4s, v18.4s
-	WORD $0x4e083ed0 // mov x16, v22.d[0]
-	LSR $32, R16, R17
-	WORD $0xb8705870 // ldr w16, [x3, w16, uxtw #2]
-	WORD $0xb8715871 // ldr w17, [x3, w17, uxtw #2]
-	ORR R17<<32, R16, R16
-	WORD $0x4e081e16 // mov v22.d[0], x16
-	WORD $0x4e183ed0 // mov x16, v22.d[1]
-	LSR $32, R16, R17
-	WORD $0xb8705870 // ldr w16, [x3, w16, uxtw #2]
-	WORD $0xb8715871 // ldr w17, [x3, w17, uxtw #2]
-	ORR R17<<32, R16, R16
-	WORD $0x4e181e16 // mov v22.d[1], x16
-	WORD $0x4e083e10 // mov x16, v16.d[0]
-	LSR $32, R16, R17
-	WORD $0xb8705870 // ldr w16, [x3, w16, uxtw #2]
-	WORD $0xb8715871 // ldr w17, [x3, w17, uxtw #2]
-	ORR R17<<32, R16, R16
-	WORD $0x4e081e10 // mov v16.d[0], x16
-	WORD $0x4e183e10 // mov x16, v16.d[1]
-	LSR $32, R16, R17
-	WORD $0xb8705870 // ldr w16, [x3, w16, uxtw #2]
-	WORD $0xb8715871 // ldr w17, [x3, w17, uxtw #2]
-	ORR R17<<32, R16, R16
-	WORD $0x4e181e10 // mov v16.d[1], x16
-	WORD $0x4e083e30 // mov x16, v17.d[0]
-	LSR $32, R16, R17
-	WORD $0xb8705870 // ldr w16, [x3, w16, uxtw #2]
-	WORD $0xb8715871 // ldr w17, [x3, w17, uxtw #2]
-	ORR R17<<32, R16, R16
-	WORD $0x4e081e11 // mov v17.d[0], x16
-	WORD $0x4e183e30 // mov x16, v17.d[1]
-	LSR $32, R16, R17
-	WORD $0xb8705870 // ldr w16, [x3, w16, uxtw #2]
-	WORD $0xb8715871 // ldr w17, [x3, w17, uxtw #2]
-	ORR R17<<32, R16, R16
-	WORD $0x4e181e11 // mov v17.d[1], x16
-	WORD $0x4e083e50 // mov x16, v18.d[0]
-	LSR $32, R16, R17
-	WORD $0xb8705870 // ldr w16, [x3, w16, uxtw #2]
-	WORD $0xb8715871 // ldr w17, [x3, w17, uxtw #2]
-	ORR R17<<32, R16, R16
-	WORD $0x4e081e12 // mov v18.d[0], x16
-	WORD $0x4e183e50 // mov x16, v18.d[1]
-	LSR $32, R16, R17
-	WORD $0xb8705870 // ldr w16, [x3, w16, uxtw #2]
-	WORD $0xb8715871 // ldr w17, [x3, w17, uxtw #2]
-	ORR R17<<32, R16, R16
-	WORD $0x4e181e12 // mov v18.d[1], x16
-	WORD $0x3dc00739 // ldr q25, [x25, #16]
-	WORD $0x4e39c41a // fmaxnm v26.4s, v0.4s, v25.4s
-	WORD $0x4e39c45b // fmaxnm v27.4s, v2.4s, v25.4s
-	WORD $0x4e39c49c // fmaxnm v28.4s, v4.4s, v25.4s
-	WORD $0x4e39c4d9 // fmaxnm v25.4s, v6.4s, v25.4s
-	WORD $0x6e3adf5d // fmul v29.4s, v26.4s, v26.4s
-	WORD $0x6e3bdf7e // fmul v30.4s, v27.4s, v27.4s
-	WORD $0x6e3cdf9f // fmul v31.4s, v28.4s, v28.4s
-	WORD $0x6e39df26 // fmul v6.4s, v25.4s, v25.4s
-	WORD $0x4e28cd1d // fmla v29.4s, v8.4s, v8.4s
-	WORD $0x4e29cd3e // fmla v30.4s, v9.4s, v9.4s
-	WORD $0x4e2acd5f // fmla v31.4s, v10.4s, v10.4s
-	WORD $0x4e2bcd66 // fmla v6.4s, v11.4s, v11.4s
-	WORD $0x6ea1fba4 // fsqrt v4.4s, v29.4s
-	WORD $0x6ea1fbc2 // fsqrt v2.4s, v30.4s
-	WORD $0x6ea1fbe0 // fsqrt v0.4s, v31.4s
-	WORD $0x3d800267 // str q7, [x19, #0]
-	WORD $0x6ea1f8c7 // fsqrt v7.4s, v6.4s
-	WORD $0x3d800665 // str q5, [x19, #16]
-	WORD $0x3dc00b25 // ldr q5, [x25, #32]
-	WORD $0x3d800a63 // str q3, [x19, #32]
-	WORD $0x6e24fca3 // fdiv v3.4s, v5.4s, v4.4s
-	WORD $0x3d800e61 // str q1, [x19, #48]
-	WORD $0x6e22fca1 // fdiv v1.4s, v5.4s, v2.4s
-	WORD $0x3d80126e // str q14, [x19, #64]
-	WORD $0x6e20fcae // fdiv v14.4s, v5.4s, v0.4s
-	WORD $0x3d80166d // str q13, [x19, #80]
-	WORD $0x6e27fcad // fdiv v13.4s, v5.4s, v7.4s
-	WORD $0x3d801a73 // str q19, [x19, #96]
-	ADD $128, R1, R24
-	WORD $0x4d40cb13 // ld1r {v19.4s}, [x24]
-	WORD $0x3d801e6c // str q12, [x19, #112]
-	ADD $124, R1, R24
-	WORD $0x4d40cb0c // ld1r {v12.4s}, [x24]
-	WORD $0x4e33cc8c // fmla v12.4s, v4.4s, v19.4s
-	WORD $0x3d802266 // str q6, [x19, #128]
-	ADD $124, R1, R24
+	WORD $0x3dc0002c // ldr q12, [x1, #0]
+	WORD $0x3dc2c00d // ldr q13, [x0, #2816]
+	WORD $0x4eadd58c // fsub v12.4s, v12.4s, v13.4s
+	WORD $0x3dc0042d // ldr q13, [x1, #16]
+	WORD $0x3dc2c40e // ldr q14, [x0, #2832]
+	WORD $0x4eaed5ad // fsub v13.4s, v13.4s, v14.4s
+	WORD $0x3dc0082e // ldr q14, [x1, #32]
+	WORD $0x3dc2c80f // ldr q15, [x0, #2848]
+	WORD $0x4eafd5ce // fsub v14.4s, v14.4s, v15.4s
+	WORD $0x3dc00c2f // ldr q15, [x1, #48]
+	WORD $0x3dc2cc10 // ldr q16, [x0, #2864]
+	WORD $0x4eb0d5ef // fsub v15.4s, v15.4s, v16.4s
+	WORD $0x3dc00330 // ldr q16, [x25, #0]
+	WORD $0x4e30c411 // fmaxnm v17.4s, v0.4s, v16.4s
+	WORD $0x4e30c452 // fmaxnm v18.4s, v2.4s, v16.4s
+	WORD $0x4e30c493 // fmaxnm v19.4s, v4.4s, v16.4s
+	WORD $0x4e30c4d0 // fmaxnm v16.4s, v6.4s, v16.4s
+	WORD $0x6e31de34 // fmul v20.4s, v17.4s, v17.4s
+	WORD $0x6e32de55 // fmul v21.4s, v18.4s, v18.4s
+	WORD $0x6e33de76 // fmul v22.4s, v19.4s, v19.4s
+	WORD $0x6e30de17 // fmul v23.4s, v16.4s, v16.4s
+	WORD $0x4e28cd14 // fmla v20.4s, v8.4s, v8.4s
+	WORD $0x4e29cd35 // fmla v21.4s, v9.4s, v9.4s
+	WORD $0x4e2acd56 // fmla v22.4s, v10.4s, v10.4s
+	WORD $0x4e2bcd77 // fmla v23.4s, v11.4s, v11.4s
+	WORD $0x6f3f0698 // ushr v24.4s, v20.4s, #1
+	WORD $0x6f3f06b9 // ushr v25.4s, v21.4s, #1
+	WORD $0x6f3f06da // ushr v26.4s, v22.4s, #1
+	WORD $0x6f3f06fb // ushr v27.4s, v23.4s, #1
+	ADD $96, R2, R24
+	WORD $0x4d40cb1c // ld1r {v28.4s}, [x24]
+	WORD $0x6e3cdc3d // fmul v29.4s, v1.4s, v28.4s
+	WORD $0x6e3cdc7e // fmul v30.4s, v3.4s, v28.4s
+	WORD $0x6e3cdcbf // fmul v31.4s, v5.4s, v28.4s
+	WORD $0x6e3cdcfc // fmul v28.4s, v7.4s, v28.4s
+	ADD $108, R2, R24
 	WORD $0x4d40cb06 // ld1r {v6.4s}, [x24]
-	WORD $0x4e33cc46 // fmla v6.4s, v2.4s, v19.4s
-	WORD $0x3d80267f // str q31, [x19, #144]
-	ADD $124, R1, R24
-	WORD $0x4d40cb1f // ld1r {v31.4s}, [x24]
-	WORD $0x4e33cc1f // fmla v31.4s, v0.4s, v19.4s
-	WORD $0x3d802a7e // str q30, [x19, #160]
-	ADD $124, R1, R24
-	WORD $0x4d40cb1e // ld1r {v30.4s}, [x24]
-	WORD $0x4e33ccfe // fmla v30.4s, v7.4s, v19.4s
-	ADD $120, R1, R24
-	WORD $0x4d40cb13 // ld1r {v19.4s}, [x24]
-	WORD $0x4e2ccc93 // fmla v19.4s, v4.4s, v12.4s
-	ADD $120, R1, R24
+	ADD $104, R2, R24
 	WORD $0x4d40cb04 // ld1r {v4.4s}, [x24]
-	WORD $0x4e26cc44 // fmla v4.4s, v2.4s, v6.4s
-	ADD $120, R1, R24
+	WORD $0x4e21ccc4 // fmla v4.4s, v6.4s, v1.4s
+	ADD $104, R2, R24
 	WORD $0x4d40cb02 // ld1r {v2.4s}, [x24]
-	WORD $0x4e3fcc02 // fmla v2.4s, v0.4s, v31.4s
-	ADD $120, R1, R24
+	WORD $0x4e23ccc2 // fmla v2.4s, v6.4s, v3.4s
+	ADD $104, R2, R24
 	WORD $0x4d40cb00 // ld1r {v0.4s}, [x24]
-	WORD $0x4e3ecce0 // fmla v0.4s, v7.4s, v30.4s
-	ADD $132, R1, R24
-	WORD $0x4d40cb06 // ld1r {v6.4s}, [x24]
-	WORD $0x6ea6e667 // fcmgt v7.4s, v19.4s, v6.4s
-	WORD $0x6e661e67 // bsl v7.16b, v19.16b, v6.16b
-	WORD $0x6ea6e48c // fcmgt v12.4s, v4.4s, v6.4s
-	WORD $0x6e661c8c // bsl v12.16b, v4.16b, v6.16b
-	WORD $0x6ea6e444 // fcmgt v4.4s, v2.4s, v6.4s
-	WORD $0x6e661c44 // bsl v4.16b, v2.16b, v6.16b
-	WORD $0x6ea6e402 // fcmgt v2.4s, v0.4s, v6.4s
-	WORD $0x6e661c02 // bsl v2.16b, v0.16b, v6.16b
-	WORD $0x6e27fca7 // fdiv v7.4s, v5.4s, v7.4s
-	WORD $0x6e2cfcac // fdiv v12.4s, v5.4s, v12.4s
-	WORD $0x6e24fca4 // fdiv v4.4s, v5.4s, v4.4s
-	WORD $0x6e22fca2 // fdiv v2.4s, v5.4s, v2.4s
-	WORD $0x3dc1a000 // ldr q0, [x0, #1664]
-	WORD $0x6e20df46 // fmul v6.4s, v26.4s, v0.4s
-	WORD $0x3dc1a413 // ldr q19, [x0, #1680]
-	WORD $0x6e33df7e // fmul v30.4s, v27.4s, v19.4s
-	WORD $0x3dc1a81f // ldr q31, [x0, #1696]
-	WORD $0x3d802e7b // str q27, [x19, #176]
-	WORD $0x6e3fdf9b // fmul v27.4s, v28.4s, v31.4s
-	WORD $0x3d80327c // str q28, [x19, #192]
-	WORD $0x3dc1ac1c // ldr q28, [x0, #1712]
-	WORD $0x3d80367a // str q26, [x19, #208]
-	WORD $0x6e3cdf3a // fmul v26.4s, v25.4s, v28.4s
-	WORD $0x3d803a79 // str q25, [x19, #224]
-	WORD $0x3dc18019 // ldr q25, [x0, #1536]
-	WORD $0x4e39cd06 // fmla v6.4s, v8.4s, v25.4s
-	WORD $0x3dc18408 // ldr q8, [x0, #1552]
-	WORD $0x4e28cd3e // fmla v30.4s, v9.4s, v8.4s
-	WORD $0x3dc18809 // ldr q9, [x0, #1568]
-	WORD $0x4e29cd5b // fmla v27.4s, v10.4s, v9.4s
-	WORD $0x3dc18c0a // ldr q10, [x0, #1584]
-	WORD $0x4e2acd7a // fmla v26.4s, v11.4s, v10.4s
-	WORD $0x6e23dcc6 // fmul v6.4s, v6.4s, v3.4s
-	WORD $0x6e21dfde // fmul v30.4s, v30.4s, v1.4s
-	WORD $0x6e2edf7b // fmul v27.4s, v27.4s, v14.4s
-	WORD $0x6e2ddf5a // fmul v26.4s, v26.4s, v13.4s
-	WORD $0x3dc00f2b // ldr q11, [x25, #48]
-	WORD $0x3d803e6d // str q13, [x19, #240]
-	WORD $0x4e2b1cad // and v13.16b, v5.16b, v11.16b
-	WORD $0x3dc0132b // ldr q11, [x25, #64]
-	WORD $0x4e2b1c00 // and v0.16b, v0.16b, v11.16b
-	WORD $0x4e2b1e73 // and v19.16b, v19.16b, v11.16b
-	WORD $0x4e2b1fff // and v31.16b, v31.16b, v11.16b
-	WORD $0x4e2b1f9c // and v28.16b, v28.16b, v11.16b
-	WORD $0x4ea01da0 // orr v0.16b, v13.16b, v0.16b
-	WORD $0x4eb31db3 // orr v19.16b, v13.16b, v19.16b
-	WORD $0x4ebf1dbf // orr v31.16b, v13.16b, v31.16b
-	WORD $0x4ebc1dad // orr v13.16b, v13.16b, v28.16b
-	WORD $0x6eb9e69c // fcmgt v28.4s, v20.4s, v25.4s
-	WORD $0x6e661c1c // bsl v28.16b, v0.16b, v6.16b
-	WORD $0x6ea8e680 // fcmgt v0.4s, v20.4s, v8.4s
-	WORD $0x6e7e1e60 // bsl v0.16b, v19.16b, v30.16b
-	WORD $0x6ea9e686 // fcmgt v6.4s, v20.4s, v9.4s
-	WORD $0x6e7b1fe6 // bsl v6.16b, v31.16b, v27.16b
-	WORD $0x6eaae688 // fcmgt v8.4s, v20.4s, v10.4s
-	WORD $0x6e7a1da8 // bsl v8.16b, v13.16b, v26.16b
-	WORD $0x6e27ddef // fmul v15.4s, v15.4s, v7.4s
-	WORD $0x6e2cdeb5 // fmul v21.4s, v21.4s, v12.4s
-	WORD $0x6e24def7 // fmul v23.4s, v23.4s, v4.4s
-	WORD $0x6e22df18 // fmul v24.4s, v24.4s, v2.4s
-	WORD $0x3dc01729 // ldr q9, [x25, #80]
-	ADD $136, R1, R24
-	WORD $0x4d40cb0a // ld1r {v10.4s}, [x24]
-	WORD $0x6e2add29 // fmul v9.4s, v9.4s, v10.4s
-	WORD $0x3dc01b2d // ldr q13, [x25, #96]
-	WORD $0x6e2addad // fmul v13.4s, v13.4s, v10.4s
-	WORD $0x6ea9e5f3 // fcmgt v19.4s, v15.4s, v9.4s
-	WORD $0x6e691df3 // bsl v19.16b, v15.16b, v9.16b
-	WORD $0x6ea9e6af // fcmgt v15.4s, v21.4s, v9.4s
-	WORD $0x6e691eaf // bsl v15.16b, v21.16b, v9.16b
-	WORD $0x6ea9e6f5 // fcmgt v21.4s, v23.4s, v9.4s
-	WORD $0x6e691ef5 // bsl v21.16b, v23.16b, v9.16b
-	WORD $0x6ea9e717 // fcmgt v23.4s, v24.4s, v9.4s
-	WORD $0x6e691f17 // bsl v23.16b, v24.16b, v9.16b
-	WORD $0x6eb3e5a9 // fcmgt v9.4s, v13.4s, v19.4s
-	WORD $0x6e6d1e69 // bsl v9.16b, v19.16b, v13.16b
-	WORD $0x6eafe5b3 // fcmgt v19.4s, v13.4s, v15.4s
-	WORD $0x6e6d1df3 // bsl v19.16b, v15.16b, v13.16b
-	WORD $0x6eb5e5af // fcmgt v15.4s, v13.4s, v21.4s
-	WORD $0x6e6d1eaf // bsl v15.16b, v21.16b, v13.16b
-	WORD $0x6eb7e5b5 // fcmgt v21.4s, v13.4s, v23.4s
-	WORD $0x6e6d1ef5 // bsl v21.16b, v23.16b, v13.16b
-	WORD $0x4ebccd49 // fmls v9.4s, v10.4s, v28.4s
-	WORD $0x4ea0cd53 // fmls v19.4s, v10.4s, v0.4s
-	WORD $0x4ea6cd4f // fmls v15.4s, v10.4s, v6.4s
-	WORD $0x4ea8cd55 // fmls v21.4s, v10.4s, v8.4s
-	WORD $0x4e29ccf6 // fmla v22.4s, v7.4s, v9.4s
-	WORD $0x4e33cd90 // fmla v16.4s, v12.4s, v19.4s
-	WORD $0x4e2fcc91 // fmla v17.4s, v4.4s, v15.4s
-	WORD $0x4e35cc52 // fmla v18.4s, v2.4s, v21.4s
-	WORD $0x3dc10000 // ldr q0, [x0, #1024]
-	WORD $0x6ea0e682 // fcmgt v2.4s, v20.4s, v0.4s
-	WORD $0x6e741c02 // bsl v2.16b, v0.16b, v20.16b
-	WORD $0x3dc10400 // ldr q0, [x0, #1040]
-	WORD $0x6ea0e684 // fcmgt v4.4s, v20.4s, v0.4s
-	WORD $0x6e741c04 // bsl v4.16b, v0.16b, v20.16b
-	WORD $0x3dc10800 // ldr q0, [x0, #1056]
-	WORD $0x6ea0e686 // fcmgt v6.4s, v20.4s, v0.4s
-	WORD $0x6e741c06 // bsl v6.16b, v0.16b, v20.16b
-	WORD $0x3dc10c00 // ldr q0, [x0, #1072]
-	WORD $0x6ea0e687 // fcmgt v7.4s, v20.4s, v0.4s
-	WORD $0x6e741c07 // bsl v7.16b, v0.16b, v20.16b
-	ADD $180, R1, R24
-	WORD $0x4d40cb00 // ld1r {v0.4s}, [x24]
-	WORD $0x4ea51ca8 // orr v8.16b, v5.16b, v5.16b
-	WORD $0x4e22cc08 // fmla v8.4s, v0.4s, v2.4s
-	WORD $0x4ea51ca2 // orr v2.16b, v5.16b, v5.16b
-	WORD $0x4e24cc02 // fmla v2.4s, v0.4s, v4.4s
-	WORD $0x4ea51ca4 // orr v4.16b, v5.16b, v5.16b
-	WORD $0x4e26cc04 // fmla v4.4s, v0.4s, v6.4s
-	WORD $0x4ea51ca6 // orr v6.16b, v5.16b, v5.16b
-	WORD $0x4e27cc06 // fmla v6.4s, v0.4s, v7.4s
-	WORD $0x3dc01f20 // ldr q0, [x25, #112]
-	WORD $0x4e20c508 // fmaxnm v8.4s, v8.4s, v0.4s
-	WORD $0x4e20c442 // fmaxnm v2.4s, v2.4s, v0.4s
-	WORD $0x4e20c484 // fmaxnm v4.4s, v4.4s, v0.4s
-	WORD $0x4e20c4c6 // fmaxnm v6.4s, v6.4s, v0.4s
-	ADD $176, R1, R24
-	WORD $0x4d40cb00 // ld1r {v0.4s}, [x24]
-	WORD $0x6e28dc08 // fmul v8.4s, v0.4s, v8.4s
-	WORD $0x6e22dc02 // fmul v2.4s, v0.4s, v2.4s
-	WORD $0x6e24dc04 // fmul v4.4s, v0.4s, v4.4s
-	WORD $0x6e26dc06 // fmul v6.4s, v0.4s, v6.4s
-	WORD $0x6e3dded6 // fmul v22.4s, v22.4s, v29.4s
-	WORD $0x3dc02a67 // ldr q7, [x19, #160]
-	WORD $0x6e27de10 // fmul v16.4s, v16.4s, v7.4s
-	WORD $0x3dc02667 // ldr q7, [x19, #144]
-	WORD $0x6e27de31 // fmul v17.4s, v17.4s, v7.4s
-	WORD $0x3dc02267 // ldr q7, [x19, #128]
-	WORD $0x6e27de52 // fmul v18.4s, v18.4s, v7.4s
-	WORD $0x6e2b1d07 // eor v7.16b, v8.16b, v11.16b
-	WORD $0x6e2b1c49 // eor v9.16b, v2.16b, v11.16b
-	WORD $0x6e2b1c8a // eor v10.16b, v4.16b, v11.16b
-	WORD $0x6e2b1ccc // eor v12.16b, v6.16b, v11.16b
-	WORD $0x6ea7e6cd // fcmgt v13.4s, v22.4s, v7.4s
-	WORD $0x6e671ecd // bsl v13.16b, v22.16b, v7.16b
-	WORD $0x6ea9e607 // fcmgt v7.4s, v16.4s, v9.4s
-	WORD $0x6e691e07 // bsl v7.16b, v16.16b, v9.16b
-	WORD $0x6eaae629 // fcmgt v9.4s, v17.4s, v10.4s
-	WORD $0x6e6a1e29 // bsl v9.16b, v17.16b, v10.16b
-	WORD $0x6eace64a // fcmgt v10.4s, v18.4s, v12.4s
-	WORD $0x6e6c1e4a // bsl v10.16b, v18.16b, v12.16b
-	WORD $0x6eade50c // fcmgt v12.4s, v8.4s, v13.4s
-	WORD $0x6e681dac // bsl v12.16b, v13.16b, v8.16b
-	WORD $0x6ea7e448 // fcmgt v8.4s, v2.4s, v7.4s
-	WORD $0x6e621ce8 // bsl v8.16b, v7.16b, v2.16b
-	WORD $0x6ea9e482 // fcmgt v2.4s, v4.4s, v9.4s
-	WORD $0x6e641d22 // bsl v2.16b, v9.16b, v4.16b
-	WORD $0x6eaae4c4 // fcmgt v4.4s, v6.4s, v10.4s
-	WORD $0x6e661d44 // bsl v4.16b, v10.16b, v6.16b
-	WORD $0x6e23dd86 // fmul v6.4s, v12.4s, v3.4s
-	WORD $0x6e21dd07 // fmul v7.4s, v8.4s, v1.4s
-	WORD $0x6e2edc49 // fmul v9.4s, v2.4s, v14.4s
-	WORD $0x3dc03e6a // ldr q10, [x19, #240]
-	WORD $0x6e2adc8d // fmul v13.4s, v4.4s, v10.4s
-	WORD $0x6e23dcc6 // fmul v6.4s, v6.4s, v3.4s
-	WORD $0x6e21dce7 // fmul v7.4s, v7.4s, v1.4s
-	WORD $0x6e2edd29 // fmul v9.4s, v9.4s, v14.4s
-	WORD $0x6e2addad // fmul v13.4s, v13.4s, v10.4s
-	ADD $76, R1, R24
-	WORD $0x4d40cb0f // ld1r {v15.4s}, [x24]
-	WORD $0x6e2fdd8c // fmul v12.4s, v12.4s, v15.4s
-	WORD $0x6e2fdd08 // fmul v8.4s, v8.4s, v15.4s
-	WORD $0x6e2fdc42 // fmul v2.4s, v2.4s, v15.4s
-	WORD $0x6e2fdc84 // fmul v4.4s, v4.4s, v15.4s
-	ADD $12, R1, R24
-	WORD $0x4d40cb0f // ld1r {v15.4s}, [x24]
-	WORD $0x6e2cddf0 // fmul v16.4s, v15.4s, v12.4s
-	WORD $0x6e28ddf1 // fmul v17.4s, v15.4s, v8.4s
-	WORD $0x6e22ddf2 // fmul v18.4s, v15.4s, v2.4s
-	WORD $0x6e24ddef // fmul v15.4s, v15.4s, v4.4s
-	ADD $160, R1, R24
-	WORD $0x4d40cb13 // ld1r {v19.4s}, [x24]
-	ADD $20, R1, R24
-	WORD $0x4d40cb15 // ld1r {v21.4s}, [x24]
-	WORD $0x6e35de75 // fmul v21.4s, v19.4s, v21.4s
-	WORD $0x6e2cdeb6 // fmul v22.4s, v21.4s, v12.4s
-	WORD $0x6e28deb7 // fmul v23.4s, v21.4s, v8.4s
-	WORD $0x6e22deb8 // fmul v24.4s, v21.4s, v2.4s
-	WORD $0x6e24deb5 // fmul v21.4s, v21.4s, v4.4s
-	WORD $0x4ea51cb9 // orr v25.16b, v5.16b, v5.16b
-	WORD $0x4eacced9 // fmls v25.4s, v22.4s, v12.4s
-	WORD $0x4ea51cb6 // orr v22.16b, v5.16b, v5.16b
-	WORD $0x4ea8cef6 // fmls v22.4s, v23.4s, v8.4s
-	WORD $0x4ea51cb7 // orr v23.16b, v5.16b, v5.16b
-	WORD $0x4ea2cf17 // fmls v23.4s, v24.4s, v2.4s
-	WORD $0x4ea51cb8 // orr v24.16b, v5.16b, v5.16b
-	WORD $0x4ea4ceb8 // fmls v24.4s, v21.4s, v4.4s
-	WORD $0x3dc02335 // ldr q21, [x25, #128]
-	WORD $0x4e35c739 // fmaxnm v25.4s, v25.4s, v21.4s
-	WORD $0x4e35c6d6 // fmaxnm v22.4s, v22.4s, v21.4s
-	WORD $0x4e35c6f7 // fmaxnm v23.4s, v23.4s, v21.4s
-	WORD $0x4e35c718 // fmaxnm v24.4s, v24.4s, v21.4s
-	WORD $0x6ea1fb39 // fsqrt v25.4s, v25.4s
-	WORD $0x6ea1fad6 // fsqrt v22.4s, v22.4s
-	WORD $0x6ea1faf7 // fsqrt v23.4s, v23.4s
-	WORD $0x6ea1fb18 // fsqrt v24.4s, v24.4s
-	WORD $0x6e39fe10 // fdiv v16.4s, v16.4s, v25.4s
-	WORD $0x6e36fe31 // fdiv v17.4s, v17.4s, v22.4s
-	WORD $0x6e37fe52 // fdiv v18.4s, v18.4s, v23.4s
-	WORD $0x6e38fdef // fdiv v15.4s, v15.4s, v24.4s
-	ADD $32, R1, R24
-	WORD $0x4d40cb16 // ld1r {v22.4s}, [x24]
-	WORD $0x6e2cded7 // fmul v23.4s, v22.4s, v12.4s
-	WORD $0x6e28ded8 // fmul v24.4s, v22.4s, v8.4s
-	WORD $0x6e22ded9 // fmul v25.4s, v22.4s, v2.4s
-	WORD $0x6e24ded6 // fmul v22.4s, v22.4s, v4.4s
-	ADD $40, R1, R24
-	WORD $0x4d40cb1a // ld1r {v26.4s}, [x24]
-	WORD $0x6e3ade73 // fmul v19.4s, v19.4s, v26.4s
-	WORD $0x6e2cde7a // fmul v26.4s, v19.4s, v12.4s
-	WORD $0x6e28de7b // fmul v27.4s, v19.4s, v8.4s
-	WORD $0x6e22de7c // fmul v28.4s, v19.4s, v2.4s
-	WORD $0x6e24de73 // fmul v19.4s, v19.4s, v4.4s
-	WORD $0x4ea51cbd // orr v29.16b, v5.16b, v5.16b
-	WORD $0x4eaccf5d // fmls v29.4s, v26.4s, v12.4s
-	WORD $0x4ea51cac // orr v12.16b, v5.16b, v5.16b
-	WORD $0x4ea8cf6c // fmls v12.4s, v27.4s, v8.4s
-	WORD $0x4ea51ca8 // orr v8.16b, v5.16b, v5.16b
-	WORD $0x4ea2cf88 // fmls v8.4s, v28.4s, v2.4s
-	WORD $0x4ea51ca2 // orr v2.16b, v5.16b, v5.16b
-	WORD $0x4ea4ce62 // fmls v2.4s, v19.4s, v4.4s
-	WORD $0x4e35c7bd // fmaxnm v29.4s, v29.4s, v21.4s
-	WORD $0x4e35c58c // fmaxnm v12.4s, v12.4s, v21.4s
-	WORD $0x4e35c508 // fmaxnm v8.4s, v8.4s, v21.4s
-	WORD $0x4e35c442 // fmaxnm v2.4s, v2.4s, v21.4s
-	WORD $0x6ea1fbbd // fsqrt v29.4s, v29.4s
-	WORD $0x6ea1f98c // fsqrt v12.4s, v12.4s
-	WORD $0x6ea1f908 // fsqrt v8.4s, v8.4s
-	WORD $0x6ea1f842 // fsqrt v2.4s, v2.4s
-	WORD $0x6e3dfef7 // fdiv v23.4s, v23.4s, v29.4s
-	WORD $0x6e2cff18 // fdiv v24.4s, v24.4s, v12.4s
-	WORD $0x6e28ff39 // fdiv v25.4s, v25.4s, v8.4s
-	WORD $0x6e22fed6 // fdiv v22.4s, v22.4s, v2.4s
-	ADD $4, R1, R24
-	WORD $0x4d40cb02 // ld1r {v2.4s}, [x24]
-	WORD $0x3dc0c004 // ldr q4, [x0, #768]
-	WORD $0x3dc0a008 // ldr q8, [x0, #640]
-	WORD $0x6ea0f90c // fneg v12.4s, v8.4s
-	WORD $0x4e24cc4c // fmla v12.4s, v2.4s, v4.4s
-	WORD $0x3dc0c413 // ldr q19, [x0, #784]
-	WORD $0x3dc0a415 // ldr q21, [x0, #656]
-	WORD $0x6ea0faba // fneg v26.4s, v21.4s
-	WORD $0x4e33cc5a // fmla v26.4s, v2.4s, v19.4s
-	WORD $0x3dc0c81b // ldr q27, [x0, #800]
-	WORD $0x3dc0a81c // ldr q28, [x0, #672]
-	WORD $0x6ea0fb9d // fneg v29.4s, v28.4s
-	WORD $0x4e3bcc5d // fmla v29.4s, v2.4s, v27.4s
-	WORD $0x3dc0cc1e // ldr q30, [x0, #816]
-	WORD $0x3dc0ac1f // ldr q31, [x0, #688]
-	WORD $0x6ea0fbfc // fneg v28.4s, v31.4s
-	WORD $0x4e3ecc5c // fmla v28.4s, v2.4s, v30.4s
-	WORD $0x3dc0367f // ldr q31, [x19, #208]
-	WORD $0x6e3ffd8c // fdiv v12.4s, v12.4s, v31.4s
-	WORD $0x3dc02e7f // ldr q31, [x19, #176]
-	WORD $0x6e3fff5a // fdiv v26.4s, v26.4s, v31.4s
-	WORD $0x3dc0327f // ldr q31, [x19, #192]
-	WORD $0x6e3fffbd // fdiv v29.4s, v29.4s, v31.4s
-	WORD $0x3dc03a7f // ldr q31, [x19, #224]
-	WORD $0x6e3fff9c // fdiv v28.4s, v28.4s, v31.4s
-	WORD $0x6e2b1c1f // eor v31.16b, v0.16b, v11.16b
-	WORD $0x6e23dff5 // fmul v21.4s, v31.4s, v3.4s
-	WORD $0x6e21dfe2 // fmul v2.4s, v31.4s, v1.4s
-	WORD $0x6e2edfe8 // fmul v8.4s, v31.4s, v14.4s
-	WORD $0x6e2adfff // fmul v31.4s, v31.4s, v10.4s
-	WORD $0x6e23dc14 // fmul v20.4s, v0.4s, v3.4s
-	WORD $0x3d80426f // str q15, [x19, #256]
-	WORD $0x6e21dc0f // fmul v15.4s, v0.4s, v1.4s
-	WORD $0x3d804672 // str q18, [x19, #272]
-	WORD $0x6e2edc12 // fmul v18.4s, v0.4s, v14.4s
-	WORD $0x3d804a71 // str q17, [x19, #288]
-	WORD $0x6e2adc11 // fmul v17.4s, v0.4s, v10.4s
-	WORD $0x6eb5e480 // fcmgt v0.4s, v4.4s, v21.4s
-	WORD $0x6e751c80 // bsl v0.16b, v4.16b, v21.16b
-	WORD $0x6ea2e675 // fcmgt v21.4s, v19.4s, v2.4s
-	WORD $0x6e621e75 // bsl v21.16b, v19.16b, v2.16b
-	WORD $0x6ea8e762 // fcmgt v2.4s, v27.4s, v8.4s
-	WORD $0x6e681f62 // bsl v2.16b, v27.16b, v8.16b
-	WORD $0x6ebfe7c8 // fcmgt v8.4s, v30.4s, v31.4s
-	WORD $0x6e7f1fc8 // bsl v8.16b, v30.16b, v31.16b
-	WORD $0x6ea0e69f // fcmgt v31.4s, v20.4s, v0.4s
-	WORD $0x6e741c1f // bsl v31.16b, v0.16b, v20.16b
-	WORD $0x6eb5e5e0 // fcmgt v0.4s, v15.4s, v21.4s
-	WORD $0x6e6f1ea0 // bsl v0.16b, v21.16b, v15.16b
-	WORD $0x6ea2e64f // fcmgt v15.4s, v18.4s, v2.4s
-	WORD $0x6e721c4f // bsl v15.16b, v2.16b, v18.16b
-	WORD $0x6ea8e622 // fcmgt v2.4s, v17.4s, v8.4s
-	WORD $0x6e711d02 // bsl v2.16b, v8.16b, v17.16b
-	WORD $0x4ebfd49f // fsub v31.4s, v4.4s, v31.4s
-	WORD $0x4ea0d660 // fsub v0.4s, v19.4s, v0.4s
-	WORD $0x4eafd76f // fsub v15.4s, v27.4s, v15.4s
-	WORD $0x4ea2d7c2 // fsub v2.4s, v30.4s, v2.4s
-	WORD $0x4eb7d588 // fsub v8.4s, v12.4s, v23.4s
-	WORD $0x4eb8d751 // fsub v17.4s, v26.4s, v24.4s
-	WORD $0x4eb9d7b2 // fsub v18.4s, v29.4s, v25.4s
-	WORD $0x4eb6d794 // fsub v20.4s, v28.4s, v22.4s
-	ADD $144, R1, R24
-	WORD $0x4d40cb15 // ld1r {v21.4s}, [x24]
-	WORD $0x6e28dea8 // fmul v8.4s, v21.4s, v8.4s
-	WORD $0x6e31deb1 // fmul v17.4s, v21.4s, v17.4s
-	WORD $0x6e32deb2 // fmul v18.4s, v21.4s, v18.4s
-	WORD $0x6e34deb5 // fmul v21.4s, v21.4s, v20.4s
-	ADD $152, R1, R24
-	WORD $0x4d40cb14 // ld1r {v20.4s}, [x24]
-	WORD $0x3d804e70 // str q16, [x19, #304]
-	WORD $0x6e2b1e90 // eor v16.16b, v20.16b, v11.16b
-	WORD $0x6eb0e58b // fcmgt v11.4s, v12.4s, v16.4s
-	WORD $0x6e701d8b // bsl v11.16b, v12.16b, v16.16b
-	WORD $0x6eb0e745 // fcmgt v5.4s, v26.4s, v16.4s
-	WORD $0x6e701f45 // bsl v5.16b, v26.16b, v16.16b
-	WORD $0x3d805276 // str q22, [x19, #320]
-	WORD $0x6eb0e7b6 // fcmgt v22.4s, v29.4s, v16.4s
-	WORD $0x6e701fb6 // bsl v22.16b, v29.16b, v16.16b
-	WORD $0x3d805679 // str q25, [x19, #336]
-	WORD $0x6eb0e799 // fcmgt v25.4s, v28.4s, v16.4s
-	WORD $0x6e701f99 // bsl v25.16b, v28.16b, v16.16b
-	WORD $0x6eabe690 // fcmgt v16.4s, v20.4s, v11.4s
-	WORD $0x6e741d70 // bsl v16.16b, v11.16b, v20.16b
-	WORD $0x6ea5e68b // fcmgt v11.4s, v20.4s, v5.4s
-	WORD $0x6e741cab // bsl v11.16b, v5.16b, v20.16b
-	WORD $0x6eb6e685 // fcmgt v5.4s, v20.4s, v22.4s
-	WORD $0x6e741ec5 // bsl v5.16b, v22.16b, v20.16b
-	WORD $0x6eb9e696 // fcmgt v22.4s, v20.4s, v25.4s
-	WORD $0x6e741f36 // bsl v22.16b, v25.16b, v20.16b
-	WORD $0x4eb0d58c // fsub v12.4s, v12.4s, v16.4s
-	WORD $0x4eabd75a // fsub v26.4s, v26.4s, v11.4s
-	WORD $0x4ea5d7bd // fsub v29.4s, v29.4s, v5.4s
-	WORD $0x4eb6d79c // fsub v28.4s, v28.4s, v22.4s
-	ADD $148, R1, R24
+	WORD $0x4e25ccc0 // fmla v0.4s, v6.4s, v5.4s
+	WORD $0x3d800265 // str q5, [x19, #0]
+	ADD $104, R2, R24
 	WORD $0x4d40cb05 // ld1r {v5.4s}, [x24]
-	WORD $0x4e2ccca8 // fmla v8.4s, v5.4s, v12.4s
-	WORD $0x4e3accb1 // fmla v17.4s, v5.4s, v26.4s
-	WORD $0x4e3dccb2 // fmla v18.4s, v5.4s, v29.4s
-	WORD $0x4e3cccb5 // fmla v21.4s, v5.4s, v28.4s
-	ADD $156, R1, R24
-	WORD $0x4d40cb05 // ld1r {v5.4s}, [x24]
-	WORD $0x4e3fcca8 // fmla v8.4s, v5.4s, v31.4s
-	WORD $0x4e20ccb1 // fmla v17.4s, v5.4s, v0.4s
-	WORD $0x4e2fccb2 // fmla v18.4s, v5.4s, v15.4s
-	WORD $0x4e22ccb5 // fmla v21.4s, v5.4s, v2.4s
-	WORD $0x4ea61cc0 // orr v0.16b, v6.16b, v6.16b
-	WORD $0x4ea3cc80 // fmls v0.4s, v4.4s, v3.4s
-	WORD $0x4ea71ce2 // orr v2.16b, v7.16b, v7.16b
-	WORD $0x4ea1ce62 // fmls v2.4s, v19.4s, v1.4s
-	WORD $0x4ea91d21 // orr v1.16b, v9.16b, v9.16b
-	WORD $0x4eaecf61 // fmls v1.4s, v27.4s, v14.4s
-	WORD $0x4ead1da3 // orr v3.16b, v13.16b, v13.16b
-	WORD $0x4eaacfc3 // fmls v3.4s, v30.4s, v10.4s
-	ADD $140, R1, R24
-	WORD $0x4d40cb05 // ld1r {v5.4s}, [x24]
-	WORD $0x4e20cca6 // fmla v6.4s, v5.4s, v0.4s
-	WORD $0x4e22cca7 // fmla v7.4s, v5.4s, v2.4s
-	WORD $0x4e21cca9 // fmla v9.4s, v5.4s, v1.4s
-	WORD $0x4e23ccad // fmla v13.4s, v5.4s, v3.4s
-	ADD $92, R1, R24
+	WORD $0x4e27ccc5 // fmla v5.4s, v6.4s, v7.4s
+	WORD $0x3dc24006 // ldr q6, [x0, #2304]
+	WORD $0x4e24cfa6 // fmla v6.4s, v29.4s, v4.4s
+	WORD $0x3dc24404 // ldr q4, [x0, #2320]
+	WORD $0x4e22cfc4 // fmla v4.4s, v30.4s, v2.4s
+	WORD $0x3dc24802 // ldr q2, [x0, #2336]
+	WORD $0x4e20cfe2 // fmla v2.4s, v31.4s, v0.4s
+	WORD $0x3dc24c00 // ldr q0, [x0, #2352]
+	WORD $0x4e25cf80 // fmla v0.4s, v28.4s, v5.4s
+	WORD $0x3dc00725 // ldr q5, [x25, #16]
+	WORD $0x4e25c4c6 // fmaxnm v6.4s, v6.4s, v5.4s
+	WORD $0x4e25c484 // fmaxnm v4.4s, v4.4s, v5.4s
+	WORD $0x4e25c442 // fmaxnm v2.4s, v2.4s, v5.4s
+	WORD $0x4e25c400 // fmaxnm v0.4s, v0.4s, v5.4s
+	WORD $0x3d800667 // str q7, [x19, #16]
+	ADD $100, R2, R24
+	WORD $0x4d40cb07 // ld1r {v7.4s}, [x24]
+	WORD $0x3d800a63 // str q3, [x19, #32]
+	WORD $0x6ea6e4e3 // fcmgt v3.4s, v7.4s, v6.4s
+	WORD $0x6e671cc3 // bsl v3.16b, v6.16b, v7.16b
+	WORD $0x6ea4e4e6 // fcmgt v6.4s, v7.4s, v4.4s
+	WORD $0x6e671c86 // bsl v6.16b, v4.16b, v7.16b
+	WORD $0x6ea2e4e4 // fcmgt v4.4s, v7.4s, v2.4s
+	WORD $0x6e671c44 // bsl v4.16b, v2.16b, v7.16b
+	WORD $0x6ea0e4e2 // fcmgt v2.4s, v7.4s, v0.4s
+	WORD $0x6e671c02 // bsl v2.16b, v0.16b, v7.16b
+	ADD $112, R2, R24
 	WORD $0x4d40cb00 // ld1r {v0.4s}, [x24]
-	WORD $0x6ea0fae1 // fneg v1.4s, v23.4s
-	WORD $0x4e26cc01 // fmla v1.4s, v0.4s, v6.4s
-	WORD $0x6ea0fb02 // fneg v2.4s, v24.4s
-	WORD $0x4e27cc02 // fmla v2.4s, v0.4s, v7.4s
-	WORD $0x3dc05663 // ldr q3, [x19, #336]
-	WORD $0x6ea0f865 // fneg v5.4s, v3.4s
-	WORD $0x4e29cc05 // fmla v5.4s, v0.4s, v9.4s
-	WORD $0x3dc05263 // ldr q3, [x19, #320]
-	WORD $0x6ea0f866 // fneg v6.4s, v3.4s
-	WORD $0x4e2dcc06 // fmla v6.4s, v0.4s, v13.4s
-	WORD $0x4ea8d421 // fsub v1.4s, v1.4s, v8.4s
-	WORD $0x4eb1d442 // fsub v2.4s, v2.4s, v17.4s
-	WORD $0x4eb2d4a5 // fsub v5.4s, v5.4s, v18.4s
-	WORD $0x4eb5d4c6 // fsub v6.4s, v6.4s, v21.4s
-	WORD $0x6e21dc20 // fmul v0.4s, v1.4s, v1.4s
-	WORD $0x6e22dc43 // fmul v3.4s, v2.4s, v2.4s
-	WORD $0x6e25dca7 // fmul v7.4s, v5.4s, v5.4s
-	WORD $0x6e26dcc8 // fmul v8.4s, v6.4s, v6.4s
-	WORD $0x3dc00b29 // ldr q9, [x25, #32]
-	WORD $0x4ea9c400 // fminnm v0.4s, v0.4s, v9.4s
-	WORD $0x4ea9c463 // fminnm v3.4s, v3.4s, v9.4s
-	WORD $0x4ea9c4e7 // fminnm v7.4s, v7.4s, v9.4s
-	WORD $0x4ea9c508 // fminnm v8.4s, v8.4s, v9.4s
-	WORD $0x3dc0272a // ldr q10, [x25, #144]
-	WORD $0x4ea91d2b // orr v11.16b, v9.16b, v9.16b
-	WORD $0x4e20cd4b // fmla v11.4s, v10.4s, v0.4s
-	WORD $0x4ea91d20 // orr v0.16b, v9.16b, v9.16b
-	WORD $0x4e23cd40 // fmla v0.4s, v10.4s, v3.4s
-	WORD $0x4ea91d23 // orr v3.16b, v9.16b, v9.16b
-	WORD $0x4e27cd43 // fmla v3.4s, v10.4s, v7.4s
-	WORD $0x4ea91d27 // orr v7.16b, v9.16b, v9.16b
-	WORD $0x4e28cd47 // fmla v7.4s, v10.4s, v8.4s
-	WORD $0x6e2bfc21 // fdiv v1.4s, v1.4s, v11.4s
-	WORD $0x6e20fc42 // fdiv v2.4s, v2.4s, v0.4s
-	WORD $0x6e23fca5 // fdiv v5.4s, v5.4s, v3.4s
-	WORD $0x6e27fcc6 // fdiv v6.4s, v6.4s, v7.4s
-	WORD $0x3dc04e60 // ldr q0, [x19, #304]
-	WORD $0x6e20dc03 // fmul v3.4s, v0.4s, v0.4s
-	WORD $0x3dc04a67 // ldr q7, [x19, #288]
-	WORD $0x6e27dce8 // fmul v8.4s, v7.4s, v7.4s
-	WORD $0x3dc0466b // ldr q11, [x19, #272]
-	WORD $0x6e2bdd6c // fmul v12.4s, v11.4s, v11.4s
-	WORD $0x3dc0426d // ldr q13, [x19, #256]
-	WORD $0x6e2dddae // fmul v14.4s, v13.4s, v13.4s
-	WORD $0x4ea9c463 // fminnm v3.4s, v3.4s, v9.4s
-	WORD $0x4ea9c508 // fminnm v8.4s, v8.4s, v9.4s
-	WORD $0x4ea9c58c // fminnm v12.4s, v12.4s, v9.4s
-	WORD $0x4ea9c5ce // fminnm v14.4s, v14.4s, v9.4s
-	WORD $0x4ea91d2f // orr v15.16b, v9.16b, v9.16b
-	WORD $0x4e23cd4f // fmla v15.4s, v10.4s, v3.4s
-	WORD $0x4ea91d23 // orr v3.16b, v9.16b, v9.16b
-	WORD $0x4e28cd43 // fmla v3.4s, v10.4s, v8.4s
-	WORD $0x4ea91d28 // orr v8.16b, v9.16b, v9.16b
-	WORD $0x4e2ccd48 // fmla v8.4s, v10.4s, v12.4s
-	WORD $0x4ea91d2c // orr v12.16b, v9.16b, v9.16b
-	WORD $0x4e2ecd4c // fmla v12.4s, v10.4s, v14.4s
-	WORD $0x6e2ffc00 // fdiv v0.4s, v0.4s, v15.4s
-	WORD $0x6e23fce7 // fdiv v7.4s, v7.4s, v3.4s
-	WORD $0x6e28fd6b // fdiv v11.4s, v11.4s, v8.4s
-	WORD $0x6e2cfdad // fdiv v13.4s, v13.4s, v12.4s
-	WORD $0x4e20d421 // fadd v1.4s, v1.4s, v0.4s
-	WORD $0x4e27d442 // fadd v2.4s, v2.4s, v7.4s
-	WORD $0x4e2bd4a5 // fadd v5.4s, v5.4s, v11.4s
-	WORD $0x4e2dd4c6 // fadd v6.4s, v6.4s, v13.4s
-	ADD $168, R1, R24
-	WORD $0x4d40cb00 // ld1r {v0.4s}, [x24]
-	WORD $0x6ea0e423 // fcmgt v3.4s, v1.4s, v0.4s
-	WORD $0x6e601c23 // bsl v3.16b, v1.16b, v0.16b
-	WORD $0x6ea0e441 // fcmgt v1.4s, v2.4s, v0.4s
-	WORD $0x6e601c41 // bsl v1.16b, v2.16b, v0.16b
-	WORD $0x6ea0e4a2 // fcmgt v2.4s, v5.4s, v0.4s
-	WORD $0x6e601ca2 // bsl v2.16b, v5.16b, v0.16b
-	WORD $0x6ea0e4c5 // fcmgt v5.4s, v6.4s, v0.4s
-	WORD $0x6e601cc5 // bsl v5.16b, v6.16b, v0.16b
-	ADD $172, R1, R24
-	WORD $0x4d40cb06 // ld1r {v6.4s}, [x24]
-	WORD $0x6ea3e4c7 // fcmgt v7.4s, v6.4s, v3.4s
-	WORD $0x6e661c67 // bsl v7.16b, v3.16b, v6.16b
-	WORD $0x6ea1e4c3 // fcmgt v3.4s, v6.4s, v1.4s
-	WORD $0x6e661c23 // bsl v3.16b, v1.16b, v6.16b
-	WORD $0x6ea2e4c1 // fcmgt v1.4s, v6.4s, v2.4s
-	WORD $0x6e661c41 // bsl v1.16b, v2.16b, v6.16b
-	WORD $0x6ea5e4c2 // fcmgt v2.4s, v6.4s, v5.4s
-	WORD $0x6e661ca2 // bsl v2.16b, v5.16b, v6.16b
-	WORD $0x3dc0e005 // ldr q5, [x0, #896]
-	WORD $0x4ea5d4e5 // fsub v5.4s, v7.4s, v5.4s
-	WORD $0x3dc0e408 // ldr q8, [x0, #912]
-	WORD $0x4ea8d468 // fsub v8.4s, v3.4s, v8.4s
-	WORD $0x3dc0e80a // ldr q10, [x0, #928]
-	WORD $0x4eaad42a // fsub v10.4s, v1.4s, v10.4s
-	WORD $0x3dc0ec0b // ldr q11, [x0, #944]
-	WORD $0x4eabd44b // fsub v11.4s, v2.4s, v11.4s
-	ADD $164, R1, R24
-	WORD $0x4d40cb0c // ld1r {v12.4s}, [x24]
-	WORD $0x4e25cd87 // fmla v7.4s, v12.4s, v5.4s
-	WORD $0x4e28cd83 // fmla v3.4s, v12.4s, v8.4s
-	WORD $0x4e2acd81 // fmla v1.4s, v12.4s, v10.4s
-	WORD $0x4e2bcd82 // fmla v2.4s, v12.4s, v11.4s
-	WORD $0x6ea0e4e5 // fcmgt v5.4s, v7.4s, v0.4s
-	WORD $0x6e601ce5 // bsl v5.16b, v7.16b, v0.16b
-	WORD $0x6ea0e467 // fcmgt v7.4s, v3.4s, v0.4s
-	WORD $0x6e601c67 // bsl v7.16b, v3.16b, v0.16b
-	WORD $0x6ea0e423 // fcmgt v3.4s, v1.4s, v0.4s
-	WORD $0x6e601c23 // bsl v3.16b, v1.16b, v0.16b
-	WORD $0x6ea0e441 // fcmgt v1.4s, v2.4s, v0.4s
-	WORD $0x6e601c41 // bsl v1.16b, v2.16b, v0.16b
-	WORD $0x6ea5e4c0 // fcmgt v0.4s, v6.4s, v5.4s
-	WORD $0x6e661ca0 // bsl v0.16b, v5.16b, v6.16b
-	WORD $0x6ea7e4c2 // fcmgt v2.4s, v6.4s, v7.4s
-	WORD $0x6e661ce2 // bsl v2.16b, v7.16b, v6.16b
-	WORD $0x6ea3e4c5 // fcmgt v5.4s, v6.4s, v3.4s
-	WORD $0x6e661c65 // bsl v5.16b, v3.16b, v6.16b
-	WORD $0x6ea1e4c3 // fcmgt v3.4s, v6.4s, v1.4s
-	WORD $0x6e661c23 // bsl v3.16b, v1.16b, v6.16b
-	WORD $0x3d81c000 // str q0, [x0, #1792]
-	WORD $0x3d81c402 // str q2, [x0, #1808]
-	WORD $0x3d81c805 // str q5, [x0, #1824]
-	WORD $0x3d81cc03 // str q3, [x0, #1840]
-	WORD $0x3dc01e60 // ldr q0, [x19, #112]
-	WORD $0x4ea1b800 // fcvtzs v0.4s, v0.4s
-	WORD $0x3dc01a61 // ldr q1, [x19, #96]
-	WORD $0x4ea1b821 // fcvtzs v1.4s, v1.4s
-	WORD $0x3dc01662 // ldr q2, [x19, #80]
-	WORD $0x4ea1b842 // fcvtzs v2.4s, v2.4s
-	WORD $0x3dc01263 // ldr q3, [x19, #64]
+	WORD $0x3d800e61 // str q1, [x19, #48]
+	WORD $0x3dc24001 // ldr q1, [x0, #2304]
+	WORD $0x4e20cfa1 // fmla v1.4s, v29.4s, v0.4s
+	WORD $0x3dc2441d // ldr q29, [x0, #2320]
+	WORD $0x4e20cfdd // fmla v29.4s, v30.4s, v0.4s
+	WORD $0x3dc2481e // ldr q30, [x0, #2336]
+	WORD $0x4e20cffe // fmla v30.4s, v31.4s, v0.4s
+	WORD $0x3dc24c1f // ldr q31, [x0, #2352]
+	WORD $0x4e20cf9f // fmla v31.4s, v28.4s, v0.4s
+	WORD $0x4e25c421 // fmaxnm v1.4s, v1.4s, v5.4s
+	WORD $0x4e25c7bd // fmaxnm v29.4s, v29.4s, v5.4s
+	WORD $0x4e25c7de // fmaxnm v30.4s, v30.4s, v5.4s
+	WORD $0x4e25c7ff // fmaxnm v31.4s, v31.4s, v5.4s
+	WORD $0x6ea1e4e0 // fcmgt v0.4s, v7.4s, v1.4s
+	WORD $0x6e671c20 // bsl v0.16b, v1.16b, v7.16b
+	WORD $0x6ebde4e1 // fcmgt v1.4s, v7.4s, v29.4s
+	WORD $0x6e671fa1 // bsl v1.16b, v29.16b, v7.16b
+	WORD $0x6ebee4fc // fcmgt v28.4s, v7.4s, v30.4s
+	WORD $0x6e671fdc // bsl v28.16b, v30.16b, v7.16b
+	WORD $0x6ebfe4fd // fcmgt v29.4s, v7.4s, v31.4s
+	WORD $0x6e671ffd // bsl v29.16b, v31.16b, v7.16b
 	WORD $0x4ea1b863 // fcvtzs v3.4s, v3.4s
-	WORD $0x4e083c10 // mov x16, v0.d[0]
-	LSR $32, R16, R17
-	WORD $0xb8705890 // ldr w16, [x4, w16, uxtw #2]
-	WORD $0xb8715891 // ldr w17, [x4, w17, uxtw #2]
-	ORR R17<<32, R16, R16
-	WORD $0x4e081e00 // mov v0.d[0], x16
-	WORD $0x4e183c10 // mov x16, v0.d[1]
-	LSR $32, R16, R17
-	WORD $0xb8705890 // ldr w16, [x4, w16, uxtw #2]
-	WORD $0xb8715891 // ldr w17, [x4, w17, uxtw #2]
-	ORR R17<<32, R16, R16
-	WORD $0x4e181e00 // mov v0.d[1], x16
-	WORD $0x4e083c30 // mov x16, v1.d[0]
-	LSR $32, R16, R17
-	WORD $0xb8705890 // ldr w16, [x4, w16, uxtw #2]
-	WORD $0xb8715891 // ldr w17, [x4, w17, uxtw #2]
-	ORR R17<<32, R16, R16
-	WORD $0x4e081e01 // mov v1.d[0], x16
-	WORD $0x4e183c30 // mov x16, v1.d[1]
-	LSR $32, R16, R17
-	WORD $0xb8705890 // ldr w16, [x4, w16, uxtw #2]
-	WORD $0xb8715891 // ldr w17, [x4, w17, uxtw #2]
-	ORR R17<<32, R16, R16
-	WORD $0x4e181e01 // mov v1.d[1], x16
-	WORD $0x4e083c50 // mov x16, v2.d[0]
-	LSR $32, R16, R17
-	WORD $0xb8705890 // ldr w16, [x4, w16, uxtw #2]
-	WORD $0xb8715891 // ldr w17, [x4, w17, uxtw #2]
-	ORR R17<<32, R16, R16
-	WORD $0x4e081e02 // mov v2.d[0], x16
-	WORD $0x4e183c50 // mov x16, v2.d[1]
-	LSR $32, R16, R17
-	WORD $0xb8705890 // ldr w16, [x4, w16, uxtw #2]
-	WORD $0xb8715891 // ldr w17, [x4, w17, uxtw #2]
-	ORR R17<<32, R16, R16
-	WORD $0x4e181e02 // mov v2.d[1], x16
+	WORD $0x4ea1b8c6 // fcvtzs v6.4s, v6.4s
+	WORD $0x4ea1b884 // fcvtzs v4.4s, v4.4s
+	WORD $0x4ea1b842 // fcvtzs v2.4s, v2.4s
 	WORD $0x4e083c70 // mov x16, v3.d[0]
 	LSR $32, R16, R17
-	WORD $0xb8705890 // ldr w16, [x4, w16, uxtw #2]
-	WORD $0xb8715891 // ldr w17, [x4, w17, uxtw #2]
+	WORD $0xb8705870 // ldr w16, [x3, w16, uxtw #2]
+	WORD $0xb8715871 // ldr w17, [x3, w17, uxtw #2]
 	ORR R17<<32, R16, R16
 	WORD $0x4e081e03 // mov v3.d[0], x16
 	WORD $0x4e183c70 // mov x16, v3.d[1]
 	LSR $32, R16, R17
+	WORD $0xb8705870 // ldr w16, [x3, w16, uxtw #2]
+	WORD $0xb8715871 // ldr w17, [x3, w17, uxtw #2]
+	ORR R17<<32, R16, R16
+	WORD $0x4e181e03 // mov v3.d[1], x16
+	WORD $0x4e083cd0 // mov x16, v6.d[0]
+	LSR $32, R16, R17
+	WORD $0xb8705870 // ldr w16, [x3, w16, uxtw #2]
+	WORD $0xb8715871 // ldr w17, [x3, w17, uxtw #2]
+	ORR R17<<32, R16, R16
+	WORD $0x4e081e06 // mov v6.d[0], x16
+	WORD $0x4e183cd0 // mov x16, v6.d[1]
+	LSR $32, R16, R17
+	WORD $0xb8705870 // ldr w16, [x3, w16, uxtw #2]
+	WORD $0xb8715871 // ldr w17, [x3, w17, uxtw #2]
+	ORR R17<<32, R16, R16
+	WORD $0x4e181e06 // mov v6.d[1], x16
+	WORD $0x4e083c90 // mov x16, v4.d[0]
+	LSR $32, R16, R17
+	WORD $0xb8705870 // ldr w16, [x3, w16, uxtw #2]
+	WORD $0xb8715871 // ldr w17, [x3, w17, uxtw #2]
+	ORR R17<<32, R16, R16
+	WORD $0x4e081e04 // mov v4.d[0], x16
+	WORD $0x4e183c90 // mov x16, v4.d[1]
+	LSR $32, R16, R17
+	WORD $0xb8705870 // ldr w16, [x3, w16, uxtw #2]
+	WORD $0xb8715871 // ldr w17, [x3, w17, uxtw #2]
+	ORR R17<<32, R16, R16
+	WORD $0x4e181e04 // mov v4.d[1], x16
+	WORD $0x4e083c50 // mov x16, v2.d[0]
+	LSR $32, R16, R17
+	WORD $0xb8705870 // ldr w16, [x3, w16, uxtw #2]
+	WORD $0xb8715871 // ldr w17, [x3, w17, uxtw #2]
+	ORR R17<<32, R16, R16
+	WORD $0x4e081e02 // mov v2.d[0], x16
+	WORD $0x4e183c50 // mov x16, v2.d[1]
+	LSR $32, R16, R17
+	WORD $0xb8705870 // ldr w16, [x3, w16, uxtw #2]
+	WORD $0xb8715871 // ldr w17, [x3, w17, uxtw #2]
+	ORR R17<<32, R16, R16
+	WORD $0x4e181e02 // mov v2.d[1], x16
+	WORD $0x3dc00b27 // ldr q7, [x25, #32]
+	WORD $0x6eb884f8 // sub v24.4s, v7.4s, v24.4s
+	WORD $0x6eb984f9 // sub v25.4s, v7.4s, v25.4s
+	WORD $0x6eba84fa // sub v26.4s, v7.4s, v26.4s
+	WORD $0x6ebb84fb // sub v27.4s, v7.4s, v27.4s
+	WORD $0x6e38de9e // fmul v30.4s, v20.4s, v24.4s
+	WORD $0x6e39debf // fmul v31.4s, v21.4s, v25.4s
+	WORD $0x3d80127d // str q29, [x19, #64]
+	WORD $0x6e3adedd // fmul v29.4s, v22.4s, v26.4s
+	WORD $0x3d80167c // str q28, [x19, #80]
+	WORD $0x6e3bdefc // fmul v28.4s, v23.4s, v27.4s
+	WORD $0x6e38dfde // fmul v30.4s, v30.4s, v24.4s
+	WORD $0x6e39dfff // fmul v31.4s, v31.4s, v25.4s
+	WORD $0x6e3adfbd // fmul v29.4s, v29.4s, v26.4s
+	WORD $0x6e3bdf9c // fmul v28.4s, v28.4s, v27.4s
+	WORD $0x3d801a61 // str q1, [x19, #96]
+	WORD $0x3dc00f21 // ldr q1, [x25, #48]
+	WORD $0x3d801e60 // str q0, [x19, #112]
+	WORD $0x3dc01320 // ldr q0, [x25, #64]
+	WORD $0x4e21cfc0 // fmla v0.4s, v30.4s, v1.4s
+	WORD $0x3dc01327 // ldr q7, [x25, #64]
+	WORD $0x4e21cfe7 // fmla v7.4s, v31.4s, v1.4s
+	WORD $0x3d802262 // str q2, [x19, #128]
+	WORD $0x3dc01322 // ldr q2, [x25, #64]
+	WORD $0x4e21cfa2 // fmla v2.4s, v29.4s, v1.4s
+	WORD $0x3d802664 // str q4, [x19, #144]
+	WORD $0x3dc01324 // ldr q4, [x25, #64]
+	WORD $0x4e21cf84 // fmla v4.4s, v28.4s, v1.4s
+	WORD $0x3dc01721 // ldr q1, [x25, #80]
+	WORD $0x4e20cfc1 // fmla v1.4s, v30.4s, v0.4s
+	WORD $0x3dc01720 // ldr q0, [x25, #80]
+	WORD $0x4e27cfe0 // fmla v0.4s, v31.4s, v7.4s
+	WORD $0x3dc01727 // ldr q7, [x25, #80]
+	WORD $0x4e22cfa7 // fmla v7.4s, v29.4s, v2.4s
+	WORD $0x3dc01722 // ldr q2, [x25, #80]
+	WORD $0x4e24cf82 // fmla v2.4s, v28.4s, v4.4s
+	WORD $0x6e21df18 // fmul v24.4s, v24.4s, v1.4s
+	WORD $0x6e20df39 // fmul v25.4s, v25.4s, v0.4s
+	WORD $0x6e27df5a // fmul v26.4s, v26.4s, v7.4s
+	WORD $0x6e22df7b // fmul v27.4s, v27.4s, v2.4s
+	WORD $0x6e38de80 // fmul v0.4s, v20.4s, v24.4s
+	WORD $0x6e39dea1 // fmul v1.4s, v21.4s, v25.4s
+	WORD $0x6e3adec2 // fmul v2.4s, v22.4s, v26.4s
+	WORD $0x6e3bdee4 // fmul v4.4s, v23.4s, v27.4s
+	ADD $128, R2, R24
+	WORD $0x4d40cb07 // ld1r {v7.4s}, [x24]
+	ADD $124, R2, R24
+	WORD $0x4d40cb1c // ld1r {v28.4s}, [x24]
+	WORD $0x4e27cc1c // fmla v28.4s, v0.4s, v7.4s
+	ADD $124, R2, R24
+	WORD $0x4d40cb1d // ld1r {v29.4s}, [x24]
+	WORD $0x4e27cc3d // fmla v29.4s, v1.4s, v7.4s
+	ADD $124, R2, R24
+	WORD $0x4d40cb1e // ld1r {v30.4s}, [x24]
+	WORD $0x4e27cc5e // fmla v30.4s, v2.4s, v7.4s
+	ADD $124, R2, R24
+	WORD $0x4d40cb1f // ld1r {v31.4s}, [x24]
+	WORD $0x4e27cc9f // fmla v31.4s, v4.4s, v7.4s
+	ADD $120, R2, R24
+	WORD $0x4d40cb07 // ld1r {v7.4s}, [x24]
+	WORD $0x4e3ccc07 // fmla v7.4s, v0.4s, v28.4s
+	ADD $120, R2, R24
+	WORD $0x4d40cb00 // ld1r {v0.4s}, [x24]
+	WORD $0x4e3dcc20 // fmla v0.4s, v1.4s, v29.4s
+	ADD $120, R2, R24
+	WORD $0x4d40cb01 // ld1r {v1.4s}, [x24]
+	WORD $0x4e3ecc41 // fmla v1.4s, v2.4s, v30.4s
+	ADD $120, R2, R24
+	WORD $0x4d40cb02 // ld1r {v2.4s}, [x24]
+	WORD $0x4e3fcc82 // fmla v2.4s, v4.4s, v31.4s
+	ADD $132, R2, R24
+	WORD $0x4d40cb04 // ld1r {v4.4s}, [x24]
+	WORD $0x6ea4e4fc // fcmgt v28.4s, v7.4s, v4.4s
+	WORD $0x6e641cfc // bsl v28.16b, v7.16b, v4.16b
+	WORD $0x6ea4e407 // fcmgt v7.4s, v0.4s, v4.4s
+	WORD $0x6e641c07 // bsl v7.16b, v0.16b, v4.16b
+	WORD $0x6ea4e420 // fcmgt v0.4s, v1.4s, v4.4s
+	WORD $0x6e641c20 // bsl v0.16b, v1.16b, v4.16b
+	WORD $0x6ea4e441 // fcmgt v1.4s, v2.4s, v4.4s
+	WORD $0x6e641c41 // bsl v1.16b, v2.16b, v4.16b
+	WORD $0x3dc01b22 // ldr q2, [x25, #96]
+	WORD $0x6e3cfc5c // fdiv v28.4s, v2.4s, v28.4s
+	WORD $0x6e27fc47 // fdiv v7.4s, v2.4s, v7.4s
+	WORD $0x6e20fc40 // fdiv v0.4s, v2.4s, v0.4s
+	WORD $0x6e21fc41 // fdiv v1.4s, v2.4s, v1.4s
+	WORD $0x3dc34004 // ldr q4, [x0, #3328]
+	WORD $0x6e24de3d // fmul v29.4s, v17.4s, v4.4s
+	WORD $0x3dc3441e // ldr q30, [x0, #3344]
+	WORD $0x6e3ede5f // fmul v31.4s, v18.4s, v30.4s
+	WORD $0x3d802a72 // str q18, [x19, #160]
+	WORD $0x3dc34812 // ldr q18, [x0, #3360]
+	WORD $0x3d802e71 // str q17, [x19, #176]
+	WORD $0x6e32de71 // fmul v17.4s, v19.4s, v18.4s
+	WORD $0x3d803273 // str q19, [x19, #192]
+	WORD $0x3dc34c13 // ldr q19, [x0, #3376]
+	WORD $0x3d803677 // str q23, [x19, #208]
+	WORD $0x6e33de17 // fmul v23.4s, v16.4s, v19.4s
+	WORD $0x3d803a70 // str q16, [x19, #224]
+	WORD $0x3dc30010 // ldr q16, [x0, #3072]
+	WORD $0x4e30cd1d // fmla v29.4s, v8.4s, v16.4s
+	WORD $0x3dc30408 // ldr q8, [x0, #3088]
+	WORD $0x4e28cd3f // fmla v31.4s, v9.4s, v8.4s
+	WORD $0x3dc30809 // ldr q9, [x0, #3104]
+	WORD $0x4e29cd51 // fmla v17.4s, v10.4s, v9.4s
+	WORD $0x3dc30c0a // ldr q10, [x0, #3120]
+	WORD $0x4e2acd77 // fmla v23.4s, v11.4s, v10.4s
+	WORD $0x6e38dfbd // fmul v29.4s, v29.4s, v24.4s
+	WORD $0x6e39dfff // fmul v31.4s, v31.4s, v25.4s
+	WORD $0x6e3ade31 // fmul v17.4s, v17.4s, v26.4s
+	WORD $0x6e3bdef7 // fmul v23.4s, v23.4s, v27.4s
+	WORD $0x3dc01f2b // ldr q11, [x25, #112]
+	WORD $0x3d803e7b // str q27, [x19, #240]
+	WORD $0x4e2b1c5b // and v27.16b, v2.16b, v11.16b
+	WORD $0x3dc0232b // ldr q11, [x25, #128]
+	WORD $0x4e2b1c84 // and v4.16b, v4.16b, v11.16b
+	WORD $0x4e2b1fde // and v30.16b, v30.16b, v11.16b
+	WORD $0x4e2b1e52 // and v18.16b, v18.16b, v11.16b
+	WORD $0x4e2b1e73 // and v19.16b, v19.16b, v11.16b
+	WORD $0x4ea41f64 // orr v4.16b, v27.16b, v4.16b
+	WORD $0x4ebe1f7e // orr v30.16b, v27.16b, v30.16b
+	WORD $0x4eb21f72 // orr v18.16b, v27.16b, v18.16b
+	WORD $0x4eb31f7b // orr v27.16b, v27.16b, v19.16b
+	WORD $0x6eb0e4b3 // fcmgt v19.4s, v5.4s, v16.4s
+	WORD $0x6e7d1c93 // bsl v19.16b, v4.16b, v29.16b
+	WORD $0x6ea8e4a4 // fcmgt v4.4s, v5.4s, v8.4s
+	WORD $0x6e7f1fc4 // bsl v4.16b, v30.16b, v31.16b
+	WORD $0x6ea9e4a8 // fcmgt v8.4s, v5.4s, v9.4s
+	WORD $0x6e711e48 // bsl v8.16b, v18.16b, v17.16b
+	WORD $0x6eaae4a9 // fcmgt v9.4s, v5.4s, v10.4s
+	WORD $0x6e771f69 // bsl v9.16b, v27.16b, v23.16b
+	WORD $0x6e3cdd8c // fmul v12.4s, v12.4s, v28.4s
+	WORD $0x6e27ddad // fmul v13.4s, v13.4s, v7.4s
+	WORD $0x6e20ddce // fmul v14.4s, v14.4s, v0.4s
+	WORD $0x6e21ddef // fmul v15.4s, v15.4s, v1.4s
+	WORD $0x3dc0272a // ldr q10, [x25, #144]
+	ADD $136, R2, R24
+	WORD $0x4d40cb10 // ld1r {v16.4s}, [x24]
+	WORD $0x6e30dd4a // fmul v10.4s, v10.4s, v16.4s
+	WORD $0x3dc02b31 // ldr q17, [x25, #160]
+	WORD $0x6e30de31 // fmul v17.4s, v17.4s, v16.4s
+	WORD $0x6eaae592 // fcmgt v18.4s, v12.4s, v10.4s
+	WORD $0x6e6a1d92 // bsl v18.16b, v12.16b, v10.16b
+	WORD $0x6eaae5ac // fcmgt v12.4s, v13.4s, v10.4s
+	WORD $0x6e6a1dac // bsl v12.16b, v13.16b, v10.16b
+	WORD $0x6eaae5cd // fcmgt v13.4s, v14.4s, v10.4s
+	WORD $0x6e6a1dcd // bsl v13.16b, v14.16b, v10.16b
+	WORD $0x6eaae5ee // fcmgt v14.4s, v15.4s, v10.4s
+	WORD $0x6e6a1dee // bsl v14.16b, v15.16b, v10.16b
+	WORD $0x6eb2e62a // fcmgt v10.4s, v17.4s, v18.4s
+	WORD $0x6e711e4a // bsl v10.16b, v18.16b, v17.16b
+	WORD $0x6eace62f // fcmgt v15.4s, v17.4s, v12.4s
+	WORD $0x6e711d8f // bsl v15.16b, v12.16b, v17.16b
+	WORD $0x6eade62c // fcmgt v12.4s, v17.4s, v13.4s
+	WORD $0x6e711dac // bsl v12.16b, v13.16b, v17.16b
+	WORD $0x6eaee62d // fcmgt v13.4s, v17.4s, v14.4s
+	WORD $0x6e711dcd // bsl v13.16b, v14.16b, v17.16b
+	WORD $0x4eb3ce0a // fmls v10.4s, v16.4s, v19.4s
+	WORD $0x4ea4ce0f // fmls v15.4s, v16.4s, v4.4s
+	WORD $0x4ea8ce0c // fmls v12.4s, v16.4s, v8.4s
+	WORD $0x4ea9ce0d // fmls v13.4s, v16.4s, v9.4s
+	WORD $0x4e2acf83 // fmla v3.4s, v28.4s, v10.4s
+	WORD $0x4e2fcce6 // fmla v6.4s, v7.4s, v15.4s
+	WORD $0x3dc02664 // ldr q4, [x19, #144]
+	WORD $0x4e2ccc04 // fmla v4.4s, v0.4s, v12.4s
+	WORD $0x3dc02260 // ldr q0, [x19, #128]
+	WORD $0x4e2dcc20 // fmla v0.4s, v1.4s, v13.4s
+	WORD $0x3dc20001 // ldr q1, [x0, #2048]
+	WORD $0x6ea1e4a7 // fcmgt v7.4s, v5.4s, v1.4s
+	WORD $0x6e651c27 // bsl v7.16b, v1.16b, v5.16b
+	WORD $0x3dc20401 // ldr q1, [x0, #2064]
+	WORD $0x6ea1e4a8 // fcmgt v8.4s, v5.4s, v1.4s
+	WORD $0x6e651c28 // bsl v8.16b, v1.16b, v5.16b
+	WORD $0x3dc20801 // ldr q1, [x0, #2080]
+	WORD $0x6ea1e4a9 // fcmgt v9.4s, v5.4s, v1.4s
+	WORD $0x6e651c29 // bsl v9.16b, v1.16b, v5.16b
+	WORD $0x3dc20c01 // ldr q1, [x0, #2096]
+	WORD $0x6ea1e4aa // fcmgt v10.4s, v5.4s, v1.4s
+	WORD $0x6e651c2a // bsl v10.16b, v1.16b, v5.16b
+	ADD $180, R2, R24
+	WORD $0x4d40cb01 // ld1r {v1.4s}, [x24]
+	WORD $0x4ea21c4c // orr v12.16b, v2.16b, v2.16b
+	WORD $0x4e27cc2c // fmla v12.4s, v1.4s, v7.4s
+	WORD $0x4ea21c47 // orr v7.16b, v2.16b, v2.16b
+	WORD $0x4e28cc27 // fmla v7.4s, v1.4s, v8.4s
+	WORD $0x4ea21c48 // orr v8.16b, v2.16b, v2.16b
+	WORD $0x4e29cc28 // fmla v8.4s, v1.4s, v9.4s
+	WORD $0x4ea21c49 // orr v9.16b, v2.16b, v2.16b
+	WORD $0x4e2acc29 // fmla v9.4s, v1.4s, v10.4s
+	WORD $0x3dc02f21 // ldr q1, [x25, #176]
+	WORD $0x4e21c58c // fmaxnm v12.4s, v12.4s, v1.4s
+	WORD $0x4e21c4e7 // fmaxnm v7.4s, v7.4s, v1.4s
+	WORD $0x4e21c508 // fmaxnm v8.4s, v8.4s, v1.4s
+	WORD $0x4e21c529 // fmaxnm v9.4s, v9.4s, v1.4s
+	ADD $176, R2, R24
+	WORD $0x4d40cb01 // ld1r {v1.4s}, [x24]
+	WORD $0x6e2cdc2c // fmul v12.4s, v1.4s, v12.4s
+	WORD $0x6e27dc27 // fmul v7.4s, v1.4s, v7.4s
+	WORD $0x6e28dc28 // fmul v8.4s, v1.4s, v8.4s
+	WORD $0x6e29dc29 // fmul v9.4s, v1.4s, v9.4s
+	WORD $0x6e34dc63 // fmul v3.4s, v3.4s, v20.4s
+	WORD $0x6e35dcc6 // fmul v6.4s, v6.4s, v21.4s
+	WORD $0x6e36dc84 // fmul v4.4s, v4.4s, v22.4s
+	WORD $0x3dc0366a // ldr q10, [x19, #208]
+	WORD $0x6e2adc00 // fmul v0.4s, v0.4s, v10.4s
+	WORD $0x6e2b1d8a // eor v10.16b, v12.16b, v11.16b
+	WORD $0x6e2b1ced // eor v13.16b, v7.16b, v11.16b
+	WORD $0x6e2b1d0e // eor v14.16b, v8.16b, v11.16b
+	WORD $0x6e2b1d2f // eor v15.16b, v9.16b, v11.16b
+	WORD $0x6eaae470 // fcmgt v16.4s, v3.4s, v10.4s
+	WORD $0x6e6a1c70 // bsl v16.16b, v3.16b, v10.16b
+	WORD $0x6eade4c3 // fcmgt v3.4s, v6.4s, v13.4s
+	WORD $0x6e6d1cc3 // bsl v3.16b, v6.16b, v13.16b
+	WORD $0x6eaee486 // fcmgt v6.4s, v4.4s, v14.4s
+	WORD $0x6e6e1c86 // bsl v6.16b, v4.16b, v14.16b
+	WORD $0x6eafe404 // fcmgt v4.4s, v0.4s, v15.4s
+	WORD $0x6e6f1c04 // bsl v4.16b, v0.16b, v15.16b
+	WORD $0x6eb0e580 // fcmgt v0.4s, v12.4s, v16.4s
+	WORD $0x6e6c1e00 // bsl v0.16b, v16.16b, v12.16b
+	WORD $0x6ea3e4ea // fcmgt v10.4s, v7.4s, v3.4s
+	WORD $0x6e671c6a // bsl v10.16b, v3.16b, v7.16b
+	WORD $0x6ea6e503 // fcmgt v3.4s, v8.4s, v6.4s
+	WORD $0x6e681cc3 // bsl v3.16b, v6.16b, v8.16b
+	WORD $0x6ea4e526 // fcmgt v6.4s, v9.4s, v4.4s
+	WORD $0x6e691c86 // bsl v6.16b, v4.16b, v9.16b
+	WORD $0x6e38dc04 // fmul v4.4s, v0.4s, v24.4s
+	WORD $0x6e39dd47 // fmul v7.4s, v10.4s, v25.4s
+	WORD $0x6e3adc68 // fmul v8.4s, v3.4s, v26.4s
+	WORD $0x3dc03e69 // ldr q9, [x19, #240]
+	WORD $0x6e29dccc // fmul v12.4s, v6.4s, v9.4s
+	WORD $0x6e38dc84 // fmul v4.4s, v4.4s, v24.4s
+	WORD $0x6e39dce7 // fmul v7.4s, v7.4s, v25.4s
+	WORD $0x6e3add08 // fmul v8.4s, v8.4s, v26.4s
+	WORD $0x6e29dd8c // fmul v12.4s, v12.4s, v9.4s
+	ADD $76, R2, R24
+	WORD $0x4d40cb0d // ld1r {v13.4s}, [x24]
+	WORD $0x6e2ddc00 // fmul v0.4s, v0.4s, v13.4s
+	WORD $0x6e2ddd4a // fmul v10.4s, v10.4s, v13.4s
+	WORD $0x6e2ddc63 // fmul v3.4s, v3.4s, v13.4s
+	WORD $0x6e2ddcc6 // fmul v6.4s, v6.4s, v13.4s
+	ADD $12, R2, R24
+	WORD $0x4d40cb0d // ld1r {v13.4s}, [x24]
+	WORD $0x6e20ddae // fmul v14.4s, v13.4s, v0.4s
+	WORD $0x6e2addaf // fmul v15.4s, v13.4s, v10.4s
+	WORD $0x6e23ddb0 // fmul v16.4s, v13.4s, v3.4s
+	WORD $0x6e26ddad // fmul v13.4s, v13.4s, v6.4s
+	ADD $160, R2, R24
+	WORD $0x4d40cb11 // ld1r {v17.4s}, [x24]
+	ADD $20, R2, R24
+	WORD $0x4d40cb12 // ld1r {v18.4s}, [x24]
+	WORD $0x6e32de32 // fmul v18.4s, v17.4s, v18.4s
+	WORD $0x6e20de53 // fmul v19.4s, v18.4s, v0.4s
+	WORD $0x6e2ade54 // fmul v20.4s, v18.4s, v10.4s
+	WORD $0x6e23de55 // fmul v21.4s, v18.4s, v3.4s
+	WORD $0x6e26de52 // fmul v18.4s, v18.4s, v6.4s
+	WORD $0x4ea21c56 // orr v22.16b, v2.16b, v2.16b
+	WORD $0x4ea0ce76 // fmls v22.4s, v19.4s, v0.4s
+	WORD $0x4ea21c53 // orr v19.16b, v2.16b, v2.16b
+	WORD $0x4eaace93 // fmls v19.4s, v20.4s, v10.4s
+	WORD $0x4ea21c54 // orr v20.16b, v2.16b, v2.16b
+	WORD $0x4ea3ceb4 // fmls v20.4s, v21.4s, v3.4s
+	WORD $0x4ea21c55 // orr v21.16b, v2.16b, v2.16b
+	WORD $0x4ea6ce55 // fmls v21.4s, v18.4s, v6.4s
+	WORD $0x3dc03332 // ldr q18, [x25, #192]
+	WORD $0x4e32c6d6 // fmaxnm v22.4s, v22.4s, v18.4s
+	WORD $0x4e32c673 // fmaxnm v19.4s, v19.4s, v18.4s
+	WORD $0x4e32c694 // fmaxnm v20.4s, v20.4s, v18.4s
+	WORD $0x4e32c6b5 // fmaxnm v21.4s, v21.4s, v18.4s
+	WORD $0x6f3f06d7 // ushr v23.4s, v22.4s, #1
+	WORD $0x6f3f067b // ushr v27.4s, v19.4s, #1
+	WORD $0x6f3f069c // ushr v28.4s, v20.4s, #1
+	WORD $0x6f3f06bd // ushr v29.4s, v21.4s, #1
+	WORD $0x3dc00b3e // ldr q30, [x25, #32]
+	WORD $0x6eb787d7 // sub v23.4s, v30.4s, v23.4s
+	WORD $0x6ebb87db // sub v27.4s, v30.4s, v27.4s
+	WORD $0x6ebc87dc // sub v28.4s, v30.4s, v28.4s
+	WORD $0x6ebd87dd // sub v29.4s, v30.4s, v29.4s
+	WORD $0x6e37ded6 // fmul v22.4s, v22.4s, v23.4s
+	WORD $0x6e3bde73 // fmul v19.4s, v19.4s, v27.4s
+	WORD $0x6e3cde94 // fmul v20.4s, v20.4s, v28.4s
+	WORD $0x6e3ddeb5 // fmul v21.4s, v21.4s, v29.4s
+	WORD $0x6e37ded6 // fmul v22.4s, v22.4s, v23.4s
+	WORD $0x6e3bde73 // fmul v19.4s, v19.4s, v27.4s
+	WORD $0x6e3cde94 // fmul v20.4s, v20.4s, v28.4s
+	WORD $0x6e3ddeb5 // fmul v21.4s, v21.4s, v29.4s
+	WORD $0x3dc00f3f // ldr q31, [x25, #48]
+	WORD $0x3dc01325 // ldr q5, [x25, #64]
+	WORD $0x4e3fcec5 // fmla v5.4s, v22.4s, v31.4s
+	WORD $0x3d80426c // str q12, [x19, #256]
+	WORD $0x3dc0132c // ldr q12, [x25, #64]
+	WORD $0x4e3fce6c // fmla v12.4s, v19.4s, v31.4s
+	WORD $0x3d804668 // str q8, [x19, #272]
+	WORD $0x3dc01328 // ldr q8, [x25, #64]
+	WORD $0x4e3fce88 // fmla v8.4s, v20.4s, v31.4s
+	WORD $0x3d804a67 // str q7, [x19, #288]
+	WORD $0x3dc01327 // ldr q7, [x25, #64]
+	WORD $0x4e3fcea7 // fmla v7.4s, v21.4s, v31.4s
+	WORD $0x3d804e64 // str q4, [x19, #304]
+	WORD $0x3dc01724 // ldr q4, [x25, #80]
+	WORD $0x4e25cec4 // fmla v4.4s, v22.4s, v5.4s
+	WORD $0x3dc01725 // ldr q5, [x25, #80]
+	WORD $0x4e2cce65 // fmla v5.4s, v19.4s, v12.4s
+	WORD $0x3dc0172c // ldr q12, [x25, #80]
+	WORD $0x4e28ce8c // fmla v12.4s, v20.4s, v8.4s
+	WORD $0x3dc01728 // ldr q8, [x25, #80]
+	WORD $0x4e27cea8 // fmla v8.4s, v21.4s, v7.4s
+	WORD $0x6e24def7 // fmul v23.4s, v23.4s, v4.4s
+	WORD $0x6e25df7b // fmul v27.4s, v27.4s, v5.4s
+	WORD $0x6e2cdf9c // fmul v28.4s, v28.4s, v12.4s
+	WORD $0x6e28dfbd // fmul v29.4s, v29.4s, v8.4s
+	WORD $0x6e37ddce // fmul v14.4s, v14.4s, v23.4s
+	WORD $0x6e3bddef // fmul v15.4s, v15.4s, v27.4s
+	WORD $0x6e3cde10 // fmul v16.4s, v16.4s, v28.4s
+	WORD $0x6e3dddad // fmul v13.4s, v13.4s, v29.4s
+	ADD $32, R2, R24
+	WORD $0x4d40cb04 // ld1r {v4.4s}, [x24]
+	WORD $0x6e20dc85 // fmul v5.4s, v4.4s, v0.4s
+	WORD $0x6e2adc87 // fmul v7.4s, v4.4s, v10.4s
+	WORD $0x6e23dc88 // fmul v8.4s, v4.4s, v3.4s
+	WORD $0x6e26dc84 // fmul v4.4s, v4.4s, v6.4s
+	ADD $40, R2, R24
+	WORD $0x4d40cb0c // ld1r {v12.4s}, [x24]
+	WORD $0x6e2cde31 // fmul v17.4s, v17.4s, v12.4s
+	WORD $0x6e20de2c // fmul v12.4s, v17.4s, v0.4s
+	WORD $0x6e2ade33 // fmul v19.4s, v17.4s, v10.4s
+	WORD $0x6e23de34 // fmul v20.4s, v17.4s, v3.4s
+	WORD $0x6e26de31 // fmul v17.4s, v17.4s, v6.4s
+	WORD $0x4ea21c55 // orr v21.16b, v2.16b, v2.16b
+	WORD $0x4ea0cd95 // fmls v21.4s, v12.4s, v0.4s
+	WORD $0x4ea21c40 // orr v0.16b, v2.16b, v2.16b
+	WORD $0x4eaace60 // fmls v0.4s, v19.4s, v10.4s
+	WORD $0x4ea21c4a // orr v10.16b, v2.16b, v2.16b
+	WORD $0x4ea3ce8a // fmls v10.4s, v20.4s, v3.4s
+	WORD $0x4ea21c43 // orr v3.16b, v2.16b, v2.16b
+	WORD $0x4ea6ce23 // fmls v3.4s, v17.4s, v6.4s
+	WORD $0x4e32c6b5 // fmaxnm v21.4s, v21.4s, v18.4s
+	WORD $0x4e32c400 // fmaxnm v0.4s, v0.4s, v18.4s
+	WORD $0x4e32c54a // fmaxnm v10.4s, v10.4s, v18.4s
+	WORD $0x4e32c463 // fmaxnm v3.4s, v3.4s, v18.4s
+	WORD $0x6f3f06a6 // ushr v6.4s, v21.4s, #1
+	WORD $0x6f3f040c // ushr v12.4s, v0.4s, #1
+	WORD $0x6f3f0551 // ushr v17.4s, v10.4s, #1
+	WORD $0x6f3f0472 // ushr v18.4s, v3.4s, #1
+	WORD $0x6ea687c6 // sub v6.4s, v30.4s, v6.4s
+	WORD $0x6eac87cc // sub v12.4s, v30.4s, v12.4s
+	WORD $0x6eb187d1 // sub v17.4s, v30.4s, v17.4s
+	WORD $0x6eb287de // sub v30.4s, v30.4s, v18.4s
+	WORD $0x6e26deb5 // fmul v21.4s, v21.4s, v6.4s
+	WORD $0x6e2cdc00 // fmul v0.4s, v0.4s, v12.4s
+	WORD $0x6e31dd4a // fmul v10.4s, v10.4s, v17.4s
+	WORD $0x6e3edc63 // fmul v3.4s, v3.4s, v30.4s
+	WORD $0x6e26deb5 // fmul v21.4s, v21.4s, v6.4s
+	WORD $0x6e2cdc00 // fmul v0.4s, v0.4s, v12.4s
+	WORD $0x6e31dd4a // fmul v10.4s, v10.4s, v17.4s
+	WORD $0x6e3edc63 // fmul v3.4s, v3.4s, v30.4s
+	WORD $0x3dc01332 // ldr q18, [x25, #64]
+	WORD $0x4e3fceb2 // fmla v18.4s, v21.4s, v31.4s
+	WORD $0x3dc01333 // ldr q19, [x25, #64]
+	WORD $0x4e3fcc13 // fmla v19.4s, v0.4s, v31.4s
+	WORD $0x3dc01334 // ldr q20, [x25, #64]
+	WORD $0x4e3fcd54 // fmla v20.4s, v10.4s, v31.4s
+	WORD $0x3dc01336 // ldr q22, [x25, #64]
+	WORD $0x4e3fcc76 // fmla v22.4s, v3.4s, v31.4s
+	WORD $0x3dc01737 // ldr q23, [x25, #80]
+	WORD $0x4e32ceb7 // fmla v23.4s, v21.4s, v18.4s
+	WORD $0x3dc01732 // ldr q18, [x25, #80]
+	WORD $0x4e33cc12 // fmla v18.4s, v0.4s, v19.4s
+	WORD $0x3dc01720 // ldr q0, [x25, #80]
+	WORD $0x4e34cd40 // fmla v0.4s, v10.4s, v20.4s
+	WORD $0x3dc0172a // ldr q10, [x25, #80]
+	WORD $0x4e36cc6a // fmla v10.4s, v3.4s, v22.4s
+	WORD $0x6e37dcc6 // fmul v6.4s, v6.4s, v23.4s
+	WORD $0x6e32dd8c // fmul v12.4s, v12.4s, v18.4s
+	WORD $0x6e20de31 // fmul v17.4s, v17.4s, v0.4s
+	WORD $0x6e2adfde // fmul v30.4s, v30.4s, v10.4s
+	ADD $4, R2, R24
+	WORD $0x4d40cb00 // ld1r {v0.4s}, [x24]
+	WORD $0x3dc18003 // ldr q3, [x0, #1536]
+	WORD $0x3dc1400a // ldr q10, [x0, #1280]
+	WORD $0x6ea0f952 // fneg v18.4s, v10.4s
+	WORD $0x4e23cc12 // fmla v18.4s, v0.4s, v3.4s
+	WORD $0x3dc18413 // ldr q19, [x0, #1552]
+	WORD $0x3dc14414 // ldr q20, [x0, #1296]
+	WORD $0x6ea0fa95 // fneg v21.4s, v20.4s
+	WORD $0x4e33cc15 // fmla v21.4s, v0.4s, v19.4s
+	WORD $0x3dc18816 // ldr q22, [x0, #1568]
+	WORD $0x3dc14817 // ldr q23, [x0, #1312]
+	WORD $0x6ea0fafb // fneg v27.4s, v23.4s
+	WORD $0x4e36cc1b // fmla v27.4s, v0.4s, v22.4s
+	WORD $0x3dc18c1c // ldr q28, [x0, #1584]
+	WORD $0x3dc14c1d // ldr q29, [x0, #1328]
+	WORD $0x6ea0fbbf // fneg v31.4s, v29.4s
+	WORD $0x4e3ccc1f // fmla v31.4s, v0.4s, v28.4s
+	WORD $0x3dc02e7d // ldr q29, [x19, #176]
+	WORD $0x6e3dfe52 // fdiv v18.4s, v18.4s, v29.4s
+	WORD $0x3dc02a7d // ldr q29, [x19, #160]
+	WORD $0x6e3dfeb5 // fdiv v21.4s, v21.4s, v29.4s
+	WORD $0x3dc0327d // ldr q29, [x19, #192]
+	WORD $0x6e3dff7b // fdiv v27.4s, v27.4s, v29.4s
+	WORD $0x3dc03a7d // ldr q29, [x19, #224]
+	WORD $0x6e3dffff // fdiv v31.4s, v31.4s, v29.4s
+	WORD $0x6e2b1c3d // eor v29.16b, v1.16b, v11.16b
+	WORD $0x6e38dfb7 // fmul v23.4s, v29.4s, v24.4s
+	WORD $0x6e39dfb4 // fmul v20.4s, v29.4s, v25.4s
+	WORD $0x6e3adfa0 // fmul v0.4s, v29.4s, v26.4s
+	WORD $0x6e29dfbd // fmul v29.4s, v29.4s, v9.4s
+	WORD $0x6e38dc2a // fmul v10.4s, v1.4s, v24.4s
+	WORD $0x3d80526d // str q13, [x19, #320]
+	WORD $0x6e39dc2d // fmul v13.4s, v1.4s, v25.4s
+	WORD $0x3d805670 // str q16, [x19, #336]
+	WORD $0x6e3adc30 // fmul v16.4s, v1.4s, v26.4s
+	WORD $0x3d805a6f // str q15, [x19, #352]
+	WORD $0x6e29dc2f // fmul v15.4s, v1.4s, v9.4s
+	WORD $0x6eb7e461 // fcmgt v1.4s, v3.4s, v23.4s
+	WORD $0x6e771c61 // bsl v1.16b, v3.16b, v23.16b
+	WORD $0x6eb4e677 // fcmgt v23.4s, v19.4s, v20.4s
+	WORD $0x6e741e77 // bsl v23.16b, v19.16b, v20.16b
+	WORD $0x6ea0e6d4 // fcmgt v20.4s, v22.4s, v0.4s
+	WORD $0x6e601ed4 // bsl v20.16b, v22.16b, v0.16b
+	WORD $0x6ebde780 // fcmgt v0.4s, v28.4s, v29.4s
+	WORD $0x6e7d1f80 // bsl v0.16b, v28.16b, v29.16b
+	WORD $0x6ea1e55d // fcmgt v29.4s, v10.4s, v1.4s
+	WORD $0x6e6a1c3d // bsl v29.16b, v1.16b, v10.16b
+	WORD $0x6eb7e5a1 // fcmgt v1.4s, v13.4s, v23.4s
+	WORD $0x6e6d1ee1 // bsl v1.16b, v23.16b, v13.16b
+	WORD $0x6eb4e60a // fcmgt v10.4s, v16.4s, v20.4s
+	WORD $0x6e701e8a // bsl v10.16b, v20.16b, v16.16b
+	WORD $0x6ea0e5ed // fcmgt v13.4s, v15.4s, v0.4s
+	WORD $0x6e6f1c0d // bsl v13.16b, v0.16b, v15.16b
+	WORD $0x4ebdd47d // fsub v29.4s, v3.4s, v29.4s
+	WORD $0x4ea1d661 // fsub v1.4s, v19.4s, v1.4s
+	WORD $0x4eaad6ca // fsub v10.4s, v22.4s, v10.4s
+	WORD $0x4eadd78d // fsub v13.4s, v28.4s, v13.4s
+	WORD $0x4eb21e40 // orr v0.16b, v18.16b, v18.16b
+	WORD $0x4ea6cca0 // fmls v0.4s, v5.4s, v6.4s
+	WORD $0x4eb51eaf // orr v15.16b, v21.16b, v21.16b
+	WORD $0x4eacccef // fmls v15.4s, v7.4s, v12.4s
+	WORD $0x4ebb1f70 // orr v16.16b, v27.16b, v27.16b
+	WORD $0x4eb1cd10 // fmls v16.4s, v8.4s, v17.4s
+	WORD $0x4ebf1ff4 // orr v20.16b, v31.16b, v31.16b
+	WORD $0x4ebecc94 // fmls v20.4s, v4.4s, v30.4s
+	ADD $144, R2, R24
+	WORD $0x4d40cb17 // ld1r {v23.4s}, [x24]
+	WORD $0x6e20dee0 // fmul v0.4s, v23.4s, v0.4s
+	WORD $0x6e2fdeef // fmul v15.4s, v23.4s, v15.4s
+	WORD $0x6e30def0 // fmul v16.4s, v23.4s, v16.4s
+	WORD $0x6e34def7 // fmul v23.4s, v23.4s, v20.4s
+	ADD $152, R2, R24
+	WORD $0x4d40cb14 // ld1r {v20.4s}, [x24]
+	WORD $0x3d805e6e // str q14, [x19, #368]
+	WORD $0x6e2b1e8e // eor v14.16b, v20.16b, v11.16b
+	WORD $0x6eaee64b // fcmgt v11.4s, v18.4s, v14.4s
+	WORD $0x6e6e1e4b // bsl v11.16b, v18.16b, v14.16b
+	WORD $0x6eaee6a2 // fcmgt v2.4s, v21.4s, v14.4s
+	WORD $0x6e6e1ea2 // bsl v2.16b, v21.16b, v14.16b
+	WORD $0x3d806264 // str q4, [x19, #384]
+	WORD $0x6eaee764 // fcmgt v4.4s, v27.4s, v14.4s
+	WORD $0x6e6e1f64 // bsl v4.16b, v27.16b, v14.16b
+	WORD $0x3d80667e // str q30, [x19, #400]
+	WORD $0x6eaee7fe // fcmgt v30.4s, v31.4s, v14.4s
+	WORD $0x6e6e1ffe // bsl v30.16b, v31.16b, v14.16b
+	WORD $0x6eabe68e // fcmgt v14.4s, v20.4s, v11.4s
+	WORD $0x6e741d6e // bsl v14.16b, v11.16b, v20.16b
+	WORD $0x6ea2e68b // fcmgt v11.4s, v20.4s, v2.4s
+	WORD $0x6e741c4b // bsl v11.16b, v2.16b, v20.16b
+	WORD $0x6ea4e682 // fcmgt v2.4s, v20.4s, v4.4s
+	WORD $0x6e741c82 // bsl v2.16b, v4.16b, v20.16b
+	WORD $0x6ebee684 // fcmgt v4.4s, v20.4s, v30.4s
+	WORD $0x6e741fc4 // bsl v4.16b, v30.16b, v20.16b
+	WORD $0x4eaed652 // fsub v18.4s, v18.4s, v14.4s
+	WORD $0x4eabd6b5 // fsub v21.4s, v21.4s, v11.4s
+	WORD $0x4ea2d77b // fsub v27.4s, v27.4s, v2.4s
+	WORD $0x4ea4d7ff // fsub v31.4s, v31.4s, v4.4s
+	ADD $148, R2, R24
+	WORD $0x4d40cb02 // ld1r {v2.4s}, [x24]
+	WORD $0x4e32cc40 // fmla v0.4s, v2.4s, v18.4s
+	WORD $0x4e35cc4f // fmla v15.4s, v2.4s, v21.4s
+	WORD $0x4e3bcc50 // fmla v16.4s, v2.4s, v27.4s
+	WORD $0x4e3fcc57 // fmla v23.4s, v2.4s, v31.4s
+	ADD $156, R2, R24
+	WORD $0x4d40cb02 // ld1r {v2.4s}, [x24]
+	WORD $0x4e3dcc40 // fmla v0.4s, v2.4s, v29.4s
+	WORD $0x4e21cc4f // fmla v15.4s, v2.4s, v1.4s
+	WORD $0x4e2acc50 // fmla v16.4s, v2.4s, v10.4s
+	WORD $0x4e2dcc57 // fmla v23.4s, v2.4s, v13.4s
+	WORD $0x3dc04e61 // ldr q1, [x19, #304]
+	WORD $0x4eb8cc61 // fmls v1.4s, v3.4s, v24.4s
+	WORD $0x3dc04a62 // ldr q2, [x19, #288]
+	WORD $0x4eb9ce62 // fmls v2.4s, v19.4s, v25.4s
+	WORD $0x3dc04664 // ldr q4, [x19, #272]
+	WORD $0x4ebacec4 // fmls v4.4s, v22.4s, v26.4s
+	WORD $0x3dc0426a // ldr q10, [x19, #256]
+	WORD $0x4ea9cf8a // fmls v10.4s, v28.4s, v9.4s
+	ADD $140, R2, R24
+	WORD $0x4d40cb09 // ld1r {v9.4s}, [x24]
+	WORD $0x3dc04e6b // ldr q11, [x19, #304]
+	WORD $0x4e21cd2b // fmla v11.4s, v9.4s, v1.4s
+	WORD $0x3dc04a61 // ldr q1, [x19, #288]
+	WORD $0x4e22cd21 // fmla v1.4s, v9.4s, v2.4s
+	WORD $0x3dc04662 // ldr q2, [x19, #272]
+	WORD $0x4e24cd22 // fmla v2.4s, v9.4s, v4.4s
+	WORD $0x3dc04264 // ldr q4, [x19, #256]
+	WORD $0x4e2acd24 // fmla v4.4s, v9.4s, v10.4s
+	ADD $92, R2, R24
+	WORD $0x4d40cb09 // ld1r {v9.4s}, [x24]
+	WORD $0x6e2bdd2b // fmul v11.4s, v9.4s, v11.4s
+	WORD $0x6e21dd21 // fmul v1.4s, v9.4s, v1.4s
+	WORD $0x6e22dd22 // fmul v2.4s, v9.4s, v2.4s
+	WORD $0x6e24dd29 // fmul v9.4s, v9.4s, v4.4s
+	WORD $0x4ea6ccab // fmls v11.4s, v5.4s, v6.4s
+	WORD $0x4eaccce1 // fmls v1.4s, v7.4s, v12.4s
+	WORD $0x4eb1cd02 // fmls v2.4s, v8.4s, v17.4s
+	WORD $0x3dc06264 // ldr q4, [x19, #384]
+	WORD $0x3dc06665 // ldr q5, [x19, #400]
+	WORD $0x4ea5cc89 // fmls v9.4s, v4.4s, v5.4s
+	WORD $0x4ea0d56b // fsub v11.4s, v11.4s, v0.4s
+	WORD $0x4eafd421 // fsub v1.4s, v1.4s, v15.4s
+	WORD $0x4eb0d442 // fsub v2.4s, v2.4s, v16.4s
+	WORD $0x4eb7d529 // fsub v9.4s, v9.4s, v23.4s
+	WORD $0x6e2bdd60 // fmul v0.4s, v11.4s, v11.4s
+	WORD $0x6e21dc24 // fmul v4.4s, v1.4s, v1.4s
+	WORD $0x6e22dc45 // fmul v5.4s, v2.4s, v2.4s
+	WORD $0x6e29dd26 // fmul v6.4s, v9.4s, v9.4s
+	WORD $0x3dc01b27 // ldr q7, [x25, #96]
+	WORD $0x4ea7c400 // fminnm v0.4s, v0.4s, v7.4s
+	WORD $0x4ea7c484 // fminnm v4.4s, v4.4s, v7.4s
+	WORD $0x4ea7c4a5 // fminnm v5.4s, v5.4s, v7.4s
+	WORD $0x4ea7c4c6 // fminnm v6.4s, v6.4s, v7.4s
+	WORD $0x3dc03728 // ldr q8, [x25, #208]
+	WORD $0x4ea71cea // orr v10.16b, v7.16b, v7.16b
+	WORD $0x4e20cd0a // fmla v10.4s, v8.4s, v0.4s
+	WORD $0x4ea71ce0 // orr v0.16b, v7.16b, v7.16b
+	WORD $0x4e24cd00 // fmla v0.4s, v8.4s, v4.4s
+	WORD $0x4ea71ce4 // orr v4.16b, v7.16b, v7.16b
+	WORD $0x4e25cd04 // fmla v4.4s, v8.4s, v5.4s
+	WORD $0x4ea71ce5 // orr v5.16b, v7.16b, v7.16b
+	WORD $0x4e26cd05 // fmla v5.4s, v8.4s, v6.4s
+	WORD $0x6e2afd6b // fdiv v11.4s, v11.4s, v10.4s
+	WORD $0x6e20fc21 // fdiv v1.4s, v1.4s, v0.4s
+	WORD $0x6e24fc42 // fdiv v2.4s, v2.4s, v4.4s
+	WORD $0x6e25fd29 // fdiv v9.4s, v9.4s, v5.4s
+	WORD $0x3dc05e60 // ldr q0, [x19, #368]
+	WORD $0x6e20dc04 // fmul v4.4s, v0.4s, v0.4s
+	WORD $0x3dc05a65 // ldr q5, [x19, #352]
+	WORD $0x6e25dca6 // fmul v6.4s, v5.4s, v5.4s
+	WORD $0x3dc0566a // ldr q10, [x19, #336]
+	WORD $0x6e2add4c // fmul v12.4s, v10.4s, v10.4s
+	WORD $0x3dc0526d // ldr q13, [x19, #320]
+	WORD $0x6e2dddae // fmul v14.4s, v13.4s, v13.4s
+	WORD $0x4ea7c484 // fminnm v4.4s, v4.4s, v7.4s
+	WORD $0x4ea7c4c6 // fminnm v6.4s, v6.4s, v7.4s
+	WORD $0x4ea7c58c // fminnm v12.4s, v12.4s, v7.4s
+	WORD $0x4ea7c5ce // fminnm v14.4s, v14.4s, v7.4s
+	WORD $0x4ea71cef // orr v15.16b, v7.16b, v7.16b
+	WORD $0x4e24cd0f // fmla v15.4s, v8.4s, v4.4s
+	WORD $0x4ea71ce4 // orr v4.16b, v7.16b, v7.16b
+	WORD $0x4e26cd04 // fmla v4.4s, v8.4s, v6.4s
+	WORD $0x4ea71ce6 // orr v6.16b, v7.16b, v7.16b
+	WORD $0x4e2ccd06 // fmla v6.4s, v8.4s, v12.4s
+	WORD $0x4ea71cec // orr v12.16b, v7.16b, v7.16b
+	WORD $0x4e2ecd0c // fmla v12.4s, v8.4s, v14.4s
+	WORD $0x6e2ffc00 // fdiv v0.4s, v0.4s, v15.4s
+	WORD $0x6e24fca5 // fdiv v5.4s, v5.4s, v4.4s
+	WORD $0x6e26fd4a // fdiv v10.4s, v10.4s, v6.4s
+	WORD $0x6e2cfdad // fdiv v13.4s, v13.4s, v12.4s
+	WORD $0x3dc01e64 // ldr q4, [x19, #112]
+	WORD $0x4ea1b884 // fcvtzs v4.4s, v4.4s
+	WORD $0x3dc01a66 // ldr q6, [x19, #96]
+	WORD $0x4ea1b8c6 // fcvtzs v6.4s, v6.4s
+	WORD $0x3dc01668 // ldr q8, [x19, #80]
+	WORD $0x4ea1b908 // fcvtzs v8.4s, v8.4s
+	WORD $0x3dc0126c // ldr q12, [x19, #64]
+	WORD $0x4ea1b98c // fcvtzs v12.4s, v12.4s
+	WORD $0x4e083c90 // mov x16, v4.d[0]
+	LSR $32, R16, R17
 	WORD $0xb8705890 // ldr w16, [x4, w16, uxtw #2]
 	WORD $0xb8715891 // ldr w17, [x4, w17, uxtw #2]
 	ORR R17<<32, R16, R16
-	WORD $0x4e181e03 // mov v3.d[1], x16
-	WORD $0x3dc00e65 // ldr q5, [x19, #48]
-	WORD $0x3dc00f26 // ldr q6, [x25, #48]
-	WORD $0x4e261ca5 // and v5.16b, v5.16b, v6.16b
-	WORD $0x3dc00a67 // ldr q7, [x19, #32]
-	WORD $0x4e261ce7 // and v7.16b, v7.16b, v6.16b
-	WORD $0x3dc00668 // ldr q8, [x19, #16]
-	WORD $0x4e261d08 // and v8.16b, v8.16b, v6.16b
-	WORD $0x3dc0026a // ldr q10, [x19, #0]
-	WORD $0x4e261d4a // and v10.16b, v10.16b, v6.16b
-	WORD $0x3dc0800b // ldr q11, [x0, #512]
-	WORD $0x3dc0132c // ldr q12, [x25, #64]
-	WORD $0x4e2c1d6d // and v13.16b, v11.16b, v12.16b
-	WORD $0x3dc0840e // ldr q14, [x0, #528]
-	WORD $0x4e2c1dcf // and v15.16b, v14.16b, v12.16b
-	WORD $0x3dc08810 // ldr q16, [x0, #544]
-	WORD $0x4e2c1e11 // and v17.16b, v16.16b, v12.16b
-	WORD $0x3dc08c12 // ldr q18, [x0, #560]
-	WORD $0x4e2c1e54 // and v20.16b, v18.16b, v12.16b
-	WORD $0x4ead1ca5 // orr v5.16b, v5.16b, v13.16b
-	WORD $0x4eaf1ce7 // orr v7.16b, v7.16b, v15.16b
-	WORD $0x4eb11d08 // orr v8.16b, v8.16b, v17.16b
-	WORD $0x4eb41d4a // orr v10.16b, v10.16b, v20.16b
-	WORD $0x6e24dcad // fmul v13.4s, v5.4s, v4.4s
-	WORD $0x6e33dcef // fmul v15.4s, v7.4s, v19.4s
-	WORD $0x6e3bdd11 // fmul v17.4s, v8.4s, v27.4s
-	WORD $0x6e3edd54 // fmul v20.4s, v10.4s, v30.4s
-	WORD $0x4e261db5 // and v21.16b, v13.16b, v6.16b
-	WORD $0x4e261df6 // and v22.16b, v15.16b, v6.16b
-	WORD $0x4e261e37 // and v23.16b, v17.16b, v6.16b
-	WORD $0x4e261e98 // and v24.16b, v20.16b, v6.16b
-	ADD $176, R1, R24
-	WORD $0x4d40cb19 // ld1r {v25.4s}, [x24]
-	WORD $0x6eb5e73a // fcmgt v26.4s, v25.4s, v21.4s
-	WORD $0x6e791eba // bsl v26.16b, v21.16b, v25.16b
-	WORD $0x6eb6e735 // fcmgt v21.4s, v25.4s, v22.4s
-	WORD $0x6e791ed5 // bsl v21.16b, v22.16b, v25.16b
-	WORD $0x6eb7e736 // fcmgt v22.4s, v25.4s, v23.4s
-	WORD $0x6e791ef6 // bsl v22.16b, v23.16b, v25.16b
-	WORD $0x6eb8e737 // fcmgt v23.4s, v25.4s, v24.4s
-	WORD $0x6e791f17 // bsl v23.16b, v24.16b, v25.16b
-	WORD $0x6e3adf5a // fmul v26.4s, v26.4s, v26.4s
+	WORD $0x4e081e04 // mov v4.d[0], x16
+	WORD $0x4e183c90 // mov x16, v4.d[1]
+	LSR $32, R16, R17
+	WORD $0xb8705890 // ldr w16, [x4, w16, uxtw #2]
+	WORD $0xb8715891 // ldr w17, [x4, w17, uxtw #2]
+	ORR R17<<32, R16, R16
+	WORD $0x4e181e04 // mov v4.d[1], x16
+	WORD $0x4e083cd0 // mov x16, v6.d[0]
+	LSR $32, R16, R17
+	WORD $0xb8705890 // ldr w16, [x4, w16, uxtw #2]
+	WORD $0xb8715891 // ldr w17, [x4, w17, uxtw #2]
+	ORR R17<<32, R16, R16
+	WORD $0x4e081e06 // mov v6.d[0], x16
+	WORD $0x4e183cd0 // mov x16, v6.d[1]
+	LSR $32, R16, R17
+	WORD $0xb8705890 // ldr w16, [x4, w16, uxtw #2]
+	WORD $0xb8715891 // ldr w17, [x4, w17, uxtw #2]
+	ORR R17<<32, R16, R16
+	WORD $0x4e181e06 // mov v6.d[1], x16
+	WORD $0x4e083d10 // mov x16, v8.d[0]
+	LSR $32, R16, R17
+	WORD $0xb8705890 // ldr w16, [x4, w16, uxtw #2]
+	WORD $0xb8715891 // ldr w17, [x4, w17, uxtw #2]
+	ORR R17<<32, R16, R16
+	WORD $0x4e081e08 // mov v8.d[0], x16
+	WORD $0x4e183d10 // mov x16, v8.d[1]
+	LSR $32, R16, R17
+	WORD $0xb8705890 // ldr w16, [x4, w16, uxtw #2]
+	WORD $0xb8715891 // ldr w17, [x4, w17, uxtw #2]
+	ORR R17<<32, R16, R16
+	WORD $0x4e181e08 // mov v8.d[1], x16
+	WORD $0x4e083d90 // mov x16, v12.d[0]
+	LSR $32, R16, R17
+	WORD $0xb8705890 // ldr w16, [x4, w16, uxtw #2]
+	WORD $0xb8715891 // ldr w17, [x4, w17, uxtw #2]
+	ORR R17<<32, R16, R16
+	WORD $0x4e081e0c // mov v12.d[0], x16
+	WORD $0x4e183d90 // mov x16, v12.d[1]
+	LSR $32, R16, R17
+	WORD $0xb8705890 // ldr w16, [x4, w16, uxtw #2]
+	WORD $0xb8715891 // ldr w17, [x4, w17, uxtw #2]
+	ORR R17<<32, R16, R16
+	WORD $0x4e181e0c // mov v12.d[1], x16
+	WORD $0x3dc00e6e // ldr q14, [x19, #48]
+	WORD $0x3dc01f2f // ldr q15, [x25, #112]
+	WORD $0x4e2f1dce // and v14.16b, v14.16b, v15.16b
+	WORD $0x3dc00a70 // ldr q16, [x19, #32]
+	WORD $0x4e2f1e10 // and v16.16b, v16.16b, v15.16b
+	WORD $0x3dc00271 // ldr q17, [x19, #0]
+	WORD $0x4e2f1e31 // and v17.16b, v17.16b, v15.16b
+	WORD $0x3dc00672 // ldr q18, [x19, #16]
+	WORD $0x4e2f1e52 // and v18.16b, v18.16b, v15.16b
+	WORD $0x4e20d56b // fadd v11.4s, v11.4s, v0.4s
+	WORD $0x4e25d421 // fadd v1.4s, v1.4s, v5.4s
+	WORD $0x4e2ad442 // fadd v2.4s, v2.4s, v10.4s
+	WORD $0x4e2dd529 // fadd v9.4s, v9.4s, v13.4s
+	ADD $168, R2, R24
+	WORD $0x4d40cb00 // ld1r {v0.4s}, [x24]
+	WORD $0x6ea0e565 // fcmgt v5.4s, v11.4s, v0.4s
+	WORD $0x6e601d65 // bsl v5.16b, v11.16b, v0.16b
+	WORD $0x6ea0e42a // fcmgt v10.4s, v1.4s, v0.4s
+	WORD $0x6e601c2a // bsl v10.16b, v1.16b, v0.16b
+	WORD $0x6ea0e441 // fcmgt v1.4s, v2.4s, v0.4s
+	WORD $0x6e601c41 // bsl v1.16b, v2.16b, v0.16b
+	WORD $0x6ea0e522 // fcmgt v2.4s, v9.4s, v0.4s
+	WORD $0x6e601d22 // bsl v2.16b, v9.16b, v0.16b
+	ADD $172, R2, R24
+	WORD $0x4d40cb09 // ld1r {v9.4s}, [x24]
+	WORD $0x6ea5e52b // fcmgt v11.4s, v9.4s, v5.4s
+	WORD $0x6e691cab // bsl v11.16b, v5.16b, v9.16b
+	WORD $0x6eaae525 // fcmgt v5.4s, v9.4s, v10.4s
+	WORD $0x6e691d45 // bsl v5.16b, v10.16b, v9.16b
+	WORD $0x6ea1e52a // fcmgt v10.4s, v9.4s, v1.4s
+	WORD $0x6e691c2a // bsl v10.16b, v1.16b, v9.16b
+	WORD $0x6ea2e521 // fcmgt v1.4s, v9.4s, v2.4s
+	WORD $0x6e691c41 // bsl v1.16b, v2.16b, v9.16b
+	WORD $0x3dc1c002 // ldr q2, [x0, #1792]
+	WORD $0x4ea2d562 // fsub v2.4s, v11.4s, v2.4s
+	WORD $0x3dc1c40d // ldr q13, [x0, #1808]
+	WORD $0x4eadd4ad // fsub v13.4s, v5.4s, v13.4s
+	WORD $0x3dc1c814 // ldr q20, [x0, #1824]
+	WORD $0x4eb4d554 // fsub v20.4s, v10.4s, v20.4s
+	WORD $0x3dc1cc15 // ldr q21, [x0, #1840]
+	WORD $0x4eb5d435 // fsub v21.4s, v1.4s, v21.4s
+	ADD $164, R2, R24
+	WORD $0x4d40cb17 // ld1r {v23.4s}, [x24]
+	WORD $0x4e22ceeb // fmla v11.4s, v23.4s, v2.4s
+	WORD $0x4e2dcee5 // fmla v5.4s, v23.4s, v13.4s
+	WORD $0x4e34ceea // fmla v10.4s, v23.4s, v20.4s
+	WORD $0x4e35cee1 // fmla v1.4s, v23.4s, v21.4s
+	WORD $0x6ea0e562 // fcmgt v2.4s, v11.4s, v0.4s
+	WORD $0x6e601d62 // bsl v2.16b, v11.16b, v0.16b
+	WORD $0x6ea0e4ab // fcmgt v11.4s, v5.4s, v0.4s
+	WORD $0x6e601cab // bsl v11.16b, v5.16b, v0.16b
+	WORD $0x6ea0e545 // fcmgt v5.4s, v10.4s, v0.4s
+	WORD $0x6e601d45 // bsl v5.16b, v10.16b, v0.16b
+	WORD $0x6ea0e42a // fcmgt v10.4s, v1.4s, v0.4s
+	WORD $0x6e601c2a // bsl v10.16b, v1.16b, v0.16b
+	WORD $0x6ea2e520 // fcmgt v0.4s, v9.4s, v2.4s
+	WORD $0x6e691c40 // bsl v0.16b, v2.16b, v9.16b
+	WORD $0x6eabe521 // fcmgt v1.4s, v9.4s, v11.4s
+	WORD $0x6e691d61 // bsl v1.16b, v11.16b, v9.16b
+	WORD $0x6ea5e522 // fcmgt v2.4s, v9.4s, v5.4s
+	WORD $0x6e691ca2 // bsl v2.16b, v5.16b, v9.16b
+	WORD $0x6eaae525 // fcmgt v5.4s, v9.4s, v10.4s
+	WORD $0x6e691d45 // bsl v5.16b, v10.16b, v9.16b
+	WORD $0x3d838000 // str q0, [x0, #3584]
+	WORD $0x3d838401 // str q1, [x0, #3600]
+	WORD $0x3d838802 // str q2, [x0, #3616]
+	WORD $0x3d838c05 // str q5, [x0, #3632]
+	WORD $0x3dc10000 // ldr q0, [x0, #1024]
+	WORD $0x3dc02321 // ldr q1, [x25, #128]
+	WORD $0x4e211c02 // and v2.16b, v0.16b, v1.16b
+	WORD $0x3dc10405 // ldr q5, [x0, #1040]
+	WORD $0x4e211ca9 // and v9.16b, v5.16b, v1.16b
+	WORD $0x3dc1080a // ldr q10, [x0, #1056]
+	WORD $0x4e211d4b // and v11.16b, v10.16b, v1.16b
+	WORD $0x3dc10c0d // ldr q13, [x0, #1072]
+	WORD $0x4e211db4 // and v20.16b, v13.16b, v1.16b
+	WORD $0x4ea21dce // orr v14.16b, v14.16b, v2.16b
+	WORD $0x4ea91e10 // orr v16.16b, v16.16b, v9.16b
+	WORD $0x4eab1e31 // orr v17.16b, v17.16b, v11.16b
+	WORD $0x4eb41e52 // orr v18.16b, v18.16b, v20.16b
+	WORD $0x6e23ddc2 // fmul v2.4s, v14.4s, v3.4s
+	WORD $0x6e33de09 // fmul v9.4s, v16.4s, v19.4s
+	WORD $0x6e36de2b // fmul v11.4s, v17.4s, v22.4s
+	WORD $0x6e3cde54 // fmul v20.4s, v18.4s, v28.4s
+	WORD $0x4e2f1c55 // and v21.16b, v2.16b, v15.16b
+	WORD $0x4e2f1d37 // and v23.16b, v9.16b, v15.16b
+	WORD $0x4e2f1d78 // and v24.16b, v11.16b, v15.16b
+	WORD $0x4e2f1e99 // and v25.16b, v20.16b, v15.16b
+	ADD $176, R2, R24
+	WORD $0x4d40cb1a // ld1r {v26.4s}, [x24]
+	WORD $0x6eb5e75b // fcmgt v27.4s, v26.4s, v21.4s
+	WORD $0x6e7a1ebb // bsl v27.16b, v21.16b, v26.16b
+	WORD $0x6eb7e755 // fcmgt v21.4s, v26.4s, v23.4s
+	WORD $0x6e7a1ef5 // bsl v21.16b, v23.16b, v26.16b
+	WORD $0x6eb8e757 // fcmgt v23.4s, v26.4s, v24.4s
+	WORD $0x6e7a1f17 // bsl v23.16b, v24.16b, v26.16b
+	WORD $0x6eb9e758 // fcmgt v24.4s, v26.4s, v25.4s
+	WORD $0x6e7a1f38 // bsl v24.16b, v25.16b, v26.16b
+	WORD $0x6e3bdf7b // fmul v27.4s, v27.4s, v27.4s
 	WORD $0x6e35deb5 // fmul v21.4s, v21.4s, v21.4s
-	WORD $0x6e36ded6 // fmul v22.4s, v22.4s, v22.4s
 	WORD $0x6e37def7 // fmul v23.4s, v23.4s, v23.4s
-	WORD $0x3dc000b8 // ldr q24, [x5, #0]
-	WORD $0x4e38d538 // fadd v24.4s, v9.4s, v24.4s
-	WORD $0x3dc004b9 // ldr q25, [x5, #16]
-	WORD $0x4e39d539 // fadd v25.4s, v9.4s, v25.4s
-	WORD $0x3dc008bc // ldr q28, [x5, #32]
-	WORD $0x4e3cd53c // fadd v28.4s, v9.4s, v28.4s
-	WORD $0x3dc00cbd // ldr q29, [x5, #48]
-	WORD $0x4e3dd53d // fadd v29.4s, v9.4s, v29.4s
-	WORD $0x3dc0033f // ldr q31, [x25, #0]
-	WORD $0x4e3fc718 // fmaxnm v24.4s, v24.4s, v31.4s
+	WORD $0x6e38df18 // fmul v24.4s, v24.4s, v24.4s
+	WORD $0x3dc000b9 // ldr q25, [x5, #0]
+	WORD $0x4e39d4f9 // fadd v25.4s, v7.4s, v25.4s
+	WORD $0x3dc004ba // ldr q26, [x5, #16]
+	WORD $0x4e3ad4fa // fadd v26.4s, v7.4s, v26.4s
+	WORD $0x3dc008bd // ldr q29, [x5, #32]
+	WORD $0x4e3dd4fd // fadd v29.4s, v7.4s, v29.4s
+	WORD $0x3dc00cbe // ldr q30, [x5, #48]
+	WORD $0x4e3ed4fe // fadd v30.4s, v7.4s, v30.4s
+	WORD $0x3dc0073f // ldr q31, [x25, #16]
 	WORD $0x4e3fc739 // fmaxnm v25.4s, v25.4s, v31.4s
-	WORD $0x4e3fc79c // fmaxnm v28.4s, v28.4s, v31.4s
+	WORD $0x4e3fc75a // fmaxnm v26.4s, v26.4s, v31.4s
 	WORD $0x4e3fc7bd // fmaxnm v29.4s, v29.4s, v31.4s
-	WORD $0x4ea9c718 // fminnm v24.4s, v24.4s, v9.4s
-	WORD $0x4ea9c739 // fminnm v25.4s, v25.4s, v9.4s
-	WORD $0x4ea9c79c // fminnm v28.4s, v28.4s, v9.4s
-	WORD $0x4ea9c7bd // fminnm v29.4s, v29.4s, v9.4s
-	WORD $0x6ea0f8ac // fneg v12.4s, v5.4s
-	WORD $0x4e38cc0c // fmla v12.4s, v0.4s, v24.4s
-	WORD $0x6ea0f8e0 // fneg v0.4s, v7.4s
-	WORD $0x4e39cc20 // fmla v0.4s, v1.4s, v25.4s
-	WORD $0x6ea0f901 // fneg v1.4s, v8.4s
-	WORD $0x4e3ccc41 // fmla v1.4s, v2.4s, v28.4s
-	WORD $0x6ea0f942 // fneg v2.4s, v10.4s
-	WORD $0x4e3dcc62 // fmla v2.4s, v3.4s, v29.4s
-	ADD $116, R1, R24
-	WORD $0x4d40cb03 // ld1r {v3.4s}, [x24]
-	WORD $0x6e2cdc6c // fmul v12.4s, v3.4s, v12.4s
-	WORD $0x6e20dc60 // fmul v0.4s, v3.4s, v0.4s
-	WORD $0x6e21dc61 // fmul v1.4s, v3.4s, v1.4s
-	WORD $0x6e22dc63 // fmul v3.4s, v3.4s, v2.4s
-	ADD $80, R1, R24
-	WORD $0x4d40cb02 // ld1r {v2.4s}, [x24]
-	WORD $0x4e22cf4c // fmla v12.4s, v26.4s, v2.4s
-	WORD $0x4e22cea0 // fmla v0.4s, v21.4s, v2.4s
-	WORD $0x4e22cec1 // fmla v1.4s, v22.4s, v2.4s
-	WORD $0x4e22cee3 // fmla v3.4s, v23.4s, v2.4s
-	ADD $188, R1, R24
-	WORD $0x4d40cb18 // ld1r {v24.4s}, [x24]
-	WORD $0x6e38ddb9 // fmul v25.4s, v13.4s, v24.4s
-	WORD $0x6e38ddfc // fmul v28.4s, v15.4s, v24.4s
-	WORD $0x6e38de3d // fmul v29.4s, v17.4s, v24.4s
-	WORD $0x6e38de98 // fmul v24.4s, v20.4s, v24.4s
-	WORD $0x3d805a63 // str q3, [x19, #352]
-	ADD $196, R1, R24
-	WORD $0x4d40cb03 // ld1r {v3.4s}, [x24]
-	WORD $0x6e23ddad // fmul v13.4s, v13.4s, v3.4s
-	WORD $0x6e23ddef // fmul v15.4s, v15.4s, v3.4s
-	WORD $0x6e23de31 // fmul v17.4s, v17.4s, v3.4s
-	WORD $0x6e23de94 // fmul v20.4s, v20.4s, v3.4s
-	ADD $4, R1, R24
-	WORD $0x4d40cb03 // ld1r {v3.4s}, [x24]
-	WORD $0x3d805e74 // str q20, [x19, #368]
-	WORD $0x3dc0a014 // ldr q20, [x0, #640]
-	WORD $0x4ea4cc74 // fmls v20.4s, v3.4s, v4.4s
-	WORD $0x3dc0a404 // ldr q4, [x0, #656]
-	WORD $0x4eb3cc64 // fmls v4.4s, v3.4s, v19.4s
-	WORD $0x3dc0a813 // ldr q19, [x0, #672]
-	WORD $0x4ebbcc73 // fmls v19.4s, v3.4s, v27.4s
-	WORD $0x3dc0ac1b // ldr q27, [x0, #688]
-	WORD $0x4ebecc7b // fmls v27.4s, v3.4s, v30.4s
-	WORD $0x4e261e94 // and v20.16b, v20.16b, v6.16b
-	WORD $0x4e261c84 // and v4.16b, v4.16b, v6.16b
-	WORD $0x4e261e73 // and v19.16b, v19.16b, v6.16b
-	WORD $0x4e261f7b // and v27.16b, v27.16b, v6.16b
-	ADD $208, R1, R24
-	WORD $0x4d40cb03 // ld1r {v3.4s}, [x24]
-	WORD $0x6e34dc74 // fmul v20.4s, v3.4s, v20.4s
-	WORD $0x6e24dc64 // fmul v4.4s, v3.4s, v4.4s
-	WORD $0x6e33dc73 // fmul v19.4s, v3.4s, v19.4s
-	WORD $0x6e3bdc63 // fmul v3.4s, v3.4s, v27.4s
-	WORD $0x4e29c56b // fmaxnm v11.4s, v11.4s, v9.4s
-	WORD $0x4e29c5ce // fmaxnm v14.4s, v14.4s, v9.4s
-	WORD $0x4e29c610 // fmaxnm v16.4s, v16.4s, v9.4s
-	WORD $0x4e29c652 // fmaxnm v18.4s, v18.4s, v9.4s
-	WORD $0x6e2bfe94 // fdiv v20.4s, v20.4s, v11.4s
-	WORD $0x6e2efc84 // fdiv v4.4s, v4.4s, v14.4s
-	WORD $0x6e30fe73 // fdiv v19.4s, v19.4s, v16.4s
-	WORD $0x6e32fc63 // fdiv v3.4s, v3.4s, v18.4s
-	ADD $204, R1, R24
-	WORD $0x4d40cb06 // ld1r {v6.4s}, [x24]
-	WORD $0x4eb4d4d4 // fsub v20.4s, v6.4s, v20.4s
-	WORD $0x4ea4d4c4 // fsub v4.4s, v6.4s, v4.4s
-	WORD $0x4eb3d4d3 // fsub v19.4s, v6.4s, v19.4s
-	WORD $0x4ea3d4c6 // fsub v6.4s, v6.4s, v3.4s
-	WORD $0x4e3fc694 // fmaxnm v20.4s, v20.4s, v31.4s
-	WORD $0x4e3fc484 // fmaxnm v4.4s, v4.4s, v31.4s
-	WORD $0x4e3fc673 // fmaxnm v19.4s, v19.4s, v31.4s
-	WORD $0x4e3fc4c6 // fmaxnm v6.4s, v6.4s, v31.4s
-	WORD $0x4ea9c694 // fminnm v20.4s, v20.4s, v9.4s
-	WORD $0x4ea9c484 // fminnm v4.4s, v4.4s, v9.4s
-	WORD $0x4ea9c673 // fminnm v19.4s, v19.4s, v9.4s
-	WORD $0x4ea9c4c6 // fminnm v6.4s, v6.4s, v9.4s
-	WORD $0x4ea91d23 // orr v3.16b, v9.16b, v9.16b
-	WORD $0x4eb9cf23 // fmls v3.4s, v25.4s, v25.4s
-	WORD $0x4ea91d2b // orr v11.16b, v9.16b, v9.16b
-	WORD $0x4ebccf8b // fmls v11.4s, v28.4s, v28.4s
-	WORD $0x4ea91d2e // orr v14.16b, v9.16b, v9.16b
-	WORD $0x4ebdcfae // fmls v14.4s, v29.4s, v29.4s
-	WORD $0x4ea91d30 // orr v16.16b, v9.16b, v9.16b
-	WORD $0x4eb8cf10 // fmls v16.4s, v24.4s, v24.4s
-	WORD $0x3dc02b32 // ldr q18, [x25, #160]
-	WORD $0x4e32c463 // fmaxnm v3.4s, v3.4s, v18.4s
-	WORD $0x4e32c56b // fmaxnm v11.4s, v11.4s, v18.4s
-	WORD $0x4e32c5ce // fmaxnm v14.4s, v14.4s, v18.4s
-	WORD $0x4e32c610 // fmaxnm v16.4s, v16.4s, v18.4s
-	WORD $0x6ea1f863 // fsqrt v3.4s, v3.4s
-	WORD $0x6ea1f96b // fsqrt v11.4s, v11.4s
-	WORD $0x6ea1f9ce // fsqrt v14.4s, v14.4s
-	WORD $0x6ea1fa10 // fsqrt v16.4s, v16.4s
-	ADD $184, R1, R24
-	WORD $0x4d40cb12 // ld1r {v18.4s}, [x24]
-	WORD $0x6e23de43 // fmul v3.4s, v18.4s, v3.4s
-	WORD $0x6e2bde4b // fmul v11.4s, v18.4s, v11.4s
-	WORD $0x6e2ede4e // fmul v14.4s, v18.4s, v14.4s
-	WORD $0x6e30de52 // fmul v18.4s, v18.4s, v16.4s
-	WORD $0x4e22cf43 // fmla v3.4s, v26.4s, v2.4s
-	WORD $0x4e22ceab // fmla v11.4s, v21.4s, v2.4s
-	WORD $0x4e22cece // fmla v14.4s, v22.4s, v2.4s
-	WORD $0x4e22cef2 // fmla v18.4s, v23.4s, v2.4s
-	WORD $0x6e34dc63 // fmul v3.4s, v3.4s, v20.4s
-	WORD $0x6e24dd6b // fmul v11.4s, v11.4s, v4.4s
-	WORD $0x6e33ddce // fmul v14.4s, v14.4s, v19.4s
-	WORD $0x6e26de52 // fmul v18.4s, v18.4s, v6.4s
-	ADD $216, R1, R24
-	WORD $0x4d40cb02 // ld1r {v2.4s}, [x24]
-	ADD $212, R1, R24
-	WORD $0x4d40cb10 // ld1r {v16.4s}, [x24]
-	WORD $0x4ea5cc50 // fmls v16.4s, v2.4s, v5.4s
-	ADD $212, R1, R24
-	WORD $0x4d40cb05 // ld1r {v5.4s}, [x24]
-	WORD $0x4ea7cc45 // fmls v5.4s, v2.4s, v7.4s
-	ADD $212, R1, R24
-	WORD $0x4d40cb07 // ld1r {v7.4s}, [x24]
-	WORD $0x4ea8cc47 // fmls v7.4s, v2.4s, v8.4s
-	ADD $212, R1, R24
+	WORD $0x4e3fc7de // fmaxnm v30.4s, v30.4s, v31.4s
+	WORD $0x4ea7c739 // fminnm v25.4s, v25.4s, v7.4s
+	WORD $0x4ea7c75a // fminnm v26.4s, v26.4s, v7.4s
+	WORD $0x4ea7c7bd // fminnm v29.4s, v29.4s, v7.4s
+	WORD $0x4ea7c7de // fminnm v30.4s, v30.4s, v7.4s
+	WORD $0x6ea0f9c1 // fneg v1.4s, v14.4s
+	WORD $0x4e39cc81 // fmla v1.4s, v4.4s, v25.4s
+	WORD $0x6ea0fa04 // fneg v4.4s, v16.4s
+	WORD $0x4e3accc4 // fmla v4.4s, v6.4s, v26.4s
+	WORD $0x6ea0fa26 // fneg v6.4s, v17.4s
+	WORD $0x4e3dcd06 // fmla v6.4s, v8.4s, v29.4s
+	WORD $0x6ea0fa48 // fneg v8.4s, v18.4s
+	WORD $0x4e3ecd88 // fmla v8.4s, v12.4s, v30.4s
+	ADD $116, R2, R24
+	WORD $0x4d40cb0c // ld1r {v12.4s}, [x24]
+	WORD $0x6e21dd81 // fmul v1.4s, v12.4s, v1.4s
+	WORD $0x6e24dd84 // fmul v4.4s, v12.4s, v4.4s
+	WORD $0x6e26dd86 // fmul v6.4s, v12.4s, v6.4s
+	WORD $0x6e28dd8c // fmul v12.4s, v12.4s, v8.4s
+	ADD $80, R2, R24
 	WORD $0x4d40cb08 // ld1r {v8.4s}, [x24]
-	WORD $0x4eaacc48 // fmls v8.4s, v2.4s, v10.4s
-	WORD $0x6ea3e602 // fcmgt v2.4s, v16.4s, v3.4s
-	WORD $0x6e701c62 // bsl v2.16b, v3.16b, v16.16b
-	WORD $0x6eabe4a3 // fcmgt v3.4s, v5.4s, v11.4s
-	WORD $0x6e651d63 // bsl v3.16b, v11.16b, v5.16b
-	WORD $0x6eaee4e5 // fcmgt v5.4s, v7.4s, v14.4s
-	WORD $0x6e671dc5 // bsl v5.16b, v14.16b, v7.16b
-	WORD $0x6eb2e507 // fcmgt v7.4s, v8.4s, v18.4s
-	WORD $0x6e681e47 // bsl v7.16b, v18.16b, v8.16b
-	WORD $0x6eace448 // fcmgt v8.4s, v2.4s, v12.4s
-	WORD $0x6e621d88 // bsl v8.16b, v12.16b, v2.16b
-	WORD $0x6ea0e462 // fcmgt v2.4s, v3.4s, v0.4s
-	WORD $0x6e631c02 // bsl v2.16b, v0.16b, v3.16b
-	WORD $0x6ea1e4a0 // fcmgt v0.4s, v5.4s, v1.4s
-	WORD $0x6e651c20 // bsl v0.16b, v1.16b, v5.16b
-	WORD $0x3dc05a61 // ldr q1, [x19, #352]
-	WORD $0x6ea1e4e3 // fcmgt v3.4s, v7.4s, v1.4s
-	WORD $0x6e671c23 // bsl v3.16b, v1.16b, v7.16b
-	ADD $192, R1, R24
-	WORD $0x4d40cb01 // ld1r {v1.4s}, [x24]
-	WORD $0x3dc01325 // ldr q5, [x25, #64]
-	WORD $0x6e251c21 // eor v1.16b, v1.16b, v5.16b
-	WORD $0x4ea91d25 // orr v5.16b, v9.16b, v9.16b
-	WORD $0x4eadcda5 // fmls v5.4s, v13.4s, v13.4s
-	WORD $0x4ea91d27 // orr v7.16b, v9.16b, v9.16b
-	WORD $0x4eafcde7 // fmls v7.4s, v15.4s, v15.4s
-	WORD $0x4ea91d2a // orr v10.16b, v9.16b, v9.16b
-	WORD $0x4eb1ce2a // fmls v10.4s, v17.4s, v17.4s
-	WORD $0x3dc05e6b // ldr q11, [x19, #368]
-	WORD $0x4eabcd69 // fmls v9.4s, v11.4s, v11.4s
-	ADD $200, R1, R24
-	WORD $0x4d40cb0b // ld1r {v11.4s}, [x24]
-	WORD $0x6eabe4ac // fcmgt v12.4s, v5.4s, v11.4s
-	WORD $0x6e6b1cac // bsl v12.16b, v5.16b, v11.16b
-	WORD $0x6eabe4e5 // fcmgt v5.4s, v7.4s, v11.4s
-	WORD $0x6e6b1ce5 // bsl v5.16b, v7.16b, v11.16b
-	WORD $0x6eabe547 // fcmgt v7.4s, v10.4s, v11.4s
-	WORD $0x6e6b1d47 // bsl v7.16b, v10.16b, v11.16b
-	WORD $0x6eabe52a // fcmgt v10.4s, v9.4s, v11.4s
-	WORD $0x6e6b1d2a // bsl v10.16b, v9.16b, v11.16b
-	WORD $0x6e2cdc2c // fmul v12.4s, v1.4s, v12.4s
-	WORD $0x6e25dc25 // fmul v5.4s, v1.4s, v5.4s
-	WORD $0x6e27dc27 // fmul v7.4s, v1.4s, v7.4s
-	WORD $0x6e2adc21 // fmul v1.4s, v1.4s, v10.4s
-	WORD $0x6eabe689 // fcmgt v9.4s, v20.4s, v11.4s
-	WORD $0x6e6b1e89 // bsl v9.16b, v20.16b, v11.16b
-	WORD $0x6eabe48a // fcmgt v10.4s, v4.4s, v11.4s
-	WORD $0x6e6b1c8a // bsl v10.16b, v4.16b, v11.16b
-	WORD $0x6eabe664 // fcmgt v4.4s, v19.4s, v11.4s
-	WORD $0x6e6b1e64 // bsl v4.16b, v19.16b, v11.16b
-	WORD $0x6eabe4cd // fcmgt v13.4s, v6.4s, v11.4s
-	WORD $0x6e6b1ccd // bsl v13.16b, v6.16b, v11.16b
-	WORD $0x6e29dd8c // fmul v12.4s, v12.4s, v9.4s
-	WORD $0x6e2adca5 // fmul v5.4s, v5.4s, v10.4s
-	WORD $0x6e24dce7 // fmul v7.4s, v7.4s, v4.4s
-	WORD $0x6e2ddc21 // fmul v1.4s, v1.4s, v13.4s
-	WORD $0x6eace504 // fcmgt v4.4s, v8.4s, v12.4s
-	WORD $0x6e6c1d04 // bsl v4.16b, v8.16b, v12.16b
-	WORD $0x6ea5e446 // fcmgt v6.4s, v2.4s, v5.4s
-	WORD $0x6e651c46 // bsl v6.16b, v2.16b, v5.16b
-	WORD $0x6ea7e402 // fcmgt v2.4s, v0.4s, v7.4s
-	WORD $0x6e671c02 // bsl v2.16b, v0.16b, v7.16b
-	WORD $0x6ea1e460 // fcmgt v0.4s, v3.4s, v1.4s
-	WORD $0x6e611c60 // bsl v0.16b, v3.16b, v1.16b
-	WORD $0x3d81e004 // str q4, [x0, #1920]
-	WORD $0x3d81e406 // str q6, [x0, #1936]
-	WORD $0x3d81e802 // str q2, [x0, #1952]
-	WORD $0x3d81ec00 // str q0, [x0, #1968]
+	WORD $0x4e28cf61 // fmla v1.4s, v27.4s, v8.4s
+	WORD $0x4e28cea4 // fmla v4.4s, v21.4s, v8.4s
+	WORD $0x4e28cee6 // fmla v6.4s, v23.4s, v8.4s
+	WORD $0x4e28cf0c // fmla v12.4s, v24.4s, v8.4s
+	ADD $188, R2, R24
+	WORD $0x4d40cb19 // ld1r {v25.4s}, [x24]
+	WORD $0x6e39dc5a // fmul v26.4s, v2.4s, v25.4s
+	WORD $0x6e39dd3d // fmul v29.4s, v9.4s, v25.4s
+	WORD $0x6e39dd7e // fmul v30.4s, v11.4s, v25.4s
+	WORD $0x6e39de99 // fmul v25.4s, v20.4s, v25.4s
+	WORD $0x3d806a6c // str q12, [x19, #416]
+	ADD $196, R2, R24
+	WORD $0x4d40cb0c // ld1r {v12.4s}, [x24]
+	WORD $0x6e2cdc42 // fmul v2.4s, v2.4s, v12.4s
+	WORD $0x6e2cdd29 // fmul v9.4s, v9.4s, v12.4s
+	WORD $0x6e2cdd6b // fmul v11.4s, v11.4s, v12.4s
+	WORD $0x6e2cde94 // fmul v20.4s, v20.4s, v12.4s
+	ADD $4, R2, R24
+	WORD $0x4d40cb0c // ld1r {v12.4s}, [x24]
+	WORD $0x3d806e74 // str q20, [x19, #432]
+	WORD $0x3dc14014 // ldr q20, [x0, #1280]
+	WORD $0x4ea3cd94 // fmls v20.4s, v12.4s, v3.4s
+	WORD $0x3dc14403 // ldr q3, [x0, #1296]
+	WORD $0x4eb3cd83 // fmls v3.4s, v12.4s, v19.4s
+	WORD $0x3dc14813 // ldr q19, [x0, #1312]
+	WORD $0x4eb6cd93 // fmls v19.4s, v12.4s, v22.4s
+	WORD $0x3dc14c16 // ldr q22, [x0, #1328]
+	WORD $0x4ebccd96 // fmls v22.4s, v12.4s, v28.4s
+	WORD $0x4e2f1e94 // and v20.16b, v20.16b, v15.16b
+	WORD $0x4e2f1c63 // and v3.16b, v3.16b, v15.16b
+	WORD $0x4e2f1e73 // and v19.16b, v19.16b, v15.16b
+	WORD $0x4e2f1ed6 // and v22.16b, v22.16b, v15.16b
+	ADD $208, R2, R24
+	WORD $0x4d40cb0c // ld1r {v12.4s}, [x24]
+	WORD $0x6e34dd94 // fmul v20.4s, v12.4s, v20.4s
+	WORD $0x6e23dd83 // fmul v3.4s, v12.4s, v3.4s
+	WORD $0x6e33dd93 // fmul v19.4s, v12.4s, v19.4s
+	WORD $0x6e36dd8c // fmul v12.4s, v12.4s, v22.4s
+	WORD $0x4e27c400 // fmaxnm v0.4s, v0.4s, v7.4s
+	WORD $0x4e27c4a5 // fmaxnm v5.4s, v5.4s, v7.4s
+	WORD $0x4e27c54a // fmaxnm v10.4s, v10.4s, v7.4s
+	WORD $0x4e27c5ad // fmaxnm v13.4s, v13.4s, v7.4s
+	WORD $0x6e20fe94 // fdiv v20.4s, v20.4s, v0.4s
+	WORD $0x6e25fc63 // fdiv v3.4s, v3.4s, v5.4s
+	WORD $0x6e2afe73 // fdiv v19.4s, v19.4s, v10.4s
+	WORD $0x6e2dfd8c // fdiv v12.4s, v12.4s, v13.4s
+	WORD $0x4ea71ce0 // orr v0.16b, v7.16b, v7.16b
+	WORD $0x4ebacf40 // fmls v0.4s, v26.4s, v26.4s
+	WORD $0x4ea71ce5 // orr v5.16b, v7.16b, v7.16b
+	WORD $0x4ebdcfa5 // fmls v5.4s, v29.4s, v29.4s
+	WORD $0x4ea71cea // orr v10.16b, v7.16b, v7.16b
+	WORD $0x4ebecfca // fmls v10.4s, v30.4s, v30.4s
+	WORD $0x4ea71ced // orr v13.16b, v7.16b, v7.16b
+	WORD $0x4eb9cf2d // fmls v13.4s, v25.4s, v25.4s
+	WORD $0x3dc03b2f // ldr q15, [x25, #224]
+	WORD $0x4e2fc400 // fmaxnm v0.4s, v0.4s, v15.4s
+	WORD $0x4e2fc4a5 // fmaxnm v5.4s, v5.4s, v15.4s
+	WORD $0x4e2fc54a // fmaxnm v10.4s, v10.4s, v15.4s
+	WORD $0x4e2fc5ad // fmaxnm v13.4s, v13.4s, v15.4s
+	WORD $0x6ea1f800 // fsqrt v0.4s, v0.4s
+	WORD $0x6ea1f8a5 // fsqrt v5.4s, v5.4s
+	WORD $0x6ea1f94a // fsqrt v10.4s, v10.4s
+	WORD $0x6ea1f9ad // fsqrt v13.4s, v13.4s
+	ADD $204, R2, R24
+	WORD $0x4d40cb0f // ld1r {v15.4s}, [x24]
+	WORD $0x4eb4d5f4 // fsub v20.4s, v15.4s, v20.4s
+	WORD $0x4ea3d5e3 // fsub v3.4s, v15.4s, v3.4s
+	WORD $0x4eb3d5f3 // fsub v19.4s, v15.4s, v19.4s
+	WORD $0x4eacd5ef // fsub v15.4s, v15.4s, v12.4s
+	WORD $0x4e3fc694 // fmaxnm v20.4s, v20.4s, v31.4s
+	WORD $0x4e3fc463 // fmaxnm v3.4s, v3.4s, v31.4s
+	WORD $0x4e3fc673 // fmaxnm v19.4s, v19.4s, v31.4s
+	WORD $0x4e3fc5ef // fmaxnm v15.4s, v15.4s, v31.4s
+	WORD $0x4ea7c694 // fminnm v20.4s, v20.4s, v7.4s
+	WORD $0x4ea7c463 // fminnm v3.4s, v3.4s, v7.4s
+	WORD $0x4ea7c673 // fminnm v19.4s, v19.4s, v7.4s
+	WORD $0x4ea7c5ef // fminnm v15.4s, v15.4s, v7.4s
+	ADD $216, R2, R24
+	WORD $0x4d40cb0c // ld1r {v12.4s}, [x24]
+	ADD $212, R2, R24
+	WORD $0x4d40cb16 // ld1r {v22.4s}, [x24]
+	WORD $0x4eaecd96 // fmls v22.4s, v12.4s, v14.4s
+	ADD $212, R2, R24
+	WORD $0x4d40cb0e // ld1r {v14.4s}, [x24]
+	WORD $0x4eb0cd8e // fmls v14.4s, v12.4s, v16.4s
+	ADD $212, R2, R24
+	WORD $0x4d40cb10 // ld1r {v16.4s}, [x24]
+	WORD $0x4eb1cd90 // fmls v16.4s, v12.4s, v17.4s
+	ADD $212, R2, R24
+	WORD $0x4d40cb11 // ld1r {v17.4s}, [x24]
+	WORD $0x4eb2cd91 // fmls v17.4s, v12.4s, v18.4s
+	ADD $192, R2, R24
+	WORD $0x4d40cb0c // ld1r {v12.4s}, [x24]
+	WORD $0x3dc02332 // ldr q18, [x25, #128]
+	WORD $0x6e321d8c // eor v12.16b, v12.16b, v18.16b
+	ADD $184, R2, R24
+	WORD $0x4d40cb12 // ld1r {v18.4s}, [x24]
+	WORD $0x6e20de40 // fmul v0.4s, v18.4s, v0.4s
+	WORD $0x6e25de45 // fmul v5.4s, v18.4s, v5.4s
+	WORD $0x6e2ade4a // fmul v10.4s, v18.4s, v10.4s
+	WORD $0x6e2dde52 // fmul v18.4s, v18.4s, v13.4s
+	WORD $0x4e28cf60 // fmla v0.4s, v27.4s, v8.4s
+	WORD $0x4e28cea5 // fmla v5.4s, v21.4s, v8.4s
+	WORD $0x4e28ceea // fmla v10.4s, v23.4s, v8.4s
+	WORD $0x4e28cf12 // fmla v18.4s, v24.4s, v8.4s
+	WORD $0x6e34dc00 // fmul v0.4s, v0.4s, v20.4s
+	WORD $0x6e23dca5 // fmul v5.4s, v5.4s, v3.4s
+	WORD $0x6e33dd4a // fmul v10.4s, v10.4s, v19.4s
+	WORD $0x6e2fde52 // fmul v18.4s, v18.4s, v15.4s
+	WORD $0x6ea0e6c8 // fcmgt v8.4s, v22.4s, v0.4s
+	WORD $0x6e761c08 // bsl v8.16b, v0.16b, v22.16b
+	WORD $0x6ea5e5c0 // fcmgt v0.4s, v14.4s, v5.4s
+	WORD $0x6e6e1ca0 // bsl v0.16b, v5.16b, v14.16b
+	WORD $0x6eaae605 // fcmgt v5.4s, v16.4s, v10.4s
+	WORD $0x6e701d45 // bsl v5.16b, v10.16b, v16.16b
+	WORD $0x6eb2e62a // fcmgt v10.4s, v17.4s, v18.4s
+	WORD $0x6e711e4a // bsl v10.16b, v18.16b, v17.16b
+	WORD $0x6ea1e50d // fcmgt v13.4s, v8.4s, v1.4s
+	WORD $0x6e681c2d // bsl v13.16b, v1.16b, v8.16b
+	WORD $0x6ea4e401 // fcmgt v1.4s, v0.4s, v4.4s
+	WORD $0x6e601c81 // bsl v1.16b, v4.16b, v0.16b
+	WORD $0x6ea6e4a0 // fcmgt v0.4s, v5.4s, v6.4s
+	WORD $0x6e651cc0 // bsl v0.16b, v6.16b, v5.16b
+	WORD $0x3dc06a64 // ldr q4, [x19, #416]
+	WORD $0x6ea4e545 // fcmgt v5.4s, v10.4s, v4.4s
+	WORD $0x6e6a1c85 // bsl v5.16b, v4.16b, v10.16b
+	WORD $0x4ea71ce4 // orr v4.16b, v7.16b, v7.16b
+	WORD $0x4ea2cc44 // fmls v4.4s, v2.4s, v2.4s
+	WORD $0x4ea71ce2 // orr v2.16b, v7.16b, v7.16b
+	WORD $0x4ea9cd22 // fmls v2.4s, v9.4s, v9.4s
+	WORD $0x4ea71ce6 // orr v6.16b, v7.16b, v7.16b
+	WORD $0x4eabcd66 // fmls v6.4s, v11.4s, v11.4s
+	WORD $0x3dc06e68 // ldr q8, [x19, #432]
+	WORD $0x4ea8cd07 // fmls v7.4s, v8.4s, v8.4s
+	ADD $200, R2, R24
+	WORD $0x4d40cb08 // ld1r {v8.4s}, [x24]
+	WORD $0x6ea8e489 // fcmgt v9.4s, v4.4s, v8.4s
+	WORD $0x6e681c89 // bsl v9.16b, v4.16b, v8.16b
+	WORD $0x6ea8e444 // fcmgt v4.4s, v2.4s, v8.4s
+	WORD $0x6e681c44 // bsl v4.16b, v2.16b, v8.16b
+	WORD $0x6ea8e4c2 // fcmgt v2.4s, v6.4s, v8.4s
+	WORD $0x6e681cc2 // bsl v2.16b, v6.16b, v8.16b
+	WORD $0x6ea8e4e6 // fcmgt v6.4s, v7.4s, v8.4s
+	WORD $0x6e681ce6 // bsl v6.16b, v7.16b, v8.16b
+	WORD $0x6e29dd89 // fmul v9.4s, v12.4s, v9.4s
+	WORD $0x6e24dd84 // fmul v4.4s, v12.4s, v4.4s
+	WORD $0x6e22dd82 // fmul v2.4s, v12.4s, v2.4s
+	WORD $0x6e26dd8c // fmul v12.4s, v12.4s, v6.4s
+	WORD $0x6ea8e686 // fcmgt v6.4s, v20.4s, v8.4s
+	WORD $0x6e681e86 // bsl v6.16b, v20.16b, v8.16b
+	WORD $0x6ea8e467 // fcmgt v7.4s, v3.4s, v8.4s
+	WORD $0x6e681c67 // bsl v7.16b, v3.16b, v8.16b
+	WORD $0x6ea8e663 // fcmgt v3.4s, v19.4s, v8.4s
+	WORD $0x6e681e63 // bsl v3.16b, v19.16b, v8.16b
+	WORD $0x6ea8e5ea // fcmgt v10.4s, v15.4s, v8.4s
+	WORD $0x6e681dea // bsl v10.16b, v15.16b, v8.16b
+	WORD $0x6e26dd29 // fmul v9.4s, v9.4s, v6.4s
+	WORD $0x6e27dc84 // fmul v4.4s, v4.4s, v7.4s
+	WORD $0x6e23dc42 // fmul v2.4s, v2.4s, v3.4s
+	WORD $0x6e2add8c // fmul v12.4s, v12.4s, v10.4s
+	WORD $0x6ea9e5a3 // fcmgt v3.4s, v13.4s, v9.4s
+	WORD $0x6e691da3 // bsl v3.16b, v13.16b, v9.16b
+	WORD $0x6ea4e426 // fcmgt v6.4s, v1.4s, v4.4s
+	WORD $0x6e641c26 // bsl v6.16b, v1.16b, v4.16b
+	WORD $0x6ea2e401 // fcmgt v1.4s, v0.4s, v2.4s
+	WORD $0x6e621c01 // bsl v1.16b, v0.16b, v2.16b
+	WORD $0x6eace4a0 // fcmgt v0.4s, v5.4s, v12.4s
+	WORD $0x6e6c1ca0 // bsl v0.16b, v5.16b, v12.16b
+	WORD $0x3d83c003 // str q3, [x0, #3840]
+	WORD $0x3d83c406 // str q6, [x0, #3856]
+	WORD $0x3d83c801 // str q1, [x0, #3872]
+	WORD $0x3d83cc00 // str q0, [x0, #3888]
 	ADD $64, R0
-	ADD $64, R2
+	ADD $64, R1
 	ADD $64, R5
 	SUBS $1, R20
 	BGT pass
 	RET
 
-TEXT ·forcesNEON(SB), $720-16
+TEXT ·forcesNEON(SB), $784-16
 	MOVD $constants<>(SB), R25
 	MOVD b+0(FP), R0
 	MOVD s+8(FP), R1
 	ADD $16, RSP, R19
-	MOVD $2, R20
+	MOVD $4, R20
 pass:
-	WORD $0x3dc1c000 // ldr q0, [x0, #1792]
-	WORD $0x3dc0e001 // ldr q1, [x0, #896]
+	WORD $0x3dc38000 // ldr q0, [x0, #3584]
+	WORD $0x3dc1c001 // ldr q1, [x0, #1792]
 	WORD $0x4ea1d400 // fsub v0.4s, v0.4s, v1.4s
-	WORD $0x3dc1c402 // ldr q2, [x0, #1808]
-	WORD $0x3dc0e403 // ldr q3, [x0, #912]
+	WORD $0x3dc38402 // ldr q2, [x0, #3600]
+	WORD $0x3dc1c403 // ldr q3, [x0, #1808]
 	WORD $0x4ea3d442 // fsub v2.4s, v2.4s, v3.4s
-	WORD $0x3dc1c804 // ldr q4, [x0, #1824]
-	WORD $0x3dc0e805 // ldr q5, [x0, #928]
+	WORD $0x3dc38804 // ldr q4, [x0, #3616]
+	WORD $0x3dc1c805 // ldr q5, [x0, #1824]
 	WORD $0x4ea5d484 // fsub v4.4s, v4.4s, v5.4s
-	WORD $0x3dc1cc06 // ldr q6, [x0, #1840]
-	WORD $0x3dc0ec07 // ldr q7, [x0, #944]
+	WORD $0x3dc38c06 // ldr q6, [x0, #3632]
+	WORD $0x3dc1cc07 // ldr q7, [x0, #1840]
 	WORD $0x4ea7d4c6 // fsub v6.4s, v6.4s, v7.4s
 	ADD $84, R1, R24
 	WORD $0x4d40cb08 // ld1r {v8.4s}, [x24]
@@ -1034,17 +1142,17 @@ pass:
 	WORD $0x4e22cd03 // fmla v3.4s, v8.4s, v2.4s
 	WORD $0x4e24cd05 // fmla v5.4s, v8.4s, v4.4s
 	WORD $0x4e26cd07 // fmla v7.4s, v8.4s, v6.4s
-	WORD $0x3dc1e000 // ldr q0, [x0, #1920]
-	WORD $0x3dc10002 // ldr q2, [x0, #1024]
+	WORD $0x3dc3c000 // ldr q0, [x0, #3840]
+	WORD $0x3dc20002 // ldr q2, [x0, #2048]
 	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
-	WORD $0x3dc1e404 // ldr q4, [x0, #1936]
-	WORD $0x3dc10406 // ldr q6, [x0, #1040]
+	WORD $0x3dc3c404 // ldr q4, [x0, #3856]
+	WORD $0x3dc20406 // ldr q6, [x0, #2064]
 	WORD $0x4ea6d484 // fsub v4.4s, v4.4s, v6.4s
-	WORD $0x3dc1e808 // ldr q8, [x0, #1952]
-	WORD $0x3dc10809 // ldr q9, [x0, #1056]
+	WORD $0x3dc3c808 // ldr q8, [x0, #3872]
+	WORD $0x3dc20809 // ldr q9, [x0, #2080]
 	WORD $0x4ea9d508 // fsub v8.4s, v8.4s, v9.4s
-	WORD $0x3dc1ec0a // ldr q10, [x0, #1968]
-	WORD $0x3dc10c0b // ldr q11, [x0, #1072]
+	WORD $0x3dc3cc0a // ldr q10, [x0, #3888]
+	WORD $0x3dc20c0b // ldr q11, [x0, #2096]
 	WORD $0x4eabd54a // fsub v10.4s, v10.4s, v11.4s
 	ADD $88, R1, R24
 	WORD $0x4d40cb0c // ld1r {v12.4s}, [x24]
@@ -1056,43 +1164,43 @@ pass:
 	WORD $0x6e23dc64 // fmul v4.4s, v3.4s, v3.4s
 	WORD $0x6e25dca8 // fmul v8.4s, v5.4s, v5.4s
 	WORD $0x6e27dcea // fmul v10.4s, v7.4s, v7.4s
-	WORD $0x3dc02f2c // ldr q12, [x25, #176]
-	WORD $0x3dc0332d // ldr q13, [x25, #192]
+	WORD $0x3dc03f2c // ldr q12, [x25, #240]
+	WORD $0x3dc0432d // ldr q13, [x25, #256]
 	WORD $0x4e2ccc0d // fmla v13.4s, v0.4s, v12.4s
-	WORD $0x3dc0332e // ldr q14, [x25, #192]
+	WORD $0x3dc0432e // ldr q14, [x25, #256]
 	WORD $0x4e2ccc8e // fmla v14.4s, v4.4s, v12.4s
-	WORD $0x3dc0332f // ldr q15, [x25, #192]
+	WORD $0x3dc0432f // ldr q15, [x25, #256]
 	WORD $0x4e2ccd0f // fmla v15.4s, v8.4s, v12.4s
-	WORD $0x3dc03330 // ldr q16, [x25, #192]
+	WORD $0x3dc04330 // ldr q16, [x25, #256]
 	WORD $0x4e2ccd50 // fmla v16.4s, v10.4s, v12.4s
-	WORD $0x3dc00b2c // ldr q12, [x25, #32]
+	WORD $0x3dc01b2c // ldr q12, [x25, #96]
 	WORD $0x4e2dcc0c // fmla v12.4s, v0.4s, v13.4s
-	WORD $0x3dc00b2d // ldr q13, [x25, #32]
+	WORD $0x3dc01b2d // ldr q13, [x25, #96]
 	WORD $0x4e2ecc8d // fmla v13.4s, v4.4s, v14.4s
-	WORD $0x3dc00b2e // ldr q14, [x25, #32]
+	WORD $0x3dc01b2e // ldr q14, [x25, #96]
 	WORD $0x4e2fcd0e // fmla v14.4s, v8.4s, v15.4s
-	WORD $0x3dc00b2f // ldr q15, [x25, #32]
+	WORD $0x3dc01b2f // ldr q15, [x25, #96]
 	WORD $0x4e30cd4f // fmla v15.4s, v10.4s, v16.4s
 	WORD $0x6e2cdc2c // fmul v12.4s, v1.4s, v12.4s
 	WORD $0x6e2ddc6d // fmul v13.4s, v3.4s, v13.4s
 	WORD $0x6e2edcae // fmul v14.4s, v5.4s, v14.4s
 	WORD $0x6e2fdcef // fmul v15.4s, v7.4s, v15.4s
-	WORD $0x3dc03730 // ldr q16, [x25, #208]
-	WORD $0x3dc03b31 // ldr q17, [x25, #224]
+	WORD $0x3dc04730 // ldr q16, [x25, #272]
+	WORD $0x3dc04b31 // ldr q17, [x25, #288]
 	WORD $0x4e30cc11 // fmla v17.4s, v0.4s, v16.4s
-	WORD $0x3dc03b32 // ldr q18, [x25, #224]
+	WORD $0x3dc04b32 // ldr q18, [x25, #288]
 	WORD $0x4e30cc92 // fmla v18.4s, v4.4s, v16.4s
-	WORD $0x3dc03b33 // ldr q19, [x25, #224]
+	WORD $0x3dc04b33 // ldr q19, [x25, #288]
 	WORD $0x4e30cd13 // fmla v19.4s, v8.4s, v16.4s
-	WORD $0x3dc03b34 // ldr q20, [x25, #224]
+	WORD $0x3dc04b34 // ldr q20, [x25, #288]
 	WORD $0x4e30cd54 // fmla v20.4s, v10.4s, v16.4s
-	WORD $0x3dc00b30 // ldr q16, [x25, #32]
+	WORD $0x3dc01b30 // ldr q16, [x25, #96]
 	WORD $0x4e31cc10 // fmla v16.4s, v0.4s, v17.4s
-	WORD $0x3dc00b20 // ldr q0, [x25, #32]
+	WORD $0x3dc01b20 // ldr q0, [x25, #96]
 	WORD $0x4e32cc80 // fmla v0.4s, v4.4s, v18.4s
-	WORD $0x3dc00b24 // ldr q4, [x25, #32]
+	WORD $0x3dc01b24 // ldr q4, [x25, #96]
 	WORD $0x4e33cd04 // fmla v4.4s, v8.4s, v19.4s
-	WORD $0x3dc00b28 // ldr q8, [x25, #32]
+	WORD $0x3dc01b28 // ldr q8, [x25, #96]
 	WORD $0x4e34cd48 // fmla v8.4s, v10.4s, v20.4s
 	ADD $60, R1, R24
 	WORD $0x4d40cb0a // ld1r {v10.4s}, [x24]
@@ -1100,38 +1208,38 @@ pass:
 	WORD $0x6e26dd52 // fmul v18.4s, v10.4s, v6.4s
 	WORD $0x6e29dd53 // fmul v19.4s, v10.4s, v9.4s
 	WORD $0x6e2bdd4a // fmul v10.4s, v10.4s, v11.4s
-	WORD $0x3dc03f34 // ldr q20, [x25, #240]
+	WORD $0x3dc04f34 // ldr q20, [x25, #304]
 	WORD $0x4e34c631 // fmaxnm v17.4s, v17.4s, v20.4s
 	WORD $0x4e34c652 // fmaxnm v18.4s, v18.4s, v20.4s
 	WORD $0x4e34c673 // fmaxnm v19.4s, v19.4s, v20.4s
 	WORD $0x4e34c54a // fmaxnm v10.4s, v10.4s, v20.4s
-	WORD $0x3dc04334 // ldr q20, [x25, #256]
+	WORD $0x3dc05334 // ldr q20, [x25, #320]
 	WORD $0x4eb4c631 // fminnm v17.4s, v17.4s, v20.4s
 	WORD $0x4eb4c652 // fminnm v18.4s, v18.4s, v20.4s
 	WORD $0x4eb4c673 // fminnm v19.4s, v19.4s, v20.4s
 	WORD $0x4eb4c54a // fminnm v10.4s, v10.4s, v20.4s
 	ADD $4, R1, R24
 	WORD $0x4d40cb14 // ld1r {v20.4s}, [x24]
-	WORD $0x3dc0c015 // ldr q21, [x0, #768]
-	WORD $0x3dc0a016 // ldr q22, [x0, #640]
+	WORD $0x3dc18015 // ldr q21, [x0, #1536]
+	WORD $0x3dc14016 // ldr q22, [x0, #1280]
 	WORD $0x4e35ce96 // fmla v22.4s, v20.4s, v21.4s
-	WORD $0x3dc0c417 // ldr q23, [x0, #784]
-	WORD $0x3dc0a418 // ldr q24, [x0, #656]
+	WORD $0x3dc18417 // ldr q23, [x0, #1552]
+	WORD $0x3dc14418 // ldr q24, [x0, #1296]
 	WORD $0x4e37ce98 // fmla v24.4s, v20.4s, v23.4s
-	WORD $0x3dc0c819 // ldr q25, [x0, #800]
-	WORD $0x3dc0a81a // ldr q26, [x0, #672]
+	WORD $0x3dc18819 // ldr q25, [x0, #1568]
+	WORD $0x3dc1481a // ldr q26, [x0, #1312]
 	WORD $0x4e39ce9a // fmla v26.4s, v20.4s, v25.4s
-	WORD $0x3dc0cc1b // ldr q27, [x0, #816]
-	WORD $0x3dc0ac1c // ldr q28, [x0, #688]
+	WORD $0x3dc18c1b // ldr q27, [x0, #1584]
+	WORD $0x3dc14c1c // ldr q28, [x0, #1328]
 	WORD $0x4e3bce9c // fmla v28.4s, v20.4s, v27.4s
-	WORD $0x3dc0a01d // ldr q29, [x0, #640]
+	WORD $0x3dc1401d // ldr q29, [x0, #1280]
 	WORD $0x4eb5ce9d // fmls v29.4s, v20.4s, v21.4s
-	WORD $0x3dc0a41e // ldr q30, [x0, #656]
+	WORD $0x3dc1441e // ldr q30, [x0, #1296]
 	WORD $0x4eb7ce9e // fmls v30.4s, v20.4s, v23.4s
-	WORD $0x3dc0a81f // ldr q31, [x0, #672]
+	WORD $0x3dc1481f // ldr q31, [x0, #1312]
 	WORD $0x4eb9ce9f // fmls v31.4s, v20.4s, v25.4s
 	WORD $0x3d800267 // str q7, [x19, #0]
-	WORD $0x3dc0ac07 // ldr q7, [x0, #688]
+	WORD $0x3dc14c07 // ldr q7, [x0, #1328]
 	WORD $0x4ebbce87 // fmls v7.4s, v20.4s, v27.4s
 	WORD $0x6e30ded4 // fmul v20.4s, v22.4s, v16.4s
 	WORD $0x3d800665 // str q5, [x19, #16]
@@ -1140,16 +1248,16 @@ pass:
 	WORD $0x6e24df43 // fmul v3.4s, v26.4s, v4.4s
 	WORD $0x3d800e61 // str q1, [x19, #48]
 	WORD $0x6e28df81 // fmul v1.4s, v28.4s, v8.4s
-	WORD $0x3dc0801b // ldr q27, [x0, #512]
+	WORD $0x3dc1001b // ldr q27, [x0, #1024]
 	WORD $0x4eaccf74 // fmls v20.4s, v27.4s, v12.4s
-	WORD $0x3dc08419 // ldr q25, [x0, #528]
+	WORD $0x3dc10419 // ldr q25, [x0, #1040]
 	WORD $0x4eadcf25 // fmls v5.4s, v25.4s, v13.4s
-	WORD $0x3dc08817 // ldr q23, [x0, #544]
+	WORD $0x3dc10817 // ldr q23, [x0, #1056]
 	WORD $0x4eaecee3 // fmls v3.4s, v23.4s, v14.4s
-	WORD $0x3dc08c15 // ldr q21, [x0, #560]
+	WORD $0x3dc10c15 // ldr q21, [x0, #1072]
 	WORD $0x4eafcea1 // fmls v1.4s, v21.4s, v15.4s
 	WORD $0x3d801267 // str q7, [x19, #64]
-	WORD $0x3dc01f27 // ldr q7, [x25, #112]
+	WORD $0x3dc02f27 // ldr q7, [x25, #176]
 	WORD $0x3d80167f // str q31, [x19, #80]
 	WORD $0x4eb1d4ff // fsub v31.4s, v7.4s, v17.4s
 	WORD $0x3d801a7e // str q30, [x19, #96]
@@ -1176,69 +1284,103 @@ pass:
 	WORD $0x4e2dcf10 // fmla v16.4s, v24.4s, v13.4s
 	WORD $0x4e2ecf40 // fmla v0.4s, v26.4s, v14.4s
 	WORD $0x4e2fcf84 // fmla v4.4s, v28.4s, v15.4s
-	WORD $0x3dc04736 // ldr q22, [x25, #272]
+	WORD $0x3dc05736 // ldr q22, [x25, #336]
 	WORD $0x4e2acd56 // fmla v22.4s, v10.4s, v10.4s
-	WORD $0x3dc0472a // ldr q10, [x25, #272]
+	WORD $0x3dc0572a // ldr q10, [x25, #336]
 	WORD $0x4e30ce0a // fmla v10.4s, v16.4s, v16.4s
-	WORD $0x3dc04730 // ldr q16, [x25, #272]
+	WORD $0x3dc05730 // ldr q16, [x25, #336]
 	WORD $0x4e20cc10 // fmla v16.4s, v0.4s, v0.4s
-	WORD $0x3dc04720 // ldr q0, [x25, #272]
+	WORD $0x3dc05720 // ldr q0, [x25, #336]
 	WORD $0x4e24cc80 // fmla v0.4s, v4.4s, v4.4s
-	WORD $0x6ea1fad6 // fsqrt v22.4s, v22.4s
-	WORD $0x6ea1f94a // fsqrt v10.4s, v10.4s
-	WORD $0x6ea1fa10 // fsqrt v16.4s, v16.4s
-	WORD $0x6ea1f800 // fsqrt v0.4s, v0.4s
-	ADD $16, R1, R24
-	WORD $0x4d40cb04 // ld1r {v4.4s}, [x24]
-	WORD $0x6e36fc96 // fdiv v22.4s, v4.4s, v22.4s
-	WORD $0x6e2afc8a // fdiv v10.4s, v4.4s, v10.4s
-	WORD $0x6e30fc90 // fdiv v16.4s, v4.4s, v16.4s
-	WORD $0x6e20fc84 // fdiv v4.4s, v4.4s, v0.4s
-	WORD $0x6e36de80 // fmul v0.4s, v20.4s, v22.4s
-	WORD $0x6e2adcb8 // fmul v24.4s, v5.4s, v10.4s
-	WORD $0x6e30dc7a // fmul v26.4s, v3.4s, v16.4s
-	WORD $0x6e24dc3c // fmul v28.4s, v1.4s, v4.4s
+	WORD $0x6f3f06c4 // ushr v4.4s, v22.4s, #1
+	WORD $0x6f3f0558 // ushr v24.4s, v10.4s, #1
+	WORD $0x6f3f061a // ushr v26.4s, v16.4s, #1
+	WORD $0x6f3f041c // ushr v28.4s, v0.4s, #1
 	WORD $0x3d80366f // str q15, [x19, #208]
-	ADD $24, R1, R24
-	WORD $0x4d40cb0f // ld1r {v15.4s}, [x24]
+	WORD $0x3dc00b2f // ldr q15, [x25, #32]
+	WORD $0x6ea485e4 // sub v4.4s, v15.4s, v4.4s
+	WORD $0x6eb885f8 // sub v24.4s, v15.4s, v24.4s
+	WORD $0x6eba85fa // sub v26.4s, v15.4s, v26.4s
+	WORD $0x6ebc85fc // sub v28.4s, v15.4s, v28.4s
+	WORD $0x6e24ded6 // fmul v22.4s, v22.4s, v4.4s
+	WORD $0x6e38dd4a // fmul v10.4s, v10.4s, v24.4s
+	WORD $0x6e3ade10 // fmul v16.4s, v16.4s, v26.4s
+	WORD $0x6e3cdc00 // fmul v0.4s, v0.4s, v28.4s
+	WORD $0x6e24ded6 // fmul v22.4s, v22.4s, v4.4s
+	WORD $0x6e38dd4a // fmul v10.4s, v10.4s, v24.4s
+	WORD $0x6e3ade10 // fmul v16.4s, v16.4s, v26.4s
+	WORD $0x6e3cdc00 // fmul v0.4s, v0.4s, v28.4s
 	WORD $0x3d803a6e // str q14, [x19, #224]
-	WORD $0x6e22ddee // fmul v14.4s, v15.4s, v2.4s
+	WORD $0x3dc00f2e // ldr q14, [x25, #48]
 	WORD $0x3d803e6d // str q13, [x19, #240]
-	WORD $0x6e26dded // fmul v13.4s, v15.4s, v6.4s
+	WORD $0x3dc0132d // ldr q13, [x25, #64]
+	WORD $0x4e2ececd // fmla v13.4s, v22.4s, v14.4s
 	WORD $0x3d80426c // str q12, [x19, #256]
-	WORD $0x6e29ddec // fmul v12.4s, v15.4s, v9.4s
-	WORD $0x6e2bddef // fmul v15.4s, v15.4s, v11.4s
+	WORD $0x3dc0132c // ldr q12, [x25, #64]
+	WORD $0x4e2ecd4c // fmla v12.4s, v10.4s, v14.4s
 	WORD $0x3d804668 // str q8, [x19, #272]
+	WORD $0x3dc01328 // ldr q8, [x25, #64]
+	WORD $0x4e2ece08 // fmla v8.4s, v16.4s, v14.4s
+	WORD $0x3dc01335 // ldr q21, [x25, #64]
+	WORD $0x4e2ecc15 // fmla v21.4s, v0.4s, v14.4s
+	WORD $0x3dc01737 // ldr q23, [x25, #80]
+	WORD $0x4e2dced7 // fmla v23.4s, v22.4s, v13.4s
+	WORD $0x3dc0172d // ldr q13, [x25, #80]
+	WORD $0x4e2ccd4d // fmla v13.4s, v10.4s, v12.4s
+	WORD $0x3dc0172a // ldr q10, [x25, #80]
+	WORD $0x4e28ce0a // fmla v10.4s, v16.4s, v8.4s
+	WORD $0x3dc01728 // ldr q8, [x25, #80]
+	WORD $0x4e35cc08 // fmla v8.4s, v0.4s, v21.4s
+	WORD $0x6e37dc84 // fmul v4.4s, v4.4s, v23.4s
+	WORD $0x6e2ddf18 // fmul v24.4s, v24.4s, v13.4s
+	WORD $0x6e2adf5a // fmul v26.4s, v26.4s, v10.4s
+	WORD $0x6e28df9c // fmul v28.4s, v28.4s, v8.4s
+	ADD $16, R1, R24
+	WORD $0x4d40cb00 // ld1r {v0.4s}, [x24]
+	WORD $0x6e24dc04 // fmul v4.4s, v0.4s, v4.4s
+	WORD $0x6e38dc18 // fmul v24.4s, v0.4s, v24.4s
+	WORD $0x6e3adc1a // fmul v26.4s, v0.4s, v26.4s
+	WORD $0x6e3cdc00 // fmul v0.4s, v0.4s, v28.4s
+	WORD $0x6e24de88 // fmul v8.4s, v20.4s, v4.4s
+	WORD $0x6e38dcaa // fmul v10.4s, v5.4s, v24.4s
+	WORD $0x6e3adc6c // fmul v12.4s, v3.4s, v26.4s
+	WORD $0x6e20dc2d // fmul v13.4s, v1.4s, v0.4s
+	ADD $24, R1, R24
+	WORD $0x4d40cb10 // ld1r {v16.4s}, [x24]
+	WORD $0x6e22de15 // fmul v21.4s, v16.4s, v2.4s
+	WORD $0x6e26de16 // fmul v22.4s, v16.4s, v6.4s
+	WORD $0x6e29de17 // fmul v23.4s, v16.4s, v9.4s
+	WORD $0x6e2bde10 // fmul v16.4s, v16.4s, v11.4s
 	ADD $28, R1, R24
-	WORD $0x4d40cb08 // ld1r {v8.4s}, [x24]
+	WORD $0x4d40cb1c // ld1r {v28.4s}, [x24]
 	WORD $0x3d804a61 // str q1, [x19, #288]
-	WORD $0x3dc01321 // ldr q1, [x25, #64]
-	WORD $0x6e211d08 // eor v8.16b, v8.16b, v1.16b
+	WORD $0x3dc02321 // ldr q1, [x25, #128]
+	WORD $0x6e211f9c // eor v28.16b, v28.16b, v1.16b
 	WORD $0x3d804e63 // str q3, [x19, #304]
-	WORD $0x6e22dd03 // fmul v3.4s, v8.4s, v2.4s
+	WORD $0x6e22df83 // fmul v3.4s, v28.4s, v2.4s
 	WORD $0x3d805265 // str q5, [x19, #320]
-	WORD $0x6e26dd05 // fmul v5.4s, v8.4s, v6.4s
+	WORD $0x6e26df85 // fmul v5.4s, v28.4s, v6.4s
 	WORD $0x3d805674 // str q20, [x19, #336]
-	WORD $0x6e29dd14 // fmul v20.4s, v8.4s, v9.4s
-	WORD $0x6e2bdd08 // fmul v8.4s, v8.4s, v11.4s
-	WORD $0x6ea3e5c1 // fcmgt v1.4s, v14.4s, v3.4s
-	WORD $0x6e631dc1 // bsl v1.16b, v14.16b, v3.16b
-	WORD $0x6ea5e5a3 // fcmgt v3.4s, v13.4s, v5.4s
-	WORD $0x6e651da3 // bsl v3.16b, v13.16b, v5.16b
-	WORD $0x6eb4e585 // fcmgt v5.4s, v12.4s, v20.4s
-	WORD $0x6e741d85 // bsl v5.16b, v12.16b, v20.16b
-	WORD $0x6ea8e5ec // fcmgt v12.4s, v15.4s, v8.4s
-	WORD $0x6e681dec // bsl v12.16b, v15.16b, v8.16b
-	WORD $0x6e20dc00 // fmul v0.4s, v0.4s, v0.4s
-	WORD $0x6e38df18 // fmul v24.4s, v24.4s, v24.4s
-	WORD $0x6e3adf5a // fmul v26.4s, v26.4s, v26.4s
-	WORD $0x6e3cdf9c // fmul v28.4s, v28.4s, v28.4s
+	WORD $0x6e29df94 // fmul v20.4s, v28.4s, v9.4s
+	WORD $0x6e2bdf9c // fmul v28.4s, v28.4s, v11.4s
+	WORD $0x6ea3e6a1 // fcmgt v1.4s, v21.4s, v3.4s
+	WORD $0x6e631ea1 // bsl v1.16b, v21.16b, v3.16b
+	WORD $0x6ea5e6c3 // fcmgt v3.4s, v22.4s, v5.4s
+	WORD $0x6e651ec3 // bsl v3.16b, v22.16b, v5.16b
+	WORD $0x6eb4e6e5 // fcmgt v5.4s, v23.4s, v20.4s
+	WORD $0x6e741ee5 // bsl v5.16b, v23.16b, v20.16b
+	WORD $0x6ebce614 // fcmgt v20.4s, v16.4s, v28.4s
+	WORD $0x6e7c1e14 // bsl v20.16b, v16.16b, v28.16b
+	WORD $0x6e28dd08 // fmul v8.4s, v8.4s, v8.4s
+	WORD $0x6e2add4a // fmul v10.4s, v10.4s, v10.4s
+	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
+	WORD $0x6e2dddad // fmul v13.4s, v13.4s, v13.4s
 	ADD $20, R1, R24
-	WORD $0x4d40cb08 // ld1r {v8.4s}, [x24]
-	WORD $0x6e28dc0d // fmul v13.4s, v0.4s, v8.4s
-	WORD $0x6e28df0e // fmul v14.4s, v24.4s, v8.4s
-	WORD $0x6e28df4f // fmul v15.4s, v26.4s, v8.4s
-	WORD $0x6e28df94 // fmul v20.4s, v28.4s, v8.4s
+	WORD $0x4d40cb10 // ld1r {v16.4s}, [x24]
+	WORD $0x6e30dd15 // fmul v21.4s, v8.4s, v16.4s
+	WORD $0x6e30dd56 // fmul v22.4s, v10.4s, v16.4s
+	WORD $0x6e30dd97 // fmul v23.4s, v12.4s, v16.4s
+	WORD $0x6e30ddbc // fmul v28.4s, v13.4s, v16.4s
 	WORD $0x3d805a6b // str q11, [x19, #352]
 	WORD $0x6e3fdfeb // fmul v11.4s, v31.4s, v31.4s
 	WORD $0x3d805e69 // str q9, [x19, #368]
@@ -1250,64 +1392,93 @@ pass:
 	WORD $0x6e21dc21 // fmul v1.4s, v1.4s, v1.4s
 	WORD $0x6e23dc63 // fmul v3.4s, v3.4s, v3.4s
 	WORD $0x6e25dca5 // fmul v5.4s, v5.4s, v5.4s
-	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
-	WORD $0x4ea8cc2b // fmls v11.4s, v1.4s, v8.4s
-	WORD $0x4ea8cc69 // fmls v9.4s, v3.4s, v8.4s
-	WORD $0x4ea8cca6 // fmls v6.4s, v5.4s, v8.4s
-	WORD $0x4ea8cd82 // fmls v2.4s, v12.4s, v8.4s
-	WORD $0x3dc04b21 // ldr q1, [x25, #288]
+	WORD $0x6e34de94 // fmul v20.4s, v20.4s, v20.4s
+	WORD $0x4eb0cc2b // fmls v11.4s, v1.4s, v16.4s
+	WORD $0x4eb0cc69 // fmls v9.4s, v3.4s, v16.4s
+	WORD $0x4eb0cca6 // fmls v6.4s, v5.4s, v16.4s
+	WORD $0x4eb0ce82 // fmls v2.4s, v20.4s, v16.4s
+	WORD $0x3dc05b21 // ldr q1, [x25, #352]
 	WORD $0x6e3fdc23 // fmul v3.4s, v1.4s, v31.4s
 	WORD $0x6e3edc25 // fmul v5.4s, v1.4s, v30.4s
-	WORD $0x6e3ddc2c // fmul v12.4s, v1.4s, v29.4s
-	WORD $0x6e33dc35 // fmul v21.4s, v1.4s, v19.4s
+	WORD $0x6e3ddc34 // fmul v20.4s, v1.4s, v29.4s
+	WORD $0x3d806a60 // str q0, [x19, #416]
+	WORD $0x6e33dc20 // fmul v0.4s, v1.4s, v19.4s
 	WORD $0x6e3fdc63 // fmul v3.4s, v3.4s, v31.4s
 	WORD $0x6e3edca5 // fmul v5.4s, v5.4s, v30.4s
-	WORD $0x6e3ddd8c // fmul v12.4s, v12.4s, v29.4s
-	WORD $0x6e33deb5 // fmul v21.4s, v21.4s, v19.4s
+	WORD $0x6e3dde94 // fmul v20.4s, v20.4s, v29.4s
+	WORD $0x6e33dc00 // fmul v0.4s, v0.4s, v19.4s
 	WORD $0x6ea3e573 // fcmgt v19.4s, v11.4s, v3.4s
 	WORD $0x6e631d73 // bsl v19.16b, v11.16b, v3.16b
 	WORD $0x6ea5e523 // fcmgt v3.4s, v9.4s, v5.4s
 	WORD $0x6e651d23 // bsl v3.16b, v9.16b, v5.16b
-	WORD $0x6eace4c5 // fcmgt v5.4s, v6.4s, v12.4s
-	WORD $0x6e6c1cc5 // bsl v5.16b, v6.16b, v12.16b
-	WORD $0x6eb5e446 // fcmgt v6.4s, v2.4s, v21.4s
-	WORD $0x6e751c46 // bsl v6.16b, v2.16b, v21.16b
-	ADD $52, R1, R24
-	WORD $0x4d40cb02 // ld1r {v2.4s}, [x24]
-	WORD $0x4e28cc02 // fmla v2.4s, v0.4s, v8.4s
+	WORD $0x6eb4e4c5 // fcmgt v5.4s, v6.4s, v20.4s
+	WORD $0x6e741cc5 // bsl v5.16b, v6.16b, v20.16b
+	WORD $0x6ea0e446 // fcmgt v6.4s, v2.4s, v0.4s
+	WORD $0x6e601c46 // bsl v6.16b, v2.16b, v0.16b
 	ADD $52, R1, R24
 	WORD $0x4d40cb00 // ld1r {v0.4s}, [x24]
-	WORD $0x4e28cf00 // fmla v0.4s, v24.4s, v8.4s
+	WORD $0x4e30cd00 // fmla v0.4s, v8.4s, v16.4s
+	ADD $52, R1, R24
+	WORD $0x4d40cb02 // ld1r {v2.4s}, [x24]
+	WORD $0x4e30cd42 // fmla v2.4s, v10.4s, v16.4s
+	ADD $52, R1, R24
+	WORD $0x4d40cb08 // ld1r {v8.4s}, [x24]
+	WORD $0x4e30cd88 // fmla v8.4s, v12.4s, v16.4s
 	ADD $52, R1, R24
 	WORD $0x4d40cb09 // ld1r {v9.4s}, [x24]
-	WORD $0x4e28cf49 // fmla v9.4s, v26.4s, v8.4s
-	ADD $52, R1, R24
-	WORD $0x4d40cb0b // ld1r {v11.4s}, [x24]
-	WORD $0x4e28cf8b // fmla v11.4s, v28.4s, v8.4s
-	WORD $0x3dc00b28 // ldr q8, [x25, #32]
-	WORD $0x4e22cda8 // fmla v8.4s, v13.4s, v2.4s
-	WORD $0x3dc00b22 // ldr q2, [x25, #32]
-	WORD $0x4e20cdc2 // fmla v2.4s, v14.4s, v0.4s
-	WORD $0x3dc00b20 // ldr q0, [x25, #32]
-	WORD $0x4e29cde0 // fmla v0.4s, v15.4s, v9.4s
-	WORD $0x3dc00b29 // ldr q9, [x25, #32]
-	WORD $0x4e2bce89 // fmla v9.4s, v20.4s, v11.4s
-	WORD $0x6ea1f908 // fsqrt v8.4s, v8.4s
-	WORD $0x6ea1f842 // fsqrt v2.4s, v2.4s
-	WORD $0x6ea1f800 // fsqrt v0.4s, v0.4s
-	WORD $0x6ea1f929 // fsqrt v9.4s, v9.4s
-	WORD $0x6e28fe73 // fdiv v19.4s, v19.4s, v8.4s
-	WORD $0x6e22fc63 // fdiv v3.4s, v3.4s, v2.4s
-	WORD $0x6e20fca5 // fdiv v5.4s, v5.4s, v0.4s
-	WORD $0x6e29fcc6 // fdiv v6.4s, v6.4s, v9.4s
+	WORD $0x4e30cda9 // fmla v9.4s, v13.4s, v16.4s
+	WORD $0x3dc01b2a // ldr q10, [x25, #96]
+	WORD $0x4e20ceaa // fmla v10.4s, v21.4s, v0.4s
+	WORD $0x3dc01b20 // ldr q0, [x25, #96]
+	WORD $0x4e22cec0 // fmla v0.4s, v22.4s, v2.4s
+	WORD $0x3dc01b22 // ldr q2, [x25, #96]
+	WORD $0x4e28cee2 // fmla v2.4s, v23.4s, v8.4s
+	WORD $0x3dc01b28 // ldr q8, [x25, #96]
+	WORD $0x4e29cf88 // fmla v8.4s, v28.4s, v9.4s
+	WORD $0x6f3f0549 // ushr v9.4s, v10.4s, #1
+	WORD $0x6f3f040b // ushr v11.4s, v0.4s, #1
+	WORD $0x6f3f044c // ushr v12.4s, v2.4s, #1
+	WORD $0x6f3f050d // ushr v13.4s, v8.4s, #1
+	WORD $0x6ea985e9 // sub v9.4s, v15.4s, v9.4s
+	WORD $0x6eab85eb // sub v11.4s, v15.4s, v11.4s
+	WORD $0x6eac85ec // sub v12.4s, v15.4s, v12.4s
+	WORD $0x6ead85ed // sub v13.4s, v15.4s, v13.4s
+	WORD $0x6e29dd4a // fmul v10.4s, v10.4s, v9.4s
+	WORD $0x6e2bdc00 // fmul v0.4s, v0.4s, v11.4s
+	WORD $0x6e2cdc42 // fmul v2.4s, v2.4s, v12.4s
+	WORD $0x6e2ddd08 // fmul v8.4s, v8.4s, v13.4s
+	WORD $0x6e29dd4a // fmul v10.4s, v10.4s, v9.4s
+	WORD $0x6e2bdc00 // fmul v0.4s, v0.4s, v11.4s
+	WORD $0x6e2cdc42 // fmul v2.4s, v2.4s, v12.4s
+	WORD $0x6e2ddd08 // fmul v8.4s, v8.4s, v13.4s
+	WORD $0x3dc01330 // ldr q16, [x25, #64]
+	WORD $0x4e2ecd50 // fmla v16.4s, v10.4s, v14.4s
+	WORD $0x3dc01334 // ldr q20, [x25, #64]
+	WORD $0x4e2ecc14 // fmla v20.4s, v0.4s, v14.4s
+	WORD $0x3dc01335 // ldr q21, [x25, #64]
+	WORD $0x4e2ecc55 // fmla v21.4s, v2.4s, v14.4s
+	WORD $0x3dc01336 // ldr q22, [x25, #64]
+	WORD $0x4e2ecd16 // fmla v22.4s, v8.4s, v14.4s
+	WORD $0x3dc01737 // ldr q23, [x25, #80]
+	WORD $0x4e30cd57 // fmla v23.4s, v10.4s, v16.4s
+	WORD $0x3dc0172a // ldr q10, [x25, #80]
+	WORD $0x4e34cc0a // fmla v10.4s, v0.4s, v20.4s
+	WORD $0x3dc01720 // ldr q0, [x25, #80]
+	WORD $0x4e35cc40 // fmla v0.4s, v2.4s, v21.4s
+	WORD $0x3dc01722 // ldr q2, [x25, #80]
+	WORD $0x4e36cd02 // fmla v2.4s, v8.4s, v22.4s
+	WORD $0x6e37dd29 // fmul v9.4s, v9.4s, v23.4s
+	WORD $0x6e2add6b // fmul v11.4s, v11.4s, v10.4s
+	WORD $0x6e20dd8c // fmul v12.4s, v12.4s, v0.4s
+	WORD $0x6e22ddad // fmul v13.4s, v13.4s, v2.4s
+	WORD $0x6e29de73 // fmul v19.4s, v19.4s, v9.4s
+	WORD $0x6e2bdc63 // fmul v3.4s, v3.4s, v11.4s
+	WORD $0x6e2cdca5 // fmul v5.4s, v5.4s, v12.4s
+	WORD $0x6e2ddcc6 // fmul v6.4s, v6.4s, v13.4s
 	WORD $0x6ea1fa73 // fsqrt v19.4s, v19.4s
 	WORD $0x6ea1f863 // fsqrt v3.4s, v3.4s
 	WORD $0x6ea1f8a5 // fsqrt v5.4s, v5.4s
 	WORD $0x6ea1f8c6 // fsqrt v6.4s, v6.4s
-	WORD $0x6e33ded6 // fmul v22.4s, v22.4s, v19.4s
-	WORD $0x6e23dd4a // fmul v10.4s, v10.4s, v3.4s
-	WORD $0x6e25de10 // fmul v16.4s, v16.4s, v5.4s
-	WORD $0x6e26dc84 // fmul v4.4s, v4.4s, v6.4s
 	WORD $0x4e31d4f1 // fadd v17.4s, v7.4s, v17.4s
 	WORD $0x4e32d4f2 // fadd v18.4s, v7.4s, v18.4s
 	WORD $0x3dc02260 // ldr q0, [x19, #128]
@@ -1315,493 +1486,571 @@ pass:
 	WORD $0x3dc02662 // ldr q2, [x19, #144]
 	WORD $0x4e22d4e2 // fadd v2.4s, v7.4s, v2.4s
 	ADD $56, R1, R24
-	WORD $0x4d40cb03 // ld1r {v3.4s}, [x24]
-	WORD $0x6e31dc71 // fmul v17.4s, v3.4s, v17.4s
-	WORD $0x6e32dc72 // fmul v18.4s, v3.4s, v18.4s
-	WORD $0x6e20dc60 // fmul v0.4s, v3.4s, v0.4s
-	WORD $0x6e22dc63 // fmul v3.4s, v3.4s, v2.4s
-	WORD $0x3dc04722 // ldr q2, [x25, #272]
+	WORD $0x4d40cb08 // ld1r {v8.4s}, [x24]
+	WORD $0x6e31dd11 // fmul v17.4s, v8.4s, v17.4s
+	WORD $0x6e32dd12 // fmul v18.4s, v8.4s, v18.4s
+	WORD $0x6e20dd00 // fmul v0.4s, v8.4s, v0.4s
+	WORD $0x6e22dd08 // fmul v8.4s, v8.4s, v2.4s
+	WORD $0x3dc05722 // ldr q2, [x25, #336]
 	WORD $0x4e3bcf62 // fmla v2.4s, v27.4s, v27.4s
-	WORD $0x3dc04725 // ldr q5, [x25, #272]
-	WORD $0x4e39cf25 // fmla v5.4s, v25.4s, v25.4s
-	WORD $0x3dc04726 // ldr q6, [x25, #272]
-	WORD $0x4e37cee6 // fmla v6.4s, v23.4s, v23.4s
-	WORD $0x3dc08c08 // ldr q8, [x0, #560]
-	WORD $0x3dc04729 // ldr q9, [x25, #272]
-	WORD $0x4e28cd09 // fmla v9.4s, v8.4s, v8.4s
-	WORD $0x6ea1f842 // fsqrt v2.4s, v2.4s
-	WORD $0x6ea1f8a5 // fsqrt v5.4s, v5.4s
-	WORD $0x6ea1f8c6 // fsqrt v6.4s, v6.4s
-	WORD $0x6ea1f929 // fsqrt v9.4s, v9.4s
+	WORD $0x3dc05729 // ldr q9, [x25, #336]
+	WORD $0x4e39cf29 // fmla v9.4s, v25.4s, v25.4s
+	WORD $0x3dc1080a // ldr q10, [x0, #1056]
+	WORD $0x3dc0572b // ldr q11, [x25, #336]
+	WORD $0x4e2acd4b // fmla v11.4s, v10.4s, v10.4s
+	WORD $0x3dc10c0c // ldr q12, [x0, #1072]
+	WORD $0x3dc0572d // ldr q13, [x25, #336]
+	WORD $0x4e2ccd8d // fmla v13.4s, v12.4s, v12.4s
+	WORD $0x6f3f0450 // ushr v16.4s, v2.4s, #1
+	WORD $0x6f3f0534 // ushr v20.4s, v9.4s, #1
+	WORD $0x6f3f0575 // ushr v21.4s, v11.4s, #1
+	WORD $0x6f3f05b6 // ushr v22.4s, v13.4s, #1
+	WORD $0x6eb085f0 // sub v16.4s, v15.4s, v16.4s
+	WORD $0x6eb485f4 // sub v20.4s, v15.4s, v20.4s
+	WORD $0x6eb585f5 // sub v21.4s, v15.4s, v21.4s
+	WORD $0x6eb685f6 // sub v22.4s, v15.4s, v22.4s
+	WORD $0x6e33dc84 // fmul v4.4s, v4.4s, v19.4s
+	WORD $0x6e23df18 // fmul v24.4s, v24.4s, v3.4s
+	WORD $0x6e25df5a // fmul v26.4s, v26.4s, v5.4s
+	WORD $0x3dc06a63 // ldr q3, [x19, #416]
+	WORD $0x6e26dc63 // fmul v3.4s, v3.4s, v6.4s
+	WORD $0x6e30dc42 // fmul v2.4s, v2.4s, v16.4s
+	WORD $0x6e34dd29 // fmul v9.4s, v9.4s, v20.4s
+	WORD $0x6e35dd6b // fmul v11.4s, v11.4s, v21.4s
+	WORD $0x6e36ddad // fmul v13.4s, v13.4s, v22.4s
+	WORD $0x6e30dc42 // fmul v2.4s, v2.4s, v16.4s
+	WORD $0x6e34dd29 // fmul v9.4s, v9.4s, v20.4s
+	WORD $0x6e35dd6b // fmul v11.4s, v11.4s, v21.4s
+	WORD $0x6e36ddad // fmul v13.4s, v13.4s, v22.4s
+	WORD $0x3dc01325 // ldr q5, [x25, #64]
+	WORD $0x4e2ecc45 // fmla v5.4s, v2.4s, v14.4s
+	WORD $0x3dc01326 // ldr q6, [x25, #64]
+	WORD $0x4e2ecd26 // fmla v6.4s, v9.4s, v14.4s
+	WORD $0x3dc01333 // ldr q19, [x25, #64]
+	WORD $0x4e2ecd73 // fmla v19.4s, v11.4s, v14.4s
+	WORD $0x3dc01337 // ldr q23, [x25, #64]
+	WORD $0x4e2ecdb7 // fmla v23.4s, v13.4s, v14.4s
+	WORD $0x3dc0173c // ldr q28, [x25, #80]
+	WORD $0x4e25cc5c // fmla v28.4s, v2.4s, v5.4s
+	WORD $0x3dc01722 // ldr q2, [x25, #80]
+	WORD $0x4e26cd22 // fmla v2.4s, v9.4s, v6.4s
+	WORD $0x3dc01725 // ldr q5, [x25, #80]
+	WORD $0x4e33cd65 // fmla v5.4s, v11.4s, v19.4s
+	WORD $0x3dc01726 // ldr q6, [x25, #80]
+	WORD $0x4e37cda6 // fmla v6.4s, v13.4s, v23.4s
+	WORD $0x6e3cde10 // fmul v16.4s, v16.4s, v28.4s
+	WORD $0x6e22de94 // fmul v20.4s, v20.4s, v2.4s
+	WORD $0x6e25deb5 // fmul v21.4s, v21.4s, v5.4s
+	WORD $0x6e26ded6 // fmul v22.4s, v22.4s, v6.4s
 	ADD $36, R1, R24
-	WORD $0x4d40cb0b // ld1r {v11.4s}, [x24]
-	WORD $0x6e22fd62 // fdiv v2.4s, v11.4s, v2.4s
-	WORD $0x6e25fd65 // fdiv v5.4s, v11.4s, v5.4s
-	WORD $0x6e26fd66 // fdiv v6.4s, v11.4s, v6.4s
-	WORD $0x6e29fd6b // fdiv v11.4s, v11.4s, v9.4s
-	WORD $0x3dc01e69 // ldr q9, [x19, #112]
-	WORD $0x6e22dd2c // fmul v12.4s, v9.4s, v2.4s
-	WORD $0x3dc01a6d // ldr q13, [x19, #96]
-	WORD $0x6e25ddae // fmul v14.4s, v13.4s, v5.4s
-	WORD $0x3dc0166f // ldr q15, [x19, #80]
-	WORD $0x6e26ddf3 // fmul v19.4s, v15.4s, v6.4s
-	WORD $0x3dc01274 // ldr q20, [x19, #64]
-	WORD $0x6e2bde95 // fmul v21.4s, v20.4s, v11.4s
+	WORD $0x4d40cb02 // ld1r {v2.4s}, [x24]
+	WORD $0x6e30dc50 // fmul v16.4s, v2.4s, v16.4s
+	WORD $0x6e34dc54 // fmul v20.4s, v2.4s, v20.4s
+	WORD $0x6e35dc55 // fmul v21.4s, v2.4s, v21.4s
+	WORD $0x6e36dc42 // fmul v2.4s, v2.4s, v22.4s
+	WORD $0x3dc01e65 // ldr q5, [x19, #112]
+	WORD $0x6e30dca6 // fmul v6.4s, v5.4s, v16.4s
+	WORD $0x3dc01a69 // ldr q9, [x19, #96]
+	WORD $0x6e34dd2b // fmul v11.4s, v9.4s, v20.4s
+	WORD $0x3dc0166d // ldr q13, [x19, #80]
+	WORD $0x6e35ddb3 // fmul v19.4s, v13.4s, v21.4s
+	WORD $0x3dc01276 // ldr q22, [x19, #64]
+	WORD $0x6e22ded7 // fmul v23.4s, v22.4s, v2.4s
 	ADD $44, R1, R24
-	WORD $0x4d40cb18 // ld1r {v24.4s}, [x24]
-	WORD $0x3dc0667a // ldr q26, [x19, #400]
-	WORD $0x6e3adf1c // fmul v28.4s, v24.4s, v26.4s
-	WORD $0x3dc0627d // ldr q29, [x19, #384]
-	WORD $0x6e3ddf1e // fmul v30.4s, v24.4s, v29.4s
-	WORD $0x3dc05e7f // ldr q31, [x19, #368]
-	WORD $0x6e3fdf07 // fmul v7.4s, v24.4s, v31.4s
-	WORD $0x3dc05a68 // ldr q8, [x19, #352]
-	WORD $0x6e28df18 // fmul v24.4s, v24.4s, v8.4s
+	WORD $0x4d40cb1c // ld1r {v28.4s}, [x24]
+	WORD $0x3dc0667d // ldr q29, [x19, #400]
+	WORD $0x6e3ddf9e // fmul v30.4s, v28.4s, v29.4s
+	WORD $0x3dc0627f // ldr q31, [x19, #384]
+	WORD $0x6e3fdf87 // fmul v7.4s, v28.4s, v31.4s
+	WORD $0x3dc05e76 // ldr q22, [x19, #368]
+	WORD $0x6e36df8d // fmul v13.4s, v28.4s, v22.4s
+	WORD $0x3dc05a69 // ldr q9, [x19, #352]
+	WORD $0x6e29df9c // fmul v28.4s, v28.4s, v9.4s
 	ADD $48, R1, R24
-	WORD $0x4d40cb17 // ld1r {v23.4s}, [x24]
-	WORD $0x3dc01339 // ldr q25, [x25, #64]
-	WORD $0x6e391ef7 // eor v23.16b, v23.16b, v25.16b
-	WORD $0x6e3adefb // fmul v27.4s, v23.4s, v26.4s
-	WORD $0x6e3ddefa // fmul v26.4s, v23.4s, v29.4s
-	WORD $0x6e3fdefd // fmul v29.4s, v23.4s, v31.4s
-	WORD $0x6e28def7 // fmul v23.4s, v23.4s, v8.4s
-	WORD $0x6ebbe788 // fcmgt v8.4s, v28.4s, v27.4s
-	WORD $0x6e7b1f88 // bsl v8.16b, v28.16b, v27.16b
-	WORD $0x6ebae7db // fcmgt v27.4s, v30.4s, v26.4s
-	WORD $0x6e7a1fdb // bsl v27.16b, v30.16b, v26.16b
-	WORD $0x6ebde4fa // fcmgt v26.4s, v7.4s, v29.4s
-	WORD $0x6e7d1cfa // bsl v26.16b, v7.16b, v29.16b
-	WORD $0x6eb7e707 // fcmgt v7.4s, v24.4s, v23.4s
-	WORD $0x6e771f07 // bsl v7.16b, v24.16b, v23.16b
-	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
-	WORD $0x6e2eddce // fmul v14.4s, v14.4s, v14.4s
+	WORD $0x4d40cb05 // ld1r {v5.4s}, [x24]
+	WORD $0x3d806e62 // str q2, [x19, #432]
+	WORD $0x3dc02322 // ldr q2, [x25, #128]
+	WORD $0x6e221ca5 // eor v5.16b, v5.16b, v2.16b
+	WORD $0x3d807275 // str q21, [x19, #448]
+	WORD $0x6e3ddcb5 // fmul v21.4s, v5.4s, v29.4s
+	WORD $0x6e3fdcbd // fmul v29.4s, v5.4s, v31.4s
+	WORD $0x6e36dcbf // fmul v31.4s, v5.4s, v22.4s
+	WORD $0x6e29dca5 // fmul v5.4s, v5.4s, v9.4s
+	WORD $0x6eb5e7c9 // fcmgt v9.4s, v30.4s, v21.4s
+	WORD $0x6e751fc9 // bsl v9.16b, v30.16b, v21.16b
+	WORD $0x6ebde4f5 // fcmgt v21.4s, v7.4s, v29.4s
+	WORD $0x6e7d1cf5 // bsl v21.16b, v7.16b, v29.16b
+	WORD $0x6ebfe5a7 // fcmgt v7.4s, v13.4s, v31.4s
+	WORD $0x6e7f1da7 // bsl v7.16b, v13.16b, v31.16b
+	WORD $0x6ea5e78d // fcmgt v13.4s, v28.4s, v5.4s
+	WORD $0x6e651f8d // bsl v13.16b, v28.16b, v5.16b
+	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
+	WORD $0x6e2bdd6b // fmul v11.4s, v11.4s, v11.4s
 	WORD $0x6e33de73 // fmul v19.4s, v19.4s, v19.4s
-	WORD $0x6e35deb5 // fmul v21.4s, v21.4s, v21.4s
+	WORD $0x6e37def7 // fmul v23.4s, v23.4s, v23.4s
 	ADD $40, R1, R24
-	WORD $0x4d40cb17 // ld1r {v23.4s}, [x24]
-	WORD $0x6e37dd98 // fmul v24.4s, v12.4s, v23.4s
-	WORD $0x6e37dddc // fmul v28.4s, v14.4s, v23.4s
-	WORD $0x6e37de7d // fmul v29.4s, v19.4s, v23.4s
-	WORD $0x6e37debe // fmul v30.4s, v21.4s, v23.4s
-	WORD $0x6e31de3f // fmul v31.4s, v17.4s, v17.4s
+	WORD $0x4d40cb05 // ld1r {v5.4s}, [x24]
+	WORD $0x6e25dcdc // fmul v28.4s, v6.4s, v5.4s
+	WORD $0x6e25dd7d // fmul v29.4s, v11.4s, v5.4s
+	WORD $0x6e25de7e // fmul v30.4s, v19.4s, v5.4s
+	WORD $0x6e25deff // fmul v31.4s, v23.4s, v5.4s
+	WORD $0x6e31de36 // fmul v22.4s, v17.4s, v17.4s
+	WORD $0x3d807674 // str q20, [x19, #464]
 	WORD $0x6e32de54 // fmul v20.4s, v18.4s, v18.4s
-	WORD $0x6e20dc0f // fmul v15.4s, v0.4s, v0.4s
-	WORD $0x6e23dc6d // fmul v13.4s, v3.4s, v3.4s
-	WORD $0x6e28dd08 // fmul v8.4s, v8.4s, v8.4s
-	WORD $0x6e3bdf7b // fmul v27.4s, v27.4s, v27.4s
-	WORD $0x6e3adf5a // fmul v26.4s, v26.4s, v26.4s
+	WORD $0x3d807a70 // str q16, [x19, #480]
+	WORD $0x6e20dc10 // fmul v16.4s, v0.4s, v0.4s
+	WORD $0x6e28dd0c // fmul v12.4s, v8.4s, v8.4s
+	WORD $0x6e29dd29 // fmul v9.4s, v9.4s, v9.4s
+	WORD $0x6e35deb5 // fmul v21.4s, v21.4s, v21.4s
 	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
-	WORD $0x4eb7cd1f // fmls v31.4s, v8.4s, v23.4s
-	WORD $0x4eb7cf74 // fmls v20.4s, v27.4s, v23.4s
-	WORD $0x4eb7cf4f // fmls v15.4s, v26.4s, v23.4s
-	WORD $0x4eb7cced // fmls v13.4s, v7.4s, v23.4s
+	WORD $0x6e2dddad // fmul v13.4s, v13.4s, v13.4s
+	WORD $0x4ea5cd36 // fmls v22.4s, v9.4s, v5.4s
+	WORD $0x4ea5ceb4 // fmls v20.4s, v21.4s, v5.4s
+	WORD $0x4ea5ccf0 // fmls v16.4s, v7.4s, v5.4s
+	WORD $0x4ea5cdac // fmls v12.4s, v13.4s, v5.4s
 	WORD $0x6e31dc27 // fmul v7.4s, v1.4s, v17.4s
-	WORD $0x6e32dc28 // fmul v8.4s, v1.4s, v18.4s
-	WORD $0x6e20dc3a // fmul v26.4s, v1.4s, v0.4s
-	WORD $0x6e23dc21 // fmul v1.4s, v1.4s, v3.4s
+	WORD $0x6e32dc29 // fmul v9.4s, v1.4s, v18.4s
+	WORD $0x6e20dc2d // fmul v13.4s, v1.4s, v0.4s
+	WORD $0x6e28dc21 // fmul v1.4s, v1.4s, v8.4s
 	WORD $0x6e31dce7 // fmul v7.4s, v7.4s, v17.4s
-	WORD $0x6e32dd08 // fmul v8.4s, v8.4s, v18.4s
-	WORD $0x6e20df5a // fmul v26.4s, v26.4s, v0.4s
-	WORD $0x6e23dc21 // fmul v1.4s, v1.4s, v3.4s
-	WORD $0x6ea7e7e0 // fcmgt v0.4s, v31.4s, v7.4s
-	WORD $0x6e671fe0 // bsl v0.16b, v31.16b, v7.16b
-	WORD $0x6ea8e683 // fcmgt v3.4s, v20.4s, v8.4s
-	WORD $0x6e681e83 // bsl v3.16b, v20.16b, v8.16b
-	WORD $0x6ebae5e7 // fcmgt v7.4s, v15.4s, v26.4s
-	WORD $0x6e7a1de7 // bsl v7.16b, v15.16b, v26.16b
-	WORD $0x6ea1e5a8 // fcmgt v8.4s, v13.4s, v1.4s
-	WORD $0x6e611da8 // bsl v8.16b, v13.16b, v1.16b
+	WORD $0x6e32dd29 // fmul v9.4s, v9.4s, v18.4s
+	WORD $0x6e20ddad // fmul v13.4s, v13.4s, v0.4s
+	WORD $0x6e28dc21 // fmul v1.4s, v1.4s, v8.4s
+	WORD $0x6ea7e6c0 // fcmgt v0.4s, v22.4s, v7.4s
+	WORD $0x6e671ec0 // bsl v0.16b, v22.16b, v7.16b
+	WORD $0x6ea9e687 // fcmgt v7.4s, v20.4s, v9.4s
+	WORD $0x6e691e87 // bsl v7.16b, v20.16b, v9.16b
+	WORD $0x6eade608 // fcmgt v8.4s, v16.4s, v13.4s
+	WORD $0x6e6d1e08 // bsl v8.16b, v16.16b, v13.16b
+	WORD $0x6ea1e589 // fcmgt v9.4s, v12.4s, v1.4s
+	WORD $0x6e611d89 // bsl v9.16b, v12.16b, v1.16b
 	ADD $52, R1, R24
 	WORD $0x4d40cb01 // ld1r {v1.4s}, [x24]
-	WORD $0x4e37cd81 // fmla v1.4s, v12.4s, v23.4s
+	WORD $0x4e25ccc1 // fmla v1.4s, v6.4s, v5.4s
+	ADD $52, R1, R24
+	WORD $0x4d40cb06 // ld1r {v6.4s}, [x24]
+	WORD $0x4e25cd66 // fmla v6.4s, v11.4s, v5.4s
+	ADD $52, R1, R24
+	WORD $0x4d40cb0b // ld1r {v11.4s}, [x24]
+	WORD $0x4e25ce6b // fmla v11.4s, v19.4s, v5.4s
 	ADD $52, R1, R24
 	WORD $0x4d40cb0c // ld1r {v12.4s}, [x24]
-	WORD $0x4e37cdcc // fmla v12.4s, v14.4s, v23.4s
-	ADD $52, R1, R24
-	WORD $0x4d40cb0d // ld1r {v13.4s}, [x24]
-	WORD $0x4e37ce6d // fmla v13.4s, v19.4s, v23.4s
-	ADD $52, R1, R24
-	WORD $0x4d40cb0e // ld1r {v14.4s}, [x24]
-	WORD $0x4e37ceae // fmla v14.4s, v21.4s, v23.4s
-	WORD $0x3dc00b2f // ldr q15, [x25, #32]
-	WORD $0x4e21cf0f // fmla v15.4s, v24.4s, v1.4s
-	WORD $0x3dc00b21 // ldr q1, [x25, #32]
-	WORD $0x4e2ccf81 // fmla v1.4s, v28.4s, v12.4s
-	WORD $0x3dc00b2c // ldr q12, [x25, #32]
-	WORD $0x4e2dcfac // fmla v12.4s, v29.4s, v13.4s
-	WORD $0x3dc00b2d // ldr q13, [x25, #32]
-	WORD $0x4e2ecfcd // fmla v13.4s, v30.4s, v14.4s
-	WORD $0x6ea1f9ef // fsqrt v15.4s, v15.4s
-	WORD $0x6ea1f821 // fsqrt v1.4s, v1.4s
-	WORD $0x6ea1f98c // fsqrt v12.4s, v12.4s
-	WORD $0x6ea1f9ad // fsqrt v13.4s, v13.4s
-	WORD $0x6e2ffc00 // fdiv v0.4s, v0.4s, v15.4s
-	WORD $0x6e21fc63 // fdiv v3.4s, v3.4s, v1.4s
-	WORD $0x6e2cfce7 // fdiv v7.4s, v7.4s, v12.4s
-	WORD $0x6e2dfd08 // fdiv v8.4s, v8.4s, v13.4s
+	WORD $0x4e25ceec // fmla v12.4s, v23.4s, v5.4s
+	WORD $0x3dc01b25 // ldr q5, [x25, #96]
+	WORD $0x4e21cf85 // fmla v5.4s, v28.4s, v1.4s
+	WORD $0x3dc01b21 // ldr q1, [x25, #96]
+	WORD $0x4e26cfa1 // fmla v1.4s, v29.4s, v6.4s
+	WORD $0x3dc01b26 // ldr q6, [x25, #96]
+	WORD $0x4e2bcfc6 // fmla v6.4s, v30.4s, v11.4s
+	WORD $0x3dc01b2b // ldr q11, [x25, #96]
+	WORD $0x4e2ccfeb // fmla v11.4s, v31.4s, v12.4s
+	WORD $0x6f3f04ac // ushr v12.4s, v5.4s, #1
+	WORD $0x6f3f042d // ushr v13.4s, v1.4s, #1
+	WORD $0x6f3f04d0 // ushr v16.4s, v6.4s, #1
+	WORD $0x6f3f0571 // ushr v17.4s, v11.4s, #1
+	WORD $0x6eac85ec // sub v12.4s, v15.4s, v12.4s
+	WORD $0x6ead85ed // sub v13.4s, v15.4s, v13.4s
+	WORD $0x6eb085f0 // sub v16.4s, v15.4s, v16.4s
+	WORD $0x6eb185ef // sub v15.4s, v15.4s, v17.4s
+	WORD $0x6e2cdca5 // fmul v5.4s, v5.4s, v12.4s
+	WORD $0x6e2ddc21 // fmul v1.4s, v1.4s, v13.4s
+	WORD $0x6e30dcc6 // fmul v6.4s, v6.4s, v16.4s
+	WORD $0x6e2fdd6b // fmul v11.4s, v11.4s, v15.4s
+	WORD $0x6e2cdca5 // fmul v5.4s, v5.4s, v12.4s
+	WORD $0x6e2ddc21 // fmul v1.4s, v1.4s, v13.4s
+	WORD $0x6e30dcc6 // fmul v6.4s, v6.4s, v16.4s
+	WORD $0x6e2fdd6b // fmul v11.4s, v11.4s, v15.4s
+	WORD $0x3dc01331 // ldr q17, [x25, #64]
+	WORD $0x4e2eccb1 // fmla v17.4s, v5.4s, v14.4s
+	WORD $0x3dc01332 // ldr q18, [x25, #64]
+	WORD $0x4e2ecc32 // fmla v18.4s, v1.4s, v14.4s
+	WORD $0x3dc01333 // ldr q19, [x25, #64]
+	WORD $0x4e2eccd3 // fmla v19.4s, v6.4s, v14.4s
+	WORD $0x3dc01334 // ldr q20, [x25, #64]
+	WORD $0x4e2ecd74 // fmla v20.4s, v11.4s, v14.4s
+	WORD $0x3dc0172e // ldr q14, [x25, #80]
+	WORD $0x4e31ccae // fmla v14.4s, v5.4s, v17.4s
+	WORD $0x3dc01725 // ldr q5, [x25, #80]
+	WORD $0x4e32cc25 // fmla v5.4s, v1.4s, v18.4s
+	WORD $0x3dc01721 // ldr q1, [x25, #80]
+	WORD $0x4e33ccc1 // fmla v1.4s, v6.4s, v19.4s
+	WORD $0x3dc01726 // ldr q6, [x25, #80]
+	WORD $0x4e34cd66 // fmla v6.4s, v11.4s, v20.4s
+	WORD $0x6e2edd8c // fmul v12.4s, v12.4s, v14.4s
+	WORD $0x6e25ddad // fmul v13.4s, v13.4s, v5.4s
+	WORD $0x6e21de10 // fmul v16.4s, v16.4s, v1.4s
+	WORD $0x6e26ddef // fmul v15.4s, v15.4s, v6.4s
+	WORD $0x6e2cdc00 // fmul v0.4s, v0.4s, v12.4s
+	WORD $0x6e2ddce7 // fmul v7.4s, v7.4s, v13.4s
+	WORD $0x6e30dd08 // fmul v8.4s, v8.4s, v16.4s
+	WORD $0x6e2fdd29 // fmul v9.4s, v9.4s, v15.4s
 	WORD $0x6ea1f800 // fsqrt v0.4s, v0.4s
-	WORD $0x6ea1f863 // fsqrt v3.4s, v3.4s
 	WORD $0x6ea1f8e7 // fsqrt v7.4s, v7.4s
 	WORD $0x6ea1f908 // fsqrt v8.4s, v8.4s
-	WORD $0x6e20dc42 // fmul v2.4s, v2.4s, v0.4s
-	WORD $0x6e23dca5 // fmul v5.4s, v5.4s, v3.4s
-	WORD $0x6e27dcc6 // fmul v6.4s, v6.4s, v7.4s
-	WORD $0x6e28dd6b // fmul v11.4s, v11.4s, v8.4s
-	WORD $0x6e391ec0 // eor v0.16b, v22.16b, v25.16b
-	WORD $0x6e391d41 // eor v1.16b, v10.16b, v25.16b
-	WORD $0x6e391e03 // eor v3.16b, v16.16b, v25.16b
-	WORD $0x6e391c87 // eor v7.16b, v4.16b, v25.16b
-	WORD $0x3dc05668 // ldr q8, [x19, #336]
-	WORD $0x6e28dc00 // fmul v0.4s, v0.4s, v8.4s
-	WORD $0x3dc05268 // ldr q8, [x19, #320]
-	WORD $0x6e28dc21 // fmul v1.4s, v1.4s, v8.4s
-	WORD $0x3dc04e68 // ldr q8, [x19, #304]
-	WORD $0x6e28dc63 // fmul v3.4s, v3.4s, v8.4s
-	WORD $0x3dc04a68 // ldr q8, [x19, #288]
-	WORD $0x6e28dce7 // fmul v7.4s, v7.4s, v8.4s
-	WORD $0x6e391c48 // eor v8.16b, v2.16b, v25.16b
-	WORD $0x6e391cac // eor v12.16b, v5.16b, v25.16b
-	WORD $0x6e391ccd // eor v13.16b, v6.16b, v25.16b
-	WORD $0x6e391d79 // eor v25.16b, v11.16b, v25.16b
-	WORD $0x3dc02a6e // ldr q14, [x19, #160]
-	WORD $0x6e2edc0f // fmul v15.4s, v0.4s, v14.4s
-	WORD $0x3dc02e71 // ldr q17, [x19, #176]
-	WORD $0x6e31dc32 // fmul v18.4s, v1.4s, v17.4s
-	WORD $0x3dc03273 // ldr q19, [x19, #192]
-	WORD $0x6e33dc74 // fmul v20.4s, v3.4s, v19.4s
-	WORD $0x3dc04675 // ldr q21, [x19, #272]
-	WORD $0x6e35dcf7 // fmul v23.4s, v7.4s, v21.4s
-	WORD $0x4eaf1dfa // orr v26.16b, v15.16b, v15.16b
-	WORD $0x4e29cd1a // fmla v26.4s, v8.4s, v9.4s
-	WORD $0x3dc01a7b // ldr q27, [x19, #96]
-	WORD $0x4eb21e5f // orr v31.16b, v18.16b, v18.16b
-	WORD $0x4e3bcd9f // fmla v31.4s, v12.4s, v27.4s
-	WORD $0x3d806a7e // str q30, [x19, #416]
-	WORD $0x3dc0167e // ldr q30, [x19, #80]
-	WORD $0x3d806e7d // str q29, [x19, #432]
-	WORD $0x4eb41e9d // orr v29.16b, v20.16b, v20.16b
-	WORD $0x4e3ecdbd // fmla v29.4s, v13.4s, v30.4s
-	WORD $0x3d80727c // str q28, [x19, #448]
-	WORD $0x3dc0127c // ldr q28, [x19, #64]
-	WORD $0x3d807678 // str q24, [x19, #464]
-	WORD $0x4eb71ef8 // orr v24.16b, v23.16b, v23.16b
-	WORD $0x4e3ccf38 // fmla v24.4s, v25.4s, v28.4s
-	WORD $0x3d807a67 // str q7, [x19, #480]
-	WORD $0x3dc08007 // ldr q7, [x0, #512]
-	WORD $0x3d807e63 // str q3, [x19, #496]
-	WORD $0x3dc0c003 // ldr q3, [x0, #768]
-	WORD $0x3d808261 // str q1, [x19, #512]
-	WORD $0x6e23dce1 // fmul v1.4s, v7.4s, v3.4s
-	WORD $0x3d808661 // str q1, [x19, #528]
-	WORD $0x3dc08401 // ldr q1, [x0, #528]
-	WORD $0x3d808a60 // str q0, [x19, #544]
-	WORD $0x3dc0c400 // ldr q0, [x0, #784]
-	WORD $0x3d808e6b // str q11, [x19, #560]
-	WORD $0x6e20dc2b // fmul v11.4s, v1.4s, v0.4s
-	WORD $0x3d80926b // str q11, [x19, #576]
-	WORD $0x3dc0880b // ldr q11, [x0, #544]
-	WORD $0x3d809666 // str q6, [x19, #592]
-	WORD $0x3dc0c806 // ldr q6, [x0, #800]
-	WORD $0x3d809a65 // str q5, [x19, #608]
-	WORD $0x6e26dd65 // fmul v5.4s, v11.4s, v6.4s
-	WORD $0x3d809e65 // str q5, [x19, #624]
-	WORD $0x3dc08c05 // ldr q5, [x0, #560]
-	WORD $0x3d80a262 // str q2, [x19, #640]
-	WORD $0x3dc0cc02 // ldr q2, [x0, #816]
-	WORD $0x3d80a664 // str q4, [x19, #656]
-	WORD $0x6e22dca4 // fmul v4.4s, v5.4s, v2.4s
-	WORD $0x4ea3ccfa // fmls v26.4s, v7.4s, v3.4s
-	WORD $0x4ea0cc3f // fmls v31.4s, v1.4s, v0.4s
-	WORD $0x4ea6cd7d // fmls v29.4s, v11.4s, v6.4s
-	WORD $0x4ea2ccb8 // fmls v24.4s, v5.4s, v2.4s
-	WORD $0x4ea9cd0f // fmls v15.4s, v8.4s, v9.4s
-	WORD $0x4ebbcd92 // fmls v18.4s, v12.4s, v27.4s
-	WORD $0x4ebecdb4 // fmls v20.4s, v13.4s, v30.4s
-	WORD $0x4ebccf37 // fmls v23.4s, v25.4s, v28.4s
+	WORD $0x6ea1f929 // fsqrt v9.4s, v9.4s
+	WORD $0x6e221c81 // eor v1.16b, v4.16b, v2.16b
+	WORD $0x6e221f05 // eor v5.16b, v24.16b, v2.16b
+	WORD $0x6e221f46 // eor v6.16b, v26.16b, v2.16b
+	WORD $0x6e221c6b // eor v11.16b, v3.16b, v2.16b
+	WORD $0x3dc0566c // ldr q12, [x19, #336]
+	WORD $0x6e2cdc21 // fmul v1.4s, v1.4s, v12.4s
+	WORD $0x3dc0526c // ldr q12, [x19, #320]
+	WORD $0x6e2cdca5 // fmul v5.4s, v5.4s, v12.4s
+	WORD $0x3dc04e6c // ldr q12, [x19, #304]
+	WORD $0x6e2cdcc6 // fmul v6.4s, v6.4s, v12.4s
+	WORD $0x3dc04a6c // ldr q12, [x19, #288]
+	WORD $0x6e2cdd6b // fmul v11.4s, v11.4s, v12.4s
+	WORD $0x3dc02a6c // ldr q12, [x19, #160]
+	WORD $0x6e2cdc2d // fmul v13.4s, v1.4s, v12.4s
+	WORD $0x3dc02e6e // ldr q14, [x19, #176]
+	WORD $0x6e2edcaf // fmul v15.4s, v5.4s, v14.4s
+	WORD $0x3dc03270 // ldr q16, [x19, #192]
+	WORD $0x6e30dcd1 // fmul v17.4s, v6.4s, v16.4s
+	WORD $0x3dc04672 // ldr q18, [x19, #272]
+	WORD $0x6e32dd73 // fmul v19.4s, v11.4s, v18.4s
+	WORD $0x3dc18014 // ldr q20, [x0, #1536]
+	WORD $0x6e34df75 // fmul v21.4s, v27.4s, v20.4s
+	WORD $0x3dc18416 // ldr q22, [x0, #1552]
+	WORD $0x6e36df37 // fmul v23.4s, v25.4s, v22.4s
+	WORD $0x3d807e7f // str q31, [x19, #496]
+	WORD $0x3dc1881f // ldr q31, [x0, #1568]
+	WORD $0x3d80827e // str q30, [x19, #512]
+	WORD $0x6e3fdd5e // fmul v30.4s, v10.4s, v31.4s
+	WORD $0x3d80867d // str q29, [x19, #528]
+	WORD $0x3dc10c1d // ldr q29, [x0, #1072]
+	WORD $0x3d808a7c // str q28, [x19, #544]
+	WORD $0x3dc18c1c // ldr q28, [x0, #1584]
+	WORD $0x3d808e7e // str q30, [x19, #560]
+	WORD $0x6e3cdfbe // fmul v30.4s, v29.4s, v28.4s
+	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
 	WORD $0x6e2eddce // fmul v14.4s, v14.4s, v14.4s
-	WORD $0x6e31de31 // fmul v17.4s, v17.4s, v17.4s
-	WORD $0x6e33de73 // fmul v19.4s, v19.4s, v19.4s
-	WORD $0x6e35deb5 // fmul v21.4s, v21.4s, v21.4s
-	WORD $0x6e2eded6 // fmul v22.4s, v22.4s, v14.4s
-	WORD $0x6e31dd4a // fmul v10.4s, v10.4s, v17.4s
-	WORD $0x6e33de10 // fmul v16.4s, v16.4s, v19.4s
-	WORD $0x3dc0a668 // ldr q8, [x19, #656]
-	WORD $0x6e35dd08 // fmul v8.4s, v8.4s, v21.4s
-	ADD $68, R1, R24
-	WORD $0x4d40cb09 // ld1r {v9.4s}, [x24]
-	WORD $0x3dc00b2c // ldr q12, [x25, #32]
-	WORD $0x4e36cd2c // fmla v12.4s, v9.4s, v22.4s
-	WORD $0x3dc00b2d // ldr q13, [x25, #32]
-	WORD $0x4e2acd2d // fmla v13.4s, v9.4s, v10.4s
-	WORD $0x3dc00b2e // ldr q14, [x25, #32]
-	WORD $0x4e30cd2e // fmla v14.4s, v9.4s, v16.4s
-	WORD $0x3dc00b31 // ldr q17, [x25, #32]
-	WORD $0x4e28cd31 // fmla v17.4s, v9.4s, v8.4s
-	WORD $0x3dc0a273 // ldr q19, [x19, #640]
-	WORD $0x3dc00b35 // ldr q21, [x25, #32]
-	WORD $0x4e33cd35 // fmla v21.4s, v9.4s, v19.4s
-	WORD $0x3dc09a79 // ldr q25, [x19, #608]
-	WORD $0x3dc00b3b // ldr q27, [x25, #32]
-	WORD $0x4e39cd3b // fmla v27.4s, v9.4s, v25.4s
-	WORD $0x3dc0967c // ldr q28, [x19, #592]
-	WORD $0x3dc00b3e // ldr q30, [x25, #32]
-	WORD $0x4e3ccd3e // fmla v30.4s, v9.4s, v28.4s
-	WORD $0x3d80aa64 // str q4, [x19, #672]
-	WORD $0x3dc08e64 // ldr q4, [x19, #560]
-	WORD $0x3dc00b25 // ldr q5, [x25, #32]
-	WORD $0x4e24cd25 // fmla v5.4s, v9.4s, v4.4s
-	ADD $72, R1, R24
-	WORD $0x4d40cb09 // ld1r {v9.4s}, [x24]
-	WORD $0x6e36dd36 // fmul v22.4s, v9.4s, v22.4s
-	WORD $0x6e2add2a // fmul v10.4s, v9.4s, v10.4s
-	WORD $0x6e30dd30 // fmul v16.4s, v9.4s, v16.4s
-	WORD $0x6e28dd28 // fmul v8.4s, v9.4s, v8.4s
-	WORD $0x6e33dd33 // fmul v19.4s, v9.4s, v19.4s
-	WORD $0x6e39dd39 // fmul v25.4s, v9.4s, v25.4s
-	WORD $0x6e3cdd3c // fmul v28.4s, v9.4s, v28.4s
-	WORD $0x6e24dd29 // fmul v9.4s, v9.4s, v4.4s
-	WORD $0x6e35dd84 // fmul v4.4s, v12.4s, v21.4s
-	WORD $0x6e3bddab // fmul v11.4s, v13.4s, v27.4s
-	WORD $0x6e3eddc1 // fmul v1.4s, v14.4s, v30.4s
-	WORD $0x6e25de27 // fmul v7.4s, v17.4s, v5.4s
-	WORD $0x4eb3cec4 // fmls v4.4s, v22.4s, v19.4s
-	WORD $0x4eb9cd4b // fmls v11.4s, v10.4s, v25.4s
-	WORD $0x4ebcce01 // fmls v1.4s, v16.4s, v28.4s
-	WORD $0x4ea9cd07 // fmls v7.4s, v8.4s, v9.4s
-	WORD $0x3dc00b22 // ldr q2, [x25, #32]
-	WORD $0x6e24fc44 // fdiv v4.4s, v2.4s, v4.4s
-	WORD $0x6e2bfc4b // fdiv v11.4s, v2.4s, v11.4s
-	WORD $0x6e21fc41 // fdiv v1.4s, v2.4s, v1.4s
-	WORD $0x6e27fc42 // fdiv v2.4s, v2.4s, v7.4s
-	ADD $64, R1, R24
-	WORD $0x4d40cb07 // ld1r {v7.4s}, [x24]
-	WORD $0x4eba1f46 // orr v6.16b, v26.16b, v26.16b
-	WORD $0x4e27cde6 // fmla v6.4s, v15.4s, v7.4s
-	WORD $0x4ebf1fe0 // orr v0.16b, v31.16b, v31.16b
-	WORD $0x4e27ce40 // fmla v0.4s, v18.4s, v7.4s
-	WORD $0x4ebd1fa3 // orr v3.16b, v29.16b, v29.16b
-	WORD $0x4e27ce83 // fmla v3.4s, v20.4s, v7.4s
+	WORD $0x6e30de10 // fmul v16.4s, v16.4s, v16.4s
+	WORD $0x6e32de52 // fmul v18.4s, v18.4s, v18.4s
+	WORD $0x3d80927e // str q30, [x19, #576]
+	WORD $0x3dc07a7e // ldr q30, [x19, #480]
+	WORD $0x6e20dfde // fmul v30.4s, v30.4s, v0.4s
+	WORD $0x3dc07660 // ldr q0, [x19, #464]
+	WORD $0x6e27dc00 // fmul v0.4s, v0.4s, v7.4s
+	WORD $0x3dc07267 // ldr q7, [x19, #448]
+	WORD $0x6e28dce7 // fmul v7.4s, v7.4s, v8.4s
+	WORD $0x3dc06e68 // ldr q8, [x19, #432]
+	WORD $0x6e29dd08 // fmul v8.4s, v8.4s, v9.4s
+	WORD $0x6e221fc9 // eor v9.16b, v30.16b, v2.16b
+	WORD $0x3d809677 // str q23, [x19, #592]
+	WORD $0x6e221c17 // eor v23.16b, v0.16b, v2.16b
+	WORD $0x3d809a75 // str q21, [x19, #608]
+	WORD $0x6e221cf5 // eor v21.16b, v7.16b, v2.16b
+	WORD $0x6e221d02 // eor v2.16b, v8.16b, v2.16b
+	WORD $0x3d809e6b // str q11, [x19, #624]
+	WORD $0x3dc01e6b // ldr q11, [x19, #112]
+	WORD $0x3d80a266 // str q6, [x19, #640]
+	WORD $0x4ead1da6 // orr v6.16b, v13.16b, v13.16b
+	WORD $0x4e2bcd26 // fmla v6.4s, v9.4s, v11.4s
+	WORD $0x3d80a665 // str q5, [x19, #656]
+	WORD $0x3dc01a65 // ldr q5, [x19, #96]
+	WORD $0x3d80aa61 // str q1, [x19, #672]
+	WORD $0x4eaf1de1 // orr v1.16b, v15.16b, v15.16b
+	WORD $0x4e25cee1 // fmla v1.4s, v23.4s, v5.4s
 	WORD $0x3d80ae68 // str q8, [x19, #688]
-	WORD $0x4eb81f08 // orr v8.16b, v24.16b, v24.16b
-	WORD $0x4e27cee8 // fmla v8.4s, v23.4s, v7.4s
-	WORD $0x6e26deb5 // fmul v21.4s, v21.4s, v6.4s
-	WORD $0x6e20df7b // fmul v27.4s, v27.4s, v0.4s
-	WORD $0x6e23dfde // fmul v30.4s, v30.4s, v3.4s
-	WORD $0x6e28dca5 // fmul v5.4s, v5.4s, v8.4s
-	WORD $0x4ea7cdfa // fmls v26.4s, v15.4s, v7.4s
-	WORD $0x4ea7ce5f // fmls v31.4s, v18.4s, v7.4s
-	WORD $0x4ea7ce9d // fmls v29.4s, v20.4s, v7.4s
-	WORD $0x4ea7cef8 // fmls v24.4s, v23.4s, v7.4s
-	WORD $0x4ebace75 // fmls v21.4s, v19.4s, v26.4s
-	WORD $0x4ebfcf3b // fmls v27.4s, v25.4s, v31.4s
-	WORD $0x4ebdcf9e // fmls v30.4s, v28.4s, v29.4s
-	WORD $0x4eb8cd25 // fmls v5.4s, v9.4s, v24.4s
-	WORD $0x6e35dc95 // fmul v21.4s, v4.4s, v21.4s
-	WORD $0x6e3bdd7b // fmul v27.4s, v11.4s, v27.4s
-	WORD $0x6e3edc3e // fmul v30.4s, v1.4s, v30.4s
-	WORD $0x6e25dc45 // fmul v5.4s, v2.4s, v5.4s
-	WORD $0x6e3add8c // fmul v12.4s, v12.4s, v26.4s
-	WORD $0x6e3fddad // fmul v13.4s, v13.4s, v31.4s
-	WORD $0x6e3dddce // fmul v14.4s, v14.4s, v29.4s
-	WORD $0x6e38de31 // fmul v17.4s, v17.4s, v24.4s
-	WORD $0x4ea6cecc // fmls v12.4s, v22.4s, v6.4s
-	WORD $0x4ea0cd4d // fmls v13.4s, v10.4s, v0.4s
-	WORD $0x4ea3ce0e // fmls v14.4s, v16.4s, v3.4s
-	WORD $0x3dc0ae60 // ldr q0, [x19, #688]
-	WORD $0x4ea8cc11 // fmls v17.4s, v0.4s, v8.4s
-	WORD $0x3dc08a60 // ldr q0, [x19, #544]
-	WORD $0x3dc04263 // ldr q3, [x19, #256]
-	WORD $0x3dc06666 // ldr q6, [x19, #400]
-	WORD $0x4ea3cc06 // fmls v6.4s, v0.4s, v3.4s
-	WORD $0x3dc08260 // ldr q0, [x19, #512]
-	WORD $0x3dc03e63 // ldr q3, [x19, #240]
-	WORD $0x3dc06267 // ldr q7, [x19, #384]
-	WORD $0x4ea3cc07 // fmls v7.4s, v0.4s, v3.4s
-	WORD $0x3dc07e60 // ldr q0, [x19, #496]
-	WORD $0x3dc03a63 // ldr q3, [x19, #224]
-	WORD $0x3dc05e68 // ldr q8, [x19, #368]
-	WORD $0x4ea3cc08 // fmls v8.4s, v0.4s, v3.4s
-	WORD $0x3dc07a60 // ldr q0, [x19, #480]
-	WORD $0x3dc03663 // ldr q3, [x19, #208]
-	WORD $0x3dc05a69 // ldr q9, [x19, #352]
+	WORD $0x3dc01668 // ldr q8, [x19, #80]
+	WORD $0x3d80b267 // str q7, [x19, #704]
+	WORD $0x4eb11e27 // orr v7.16b, v17.16b, v17.16b
+	WORD $0x4e28cea7 // fmla v7.4s, v21.4s, v8.4s
+	WORD $0x3d80b660 // str q0, [x19, #720]
+	WORD $0x3dc01260 // ldr q0, [x19, #64]
+	WORD $0x3d80ba7e // str q30, [x19, #736]
+	WORD $0x4eb31e7e // orr v30.16b, v19.16b, v19.16b
+	WORD $0x4e20cc5e // fmla v30.4s, v2.4s, v0.4s
+	WORD $0x4eb4cf66 // fmls v6.4s, v27.4s, v20.4s
+	WORD $0x4eb6cf21 // fmls v1.4s, v25.4s, v22.4s
+	WORD $0x4ebfcd47 // fmls v7.4s, v10.4s, v31.4s
+	WORD $0x4ebccfbe // fmls v30.4s, v29.4s, v28.4s
+	WORD $0x4eabcd2d // fmls v13.4s, v9.4s, v11.4s
+	WORD $0x4ea5ceef // fmls v15.4s, v23.4s, v5.4s
+	WORD $0x4ea8ceb1 // fmls v17.4s, v21.4s, v8.4s
+	WORD $0x4ea0cc53 // fmls v19.4s, v2.4s, v0.4s
+	WORD $0x6e2cdc84 // fmul v4.4s, v4.4s, v12.4s
+	WORD $0x6e2edf18 // fmul v24.4s, v24.4s, v14.4s
+	WORD $0x6e30df5a // fmul v26.4s, v26.4s, v16.4s
+	WORD $0x6e32dc63 // fmul v3.4s, v3.4s, v18.4s
+	ADD $68, R1, R24
+	WORD $0x4d40cb00 // ld1r {v0.4s}, [x24]
+	WORD $0x3dc01b22 // ldr q2, [x25, #96]
+	WORD $0x4e24cc02 // fmla v2.4s, v0.4s, v4.4s
+	WORD $0x3dc01b25 // ldr q5, [x25, #96]
+	WORD $0x4e38cc05 // fmla v5.4s, v0.4s, v24.4s
+	WORD $0x3dc01b28 // ldr q8, [x25, #96]
+	WORD $0x4e3acc08 // fmla v8.4s, v0.4s, v26.4s
+	WORD $0x3dc01b29 // ldr q9, [x25, #96]
+	WORD $0x4e23cc09 // fmla v9.4s, v0.4s, v3.4s
+	WORD $0x3dc0ba6b // ldr q11, [x19, #736]
+	WORD $0x3dc01b2c // ldr q12, [x25, #96]
+	WORD $0x4e2bcc0c // fmla v12.4s, v0.4s, v11.4s
+	WORD $0x3dc0b66e // ldr q14, [x19, #720]
+	WORD $0x3dc01b30 // ldr q16, [x25, #96]
+	WORD $0x4e2ecc10 // fmla v16.4s, v0.4s, v14.4s
+	WORD $0x3dc0b272 // ldr q18, [x19, #704]
+	WORD $0x3dc01b35 // ldr q21, [x25, #96]
+	WORD $0x4e32cc15 // fmla v21.4s, v0.4s, v18.4s
+	WORD $0x3dc0ae77 // ldr q23, [x19, #688]
+	WORD $0x3dc01b3d // ldr q29, [x25, #96]
+	WORD $0x4e37cc1d // fmla v29.4s, v0.4s, v23.4s
+	ADD $72, R1, R24
+	WORD $0x4d40cb00 // ld1r {v0.4s}, [x24]
+	WORD $0x6e24dc04 // fmul v4.4s, v0.4s, v4.4s
+	WORD $0x6e38dc18 // fmul v24.4s, v0.4s, v24.4s
+	WORD $0x6e3adc1a // fmul v26.4s, v0.4s, v26.4s
+	WORD $0x6e23dc03 // fmul v3.4s, v0.4s, v3.4s
+	WORD $0x6e2bdc0b // fmul v11.4s, v0.4s, v11.4s
+	WORD $0x6e2edc0e // fmul v14.4s, v0.4s, v14.4s
+	WORD $0x6e32dc12 // fmul v18.4s, v0.4s, v18.4s
+	WORD $0x6e37dc00 // fmul v0.4s, v0.4s, v23.4s
+	WORD $0x6e2cdc57 // fmul v23.4s, v2.4s, v12.4s
+	WORD $0x6e30dcaa // fmul v10.4s, v5.4s, v16.4s
+	WORD $0x6e35dd19 // fmul v25.4s, v8.4s, v21.4s
+	WORD $0x6e3ddd3b // fmul v27.4s, v9.4s, v29.4s
+	WORD $0x4eabcc97 // fmls v23.4s, v4.4s, v11.4s
+	WORD $0x4eaecf0a // fmls v10.4s, v24.4s, v14.4s
+	WORD $0x4eb2cf59 // fmls v25.4s, v26.4s, v18.4s
+	WORD $0x4ea0cc7b // fmls v27.4s, v3.4s, v0.4s
+	WORD $0x3dc01b3c // ldr q28, [x25, #96]
+	WORD $0x6e37ff97 // fdiv v23.4s, v28.4s, v23.4s
+	WORD $0x6e2aff8a // fdiv v10.4s, v28.4s, v10.4s
+	WORD $0x6e39ff99 // fdiv v25.4s, v28.4s, v25.4s
+	WORD $0x6e3bff9c // fdiv v28.4s, v28.4s, v27.4s
+	ADD $64, R1, R24
+	WORD $0x4d40cb1b // ld1r {v27.4s}, [x24]
+	WORD $0x4ea61cdf // orr v31.16b, v6.16b, v6.16b
+	WORD $0x4e3bcdbf // fmla v31.4s, v13.4s, v27.4s
+	WORD $0x4ea11c36 // orr v22.16b, v1.16b, v1.16b
+	WORD $0x4e3bcdf6 // fmla v22.4s, v15.4s, v27.4s
+	WORD $0x4ea71cf4 // orr v20.16b, v7.16b, v7.16b
+	WORD $0x4e3bce34 // fmla v20.4s, v17.4s, v27.4s
+	WORD $0x3d80be63 // str q3, [x19, #752]
+	WORD $0x4ebe1fc3 // orr v3.16b, v30.16b, v30.16b
+	WORD $0x4e3bce63 // fmla v3.4s, v19.4s, v27.4s
+	WORD $0x6e3fdd8c // fmul v12.4s, v12.4s, v31.4s
+	WORD $0x6e36de10 // fmul v16.4s, v16.4s, v22.4s
+	WORD $0x6e34deb5 // fmul v21.4s, v21.4s, v20.4s
+	WORD $0x6e23dfbd // fmul v29.4s, v29.4s, v3.4s
+	WORD $0x4ebbcda6 // fmls v6.4s, v13.4s, v27.4s
+	WORD $0x4ebbcde1 // fmls v1.4s, v15.4s, v27.4s
+	WORD $0x4ebbce27 // fmls v7.4s, v17.4s, v27.4s
+	WORD $0x4ebbce7e // fmls v30.4s, v19.4s, v27.4s
+	WORD $0x4ea6cd6c // fmls v12.4s, v11.4s, v6.4s
+	WORD $0x4ea1cdd0 // fmls v16.4s, v14.4s, v1.4s
+	WORD $0x4ea7ce55 // fmls v21.4s, v18.4s, v7.4s
+	WORD $0x4ebecc1d // fmls v29.4s, v0.4s, v30.4s
+	WORD $0x6e2cdeec // fmul v12.4s, v23.4s, v12.4s
+	WORD $0x6e30dd50 // fmul v16.4s, v10.4s, v16.4s
+	WORD $0x6e35df35 // fmul v21.4s, v25.4s, v21.4s
+	WORD $0x6e3ddf9d // fmul v29.4s, v28.4s, v29.4s
+	WORD $0x6e26dc42 // fmul v2.4s, v2.4s, v6.4s
+	WORD $0x6e21dca5 // fmul v5.4s, v5.4s, v1.4s
+	WORD $0x6e27dd08 // fmul v8.4s, v8.4s, v7.4s
+	WORD $0x6e3edd29 // fmul v9.4s, v9.4s, v30.4s
+	WORD $0x4ebfcc82 // fmls v2.4s, v4.4s, v31.4s
+	WORD $0x4eb6cf05 // fmls v5.4s, v24.4s, v22.4s
+	WORD $0x4eb4cf48 // fmls v8.4s, v26.4s, v20.4s
+	WORD $0x3dc0be60 // ldr q0, [x19, #752]
 	WORD $0x4ea3cc09 // fmls v9.4s, v0.4s, v3.4s
-	WORD $0x3dc0a000 // ldr q0, [x0, #640]
-	WORD $0x3dc0c003 // ldr q3, [x0, #768]
-	WORD $0x4e23cc06 // fmla v6.4s, v0.4s, v3.4s
-	WORD $0x3dc0a40a // ldr q10, [x0, #656]
-	WORD $0x3dc0c40f // ldr q15, [x0, #784]
-	WORD $0x4e2fcd47 // fmla v7.4s, v10.4s, v15.4s
-	WORD $0x3dc0a810 // ldr q16, [x0, #672]
-	WORD $0x3dc0c812 // ldr q18, [x0, #800]
-	WORD $0x4e32ce08 // fmla v8.4s, v16.4s, v18.4s
-	WORD $0x3dc0ac13 // ldr q19, [x0, #688]
-	WORD $0x3dc0cc14 // ldr q20, [x0, #816]
-	WORD $0x4e34ce69 // fmla v9.4s, v19.4s, v20.4s
-	WORD $0x4d40c836 // ld1r {v22.4s}, [x1]
-	WORD $0x3dc08017 // ldr q23, [x0, #512]
-	WORD $0x4e26ced7 // fmla v23.4s, v22.4s, v6.4s
-	WORD $0x3dc08406 // ldr q6, [x0, #528]
-	WORD $0x4e27cec6 // fmla v6.4s, v22.4s, v7.4s
-	WORD $0x3dc08807 // ldr q7, [x0, #544]
-	WORD $0x4e28cec7 // fmla v7.4s, v22.4s, v8.4s
-	WORD $0x3dc08c08 // ldr q8, [x0, #560]
-	WORD $0x4e29cec8 // fmla v8.4s, v22.4s, v9.4s
-	WORD $0x3d808017 // str q23, [x0, #512]
-	WORD $0x3d808406 // str q6, [x0, #528]
-	WORD $0x3d808807 // str q7, [x0, #544]
-	WORD $0x3d808c08 // str q8, [x0, #560]
+	WORD $0x3dc0aa60 // ldr q0, [x19, #672]
+	WORD $0x3dc04261 // ldr q1, [x19, #256]
+	WORD $0x3dc06663 // ldr q3, [x19, #400]
+	WORD $0x4ea1cc03 // fmls v3.4s, v0.4s, v1.4s
+	WORD $0x3dc0a660 // ldr q0, [x19, #656]
+	WORD $0x3dc03e61 // ldr q1, [x19, #240]
+	WORD $0x3dc06264 // ldr q4, [x19, #384]
+	WORD $0x4ea1cc04 // fmls v4.4s, v0.4s, v1.4s
+	WORD $0x3dc0a260 // ldr q0, [x19, #640]
+	WORD $0x3dc03a61 // ldr q1, [x19, #224]
+	WORD $0x3dc05e66 // ldr q6, [x19, #368]
+	WORD $0x4ea1cc06 // fmls v6.4s, v0.4s, v1.4s
+	WORD $0x3dc09e60 // ldr q0, [x19, #624]
+	WORD $0x3dc03661 // ldr q1, [x19, #208]
+	WORD $0x3dc05a67 // ldr q7, [x19, #352]
+	WORD $0x4ea1cc07 // fmls v7.4s, v0.4s, v1.4s
+	WORD $0x3dc14000 // ldr q0, [x0, #1280]
+	WORD $0x3dc18001 // ldr q1, [x0, #1536]
+	WORD $0x4e21cc03 // fmla v3.4s, v0.4s, v1.4s
+	WORD $0x3dc1440b // ldr q11, [x0, #1296]
+	WORD $0x3dc1840d // ldr q13, [x0, #1552]
+	WORD $0x4e2dcd64 // fmla v4.4s, v11.4s, v13.4s
+	WORD $0x3dc1480e // ldr q14, [x0, #1312]
+	WORD $0x3dc1880f // ldr q15, [x0, #1568]
+	WORD $0x4e2fcdc6 // fmla v6.4s, v14.4s, v15.4s
+	WORD $0x3dc14c11 // ldr q17, [x0, #1328]
+	WORD $0x3dc18c12 // ldr q18, [x0, #1584]
+	WORD $0x4e32ce27 // fmla v7.4s, v17.4s, v18.4s
+	WORD $0x4d40c833 // ld1r {v19.4s}, [x1]
+	WORD $0x3dc10014 // ldr q20, [x0, #1024]
+	WORD $0x4e23ce74 // fmla v20.4s, v19.4s, v3.4s
+	WORD $0x3dc10403 // ldr q3, [x0, #1040]
+	WORD $0x4e24ce63 // fmla v3.4s, v19.4s, v4.4s
+	WORD $0x3dc10804 // ldr q4, [x0, #1056]
+	WORD $0x4e26ce64 // fmla v4.4s, v19.4s, v6.4s
+	WORD $0x3dc10c06 // ldr q6, [x0, #1072]
+	WORD $0x4e27ce66 // fmla v6.4s, v19.4s, v7.4s
+	WORD $0x3d810014 // str q20, [x0, #1024]
+	WORD $0x3d810403 // str q3, [x0, #1040]
+	WORD $0x3d810804 // str q4, [x0, #1056]
+	WORD $0x3d810c06 // str q6, [x0, #1072]
+	WORD $0x4eac1d83 // orr v3.16b, v12.16b, v12.16b
+	WORD $0x4e22cee3 // fmla v3.4s, v23.4s, v2.4s
+	WORD $0x4eb01e04 // orr v4.16b, v16.16b, v16.16b
+	WORD $0x4e25cd44 // fmla v4.4s, v10.4s, v5.4s
 	WORD $0x4eb51ea6 // orr v6.16b, v21.16b, v21.16b
-	WORD $0x4e2ccc86 // fmla v6.4s, v4.4s, v12.4s
-	WORD $0x4ebb1f67 // orr v7.16b, v27.16b, v27.16b
-	WORD $0x4e2dcd67 // fmla v7.4s, v11.4s, v13.4s
-	WORD $0x4ebe1fc8 // orr v8.16b, v30.16b, v30.16b
-	WORD $0x4e2ecc28 // fmla v8.4s, v1.4s, v14.4s
-	WORD $0x4ea51ca9 // orr v9.16b, v5.16b, v5.16b
-	WORD $0x4e31cc49 // fmla v9.4s, v2.4s, v17.4s
-	WORD $0x6e26ded7 // fmul v23.4s, v22.4s, v6.4s
-	WORD $0x6e27ded8 // fmul v24.4s, v22.4s, v7.4s
-	WORD $0x6e28ded9 // fmul v25.4s, v22.4s, v8.4s
-	WORD $0x6e29deda // fmul v26.4s, v22.4s, v9.4s
-	WORD $0x3dc01f3c // ldr q28, [x25, #112]
-	WORD $0x4e3ccee0 // fmla v0.4s, v23.4s, v28.4s
-	WORD $0x4e3ccf0a // fmla v10.4s, v24.4s, v28.4s
-	WORD $0x4e3ccf30 // fmla v16.4s, v25.4s, v28.4s
-	WORD $0x4e3ccf53 // fmla v19.4s, v26.4s, v28.4s
-	WORD $0x3d80a000 // str q0, [x0, #640]
-	WORD $0x3d80a40a // str q10, [x0, #656]
-	WORD $0x3d80a810 // str q16, [x0, #672]
-	WORD $0x3d80ac13 // str q19, [x0, #688]
-	WORD $0x4eaccc95 // fmls v21.4s, v4.4s, v12.4s
-	WORD $0x4eadcd7b // fmls v27.4s, v11.4s, v13.4s
-	WORD $0x4eaecc3e // fmls v30.4s, v1.4s, v14.4s
-	WORD $0x4eb1cc45 // fmls v5.4s, v2.4s, v17.4s
-	WORD $0x6e35ded5 // fmul v21.4s, v22.4s, v21.4s
-	WORD $0x6e3bdedb // fmul v27.4s, v22.4s, v27.4s
-	WORD $0x6e3edede // fmul v30.4s, v22.4s, v30.4s
-	WORD $0x6e25ded6 // fmul v22.4s, v22.4s, v5.4s
+	WORD $0x4e28cf26 // fmla v6.4s, v25.4s, v8.4s
+	WORD $0x4ebd1fa7 // orr v7.16b, v29.16b, v29.16b
+	WORD $0x4e29cf87 // fmla v7.4s, v28.4s, v9.4s
+	WORD $0x6e23de74 // fmul v20.4s, v19.4s, v3.4s
+	WORD $0x6e24de76 // fmul v22.4s, v19.4s, v4.4s
+	WORD $0x6e26de78 // fmul v24.4s, v19.4s, v6.4s
+	WORD $0x6e27de7a // fmul v26.4s, v19.4s, v7.4s
+	WORD $0x3dc02f3b // ldr q27, [x25, #176]
+	WORD $0x4e3bce80 // fmla v0.4s, v20.4s, v27.4s
+	WORD $0x4e3bcecb // fmla v11.4s, v22.4s, v27.4s
+	WORD $0x4e3bcf0e // fmla v14.4s, v24.4s, v27.4s
+	WORD $0x4e3bcf51 // fmla v17.4s, v26.4s, v27.4s
+	WORD $0x3d814000 // str q0, [x0, #1280]
+	WORD $0x3d81440b // str q11, [x0, #1296]
+	WORD $0x3d81480e // str q14, [x0, #1312]
+	WORD $0x3d814c11 // str q17, [x0, #1328]
+	WORD $0x4ea2ceec // fmls v12.4s, v23.4s, v2.4s
+	WORD $0x4ea5cd50 // fmls v16.4s, v10.4s, v5.4s
+	WORD $0x4ea8cf35 // fmls v21.4s, v25.4s, v8.4s
+	WORD $0x4ea9cf9d // fmls v29.4s, v28.4s, v9.4s
+	WORD $0x6e2cde6c // fmul v12.4s, v19.4s, v12.4s
+	WORD $0x6e30de70 // fmul v16.4s, v19.4s, v16.4s
+	WORD $0x6e35de75 // fmul v21.4s, v19.4s, v21.4s
+	WORD $0x6e3dde73 // fmul v19.4s, v19.4s, v29.4s
 	ADD $8, R1, R24
 	WORD $0x4d40cb00 // ld1r {v0.4s}, [x24]
-	WORD $0x4e20cea3 // fmla v3.4s, v21.4s, v0.4s
-	WORD $0x4e20cf6f // fmla v15.4s, v27.4s, v0.4s
-	WORD $0x4e20cfd2 // fmla v18.4s, v30.4s, v0.4s
-	WORD $0x4e20ced4 // fmla v20.4s, v22.4s, v0.4s
-	WORD $0x3d80c003 // str q3, [x0, #768]
-	WORD $0x3d80c40f // str q15, [x0, #784]
-	WORD $0x3d80c812 // str q18, [x0, #800]
-	WORD $0x3d80cc14 // str q20, [x0, #816]
-	WORD $0x3dc08660 // ldr q0, [x19, #528]
-	WORD $0x4e3cccc0 // fmla v0.4s, v6.4s, v28.4s
-	WORD $0x3dc09261 // ldr q1, [x19, #576]
-	WORD $0x4e3ccce1 // fmla v1.4s, v7.4s, v28.4s
-	WORD $0x3dc09e62 // ldr q2, [x19, #624]
-	WORD $0x4e3ccd02 // fmla v2.4s, v8.4s, v28.4s
-	WORD $0x3dc0aa63 // ldr q3, [x19, #672]
-	WORD $0x4e3ccd23 // fmla v3.4s, v9.4s, v28.4s
+	WORD $0x4e20cd81 // fmla v1.4s, v12.4s, v0.4s
+	WORD $0x4e20ce0d // fmla v13.4s, v16.4s, v0.4s
+	WORD $0x4e20ceaf // fmla v15.4s, v21.4s, v0.4s
+	WORD $0x4e20ce72 // fmla v18.4s, v19.4s, v0.4s
+	WORD $0x3d818001 // str q1, [x0, #1536]
+	WORD $0x3d81840d // str q13, [x0, #1552]
+	WORD $0x3d81880f // str q15, [x0, #1568]
+	WORD $0x3d818c12 // str q18, [x0, #1584]
+	WORD $0x3dc09a60 // ldr q0, [x19, #608]
+	WORD $0x4e3bcc60 // fmla v0.4s, v3.4s, v27.4s
+	WORD $0x3dc09661 // ldr q1, [x19, #592]
+	WORD $0x4e3bcc81 // fmla v1.4s, v4.4s, v27.4s
+	WORD $0x3dc08e62 // ldr q2, [x19, #560]
+	WORD $0x4e3bccc2 // fmla v2.4s, v6.4s, v27.4s
+	WORD $0x3dc09263 // ldr q3, [x19, #576]
+	WORD $0x4e3bcce3 // fmla v3.4s, v7.4s, v27.4s
 	WORD $0x3dc00e64 // ldr q4, [x19, #48]
-	WORD $0x3d80e004 // str q4, [x0, #896]
+	WORD $0x3d81c004 // str q4, [x0, #1792]
 	WORD $0x3dc00a64 // ldr q4, [x19, #32]
-	WORD $0x3d80e404 // str q4, [x0, #912]
+	WORD $0x3d81c404 // str q4, [x0, #1808]
 	WORD $0x3dc00664 // ldr q4, [x19, #16]
-	WORD $0x3d80e804 // str q4, [x0, #928]
+	WORD $0x3d81c804 // str q4, [x0, #1824]
 	WORD $0x3dc00264 // ldr q4, [x19, #0]
-	WORD $0x3d80ec04 // str q4, [x0, #944]
+	WORD $0x3d81cc04 // str q4, [x0, #1840]
 	WORD $0x3dc06664 // ldr q4, [x19, #400]
-	WORD $0x3d810004 // str q4, [x0, #1024]
+	WORD $0x3d820004 // str q4, [x0, #2048]
 	WORD $0x3dc06264 // ldr q4, [x19, #384]
-	WORD $0x3d810404 // str q4, [x0, #1040]
+	WORD $0x3d820404 // str q4, [x0, #2064]
 	WORD $0x3dc05e64 // ldr q4, [x19, #368]
-	WORD $0x3d810804 // str q4, [x0, #1056]
+	WORD $0x3d820804 // str q4, [x0, #2080]
 	WORD $0x3dc05a64 // ldr q4, [x19, #352]
-	WORD $0x3d810c04 // str q4, [x0, #1072]
-	WORD $0x3d820000 // str q0, [x0, #2048]
-	WORD $0x3d820401 // str q1, [x0, #2064]
-	WORD $0x3d820802 // str q2, [x0, #2080]
-	WORD $0x3d820c03 // str q3, [x0, #2096]
-	WORD $0x3dc07660 // ldr q0, [x19, #464]
-	WORD $0x3d822000 // str q0, [x0, #2176]
-	WORD $0x3dc07260 // ldr q0, [x19, #448]
-	WORD $0x3d822400 // str q0, [x0, #2192]
-	WORD $0x3dc06e60 // ldr q0, [x19, #432]
-	WORD $0x3d822800 // str q0, [x0, #2208]
-	WORD $0x3dc06a60 // ldr q0, [x19, #416]
-	WORD $0x3d822c00 // str q0, [x0, #2224]
+	WORD $0x3d820c04 // str q4, [x0, #2096]
+	WORD $0x3d840000 // str q0, [x0, #4096]
+	WORD $0x3d840401 // str q1, [x0, #4112]
+	WORD $0x3d840802 // str q2, [x0, #4128]
+	WORD $0x3d840c03 // str q3, [x0, #4144]
+	WORD $0x3dc08a60 // ldr q0, [x19, #544]
+	WORD $0x3d844000 // str q0, [x0, #4352]
+	WORD $0x3dc08660 // ldr q0, [x19, #528]
+	WORD $0x3d844400 // str q0, [x0, #4368]
+	WORD $0x3dc08260 // ldr q0, [x19, #512]
+	WORD $0x3d844800 // str q0, [x0, #4384]
+	WORD $0x3dc07e60 // ldr q0, [x19, #496]
+	WORD $0x3d844c00 // str q0, [x0, #4400]
 	ADD $64, R0
 	SUBS $1, R20
 	BGT pass
 	RET
 
-TEXT ·travelNEON(SB), $144-40
+TEXT ·travelNEON(SB), $80-56
 	MOVD $constants<>(SB), R25
-	MOVD s+8(FP), R0
-	MOVD b+0(FP), R1
-	MOVD curves_base+16(FP), R2
+	MOVD nextOffset+40(FP), R0
+	MOVD nextPace+48(FP), R1
+	MOVD s+8(FP), R2
+	MOVD b+0(FP), R3
+	MOVD curves_base+16(FP), R4
 	ADD $16, RSP, R19
-	MOVD $2, R20
+	MOVD $4, R20
 pass:
-	WORD $0x4d40c800 // ld1r {v0.4s}, [x0]
-	WORD $0x3dc0c021 // ldr q1, [x1, #768]
+	WORD $0xf9800000 // prfm pldl1keep, [x0]
+	WORD $0xf9800020 // prfm pldl1keep, [x1]
+	WORD $0x4d40c840 // ld1r {v0.4s}, [x2]
+	WORD $0x3dc18061 // ldr q1, [x3, #1536]
 	WORD $0x6e21dc01 // fmul v1.4s, v0.4s, v1.4s
-	WORD $0x3dc0c422 // ldr q2, [x1, #784]
+	WORD $0x3dc18462 // ldr q2, [x3, #1552]
 	WORD $0x6e22dc02 // fmul v2.4s, v0.4s, v2.4s
-	WORD $0x3dc0c823 // ldr q3, [x1, #800]
+	WORD $0x3dc18863 // ldr q3, [x3, #1568]
 	WORD $0x6e23dc03 // fmul v3.4s, v0.4s, v3.4s
-	WORD $0x3dc0cc24 // ldr q4, [x1, #816]
+	WORD $0x3dc18c64 // ldr q4, [x3, #1584]
 	WORD $0x6e24dc04 // fmul v4.4s, v0.4s, v4.4s
-	WORD $0x3dc01f25 // ldr q5, [x25, #112]
+	WORD $0x3dc02f25 // ldr q5, [x25, #176]
 	WORD $0x6e21dca6 // fmul v6.4s, v5.4s, v1.4s
 	WORD $0x6e22dca7 // fmul v7.4s, v5.4s, v2.4s
 	WORD $0x6e23dca8 // fmul v8.4s, v5.4s, v3.4s
 	WORD $0x6e24dca9 // fmul v9.4s, v5.4s, v4.4s
-	WORD $0x3dc0a02a // ldr q10, [x1, #640]
-	WORD $0x3dc0802b // ldr q11, [x1, #512]
+	WORD $0x3dc1406a // ldr q10, [x3, #1280]
+	WORD $0x3dc1006b // ldr q11, [x3, #1024]
 	WORD $0x4eaacccb // fmls v11.4s, v6.4s, v10.4s
-	WORD $0x3dc0a42c // ldr q12, [x1, #656]
-	WORD $0x3dc0842d // ldr q13, [x1, #528]
+	WORD $0x3dc1446c // ldr q12, [x3, #1296]
+	WORD $0x3dc1046d // ldr q13, [x3, #1040]
 	WORD $0x4eaccced // fmls v13.4s, v7.4s, v12.4s
-	WORD $0x3dc0a82e // ldr q14, [x1, #672]
-	WORD $0x3dc0882f // ldr q15, [x1, #544]
+	WORD $0x3dc1486e // ldr q14, [x3, #1312]
+	WORD $0x3dc1086f // ldr q15, [x3, #1056]
 	WORD $0x4eaecd0f // fmls v15.4s, v8.4s, v14.4s
-	WORD $0x3dc0ac30 // ldr q16, [x1, #688]
-	WORD $0x3dc08c31 // ldr q17, [x1, #560]
+	WORD $0x3dc14c70 // ldr q16, [x3, #1328]
+	WORD $0x3dc10c71 // ldr q17, [x3, #1072]
 	WORD $0x4eb0cd31 // fmls v17.4s, v9.4s, v16.4s
-	WORD $0x3dc08032 // ldr q18, [x1, #512]
+	WORD $0x3dc10072 // ldr q18, [x3, #1024]
 	WORD $0x4e32ccca // fmla v10.4s, v6.4s, v18.4s
-	WORD $0x3dc08426 // ldr q6, [x1, #528]
+	WORD $0x3dc10466 // ldr q6, [x3, #1040]
 	WORD $0x4e26ccec // fmla v12.4s, v7.4s, v6.4s
-	WORD $0x3dc08826 // ldr q6, [x1, #544]
+	WORD $0x3dc10866 // ldr q6, [x3, #1056]
 	WORD $0x4e26cd0e // fmla v14.4s, v8.4s, v6.4s
-	WORD $0x3dc08c26 // ldr q6, [x1, #560]
+	WORD $0x3dc10c66 // ldr q6, [x3, #1072]
 	WORD $0x4e26cd30 // fmla v16.4s, v9.4s, v6.4s
-	WORD $0x3dc04026 // ldr q6, [x1, #256]
+	WORD $0x3dc08066 // ldr q6, [x3, #512]
 	WORD $0x6e2bdcc7 // fmul v7.4s, v6.4s, v11.4s
-	WORD $0x3dc04428 // ldr q8, [x1, #272]
+	WORD $0x3dc08468 // ldr q8, [x3, #528]
 	WORD $0x6e2ddd09 // fmul v9.4s, v8.4s, v13.4s
-	WORD $0x3dc04832 // ldr q18, [x1, #288]
+	WORD $0x3dc08872 // ldr q18, [x3, #544]
 	WORD $0x6e2fde53 // fmul v19.4s, v18.4s, v15.4s
-	WORD $0x3dc04c34 // ldr q20, [x1, #304]
+	WORD $0x3dc08c74 // ldr q20, [x3, #560]
 	WORD $0x6e31de95 // fmul v21.4s, v20.4s, v17.4s
-	WORD $0x3dc06036 // ldr q22, [x1, #384]
+	WORD $0x3dc0c076 // ldr q22, [x3, #768]
 	WORD $0x4eaacec7 // fmls v7.4s, v22.4s, v10.4s
-	WORD $0x3dc06437 // ldr q23, [x1, #400]
+	WORD $0x3dc0c477 // ldr q23, [x3, #784]
 	WORD $0x4eaccee9 // fmls v9.4s, v23.4s, v12.4s
-	WORD $0x3dc06838 // ldr q24, [x1, #416]
+	WORD $0x3dc0c878 // ldr q24, [x3, #800]
 	WORD $0x4eaecf13 // fmls v19.4s, v24.4s, v14.4s
-	WORD $0x3dc06c39 // ldr q25, [x1, #432]
+	WORD $0x3dc0cc79 // ldr q25, [x3, #816]
 	WORD $0x4eb0cf35 // fmls v21.4s, v25.4s, v16.4s
-	ADD $264, R0, R24
+	ADD $264, R2, R24
 	WORD $0x4d40cb1a // ld1r {v26.4s}, [x24]
-	WORD $0x3dc0003b // ldr q27, [x1, #0]
+	WORD $0x3dc0007b // ldr q27, [x3, #0]
 	WORD $0x4e27cf5b // fmla v27.4s, v26.4s, v7.4s
-	WORD $0x3dc00427 // ldr q7, [x1, #16]
+	WORD $0x3dc00467 // ldr q7, [x3, #16]
 	WORD $0x4e29cf47 // fmla v7.4s, v26.4s, v9.4s
-	WORD $0x3dc00829 // ldr q9, [x1, #32]
+	WORD $0x3dc00869 // ldr q9, [x3, #32]
 	WORD $0x4e33cf49 // fmla v9.4s, v26.4s, v19.4s
-	WORD $0x3dc00c33 // ldr q19, [x1, #48]
+	WORD $0x3dc00c73 // ldr q19, [x3, #48]
 	WORD $0x4e35cf53 // fmla v19.4s, v26.4s, v21.4s
-	WORD $0x3d80003b // str q27, [x1, #0]
-	WORD $0x3d800427 // str q7, [x1, #16]
-	WORD $0x3d800829 // str q9, [x1, #32]
-	WORD $0x3d800c33 // str q19, [x1, #48]
+	WORD $0x3d80007b // str q27, [x3, #0]
+	WORD $0x3d800467 // str q7, [x3, #16]
+	WORD $0x3d800869 // str q9, [x3, #32]
+	WORD $0x3d800c73 // str q19, [x3, #48]
 	WORD $0x6e2bdec7 // fmul v7.4s, v22.4s, v11.4s
 	WORD $0x6e2ddee9 // fmul v9.4s, v23.4s, v13.4s
 	WORD $0x6e2fdf13 // fmul v19.4s, v24.4s, v15.4s
@@ -1810,62 +2059,62 @@ pass:
 	WORD $0x4e2ccd09 // fmla v9.4s, v8.4s, v12.4s
 	WORD $0x4e2ece53 // fmla v19.4s, v18.4s, v14.4s
 	WORD $0x4e30ce95 // fmla v21.4s, v20.4s, v16.4s
-	WORD $0x3dc0203b // ldr q27, [x1, #128]
+	WORD $0x3dc0407b // ldr q27, [x3, #256]
 	WORD $0x4e27cf5b // fmla v27.4s, v26.4s, v7.4s
-	WORD $0x3dc02427 // ldr q7, [x1, #144]
+	WORD $0x3dc04467 // ldr q7, [x3, #272]
 	WORD $0x4e29cf47 // fmla v7.4s, v26.4s, v9.4s
-	WORD $0x3dc02829 // ldr q9, [x1, #160]
+	WORD $0x3dc04869 // ldr q9, [x3, #288]
 	WORD $0x4e33cf49 // fmla v9.4s, v26.4s, v19.4s
-	WORD $0x3dc02c33 // ldr q19, [x1, #176]
+	WORD $0x3dc04c73 // ldr q19, [x3, #304]
 	WORD $0x4e35cf53 // fmla v19.4s, v26.4s, v21.4s
-	WORD $0x3d80203b // str q27, [x1, #128]
-	WORD $0x3d802427 // str q7, [x1, #144]
-	WORD $0x3d802829 // str q9, [x1, #160]
-	WORD $0x3d802c33 // str q19, [x1, #176]
+	WORD $0x3d80407b // str q27, [x3, #256]
+	WORD $0x3d804467 // str q7, [x3, #272]
+	WORD $0x3d804869 // str q9, [x3, #288]
+	WORD $0x3d804c73 // str q19, [x3, #304]
 	WORD $0x6e21dc27 // fmul v7.4s, v1.4s, v1.4s
 	WORD $0x6e22dc49 // fmul v9.4s, v2.4s, v2.4s
 	WORD $0x6e23dc73 // fmul v19.4s, v3.4s, v3.4s
 	WORD $0x6e24dc95 // fmul v21.4s, v4.4s, v4.4s
-	WORD $0x3dc02f3a // ldr q26, [x25, #176]
-	WORD $0x3dc0333b // ldr q27, [x25, #192]
+	WORD $0x3dc03f3a // ldr q26, [x25, #240]
+	WORD $0x3dc0433b // ldr q27, [x25, #256]
 	WORD $0x4e3accfb // fmla v27.4s, v7.4s, v26.4s
-	WORD $0x3dc0333c // ldr q28, [x25, #192]
+	WORD $0x3dc0433c // ldr q28, [x25, #256]
 	WORD $0x4e3acd3c // fmla v28.4s, v9.4s, v26.4s
-	WORD $0x3dc0333d // ldr q29, [x25, #192]
+	WORD $0x3dc0433d // ldr q29, [x25, #256]
 	WORD $0x4e3ace7d // fmla v29.4s, v19.4s, v26.4s
-	WORD $0x3dc0333e // ldr q30, [x25, #192]
+	WORD $0x3dc0433e // ldr q30, [x25, #256]
 	WORD $0x4e3acebe // fmla v30.4s, v21.4s, v26.4s
-	WORD $0x3dc00b3f // ldr q31, [x25, #32]
+	WORD $0x3dc01b3f // ldr q31, [x25, #96]
 	WORD $0x4e3bccff // fmla v31.4s, v7.4s, v27.4s
-	WORD $0x3dc00b3b // ldr q27, [x25, #32]
+	WORD $0x3dc01b3b // ldr q27, [x25, #96]
 	WORD $0x4e3ccd3b // fmla v27.4s, v9.4s, v28.4s
-	WORD $0x3dc00b3c // ldr q28, [x25, #32]
+	WORD $0x3dc01b3c // ldr q28, [x25, #96]
 	WORD $0x4e3dce7c // fmla v28.4s, v19.4s, v29.4s
-	WORD $0x3dc00b3d // ldr q29, [x25, #32]
+	WORD $0x3dc01b3d // ldr q29, [x25, #96]
 	WORD $0x4e3ecebd // fmla v29.4s, v21.4s, v30.4s
 	WORD $0x6e3fdc3f // fmul v31.4s, v1.4s, v31.4s
 	WORD $0x6e3bdc5b // fmul v27.4s, v2.4s, v27.4s
 	WORD $0x6e3cdc7c // fmul v28.4s, v3.4s, v28.4s
 	WORD $0x6e3ddc9d // fmul v29.4s, v4.4s, v29.4s
-	WORD $0x3dc0373e // ldr q30, [x25, #208]
-	WORD $0x3dc03b3a // ldr q26, [x25, #224]
+	WORD $0x3dc0473e // ldr q30, [x25, #272]
+	WORD $0x3dc04b3a // ldr q26, [x25, #288]
 	WORD $0x4e3eccfa // fmla v26.4s, v7.4s, v30.4s
 	WORD $0x3d800264 // str q4, [x19, #0]
-	WORD $0x3dc03b24 // ldr q4, [x25, #224]
+	WORD $0x3dc04b24 // ldr q4, [x25, #288]
 	WORD $0x4e3ecd24 // fmla v4.4s, v9.4s, v30.4s
 	WORD $0x3d800663 // str q3, [x19, #16]
-	WORD $0x3dc03b23 // ldr q3, [x25, #224]
+	WORD $0x3dc04b23 // ldr q3, [x25, #288]
 	WORD $0x4e3ece63 // fmla v3.4s, v19.4s, v30.4s
 	WORD $0x3d800a62 // str q2, [x19, #32]
-	WORD $0x3dc03b22 // ldr q2, [x25, #224]
+	WORD $0x3dc04b22 // ldr q2, [x25, #288]
 	WORD $0x4e3ecea2 // fmla v2.4s, v21.4s, v30.4s
-	WORD $0x3dc00b3e // ldr q30, [x25, #32]
+	WORD $0x3dc01b3e // ldr q30, [x25, #96]
 	WORD $0x4e3accfe // fmla v30.4s, v7.4s, v26.4s
-	WORD $0x3dc00b27 // ldr q7, [x25, #32]
+	WORD $0x3dc01b27 // ldr q7, [x25, #96]
 	WORD $0x4e24cd27 // fmla v7.4s, v9.4s, v4.4s
-	WORD $0x3dc00b24 // ldr q4, [x25, #32]
+	WORD $0x3dc01b24 // ldr q4, [x25, #96]
 	WORD $0x4e23ce64 // fmla v4.4s, v19.4s, v3.4s
-	WORD $0x3dc00b23 // ldr q3, [x25, #32]
+	WORD $0x3dc01b23 // ldr q3, [x25, #96]
 	WORD $0x4e22cea3 // fmla v3.4s, v21.4s, v2.4s
 	WORD $0x6e3edcc2 // fmul v2.4s, v6.4s, v30.4s
 	WORD $0x6e27dd09 // fmul v9.4s, v8.4s, v7.4s
@@ -1883,29 +2132,29 @@ pass:
 	WORD $0x4e3bcd17 // fmla v23.4s, v8.4s, v27.4s
 	WORD $0x4e3cce58 // fmla v24.4s, v18.4s, v28.4s
 	WORD $0x4e3dce99 // fmla v25.4s, v20.4s, v29.4s
-	WORD $0x3d804022 // str q2, [x1, #256]
-	WORD $0x3d804429 // str q9, [x1, #272]
-	WORD $0x3d804833 // str q19, [x1, #288]
-	WORD $0x3d804c35 // str q21, [x1, #304]
-	WORD $0x3d806036 // str q22, [x1, #384]
-	WORD $0x3d806437 // str q23, [x1, #400]
-	WORD $0x3d806838 // str q24, [x1, #416]
-	WORD $0x3d806c39 // str q25, [x1, #432]
-	WORD $0x3dc18022 // ldr q2, [x1, #1536]
+	WORD $0x3d808062 // str q2, [x3, #512]
+	WORD $0x3d808469 // str q9, [x3, #528]
+	WORD $0x3d808873 // str q19, [x3, #544]
+	WORD $0x3d808c75 // str q21, [x3, #560]
+	WORD $0x3d80c076 // str q22, [x3, #768]
+	WORD $0x3d80c477 // str q23, [x3, #784]
+	WORD $0x3d80c878 // str q24, [x3, #800]
+	WORD $0x3d80cc79 // str q25, [x3, #816]
+	WORD $0x3dc30062 // ldr q2, [x3, #3072]
 	WORD $0x6e2bdc43 // fmul v3.4s, v2.4s, v11.4s
-	WORD $0x3dc18424 // ldr q4, [x1, #1552]
+	WORD $0x3dc30464 // ldr q4, [x3, #3088]
 	WORD $0x6e2ddc86 // fmul v6.4s, v4.4s, v13.4s
-	WORD $0x3dc18827 // ldr q7, [x1, #1568]
+	WORD $0x3dc30867 // ldr q7, [x3, #3104]
 	WORD $0x6e2fdce8 // fmul v8.4s, v7.4s, v15.4s
-	WORD $0x3dc18c29 // ldr q9, [x1, #1584]
+	WORD $0x3dc30c69 // ldr q9, [x3, #3120]
 	WORD $0x6e31dd32 // fmul v18.4s, v9.4s, v17.4s
-	WORD $0x3dc1a033 // ldr q19, [x1, #1664]
+	WORD $0x3dc34073 // ldr q19, [x3, #3328]
 	WORD $0x4eaace63 // fmls v3.4s, v19.4s, v10.4s
-	WORD $0x3dc1a434 // ldr q20, [x1, #1680]
+	WORD $0x3dc34474 // ldr q20, [x3, #3344]
 	WORD $0x4eacce86 // fmls v6.4s, v20.4s, v12.4s
-	WORD $0x3dc1a835 // ldr q21, [x1, #1696]
+	WORD $0x3dc34875 // ldr q21, [x3, #3360]
 	WORD $0x4eaecea8 // fmls v8.4s, v21.4s, v14.4s
-	WORD $0x3dc1ac36 // ldr q22, [x1, #1712]
+	WORD $0x3dc34c76 // ldr q22, [x3, #3376]
 	WORD $0x4eb0ced2 // fmls v18.4s, v22.4s, v16.4s
 	WORD $0x6e23dc17 // fmul v23.4s, v0.4s, v3.4s
 	WORD $0x6e26dc18 // fmul v24.4s, v0.4s, v6.4s
@@ -1915,27 +2164,27 @@ pass:
 	WORD $0x6e38dcbc // fmul v28.4s, v5.4s, v24.4s
 	WORD $0x6e39dcbd // fmul v29.4s, v5.4s, v25.4s
 	WORD $0x6e3adcbe // fmul v30.4s, v5.4s, v26.4s
-	ADD $96, R0, R24
+	ADD $96, R2, R24
 	WORD $0x4d40cb1f // ld1r {v31.4s}, [x24]
 	WORD $0x3d800e61 // str q1, [x19, #48]
-	WORD $0x3dc12021 // ldr q1, [x1, #1152]
+	WORD $0x3dc24061 // ldr q1, [x3, #2304]
 	WORD $0x4e3fcf61 // fmla v1.4s, v27.4s, v31.4s
-	WORD $0x3dc1243b // ldr q27, [x1, #1168]
+	WORD $0x3dc2447b // ldr q27, [x3, #2320]
 	WORD $0x4e3fcf9b // fmla v27.4s, v28.4s, v31.4s
-	WORD $0x3dc1283c // ldr q28, [x1, #1184]
+	WORD $0x3dc2487c // ldr q28, [x3, #2336]
 	WORD $0x4e3fcfbc // fmla v28.4s, v29.4s, v31.4s
-	WORD $0x3dc12c3d // ldr q29, [x1, #1200]
+	WORD $0x3dc24c7d // ldr q29, [x3, #2352]
 	WORD $0x4e3fcfdd // fmla v29.4s, v30.4s, v31.4s
 	WORD $0x4e25d421 // fadd v1.4s, v1.4s, v5.4s
 	WORD $0x4e25d77b // fadd v27.4s, v27.4s, v5.4s
 	WORD $0x4e25d79c // fadd v28.4s, v28.4s, v5.4s
 	WORD $0x4e25d7bd // fadd v29.4s, v29.4s, v5.4s
-	WORD $0x3dc0033e // ldr q30, [x25, #0]
+	WORD $0x3dc0073e // ldr q30, [x25, #16]
 	WORD $0x4e3ec421 // fmaxnm v1.4s, v1.4s, v30.4s
 	WORD $0x4e3ec77b // fmaxnm v27.4s, v27.4s, v30.4s
 	WORD $0x4e3ec79c // fmaxnm v28.4s, v28.4s, v30.4s
 	WORD $0x4e3ec7bd // fmaxnm v29.4s, v29.4s, v30.4s
-	ADD $100, R0, R24
+	ADD $100, R2, R24
 	WORD $0x4d40cb1e // ld1r {v30.4s}, [x24]
 	WORD $0x6ea1e7df // fcmgt v31.4s, v30.4s, v1.4s
 	WORD $0x6e7e1c3f // bsl v31.16b, v1.16b, v30.16b
@@ -1951,77 +2200,52 @@ pass:
 	WORD $0x4ea1bb9c // fcvtzs v28.4s, v28.4s
 	WORD $0x4e083ff0 // mov x16, v31.d[0]
 	LSR $32, R16, R17
-	WORD $0xb8705850 // ldr w16, [x2, w16, uxtw #2]
-	WORD $0xb8715851 // ldr w17, [x2, w17, uxtw #2]
+	WORD $0xb8705890 // ldr w16, [x4, w16, uxtw #2]
+	WORD $0xb8715891 // ldr w17, [x4, w17, uxtw #2]
 	ORR R17<<32, R16, R16
 	WORD $0x4e081e1f // mov v31.d[0], x16
 	WORD $0x4e183ff0 // mov x16, v31.d[1]
 	LSR $32, R16, R17
-	WORD $0xb8705850 // ldr w16, [x2, w16, uxtw #2]
-	WORD $0xb8715851 // ldr w17, [x2, w17, uxtw #2]
+	WORD $0xb8705890 // ldr w16, [x4, w16, uxtw #2]
+	WORD $0xb8715891 // ldr w17, [x4, w17, uxtw #2]
 	ORR R17<<32, R16, R16
 	WORD $0x4e181e1f // mov v31.d[1], x16
 	WORD $0x4e083c30 // mov x16, v1.d[0]
 	LSR $32, R16, R17
-	WORD $0xb8705850 // ldr w16, [x2, w16, uxtw #2]
-	WORD $0xb8715851 // ldr w17, [x2, w17, uxtw #2]
+	WORD $0xb8705890 // ldr w16, [x4, w16, uxtw #2]
+	WORD $0xb8715891 // ldr w17, [x4, w17, uxtw #2]
 	ORR R17<<32, R16, R16
 	WORD $0x4e081e01 // mov v1.d[0], x16
 	WORD $0x4e183c30 // mov x16, v1.d[1]
 	LSR $32, R16, R17
-	WORD $0xb8705850 // ldr w16, [x2, w16, uxtw #2]
-	WORD $0xb8715851 // ldr w17, [x2, w17, uxtw #2]
+	WORD $0xb8705890 // ldr w16, [x4, w16, uxtw #2]
+	WORD $0xb8715891 // ldr w17, [x4, w17, uxtw #2]
 	ORR R17<<32, R16, R16
 	WORD $0x4e181e01 // mov v1.d[1], x16
 	WORD $0x4e083f70 // mov x16, v27.d[0]
 	LSR $32, R16, R17
-	WORD $0xb8705850 // ldr w16, [x2, w16, uxtw #2]
-	WORD $0xb8715851 // ldr w17, [x2, w17, uxtw #2]
+	WORD $0xb8705890 // ldr w16, [x4, w16, uxtw #2]
+	WORD $0xb8715891 // ldr w17, [x4, w17, uxtw #2]
 	ORR R17<<32, R16, R16
 	WORD $0x4e081e1b // mov v27.d[0], x16
 	WORD $0x4e183f70 // mov x16, v27.d[1]
 	LSR $32, R16, R17
-	WORD $0xb8705850 // ldr w16, [x2, w16, uxtw #2]
-	WORD $0xb8715851 // ldr w17, [x2, w17, uxtw #2]
+	WORD $0xb8705890 // ldr w16, [x4, w16, uxtw #2]
+	WORD $0xb8715891 // ldr w17, [x4, w17, uxtw #2]
 	ORR R17<<32, R16, R16
 	WORD $0x4e181e1b // mov v27.d[1], x16
 	WORD $0x4e083f90 // mov x16, v28.d[0]
 	LSR $32, R16, R17
-	WORD $0xb8705850 // ldr w16, [x2, w16, uxtw #2]
-	WORD $0xb8715851 // ldr w17, [x2, w17, uxtw #2]
+	WORD $0xb8705890 // ldr w16, [x4, w16, uxtw #2]
+	WORD $0xb8715891 // ldr w17, [x4, w17, uxtw #2]
 	ORR R17<<32, R16, R16
 	WORD $0x4e081e1c // mov v28.d[0], x16
 	WORD $0x4e183f90 // mov x16, v28.d[1]
 	LSR $32, R16, R17
-	WORD $0xb8705850 // ldr w16, [x2, w16, uxtw #2]
-	WORD $0xb8715851 // ldr w17, [x2, w17, uxtw #2]
+	WORD $0xb8705890 // ldr w16, [x4, w16, uxtw #2]
+	WORD $0xb8715891 // ldr w17, [x4, w17, uxtw #2]
 	ORR R17<<32, R16, R16
 	WORD $0x4e181e1c // mov v28.d[1], x16
-	WORD $0x3dc1603d // ldr q29, [x1, #1408]
-	WORD $0x3dc00b3e // ldr q30, [x25, #32]
-	WORD $0x4ebdcffe // fmls v30.4s, v31.4s, v29.4s
-	WORD $0x3d801272 // str q18, [x19, #64]
-	WORD $0x3dc16432 // ldr q18, [x1, #1424]
-	WORD $0x3d801668 // str q8, [x19, #80]
-	WORD $0x3dc00b28 // ldr q8, [x25, #32]
-	WORD $0x4eb2cc28 // fmls v8.4s, v1.4s, v18.4s
-	WORD $0x3d801a66 // str q6, [x19, #96]
-	WORD $0x3dc16826 // ldr q6, [x1, #1440]
-	WORD $0x3d801e63 // str q3, [x19, #112]
-	WORD $0x3dc00b23 // ldr q3, [x25, #32]
-	WORD $0x4ea6cf63 // fmls v3.4s, v27.4s, v6.4s
-	WORD $0x3dc16c26 // ldr q6, [x1, #1456]
-	WORD $0x3dc00b32 // ldr q18, [x25, #32]
-	WORD $0x4ea6cf92 // fmls v18.4s, v28.4s, v6.4s
-	WORD $0x3dc04f26 // ldr q6, [x25, #304]
-	WORD $0x4e26c7de // fmaxnm v30.4s, v30.4s, v6.4s
-	WORD $0x4e26c508 // fmaxnm v8.4s, v8.4s, v6.4s
-	WORD $0x4e26c463 // fmaxnm v3.4s, v3.4s, v6.4s
-	WORD $0x4e26c652 // fmaxnm v18.4s, v18.4s, v6.4s
-	WORD $0x6e3efefe // fdiv v30.4s, v23.4s, v30.4s
-	WORD $0x6e28ff08 // fdiv v8.4s, v24.4s, v8.4s
-	WORD $0x6e23ff23 // fdiv v3.4s, v25.4s, v3.4s
-	WORD $0x6e32ff52 // fdiv v18.4s, v26.4s, v18.4s
 	WORD $0x6e2bde6b // fmul v11.4s, v19.4s, v11.4s
 	WORD $0x6e2dde8d // fmul v13.4s, v20.4s, v13.4s
 	WORD $0x6e2fdeaf // fmul v15.4s, v21.4s, v15.4s
@@ -2034,134 +2258,150 @@ pass:
 	WORD $0x6e2ddc0d // fmul v13.4s, v0.4s, v13.4s
 	WORD $0x6e2fdc0f // fmul v15.4s, v0.4s, v15.4s
 	WORD $0x6e31dc11 // fmul v17.4s, v0.4s, v17.4s
-	WORD $0x6e3fdca6 // fmul v6.4s, v5.4s, v31.4s
-	WORD $0x6e21dcaa // fmul v10.4s, v5.4s, v1.4s
-	WORD $0x6e3bdcac // fmul v12.4s, v5.4s, v27.4s
+	WORD $0x3dc2806a // ldr q10, [x3, #2560]
+	WORD $0x4e23cc0a // fmla v10.4s, v0.4s, v3.4s
+	WORD $0x3dc28463 // ldr q3, [x3, #2576]
+	WORD $0x4e26cc03 // fmla v3.4s, v0.4s, v6.4s
+	WORD $0x3dc28866 // ldr q6, [x3, #2592]
+	WORD $0x4e28cc06 // fmla v6.4s, v0.4s, v8.4s
+	WORD $0x3dc28c68 // ldr q8, [x3, #2608]
+	WORD $0x4e32cc08 // fmla v8.4s, v0.4s, v18.4s
+	WORD $0x3d82806a // str q10, [x3, #2560]
+	WORD $0x3d828463 // str q3, [x3, #2576]
+	WORD $0x3d828866 // str q6, [x3, #2592]
+	WORD $0x3d828c68 // str q8, [x3, #2608]
+	WORD $0x3dc2c060 // ldr q0, [x3, #2816]
+	WORD $0x3dc01b23 // ldr q3, [x25, #96]
+	WORD $0x4ea0cfe3 // fmls v3.4s, v31.4s, v0.4s
+	WORD $0x3dc2c466 // ldr q6, [x3, #2832]
+	WORD $0x3dc01b28 // ldr q8, [x25, #96]
+	WORD $0x4ea6cc28 // fmls v8.4s, v1.4s, v6.4s
+	WORD $0x3dc2c86a // ldr q10, [x3, #2848]
+	WORD $0x3dc01b2c // ldr q12, [x25, #96]
+	WORD $0x4eaacf6c // fmls v12.4s, v27.4s, v10.4s
+	WORD $0x3dc2cc6e // ldr q14, [x3, #2864]
+	WORD $0x3dc01b30 // ldr q16, [x25, #96]
+	WORD $0x4eaecf90 // fmls v16.4s, v28.4s, v14.4s
+	WORD $0x3dc05f32 // ldr q18, [x25, #368]
+	WORD $0x4e32c463 // fmaxnm v3.4s, v3.4s, v18.4s
+	WORD $0x4e32c508 // fmaxnm v8.4s, v8.4s, v18.4s
+	WORD $0x4e32c58c // fmaxnm v12.4s, v12.4s, v18.4s
+	WORD $0x4e32c610 // fmaxnm v16.4s, v16.4s, v18.4s
+	WORD $0x6e23fee3 // fdiv v3.4s, v23.4s, v3.4s
+	WORD $0x6e28ff08 // fdiv v8.4s, v24.4s, v8.4s
+	WORD $0x6e2cff2c // fdiv v12.4s, v25.4s, v12.4s
+	WORD $0x6e30ff50 // fdiv v16.4s, v26.4s, v16.4s
+	WORD $0x6e3fdcb2 // fmul v18.4s, v5.4s, v31.4s
+	WORD $0x6e21dcbd // fmul v29.4s, v5.4s, v1.4s
+	WORD $0x6e3bdcbe // fmul v30.4s, v5.4s, v27.4s
 	WORD $0x6e3cdca5 // fmul v5.4s, v5.4s, v28.4s
-	WORD $0x6e3edcc6 // fmul v6.4s, v6.4s, v30.4s
-	WORD $0x6e28dd4a // fmul v10.4s, v10.4s, v8.4s
-	WORD $0x6e23dd8c // fmul v12.4s, v12.4s, v3.4s
-	WORD $0x6e32dca5 // fmul v5.4s, v5.4s, v18.4s
-	WORD $0x4eb7cccb // fmls v11.4s, v6.4s, v23.4s
-	WORD $0x4eb8cd4d // fmls v13.4s, v10.4s, v24.4s
-	WORD $0x4eb9cd8f // fmls v15.4s, v12.4s, v25.4s
+	WORD $0x6e23de52 // fmul v18.4s, v18.4s, v3.4s
+	WORD $0x6e28dfbd // fmul v29.4s, v29.4s, v8.4s
+	WORD $0x6e2cdfde // fmul v30.4s, v30.4s, v12.4s
+	WORD $0x6e30dca5 // fmul v5.4s, v5.4s, v16.4s
+	WORD $0x4eb7ce4b // fmls v11.4s, v18.4s, v23.4s
+	WORD $0x4eb8cfad // fmls v13.4s, v29.4s, v24.4s
+	WORD $0x4eb9cfcf // fmls v15.4s, v30.4s, v25.4s
 	WORD $0x4ebaccb1 // fmls v17.4s, v5.4s, v26.4s
-	WORD $0x4e2bd7bd // fadd v29.4s, v29.4s, v11.4s
-	WORD $0x3dc16425 // ldr q5, [x1, #1424]
-	WORD $0x4e2dd4a5 // fadd v5.4s, v5.4s, v13.4s
-	WORD $0x3dc16826 // ldr q6, [x1, #1440]
-	WORD $0x4e2fd4c6 // fadd v6.4s, v6.4s, v15.4s
-	WORD $0x3dc16c2a // ldr q10, [x1, #1456]
-	WORD $0x4e31d54a // fadd v10.4s, v10.4s, v17.4s
-	WORD $0x3d81603d // str q29, [x1, #1408]
-	WORD $0x3d816425 // str q5, [x1, #1424]
-	WORD $0x3d816826 // str q6, [x1, #1440]
-	WORD $0x3d816c2a // str q10, [x1, #1456]
-	WORD $0x3dc01e65 // ldr q5, [x19, #112]
-	WORD $0x3dc14026 // ldr q6, [x1, #1280]
-	WORD $0x4e25cc06 // fmla v6.4s, v0.4s, v5.4s
-	WORD $0x3dc01a65 // ldr q5, [x19, #96]
-	WORD $0x3dc1442a // ldr q10, [x1, #1296]
-	WORD $0x4e25cc0a // fmla v10.4s, v0.4s, v5.4s
-	WORD $0x3dc01665 // ldr q5, [x19, #80]
-	WORD $0x3dc1482b // ldr q11, [x1, #1312]
-	WORD $0x4e25cc0b // fmla v11.4s, v0.4s, v5.4s
-	WORD $0x3dc01265 // ldr q5, [x19, #64]
-	WORD $0x3dc14c2c // ldr q12, [x1, #1328]
-	WORD $0x4e25cc0c // fmla v12.4s, v0.4s, v5.4s
-	WORD $0x3d814026 // str q6, [x1, #1280]
-	WORD $0x3d81442a // str q10, [x1, #1296]
-	WORD $0x3d81482b // str q11, [x1, #1312]
-	WORD $0x3d814c2c // str q12, [x1, #1328]
-	ADD $96, R0, R24
+	WORD $0x4e2bd400 // fadd v0.4s, v0.4s, v11.4s
+	WORD $0x4e2dd4c6 // fadd v6.4s, v6.4s, v13.4s
+	WORD $0x4e2fd54a // fadd v10.4s, v10.4s, v15.4s
+	WORD $0x4e31d5ce // fadd v14.4s, v14.4s, v17.4s
+	WORD $0x3d82c060 // str q0, [x3, #2816]
+	WORD $0x3d82c466 // str q6, [x3, #2832]
+	WORD $0x3d82c86a // str q10, [x3, #2848]
+	WORD $0x3d82cc6e // str q14, [x3, #2864]
+	ADD $96, R2, R24
 	WORD $0x4d40cb00 // ld1r {v0.4s}, [x24]
-	WORD $0x3dc12025 // ldr q5, [x1, #1152]
-	WORD $0x4e20cfc5 // fmla v5.4s, v30.4s, v0.4s
-	WORD $0x3dc12426 // ldr q6, [x1, #1168]
+	WORD $0x3dc24065 // ldr q5, [x3, #2304]
+	WORD $0x4e20cc65 // fmla v5.4s, v3.4s, v0.4s
+	WORD $0x3dc24466 // ldr q6, [x3, #2320]
 	WORD $0x4e20cd06 // fmla v6.4s, v8.4s, v0.4s
-	WORD $0x3dc1282a // ldr q10, [x1, #1184]
-	WORD $0x4e20cc6a // fmla v10.4s, v3.4s, v0.4s
-	WORD $0x3dc12c2b // ldr q11, [x1, #1200]
-	WORD $0x4e20ce4b // fmla v11.4s, v18.4s, v0.4s
-	WORD $0x3d812025 // str q5, [x1, #1152]
-	WORD $0x3d812426 // str q6, [x1, #1168]
-	WORD $0x3d81282a // str q10, [x1, #1184]
-	WORD $0x3d812c2b // str q11, [x1, #1200]
+	WORD $0x3dc2486a // ldr q10, [x3, #2336]
+	WORD $0x4e20cd8a // fmla v10.4s, v12.4s, v0.4s
+	WORD $0x3dc24c6b // ldr q11, [x3, #2352]
+	WORD $0x4e20ce0b // fmla v11.4s, v16.4s, v0.4s
+	WORD $0x3d824065 // str q5, [x3, #2304]
+	WORD $0x3d824466 // str q6, [x3, #2320]
+	WORD $0x3d82486a // str q10, [x3, #2336]
+	WORD $0x3d824c6b // str q11, [x3, #2352]
 	WORD $0x3dc00e60 // ldr q0, [x19, #48]
-	WORD $0x4ebecfe0 // fmls v0.4s, v31.4s, v30.4s
-	WORD $0x3dc00a65 // ldr q5, [x19, #32]
-	WORD $0x4ea8cc25 // fmls v5.4s, v1.4s, v8.4s
+	WORD $0x4ea3cfe0 // fmls v0.4s, v31.4s, v3.4s
+	WORD $0x3dc00a63 // ldr q3, [x19, #32]
+	WORD $0x4ea8cc23 // fmls v3.4s, v1.4s, v8.4s
 	WORD $0x3dc00661 // ldr q1, [x19, #16]
-	WORD $0x4ea3cf61 // fmls v1.4s, v27.4s, v3.4s
-	WORD $0x3dc00263 // ldr q3, [x19, #0]
-	WORD $0x4eb2cf83 // fmls v3.4s, v28.4s, v18.4s
+	WORD $0x4eaccf61 // fmls v1.4s, v27.4s, v12.4s
+	WORD $0x3dc00265 // ldr q5, [x19, #0]
+	WORD $0x4eb0cf85 // fmls v5.4s, v28.4s, v16.4s
 	WORD $0x6e20dc06 // fmul v6.4s, v0.4s, v0.4s
-	WORD $0x6e25dca8 // fmul v8.4s, v5.4s, v5.4s
+	WORD $0x6e23dc68 // fmul v8.4s, v3.4s, v3.4s
 	WORD $0x6e21dc2a // fmul v10.4s, v1.4s, v1.4s
-	WORD $0x6e23dc6b // fmul v11.4s, v3.4s, v3.4s
-	WORD $0x3dc02f2c // ldr q12, [x25, #176]
-	WORD $0x3dc0332d // ldr q13, [x25, #192]
+	WORD $0x6e25dcab // fmul v11.4s, v5.4s, v5.4s
+	WORD $0x3dc03f2c // ldr q12, [x25, #240]
+	WORD $0x3dc0432d // ldr q13, [x25, #256]
 	WORD $0x4e2ccccd // fmla v13.4s, v6.4s, v12.4s
-	WORD $0x3dc0332e // ldr q14, [x25, #192]
+	WORD $0x3dc0432e // ldr q14, [x25, #256]
 	WORD $0x4e2ccd0e // fmla v14.4s, v8.4s, v12.4s
-	WORD $0x3dc0332f // ldr q15, [x25, #192]
+	WORD $0x3dc0432f // ldr q15, [x25, #256]
 	WORD $0x4e2ccd4f // fmla v15.4s, v10.4s, v12.4s
-	WORD $0x3dc03330 // ldr q16, [x25, #192]
+	WORD $0x3dc04330 // ldr q16, [x25, #256]
 	WORD $0x4e2ccd70 // fmla v16.4s, v11.4s, v12.4s
-	WORD $0x3dc00b2c // ldr q12, [x25, #32]
+	WORD $0x3dc01b2c // ldr q12, [x25, #96]
 	WORD $0x4e2dcccc // fmla v12.4s, v6.4s, v13.4s
-	WORD $0x3dc00b2d // ldr q13, [x25, #32]
+	WORD $0x3dc01b2d // ldr q13, [x25, #96]
 	WORD $0x4e2ecd0d // fmla v13.4s, v8.4s, v14.4s
-	WORD $0x3dc00b2e // ldr q14, [x25, #32]
+	WORD $0x3dc01b2e // ldr q14, [x25, #96]
 	WORD $0x4e2fcd4e // fmla v14.4s, v10.4s, v15.4s
-	WORD $0x3dc00b2f // ldr q15, [x25, #32]
+	WORD $0x3dc01b2f // ldr q15, [x25, #96]
 	WORD $0x4e30cd6f // fmla v15.4s, v11.4s, v16.4s
 	WORD $0x6e2cdc00 // fmul v0.4s, v0.4s, v12.4s
-	WORD $0x6e2ddca5 // fmul v5.4s, v5.4s, v13.4s
+	WORD $0x6e2ddc63 // fmul v3.4s, v3.4s, v13.4s
 	WORD $0x6e2edc21 // fmul v1.4s, v1.4s, v14.4s
-	WORD $0x6e2fdc63 // fmul v3.4s, v3.4s, v15.4s
-	WORD $0x3dc0372c // ldr q12, [x25, #208]
-	WORD $0x3dc03b2d // ldr q13, [x25, #224]
+	WORD $0x6e2fdca5 // fmul v5.4s, v5.4s, v15.4s
+	WORD $0x3dc0472c // ldr q12, [x25, #272]
+	WORD $0x3dc04b2d // ldr q13, [x25, #288]
 	WORD $0x4e2ccccd // fmla v13.4s, v6.4s, v12.4s
-	WORD $0x3dc03b2e // ldr q14, [x25, #224]
+	WORD $0x3dc04b2e // ldr q14, [x25, #288]
 	WORD $0x4e2ccd0e // fmla v14.4s, v8.4s, v12.4s
-	WORD $0x3dc03b2f // ldr q15, [x25, #224]
+	WORD $0x3dc04b2f // ldr q15, [x25, #288]
 	WORD $0x4e2ccd4f // fmla v15.4s, v10.4s, v12.4s
-	WORD $0x3dc03b30 // ldr q16, [x25, #224]
+	WORD $0x3dc04b30 // ldr q16, [x25, #288]
 	WORD $0x4e2ccd70 // fmla v16.4s, v11.4s, v12.4s
-	WORD $0x3dc00b2c // ldr q12, [x25, #32]
+	WORD $0x3dc01b2c // ldr q12, [x25, #96]
 	WORD $0x4e2dcccc // fmla v12.4s, v6.4s, v13.4s
-	WORD $0x3dc00b26 // ldr q6, [x25, #32]
+	WORD $0x3dc01b26 // ldr q6, [x25, #96]
 	WORD $0x4e2ecd06 // fmla v6.4s, v8.4s, v14.4s
-	WORD $0x3dc00b28 // ldr q8, [x25, #32]
+	WORD $0x3dc01b28 // ldr q8, [x25, #96]
 	WORD $0x4e2fcd48 // fmla v8.4s, v10.4s, v15.4s
-	WORD $0x3dc00b2a // ldr q10, [x25, #32]
+	WORD $0x3dc01b2a // ldr q10, [x25, #96]
 	WORD $0x4e30cd6a // fmla v10.4s, v11.4s, v16.4s
 	WORD $0x6e2cdc4b // fmul v11.4s, v2.4s, v12.4s
 	WORD $0x6e26dc8d // fmul v13.4s, v4.4s, v6.4s
 	WORD $0x6e28dcee // fmul v14.4s, v7.4s, v8.4s
 	WORD $0x6e2add2f // fmul v15.4s, v9.4s, v10.4s
 	WORD $0x4ea0ce6b // fmls v11.4s, v19.4s, v0.4s
-	WORD $0x4ea5ce8d // fmls v13.4s, v20.4s, v5.4s
+	WORD $0x4ea3ce8d // fmls v13.4s, v20.4s, v3.4s
 	WORD $0x4ea1ceae // fmls v14.4s, v21.4s, v1.4s
-	WORD $0x4ea3cecf // fmls v15.4s, v22.4s, v3.4s
+	WORD $0x4ea5cecf // fmls v15.4s, v22.4s, v5.4s
 	WORD $0x6e2cde73 // fmul v19.4s, v19.4s, v12.4s
 	WORD $0x6e26de94 // fmul v20.4s, v20.4s, v6.4s
 	WORD $0x6e28deb5 // fmul v21.4s, v21.4s, v8.4s
 	WORD $0x6e2aded6 // fmul v22.4s, v22.4s, v10.4s
 	WORD $0x4e20cc53 // fmla v19.4s, v2.4s, v0.4s
-	WORD $0x4e25cc94 // fmla v20.4s, v4.4s, v5.4s
+	WORD $0x4e23cc94 // fmla v20.4s, v4.4s, v3.4s
 	WORD $0x4e21ccf5 // fmla v21.4s, v7.4s, v1.4s
-	WORD $0x4e23cd36 // fmla v22.4s, v9.4s, v3.4s
-	WORD $0x3d81802b // str q11, [x1, #1536]
-	WORD $0x3d81842d // str q13, [x1, #1552]
-	WORD $0x3d81882e // str q14, [x1, #1568]
-	WORD $0x3d818c2f // str q15, [x1, #1584]
-	WORD $0x3d81a033 // str q19, [x1, #1664]
-	WORD $0x3d81a434 // str q20, [x1, #1680]
-	WORD $0x3d81a835 // str q21, [x1, #1696]
-	WORD $0x3d81ac36 // str q22, [x1, #1712]
+	WORD $0x4e25cd36 // fmla v22.4s, v9.4s, v5.4s
+	WORD $0x3d83006b // str q11, [x3, #3072]
+	WORD $0x3d83046d // str q13, [x3, #3088]
+	WORD $0x3d83086e // str q14, [x3, #3104]
+	WORD $0x3d830c6f // str q15, [x3, #3120]
+	WORD $0x3d834073 // str q19, [x3, #3328]
+	WORD $0x3d834474 // str q20, [x3, #3344]
+	WORD $0x3d834875 // str q21, [x3, #3360]
+	WORD $0x3d834c76 // str q22, [x3, #3376]
+	ADD $64, R0
 	ADD $64, R1
+	ADD $64, R3
 	SUBS $1, R20
 	BGT pass
 	RET
@@ -2172,35 +2412,35 @@ TEXT ·clearNEON(SB), $48-40
 	MOVD b+0(FP), R1
 	MOVD cells_base+16(FP), R2
 	ADD $16, RSP, R19
-	MOVD $2, R20
+	MOVD $4, R20
 pass:
 	ADD $268, R0, R24
 	WORD $0x4d40cb00 // ld1r {v0.4s}, [x24]
-	WORD $0x3dc04021 // ldr q1, [x1, #256]
+	WORD $0x3dc08021 // ldr q1, [x1, #512]
 	WORD $0x3dc00022 // ldr q2, [x1, #0]
 	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
-	WORD $0x3dc04423 // ldr q3, [x1, #272]
+	WORD $0x3dc08423 // ldr q3, [x1, #528]
 	WORD $0x3dc00424 // ldr q4, [x1, #16]
 	WORD $0x4e23cc04 // fmla v4.4s, v0.4s, v3.4s
-	WORD $0x3dc04825 // ldr q5, [x1, #288]
+	WORD $0x3dc08825 // ldr q5, [x1, #544]
 	WORD $0x3dc00826 // ldr q6, [x1, #32]
 	WORD $0x4e25cc06 // fmla v6.4s, v0.4s, v5.4s
-	WORD $0x3dc04c27 // ldr q7, [x1, #304]
+	WORD $0x3dc08c27 // ldr q7, [x1, #560]
 	WORD $0x3dc00c28 // ldr q8, [x1, #48]
 	WORD $0x4e27cc08 // fmla v8.4s, v0.4s, v7.4s
-	WORD $0x3dc06029 // ldr q9, [x1, #384]
-	WORD $0x3dc0202a // ldr q10, [x1, #128]
+	WORD $0x3dc0c029 // ldr q9, [x1, #768]
+	WORD $0x3dc0402a // ldr q10, [x1, #256]
 	WORD $0x4e29cc0a // fmla v10.4s, v0.4s, v9.4s
-	WORD $0x3dc0642b // ldr q11, [x1, #400]
-	WORD $0x3dc0242c // ldr q12, [x1, #144]
+	WORD $0x3dc0c42b // ldr q11, [x1, #784]
+	WORD $0x3dc0442c // ldr q12, [x1, #272]
 	WORD $0x4e2bcc0c // fmla v12.4s, v0.4s, v11.4s
-	WORD $0x3dc0682d // ldr q13, [x1, #416]
-	WORD $0x3dc0282e // ldr q14, [x1, #160]
+	WORD $0x3dc0c82d // ldr q13, [x1, #800]
+	WORD $0x3dc0482e // ldr q14, [x1, #288]
 	WORD $0x4e2dcc0e // fmla v14.4s, v0.4s, v13.4s
-	WORD $0x3dc06c2f // ldr q15, [x1, #432]
-	WORD $0x3dc02c30 // ldr q16, [x1, #176]
+	WORD $0x3dc0cc2f // ldr q15, [x1, #816]
+	WORD $0x3dc04c30 // ldr q16, [x1, #304]
 	WORD $0x4e2fcc10 // fmla v16.4s, v0.4s, v15.4s
-	WORD $0x3dc00331 // ldr q17, [x25, #0]
+	WORD $0x3dc00731 // ldr q17, [x25, #16]
 	WORD $0x4e31c54a // fmaxnm v10.4s, v10.4s, v17.4s
 	WORD $0x4e31c58c // fmaxnm v12.4s, v12.4s, v17.4s
 	WORD $0x4e31c5ce // fmaxnm v14.4s, v14.4s, v17.4s
@@ -2295,13 +2535,13 @@ pass:
 	WORD $0xb8715851 // ldr w17, [x2, w17, uxtw #2]
 	ORR R17<<32, R16, R16
 	WORD $0x4e181e0e // mov v14.d[1], x16
-	WORD $0x3dc02022 // ldr q2, [x1, #128]
+	WORD $0x3dc04022 // ldr q2, [x1, #256]
 	WORD $0x4e31c444 // fmaxnm v4.4s, v2.4s, v17.4s
-	WORD $0x3dc02426 // ldr q6, [x1, #144]
+	WORD $0x3dc04426 // ldr q6, [x1, #272]
 	WORD $0x4e31c4c8 // fmaxnm v8.4s, v6.4s, v17.4s
-	WORD $0x3dc02835 // ldr q21, [x1, #160]
+	WORD $0x3dc04835 // ldr q21, [x1, #288]
 	WORD $0x4e31c6b6 // fmaxnm v22.4s, v21.4s, v17.4s
-	WORD $0x3dc02c37 // ldr q23, [x1, #176]
+	WORD $0x3dc04c37 // ldr q23, [x1, #304]
 	WORD $0x4e31c6f8 // fmaxnm v24.4s, v23.4s, v17.4s
 	WORD $0x6ea4e659 // fcmgt v25.4s, v18.4s, v4.4s
 	WORD $0x6e721c99 // bsl v25.16b, v4.16b, v18.16b
@@ -2513,10 +2753,10 @@ pass:
 	WORD $0x4ea3d400 // fsub v0.4s, v0.4s, v3.4s
 	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
 	WORD $0x4ea3d442 // fsub v2.4s, v2.4s, v3.4s
-	WORD $0x3d824024 // str q4, [x1, #2304]
-	WORD $0x3d824420 // str q0, [x1, #2320]
-	WORD $0x3d824821 // str q1, [x1, #2336]
-	WORD $0x3d824c22 // str q2, [x1, #2352]
+	WORD $0x3d848024 // str q4, [x1, #4608]
+	WORD $0x3d848420 // str q0, [x1, #4624]
+	WORD $0x3d848821 // str q1, [x1, #4640]
+	WORD $0x3d848c22 // str q2, [x1, #4656]
 	ADD $64, R1
 	SUBS $1, R20
 	BGT pass
@@ -2528,16 +2768,16 @@ TEXT ·chargeNEON(SB), $0-32
 	MOVD s+8(FP), R1
 	MOVD pace+24(FP), R2
 	MOVD offset+16(FP), R3
-	MOVD $2, R20
+	MOVD $4, R20
 pass:
-	WORD $0x3dc08000 // ldr q0, [x0, #512]
-	WORD $0x3dc00f21 // ldr q1, [x25, #48]
+	WORD $0x3dc10000 // ldr q0, [x0, #1024]
+	WORD $0x3dc01f21 // ldr q1, [x25, #112]
 	WORD $0x4e211c00 // and v0.16b, v0.16b, v1.16b
-	WORD $0x3dc08402 // ldr q2, [x0, #528]
+	WORD $0x3dc10402 // ldr q2, [x0, #1040]
 	WORD $0x4e211c42 // and v2.16b, v2.16b, v1.16b
-	WORD $0x3dc08803 // ldr q3, [x0, #544]
+	WORD $0x3dc10803 // ldr q3, [x0, #1056]
 	WORD $0x4e211c63 // and v3.16b, v3.16b, v1.16b
-	WORD $0x3dc08c04 // ldr q4, [x0, #560]
+	WORD $0x3dc10c04 // ldr q4, [x0, #1072]
 	WORD $0x4e211c84 // and v4.16b, v4.16b, v1.16b
 	ADD $228, R1, R24
 	WORD $0x4d40cb05 // ld1r {v5.4s}, [x24]
@@ -2553,30 +2793,30 @@ pass:
 	ADD $224, R1, R24
 	WORD $0x4d40cb03 // ld1r {v3.4s}, [x24]
 	WORD $0x4e24cca3 // fmla v3.4s, v5.4s, v4.4s
-	WORD $0x3dc24004 // ldr q4, [x0, #2304]
+	WORD $0x3dc48004 // ldr q4, [x0, #4608]
 	WORD $0x4ea4d4c6 // fsub v6.4s, v6.4s, v4.4s
-	WORD $0x3dc24405 // ldr q5, [x0, #2320]
+	WORD $0x3dc48405 // ldr q5, [x0, #4624]
 	WORD $0x4ea5d400 // fsub v0.4s, v0.4s, v5.4s
-	WORD $0x3dc24807 // ldr q7, [x0, #2336]
+	WORD $0x3dc48807 // ldr q7, [x0, #4640]
 	WORD $0x4ea7d442 // fsub v2.4s, v2.4s, v7.4s
-	WORD $0x3dc24c08 // ldr q8, [x0, #2352]
+	WORD $0x3dc48c08 // ldr q8, [x0, #4656]
 	WORD $0x4ea8d463 // fsub v3.4s, v3.4s, v8.4s
-	WORD $0x3dc00329 // ldr q9, [x25, #0]
+	WORD $0x3dc00729 // ldr q9, [x25, #16]
 	WORD $0x4e29c4c6 // fmaxnm v6.4s, v6.4s, v9.4s
 	WORD $0x4e29c400 // fmaxnm v0.4s, v0.4s, v9.4s
 	WORD $0x4e29c442 // fmaxnm v2.4s, v2.4s, v9.4s
 	WORD $0x4e29c463 // fmaxnm v3.4s, v3.4s, v9.4s
-	WORD $0x3dc2000a // ldr q10, [x0, #2048]
+	WORD $0x3dc4000a // ldr q10, [x0, #4096]
 	WORD $0x4e211d4a // and v10.16b, v10.16b, v1.16b
-	WORD $0x3dc2040b // ldr q11, [x0, #2064]
+	WORD $0x3dc4040b // ldr q11, [x0, #4112]
 	WORD $0x4e211d6b // and v11.16b, v11.16b, v1.16b
-	WORD $0x3dc2080c // ldr q12, [x0, #2080]
+	WORD $0x3dc4080c // ldr q12, [x0, #4128]
 	WORD $0x4e211d8c // and v12.16b, v12.16b, v1.16b
-	WORD $0x3dc20c0d // ldr q13, [x0, #2096]
+	WORD $0x3dc40c0d // ldr q13, [x0, #4144]
 	WORD $0x4e211dad // and v13.16b, v13.16b, v1.16b
 	ADD $236, R1, R24
 	WORD $0x4d40cb01 // ld1r {v1.4s}, [x24]
-	WORD $0x3dc00b2e // ldr q14, [x25, #32]
+	WORD $0x3dc01b2e // ldr q14, [x25, #96]
 	WORD $0x6ea0f9cf // fneg v15.4s, v14.4s
 	WORD $0x4e21cd4f // fmla v15.4s, v10.4s, v1.4s
 	WORD $0x6ea0f9ca // fneg v10.4s, v14.4s
@@ -2589,21 +2829,21 @@ pass:
 	WORD $0x4e29c54a // fmaxnm v10.4s, v10.4s, v9.4s
 	WORD $0x4e29c56b // fmaxnm v11.4s, v11.4s, v9.4s
 	WORD $0x4e29c58c // fmaxnm v12.4s, v12.4s, v9.4s
-	WORD $0x3dc22001 // ldr q1, [x0, #2176]
+	WORD $0x3dc44001 // ldr q1, [x0, #4352]
 	ADD $244, R1, R24
 	WORD $0x4d40cb0d // ld1r {v13.4s}, [x24]
 	WORD $0x4eadd421 // fsub v1.4s, v1.4s, v13.4s
-	WORD $0x3dc2240e // ldr q14, [x0, #2192]
+	WORD $0x3dc4440e // ldr q14, [x0, #4368]
 	WORD $0x4eadd5ce // fsub v14.4s, v14.4s, v13.4s
-	WORD $0x3dc22810 // ldr q16, [x0, #2208]
+	WORD $0x3dc44810 // ldr q16, [x0, #4384]
 	WORD $0x4eadd610 // fsub v16.4s, v16.4s, v13.4s
-	WORD $0x3dc22c11 // ldr q17, [x0, #2224]
+	WORD $0x3dc44c11 // ldr q17, [x0, #4400]
 	WORD $0x4eadd631 // fsub v17.4s, v17.4s, v13.4s
 	WORD $0x4e29c421 // fmaxnm v1.4s, v1.4s, v9.4s
 	WORD $0x4e29c5ce // fmaxnm v14.4s, v14.4s, v9.4s
 	WORD $0x4e29c610 // fmaxnm v16.4s, v16.4s, v9.4s
 	WORD $0x4e29c631 // fmaxnm v17.4s, v17.4s, v9.4s
-	WORD $0x3dc05329 // ldr q9, [x25, #320]
+	WORD $0x3dc06329 // ldr q9, [x25, #384]
 	WORD $0x4ea9c421 // fminnm v1.4s, v1.4s, v9.4s
 	WORD $0x4ea9c5ce // fminnm v14.4s, v14.4s, v9.4s
 	WORD $0x4ea9c610 // fminnm v16.4s, v16.4s, v9.4s
@@ -2618,22 +2858,22 @@ pass:
 	WORD $0x4eadd673 // fsub v19.4s, v19.4s, v13.4s
 	WORD $0x3dc00c54 // ldr q20, [x2, #48]
 	WORD $0x4eadd694 // fsub v20.4s, v20.4s, v13.4s
-	WORD $0x3dc2600d // ldr q13, [x0, #2432]
+	WORD $0x3dc4c00d // ldr q13, [x0, #4864]
 	WORD $0x6eade495 // fcmgt v21.4s, v4.4s, v13.4s
 	WORD $0x6e641db5 // bsl v21.16b, v13.16b, v4.16b
-	WORD $0x3dc26404 // ldr q4, [x0, #2448]
+	WORD $0x3dc4c404 // ldr q4, [x0, #4880]
 	WORD $0x6ea4e4ad // fcmgt v13.4s, v5.4s, v4.4s
 	WORD $0x6e651c8d // bsl v13.16b, v4.16b, v5.16b
-	WORD $0x3dc26804 // ldr q4, [x0, #2464]
+	WORD $0x3dc4c804 // ldr q4, [x0, #4896]
 	WORD $0x6ea4e4e5 // fcmgt v5.4s, v7.4s, v4.4s
 	WORD $0x6e671c85 // bsl v5.16b, v4.16b, v7.16b
-	WORD $0x3dc26c04 // ldr q4, [x0, #2480]
+	WORD $0x3dc4cc04 // ldr q4, [x0, #4912]
 	WORD $0x6ea4e507 // fcmgt v7.4s, v8.4s, v4.4s
 	WORD $0x6e681c87 // bsl v7.16b, v4.16b, v8.16b
-	WORD $0x3d826015 // str q21, [x0, #2432]
-	WORD $0x3d82640d // str q13, [x0, #2448]
-	WORD $0x3d826805 // str q5, [x0, #2464]
-	WORD $0x3d826c07 // str q7, [x0, #2480]
+	WORD $0x3d84c015 // str q21, [x0, #4864]
+	WORD $0x3d84c40d // str q13, [x0, #4880]
+	WORD $0x3d84c805 // str q5, [x0, #4896]
+	WORD $0x3d84cc07 // str q7, [x0, #4912]
 	ADD $232, R1, R24
 	WORD $0x4d40cb04 // ld1r {v4.4s}, [x24]
 	WORD $0x6e26dc85 // fmul v5.4s, v4.4s, v6.4s
@@ -2684,18 +2924,18 @@ pass:
 	WORD $0x4e32cc47 // fmla v7.4s, v2.4s, v18.4s
 	WORD $0x4e33cc68 // fmla v8.4s, v3.4s, v19.4s
 	WORD $0x4e34cc04 // fmla v4.4s, v0.4s, v20.4s
-	WORD $0x3dc28000 // ldr q0, [x0, #2560]
+	WORD $0x3dc50000 // ldr q0, [x0, #5120]
 	WORD $0x4e25d400 // fadd v0.4s, v0.4s, v5.4s
-	WORD $0x3dc28401 // ldr q1, [x0, #2576]
+	WORD $0x3dc50401 // ldr q1, [x0, #5136]
 	WORD $0x4e27d421 // fadd v1.4s, v1.4s, v7.4s
-	WORD $0x3dc28802 // ldr q2, [x0, #2592]
+	WORD $0x3dc50802 // ldr q2, [x0, #5152]
 	WORD $0x4e28d442 // fadd v2.4s, v2.4s, v8.4s
-	WORD $0x3dc28c03 // ldr q3, [x0, #2608]
+	WORD $0x3dc50c03 // ldr q3, [x0, #5168]
 	WORD $0x4e24d463 // fadd v3.4s, v3.4s, v4.4s
-	WORD $0x3d828000 // str q0, [x0, #2560]
-	WORD $0x3d828401 // str q1, [x0, #2576]
-	WORD $0x3d828802 // str q2, [x0, #2592]
-	WORD $0x3d828c03 // str q3, [x0, #2608]
+	WORD $0x3d850000 // str q0, [x0, #5120]
+	WORD $0x3d850401 // str q1, [x0, #5136]
+	WORD $0x3d850802 // str q2, [x0, #5152]
+	WORD $0x3d850c03 // str q3, [x0, #5168]
 	ADD $64, R0
 	ADD $64, R2
 	ADD $64, R3
@@ -2710,7 +2950,7 @@ TEXT ·avoidNEON(SB), $64-32
 	MOVD crowd+24(FP), R2
 	MOVD s+8(FP), R3
 	ADD $16, RSP, R19
-	MOVD $2, R20
+	MOVD $4, R20
 pass:
 	ADD $8, R0, R24
 	WORD $0x4d40cb00 // ld1r {v0.4s}, [x24]
@@ -2726,19 +2966,19 @@ pass:
 	WORD $0x3dc00c21 // ldr q1, [x1, #48]
 	WORD $0x4d40c805 // ld1r {v5.4s}, [x0]
 	WORD $0x4e21cc05 // fmla v5.4s, v0.4s, v1.4s
-	WORD $0x3dc02021 // ldr q1, [x1, #128]
+	WORD $0x3dc04021 // ldr q1, [x1, #256]
 	ADD $4, R0, R24
 	WORD $0x4d40cb06 // ld1r {v6.4s}, [x24]
 	WORD $0x4e21cc06 // fmla v6.4s, v0.4s, v1.4s
-	WORD $0x3dc02421 // ldr q1, [x1, #144]
+	WORD $0x3dc04421 // ldr q1, [x1, #272]
 	ADD $4, R0, R24
 	WORD $0x4d40cb07 // ld1r {v7.4s}, [x24]
 	WORD $0x4e21cc07 // fmla v7.4s, v0.4s, v1.4s
-	WORD $0x3dc02821 // ldr q1, [x1, #160]
+	WORD $0x3dc04821 // ldr q1, [x1, #288]
 	ADD $4, R0, R24
 	WORD $0x4d40cb08 // ld1r {v8.4s}, [x24]
 	WORD $0x4e21cc08 // fmla v8.4s, v0.4s, v1.4s
-	WORD $0x3dc02c21 // ldr q1, [x1, #176]
+	WORD $0x3dc04c21 // ldr q1, [x1, #304]
 	ADD $4, R0, R24
 	WORD $0x4d40cb09 // ld1r {v9.4s}, [x24]
 	WORD $0x4e21cc09 // fmla v9.4s, v0.4s, v1.4s
@@ -2753,23 +2993,23 @@ pass:
 	WORD $0x4ea7d58e // fsub v14.4s, v12.4s, v7.4s
 	WORD $0x4ea8d58f // fsub v15.4s, v12.4s, v8.4s
 	WORD $0x4ea9d58c // fsub v12.4s, v12.4s, v9.4s
-	WORD $0x3dc04030 // ldr q16, [x1, #256]
+	WORD $0x3dc08030 // ldr q16, [x1, #512]
 	WORD $0x6e30dc31 // fmul v17.4s, v1.4s, v16.4s
-	WORD $0x3dc04432 // ldr q18, [x1, #272]
+	WORD $0x3dc08432 // ldr q18, [x1, #528]
 	WORD $0x6e32dd53 // fmul v19.4s, v10.4s, v18.4s
-	WORD $0x3dc04834 // ldr q20, [x1, #288]
+	WORD $0x3dc08834 // ldr q20, [x1, #544]
 	WORD $0x6e34dd75 // fmul v21.4s, v11.4s, v20.4s
-	WORD $0x3dc04c36 // ldr q22, [x1, #304]
+	WORD $0x3dc08c36 // ldr q22, [x1, #560]
 	WORD $0x6e36dc17 // fmul v23.4s, v0.4s, v22.4s
-	WORD $0x3dc06038 // ldr q24, [x1, #384]
+	WORD $0x3dc0c038 // ldr q24, [x1, #768]
 	WORD $0x4e38cdb1 // fmla v17.4s, v13.4s, v24.4s
-	WORD $0x3dc06439 // ldr q25, [x1, #400]
+	WORD $0x3dc0c439 // ldr q25, [x1, #784]
 	WORD $0x4e39cdd3 // fmla v19.4s, v14.4s, v25.4s
-	WORD $0x3dc0683a // ldr q26, [x1, #416]
+	WORD $0x3dc0c83a // ldr q26, [x1, #800]
 	WORD $0x4e3acdf5 // fmla v21.4s, v15.4s, v26.4s
-	WORD $0x3dc06c3b // ldr q27, [x1, #432]
+	WORD $0x3dc0cc3b // ldr q27, [x1, #816]
 	WORD $0x4e3bcd97 // fmla v23.4s, v12.4s, v27.4s
-	WORD $0x3dc00f3c // ldr q28, [x25, #48]
+	WORD $0x3dc01f3c // ldr q28, [x25, #112]
 	WORD $0x4e3c1e31 // and v17.16b, v17.16b, v28.16b
 	WORD $0x4e3c1e73 // and v19.16b, v19.16b, v28.16b
 	WORD $0x4e3c1eb5 // and v21.16b, v21.16b, v28.16b
@@ -2780,7 +3020,7 @@ pass:
 	WORD $0x4ebdd673 // fsub v19.4s, v19.4s, v29.4s
 	WORD $0x4ebdd6b5 // fsub v21.4s, v21.4s, v29.4s
 	WORD $0x4ebdd6f7 // fsub v23.4s, v23.4s, v29.4s
-	WORD $0x3dc0033e // ldr q30, [x25, #0]
+	WORD $0x3dc0073e // ldr q30, [x25, #16]
 	WORD $0x4e3ec631 // fmaxnm v17.4s, v17.4s, v30.4s
 	WORD $0x4e3ec673 // fmaxnm v19.4s, v19.4s, v30.4s
 	WORD $0x4e3ec6b5 // fmaxnm v21.4s, v21.4s, v30.4s
@@ -2801,7 +3041,7 @@ pass:
 	WORD $0x4e2ecdd3 // fmla v19.4s, v14.4s, v14.4s
 	WORD $0x4e2fcdf5 // fmla v21.4s, v15.4s, v15.4s
 	WORD $0x4e2ccd97 // fmla v23.4s, v12.4s, v12.4s
-	WORD $0x3dc05720 // ldr q0, [x25, #336]
+	WORD $0x3dc06720 // ldr q0, [x25, #400]
 	WORD $0x4ea0c631 // fminnm v17.4s, v17.4s, v0.4s
 	WORD $0x4ea0c673 // fminnm v19.4s, v19.4s, v0.4s
 	WORD $0x4ea0c6b5 // fminnm v21.4s, v21.4s, v0.4s
@@ -3223,19 +3463,13 @@ pass:
 	WORD $0x6ea1f800 // fsqrt v0.4s, v0.4s
 	WORD $0x6ea1f821 // fsqrt v1.4s, v1.4s
 	WORD $0x6ea1f863 // fsqrt v3.4s, v3.4s
-	ADD $220, R3, R24
-	WORD $0x4d40cb04 // ld1r {v4.4s}, [x24]
-	WORD $0x4ea4d442 // fsub v2.4s, v2.4s, v4.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea4d421 // fsub v1.4s, v1.4s, v4.4s
-	WORD $0x4ea4d463 // fsub v3.4s, v3.4s, v4.4s
-	WORD $0x3dc08024 // ldr q4, [x1, #512]
+	WORD $0x3dc10024 // ldr q4, [x1, #1024]
 	WORD $0x4e3c1c84 // and v4.16b, v4.16b, v28.16b
-	WORD $0x3dc08425 // ldr q5, [x1, #528]
+	WORD $0x3dc10425 // ldr q5, [x1, #1040]
 	WORD $0x4e3c1ca5 // and v5.16b, v5.16b, v28.16b
-	WORD $0x3dc08826 // ldr q6, [x1, #544]
+	WORD $0x3dc10826 // ldr q6, [x1, #1056]
 	WORD $0x4e3c1cc6 // and v6.16b, v6.16b, v28.16b
-	WORD $0x3dc08c27 // ldr q7, [x1, #560]
+	WORD $0x3dc10c27 // ldr q7, [x1, #1072]
 	WORD $0x4e3c1ce7 // and v7.16b, v7.16b, v28.16b
 	ADD $228, R3, R24
 	WORD $0x4d40cb08 // ld1r {v8.4s}, [x24]
@@ -3251,6 +3485,16 @@ pass:
 	ADD $224, R3, R24
 	WORD $0x4d40cb06 // ld1r {v6.4s}, [x24]
 	WORD $0x4e27cd06 // fmla v6.4s, v8.4s, v7.4s
+	WORD $0x3dc06b27 // ldr q7, [x25, #416]
+	ADD $232, R3, R24
+	WORD $0x4d40cb08 // ld1r {v8.4s}, [x24]
+	WORD $0x6e28dce7 // fmul v7.4s, v7.4s, v8.4s
+	ADD $220, R3, R24
+	WORD $0x4d40cb08 // ld1r {v8.4s}, [x24]
+	WORD $0x4ea8d442 // fsub v2.4s, v2.4s, v8.4s
+	WORD $0x4ea8d400 // fsub v0.4s, v0.4s, v8.4s
+	WORD $0x4ea8d421 // fsub v1.4s, v1.4s, v8.4s
+	WORD $0x4ea8d463 // fsub v3.4s, v3.4s, v8.4s
 	WORD $0x4ea2d529 // fsub v9.4s, v9.4s, v2.4s
 	WORD $0x4ea0d484 // fsub v4.4s, v4.4s, v0.4s
 	WORD $0x4ea1d4a5 // fsub v5.4s, v5.4s, v1.4s
@@ -3259,10 +3503,6 @@ pass:
 	WORD $0x4e3ec484 // fmaxnm v4.4s, v4.4s, v30.4s
 	WORD $0x4e3ec4a5 // fmaxnm v5.4s, v5.4s, v30.4s
 	WORD $0x4e3ec4c6 // fmaxnm v6.4s, v6.4s, v30.4s
-	WORD $0x3dc05b27 // ldr q7, [x25, #352]
-	ADD $232, R3, R24
-	WORD $0x4d40cb08 // ld1r {v8.4s}, [x24]
-	WORD $0x6e28dce7 // fmul v7.4s, v7.4s, v8.4s
 	WORD $0x6e29dce8 // fmul v8.4s, v7.4s, v9.4s
 	WORD $0x6e24dcea // fmul v10.4s, v7.4s, v4.4s
 	WORD $0x6e25dceb // fmul v11.4s, v7.4s, v5.4s
@@ -3271,7 +3511,7 @@ pass:
 	WORD $0x6e24dd4a // fmul v10.4s, v10.4s, v4.4s
 	WORD $0x6e25dd6b // fmul v11.4s, v11.4s, v5.4s
 	WORD $0x6e26dce7 // fmul v7.4s, v7.4s, v6.4s
-	WORD $0x3dc01324 // ldr q4, [x25, #64]
+	WORD $0x3dc02324 // ldr q4, [x25, #128]
 	WORD $0x6e241c42 // eor v2.16b, v2.16b, v4.16b
 	WORD $0x6e241c00 // eor v0.16b, v0.16b, v4.16b
 	WORD $0x6e241c21 // eor v1.16b, v1.16b, v4.16b
@@ -3280,23 +3520,23 @@ pass:
 	WORD $0x4e3ec400 // fmaxnm v0.4s, v0.4s, v30.4s
 	WORD $0x4e3ec421 // fmaxnm v1.4s, v1.4s, v30.4s
 	WORD $0x4e3ec463 // fmaxnm v3.4s, v3.4s, v30.4s
-	WORD $0x3dc05f24 // ldr q4, [x25, #368]
+	WORD $0x3dc06f24 // ldr q4, [x25, #432]
 	WORD $0x4e22cc88 // fmla v8.4s, v4.4s, v2.4s
 	WORD $0x4e20cc8a // fmla v10.4s, v4.4s, v0.4s
 	WORD $0x4e21cc8b // fmla v11.4s, v4.4s, v1.4s
 	WORD $0x4e23cc87 // fmla v7.4s, v4.4s, v3.4s
-	WORD $0x3dc28020 // ldr q0, [x1, #2560]
+	WORD $0x3dc50020 // ldr q0, [x1, #5120]
 	WORD $0x4e28d400 // fadd v0.4s, v0.4s, v8.4s
-	WORD $0x3dc28421 // ldr q1, [x1, #2576]
+	WORD $0x3dc50421 // ldr q1, [x1, #5136]
 	WORD $0x4e2ad421 // fadd v1.4s, v1.4s, v10.4s
-	WORD $0x3dc28822 // ldr q2, [x1, #2592]
+	WORD $0x3dc50822 // ldr q2, [x1, #5152]
 	WORD $0x4e2bd442 // fadd v2.4s, v2.4s, v11.4s
-	WORD $0x3dc28c23 // ldr q3, [x1, #2608]
+	WORD $0x3dc50c23 // ldr q3, [x1, #5168]
 	WORD $0x4e27d463 // fadd v3.4s, v3.4s, v7.4s
-	WORD $0x3d828020 // str q0, [x1, #2560]
-	WORD $0x3d828421 // str q1, [x1, #2576]
-	WORD $0x3d828822 // str q2, [x1, #2592]
-	WORD $0x3d828c23 // str q3, [x1, #2608]
+	WORD $0x3d850020 // str q0, [x1, #5120]
+	WORD $0x3d850421 // str q1, [x1, #5136]
+	WORD $0x3d850822 // str q2, [x1, #5152]
+	WORD $0x3d850c23 // str q3, [x1, #5168]
 	ADD $64, R1
 	SUBS $1, R20
 	BGT pass
@@ -3308,26 +3548,26 @@ TEXT ·commandsNEON(SB), $0-32
 	MOVD b+0(FP), R1
 	MOVD h+16(FP), R2
 	MOVD braking+24(FP), R3
-	MOVD $2, R20
+	MOVD $4, R20
 pass:
-	WORD $0x3dc02000 // ldr q0, [x0, #128]
-	WORD $0x3dc00321 // ldr q1, [x25, #0]
+	WORD $0x3dc04000 // ldr q0, [x0, #256]
+	WORD $0x3dc00721 // ldr q1, [x25, #16]
 	WORD $0x4e21c400 // fmaxnm v0.4s, v0.4s, v1.4s
-	WORD $0x3dc02402 // ldr q2, [x0, #144]
+	WORD $0x3dc04402 // ldr q2, [x0, #272]
 	WORD $0x4e21c442 // fmaxnm v2.4s, v2.4s, v1.4s
-	WORD $0x3dc02803 // ldr q3, [x0, #160]
+	WORD $0x3dc04803 // ldr q3, [x0, #288]
 	WORD $0x4e21c463 // fmaxnm v3.4s, v3.4s, v1.4s
-	WORD $0x3dc02c04 // ldr q4, [x0, #176]
+	WORD $0x3dc04c04 // ldr q4, [x0, #304]
 	WORD $0x4e21c484 // fmaxnm v4.4s, v4.4s, v1.4s
-	WORD $0x3dc1e025 // ldr q5, [x1, #1920]
+	WORD $0x3dc3c025 // ldr q5, [x1, #3840]
 	ADD $96, R2, R24
 	WORD $0x4d40cb06 // ld1r {v6.4s}, [x24]
 	WORD $0x4e26d4a5 // fadd v5.4s, v5.4s, v6.4s
-	WORD $0x3dc1e427 // ldr q7, [x1, #1936]
+	WORD $0x3dc3c427 // ldr q7, [x1, #3856]
 	WORD $0x4e26d4e7 // fadd v7.4s, v7.4s, v6.4s
-	WORD $0x3dc1e828 // ldr q8, [x1, #1952]
+	WORD $0x3dc3c828 // ldr q8, [x1, #3872]
 	WORD $0x4e26d508 // fadd v8.4s, v8.4s, v6.4s
-	WORD $0x3dc1ec29 // ldr q9, [x1, #1968]
+	WORD $0x3dc3cc29 // ldr q9, [x1, #3888]
 	WORD $0x4e26d529 // fadd v9.4s, v9.4s, v6.4s
 	ADD $100, R2, R24
 	WORD $0x4d40cb06 // ld1r {v6.4s}, [x24]
@@ -3377,12 +3617,12 @@ pass:
 	ADD $104, R2, R24
 	WORD $0x4d40cb03 // ld1r {v3.4s}, [x24]
 	WORD $0x4e24cd83 // fmla v3.4s, v12.4s, v4.4s
-	WORD $0x3dc06324 // ldr q4, [x25, #384]
+	WORD $0x3dc07324 // ldr q4, [x25, #448]
 	WORD $0x6e24dcac // fmul v12.4s, v5.4s, v4.4s
 	WORD $0x6e24dcf3 // fmul v19.4s, v7.4s, v4.4s
 	WORD $0x6e24dd14 // fmul v20.4s, v8.4s, v4.4s
 	WORD $0x6e24dd24 // fmul v4.4s, v9.4s, v4.4s
-	WORD $0x3dc00b35 // ldr q21, [x25, #32]
+	WORD $0x3dc01b35 // ldr q21, [x25, #96]
 	WORD $0x4eb5c58c // fminnm v12.4s, v12.4s, v21.4s
 	WORD $0x4eb5c673 // fminnm v19.4s, v19.4s, v21.4s
 	WORD $0x4eb5c694 // fminnm v20.4s, v20.4s, v21.4s
@@ -3405,122 +3645,122 @@ pass:
 	WORD $0x6ea1f9ad // fsqrt v13.4s, v13.4s
 	WORD $0x6ea1f9ef // fsqrt v15.4s, v15.4s
 	WORD $0x6ea1fa10 // fsqrt v16.4s, v16.4s
+	WORD $0x3dc02331 // ldr q17, [x25, #128]
+	WORD $0x6e311cb7 // eor v23.16b, v5.16b, v17.16b
+	WORD $0x6e311cf8 // eor v24.16b, v7.16b, v17.16b
+	WORD $0x6e311d19 // eor v25.16b, v8.16b, v17.16b
+	WORD $0x6e311d31 // eor v17.16b, v9.16b, v17.16b
+	WORD $0x3dc02b3a // ldr q26, [x25, #160]
+	WORD $0x4ebad6f7 // fsub v23.4s, v23.4s, v26.4s
+	WORD $0x4ebad718 // fsub v24.4s, v24.4s, v26.4s
+	WORD $0x4ebad739 // fsub v25.4s, v25.4s, v26.4s
+	WORD $0x4ebad631 // fsub v17.4s, v17.4s, v26.4s
+	WORD $0x3dc0773a // ldr q26, [x25, #464]
+	WORD $0x6e37df57 // fmul v23.4s, v26.4s, v23.4s
+	WORD $0x6e38df58 // fmul v24.4s, v26.4s, v24.4s
+	WORD $0x6e39df59 // fmul v25.4s, v26.4s, v25.4s
+	WORD $0x6e31df5a // fmul v26.4s, v26.4s, v17.4s
+	WORD $0x4e21c6f7 // fmaxnm v23.4s, v23.4s, v1.4s
+	WORD $0x4e21c718 // fmaxnm v24.4s, v24.4s, v1.4s
+	WORD $0x4e21c739 // fmaxnm v25.4s, v25.4s, v1.4s
+	WORD $0x4e21c75a // fmaxnm v26.4s, v26.4s, v1.4s
+	ADD $128, R2, R24
+	WORD $0x4d40cb11 // ld1r {v17.4s}, [x24]
+	WORD $0x6eb7e63b // fcmgt v27.4s, v17.4s, v23.4s
+	WORD $0x6e711efb // bsl v27.16b, v23.16b, v17.16b
+	WORD $0x6eb8e637 // fcmgt v23.4s, v17.4s, v24.4s
+	WORD $0x6e711f17 // bsl v23.16b, v24.16b, v17.16b
+	WORD $0x6eb9e638 // fcmgt v24.4s, v17.4s, v25.4s
+	WORD $0x6e711f38 // bsl v24.16b, v25.16b, v17.16b
+	WORD $0x6ebae639 // fcmgt v25.4s, v17.4s, v26.4s
+	WORD $0x6e711f59 // bsl v25.16b, v26.16b, v17.16b
 	WORD $0x6ea1f96b // fsqrt v11.4s, v11.4s
 	WORD $0x6ea1f9ad // fsqrt v13.4s, v13.4s
 	WORD $0x6ea1f9ef // fsqrt v15.4s, v15.4s
 	WORD $0x6ea1fa10 // fsqrt v16.4s, v16.4s
+	ADD $88, R2, R24
+	WORD $0x4d40cb11 // ld1r {v17.4s}, [x24]
+	WORD $0x3dc3803a // ldr q26, [x1, #3584]
+	WORD $0x4ebad63a // fsub v26.4s, v17.4s, v26.4s
+	WORD $0x3dc3843c // ldr q28, [x1, #3600]
+	WORD $0x4ebcd63c // fsub v28.4s, v17.4s, v28.4s
+	WORD $0x3dc3883d // ldr q29, [x1, #3616]
+	WORD $0x4ebdd63d // fsub v29.4s, v17.4s, v29.4s
+	WORD $0x3dc38c3e // ldr q30, [x1, #3632]
+	WORD $0x4ebed631 // fsub v17.4s, v17.4s, v30.4s
+	ADD $92, R2, R24
+	WORD $0x4d40cb1e // ld1r {v30.4s}, [x24]
+	WORD $0x6e3edf5a // fmul v26.4s, v26.4s, v30.4s
+	WORD $0x6e3edf9c // fmul v28.4s, v28.4s, v30.4s
+	WORD $0x6e3edfbd // fmul v29.4s, v29.4s, v30.4s
+	WORD $0x6e3ede31 // fmul v17.4s, v17.4s, v30.4s
+	WORD $0x3dc07b3e // ldr q30, [x25, #480]
+	WORD $0x4e3ec75a // fmaxnm v26.4s, v26.4s, v30.4s
+	WORD $0x4e3ec79c // fmaxnm v28.4s, v28.4s, v30.4s
+	WORD $0x4e3ec7bd // fmaxnm v29.4s, v29.4s, v30.4s
+	WORD $0x4e3ec631 // fmaxnm v17.4s, v17.4s, v30.4s
+	WORD $0x4eb5c75a // fminnm v26.4s, v26.4s, v21.4s
+	WORD $0x4eb5c79c // fminnm v28.4s, v28.4s, v21.4s
+	WORD $0x4eb5c7bd // fminnm v29.4s, v29.4s, v21.4s
+	WORD $0x4eb5c631 // fminnm v17.4s, v17.4s, v21.4s
+	WORD $0x3d81001a // str q26, [x0, #1024]
+	WORD $0x3d81041c // str q28, [x0, #1040]
+	WORD $0x3d81081d // str q29, [x0, #1056]
+	WORD $0x3d810c11 // str q17, [x0, #1072]
 	WORD $0x6e2bfdce // fdiv v14.4s, v14.4s, v11.4s
 	WORD $0x6e2dfcc6 // fdiv v6.4s, v6.4s, v13.4s
 	WORD $0x6e2ffd4a // fdiv v10.4s, v10.4s, v15.4s
 	WORD $0x6e30fed6 // fdiv v22.4s, v22.4s, v16.4s
+	WORD $0x4e3bd4ab // fadd v11.4s, v5.4s, v27.4s
+	WORD $0x4e37d4ed // fadd v13.4s, v7.4s, v23.4s
+	WORD $0x4e38d50f // fadd v15.4s, v8.4s, v24.4s
+	WORD $0x4e39d530 // fadd v16.4s, v9.4s, v25.4s
+	ADD $116, R2, R24
+	WORD $0x4d40cb11 // ld1r {v17.4s}, [x24]
+	WORD $0x6e31dd6b // fmul v11.4s, v11.4s, v17.4s
+	WORD $0x6e31ddad // fmul v13.4s, v13.4s, v17.4s
+	WORD $0x6e31ddef // fmul v15.4s, v15.4s, v17.4s
+	WORD $0x6e31de10 // fmul v16.4s, v16.4s, v17.4s
+	WORD $0x3d80007b // str q27, [x3, #0]
+	WORD $0x3d800477 // str q23, [x3, #16]
+	WORD $0x3d800878 // str q24, [x3, #32]
+	WORD $0x3d800c79 // str q25, [x3, #48]
 	WORD $0x4e2cce4e // fmla v14.4s, v18.4s, v12.4s
 	WORD $0x4e33cc06 // fmla v6.4s, v0.4s, v19.4s
 	WORD $0x4e34cc4a // fmla v10.4s, v2.4s, v20.4s
 	WORD $0x4e24cc76 // fmla v22.4s, v3.4s, v4.4s
-	WORD $0x3dc01320 // ldr q0, [x25, #64]
-	WORD $0x6e201ca2 // eor v2.16b, v5.16b, v0.16b
-	WORD $0x6e201ce3 // eor v3.16b, v7.16b, v0.16b
-	WORD $0x6e201d04 // eor v4.16b, v8.16b, v0.16b
-	WORD $0x6e201d20 // eor v0.16b, v9.16b, v0.16b
-	WORD $0x3dc01b2b // ldr q11, [x25, #96]
-	WORD $0x4eabd442 // fsub v2.4s, v2.4s, v11.4s
-	WORD $0x4eabd463 // fsub v3.4s, v3.4s, v11.4s
-	WORD $0x4eabd484 // fsub v4.4s, v4.4s, v11.4s
-	WORD $0x4eabd400 // fsub v0.4s, v0.4s, v11.4s
-	WORD $0x3dc0672b // ldr q11, [x25, #400]
-	WORD $0x6e22dd62 // fmul v2.4s, v11.4s, v2.4s
-	WORD $0x6e23dd63 // fmul v3.4s, v11.4s, v3.4s
-	WORD $0x6e24dd64 // fmul v4.4s, v11.4s, v4.4s
-	WORD $0x6e20dd6b // fmul v11.4s, v11.4s, v0.4s
-	WORD $0x4e21c442 // fmaxnm v2.4s, v2.4s, v1.4s
-	WORD $0x4e21c463 // fmaxnm v3.4s, v3.4s, v1.4s
-	WORD $0x4e21c484 // fmaxnm v4.4s, v4.4s, v1.4s
-	WORD $0x4e21c56b // fmaxnm v11.4s, v11.4s, v1.4s
-	ADD $128, R2, R24
-	WORD $0x4d40cb00 // ld1r {v0.4s}, [x24]
-	WORD $0x6ea2e40c // fcmgt v12.4s, v0.4s, v2.4s
-	WORD $0x6e601c4c // bsl v12.16b, v2.16b, v0.16b
-	WORD $0x6ea3e402 // fcmgt v2.4s, v0.4s, v3.4s
-	WORD $0x6e601c62 // bsl v2.16b, v3.16b, v0.16b
-	WORD $0x6ea4e403 // fcmgt v3.4s, v0.4s, v4.4s
-	WORD $0x6e601c83 // bsl v3.16b, v4.16b, v0.16b
-	WORD $0x6eabe404 // fcmgt v4.4s, v0.4s, v11.4s
-	WORD $0x6e601d64 // bsl v4.16b, v11.16b, v0.16b
-	ADD $88, R2, R24
-	WORD $0x4d40cb00 // ld1r {v0.4s}, [x24]
-	WORD $0x3dc1c02b // ldr q11, [x1, #1792]
-	WORD $0x4eabd40b // fsub v11.4s, v0.4s, v11.4s
-	WORD $0x3dc1c42d // ldr q13, [x1, #1808]
-	WORD $0x4eadd40d // fsub v13.4s, v0.4s, v13.4s
-	WORD $0x3dc1c82f // ldr q15, [x1, #1824]
-	WORD $0x4eafd40f // fsub v15.4s, v0.4s, v15.4s
-	WORD $0x3dc1cc30 // ldr q16, [x1, #1840]
-	WORD $0x4eb0d400 // fsub v0.4s, v0.4s, v16.4s
-	ADD $92, R2, R24
-	WORD $0x4d40cb10 // ld1r {v16.4s}, [x24]
-	WORD $0x6e30dd6b // fmul v11.4s, v11.4s, v16.4s
-	WORD $0x6e30ddad // fmul v13.4s, v13.4s, v16.4s
-	WORD $0x6e30ddef // fmul v15.4s, v15.4s, v16.4s
-	WORD $0x6e30dc00 // fmul v0.4s, v0.4s, v16.4s
-	WORD $0x3dc06b30 // ldr q16, [x25, #416]
-	WORD $0x4e30c56b // fmaxnm v11.4s, v11.4s, v16.4s
-	WORD $0x4e30c5ad // fmaxnm v13.4s, v13.4s, v16.4s
-	WORD $0x4e30c5ef // fmaxnm v15.4s, v15.4s, v16.4s
-	WORD $0x4e30c400 // fmaxnm v0.4s, v0.4s, v16.4s
-	WORD $0x4eb5c56b // fminnm v11.4s, v11.4s, v21.4s
-	WORD $0x4eb5c5ad // fminnm v13.4s, v13.4s, v21.4s
-	WORD $0x4eb5c5ef // fminnm v15.4s, v15.4s, v21.4s
-	WORD $0x4eb5c400 // fminnm v0.4s, v0.4s, v21.4s
-	WORD $0x3d80800b // str q11, [x0, #512]
-	WORD $0x3d80840d // str q13, [x0, #528]
-	WORD $0x3d80880f // str q15, [x0, #544]
-	WORD $0x3d808c00 // str q0, [x0, #560]
-	WORD $0x4e2cd4a0 // fadd v0.4s, v5.4s, v12.4s
-	WORD $0x4e22d4eb // fadd v11.4s, v7.4s, v2.4s
-	WORD $0x4e23d50d // fadd v13.4s, v8.4s, v3.4s
-	WORD $0x4e24d52f // fadd v15.4s, v9.4s, v4.4s
-	ADD $116, R2, R24
-	WORD $0x4d40cb10 // ld1r {v16.4s}, [x24]
-	WORD $0x6e30dc00 // fmul v0.4s, v0.4s, v16.4s
-	WORD $0x6e30dd6b // fmul v11.4s, v11.4s, v16.4s
-	WORD $0x6e30ddad // fmul v13.4s, v13.4s, v16.4s
-	WORD $0x6e30ddef // fmul v15.4s, v15.4s, v16.4s
-	WORD $0x6e21e4b0 // fcmge v16.4s, v5.4s, v1.4s
-	WORD $0x6e601dd0 // bsl v16.16b, v14.16b, v0.16b
-	WORD $0x6e21e4e0 // fcmge v0.4s, v7.4s, v1.4s
-	WORD $0x6e6b1cc0 // bsl v0.16b, v6.16b, v11.16b
-	WORD $0x6e21e505 // fcmge v5.4s, v8.4s, v1.4s
-	WORD $0x6e6d1d45 // bsl v5.16b, v10.16b, v13.16b
-	WORD $0x6e21e526 // fcmge v6.4s, v9.4s, v1.4s
-	WORD $0x6e6f1ec6 // bsl v6.16b, v22.16b, v15.16b
+	WORD $0x6e21e4a0 // fcmge v0.4s, v5.4s, v1.4s
+	WORD $0x6e6b1dc0 // bsl v0.16b, v14.16b, v11.16b
+	WORD $0x6e21e4e2 // fcmge v2.4s, v7.4s, v1.4s
+	WORD $0x6e6d1cc2 // bsl v2.16b, v6.16b, v13.16b
+	WORD $0x6e21e503 // fcmge v3.4s, v8.4s, v1.4s
+	WORD $0x6e6f1d43 // bsl v3.16b, v10.16b, v15.16b
+	WORD $0x6e21e524 // fcmge v4.4s, v9.4s, v1.4s
+	WORD $0x6e701ec4 // bsl v4.16b, v22.16b, v16.16b
 	ADD $132, R2, R24
 	WORD $0x4d40cb01 // ld1r {v1.4s}, [x24]
-	WORD $0x6ea1e607 // fcmgt v7.4s, v16.4s, v1.4s
-	WORD $0x6e611e07 // bsl v7.16b, v16.16b, v1.16b
-	WORD $0x6ea1e408 // fcmgt v8.4s, v0.4s, v1.4s
-	WORD $0x6e611c08 // bsl v8.16b, v0.16b, v1.16b
-	WORD $0x6ea1e4a0 // fcmgt v0.4s, v5.4s, v1.4s
-	WORD $0x6e611ca0 // bsl v0.16b, v5.16b, v1.16b
-	WORD $0x6ea1e4c5 // fcmgt v5.4s, v6.4s, v1.4s
-	WORD $0x6e611cc5 // bsl v5.16b, v6.16b, v1.16b
+	WORD $0x6ea1e405 // fcmgt v5.4s, v0.4s, v1.4s
+	WORD $0x6e611c05 // bsl v5.16b, v0.16b, v1.16b
+	WORD $0x6ea1e440 // fcmgt v0.4s, v2.4s, v1.4s
+	WORD $0x6e611c40 // bsl v0.16b, v2.16b, v1.16b
+	WORD $0x6ea1e462 // fcmgt v2.4s, v3.4s, v1.4s
+	WORD $0x6e611c62 // bsl v2.16b, v3.16b, v1.16b
+	WORD $0x6ea1e483 // fcmgt v3.4s, v4.4s, v1.4s
+	WORD $0x6e611c83 // bsl v3.16b, v4.16b, v1.16b
 	ADD $136, R2, R24
 	WORD $0x4d40cb01 // ld1r {v1.4s}, [x24]
-	WORD $0x6ea7e426 // fcmgt v6.4s, v1.4s, v7.4s
-	WORD $0x6e611ce6 // bsl v6.16b, v7.16b, v1.16b
-	WORD $0x6ea8e427 // fcmgt v7.4s, v1.4s, v8.4s
-	WORD $0x6e611d07 // bsl v7.16b, v8.16b, v1.16b
-	WORD $0x6ea0e428 // fcmgt v8.4s, v1.4s, v0.4s
-	WORD $0x6e611c08 // bsl v8.16b, v0.16b, v1.16b
-	WORD $0x6ea5e420 // fcmgt v0.4s, v1.4s, v5.4s
-	WORD $0x6e611ca0 // bsl v0.16b, v5.16b, v1.16b
-	WORD $0x3d80a006 // str q6, [x0, #640]
-	WORD $0x3d80a407 // str q7, [x0, #656]
-	WORD $0x3d80a808 // str q8, [x0, #672]
-	WORD $0x3d80ac00 // str q0, [x0, #688]
-	WORD $0x3d80006c // str q12, [x3, #0]
-	WORD $0x3d800462 // str q2, [x3, #16]
-	WORD $0x3d800863 // str q3, [x3, #32]
-	WORD $0x3d800c64 // str q4, [x3, #48]
+	WORD $0x6ea5e424 // fcmgt v4.4s, v1.4s, v5.4s
+	WORD $0x6e611ca4 // bsl v4.16b, v5.16b, v1.16b
+	WORD $0x6ea0e425 // fcmgt v5.4s, v1.4s, v0.4s
+	WORD $0x6e611c05 // bsl v5.16b, v0.16b, v1.16b
+	WORD $0x6ea2e420 // fcmgt v0.4s, v1.4s, v2.4s
+	WORD $0x6e611c40 // bsl v0.16b, v2.16b, v1.16b
+	WORD $0x6ea3e422 // fcmgt v2.4s, v1.4s, v3.4s
+	WORD $0x6e611c62 // bsl v2.16b, v3.16b, v1.16b
+	WORD $0x3d814004 // str q4, [x0, #1280]
+	WORD $0x3d814405 // str q5, [x0, #1296]
+	WORD $0x3d814800 // str q0, [x0, #1312]
+	WORD $0x3d814c02 // str q2, [x0, #1328]
 	ADD $64, R0
 	ADD $64, R1
 	ADD $64, R3
@@ -3535,17 +3775,17 @@ TEXT ·blendNEON(SB), $48-32
 	MOVD b+0(FP), R2
 	MOVD braking+24(FP), R3
 	ADD $16, RSP, R19
-	MOVD $2, R20
+	MOVD $4, R20
 pass:
 	ADD $20, R0, R24
 	WORD $0x4d40cb00 // ld1r {v0.4s}, [x24]
-	WORD $0x3dc02021 // ldr q1, [x1, #128]
+	WORD $0x3dc04021 // ldr q1, [x1, #256]
 	WORD $0x4ea1d402 // fsub v2.4s, v0.4s, v1.4s
-	WORD $0x3dc02423 // ldr q3, [x1, #144]
+	WORD $0x3dc04423 // ldr q3, [x1, #272]
 	WORD $0x4ea3d404 // fsub v4.4s, v0.4s, v3.4s
-	WORD $0x3dc02825 // ldr q5, [x1, #160]
+	WORD $0x3dc04825 // ldr q5, [x1, #288]
 	WORD $0x4ea5d406 // fsub v6.4s, v0.4s, v5.4s
-	WORD $0x3dc02c27 // ldr q7, [x1, #176]
+	WORD $0x3dc04c27 // ldr q7, [x1, #304]
 	WORD $0x4ea7d400 // fsub v0.4s, v0.4s, v7.4s
 	ADD $44, R0, R24
 	WORD $0x4d40cb08 // ld1r {v8.4s}, [x24]
@@ -3561,7 +3801,7 @@ pass:
 	WORD $0x6e6b1cc4 // bsl v4.16b, v6.16b, v11.16b
 	WORD $0x6ea8e406 // fcmgt v6.4s, v0.4s, v8.4s
 	WORD $0x6e681c06 // bsl v6.16b, v0.16b, v8.16b
-	WORD $0x3dc00320 // ldr q0, [x25, #0]
+	WORD $0x3dc00720 // ldr q0, [x25, #16]
 	WORD $0x4e20c58c // fmaxnm v12.4s, v12.4s, v0.4s
 	WORD $0x4e20c442 // fmaxnm v2.4s, v2.4s, v0.4s
 	WORD $0x4e20c484 // fmaxnm v4.4s, v4.4s, v0.4s
@@ -3574,13 +3814,13 @@ pass:
 	WORD $0x6e26dd08 // fmul v8.4s, v8.4s, v6.4s
 	ADD $24, R0, R24
 	WORD $0x4d40cb06 // ld1r {v6.4s}, [x24]
-	WORD $0x3dc04029 // ldr q9, [x1, #256]
+	WORD $0x3dc08029 // ldr q9, [x1, #512]
 	WORD $0x4ea9d4ca // fsub v10.4s, v6.4s, v9.4s
-	WORD $0x3dc0442b // ldr q11, [x1, #272]
+	WORD $0x3dc0842b // ldr q11, [x1, #528]
 	WORD $0x4eabd4cd // fsub v13.4s, v6.4s, v11.4s
-	WORD $0x3dc0482e // ldr q14, [x1, #288]
+	WORD $0x3dc0882e // ldr q14, [x1, #544]
 	WORD $0x4eaed4cf // fsub v15.4s, v6.4s, v14.4s
-	WORD $0x3dc04c30 // ldr q16, [x1, #304]
+	WORD $0x3dc08c30 // ldr q16, [x1, #560]
 	WORD $0x4eb0d4c6 // fsub v6.4s, v6.4s, v16.4s
 	ADD $48, R0, R24
 	WORD $0x4d40cb11 // ld1r {v17.4s}, [x24]
@@ -3608,13 +3848,13 @@ pass:
 	WORD $0x4e2fccc8 // fmla v8.4s, v6.4s, v15.4s
 	ADD $28, R0, R24
 	WORD $0x4d40cb06 // ld1r {v6.4s}, [x24]
-	WORD $0x3dc0602a // ldr q10, [x1, #384]
+	WORD $0x3dc0c02a // ldr q10, [x1, #768]
 	WORD $0x4eaad4cd // fsub v13.4s, v6.4s, v10.4s
-	WORD $0x3dc0642f // ldr q15, [x1, #400]
+	WORD $0x3dc0c42f // ldr q15, [x1, #784]
 	WORD $0x4eafd4d1 // fsub v17.4s, v6.4s, v15.4s
-	WORD $0x3dc06832 // ldr q18, [x1, #416]
+	WORD $0x3dc0c832 // ldr q18, [x1, #800]
 	WORD $0x4eb2d4d3 // fsub v19.4s, v6.4s, v18.4s
-	WORD $0x3dc06c34 // ldr q20, [x1, #432]
+	WORD $0x3dc0cc34 // ldr q20, [x1, #816]
 	WORD $0x4eb4d4c6 // fsub v6.4s, v6.4s, v20.4s
 	ADD $52, R0, R24
 	WORD $0x4d40cb15 // ld1r {v21.4s}, [x24]
@@ -3642,13 +3882,13 @@ pass:
 	WORD $0x4e33ccc8 // fmla v8.4s, v6.4s, v19.4s
 	ADD $32, R0, R24
 	WORD $0x4d40cb06 // ld1r {v6.4s}, [x24]
-	WORD $0x3dc0802d // ldr q13, [x1, #512]
+	WORD $0x3dc1002d // ldr q13, [x1, #1024]
 	WORD $0x4eadd4d1 // fsub v17.4s, v6.4s, v13.4s
-	WORD $0x3dc08433 // ldr q19, [x1, #528]
+	WORD $0x3dc10433 // ldr q19, [x1, #1040]
 	WORD $0x4eb3d4d5 // fsub v21.4s, v6.4s, v19.4s
-	WORD $0x3dc08836 // ldr q22, [x1, #544]
+	WORD $0x3dc10836 // ldr q22, [x1, #1056]
 	WORD $0x4eb6d4d7 // fsub v23.4s, v6.4s, v22.4s
-	WORD $0x3dc08c38 // ldr q24, [x1, #560]
+	WORD $0x3dc10c38 // ldr q24, [x1, #1072]
 	WORD $0x4eb8d4c6 // fsub v6.4s, v6.4s, v24.4s
 	ADD $56, R0, R24
 	WORD $0x4d40cb19 // ld1r {v25.4s}, [x24]
@@ -3676,13 +3916,13 @@ pass:
 	WORD $0x4e33ccc8 // fmla v8.4s, v6.4s, v19.4s
 	ADD $36, R0, R24
 	WORD $0x4d40cb06 // ld1r {v6.4s}, [x24]
-	WORD $0x3dc0a02d // ldr q13, [x1, #640]
+	WORD $0x3dc1402d // ldr q13, [x1, #1280]
 	WORD $0x4eadd4d1 // fsub v17.4s, v6.4s, v13.4s
-	WORD $0x3dc0a433 // ldr q19, [x1, #656]
+	WORD $0x3dc14433 // ldr q19, [x1, #1296]
 	WORD $0x4eb3d4d5 // fsub v21.4s, v6.4s, v19.4s
-	WORD $0x3dc0a836 // ldr q22, [x1, #672]
+	WORD $0x3dc14836 // ldr q22, [x1, #1312]
 	WORD $0x4eb6d4d7 // fsub v23.4s, v6.4s, v22.4s
-	WORD $0x3dc0ac38 // ldr q24, [x1, #688]
+	WORD $0x3dc14c38 // ldr q24, [x1, #1328]
 	WORD $0x4eb8d4c6 // fsub v6.4s, v6.4s, v24.4s
 	ADD $60, R0, R24
 	WORD $0x4d40cb19 // ld1r {v25.4s}, [x24]
@@ -3708,7 +3948,7 @@ pass:
 	WORD $0x4e2dccc2 // fmla v2.4s, v6.4s, v13.4s
 	WORD $0x4e31ccc4 // fmla v4.4s, v6.4s, v17.4s
 	WORD $0x4e33ccc8 // fmla v8.4s, v6.4s, v19.4s
-	WORD $0x3dc00b26 // ldr q6, [x25, #32]
+	WORD $0x3dc01b26 // ldr q6, [x25, #96]
 	WORD $0x4eacd4cc // fsub v12.4s, v6.4s, v12.4s
 	WORD $0x4ea2d4c2 // fsub v2.4s, v6.4s, v2.4s
 	WORD $0x4ea4d4c4 // fsub v4.4s, v6.4s, v4.4s
@@ -3722,13 +3962,13 @@ pass:
 	WORD $0x6e22dc02 // fmul v2.4s, v0.4s, v2.4s
 	WORD $0x6e24dc04 // fmul v4.4s, v0.4s, v4.4s
 	WORD $0x6e26dc00 // fmul v0.4s, v0.4s, v6.4s
-	WORD $0x3dc0a046 // ldr q6, [x2, #640]
+	WORD $0x3dc14046 // ldr q6, [x2, #1280]
 	WORD $0x4ea6d529 // fsub v9.4s, v9.4s, v6.4s
-	WORD $0x3dc0a448 // ldr q8, [x2, #656]
+	WORD $0x3dc14448 // ldr q8, [x2, #1296]
 	WORD $0x4ea8d56b // fsub v11.4s, v11.4s, v8.4s
-	WORD $0x3dc0a84d // ldr q13, [x2, #672]
+	WORD $0x3dc1484d // ldr q13, [x2, #1312]
 	WORD $0x4eadd5ce // fsub v14.4s, v14.4s, v13.4s
-	WORD $0x3dc0ac51 // ldr q17, [x2, #688]
+	WORD $0x3dc14c51 // ldr q17, [x2, #1328]
 	WORD $0x4eb1d610 // fsub v16.4s, v16.4s, v17.4s
 	ADD $12, R0, R24
 	WORD $0x4d40cb13 // ld1r {v19.4s}, [x24]
@@ -3738,39 +3978,39 @@ pass:
 	WORD $0x6e30de70 // fmul v16.4s, v19.4s, v16.4s
 	ADD $4, R0, R24
 	WORD $0x4d40cb15 // ld1r {v21.4s}, [x24]
-	WORD $0x3dc10036 // ldr q22, [x1, #1024]
+	WORD $0x3dc20036 // ldr q22, [x1, #2048]
 	WORD $0x4e36cea9 // fmla v9.4s, v21.4s, v22.4s
-	WORD $0x3dc10436 // ldr q22, [x1, #1040]
+	WORD $0x3dc20436 // ldr q22, [x1, #2064]
 	WORD $0x4e36ceab // fmla v11.4s, v21.4s, v22.4s
-	WORD $0x3dc10836 // ldr q22, [x1, #1056]
+	WORD $0x3dc20836 // ldr q22, [x1, #2080]
 	WORD $0x4e36ceae // fmla v14.4s, v21.4s, v22.4s
-	WORD $0x3dc10c36 // ldr q22, [x1, #1072]
+	WORD $0x3dc20c36 // ldr q22, [x1, #2096]
 	WORD $0x4e36ceb0 // fmla v16.4s, v21.4s, v22.4s
 	WORD $0x6e29dd96 // fmul v22.4s, v12.4s, v9.4s
 	WORD $0x6e2bdc57 // fmul v23.4s, v2.4s, v11.4s
 	WORD $0x6e2edc98 // fmul v24.4s, v4.4s, v14.4s
 	WORD $0x6e30dc19 // fmul v25.4s, v0.4s, v16.4s
-	WORD $0x3dc0e03a // ldr q26, [x1, #896]
+	WORD $0x3dc1c03a // ldr q26, [x1, #1792]
 	WORD $0x3dc0007b // ldr q27, [x3, #0]
 	WORD $0x4ebbd75a // fsub v26.4s, v26.4s, v27.4s
-	WORD $0x3dc0e43b // ldr q27, [x1, #912]
+	WORD $0x3dc1c43b // ldr q27, [x1, #1808]
 	WORD $0x3dc0047c // ldr q28, [x3, #16]
 	WORD $0x4ebcd77b // fsub v27.4s, v27.4s, v28.4s
-	WORD $0x3dc0e83c // ldr q28, [x1, #928]
+	WORD $0x3dc1c83c // ldr q28, [x1, #1824]
 	WORD $0x3dc0087d // ldr q29, [x3, #32]
 	WORD $0x4ebdd79c // fsub v28.4s, v28.4s, v29.4s
-	WORD $0x3dc0ec3d // ldr q29, [x1, #944]
+	WORD $0x3dc1cc3d // ldr q29, [x1, #1840]
 	WORD $0x3dc00c7e // ldr q30, [x3, #48]
 	WORD $0x4ebed7bd // fsub v29.4s, v29.4s, v30.4s
-	WORD $0x3dc0805e // ldr q30, [x2, #512]
+	WORD $0x3dc1005e // ldr q30, [x2, #1024]
 	WORD $0x4ebed421 // fsub v1.4s, v1.4s, v30.4s
-	WORD $0x3dc0845f // ldr q31, [x2, #528]
+	WORD $0x3dc1045f // ldr q31, [x2, #1040]
 	WORD $0x4ebfd463 // fsub v3.4s, v3.4s, v31.4s
 	WORD $0x3d800279 // str q25, [x19, #0]
-	WORD $0x3dc08859 // ldr q25, [x2, #544]
+	WORD $0x3dc10859 // ldr q25, [x2, #1056]
 	WORD $0x4eb9d4a5 // fsub v5.4s, v5.4s, v25.4s
 	WORD $0x3d800678 // str q24, [x19, #16]
-	WORD $0x3dc08c58 // ldr q24, [x2, #560]
+	WORD $0x3dc10c58 // ldr q24, [x2, #1072]
 	WORD $0x4eb8d4e7 // fsub v7.4s, v7.4s, v24.4s
 	WORD $0x6e21de61 // fmul v1.4s, v19.4s, v1.4s
 	WORD $0x6e23de63 // fmul v3.4s, v19.4s, v3.4s
@@ -3784,72 +4024,72 @@ pass:
 	WORD $0x4e23cc5f // fmla v31.4s, v2.4s, v3.4s
 	WORD $0x4e25cc99 // fmla v25.4s, v4.4s, v5.4s
 	WORD $0x4e27cc18 // fmla v24.4s, v0.4s, v7.4s
-	WORD $0x3d80805e // str q30, [x2, #512]
-	WORD $0x3d80845f // str q31, [x2, #528]
-	WORD $0x3d808859 // str q25, [x2, #544]
-	WORD $0x3d808c58 // str q24, [x2, #560]
+	WORD $0x3d81005e // str q30, [x2, #1024]
+	WORD $0x3d81045f // str q31, [x2, #1040]
+	WORD $0x3d810859 // str q25, [x2, #1056]
+	WORD $0x3d810c58 // str q24, [x2, #1072]
 	WORD $0x4e29cd86 // fmla v6.4s, v12.4s, v9.4s
 	WORD $0x4e2bcc48 // fmla v8.4s, v2.4s, v11.4s
 	WORD $0x4e2ecc8d // fmla v13.4s, v4.4s, v14.4s
 	WORD $0x4e30cc11 // fmla v17.4s, v0.4s, v16.4s
-	WORD $0x3d80a046 // str q6, [x2, #640]
-	WORD $0x3d80a448 // str q8, [x2, #656]
-	WORD $0x3d80a84d // str q13, [x2, #672]
-	WORD $0x3d80ac51 // str q17, [x2, #688]
-	WORD $0x3dc0c041 // ldr q1, [x2, #768]
+	WORD $0x3d814046 // str q6, [x2, #1280]
+	WORD $0x3d814448 // str q8, [x2, #1296]
+	WORD $0x3d81484d // str q13, [x2, #1312]
+	WORD $0x3d814c51 // str q17, [x2, #1328]
+	WORD $0x3dc18041 // ldr q1, [x2, #1536]
 	WORD $0x4ea1d54a // fsub v10.4s, v10.4s, v1.4s
-	WORD $0x3dc0c443 // ldr q3, [x2, #784]
+	WORD $0x3dc18443 // ldr q3, [x2, #1552]
 	WORD $0x4ea3d5ef // fsub v15.4s, v15.4s, v3.4s
-	WORD $0x3dc0c845 // ldr q5, [x2, #800]
+	WORD $0x3dc18845 // ldr q5, [x2, #1568]
 	WORD $0x4ea5d652 // fsub v18.4s, v18.4s, v5.4s
-	WORD $0x3dc0cc46 // ldr q6, [x2, #816]
+	WORD $0x3dc18c46 // ldr q6, [x2, #1584]
 	WORD $0x4ea6d694 // fsub v20.4s, v20.4s, v6.4s
 	WORD $0x6e2ade6a // fmul v10.4s, v19.4s, v10.4s
 	WORD $0x6e2fde6f // fmul v15.4s, v19.4s, v15.4s
 	WORD $0x6e32de72 // fmul v18.4s, v19.4s, v18.4s
 	WORD $0x6e34de73 // fmul v19.4s, v19.4s, v20.4s
-	WORD $0x3dc12027 // ldr q7, [x1, #1152]
+	WORD $0x3dc24027 // ldr q7, [x1, #2304]
 	WORD $0x4e27ceaa // fmla v10.4s, v21.4s, v7.4s
-	WORD $0x3dc12427 // ldr q7, [x1, #1168]
+	WORD $0x3dc24427 // ldr q7, [x1, #2320]
 	WORD $0x4e27ceaf // fmla v15.4s, v21.4s, v7.4s
-	WORD $0x3dc12827 // ldr q7, [x1, #1184]
+	WORD $0x3dc24827 // ldr q7, [x1, #2336]
 	WORD $0x4e27ceb2 // fmla v18.4s, v21.4s, v7.4s
-	WORD $0x3dc12c27 // ldr q7, [x1, #1200]
+	WORD $0x3dc24c27 // ldr q7, [x1, #2352]
 	WORD $0x4e27ceb3 // fmla v19.4s, v21.4s, v7.4s
 	WORD $0x4e2acd81 // fmla v1.4s, v12.4s, v10.4s
 	WORD $0x4e2fcc43 // fmla v3.4s, v2.4s, v15.4s
 	WORD $0x4e32cc85 // fmla v5.4s, v4.4s, v18.4s
 	WORD $0x4e33cc06 // fmla v6.4s, v0.4s, v19.4s
-	WORD $0x3d80c041 // str q1, [x2, #768]
-	WORD $0x3d80c443 // str q3, [x2, #784]
-	WORD $0x3d80c845 // str q5, [x2, #800]
-	WORD $0x3d80cc46 // str q6, [x2, #816]
+	WORD $0x3d818041 // str q1, [x2, #1536]
+	WORD $0x3d818443 // str q3, [x2, #1552]
+	WORD $0x3d818845 // str q5, [x2, #1568]
+	WORD $0x3d818c46 // str q6, [x2, #1584]
 	ADD $8, R0, R24
 	WORD $0x4d40cb00 // ld1r {v0.4s}, [x24]
-	WORD $0x3dc20041 // ldr q1, [x2, #2048]
+	WORD $0x3dc40041 // ldr q1, [x2, #4096]
 	WORD $0x4e20cec1 // fmla v1.4s, v22.4s, v0.4s
-	WORD $0x3dc20442 // ldr q2, [x2, #2064]
+	WORD $0x3dc40442 // ldr q2, [x2, #4112]
 	WORD $0x4e20cee2 // fmla v2.4s, v23.4s, v0.4s
 	WORD $0x3dc00663 // ldr q3, [x19, #16]
-	WORD $0x3dc20844 // ldr q4, [x2, #2080]
+	WORD $0x3dc40844 // ldr q4, [x2, #4128]
 	WORD $0x4e20cc64 // fmla v4.4s, v3.4s, v0.4s
 	WORD $0x3dc00263 // ldr q3, [x19, #0]
-	WORD $0x3dc20c45 // ldr q5, [x2, #2096]
+	WORD $0x3dc40c45 // ldr q5, [x2, #4144]
 	WORD $0x4e20cc65 // fmla v5.4s, v3.4s, v0.4s
-	WORD $0x3d820041 // str q1, [x2, #2048]
-	WORD $0x3d820442 // str q2, [x2, #2064]
-	WORD $0x3d820844 // str q4, [x2, #2080]
-	WORD $0x3d820c45 // str q5, [x2, #2096]
-	WORD $0x3dc0c020 // ldr q0, [x1, #768]
+	WORD $0x3d840041 // str q1, [x2, #4096]
+	WORD $0x3d840442 // str q2, [x2, #4112]
+	WORD $0x3d840844 // str q4, [x2, #4128]
+	WORD $0x3d840c45 // str q5, [x2, #4144]
+	WORD $0x3dc18020 // ldr q0, [x1, #1536]
 	WORD $0x3dc00021 // ldr q1, [x1, #0]
 	WORD $0x4e20cea1 // fmla v1.4s, v21.4s, v0.4s
-	WORD $0x3dc0c420 // ldr q0, [x1, #784]
+	WORD $0x3dc18420 // ldr q0, [x1, #1552]
 	WORD $0x3dc00422 // ldr q2, [x1, #16]
 	WORD $0x4e20cea2 // fmla v2.4s, v21.4s, v0.4s
-	WORD $0x3dc0c820 // ldr q0, [x1, #800]
+	WORD $0x3dc18820 // ldr q0, [x1, #1568]
 	WORD $0x3dc00823 // ldr q3, [x1, #32]
 	WORD $0x4e20cea3 // fmla v3.4s, v21.4s, v0.4s
-	WORD $0x3dc0cc20 // ldr q0, [x1, #816]
+	WORD $0x3dc18c20 // ldr q0, [x1, #1584]
 	WORD $0x3dc00c24 // ldr q4, [x1, #48]
 	WORD $0x4e20cea4 // fmla v4.4s, v21.4s, v0.4s
 	WORD $0x3d800021 // str q1, [x1, #0]
@@ -3870,7 +4110,7 @@ TEXT ·steerNEON(SB), $0-48
 	MOVD throttle+24(FP), R3
 	MOVD nextSteering+32(FP), R4
 	MOVD nextThrottle+40(FP), R5
-	MOVD $2, R20
+	MOVD $4, R20
 pass:
 	WORD $0x3dc00000 // ldr q0, [x0, #0]
 	ADD $68, R1, R24
@@ -3896,10 +4136,10 @@ pass:
 	WORD $0x6e601c83 // bsl v3.16b, v4.16b, v0.16b
 	WORD $0x6ea5e404 // fcmgt v4.4s, v0.4s, v5.4s
 	WORD $0x6e601ca4 // bsl v4.16b, v5.16b, v0.16b
-	WORD $0x3d808041 // str q1, [x2, #512]
-	WORD $0x3d808442 // str q2, [x2, #528]
-	WORD $0x3d808843 // str q3, [x2, #544]
-	WORD $0x3d808c44 // str q4, [x2, #560]
+	WORD $0x3d810041 // str q1, [x2, #1024]
+	WORD $0x3d810442 // str q2, [x2, #1040]
+	WORD $0x3d810843 // str q3, [x2, #1056]
+	WORD $0x3d810c44 // str q4, [x2, #1072]
 	WORD $0x3dc00060 // ldr q0, [x3, #0]
 	ADD $76, R1, R24
 	WORD $0x4d40cb01 // ld1r {v1.4s}, [x24]
@@ -3924,10 +4164,10 @@ pass:
 	WORD $0x6e601c83 // bsl v3.16b, v4.16b, v0.16b
 	WORD $0x6ea5e404 // fcmgt v4.4s, v0.4s, v5.4s
 	WORD $0x6e601ca4 // bsl v4.16b, v5.16b, v0.16b
-	WORD $0x3d80a041 // str q1, [x2, #640]
-	WORD $0x3d80a442 // str q2, [x2, #656]
-	WORD $0x3d80a843 // str q3, [x2, #672]
-	WORD $0x3d80ac44 // str q4, [x2, #688]
+	WORD $0x3d814041 // str q1, [x2, #1280]
+	WORD $0x3d814442 // str q2, [x2, #1296]
+	WORD $0x3d814843 // str q3, [x2, #1312]
+	WORD $0x3d814c44 // str q4, [x2, #1328]
 	WORD $0xf9800080 // prfm pldl1keep, [x4]
 	WORD $0xf98000a0 // prfm pldl1keep, [x5]
 	ADD $64, R0
@@ -3944,41 +4184,41 @@ TEXT ·integrateNEON(SB), $32-16
 	MOVD b+0(FP), R0
 	MOVD s+8(FP), R1
 	ADD $16, RSP, R19
-	MOVD $2, R20
+	MOVD $4, R20
 pass:
-	WORD $0x3dc18000 // ldr q0, [x0, #1536]
-	WORD $0x3dc02001 // ldr q1, [x0, #128]
+	WORD $0x3dc30000 // ldr q0, [x0, #3072]
+	WORD $0x3dc04001 // ldr q1, [x0, #256]
 	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	WORD $0x3dc18403 // ldr q3, [x0, #1552]
-	WORD $0x3dc02404 // ldr q4, [x0, #144]
+	WORD $0x3dc30403 // ldr q3, [x0, #3088]
+	WORD $0x3dc04404 // ldr q4, [x0, #272]
 	WORD $0x6e24dc65 // fmul v5.4s, v3.4s, v4.4s
-	WORD $0x3dc18806 // ldr q6, [x0, #1568]
-	WORD $0x3dc02807 // ldr q7, [x0, #160]
+	WORD $0x3dc30806 // ldr q6, [x0, #3104]
+	WORD $0x3dc04807 // ldr q7, [x0, #288]
 	WORD $0x6e27dcc8 // fmul v8.4s, v6.4s, v7.4s
-	WORD $0x3dc18c09 // ldr q9, [x0, #1584]
-	WORD $0x3dc02c0a // ldr q10, [x0, #176]
+	WORD $0x3dc30c09 // ldr q9, [x0, #3120]
+	WORD $0x3dc04c0a // ldr q10, [x0, #304]
 	WORD $0x6e2add2b // fmul v11.4s, v9.4s, v10.4s
-	WORD $0x3dc1a00c // ldr q12, [x0, #1664]
-	WORD $0x3dc0400d // ldr q13, [x0, #256]
+	WORD $0x3dc3400c // ldr q12, [x0, #3328]
+	WORD $0x3dc0800d // ldr q13, [x0, #512]
 	WORD $0x4eadcd82 // fmls v2.4s, v12.4s, v13.4s
-	WORD $0x3dc1a40e // ldr q14, [x0, #1680]
-	WORD $0x3dc0440f // ldr q15, [x0, #272]
+	WORD $0x3dc3440e // ldr q14, [x0, #3344]
+	WORD $0x3dc0840f // ldr q15, [x0, #528]
 	WORD $0x4eafcdc5 // fmls v5.4s, v14.4s, v15.4s
-	WORD $0x3dc1a810 // ldr q16, [x0, #1696]
-	WORD $0x3dc04811 // ldr q17, [x0, #288]
+	WORD $0x3dc34810 // ldr q16, [x0, #3360]
+	WORD $0x3dc08811 // ldr q17, [x0, #544]
 	WORD $0x4eb1ce08 // fmls v8.4s, v16.4s, v17.4s
-	WORD $0x3dc1ac12 // ldr q18, [x0, #1712]
-	WORD $0x3dc04c13 // ldr q19, [x0, #304]
+	WORD $0x3dc34c12 // ldr q18, [x0, #3376]
+	WORD $0x3dc08c13 // ldr q19, [x0, #560]
 	WORD $0x4eb3ce4b // fmls v11.4s, v18.4s, v19.4s
 	ADD $4, R1, R24
 	WORD $0x4d40cb14 // ld1r {v20.4s}, [x24]
-	WORD $0x3dc14015 // ldr q21, [x0, #1280]
+	WORD $0x3dc28015 // ldr q21, [x0, #2560]
 	WORD $0x4e22ce95 // fmla v21.4s, v20.4s, v2.4s
-	WORD $0x3dc14402 // ldr q2, [x0, #1296]
+	WORD $0x3dc28402 // ldr q2, [x0, #2576]
 	WORD $0x4e25ce82 // fmla v2.4s, v20.4s, v5.4s
-	WORD $0x3dc14805 // ldr q5, [x0, #1312]
+	WORD $0x3dc28805 // ldr q5, [x0, #2592]
 	WORD $0x4e28ce85 // fmla v5.4s, v20.4s, v8.4s
-	WORD $0x3dc14c08 // ldr q8, [x0, #1328]
+	WORD $0x3dc28c08 // ldr q8, [x0, #2608]
 	WORD $0x4e2bce88 // fmla v8.4s, v20.4s, v11.4s
 	WORD $0x6e21dd8b // fmul v11.4s, v12.4s, v1.4s
 	WORD $0x6e24ddd6 // fmul v22.4s, v14.4s, v4.4s
@@ -3988,61 +4228,61 @@ pass:
 	WORD $0x4e2fcc76 // fmla v22.4s, v3.4s, v15.4s
 	WORD $0x4e31ccd7 // fmla v23.4s, v6.4s, v17.4s
 	WORD $0x4e33cd38 // fmla v24.4s, v9.4s, v19.4s
-	WORD $0x3dc16019 // ldr q25, [x0, #1408]
+	WORD $0x3dc2c019 // ldr q25, [x0, #2816]
 	WORD $0x4e2bce99 // fmla v25.4s, v20.4s, v11.4s
-	WORD $0x3dc1640b // ldr q11, [x0, #1424]
+	WORD $0x3dc2c40b // ldr q11, [x0, #2832]
 	WORD $0x4e36ce8b // fmla v11.4s, v20.4s, v22.4s
-	WORD $0x3dc16816 // ldr q22, [x0, #1440]
+	WORD $0x3dc2c816 // ldr q22, [x0, #2848]
 	WORD $0x4e37ce96 // fmla v22.4s, v20.4s, v23.4s
-	WORD $0x3dc16c17 // ldr q23, [x0, #1456]
+	WORD $0x3dc2cc17 // ldr q23, [x0, #2864]
 	WORD $0x4e38ce97 // fmla v23.4s, v20.4s, v24.4s
 	WORD $0x4d40c834 // ld1r {v20.4s}, [x1]
-	WORD $0x3dc06018 // ldr q24, [x0, #384]
+	WORD $0x3dc0c018 // ldr q24, [x0, #768]
 	WORD $0x6e38de9a // fmul v26.4s, v20.4s, v24.4s
-	WORD $0x3dc0641b // ldr q27, [x0, #400]
+	WORD $0x3dc0c41b // ldr q27, [x0, #784]
 	WORD $0x6e3bde9c // fmul v28.4s, v20.4s, v27.4s
-	WORD $0x3dc0681d // ldr q29, [x0, #416]
+	WORD $0x3dc0c81d // ldr q29, [x0, #800]
 	WORD $0x6e3dde9e // fmul v30.4s, v20.4s, v29.4s
-	WORD $0x3dc06c1f // ldr q31, [x0, #432]
+	WORD $0x3dc0cc1f // ldr q31, [x0, #816]
 	WORD $0x6e3fde9d // fmul v29.4s, v20.4s, v31.4s
 	WORD $0x6e3adf5f // fmul v31.4s, v26.4s, v26.4s
 	WORD $0x6e3cdf9b // fmul v27.4s, v28.4s, v28.4s
 	WORD $0x6e3edfd8 // fmul v24.4s, v30.4s, v30.4s
 	WORD $0x6e3ddfb3 // fmul v19.4s, v29.4s, v29.4s
-	WORD $0x3dc03731 // ldr q17, [x25, #208]
-	WORD $0x3dc03b2f // ldr q15, [x25, #224]
+	WORD $0x3dc04731 // ldr q17, [x25, #272]
+	WORD $0x3dc04b2f // ldr q15, [x25, #288]
 	WORD $0x4e31cfef // fmla v15.4s, v31.4s, v17.4s
-	WORD $0x3dc03b2d // ldr q13, [x25, #224]
+	WORD $0x3dc04b2d // ldr q13, [x25, #288]
 	WORD $0x4e31cf6d // fmla v13.4s, v27.4s, v17.4s
-	WORD $0x3dc03b2a // ldr q10, [x25, #224]
+	WORD $0x3dc04b2a // ldr q10, [x25, #288]
 	WORD $0x4e31cf0a // fmla v10.4s, v24.4s, v17.4s
-	WORD $0x3dc03b27 // ldr q7, [x25, #224]
+	WORD $0x3dc04b27 // ldr q7, [x25, #288]
 	WORD $0x4e31ce67 // fmla v7.4s, v19.4s, v17.4s
-	WORD $0x3dc00b31 // ldr q17, [x25, #32]
+	WORD $0x3dc01b31 // ldr q17, [x25, #96]
 	WORD $0x4e2fcff1 // fmla v17.4s, v31.4s, v15.4s
-	WORD $0x3dc00b2f // ldr q15, [x25, #32]
+	WORD $0x3dc01b2f // ldr q15, [x25, #96]
 	WORD $0x4e2dcf6f // fmla v15.4s, v27.4s, v13.4s
-	WORD $0x3dc00b2d // ldr q13, [x25, #32]
+	WORD $0x3dc01b2d // ldr q13, [x25, #96]
 	WORD $0x4e2acf0d // fmla v13.4s, v24.4s, v10.4s
-	WORD $0x3dc00b2a // ldr q10, [x25, #32]
+	WORD $0x3dc01b2a // ldr q10, [x25, #96]
 	WORD $0x4e27ce6a // fmla v10.4s, v19.4s, v7.4s
-	WORD $0x3dc02f27 // ldr q7, [x25, #176]
-	WORD $0x3dc03324 // ldr q4, [x25, #192]
+	WORD $0x3dc03f27 // ldr q7, [x25, #240]
+	WORD $0x3dc04324 // ldr q4, [x25, #256]
 	WORD $0x4e27cfe4 // fmla v4.4s, v31.4s, v7.4s
-	WORD $0x3dc03321 // ldr q1, [x25, #192]
+	WORD $0x3dc04321 // ldr q1, [x25, #256]
 	WORD $0x4e27cf61 // fmla v1.4s, v27.4s, v7.4s
-	WORD $0x3dc03334 // ldr q20, [x25, #192]
+	WORD $0x3dc04334 // ldr q20, [x25, #256]
 	WORD $0x4e27cf14 // fmla v20.4s, v24.4s, v7.4s
 	WORD $0x3d800277 // str q23, [x19, #0]
-	WORD $0x3dc03337 // ldr q23, [x25, #192]
+	WORD $0x3dc04337 // ldr q23, [x25, #256]
 	WORD $0x4e27ce77 // fmla v23.4s, v19.4s, v7.4s
-	WORD $0x3dc00b27 // ldr q7, [x25, #32]
+	WORD $0x3dc01b27 // ldr q7, [x25, #96]
 	WORD $0x4e24cfe7 // fmla v7.4s, v31.4s, v4.4s
-	WORD $0x3dc00b24 // ldr q4, [x25, #32]
+	WORD $0x3dc01b24 // ldr q4, [x25, #96]
 	WORD $0x4e21cf64 // fmla v4.4s, v27.4s, v1.4s
-	WORD $0x3dc00b21 // ldr q1, [x25, #32]
+	WORD $0x3dc01b21 // ldr q1, [x25, #96]
 	WORD $0x4e34cf01 // fmla v1.4s, v24.4s, v20.4s
-	WORD $0x3dc00b34 // ldr q20, [x25, #32]
+	WORD $0x3dc01b34 // ldr q20, [x25, #96]
 	WORD $0x4e37ce74 // fmla v20.4s, v19.4s, v23.4s
 	WORD $0x6e27df47 // fmul v7.4s, v26.4s, v7.4s
 	WORD $0x6e24df84 // fmul v4.4s, v28.4s, v4.4s
@@ -4064,80 +4304,80 @@ pass:
 	WORD $0x4e24cc6e // fmla v14.4s, v3.4s, v4.4s
 	WORD $0x4e21ccd0 // fmla v16.4s, v6.4s, v1.4s
 	WORD $0x4e34cd32 // fmla v18.4s, v9.4s, v20.4s
-	WORD $0x3d814015 // str q21, [x0, #1280]
-	WORD $0x3d814402 // str q2, [x0, #1296]
-	WORD $0x3d814805 // str q5, [x0, #1312]
-	WORD $0x3d814c08 // str q8, [x0, #1328]
-	WORD $0x3d816019 // str q25, [x0, #1408]
-	WORD $0x3d81640b // str q11, [x0, #1424]
-	WORD $0x3d816816 // str q22, [x0, #1440]
+	WORD $0x3d828015 // str q21, [x0, #2560]
+	WORD $0x3d828402 // str q2, [x0, #2576]
+	WORD $0x3d828805 // str q5, [x0, #2592]
+	WORD $0x3d828c08 // str q8, [x0, #2608]
+	WORD $0x3d82c019 // str q25, [x0, #2816]
+	WORD $0x3d82c40b // str q11, [x0, #2832]
+	WORD $0x3d82c816 // str q22, [x0, #2848]
 	WORD $0x3dc00260 // ldr q0, [x19, #0]
-	WORD $0x3d816c00 // str q0, [x0, #1456]
-	WORD $0x3d818013 // str q19, [x0, #1536]
-	WORD $0x3d818417 // str q23, [x0, #1552]
-	WORD $0x3d818818 // str q24, [x0, #1568]
-	WORD $0x3d818c1b // str q27, [x0, #1584]
-	WORD $0x3d81a00c // str q12, [x0, #1664]
-	WORD $0x3d81a40e // str q14, [x0, #1680]
-	WORD $0x3d81a810 // str q16, [x0, #1696]
-	WORD $0x3d81ac12 // str q18, [x0, #1712]
+	WORD $0x3d82cc00 // str q0, [x0, #2864]
+	WORD $0x3d830013 // str q19, [x0, #3072]
+	WORD $0x3d830417 // str q23, [x0, #3088]
+	WORD $0x3d830818 // str q24, [x0, #3104]
+	WORD $0x3d830c1b // str q27, [x0, #3120]
+	WORD $0x3d83400c // str q12, [x0, #3328]
+	WORD $0x3d83440e // str q14, [x0, #3344]
+	WORD $0x3d834810 // str q16, [x0, #3360]
+	WORD $0x3d834c12 // str q18, [x0, #3376]
 	WORD $0x4d40c820 // ld1r {v0.4s}, [x1]
-	WORD $0x3dc0c001 // ldr q1, [x0, #768]
+	WORD $0x3dc18001 // ldr q1, [x0, #1536]
 	WORD $0x3dc00002 // ldr q2, [x0, #0]
 	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
-	WORD $0x3dc0c401 // ldr q1, [x0, #784]
+	WORD $0x3dc18401 // ldr q1, [x0, #1552]
 	WORD $0x3dc00403 // ldr q3, [x0, #16]
 	WORD $0x4e21cc03 // fmla v3.4s, v0.4s, v1.4s
-	WORD $0x3dc0c801 // ldr q1, [x0, #800]
+	WORD $0x3dc18801 // ldr q1, [x0, #1568]
 	WORD $0x3dc00804 // ldr q4, [x0, #32]
 	WORD $0x4e21cc04 // fmla v4.4s, v0.4s, v1.4s
-	WORD $0x3dc0cc01 // ldr q1, [x0, #816]
+	WORD $0x3dc18c01 // ldr q1, [x0, #1584]
 	WORD $0x3dc00c05 // ldr q5, [x0, #48]
 	WORD $0x4e21cc05 // fmla v5.4s, v0.4s, v1.4s
 	WORD $0x3d800002 // str q2, [x0, #0]
 	WORD $0x3d800403 // str q3, [x0, #16]
 	WORD $0x3d800804 // str q4, [x0, #32]
 	WORD $0x3d800c05 // str q5, [x0, #48]
-	WORD $0x3dc0e001 // ldr q1, [x0, #896]
-	WORD $0x3dc02002 // ldr q2, [x0, #128]
+	WORD $0x3dc1c001 // ldr q1, [x0, #1792]
+	WORD $0x3dc04002 // ldr q2, [x0, #256]
 	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
-	WORD $0x3dc0e401 // ldr q1, [x0, #912]
-	WORD $0x3dc02403 // ldr q3, [x0, #144]
+	WORD $0x3dc1c401 // ldr q1, [x0, #1808]
+	WORD $0x3dc04403 // ldr q3, [x0, #272]
 	WORD $0x4e21cc03 // fmla v3.4s, v0.4s, v1.4s
-	WORD $0x3dc0e801 // ldr q1, [x0, #928]
-	WORD $0x3dc02804 // ldr q4, [x0, #160]
+	WORD $0x3dc1c801 // ldr q1, [x0, #1824]
+	WORD $0x3dc04804 // ldr q4, [x0, #288]
 	WORD $0x4e21cc04 // fmla v4.4s, v0.4s, v1.4s
-	WORD $0x3dc0ec01 // ldr q1, [x0, #944]
-	WORD $0x3dc02c05 // ldr q5, [x0, #176]
+	WORD $0x3dc1cc01 // ldr q1, [x0, #1840]
+	WORD $0x3dc04c05 // ldr q5, [x0, #304]
 	WORD $0x4e21cc05 // fmla v5.4s, v0.4s, v1.4s
-	WORD $0x3dc10001 // ldr q1, [x0, #1024]
-	WORD $0x3dc04006 // ldr q6, [x0, #256]
+	WORD $0x3dc20001 // ldr q1, [x0, #2048]
+	WORD $0x3dc08006 // ldr q6, [x0, #512]
 	WORD $0x4e21cc06 // fmla v6.4s, v0.4s, v1.4s
-	WORD $0x3dc10401 // ldr q1, [x0, #1040]
-	WORD $0x3dc04407 // ldr q7, [x0, #272]
+	WORD $0x3dc20401 // ldr q1, [x0, #2064]
+	WORD $0x3dc08407 // ldr q7, [x0, #528]
 	WORD $0x4e21cc07 // fmla v7.4s, v0.4s, v1.4s
-	WORD $0x3dc10801 // ldr q1, [x0, #1056]
-	WORD $0x3dc04808 // ldr q8, [x0, #288]
+	WORD $0x3dc20801 // ldr q1, [x0, #2080]
+	WORD $0x3dc08808 // ldr q8, [x0, #544]
 	WORD $0x4e21cc08 // fmla v8.4s, v0.4s, v1.4s
-	WORD $0x3dc10c01 // ldr q1, [x0, #1072]
-	WORD $0x3dc04c09 // ldr q9, [x0, #304]
+	WORD $0x3dc20c01 // ldr q1, [x0, #2096]
+	WORD $0x3dc08c09 // ldr q9, [x0, #560]
 	WORD $0x4e21cc09 // fmla v9.4s, v0.4s, v1.4s
-	WORD $0x3dc12001 // ldr q1, [x0, #1152]
-	WORD $0x3dc0600a // ldr q10, [x0, #384]
+	WORD $0x3dc24001 // ldr q1, [x0, #2304]
+	WORD $0x3dc0c00a // ldr q10, [x0, #768]
 	WORD $0x4e21cc0a // fmla v10.4s, v0.4s, v1.4s
-	WORD $0x3dc12401 // ldr q1, [x0, #1168]
-	WORD $0x3dc0640b // ldr q11, [x0, #400]
+	WORD $0x3dc24401 // ldr q1, [x0, #2320]
+	WORD $0x3dc0c40b // ldr q11, [x0, #784]
 	WORD $0x4e21cc0b // fmla v11.4s, v0.4s, v1.4s
-	WORD $0x3dc12801 // ldr q1, [x0, #1184]
-	WORD $0x3dc0680c // ldr q12, [x0, #416]
+	WORD $0x3dc24801 // ldr q1, [x0, #2336]
+	WORD $0x3dc0c80c // ldr q12, [x0, #800]
 	WORD $0x4e21cc0c // fmla v12.4s, v0.4s, v1.4s
-	WORD $0x3dc12c01 // ldr q1, [x0, #1200]
-	WORD $0x3dc06c0d // ldr q13, [x0, #432]
+	WORD $0x3dc24c01 // ldr q1, [x0, #2352]
+	WORD $0x3dc0cc0d // ldr q13, [x0, #816]
 	WORD $0x4e21cc0d // fmla v13.4s, v0.4s, v1.4s
-	WORD $0x3d80600a // str q10, [x0, #384]
-	WORD $0x3d80640b // str q11, [x0, #400]
-	WORD $0x3d80680c // str q12, [x0, #416]
-	WORD $0x3d806c0d // str q13, [x0, #432]
+	WORD $0x3d80c00a // str q10, [x0, #768]
+	WORD $0x3d80c40b // str q11, [x0, #784]
+	WORD $0x3d80c80c // str q12, [x0, #800]
+	WORD $0x3d80cc0d // str q13, [x0, #816]
 	ADD $52, R1, R24
 	WORD $0x4d40cb00 // ld1r {v0.4s}, [x24]
 	WORD $0x6e3adc01 // fmul v1.4s, v0.4s, v26.4s
@@ -4146,26 +4386,26 @@ pass:
 	WORD $0x6e3ddc00 // fmul v0.4s, v0.4s, v29.4s
 	ADD $56, R1, R24
 	WORD $0x4d40cb0c // ld1r {v12.4s}, [x24]
-	WORD $0x3dc0400d // ldr q13, [x0, #256]
+	WORD $0x3dc0800d // ldr q13, [x0, #512]
 	WORD $0x6e2ddd8d // fmul v13.4s, v12.4s, v13.4s
-	WORD $0x3dc0440e // ldr q14, [x0, #272]
+	WORD $0x3dc0840e // ldr q14, [x0, #528]
 	WORD $0x6e2edd8e // fmul v14.4s, v12.4s, v14.4s
-	WORD $0x3dc0480f // ldr q15, [x0, #288]
+	WORD $0x3dc0880f // ldr q15, [x0, #544]
 	WORD $0x6e2fdd8f // fmul v15.4s, v12.4s, v15.4s
-	WORD $0x3dc04c10 // ldr q16, [x0, #304]
+	WORD $0x3dc08c10 // ldr q16, [x0, #560]
 	WORD $0x6e30dd8c // fmul v12.4s, v12.4s, v16.4s
 	WORD $0x4e2dcc22 // fmla v2.4s, v1.4s, v13.4s
 	WORD $0x4e2ecd43 // fmla v3.4s, v10.4s, v14.4s
 	WORD $0x4e2fcd64 // fmla v4.4s, v11.4s, v15.4s
 	WORD $0x4e2ccc05 // fmla v5.4s, v0.4s, v12.4s
-	WORD $0x3dc02000 // ldr q0, [x0, #128]
-	WORD $0x3d802002 // str q2, [x0, #128]
-	WORD $0x3dc02401 // ldr q1, [x0, #144]
-	WORD $0x3d802403 // str q3, [x0, #144]
-	WORD $0x3dc02802 // ldr q2, [x0, #160]
-	WORD $0x3d802804 // str q4, [x0, #160]
-	WORD $0x3dc02c03 // ldr q3, [x0, #176]
-	WORD $0x3d802c05 // str q5, [x0, #176]
+	WORD $0x3dc04000 // ldr q0, [x0, #256]
+	WORD $0x3d804002 // str q2, [x0, #256]
+	WORD $0x3dc04401 // ldr q1, [x0, #272]
+	WORD $0x3d804403 // str q3, [x0, #272]
+	WORD $0x3dc04802 // ldr q2, [x0, #288]
+	WORD $0x3d804804 // str q4, [x0, #288]
+	WORD $0x3dc04c03 // ldr q3, [x0, #304]
+	WORD $0x3d804c05 // str q5, [x0, #304]
 	ADD $60, R1, R24
 	WORD $0x4d40cb04 // ld1r {v4.4s}, [x24]
 	WORD $0x6e3adc9a // fmul v26.4s, v4.4s, v26.4s
@@ -4182,10 +4422,10 @@ pass:
 	WORD $0x4e21cf87 // fmla v7.4s, v28.4s, v1.4s
 	WORD $0x4e22cfc8 // fmla v8.4s, v30.4s, v2.4s
 	WORD $0x4e25cc89 // fmla v9.4s, v4.4s, v5.4s
-	WORD $0x3d804006 // str q6, [x0, #256]
-	WORD $0x3d804407 // str q7, [x0, #272]
-	WORD $0x3d804808 // str q8, [x0, #288]
-	WORD $0x3d804c09 // str q9, [x0, #304]
+	WORD $0x3d808006 // str q6, [x0, #512]
+	WORD $0x3d808407 // str q7, [x0, #528]
+	WORD $0x3d808808 // str q8, [x0, #544]
+	WORD $0x3d808c09 // str q9, [x0, #560]
 	ADD $64, R0
 	SUBS $1, R20
 	BGT pass
@@ -4196,43 +4436,43 @@ TEXT ·lookUpNEON(SB), $0-40
 	MOVD s+8(FP), R0
 	MOVD b+0(FP), R1
 	MOVD cells_base+16(FP), R2
-	MOVD $2, R20
+	MOVD $4, R20
 pass:
 	ADD $8, R0, R24
 	WORD $0x4d40cb00 // ld1r {v0.4s}, [x24]
-	WORD $0x3dc18021 // ldr q1, [x1, #1536]
+	WORD $0x3dc30021 // ldr q1, [x1, #3072]
 	WORD $0x6e21dc01 // fmul v1.4s, v0.4s, v1.4s
-	WORD $0x3dc18422 // ldr q2, [x1, #1552]
+	WORD $0x3dc30422 // ldr q2, [x1, #3088]
 	WORD $0x6e22dc02 // fmul v2.4s, v0.4s, v2.4s
-	WORD $0x3dc18823 // ldr q3, [x1, #1568]
+	WORD $0x3dc30823 // ldr q3, [x1, #3104]
 	WORD $0x6e23dc03 // fmul v3.4s, v0.4s, v3.4s
-	WORD $0x3dc18c24 // ldr q4, [x1, #1584]
+	WORD $0x3dc30c24 // ldr q4, [x1, #3120]
 	WORD $0x6e24dc04 // fmul v4.4s, v0.4s, v4.4s
-	WORD $0x3dc1a025 // ldr q5, [x1, #1664]
+	WORD $0x3dc34025 // ldr q5, [x1, #3328]
 	WORD $0x6e25dc05 // fmul v5.4s, v0.4s, v5.4s
-	WORD $0x3dc1a426 // ldr q6, [x1, #1680]
+	WORD $0x3dc34426 // ldr q6, [x1, #3344]
 	WORD $0x6e26dc06 // fmul v6.4s, v0.4s, v6.4s
-	WORD $0x3dc1a827 // ldr q7, [x1, #1696]
+	WORD $0x3dc34827 // ldr q7, [x1, #3360]
 	WORD $0x6e27dc07 // fmul v7.4s, v0.4s, v7.4s
-	WORD $0x3dc1ac28 // ldr q8, [x1, #1712]
+	WORD $0x3dc34c28 // ldr q8, [x1, #3376]
 	WORD $0x6e28dc00 // fmul v0.4s, v0.4s, v8.4s
-	WORD $0x3dc14028 // ldr q8, [x1, #1280]
+	WORD $0x3dc28028 // ldr q8, [x1, #2560]
 	WORD $0x4e21d509 // fadd v9.4s, v8.4s, v1.4s
-	WORD $0x3dc1442a // ldr q10, [x1, #1296]
+	WORD $0x3dc2842a // ldr q10, [x1, #2576]
 	WORD $0x4e22d54b // fadd v11.4s, v10.4s, v2.4s
-	WORD $0x3dc1482c // ldr q12, [x1, #1312]
+	WORD $0x3dc2882c // ldr q12, [x1, #2592]
 	WORD $0x4e23d58d // fadd v13.4s, v12.4s, v3.4s
-	WORD $0x3dc14c2e // ldr q14, [x1, #1328]
+	WORD $0x3dc28c2e // ldr q14, [x1, #2608]
 	WORD $0x4e24d5cf // fadd v15.4s, v14.4s, v4.4s
-	WORD $0x3dc16030 // ldr q16, [x1, #1408]
+	WORD $0x3dc2c030 // ldr q16, [x1, #2816]
 	WORD $0x4e25d611 // fadd v17.4s, v16.4s, v5.4s
-	WORD $0x3dc16432 // ldr q18, [x1, #1424]
+	WORD $0x3dc2c432 // ldr q18, [x1, #2832]
 	WORD $0x4e26d653 // fadd v19.4s, v18.4s, v6.4s
-	WORD $0x3dc16834 // ldr q20, [x1, #1440]
+	WORD $0x3dc2c834 // ldr q20, [x1, #2848]
 	WORD $0x4e27d695 // fadd v21.4s, v20.4s, v7.4s
-	WORD $0x3dc16c36 // ldr q22, [x1, #1456]
+	WORD $0x3dc2cc36 // ldr q22, [x1, #2864]
 	WORD $0x4e20d6d7 // fadd v23.4s, v22.4s, v0.4s
-	WORD $0x3dc00338 // ldr q24, [x25, #0]
+	WORD $0x3dc00738 // ldr q24, [x25, #16]
 	WORD $0x4e38c631 // fmaxnm v17.4s, v17.4s, v24.4s
 	WORD $0x4e38c673 // fmaxnm v19.4s, v19.4s, v24.4s
 	WORD $0x4e38c6b5 // fmaxnm v21.4s, v21.4s, v24.4s
@@ -4427,10 +4667,10 @@ pass:
 	WORD $0x4e21d625 // fadd v5.4s, v17.4s, v1.4s
 	WORD $0x4e22d666 // fadd v6.4s, v19.4s, v2.4s
 	WORD $0x4e23d6a7 // fadd v7.4s, v21.4s, v3.4s
-	WORD $0x3d81c024 // str q4, [x1, #1792]
-	WORD $0x3d81c425 // str q5, [x1, #1808]
-	WORD $0x3d81c826 // str q6, [x1, #1824]
-	WORD $0x3d81cc27 // str q7, [x1, #1840]
+	WORD $0x3d838024 // str q4, [x1, #3584]
+	WORD $0x3d838425 // str q5, [x1, #3600]
+	WORD $0x3d838826 // str q6, [x1, #3616]
+	WORD $0x3d838c27 // str q7, [x1, #3632]
 	WORD $0x6ea0e744 // fcmgt v4.4s, v26.4s, v0.4s
 	WORD $0x6e601f44 // bsl v4.16b, v26.16b, v0.16b
 	WORD $0x6ea1e620 // fcmgt v0.4s, v17.4s, v1.4s
@@ -4439,22 +4679,22 @@ pass:
 	WORD $0x6e621e61 // bsl v1.16b, v19.16b, v2.16b
 	WORD $0x6ea3e6a2 // fcmgt v2.4s, v21.4s, v3.4s
 	WORD $0x6e631ea2 // bsl v2.16b, v21.16b, v3.16b
-	WORD $0x3dc20023 // ldr q3, [x1, #2048]
+	WORD $0x3dc40023 // ldr q3, [x1, #4096]
 	WORD $0x6ea3e485 // fcmgt v5.4s, v4.4s, v3.4s
 	WORD $0x6e631c85 // bsl v5.16b, v4.16b, v3.16b
-	WORD $0x3dc20423 // ldr q3, [x1, #2064]
+	WORD $0x3dc40423 // ldr q3, [x1, #4112]
 	WORD $0x6ea3e404 // fcmgt v4.4s, v0.4s, v3.4s
 	WORD $0x6e631c04 // bsl v4.16b, v0.16b, v3.16b
-	WORD $0x3dc20820 // ldr q0, [x1, #2080]
+	WORD $0x3dc40820 // ldr q0, [x1, #4128]
 	WORD $0x6ea0e423 // fcmgt v3.4s, v1.4s, v0.4s
 	WORD $0x6e601c23 // bsl v3.16b, v1.16b, v0.16b
-	WORD $0x3dc20c20 // ldr q0, [x1, #2096]
+	WORD $0x3dc40c20 // ldr q0, [x1, #4144]
 	WORD $0x6ea0e441 // fcmgt v1.4s, v2.4s, v0.4s
 	WORD $0x6e601c41 // bsl v1.16b, v2.16b, v0.16b
-	WORD $0x3d820025 // str q5, [x1, #2048]
-	WORD $0x3d820424 // str q4, [x1, #2064]
-	WORD $0x3d820823 // str q3, [x1, #2080]
-	WORD $0x3d820c21 // str q1, [x1, #2096]
+	WORD $0x3d840025 // str q5, [x1, #4096]
+	WORD $0x3d840424 // str q4, [x1, #4112]
+	WORD $0x3d840823 // str q3, [x1, #4128]
+	WORD $0x3d840c21 // str q1, [x1, #4144]
 	ADD $64, R1
 	SUBS $1, R20
 	BGT pass
@@ -4464,29 +4704,29 @@ TEXT ·priceNEON(SB), $0-16
 	MOVD $constants<>(SB), R25
 	MOVD b+0(FP), R0
 	MOVD s+8(FP), R1
-	MOVD $2, R20
+	MOVD $4, R20
 pass:
-	WORD $0x3dc02000 // ldr q0, [x0, #128]
+	WORD $0x3dc04000 // ldr q0, [x0, #256]
 	WORD $0x6e20dc01 // fmul v1.4s, v0.4s, v0.4s
-	WORD $0x3dc02402 // ldr q2, [x0, #144]
+	WORD $0x3dc04402 // ldr q2, [x0, #272]
 	WORD $0x6e22dc43 // fmul v3.4s, v2.4s, v2.4s
-	WORD $0x3dc02804 // ldr q4, [x0, #160]
+	WORD $0x3dc04804 // ldr q4, [x0, #288]
 	WORD $0x6e24dc85 // fmul v5.4s, v4.4s, v4.4s
-	WORD $0x3dc02c06 // ldr q6, [x0, #176]
+	WORD $0x3dc04c06 // ldr q6, [x0, #304]
 	WORD $0x6e26dcc7 // fmul v7.4s, v6.4s, v6.4s
-	WORD $0x3dc04008 // ldr q8, [x0, #256]
+	WORD $0x3dc08008 // ldr q8, [x0, #512]
 	WORD $0x4e28cd01 // fmla v1.4s, v8.4s, v8.4s
-	WORD $0x3dc04409 // ldr q9, [x0, #272]
+	WORD $0x3dc08409 // ldr q9, [x0, #528]
 	WORD $0x4e29cd23 // fmla v3.4s, v9.4s, v9.4s
-	WORD $0x3dc0480a // ldr q10, [x0, #288]
+	WORD $0x3dc0880a // ldr q10, [x0, #544]
 	WORD $0x4e2acd45 // fmla v5.4s, v10.4s, v10.4s
-	WORD $0x3dc04c0b // ldr q11, [x0, #304]
+	WORD $0x3dc08c0b // ldr q11, [x0, #560]
 	WORD $0x4e2bcd67 // fmla v7.4s, v11.4s, v11.4s
 	WORD $0x6ea1f821 // fsqrt v1.4s, v1.4s
 	WORD $0x6ea1f863 // fsqrt v3.4s, v3.4s
 	WORD $0x6ea1f8a5 // fsqrt v5.4s, v5.4s
 	WORD $0x6ea1f8e7 // fsqrt v7.4s, v7.4s
-	WORD $0x3dc0032c // ldr q12, [x25, #0]
+	WORD $0x3dc0072c // ldr q12, [x25, #16]
 	ADD $24, R1, R24
 	WORD $0x4d40cb0d // ld1r {v13.4s}, [x24]
 	WORD $0x6eace5ae // fcmgt v14.4s, v13.4s, v12.4s
@@ -4497,48 +4737,12 @@ pass:
 	WORD $0x6e6c1c90 // bsl v16.16b, v4.16b, v12.16b
 	WORD $0x6eace5b1 // fcmgt v17.4s, v13.4s, v12.4s
 	WORD $0x6e6c1cd1 // bsl v17.16b, v6.16b, v12.16b
-	WORD $0x3dc00f2c // ldr q12, [x25, #48]
-	WORD $0x4e2c1c21 // and v1.16b, v1.16b, v12.16b
-	WORD $0x4e2c1c63 // and v3.16b, v3.16b, v12.16b
-	WORD $0x4e2c1ca5 // and v5.16b, v5.16b, v12.16b
-	WORD $0x4e2c1ce7 // and v7.16b, v7.16b, v12.16b
-	WORD $0x3dc0132d // ldr q13, [x25, #64]
-	WORD $0x4e2d1dce // and v14.16b, v14.16b, v13.16b
-	WORD $0x4e2d1def // and v15.16b, v15.16b, v13.16b
-	WORD $0x4e2d1e10 // and v16.16b, v16.16b, v13.16b
-	WORD $0x4e2d1e31 // and v17.16b, v17.16b, v13.16b
-	WORD $0x4eae1c21 // orr v1.16b, v1.16b, v14.16b
-	WORD $0x4eaf1c63 // orr v3.16b, v3.16b, v15.16b
-	WORD $0x4eb01ca5 // orr v5.16b, v5.16b, v16.16b
-	WORD $0x4eb11ce7 // orr v7.16b, v7.16b, v17.16b
-	ADD $28, R1, R24
-	WORD $0x4d40cb0d // ld1r {v13.4s}, [x24]
-	WORD $0x4eadd421 // fsub v1.4s, v1.4s, v13.4s
-	WORD $0x4eadd463 // fsub v3.4s, v3.4s, v13.4s
-	WORD $0x4eadd4a5 // fsub v5.4s, v5.4s, v13.4s
-	WORD $0x4eadd4e7 // fsub v7.4s, v7.4s, v13.4s
-	WORD $0x4e2c1c21 // and v1.16b, v1.16b, v12.16b
-	WORD $0x4e2c1c63 // and v3.16b, v3.16b, v12.16b
-	WORD $0x4e2c1ca5 // and v5.16b, v5.16b, v12.16b
-	WORD $0x4e2c1ce7 // and v7.16b, v7.16b, v12.16b
-	ADD $36, R1, R24
-	WORD $0x4d40cb0d // ld1r {v13.4s}, [x24]
-	ADD $32, R1, R24
-	WORD $0x4d40cb0e // ld1r {v14.4s}, [x24]
-	WORD $0x4e21cdae // fmla v14.4s, v13.4s, v1.4s
-	ADD $32, R1, R24
-	WORD $0x4d40cb0f // ld1r {v15.4s}, [x24]
-	WORD $0x4e23cdaf // fmla v15.4s, v13.4s, v3.4s
-	ADD $32, R1, R24
-	WORD $0x4d40cb10 // ld1r {v16.4s}, [x24]
-	WORD $0x4e25cdb0 // fmla v16.4s, v13.4s, v5.4s
-	ADD $32, R1, R24
-	WORD $0x4d40cb11 // ld1r {v17.4s}, [x24]
-	WORD $0x4e27cdb1 // fmla v17.4s, v13.4s, v7.4s
-	WORD $0x6e2edc21 // fmul v1.4s, v1.4s, v14.4s
-	WORD $0x6e2fdc63 // fmul v3.4s, v3.4s, v15.4s
-	WORD $0x6e30dca5 // fmul v5.4s, v5.4s, v16.4s
-	WORD $0x6e31dce7 // fmul v7.4s, v7.4s, v17.4s
+	WORD $0x3dc0232c // ldr q12, [x25, #128]
+	WORD $0x4e2c1dce // and v14.16b, v14.16b, v12.16b
+	WORD $0x4e2c1def // and v15.16b, v15.16b, v12.16b
+	WORD $0x4e2c1e10 // and v16.16b, v16.16b, v12.16b
+	WORD $0x4e2c1e31 // and v17.16b, v17.16b, v12.16b
+	WORD $0x3dc01f2c // ldr q12, [x25, #112]
 	WORD $0x4e2c1d08 // and v8.16b, v8.16b, v12.16b
 	WORD $0x4e2c1d29 // and v9.16b, v9.16b, v12.16b
 	WORD $0x4e2c1d4a // and v10.16b, v10.16b, v12.16b
@@ -4548,108 +4752,152 @@ pass:
 	WORD $0x4e2c1c84 // and v4.16b, v4.16b, v12.16b
 	WORD $0x4e2c1cc6 // and v6.16b, v6.16b, v12.16b
 	ADD $44, R1, R24
+	WORD $0x4d40cb0d // ld1r {v13.4s}, [x24]
+	WORD $0x6e20dda0 // fmul v0.4s, v13.4s, v0.4s
+	WORD $0x6e22dda2 // fmul v2.4s, v13.4s, v2.4s
+	WORD $0x6e24dda4 // fmul v4.4s, v13.4s, v4.4s
+	WORD $0x6e26ddad // fmul v13.4s, v13.4s, v6.4s
+	WORD $0x4e2c1c21 // and v1.16b, v1.16b, v12.16b
+	WORD $0x4e2c1c63 // and v3.16b, v3.16b, v12.16b
+	WORD $0x4e2c1ca5 // and v5.16b, v5.16b, v12.16b
+	WORD $0x4e2c1ce7 // and v7.16b, v7.16b, v12.16b
+	WORD $0x4eae1c21 // orr v1.16b, v1.16b, v14.16b
+	WORD $0x4eaf1c63 // orr v3.16b, v3.16b, v15.16b
+	WORD $0x4eb01ca5 // orr v5.16b, v5.16b, v16.16b
+	WORD $0x4eb11ce7 // orr v7.16b, v7.16b, v17.16b
+	ADD $28, R1, R24
+	WORD $0x4d40cb06 // ld1r {v6.4s}, [x24]
+	WORD $0x4ea6d421 // fsub v1.4s, v1.4s, v6.4s
+	WORD $0x4ea6d463 // fsub v3.4s, v3.4s, v6.4s
+	WORD $0x4ea6d4a5 // fsub v5.4s, v5.4s, v6.4s
+	WORD $0x4ea6d4e7 // fsub v7.4s, v7.4s, v6.4s
+	WORD $0x4e2c1c21 // and v1.16b, v1.16b, v12.16b
+	WORD $0x4e2c1c63 // and v3.16b, v3.16b, v12.16b
+	WORD $0x4e2c1ca5 // and v5.16b, v5.16b, v12.16b
+	WORD $0x4e2c1ce7 // and v7.16b, v7.16b, v12.16b
+	ADD $36, R1, R24
+	WORD $0x4d40cb06 // ld1r {v6.4s}, [x24]
+	ADD $32, R1, R24
 	WORD $0x4d40cb0c // ld1r {v12.4s}, [x24]
-	WORD $0x6e20dd80 // fmul v0.4s, v12.4s, v0.4s
-	WORD $0x6e22dd82 // fmul v2.4s, v12.4s, v2.4s
-	WORD $0x6e24dd84 // fmul v4.4s, v12.4s, v4.4s
-	WORD $0x6e26dd8c // fmul v12.4s, v12.4s, v6.4s
+	WORD $0x4e21cccc // fmla v12.4s, v6.4s, v1.4s
+	ADD $32, R1, R24
+	WORD $0x4d40cb0e // ld1r {v14.4s}, [x24]
+	WORD $0x4e23ccce // fmla v14.4s, v6.4s, v3.4s
+	ADD $32, R1, R24
+	WORD $0x4d40cb0f // ld1r {v15.4s}, [x24]
+	WORD $0x4e25cccf // fmla v15.4s, v6.4s, v5.4s
+	ADD $32, R1, R24
+	WORD $0x4d40cb10 // ld1r {v16.4s}, [x24]
+	WORD $0x4e27ccd0 // fmla v16.4s, v6.4s, v7.4s
+	WORD $0x6e2cdc21 // fmul v1.4s, v1.4s, v12.4s
+	WORD $0x6e2edc63 // fmul v3.4s, v3.4s, v14.4s
+	WORD $0x6e2fdca5 // fmul v5.4s, v5.4s, v15.4s
+	WORD $0x6e30dce7 // fmul v7.4s, v7.4s, v16.4s
 	ADD $48, R1, R24
 	WORD $0x4d40cb06 // ld1r {v6.4s}, [x24]
-	WORD $0x4e26d42d // fadd v13.4s, v1.4s, v6.4s
+	WORD $0x4e26d42c // fadd v12.4s, v1.4s, v6.4s
 	WORD $0x4e26d46e // fadd v14.4s, v3.4s, v6.4s
 	WORD $0x4e26d4af // fadd v15.4s, v5.4s, v6.4s
 	WORD $0x4e26d4e6 // fadd v6.4s, v7.4s, v6.4s
 	WORD $0x6ea0e510 // fcmgt v16.4s, v8.4s, v0.4s
-	WORD $0x6e611db0 // bsl v16.16b, v13.16b, v1.16b
+	WORD $0x6e611d90 // bsl v16.16b, v12.16b, v1.16b
 	WORD $0x6ea2e520 // fcmgt v0.4s, v9.4s, v2.4s
 	WORD $0x6e631dc0 // bsl v0.16b, v14.16b, v3.16b
 	WORD $0x6ea4e541 // fcmgt v1.4s, v10.4s, v4.4s
 	WORD $0x6e651de1 // bsl v1.16b, v15.16b, v5.16b
-	WORD $0x6eace562 // fcmgt v2.4s, v11.4s, v12.4s
+	WORD $0x6eade562 // fcmgt v2.4s, v11.4s, v13.4s
 	WORD $0x6e671cc2 // bsl v2.16b, v6.16b, v7.16b
 	ADD $40, R1, R24
 	WORD $0x4d40cb03 // ld1r {v3.4s}, [x24]
-	WORD $0x3dc1c004 // ldr q4, [x0, #1792]
+	WORD $0x3dc38004 // ldr q4, [x0, #3584]
 	WORD $0x6e24dc64 // fmul v4.4s, v3.4s, v4.4s
-	WORD $0x3dc1c405 // ldr q5, [x0, #1808]
+	WORD $0x3dc38405 // ldr q5, [x0, #3600]
 	WORD $0x6e25dc65 // fmul v5.4s, v3.4s, v5.4s
-	WORD $0x3dc1c806 // ldr q6, [x0, #1824]
+	WORD $0x3dc38806 // ldr q6, [x0, #3616]
 	WORD $0x6e26dc66 // fmul v6.4s, v3.4s, v6.4s
-	WORD $0x3dc1cc07 // ldr q7, [x0, #1840]
+	WORD $0x3dc38c07 // ldr q7, [x0, #3632]
 	WORD $0x6e27dc63 // fmul v3.4s, v3.4s, v7.4s
 	WORD $0x4e30d484 // fadd v4.4s, v4.4s, v16.4s
 	WORD $0x4e20d4a5 // fadd v5.4s, v5.4s, v0.4s
 	WORD $0x4e21d4c6 // fadd v6.4s, v6.4s, v1.4s
 	WORD $0x4e22d463 // fadd v3.4s, v3.4s, v2.4s
-	WORD $0x3dc1e000 // ldr q0, [x0, #1920]
+	WORD $0x3dc3c000 // ldr q0, [x0, #3840]
 	WORD $0x4e24d400 // fadd v0.4s, v0.4s, v4.4s
-	WORD $0x3dc1e401 // ldr q1, [x0, #1936]
+	WORD $0x3dc3c401 // ldr q1, [x0, #3856]
 	WORD $0x4e25d421 // fadd v1.4s, v1.4s, v5.4s
-	WORD $0x3dc1e802 // ldr q2, [x0, #1952]
+	WORD $0x3dc3c802 // ldr q2, [x0, #3872]
 	WORD $0x4e26d442 // fadd v2.4s, v2.4s, v6.4s
-	WORD $0x3dc1ec04 // ldr q4, [x0, #1968]
+	WORD $0x3dc3cc04 // ldr q4, [x0, #3888]
 	WORD $0x4e23d484 // fadd v4.4s, v4.4s, v3.4s
-	WORD $0x3d81e000 // str q0, [x0, #1920]
-	WORD $0x3d81e401 // str q1, [x0, #1936]
-	WORD $0x3d81e802 // str q2, [x0, #1952]
-	WORD $0x3d81ec04 // str q4, [x0, #1968]
+	WORD $0x3d83c000 // str q0, [x0, #3840]
+	WORD $0x3d83c401 // str q1, [x0, #3856]
+	WORD $0x3d83c802 // str q2, [x0, #3872]
+	WORD $0x3d83cc04 // str q4, [x0, #3888]
 	ADD $64, R0
 	SUBS $1, R20
 	BGT pass
 	RET
 
-DATA constants<>+0(SB)/8, $0x0000000000000000
-DATA constants<>+8(SB)/8, $0x0000000000000000
-DATA constants<>+16(SB)/8, $0x3f19999a3f19999a
-DATA constants<>+24(SB)/8, $0x3f19999a3f19999a
-DATA constants<>+32(SB)/8, $0x3f8000003f800000
-DATA constants<>+40(SB)/8, $0x3f8000003f800000
-DATA constants<>+48(SB)/8, $0x7fffffff7fffffff
-DATA constants<>+56(SB)/8, $0x7fffffff7fffffff
-DATA constants<>+64(SB)/8, $0x8000000080000000
-DATA constants<>+72(SB)/8, $0x8000000080000000
-DATA constants<>+80(SB)/8, $0xbf333333bf333333
-DATA constants<>+88(SB)/8, $0xbf333333bf333333
-DATA constants<>+96(SB)/8, $0x3f3333333f333333
-DATA constants<>+104(SB)/8, $0x3f3333333f333333
-DATA constants<>+112(SB)/8, $0x3f0000003f000000
-DATA constants<>+120(SB)/8, $0x3f0000003f000000
-DATA constants<>+128(SB)/8, $0x3e4ccccd3e4ccccd
-DATA constants<>+136(SB)/8, $0x3e4ccccd3e4ccccd
-DATA constants<>+144(SB)/8, $0x3e8f5c293e8f5c29
-DATA constants<>+152(SB)/8, $0x3e8f5c293e8f5c29
-DATA constants<>+160(SB)/8, $0x3c23d70a3c23d70a
-DATA constants<>+168(SB)/8, $0x3c23d70a3c23d70a
-DATA constants<>+176(SB)/8, $0x3c0888893c088889
-DATA constants<>+184(SB)/8, $0x3c0888893c088889
-DATA constants<>+192(SB)/8, $0xbe2aaaabbe2aaaab
-DATA constants<>+200(SB)/8, $0xbe2aaaabbe2aaaab
-DATA constants<>+208(SB)/8, $0x3d2aaaab3d2aaaab
-DATA constants<>+216(SB)/8, $0x3d2aaaab3d2aaaab
-DATA constants<>+224(SB)/8, $0xbf000000bf000000
-DATA constants<>+232(SB)/8, $0xbf000000bf000000
-DATA constants<>+240(SB)/8, $0xbeb33333beb33333
-DATA constants<>+248(SB)/8, $0xbeb33333beb33333
-DATA constants<>+256(SB)/8, $0x3eb333333eb33333
-DATA constants<>+264(SB)/8, $0x3eb333333eb33333
-DATA constants<>+272(SB)/8, $0x3e23d70a3e23d70a
-DATA constants<>+280(SB)/8, $0x3e23d70a3e23d70a
-DATA constants<>+288(SB)/8, $0x3e19999a3e19999a
-DATA constants<>+296(SB)/8, $0x3e19999a3e19999a
-DATA constants<>+304(SB)/8, $0x3e99999a3e99999a
-DATA constants<>+312(SB)/8, $0x3e99999a3e99999a
-DATA constants<>+320(SB)/8, $0x4120000041200000
-DATA constants<>+328(SB)/8, $0x4120000041200000
-DATA constants<>+336(SB)/8, $0x4974240049742400
-DATA constants<>+344(SB)/8, $0x4974240049742400
-DATA constants<>+352(SB)/8, $0x4040000040400000
-DATA constants<>+360(SB)/8, $0x4040000040400000
-DATA constants<>+368(SB)/8, $0x471c4000471c4000
-DATA constants<>+376(SB)/8, $0x471c4000471c4000
-DATA constants<>+384(SB)/8, $0x4055555540555555
-DATA constants<>+392(SB)/8, $0x4055555540555555
-DATA constants<>+400(SB)/8, $0x3f4000003f400000
-DATA constants<>+408(SB)/8, $0x3f4000003f400000
-DATA constants<>+416(SB)/8, $0xbf800000bf800000
-DATA constants<>+424(SB)/8, $0xbf800000bf800000
-GLOBL constants<>(SB), RODATA|NOPTR, $432
+DATA constants<>+0(SB)/8, $0x3f19999a3f19999a
+DATA constants<>+8(SB)/8, $0x3f19999a3f19999a
+DATA constants<>+16(SB)/8, $0x0000000000000000
+DATA constants<>+24(SB)/8, $0x0000000000000000
+DATA constants<>+32(SB)/8, $0x5f2000005f200000
+DATA constants<>+40(SB)/8, $0x5f2000005f200000
+DATA constants<>+48(SB)/8, $0x3f29c45f3f29c45f
+DATA constants<>+56(SB)/8, $0x3f29c45f3f29c45f
+DATA constants<>+64(SB)/8, $0xbfe16617bfe16617
+DATA constants<>+72(SB)/8, $0xbfe16617bfe16617
+DATA constants<>+80(SB)/8, $0x40068cfb40068cfb
+DATA constants<>+88(SB)/8, $0x40068cfb40068cfb
+DATA constants<>+96(SB)/8, $0x3f8000003f800000
+DATA constants<>+104(SB)/8, $0x3f8000003f800000
+DATA constants<>+112(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+120(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+128(SB)/8, $0x8000000080000000
+DATA constants<>+136(SB)/8, $0x8000000080000000
+DATA constants<>+144(SB)/8, $0xbf333333bf333333
+DATA constants<>+152(SB)/8, $0xbf333333bf333333
+DATA constants<>+160(SB)/8, $0x3f3333333f333333
+DATA constants<>+168(SB)/8, $0x3f3333333f333333
+DATA constants<>+176(SB)/8, $0x3f0000003f000000
+DATA constants<>+184(SB)/8, $0x3f0000003f000000
+DATA constants<>+192(SB)/8, $0x3e4ccccd3e4ccccd
+DATA constants<>+200(SB)/8, $0x3e4ccccd3e4ccccd
+DATA constants<>+208(SB)/8, $0x3e8f5c293e8f5c29
+DATA constants<>+216(SB)/8, $0x3e8f5c293e8f5c29
+DATA constants<>+224(SB)/8, $0x3c23d70a3c23d70a
+DATA constants<>+232(SB)/8, $0x3c23d70a3c23d70a
+DATA constants<>+240(SB)/8, $0x3c0888893c088889
+DATA constants<>+248(SB)/8, $0x3c0888893c088889
+DATA constants<>+256(SB)/8, $0xbe2aaaabbe2aaaab
+DATA constants<>+264(SB)/8, $0xbe2aaaabbe2aaaab
+DATA constants<>+272(SB)/8, $0x3d2aaaab3d2aaaab
+DATA constants<>+280(SB)/8, $0x3d2aaaab3d2aaaab
+DATA constants<>+288(SB)/8, $0xbf000000bf000000
+DATA constants<>+296(SB)/8, $0xbf000000bf000000
+DATA constants<>+304(SB)/8, $0xbeb33333beb33333
+DATA constants<>+312(SB)/8, $0xbeb33333beb33333
+DATA constants<>+320(SB)/8, $0x3eb333333eb33333
+DATA constants<>+328(SB)/8, $0x3eb333333eb33333
+DATA constants<>+336(SB)/8, $0x3e23d70a3e23d70a
+DATA constants<>+344(SB)/8, $0x3e23d70a3e23d70a
+DATA constants<>+352(SB)/8, $0x3e19999a3e19999a
+DATA constants<>+360(SB)/8, $0x3e19999a3e19999a
+DATA constants<>+368(SB)/8, $0x3e99999a3e99999a
+DATA constants<>+376(SB)/8, $0x3e99999a3e99999a
+DATA constants<>+384(SB)/8, $0x4120000041200000
+DATA constants<>+392(SB)/8, $0x4120000041200000
+DATA constants<>+400(SB)/8, $0x4974240049742400
+DATA constants<>+408(SB)/8, $0x4974240049742400
+DATA constants<>+416(SB)/8, $0x4040000040400000
+DATA constants<>+424(SB)/8, $0x4040000040400000
+DATA constants<>+432(SB)/8, $0x471c4000471c4000
+DATA constants<>+440(SB)/8, $0x471c4000471c4000
+DATA constants<>+448(SB)/8, $0x4055555540555555
+DATA constants<>+456(SB)/8, $0x4055555540555555
+DATA constants<>+464(SB)/8, $0x3f4000003f400000
+DATA constants<>+472(SB)/8, $0x3f4000003f400000
+DATA constants<>+480(SB)/8, $0xbf800000bf800000
+DATA constants<>+488(SB)/8, $0xbf800000bf800000
+GLOBL constants<>(SB), RODATA|NOPTR, $496

@@ -12,7 +12,7 @@ func forcesStage(kernel string) func(b *carBlock, s *carScene) {
 	return forcesGo
 }
 
-func travelStage(kernel string) func(b *carBlock, s *carScene, curves []float32) {
+func travelStage(kernel string) func(b *carBlock, s *carScene, curves []float32, nextOffset *float32, nextPace *float32) {
 	return travelGo
 }
 

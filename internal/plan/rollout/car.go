@@ -36,12 +36,12 @@ type CarProblem struct {
 
 	rollers  []*kernel.CarRoller
 	controls []kernel.CarControl
-	one      kernel.CarControl
+	one      []kernel.CarControl // a single step of a single sequence
 }
 
 // NewCar starts the threads that v asks for. Close ends them.
 func NewCar(v params.Planner, clearance *costmap.Map, stations int, reach float64) (*CarProblem, error) {
-	p := &CarProblem{Stride: 1, controls: make([]kernel.CarControl, v.Horizon), one: kernel.CarControl{Offset: []float32{0}, Pace: []float32{0}}}
+	p := &CarProblem{Stride: 1, controls: make([]kernel.CarControl, v.Horizon), one: []kernel.CarControl{{Offset: []float32{0}, Pace: []float32{0}}}}
 	if err := p.start(v, p.rollBlock); err != nil {
 		return nil, err
 	}
@@ -65,7 +65,7 @@ func (p *CarProblem) rollBlock(thread, block int) {
 	roller, first, w := p.rollers[thread], block*kernel.Lanes, &p.Ending
 	roller.Begin()
 	for step := range p.controls {
-		roller.Step(&p.controls[step], first, (len(p.controls)-1-step)%p.Stride == 0)
+		roller.Step(p.controls[step:], first, (len(p.controls)-1-step)%p.Stride == 0)
 		roller.Avoid(&p.Crowds[step])
 	}
 	onTrack := 0
@@ -92,8 +92,8 @@ func (p *CarProblem) Trace(dst []vehicle.State, control func(step int) (offset, 
 	dst = append(dst, roller.State(0).State)
 	for step := range p.controls {
 		offset, pace := control(step)
-		p.one.Offset[0], p.one.Pace[0] = float32(offset), float32(pace)
-		roller.Step(&p.one, 0, false)
+		p.one[0].Offset[0], p.one[0].Pace[0] = float32(offset), float32(pace)
+		roller.Step(p.one, 0, false)
 		dst = append(dst, roller.State(0).State)
 	}
 	return dst

@@ -10,6 +10,7 @@ import (
 )
 
 const (
+	fanPaths    = 32 // no more than kernel.Lanes
 	fanPoints   = 16 // on each path, at most
 	fanHeaviest = 12 // the others are taken as they come, to show what was turned down
 )
@@ -18,9 +19,9 @@ const (
 // one more block of the kernel, and allocates nothing.
 type Fan struct {
 	count, points int
-	samples       [kernel.Lanes]int
-	weights       [kernel.Lanes]float64
-	paths         [kernel.Lanes][fanPoints]r2.Vec
+	samples       [fanPaths]int
+	weights       [fanPaths]float64
+	paths         [fanPaths][fanPoints]r2.Vec
 
 	control [Dims]float64
 	rows    [Dims]kernel.Vector
@@ -96,8 +97,8 @@ func (p *Problem) Spread(f *Fan, c *controller.Controller) {
 
 // Spread fills f from the update that c has just made on this problem.
 func (p *CarProblem) Spread(f *Fan, c *controller.Controller) {
-	roller, one := p.rollers[0], &p.controls[0] // Costs sets the controls afresh
-	*one = kernel.CarControl{Offset: f.rows[Offset][:], Pace: f.rows[Pace][:]}
+	roller, one := p.rollers[0], p.controls[:1] // Costs sets the controls afresh
+	one[0] = kernel.CarControl{Offset: f.rows[Offset][:], Pace: f.rows[Pace][:]}
 	roller.Begin()
 	f.trace(c, len(p.controls), func() { roller.Step(one, 0, false) }, func(lane int) r2.Vec {
 		s := roller.State(lane)

@@ -39,7 +39,7 @@ func (s *spy) Costs(batch *controller.Batch, costs []float32) {
 func (c trial) check(t *testing.T, kernel string) {
 	t.Helper()
 	v := params.Defaults()
-	v.Kernel, v.Samples, v.Horizon, v.TimeStep, v.Threads = kernel, 40, 50, 0.02, 1 // a block and a part of one
+	v.Kernel, v.Samples, v.Horizon, v.TimeStep, v.Threads = kernel, 72, 50, 0.02, 1 // a block and a part of one
 	v.Cost = c.cost
 	v.TrackThreshold = 1
 	coasting, err := nnmodel.New([]nnmodel.Layer{

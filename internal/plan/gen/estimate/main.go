@@ -15,7 +15,7 @@ import (
 )
 
 const (
-	lanes = 32
+	lanes = 64
 	// rounds of the step run back to back, so that filling the pipeline counts for little.
 	rounds = 4
 )
@@ -34,8 +34,8 @@ type target struct {
 }
 
 var targets = map[string]target{
-	"NEON": {"aarch64", 2, []call{{"hidden", []int{3, 8, 2}}, {"hidden", []int{16, 8, 2}}, {"output", []int{16, 1, 2}}}},
-	"AVX2": {"x86_64", 2, []call{{"first", []int{8, 2}}, {"middle", []int{7, 8, 2}}, {"last", []int{8, 1, 2}}}},
+	"NEON": {"aarch64", 4, []call{{"hidden", []int{3, 8, 4}}, {"hidden", []int{16, 8, 4}}, {"output", []int{16, 1, 4}}}},
+	"AVX2": {"x86_64", 4, []call{{"first", []int{8, 4}}, {"middle", []int{7, 8, 4}}, {"last", []int{8, 1, 4}}}},
 }
 
 var (

@@ -63,7 +63,10 @@ func (r *reader) intrinsic(name string, e *ast.CallExpr) *node {
 	if name == "prefetch" {
 		return r.intern(node{op: opPrefetch, place: *r.address(e.Args[0]).at})
 	}
-	if !slices.Contains([]string{"min", "max", "abs", "clamp", "sqrt", "copySign", "pick", "unfused"}, name) {
+	if name == "nearby" {
+		return r.intern(node{op: opNearby, place: *r.value(e.Args[0]).at, args: [4]*node{r.number(e.Args[1])}})
+	}
+	if !slices.Contains([]string{"min", "max", "abs", "clamp", "sqrt", "copySign", "pick", "unfused", "halfBitsFrom"}, name) {
 		return nil
 	}
 	if !isFloat(r.info.TypeOf(e)) {
@@ -81,6 +84,8 @@ func (r *reader) intrinsic(name string, e *ast.CallExpr) *node {
 		return r.apply(opMin, r.apply(opMax, x, args[1]), args[2])
 	case "sqrt":
 		return r.apply(opSqrt, x)
+	case "halfBitsFrom":
+		return r.apply(opIntSub, x, r.apply(opHalve, args[1]))
 	case "copySign":
 		return r.apply(opOr, r.apply(opAnd, x, r.bits(signBit-1)), r.apply(opAnd, args[1], r.bits(signBit)))
 	case "pick":

@@ -16,6 +16,7 @@ const (
 	opStore               // a to the Vector at place
 	opPrefetch            // of the Vector at place
 	opGather              // element a of the table at place
+	opNearby              // likewise, where a differs little between lanes
 	opAdd                 // a + b
 	opSub                 // a − b
 	opMul                 // a · b
@@ -36,6 +37,7 @@ const (
 	opIntAdd
 	opIntSub
 	opIntMul
+	opHalve // a's bits, moved one to the right
 )
 
 const (

@@ -10,6 +10,7 @@ import (
 const (
 	// neonAbreast keeps two pipes busy through a latency of up to four cycles.
 	neonAbreast   = 4
+	neonPace      = 4 // for schedule
 	neonRegisters = 32
 	// The bases take the general registers below neonBases.
 	neonBases             = 16
@@ -47,7 +48,7 @@ func (n *neon) function(s stage, lanes int) error {
 		n.registers = append(n.registers, r)
 	}
 	n.Go("pass:")
-	for _, next := range interleave(s.nodes, neonAbreast) {
+	for _, next := range interleave(schedule(s.nodes, neonPace), neonAbreast) {
 		n.finish(next, n.write(next))
 	}
 	if len(n.bases) > neonBases {
@@ -65,7 +66,7 @@ func (n *neon) function(s stage, lanes int) error {
 	frame := 0
 	n.Prepend(func() {
 		for i, b := range n.bases {
-			n.Go("MOVD %s, %v", arguments[b.param], a64.X(i))
+			n.Go("MOVD %s, %v", arguments[b.param].pointer, a64.X(i))
 		}
 		if n.slots > 0 { // they start past the return address
 			frame = (n.slots + 1) * a64.Bytes
@@ -148,9 +149,12 @@ func (n *neon) compute(s *step, in []a64.V) (r a64.V) {
 		r = a64.V(n.take(s))
 		n.Apply(a64.Fneg, r, in[2])
 		n.Do(a64.Fmla, r, in[0], in[1])
-	case s.op == opGather:
+	case s.op == opGather || s.op == opNearby:
 		r = a64.V(n.result(s))
 		n.Gather(r, n.pointer(s.place.param, false), in[0])
+	case s.op == opHalve:
+		r = a64.V(n.result(s))
+		n.Shift(a64.Ushr, r, in[0], 1)
 	case isUnary:
 		r = a64.V(n.result(s))
 		n.Apply(unary, r, in[0])

@@ -24,14 +24,20 @@ type stage struct {
 
 func (s stage) symbol(kernel string) string { return s.name + strings.ToUpper(kernel) }
 
-// arguments returns how the assembly names each parameter's pointer, and the size of them all.
-func (s stage) arguments() (arguments []string, size int) {
+// argument is how the assembly names a parameter. Only a table has a length.
+type argument struct{ pointer, length string }
+
+// arguments also returns the size of them all.
+func (s stage) arguments() (arguments []argument, size int) {
 	for param := range s.params.Variables() {
-		name := param.Name()
-		if _, table := param.Type().Underlying().(*types.Slice); table {
-			name += "_base"
+		at := func(suffix string, offset int) string {
+			return fmt.Sprintf("%s%s+%d(FP)", param.Name(), suffix, size+offset)
 		}
-		arguments = append(arguments, fmt.Sprintf("%s+%d(FP)", name, size))
+		a := argument{pointer: at("", 0)}
+		if _, table := param.Type().Underlying().(*types.Slice); table {
+			a = argument{at("_base", 0), at("_len", 8)}
+		}
+		arguments = append(arguments, a)
 		size += int(sizes.Sizeof(param.Type()))
 	}
 	return arguments, size

@@ -89,7 +89,7 @@ func TestNEONAgreesWithGoAndToTheBitWithX86(t *testing.T) {
 func TestARefusalNamesTheLine(t *testing.T) {
 	const before = `package main
 import ("math"; "time")
-const Lanes = 32
+const Lanes = 64
 type Vector [Lanes]float32
 type block struct { x Vector; rows [2]Vector; gain float32; wide float64; next *block; clock time.Time; late float32 }
 var global float32

@@ -10,21 +10,21 @@ import (
 type x86Set struct {
 	kernel, prefix   string
 	bytes, registers int
+	abreast          int  // the groups of lanes that are interleaved
 	wide             bool // has mask registers, and operands that broadcast
 }
 
-var x86Sets = []x86Set{{"avx512", "Z", 64, 32, true}, {"avx2", "Y", 32, 16, false}}
+var x86Sets = []x86Set{{"avx512", "Z", 64, 32, 4, true}, {"avx2", "Y", 32, 16, 2, false}}
 
 const (
-	// abreast is the number of groups of lanes that are interleaved.
-	abreast = 2
+	x86Pace = 2 // for schedule
 	// maskAVX2 holds AVX2's masks. QEMU 7.2 misreads a gather whose index is in this register.
 	maskAVX2  = 4
 	cacheLine = 64
 )
 
-// R12 points to the slots, and R13 counts passes.
-var x86Pointers = strings.Fields("AX BX CX DX SI DI R8 R9 R10 R11 R14")
+// R12 points to the slots, R13 counts passes, and R11 and R14 hold a window's ends.
+var x86Pointers = strings.Fields("AX BX CX DX SI DI R8 R9 R10")
 
 var x86Names = map[op]string{
 	opAdd: "VADDPS", opSub: "VSUBPS", opMul: "VMULPS", opDiv: "VDIVPS", opMin: "VMINPS", opMax: "VMAXPS",
@@ -43,9 +43,12 @@ type base struct {
 type x86 struct {
 	x86Set
 	allocator
-	body      strings.Builder
+	body      *strings.Builder
 	bases     []base
 	constants *[]uint32
+	arguments []argument
+	// rare is what runs seldom, and so follows the function's end.
+	rare strings.Builder
 }
 
 func x86Assembly(stages []stage, lanes int) (string, error) {
@@ -53,7 +56,7 @@ func x86Assembly(stages []stage, lanes int) (string, error) {
 	var constants []uint32
 	for _, s := range stages {
 		for _, set := range x86Sets {
-			x := &x86{x86Set: set, constants: &constants}
+			x := &x86{x86Set: set, body: new(strings.Builder), constants: &constants}
 			if err := x.function(&text, s, lanes); err != nil {
 				return "", err
 			}
@@ -69,13 +72,18 @@ func x86Assembly(stages []stage, lanes int) (string, error) {
 }
 
 func (x *x86) function(text *strings.Builder, s stage, lanes int) error {
+	if lanes*wordBytes%(x.abreast*x.bytes) != 0 {
+		return fmt.Errorf("the constant Lanes must be a multiple of %d", x.abreast*x.bytes/wordBytes)
+	}
 	x.allocator = allocator{mover: x, holder: map[int]*step{}}
 	for r := range x.x86Set.registers {
 		if x.wide || r != maskAVX2 {
 			x.allocator.registers = append(x.allocator.registers, r)
 		}
 	}
-	for _, next := range interleave(s.nodes, abreast) {
+	arguments, size := s.arguments()
+	x.arguments = arguments
+	for _, next := range interleave(schedule(s.nodes, x86Pace), x.abreast) {
 		x.finish(next, x.write(next))
 	}
 	if len(x.bases) > len(x86Pointers) {
@@ -84,9 +92,8 @@ func (x *x86) function(text *strings.Builder, s stage, lanes int) error {
 	pass := x.body.String()
 	x.body.Reset()
 
-	arguments, size := s.arguments()
 	for i, b := range x.bases {
-		x.emit("MOVQ", arguments[b.param], x86Pointers[i])
+		x.emit("MOVQ", arguments[b.param].pointer, x86Pointers[i])
 	}
 	frame := 0
 	if x.slots > 0 {
@@ -94,20 +101,20 @@ func (x *x86) function(text *strings.Builder, s stage, lanes int) error {
 		x.emit("LEAQ", fmt.Sprintf("%d(SP)", x.bytes-1), "R12")
 		x.emit("ANDQ", fmt.Sprint("$", -x.bytes), "R12")
 	}
-	if passes := lanes * wordBytes / (abreast * x.bytes); passes == 1 {
+	if passes := lanes * wordBytes / (x.abreast * x.bytes); passes == 1 {
 		x.body.WriteString(pass)
 	} else {
 		x.emit("MOVQ", fmt.Sprint("$", passes), "R13")
 		x.body.WriteString("pass:\n" + pass)
 		for i, b := range x.bases {
 			if b.moves {
-				x.emit("ADDQ", fmt.Sprint("$", abreast*x.bytes), x86Pointers[i])
+				x.emit("ADDQ", fmt.Sprint("$", x.abreast*x.bytes), x86Pointers[i])
 			}
 		}
 		x.emit("DECQ", "R13")
 		x.emit("JG", "pass")
 	}
-	fmt.Fprintf(text, "\nTEXT ·%s(SB), $%d-%d\n%s\tVZEROUPPER\n\tRET\n", s.symbol(x.kernel), frame, size, &x.body)
+	fmt.Fprintf(text, "\nTEXT ·%s(SB), $%d-%d\n%s\tVZEROUPPER\n\tRET\n%s", s.symbol(x.kernel), frame, size, x.body, &x.rare)
 	return nil
 }
 
@@ -117,7 +124,7 @@ func (x *x86) emit(name string, operands ...string) {
 	if strings.Contains(list, "*,") {
 		name, list = name+".BCST", strings.Replace(list, "*,", ",", 1)
 	}
-	fmt.Fprintf(&x.body, "\t%s %s\n", name, list)
+	fmt.Fprintf(x.body, "\t%s %s\n", name, list)
 }
 
 func (x *x86) name(register int) string { return fmt.Sprint(x.prefix, register) }
@@ -137,13 +144,17 @@ func (x *x86) vector(s *step) string {
 	return fmt.Sprintf("%d(%s)", s.place.offset+s.group*x.bytes, x.pointer(s.place.param, true))
 }
 
+func (x *x86) constant(bits uint32) string {
+	return fmt.Sprintf("constants<>+%d(SB)", indexOrAppend(x.constants, bits)*wordBytes)
+}
+
 // memory returns the address of a value that is in no register, and whether it is one word.
 func (x *x86) memory(s *step) (address string, word bool) {
 	switch {
 	case s.home == nil:
 		return fmt.Sprintf("%d(R12)", s.slot*x.bytes), false
 	case s.op == opConstant:
-		return fmt.Sprintf("constants<>+%d(SB)", indexOrAppend(x.constants, s.bits)*wordBytes), true
+		return x.constant(s.bits), true
 	case s.op == opScalar:
 		return fmt.Sprintf("%d(%s)", s.place.offset, x.pointer(s.place.param, false)), true
 	}
@@ -195,12 +206,14 @@ func (x *x86) write(s *step) int {
 			x.emit("PREFETCHT0", x.vector(s))
 		}
 		return nowhere
-	case opGather:
-		return x.gather(s)
+	case opGather, opNearby:
+		return x.lookUp(s)
 	case opPickLess, opPickAtMost:
 		return x.pick(s)
 	case opMulAdd, opMulSub, opNegMulAdd:
 		return x.fused(s)
+	case opHalve:
+		return x.into(s, "VPSRLD", "$1", x.held(s.operands[0]))
 	case opSqrt, opToInt, opToFloat:
 		return x.into(s, x86Names[s.op], x.anywhere(s.operands[0]))
 	default:
@@ -256,20 +269,4 @@ func (x *x86) pick(s *step) int {
 		return x.into(s, "VBLENDMPS", yes, no, mask)
 	}
 	return x.into(s, "VBLENDVPS", mask, yes, no)
-}
-
-// gather merges into its destination, which must differ from its index, and clears its mask.
-func (x *x86) gather(s *step) int {
-	elements := fmt.Sprintf("(%s)(%s*%d)", x.pointer(s.place.param, false), x.held(s.operands[0]), wordBytes)
-	r := x.take(s)
-	to, mask := x.name(r), x.name(maskAVX2)
-	x.emit("VXORPS", to, to, to)
-	if x.wide {
-		x.emit("KXNORW", "K0", "K0", "K1")
-		x.emit("VGATHERDPS", elements, "K1", to)
-	} else {
-		x.emit("VPCMPEQD", mask, mask, mask)
-		x.emit("VGATHERDPS", mask, elements, to)
-	}
-	return r
 }

@@ -8,7 +8,7 @@ import (
 )
 
 const (
-	Lanes = 32
+	Lanes = 64
 	rows  = 40 // more than any set has registers
 )
 
@@ -18,7 +18,7 @@ type block struct {
 	x, y, z Vector
 	gain    float32
 	rows    [rows]Vector
-	out     [8]Vector
+	out     [14]Vector
 }
 
 type tyre struct{ stiffness, peak float32 }
@@ -81,6 +81,21 @@ func crowdedGo(b *block, s *scene) {
 	}
 }
 
+// tablesGo reads at the start of a table, within it, at its end, just too widely for a window, and all over it.
+//
+//dmdmpc:stage
+func tablesGo(b *block, long []float32) {
+	for i := range Lanes {
+		x := abs(b.y[i])
+		b.out[8][i] = nearby(long, int32(40*x))
+		b.out[9][i] = nearby(long, int32(300+24*x))
+		b.out[10][i] = nearby(long, int32(499-20*x))
+		b.out[11][i] = nearby(long, int32(200+66*x))
+		b.out[12][i] = nearby(long, int32(499*x))
+		b.out[13][i] = perRoot(1 + 100*x)
+	}
+}
+
 // main compares each kernel that it is given with Go, and to the bit with the one before.
 func main() {
 	random := rand.New(rand.NewPCG(1, 2))
@@ -101,7 +116,9 @@ func main() {
 	}
 	start, table := block{gain: 0.25}, make([]float32, 17)
 	s := scene{tyre: tyre{3, 0.7}, axles: [2]tyre{{1, 2}, {5, 0.9}}, width: 4}
+	long := make([]float32, 500)
 	fill(table)
+	fill(long)
 	fill(s.weights[:])
 	for _, v := range vectors(&start) {
 		fill(v[:])
@@ -111,6 +128,7 @@ func main() {
 		b, control := start, start.rows[0]
 		everyStage(kernel)(&b, &s, &control, table)
 		crowdedStage(kernel)(&b, &s)
+		tablesStage(kernel)(&b, long)
 		return append(vectors(&b), &control)
 	}
 	want, first := run("go"), run(os.Args[1])
