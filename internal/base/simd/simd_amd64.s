@@ -12,9 +12,9 @@ DATA firstCounters<>+24(SB)/4, $0xb54cda56
 DATA firstCounters<>+28(SB)/4, $0x5384540f
 GLOBL firstCounters<>(SB), RODATA|NOPTR, $32
 
-// func normalAVX2(dst []float32, mean float32, std float32, key uint64)
+// func normalVector(dst []float32, mean float32, std float32, key uint64)
 // Requires: AVX, AVX2
-TEXT ·normalAVX2(SB), NOSPLIT, $0-40
+TEXT ·normalVector(SB), NOSPLIT, $0-40
 	MOVQ         key+32(FP), AX
 	VMOVQ        AX, X0
 	VPBROADCASTD X0, Y0
@@ -681,9 +681,9 @@ DATA all8_3f7fff8f<>+16(SB)/8, $0x3f7fff8f3f7fff8f
 DATA all8_3f7fff8f<>+24(SB)/8, $0x3f7fff8f3f7fff8f
 GLOBL all8_3f7fff8f<>(SB), RODATA|NOPTR, $32
 
-// func clampAVX2(dst []float32, src []float32, lo float32, hi float32)
+// func clampVector(dst []float32, src []float32, lo float32, hi float32)
 // Requires: AVX
-TEXT ·clampAVX2(SB), NOSPLIT, $0-56
+TEXT ·clampVector(SB), NOSPLIT, $0-56
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         src_base+24(FP), CX
 	VBROADCASTSS lo+48(FP), Y0
@@ -710,9 +710,9 @@ groupdone:
 	VZEROUPPER
 	RET
 
-// func addScaledAVX2(dst []float32, src []float32, scale float32)
+// func addScaledVector(dst []float32, src []float32, scale float32)
 // Requires: AVX
-TEXT ·addScaledAVX2(SB), NOSPLIT, $0-52
+TEXT ·addScaledVector(SB), NOSPLIT, $0-52
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         src_base+24(FP), CX
 	VBROADCASTSS scale+48(FP), Y0
@@ -736,9 +736,9 @@ groupdone:
 	VZEROUPPER
 	RET
 
-// func deviateAVX2(dst []float32, src []float32, weighted []float32, weights []float32, mean float32)
+// func deviateVector(dst []float32, src []float32, weighted []float32, weights []float32, mean float32)
 // Requires: AVX
-TEXT ·deviateAVX2(SB), NOSPLIT, $0-100
+TEXT ·deviateVector(SB), NOSPLIT, $0-100
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         src_base+24(FP), CX
 	MOVQ         weighted_base+48(FP), DX
@@ -770,9 +770,9 @@ groupdone:
 	VZEROUPPER
 	RET
 
-// func dotAVX2(sums *[32]float32, a []float32, b []float32)
+// func dotVector(sums *[32]float32, a []float32, b []float32)
 // Requires: AVX
-TEXT ·dotAVX2(SB), NOSPLIT, $0-56
+TEXT ·dotVector(SB), NOSPLIT, $0-56
 	MOVQ    sums+0(FP), AX
 	MOVQ    a_base+8(FP), CX
 	MOVQ    b_base+32(FP), DX

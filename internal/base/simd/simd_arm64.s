@@ -2,7 +2,7 @@
 
 #include "textflag.h"
 
-TEXT ·normalNEON(SB), $0-40
+TEXT ·normalVector(SB), $0-40
 	MOVD $constants<>(SB), R25
 	MOVD dst_base+0(FP), R0
 	MOVD dst_len+8(FP), R2
@@ -468,7 +468,7 @@ while16:
 done16:
 	RET
 
-TEXT ·clampNEON(SB), $0-56
+TEXT ·clampVector(SB), $0-56
 	MOVWU lo+48(FP), R3
 	WORD $0x4e040c7b // dup v27.4s, w3
 	MOVWU hi+52(FP), R3
@@ -502,7 +502,7 @@ while16:
 done16:
 	RET
 
-TEXT ·addScaledNEON(SB), $0-52
+TEXT ·addScaledVector(SB), $0-52
 	MOVWU scale+48(FP), R3
 	WORD $0x4e040c7b // dup v27.4s, w3
 	MOVD dst_base+0(FP), R0
@@ -538,7 +538,7 @@ while16:
 done16:
 	RET
 
-TEXT ·deviateNEON(SB), $0-100
+TEXT ·deviateVector(SB), $0-100
 	MOVWU mean+96(FP), R3
 	WORD $0x4e040c7b // dup v27.4s, w3
 	MOVD weighted_base+48(FP), R4
@@ -588,7 +588,7 @@ while16:
 done16:
 	RET
 
-TEXT ·dotNEON(SB), $0-56
+TEXT ·dotVector(SB), $0-56
 	MOVD sums+0(FP), R3
 	MOVD a_base+8(FP), R0
 	MOVD a_len+16(FP), R2

@@ -74,7 +74,7 @@ func (n neonSimd) clamp() {
 		n.Do(a64.Fmaxnm, x, x, lo)
 		n.Do(a64.Fminnm, x, x, hi)
 	})
-	n.Function("clampNEON", 0, 56)
+	n.Function("clampVector", 0, 56)
 }
 
 func (n neonSimd) addScaled() {
@@ -85,7 +85,7 @@ func (n neonSimd) addScaled() {
 		n.Do(a64.Fmul, x, x, scale)
 		n.Do(a64.Fadd, x, x, old)
 	})
-	n.Function("addScaledNEON", 0, 52)
+	n.Function("addScaledVector", 0, 52)
 }
 
 func (n neonSimd) deviate() {
@@ -104,7 +104,7 @@ func (n neonSimd) deviate() {
 		n.Go("ADD $%d, %v", a64.Bytes, weights)
 		n.Go("ADD $%d, %v", a64.Bytes, weighted)
 	})
-	n.Function("deviateNEON", 0, 100)
+	n.Function("deviateVector", 0, 100)
 }
 
 func (n neonSimd) dot() {
@@ -127,7 +127,7 @@ func (n neonSimd) dot() {
 		}, neonFirst)
 	})
 	eachSum(n.Store, neonSpare)
-	n.Function("dotNEON", 0, 56)
+	n.Function("dotVector", 0, 56)
 }
 
 // What every draw shares.
@@ -154,7 +154,7 @@ func (n neonSimd) normal() {
 		size := groups * n.int("group")
 		n.while(size, neonDraw{n, a64.V(size / 2 / a64.Lanes)}.emit)
 	}
-	n.Function("normalNEON", 0, 40)
+	n.Function("normalVector", 0, 40)
 }
 
 // neonDraw works on count registers of hashes abreast. A value is named by the first of its registers.

@@ -19,7 +19,7 @@ func emitNormal(l layout) {
 		DATA(lane*floatBytes, U32(uint32(lane)*step))
 	}
 
-	TEXT("normalAVX2", NOSPLIT, "func(dst []float32, mean, std float32, key uint64)")
+	TEXT("normalVector", NOSPLIT, "func(dst []float32, mean, std float32, key uint64)")
 	key := Load(Param("key"), GP64())
 	counter := v.apply(VPADDD, broadcastLow(key), firstCounters)
 	SHRQ(U8(32), key)

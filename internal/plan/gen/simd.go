@@ -31,7 +31,7 @@ func whileLeft(label string, left reg.Register, size int, pointers []Mem, body f
 
 func emitClamp(l layout) {
 	v := avx2
-	TEXT("clampAVX2", NOSPLIT, "func(dst, src []float32, lo, hi float32)")
+	TEXT("clampVector", NOSPLIT, "func(dst, src []float32, lo, hi float32)")
 	dst, src := pointer("dst"), pointer("src")
 	lo, hi := v.broadcast(parameter("lo")), v.broadcast(parameter("hi"))
 	eachGroup("dst", l.int("group"), []Mem{dst, src}, func() {
@@ -44,7 +44,7 @@ func emitClamp(l layout) {
 
 func emitAddScaled(l layout) {
 	v := avx2
-	TEXT("addScaledAVX2", NOSPLIT, "func(dst, src []float32, scale float32)")
+	TEXT("addScaledVector", NOSPLIT, "func(dst, src []float32, scale float32)")
 	dst, src, scale := pointer("dst"), pointer("src"), v.broadcast(parameter("scale"))
 	eachGroup("dst", l.int("group"), []Mem{dst, src}, func() {
 		for at := 0; at < l.int("group")*floatBytes; at += v.bytes {
@@ -56,7 +56,7 @@ func emitAddScaled(l layout) {
 
 func emitDeviate(l layout) {
 	v := avx2
-	TEXT("deviateAVX2", NOSPLIT, "func(dst, src, weighted, weights []float32, mean float32)")
+	TEXT("deviateVector", NOSPLIT, "func(dst, src, weighted, weights []float32, mean float32)")
 	dst, src, weighted, weights := pointer("dst"), pointer("src"), pointer("weighted"), pointer("weights")
 	mean := v.broadcast(parameter("mean"))
 	eachGroup("dst", l.int("group"), []Mem{dst, src, weighted, weights}, func() {
@@ -71,7 +71,7 @@ func emitDeviate(l layout) {
 
 func emitDot(l layout) {
 	v := avx2
-	TEXT("dotAVX2", NOSPLIT, "func(sums *[32]float32, a, b []float32)")
+	TEXT("dotVector", NOSPLIT, "func(sums *[32]float32, a, b []float32)")
 	memory := address("sums")
 	a, b := pointer("a"), pointer("b")
 	sums := make([]reg.VecVirtual, l.int("dotSums")*floatBytes/v.bytes)
