@@ -70,17 +70,20 @@ func TestATwistStuckAtZeroStopsTheCar(t *testing.T) {
 }
 
 func TestAJumpThatStaysNeedsAPerson(t *testing.T) {
-	for name, end := range map[string]func(*rig){"undone": func(r *rig) { r.spoilPose = nil }, "vouched for": (*rig).resume} {
-		t.Run(name, func(t *testing.T) {
-			s := onOval()
-			r := s.rig(t)
-			r.until(t, 4*time.Second, "3.3 m/s", faster(3.3))
-			dx, dy := vehicle.Rotate(1.3, 0.75, r.last.Car.Yaw)
-			r.spoilPose = change(func(m *msgs.Odometry) { m.Pose.Pose.Position.X += dx; m.Pose.Pose.Position.Y += dy })
-			r.until(t, 140*time.Millisecond, "stopping", inMode(status.Stopping))
-			r.waits(t, 10*time.Second, status.PoseJump, staysOnTrack(t, s))
-			end(r)
-			r.until(t, time.Second, "driving", inMode(status.Driving))
+	for model, s := range eachModel() {
+		t.Run(model, func(t *testing.T) {
+			for name, end := range map[string]func(*rig){"undone": func(r *rig) { r.spoilPose = nil }, "vouched for": (*rig).resume} {
+				t.Run(name, func(t *testing.T) {
+					r := s.rig(t)
+					r.until(t, 4*time.Second, "3.3 m/s", faster(3.3))
+					dx, dy := vehicle.Rotate(1.3, 0.75, r.last.Car.Yaw)
+					r.spoilPose = change(func(m *msgs.Odometry) { m.Pose.Pose.Position.X += dx; m.Pose.Pose.Position.Y += dy })
+					r.until(t, 140*time.Millisecond, "stopping", inMode(status.Stopping))
+					r.waits(t, 10*time.Second, status.PoseJump, staysOnTrack(t, s))
+					end(r)
+					r.until(t, time.Second, "driving", inMode(status.Driving))
+				})
+			}
 		})
 	}
 }
@@ -117,12 +120,15 @@ func TestAPlanarEstimatorsCovarianceIsNoFault(t *testing.T) {
 }
 
 func TestTheWrongTwistFrameStopsTheCarOnTheTrack(t *testing.T) {
-	s := onOval()
-	car := s.Values
-	car.TwistFrame = "body"
-	r := s.mismatched(t, car)
-	if k := r.run(20*time.Second, staysOnTrack(t, s)); k.Publish || k.Status.Fault != status.TwistFrame || k.Car.Speed() > 0.05 {
-		t.Errorf("%+v", k)
+	for model, s := range eachModel() {
+		t.Run(model, func(t *testing.T) {
+			car := s.Values
+			car.TwistFrame = "body"
+			r := s.mismatched(t, car)
+			if k := r.run(20*time.Second, staysOnTrack(t, s)); k.Publish || k.Status.Fault != status.TwistFrame || k.Car.Speed() > 0.05 {
+				t.Errorf("%+v", k)
+			}
+		})
 	}
 }
 
@@ -186,17 +192,20 @@ func TestALeapOfTimeDoesNotEndAStop(t *testing.T) {
 }
 
 func TestTheDelayIsTheOneThatWasSet(t *testing.T) {
-	s := onOval()
-	s.AdaptDelay, s.ActuatorDelay, s.CarDelay, s.TargetSpeed = true, 0.3, 0.3, 3
-	r := s.rig(t)
-	if got := r.run(8 * time.Second).Status.Delay; got < 250*time.Millisecond {
-		t.Errorf("0.3 s became %v", got)
-	}
-	s.ActuatorDelay = 0.1
-	if err := r.Handle(event.Event{Kind: event.Tune, Values: &s.Values}); err != nil {
-		t.Fatal(err)
-	}
-	if got := r.run(100 * time.Millisecond).Status.Delay; (got - 100*time.Millisecond).Abs() > 11*time.Millisecond {
-		t.Errorf("a live 0.1 s became %v", got)
+	for model, s := range eachModel() {
+		t.Run(model, func(t *testing.T) {
+			s.AdaptDelay, s.ActuatorDelay, s.CarDelay, s.TargetSpeed = true, 0.3, 0.3, 3
+			r := s.rig(t)
+			if got := r.run(8 * time.Second).Status.Delay; got < 250*time.Millisecond {
+				t.Errorf("0.3 s became %v", got)
+			}
+			s.ActuatorDelay = 0.1
+			if err := r.Handle(event.Event{Kind: event.Tune, Values: &s.Values}); err != nil {
+				t.Fatal(err)
+			}
+			if got := r.run(100 * time.Millisecond).Status.Delay; (got - 100*time.Millisecond).Abs() > 11*time.Millisecond {
+				t.Errorf("a live 0.1 s became %v", got)
+			}
+		})
 	}
 }

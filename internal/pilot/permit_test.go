@@ -140,88 +140,97 @@ func TestAutoStartOffWaitsForTheGoAhead(t *testing.T) {
 }
 
 func TestACarInTheHandGetsNoThrottle(t *testing.T) {
-	s := onOval()
-	aside := func(by float64) vehicle.State {
-		dx, dy := vehicle.Rotate(0, by, s.start.Yaw)
-		return vehicle.State{X: s.start.X + dx, Y: s.start.Y + dy, Yaw: s.start.Yaw}
-	}
-	tilt := func(roll, pitch float64) poseFault {
-		return change(func(m *msgs.Odometry) { m.Pose.Pose.Orientation = msgs.QuaternionOf(roll, pitch, s.start.Yaw) })
-	}
-	for cause, bring := range map[string]func(*rig){
-		"off the track": func(r *rig) { r.loop.Car.Place(aside(3)) },
-		"rolled":        func(r *rig) { r.spoilPose = tilt(2, 0) },
-		"pitched":       func(r *rig) { r.spoilPose = tilt(0, 1.3) },
-	} {
-		for how, handle := range map[string]func(r *rig, t float64){
-			"carried": func(r *rig, t float64) { r.loop.Car.Place(aside(math.Sin(t / 2))) },
-			"tilted":  func(r *rig, _ float64) { r.spoilPose = tilt(0.4, 0) },
-			"shaken": func(r *rig, t float64) {
-				r.spoilImu = func(m *msgs.Imu) bool { m.AngularVelocity.X = 0.5 * math.Sin(9*t); return true }
-			},
-		} {
-			t.Run(cause+" "+how, func(t *testing.T) {
-				r := s.rig(t)
-				bring(r)
-				r.run(time.Second, noThrottle(t))
-				r.spoilPose = nil
-				r.loop.Car.Place(aside(0))
-				r.waits(t, 6*time.Second, status.NotStanding, func(k sim.Tick) { handle(r, k.Now.Seconds()-2); r.resume() })
-				r.spoilPose, r.spoilImu = nil, nil
-				r.waits(t, 2500*time.Millisecond, status.NotStanding)
-				r.drivesOn(t, 1500*time.Millisecond)
-			})
-		}
+	for model, s := range eachModel() {
+		t.Run(model, func(t *testing.T) {
+			aside := func(by float64) vehicle.State {
+				dx, dy := vehicle.Rotate(0, by, s.start.Yaw)
+				return vehicle.State{X: s.start.X + dx, Y: s.start.Y + dy, Yaw: s.start.Yaw}
+			}
+			tilt := func(roll, pitch float64) poseFault {
+				return change(func(m *msgs.Odometry) { m.Pose.Pose.Orientation = msgs.QuaternionOf(roll, pitch, s.start.Yaw) })
+			}
+			for cause, bring := range map[string]func(*rig){
+				"off the track": func(r *rig) { r.loop.Car.Place(aside(3)) },
+				"rolled":        func(r *rig) { r.spoilPose = tilt(2, 0) },
+				"pitched":       func(r *rig) { r.spoilPose = tilt(0, 1.3) },
+			} {
+				for how, handle := range map[string]func(r *rig, t float64){
+					"carried": func(r *rig, t float64) { r.loop.Car.Place(aside(math.Sin(t / 2))) },
+					"tilted":  func(r *rig, _ float64) { r.spoilPose = tilt(0.4, 0) },
+					"shaken": func(r *rig, t float64) {
+						r.spoilImu = func(m *msgs.Imu) bool { m.AngularVelocity.X = 0.5 * math.Sin(9*t); return true }
+					},
+				} {
+					t.Run(cause+" "+how, func(t *testing.T) {
+						r := s.rig(t)
+						bring(r)
+						r.run(time.Second, noThrottle(t))
+						r.spoilPose = nil
+						r.loop.Car.Place(aside(0))
+						r.waits(t, 6*time.Second, status.NotStanding, func(k sim.Tick) { handle(r, k.Now.Seconds()-2); r.resume() })
+						r.spoilPose, r.spoilImu = nil, nil
+						r.waits(t, 2500*time.Millisecond, status.NotStanding)
+						r.drivesOn(t, 1500*time.Millisecond)
+					})
+				}
+			}
+		})
 	}
 }
 
 func TestAHeldCarIsGivenUp(t *testing.T) {
-	for _, throttle := range []float64{0.1, 0.45} {
-		for _, spoilImu := range []func(*msgs.Imu) bool{nil, loseImu} {
-			s := onOval()
-			s.MaxThrottle = throttle
-			r := s.rig(t)
-			// The wheels turn on a stand: the sensors see a car at rest.
-			r.loop.Car.PressRunstop(true)
-			r.reports, r.spoilImu = false, spoilImu
-			r.until(t, 8*time.Second, "held", func(k sim.Tick) bool {
-				if k.Status.Warnings&status.Stalled != 0 && math.Abs(k.Command.Throttle) > throttle {
-					t.Fatalf("rocking too hard: %+v", k)
+	for model, s := range eachModel() {
+		t.Run(model, func(t *testing.T) {
+			for _, throttle := range []float64{0.1, 0.45} {
+				for _, spoilImu := range []func(*msgs.Imu) bool{nil, loseImu} {
+					s.MaxThrottle = throttle
+					r := s.rig(t)
+					// The wheels turn on a stand: the sensors see a car at rest.
+					r.loop.Car.PressRunstop(true)
+					r.reports, r.spoilImu = false, spoilImu
+					r.until(t, 8*time.Second, "held", func(k sim.Tick) bool {
+						if k.Status.Warnings&status.Stalled != 0 && math.Abs(k.Command.Throttle) > throttle {
+							t.Fatalf("rocking too hard: %+v", k)
+						}
+						return k.Status.Fault == status.Held
+					})
+					r.waits(t, 20*time.Second, status.Held)
+					r.loop.Car.PressRunstop(false)
+					r.resume()
+					r.waits(t, 2500*time.Millisecond, status.NotStanding)
+					r.until(t, time.Second, "driving", inMode(status.Driving))
 				}
-				return k.Status.Fault == status.Held
-			})
-			r.waits(t, 20*time.Second, status.Held)
-			r.loop.Car.PressRunstop(false)
-			r.resume()
-			r.waits(t, 2500*time.Millisecond, status.NotStanding)
-			r.until(t, time.Second, "driving", inMode(status.Driving))
-		}
+			}
+		})
 	}
 }
 
 func TestATargetOfZeroHoldsTheCar(t *testing.T) {
-	s := onOval()
-	s.TargetSpeed = 0
-	r := s.rig(t)
-	tune := func(target float64) {
-		s.TargetSpeed = target
-		if err := r.Handle(event.Event{Kind: event.Tune, Values: &s.Values}); err != nil {
-			t.Fatal(err)
-		}
+	for model, s := range eachModel() {
+		t.Run(model, func(t *testing.T) {
+			s.TargetSpeed = 0
+			r := s.rig(t)
+			tune := func(target float64) {
+				s.TargetSpeed = target
+				if err := r.Handle(event.Event{Kind: event.Tune, Values: &s.Values}); err != nil {
+					t.Fatal(err)
+				}
+			}
+			if k := r.run(5*time.Second, noThrottle(t)); k.Car.X != s.start.X || k.Command.FrontBrake != 1 {
+				t.Fatalf("from rest: %+v", k)
+			}
+			tune(5)
+			r.until(t, 4*time.Second, "4 m/s", faster(4))
+			tune(0)
+			if k := r.run(3*time.Second, noThrottle(t), staysOnTrack(t, s)); k.Car.Speed() > 0.01 {
+				t.Errorf("from speed: %+v", k)
+			}
+			tune(0.3)
+			r.run(10*time.Second, func(k sim.Tick) {
+				if k.Car.VX > 0.6 {
+					t.Fatalf("with a target of 0.3: %+v", k)
+				}
+			})
+		})
 	}
-	if k := r.run(5*time.Second, noThrottle(t)); k.Car.X != s.start.X || k.Command.FrontBrake != 1 {
-		t.Fatalf("from rest: %+v", k)
-	}
-	tune(5)
-	r.until(t, 4*time.Second, "4 m/s", faster(4))
-	tune(0)
-	if k := r.run(3*time.Second, noThrottle(t), staysOnTrack(t, s)); k.Car.Speed() > 0.01 {
-		t.Errorf("from speed: %+v", k)
-	}
-	tune(0.3)
-	r.run(10*time.Second, func(k sim.Tick) {
-		if k.Car.VX > 0.6 {
-			t.Fatalf("with a target of 0.3: %+v", k)
-		}
-	})
 }

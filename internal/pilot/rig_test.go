@@ -47,6 +47,11 @@ func newScenario(profile, model, costmap, start string) scenario {
 // onOval has every parameter at its default, but few samples.
 func onOval() scenario { return newScenario("", "builtin", "builtin:oval", "") }
 
+// eachModel is the oval, with the network and with physics.
+func eachModel() map[string]scenario {
+	return map[string]scenario{"network": onOval(), "physics": newScenario("default", "builtin", "builtin:oval", "")}
+}
+
 // onCCRF is the real network on the real track.
 func onCCRF(t *testing.T, profile string) scenario {
 	t.Helper()
