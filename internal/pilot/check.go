@@ -20,7 +20,7 @@ func (p *Pilot) check(now time.Duration) {
 	}
 	e := guard.Evidence{
 		Fault: cmp.Or(p.senses.Fault(now), p.look(now)), Doubt: p.senses.Doubt(), Pose: measured.State, OffTrack: p.offTrack(),
-		Standing: p.senses.Standing(), JumpedAt: p.senses.JumpedAt(),
+		Snagged: p.senses.Snagged(), Standing: p.senses.Standing(), JumpedAt: p.senses.JumpedAt(),
 	}
 	late := p.budget.overruns >= maxOverruns || now-p.clock.lastTick > history.CommandLifetime
 	if e.Fault == status.NoFault && was == status.Driving && late {
@@ -28,6 +28,7 @@ func (p *Pilot) check(now time.Duration) {
 	}
 	if p.guard.Check(now, e) {
 		p.senses.Trust()
+		p.blind = guard.Blind{}
 	}
 	p.follow(now, was)
 	if p.guard.Mode == status.Driving && p.course.direction == 0 {

@@ -7,7 +7,6 @@ import (
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot/dynamics"
 	"dmdmpc/internal/pilot/estimate"
-	"dmdmpc/internal/pilot/guard"
 	"dmdmpc/internal/pilot/manoeuvre"
 	"dmdmpc/internal/pilot/status"
 )
@@ -30,7 +29,7 @@ func (p *Pilot) drive(now time.Duration) vehicle.Command {
 		u.Throttle = min(u.Throttle, 0)
 	}
 	if p.values.Ackermann() {
-		u.Speed = p.mask.Limit(u.Speed, p.motion(now))
+		u.Speed = p.govern(now, u.Speed)
 		return u
 	}
 	return p.restrain(now, u)
@@ -72,6 +71,7 @@ func (p *Pilot) park(now time.Duration) bool {
 func (p *Pilot) plan(now time.Duration, s vehicle.Fix) vehicle.Command {
 	r := dynamics.Request{From: s, Direction: p.course.direction, Samples: p.budget.next(), MostLateral: p.senses.MostLateral()}
 	u, outcome := p.dynamics.Drive(now, r)
+	u.Speed = p.coax(u.Speed, s.VX)
 	if r.Samples == 0 {
 		return u
 	}
@@ -93,7 +93,7 @@ func (p *Pilot) plan(now time.Duration, s vehicle.Fix) vehicle.Command {
 func (p *Pilot) unstick(now time.Duration, s vehicle.Fix) (vehicle.Command, bool) {
 	r, v, c := &p.recovery, &p.values, &p.course
 	// A masked car that has a way on needs only to be let go.
-	waiting := p.mask.On() && !r.Active() && !r.Cornered(s.State) && c.asked > guard.CrawlSpeed/2
+	waiting := p.mask.On() && !r.Active() && !r.Cornered(s.State) && c.asked > v.CrawlSpeed/2
 	if v.StallTimeout == 0 || v.SpeedWeight == 0 || v.TargetSpeed < slowestPlan || p.offTrack() || p.guard.Overridden(now) || waiting {
 		r.Reset(s)
 		return vehicle.Command{}, false
@@ -133,7 +133,7 @@ func (p *Pilot) restrain(now time.Duration, u vehicle.Command) vehicle.Command {
 	case distance > feltRun, distance > blindRun && !feeling:
 		p.raise(now, status.Held)
 	case speed > unansweredSpeed && !feeling:
-		u.Throttle, u.Speed = min(u.Throttle, 0), min(u.Speed, unansweredSpeed)
+		u.Throttle = min(u.Throttle, 0)
 	}
 	return u
 }

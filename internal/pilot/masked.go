@@ -27,9 +27,33 @@ func (p *Pilot) watchMask(now time.Duration) {
 		p.mask.Idle(m.VX)
 	case p.mask.Observe(m, &p.commands.Sent):
 		p.dynamics.Unlearn()
+		if p.recovery.Needless(m.State) { // a gentle plan asked for too little to show the mask
+			p.recovery.Reset(m.Fix)
+			p.dynamics.Restart(now)
+		}
 	case p.mask.Lasted() > handled && !p.recovery.Active():
 		p.course.direction = p.facing() // a person may turn the car round
 	}
+}
+
+// coax raises a masked car's plan to the crawl, if it is to gather speed. A gentle
+// plan asks for little more than the car does, and a motor does not start for that.
+func (p *Pilot) coax(asked, speed float64) float64 {
+	const marked = 0.05 // m/s
+	if !p.mask.On() || asked < max(speed, 0)+marked || p.queueing() {
+		return asked
+	}
+	return max(asked, min(p.values.CrawlSpeed, p.values.TargetSpeed))
+}
+
+// govern holds down the speed that is asked of a car that does not answer, and gives up one whose pose may be stuck.
+func (p *Pilot) govern(now time.Duration, speed float64) float64 {
+	m := p.motion(now)
+	speed, spent := p.blind.Limit(p.mask.Limit(speed, m), m, p.mask.On(), p.values.MaxBlindDistance)
+	if spent && !p.told && p.guard.Mode == status.Driving {
+		p.raise(now, status.Held)
+	}
+	return speed
 }
 
 // echo stands in for the chassis's report while the car is not ours: it is taken to be told to go on as it goes.

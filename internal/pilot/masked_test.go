@@ -112,8 +112,9 @@ func (r *tenth) alongTrack() float32 {
 func TestAPoseStuckFromTheStartDoesNotLetTheCarRunAway(t *testing.T) {
 	for name, c := range map[string]struct {
 		settings string
-		farthest float64 // m in half a minute
-	}{"with /odom": {"", 1.5}, "with no witness": {"car.odom=none car.imu=none", 6}} {
+		farthest float64 // m
+		want     status.Fault
+	}{"with /odom": {"", 1, status.PoseFrozen}, "with no witness": {"car.odom=none car.imu=none", 2.5, status.Held}} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			r := newTenth(t, c.settings)
@@ -124,13 +125,98 @@ func TestAPoseStuckFromTheStartDoesNotLetTheCarRunAway(t *testing.T) {
 				}
 				m.Pose, m.Twist = first.Pose, first.Twist
 			})
-			r.run(30 * time.Second)
+			k := r.run(90 * time.Second)
 			fastest := r.score.Result().MaxSpeed
 			t.Logf("%.1f m, at up to %.2f m/s", r.driven, fastest)
-			if r.driven > c.farthest || fastest > 1.5 {
+			if r.driven > c.farthest || fastest > 1.5 || k.Publish || k.Status.Fault != c.want {
 				t.Errorf("it ran away: %+v", r.last.Status)
 			}
 		})
+	}
+}
+
+func TestACarWithNoWitnessThatWaitedTooLongDrivesAfterTheGoAhead(t *testing.T) {
+	r := newTenth(t, "car.localiser=mocap car.odom=none car.imu=none")
+	r.loop.Car.DeadMan(true)
+	r.until(2*time.Second, "the warning", warned(status.Masked))
+	r.waits(25 * time.Second)
+	r.until(20*time.Second, "held", faulted(status.Held))
+	r.run(3 * time.Second)
+	r.loop.Car.DeadMan(false)
+	event.Tell(r, event.Resume, r.loop.Now, 0)
+	r.takesOver(6 * time.Second)
+}
+
+func TestAPoseSetWhileMaskedLeavesNoFaultBehind(t *testing.T) {
+	r := newTenth(t, stock)
+	r.loop.Car.DeadMan(true)
+	r.run(3 * time.Second)
+	s := r.loop.Car.State()
+	dx, dy := vehicle.Rotate(1.5, 0, s.Yaw)
+	s.X, s.Y = s.X+dx, s.Y+dy
+	r.loop.Car.Place(s)
+	r.run(2 * time.Second)
+	r.loop.Car.DeadMan(false)
+	r.takesOver(4 * time.Second)
+	if fault := r.last.Status.Fault; fault != status.NoFault {
+		t.Errorf("driving with the fault %s", fault)
+	}
+}
+
+// Against a wall or on its back, a car spins its wheels, and someone comes to pick it up.
+func TestATenthThatSpunItsWheelsGetsNoSpeedInTheHand(t *testing.T) {
+	r := newTenth(t, "")
+	s := r.loop.Car.State()
+	hold := func(sim.Tick) { r.loop.Car.Place(s) }
+	r.spoil = edit(event.Wheels, func(m *msgs.Odometry) { m.Twist.Twist.Linear.X = r.last.Command.Speed })
+	r.until(3*time.Second, "pose_frozen", func(k sim.Tick) bool { hold(k); return k.Status.Fault == status.PoseFrozen })
+	r.run(3*time.Second, hold)
+	dx, dy := vehicle.Rotate(0.01, 0, s.Yaw)
+	r.run(4*time.Second, hold, func(k sim.Tick) {
+		if s.X, s.Y = s.X+dx, s.Y+dy; k.Command.Speed != 0 {
+			t.Fatalf("under power in the hand: %+v", k)
+		}
+	})
+	r.spoil = nil
+	r.takesOver(6 * time.Second)
+}
+
+func TestAGentlePlanStartsNoRecoveryWhileMasked(t *testing.T) {
+	for _, settings := range []string{"max_acceleration=2", "max_acceleration=2 car.speed_lag=0.03 car.speed_ramp=20"} {
+		r := newTenth(t, stock+settings)
+		start := r.loop.Car.State()
+		r.run(30 * time.Second)
+		r.until(time.Minute, "the start", func(k sim.Tick) bool { return math.Hypot(k.Car.X-start.X, k.Car.Y-start.Y) < 0.7 })
+		r.loop.Car.DeadMan(true)
+		r.run(5 * time.Second)
+		r.waits(8 * time.Second)
+	}
+}
+
+func TestAMotorThatDoesNotStartAtTheCrawlIsGivenAFasterOne(t *testing.T) {
+	r := newTenth(t, stock+"car.speed_floor=0.6 crawl_speed=0.8")
+	r.loop.Car.DeadMan(true)
+	r.until(2*time.Second, "the warning", warned(status.Masked))
+	r.run(5 * time.Second)
+	r.loop.Car.DeadMan(false)
+	r.takesOver(3 * time.Second)
+}
+
+func TestATenthThatIsPutBackStandsForStandTimeAtAnyRateOfPoses(t *testing.T) {
+	for _, rate := range []string{"40", "7", "3"} {
+		r := newTenth(t, "car.filter_rate="+rate)
+		start := r.loop.Car.State()
+		off := start
+		for dx, dy := vehicle.Rotate(0, 0.1, start.Yaw); r.world.Track.Map.At(off.X-dx, off.Y-dy) <= 1; {
+			off.X, off.Y = off.X+dx, off.Y+dy
+		}
+		r.loop.Car = must.Get(sim.NewCar("physics", r.values, r.world, off, r.loop.Now))
+		r.run(time.Second)
+		r.loop.Car.Place(start)
+		if k := r.run(3 * time.Second); k.Status.Fault != status.NotStanding || r.driven > 0 {
+			t.Errorf("at %s Hz: %v after %.2f m", rate, k.Status.Fault, r.driven)
+		}
+		r.until(1500*time.Millisecond, "driving at "+rate+" Hz", inMode(status.Driving))
 	}
 }
 

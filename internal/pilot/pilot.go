@@ -47,6 +47,7 @@ type Pilot struct {
 	senses   *estimate.Senses
 	guard    guard.Guard
 	mask     guard.Mask
+	blind    guard.Blind
 	dynamics dynamics.Dynamics
 	budget   budget
 	stop     manoeuvre.Stop
@@ -89,7 +90,7 @@ func New(v params.Values, w World) (*Pilot, error) {
 	p.recall(w.Memory)
 	senses := estimate.Settings{Inputs: &p.values.Inputs, Safety: &p.values.Safety, Vehicle: &p.values.Vehicle}
 	p.senses = estimate.New(senses, w.Track.Map, p.dynamics, p.dynamics.Estimator(), &p.commands)
-	p.guard, p.mask = guard.New(&p.values.Safety), guard.NewMask(v.Wheelbase, v.MaxSteering)
+	p.guard, p.mask = guard.New(&p.values.Safety), guard.NewMask(v.Wheelbase, v.MaxSteering, v.CrawlSpeed)
 	p.lookout = p.newLookout()
 	return p, nil
 }

@@ -8,13 +8,11 @@ import (
 	"dmdmpc/msgs"
 )
 
-// fastestReverse is all that a recovery needs, in m/s.
-const fastestReverse = 0.45
-
 // ackermann takes a speed and a steering angle, as RoboRacer, MuSHR and RACECAR do.
 // A speed of 0 is its only brake, and silence lets it coast.
 type ackermann struct {
 	maxSteering float64  // rad
+	reverse     float64  // m/s; all that a recovery needs
 	maxSpeed    *float64 // m/s; it may be tuned
 }
 
@@ -25,7 +23,7 @@ func (ackermann) NewMessage() msgs.Message { return new(msgs.AckermannDriveStamp
 func (c ackermann) Limit(u vehicle.Command) vehicle.Command {
 	return c.command(c.drive(vehicle.Command{
 		Steering: num.Limit(num.Known(u.Steering), 1),
-		Speed:    num.Clamp(num.Known(u.Speed), -min(fastestReverse, *c.maxSpeed), *c.maxSpeed),
+		Speed:    num.Clamp(num.Known(u.Speed), -min(c.reverse, *c.maxSpeed), *c.maxSpeed),
 	}))
 }
 

@@ -29,7 +29,7 @@ type Chassis interface {
 // New returns the chassis that the parameters describe. It reads max_speed as that is at each call.
 func New(v *params.Values) Chassis {
 	if v.Ackermann() {
-		return ackermann{v.MaxSteering, &v.MaxSpeed}
+		return ackermann{v.MaxSteering, v.CrawlSpeed, &v.MaxSpeed}
 	}
 	return autoRally{v.Sender, v.MaxThrottle}
 }

@@ -20,3 +20,17 @@ func TestTheLastCheckOnEachActuator(t *testing.T) {
 		}
 	}
 }
+
+func TestTheLastCheckOnASpeedAndAnAngle(t *testing.T) {
+	car := ackermann{maxSteering: 0.5, reverse: 0.5, maxSpeed: new(4.0)}
+	nan := math.NaN()
+	for _, c := range [][2]vehicle.Command{
+		{{Steering: 2, Speed: 4.1, Throttle: 1}, {Steering: 1, Speed: 4}},
+		{{Steering: -2, Speed: -2}, {Steering: -1, Speed: -0.5}},
+		{{Steering: nan, Speed: nan}, {}},
+	} {
+		if got := car.Limit(c[0]); got != c[1] {
+			t.Errorf("%+v became %+v", c[0], got)
+		}
+	}
+}

@@ -64,7 +64,7 @@ func (s *Senses) discoverPose(at Moment, h msgs.Header, pose msgs.Pose, rest *ms
 	f.VX, f.VY, f.YawRate = s.measured.VX, s.measured.VY, s.measured.YawRate
 	s.drops, s.frame, s.raw = drops{}, m.Header.FrameID, f
 	s.twist.speed, s.twist.inconsistent = s.judge.Speed(), s.twist.inconsistent || at.Mode.Commanding() && !at.Masked && s.judge.Inconsistent()
-	s.rest.observe(f, pose.Position.Z, pitch, &s.imu)
+	s.rest.observe(f, pose.Position.Z, pitch, &s.imu, s.poseTimeout())
 }
 
 // passesOver reports whether a pose that repeats the last is an old one under a

@@ -41,7 +41,7 @@ func (s *Senses) Pose(at Moment, m *msgs.Odometry) {
 	o := vehicle.Observation{Fix: f, HasVX: true, HasVY: math.Abs(f.VY+s.PoseX*f.YawRate) > 1e-6, HasYawRate: twist.Angular.Z != 0}
 	s.drops, s.frame, s.raw, s.measured = drops{}, m.Header.FrameID, f, s.Correct(o, s.imu.usable())
 	s.twist.observe(f, s.TwistFrame == "world", at.Mode == status.Driving)
-	s.rest.observe(f, m.Pose.Pose.Position.Z, pitch, &s.imu)
+	s.rest.observe(f, m.Pose.Pose.Position.Z, pitch, &s.imu, s.poseTimeout())
 }
 
 func (s *Senses) drop(at Moment, reason status.Fault) {

@@ -190,8 +190,12 @@ func (s *Senses) TwistDoubted() bool { return s.twist.inconsistent || s.twist.ot
 // TrustPlace withdraws the doubt that a jump has raised.
 func (s *Senses) TrustPlace() { s.jumps.unresolved = false }
 
-// JumpedAt returns when the pose last leapt while the pilot was silent.
+// JumpedAt returns when the pose last leapt while the car was not ours.
 func (s *Senses) JumpedAt() time.Duration { return s.jumps.acceptedAt }
+
+// Snagged reports whether the pose has been proved stuck on a car whose witness is its
+// wheels. More likely than not, they were spinning against a wall or in the air.
+func (s *Senses) Snagged() bool { return s.stuck.proven && s.Witnessed(s.stuck.at) }
 
 // Standing returns how long the car has stood level and still.
 func (s *Senses) Standing() time.Duration { return s.rest.lasted }

@@ -6,7 +6,6 @@ import (
 
 	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/car/vehicle"
-	"dmdmpc/internal/pilot/status"
 )
 
 const (
@@ -106,10 +105,12 @@ type restCheck struct {
 	lasted        time.Duration
 }
 
-func (c *restCheck) observe(f vehicle.Fix, z, pitch float64, imu *imu) {
+// observe takes a good pose. One that has come later than the timeout shows nothing of the time between.
+func (c *restCheck) observe(f vehicle.Fix, z, pitch float64, imu *imu, timeout time.Duration) {
 	const level, wander, turning, lag = 0.2, 0.08, 0.15, 0.15 // rad, m or rad, rad/s, s
-	step := min(f.At-c.at, 2*longestGap)
-	still := step < 2*longestGap && max(math.Abs(f.Roll), math.Abs(pitch)) < level && f.Speed() < MovingSpeed
+	longest := max(timeout, 2*longestGap)
+	step := min(f.At-c.at, longest)
+	still := step < longest && max(math.Abs(f.Roll), math.Abs(pitch)) < level && f.Speed() < MovingSpeed
 	dt := step.Seconds()
 	for i, x := range [...]float64{f.X, f.Y, z, c.smooth[3] + vehicle.WrapAngle(f.Yaw-c.smooth[3])} {
 		c.smooth[i] += (x - c.smooth[i]) * dt / (lag + dt)
@@ -119,7 +120,7 @@ func (c *restCheck) observe(f vehicle.Fix, z, pitch float64, imu *imu) {
 	if last := imu.readings.Back(0); f.At-last.At < imuTimeout {
 		still = still && imu.shaking < turning && (!last.Value.HasForce || imu.tilt() < level)
 	}
-	c.at, c.lasted = f.At, c.lasted+min(step, 5*status.Period)
+	c.at, c.lasted = f.At, c.lasted+step
 	if !still {
 		c.place, c.lasted = c.smooth, 0
 	}

@@ -48,8 +48,9 @@ type Evidence struct {
 	Doubt    status.Fault  // that a person must resolve
 	Pose     vehicle.State // the last good one
 	OffTrack bool
+	Snagged  bool          // whether the wheels have turned, and the pose has not moved since
 	Standing time.Duration // how long the car has stood level and still
-	JumpedAt time.Duration // when the pose last leapt while the pilot was silent
+	JumpedAt time.Duration // when the pose last leapt while the car was not ours
 }
 
 // New returns a guard that waits. It reads the settings as they are at each call.
@@ -74,7 +75,7 @@ func (g *Guard) Check(now time.Duration, e Evidence) (vouched bool) {
 		return false
 	}
 	g.Healthy = true
-	if e.JumpedAt > max(g.unhealthyAt, 0) {
+	if g.Mode != status.Driving && e.JumpedAt > max(g.unhealthyAt, 0) {
 		g.Fault, g.unhealthyAt = status.PoseJump, e.JumpedAt
 	}
 	if vouched = g.cleared && g.Mode != status.Driving; vouched {
@@ -115,7 +116,7 @@ func (g *Guard) watchHands(e Evidence) {
 	g.calm += status.Period
 	switch {
 	case g.Mode == status.Driving:
-	case e.Fault == status.RollOver, e.Fault == status.OffMap, e.Fault == status.NoFault && e.OffTrack:
+	case e.Fault == status.RollOver, e.Fault == status.OffMap, e.Snagged, e.Fault == status.NoFault && e.OffTrack:
 		g.handled, g.calm = true, 0
 	case e.Fault != status.NoFault:
 	case g.Mode != status.Stopping && e.Pose.VX > drivenSpeed, min(e.Standing, g.calm) >= num.Seconds(g.settings.StandTime) && !g.held:

@@ -10,17 +10,13 @@ import (
 	"dmdmpc/internal/pilot/status"
 )
 
-// CrawlSpeed is above the floor of a VESC's speed loop, and below the speeds at
-// which f1tenth_gym's equations diverge. In m/s.
-const CrawlSpeed = 0.45
-
 const tick = float64(status.Period) / float64(time.Second)
 
 // Mask tells from the motion alone whether a car that takes a speed is obeying.
 // Its multiplexer gives no sign when a dead-man switch or a joystick has it.
 // While masked the pilot asks for a crawl, and a car that crawls is obeying again.
 type Mask struct {
-	wheelbase, maxSteering float64
+	wheelbase, maxSteering, crawl float64 // m, rad, m/s
 
 	on     bool
 	lasted time.Duration
@@ -34,9 +30,7 @@ type Mask struct {
 	smooth, entered float64 // the speed, and what it was when the crawl began, m/s
 	rested          bool    // whether the car has stood since it was last fast
 
-	ramp    float64 // m/s; it comes down gently, in case the car is obeying after all
-	unseen  float64 // m that a car with a stuck pose would have crawled
-	resting time.Duration
+	ramp float64 // m/s; it comes down gently, in case the car is obeying after all
 }
 
 // Motion is what a Mask is shown at each tick.
@@ -47,8 +41,8 @@ type Motion struct {
 }
 
 // NewMask returns a mask that is off.
-func NewMask(wheelbase, maxSteering float64) Mask {
-	return Mask{wheelbase: wheelbase, maxSteering: maxSteering}
+func NewMask(wheelbase, maxSteering, crawl float64) Mask {
+	return Mask{wheelbase: wheelbase, maxSteering: maxSteering, crawl: crawl}
 }
 
 // On reports whether the commands are going unanswered.
@@ -69,7 +63,7 @@ func (m *Mask) Observe(s Motion, sent *history.Series[vehicle.Command]) (began b
 	m.unsteered = min(count(m.unsteered, !m.turnFits(s, sent)), 2*steeringPatience)
 	if !m.on {
 		if m.on = m.astray > patience || m.unsteered > steeringPatience; m.on {
-			m.lasted, m.crawled, m.unseen, m.ramp, m.smooth, m.rested = 0, 0, 0, s.VX, s.VX, false
+			m.lasted, m.crawled, m.ramp, m.smooth, m.rested = 0, 0, s.VX, s.VX, false
 		}
 		return m.on
 	}
@@ -87,11 +81,11 @@ func (m *Mask) crawls(s Motion, gear float64) bool {
 	const fromRest, fromAbove, fading = 300 * time.Millisecond, 1200 * time.Millisecond, 0.1 // m/s
 	speed, seen := gear*s.VX, gear*s.Seen
 	m.smooth = num.Follow(m.smooth, speed, tick, 0.15)
-	m.rested = (m.rested || m.smooth < CrawlSpeed/3) && m.smooth < 2*CrawlSpeed
+	m.rested = (m.rested || m.smooth < m.crawl/3) && m.smooth < 2*m.crawl
 	if m.crawled == 0 || !m.rested && m.smooth < m.entered-fading {
 		m.crawled, m.entered = 0, m.smooth
 	}
-	m.crawled = count(m.crawled, speed > 0.6*CrawlSpeed && seen > 0.4*CrawlSpeed && max(speed, seen) < 2*CrawlSpeed && m.unsteered == 0)
+	m.crawled = count(m.crawled, speed > 0.6*m.crawl && seen > 0.4*m.crawl && max(speed, seen) < 2*m.crawl && m.unsteered == 0)
 	return m.crawled > fromAbove || m.rested && m.crawled > fromRest
 }
 
@@ -127,7 +121,7 @@ func (m *Mask) speedFits(s Motion, sent *history.Series[vehicle.Command]) bool {
 	m.most = max(m.most-tick*weak, 1.4*max(math.Abs(old), math.Abs(recent))+0.5)
 	speed, seen := math.Abs(s.VX), math.Abs(s.Seen)
 	// The poses' own speed is older, so it speaks only against a car that they show all but still.
-	return speed >= m.least && (seen >= m.least/3) && min(speed, seen) <= m.most
+	return speed >= m.least && seen >= m.least/3 && min(speed, seen) <= m.most
 }
 
 // turnFits is false for a car that is told to turn, has the grip to, and does not.
@@ -139,30 +133,15 @@ func (m *Mask) turnFits(s Motion, sent *history.Series[vehicle.Command]) bool {
 	)
 	m.wheels = num.Follow(m.wheels, -m.maxSteering*sentAt(sent, s.At-late).Steering, tick, lag)
 	asked, got := s.VX*s.VX*math.Tan(math.Abs(m.wheels))/m.wheelbase, math.Copysign(s.VX, m.wheels)*s.YawRate
-	return s.VX < 1.5*CrawlSpeed || math.Abs(m.wheels) < marked || got > min(asked/4, 1) || got < -sliding
+	return s.VX < 1.5*m.crawl || math.Abs(m.wheels) < marked || got > min(asked/4, 1) || got < -sliding
 }
 
-// Limit holds the speed of a command down while the mask is on. If a stuck pose
-// could be hiding the car's motion, the crawl gives way to short nudges.
+// Limit holds the speed of a command down while the mask is on.
 func (m *Mask) Limit(speed float64, s Motion) float64 {
-	const (
-		slowing      = 2.5 // m/s²
-		blindRun     = 1.5 // m
-		nudge, pause = 300 * time.Millisecond, 1700 * time.Millisecond
-	)
+	const slowing = 2.5 // m/s²
 	if !m.on {
 		return speed
 	}
 	m.ramp -= tick * slowing
-	speed = min(speed, max(CrawlSpeed, min(s.VX, s.Seen, max(m.ramp, s.VX/2))))
-	if moving := min(math.Abs(s.VX), math.Abs(s.Seen)) > CrawlSpeed/3; moving || s.Witnessed {
-		m.resting = 0
-		return speed
-	}
-	if m.unseen += tick * math.Abs(speed); m.unseen > blindRun {
-		if m.resting += status.Period; m.resting%(nudge+pause) > nudge {
-			return 0
-		}
-	}
-	return speed
+	return min(speed, max(m.crawl, min(s.VX, s.Seen, max(m.ramp, s.VX/2))))
 }

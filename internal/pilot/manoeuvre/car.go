@@ -4,7 +4,6 @@ import (
 	"time"
 
 	"dmdmpc/internal/base/params"
-	"dmdmpc/internal/pilot/guard"
 	"dmdmpc/internal/plan/rollout"
 	"dmdmpc/internal/world/obstacle"
 )
@@ -34,7 +33,7 @@ func CarOf(v *params.Values) Car {
 	if v.Ackermann() {
 		c.restTime = time.Second // its speed loop lets go below a floor, and it rolls out
 		// It drives between walls, which its corners must not touch.
-		c.crawlSpeed, c.stoppingDistance, c.corner = guard.CrawlSpeed, 0.12, v.Width/2
+		c.crawlSpeed, c.stoppingDistance, c.corner = v.CrawlSpeed, 0.12*(v.CrawlSpeed/0.45), v.Width/2
 	}
 	return c
 }

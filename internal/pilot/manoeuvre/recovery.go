@@ -60,6 +60,11 @@ func (r *Recovery) Active() bool { return r.active }
 // Hopeless reports that trying again would not help.
 func (r *Recovery) Hopeless() bool { return r.stuckLegs >= mostStuckLegs || r.attempts > mostAttempts }
 
+// Needless reports whether a recovery has begun in a car that has a way on, and has not moved it.
+func (r *Recovery) Needless(s vehicle.State) bool {
+	return r.active && math.Hypot(s.X-r.site.X, s.Y-r.site.Y) < headway/4 && !r.Cornered(s)
+}
+
 // Forgive withdraws the failures so far, which a car that is not let move cannot help.
 func (r *Recovery) Forgive() { r.stuckLegs, r.attempts, r.noReverse = 0, min(r.attempts, 1), false }
 

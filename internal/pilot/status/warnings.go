@@ -31,7 +31,7 @@ var warnings = [...]notice{
 	{"samples_shed", "ticks were too slow, so fewer samples are drawn; lower samples or raise threads"},
 	{"stalled", "the car made no headway, and is being turned along the track at a crawl"},
 	{"imu_disagrees", "the gyro does not match the turning of the pose, and is ignored; check the IMU and its units"},
-	{"masked", "the car does not answer the commands, so only a crawl is asked for; hold the dead-man switch for autonomy, or free the car"},
+	{"masked", "the car does not answer the commands, so only a crawl is asked for; hold the dead-man switch for autonomy, free the car, or raise crawl_speed if the motor does not start"},
 	{"pose_slow", "poses come too seldom for pose_timeout, which stretches to 0.4 s by itself; speed the localiser up, or raise pose_timeout"},
 	{"bad_scans", "bad scans are being dropped; scan_drop_reason in /diagnostics says why"},
 	{"scan_unused", "scans arrive, but obstacles are NOT avoided: that needs dynamics: physics, and a map with a circuit"},
