@@ -94,11 +94,8 @@ func (p *Pilot) unstick(now time.Duration, s vehicle.Fix) (vehicle.Command, bool
 	r, v, c := &p.recovery, &p.values, &p.course
 	// A masked car that has a way on needs only to be let go.
 	waiting := p.mask.On() && !r.Active() && !r.Cornered(s.State) && c.asked > v.CrawlSpeed/2
-	if v.StallTimeout == 0 || v.SpeedWeight == 0 || v.TargetSpeed < slowestPlan || p.offTrack() || p.guard.Overridden(now) || waiting {
-		r.Reset(s)
-		return vehicle.Command{}, false
-	}
-	if p.queueing() {
+	unwanted := v.StallTimeout == 0 || v.SpeedWeight == 0 || v.TargetSpeed < slowestPlan
+	if unwanted || p.offTrack() || p.guard.Overridden(now) || waiting || p.queueing() {
 		r.Reset(s)
 		return vehicle.Command{}, false
 	}

@@ -5,6 +5,7 @@ import (
 	"math"
 	"time"
 
+	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot/dynamics"
@@ -68,11 +69,7 @@ func (p *Pilot) chassisState(at estimate.Moment, m *msgs.ChassisState) {
 	if !(max(math.Abs(m.Steering), math.Abs(m.Throttle)) <= 1) || p.senses.CheckStamp(at.Now, stamp, history.LongAgo) != status.NoFault {
 		return
 	}
-	applied := vehicle.Command{Steering: m.Steering, Throttle: m.Throttle}
-	if m.FrontBrake > 0 {
-		applied.FrontBrake = min(m.FrontBrake, 1)
-	}
-	p.commands.Applied.Add(stamp, applied)
+	p.commands.Applied.Add(stamp, vehicle.Command{Steering: m.Steering, Throttle: m.Throttle, FrontBrake: num.Clamp(num.Known(m.FrontBrake), 0, 1)})
 	for _, commander := range [...]string{m.SteeringCommander, m.ThrottleCommander} {
 		if commander != "" && commander != p.values.Sender {
 			p.guard.Override(at.Now)

@@ -150,8 +150,8 @@ func (j *Judge) Inconsistent() bool {
 // Speed returns the forward speed that the poses showed over the last window.
 func (j *Judge) Speed() float64 { return j.speed }
 
-// Rolling returns the speed on /odom at the time t, as it came, if there is one.
-func (j *Judge) Rolling(t time.Duration) (speed float64, ok bool) {
+// wheelSpeed returns the speed on /odom at the time t, as it came, if there is one.
+func (j *Judge) wheelSpeed(t time.Duration) (speed float64, ok bool) {
 	before, after := j.rolled.Around(t)
 	switch {
 	case t-before.At > wheelTimeout:
@@ -174,7 +174,7 @@ func (j *Judge) Claimed(s Sample) float64 {
 		}
 		return 0
 	}
-	rolling, _ := j.Rolling(s.At)
+	rolling, _ := j.wheelSpeed(s.At)
 	return max(claim(&j.twist.forward, j.twist.inCar(s).X), claim(&j.wheels, rolling))
 }
 
@@ -197,7 +197,7 @@ func (j *Judge) Observation(f vehicle.Fix, s Sample, arm float64) vehicle.Observ
 	if t.forward.trusted() {
 		take(v.X / t.forward.factor())
 	}
-	if rolling, ok := j.Rolling(s.At); ok && j.wheels.trusted() {
+	if rolling, ok := j.wheelSpeed(s.At); ok && j.wheels.trusted() {
 		take(rolling / j.wheels.factor())
 	}
 	if unit := t.yawUnit(); unit != 0 && s.YawRate != 0 {

@@ -9,6 +9,7 @@ import (
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot/discover"
 	"dmdmpc/internal/pilot/frames"
+	"dmdmpc/internal/pilot/history"
 	"dmdmpc/internal/pilot/status"
 	"dmdmpc/msgs"
 )
@@ -63,7 +64,8 @@ func (s *Senses) discoverPose(at Moment, h msgs.Header, pose msgs.Pose, rest *ms
 	s.measured = s.Correct(o, s.imu.usable())
 	f.VX, f.VY, f.YawRate = s.measured.VX, s.measured.VY, s.measured.YawRate
 	s.drops, s.frame, s.raw = drops{}, m.Header.FrameID, f
-	s.twist.speed, s.twist.inconsistent = s.judge.Speed(), s.twist.inconsistent || at.Mode.Commanding() && !at.Masked && s.judge.Inconsistent()
+	s.twist.speed = s.judge.Speed()
+	s.twist.inconsistent = s.twist.inconsistent || at.Mode.Commanding() && !at.Masked && s.judge.Inconsistent()
 	s.rest.observe(f, pose.Position.Z, pitch, &s.imu, s.poseTimeout())
 }
 
@@ -98,7 +100,7 @@ func (s *Senses) followOn(at Moment, f vehicle.Fix, sample discover.Sample) (veh
 		moment.Mode = status.Stopped // a person has the car, and may tell the localiser where it is
 	}
 	if !moment.Mode.Commanding() {
-		expected.X, expected.Y, expected.Yaw = s.raw.X, s.raw.Y, s.raw.Yaw+min((f.At-s.raw.At), longestTimeout).Seconds()*s.raw.YawRate
+		expected.X, expected.Y, expected.Yaw = s.raw.X, s.raw.Y, s.raw.Yaw+min(f.At-s.raw.At, longestTimeout).Seconds()*s.raw.YawRate
 	}
 	if reason := s.jumps.observe(moment, f, expected, f.At-s.measured.At, s.MaxPoseJump); reason != status.NoFault {
 		return f, reason
@@ -126,7 +128,7 @@ func (s *Senses) witness(f vehicle.Fix, sample discover.Sample, driving bool) bo
 // Wheels takes dead reckoning, of which only the forward speed is of use.
 func (s *Senses) Wheels(at Moment, m *msgs.Odometry) {
 	stamp, speed := m.Header.Stamp.Duration()+at.Offset, m.Twist.Twist.Linear.X
-	if s.judge != nil && s.WheelOdometry && math.Abs(speed) < wildest && s.CheckStamp(at.Now, stamp, -math.MaxInt64) == status.NoFault {
+	if s.judge != nil && math.Abs(speed) < wildest && s.CheckStamp(at.Now, stamp, history.LongAgo) == status.NoFault {
 		s.judge.Wheels(stamp, speed)
 	}
 }

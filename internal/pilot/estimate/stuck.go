@@ -42,7 +42,7 @@ func (c *stuckCheck) known(f, last vehicle.Fix) bool {
 }
 
 // observe gathers evidence, and reports whether f has proven to be frozen.
-func (c *stuckCheck) observe(f, last vehicle.Fix, driving bool, r *Senses) bool {
+func (c *stuckCheck) observe(f, last vehicle.Fix, driving bool, s *Senses) bool {
 	// A twist that slows the car by degrees is believed. One that fails leaps.
 	if slowed := last.VX - f.VX; last.VX > MovingSpeed/2 && slowed < MovingSpeed+hardestBraking*(f.At-last.At).Seconds() {
 		c.felt.VX = min(c.felt.VX, f.VX)
@@ -50,7 +50,7 @@ func (c *stuckCheck) observe(f, last vehicle.Fix, driving bool, r *Senses) bool 
 	for c.at = max(c.at, f.At-reckonSpan); c.at < f.At; {
 		step := min(f.At-c.at, reckonStep)
 		c.at += step
-		c.follow(f, step.Seconds(), driving, r)
+		c.follow(f, step.Seconds(), driving, s)
 	}
 	// The place may lie up to jitter behind where the pose stuck, so a silent twist gets twice the room.
 	if moved := c.distance(f); moved > 2*jitter || moved > jitter && f.Speed() > MovingSpeed/2 {
@@ -60,7 +60,7 @@ func (c *stuckCheck) observe(f, last vehicle.Fix, driving bool, r *Senses) bool 
 	return c.proven
 }
 
-func (c *stuckCheck) follow(f vehicle.Fix, dt float64, driving bool, r *Senses) {
+func (c *stuckCheck) follow(f vehicle.Fix, dt float64, driving bool, s *Senses) {
 	// Each witness forgets, so that a bias adds up to nothing.
 	const memory, bias = 1.5, 0.5 // s, m/s²
 	keep := 1 - dt/memory
@@ -71,19 +71,19 @@ func (c *stuckCheck) follow(f vehicle.Fix, dt float64, driving bool, r *Senses) 
 	}
 
 	gain := float64(-hardestBraking)
-	if r.commands.Acting(c.at).Pushes() {
+	if s.commands.Acting(c.at).Pushes() {
 		gain /= 3
 	}
-	if reading, _ := r.imu.readings.Around(c.at); reading.Value.HasForce && c.at-reading.At < imuTimeout {
-		gain = reading.Value.Force.X - r.imu.atRest - bias
+	if reading, _ := s.imu.readings.Around(c.at); reading.Value.HasForce && c.at-reading.At < imuTimeout {
+		gain = reading.Value.Force.X - s.imu.atRest - bias
 	}
 	c.felt.VX = max(c.felt.VX+dt*gain, 0)
 	c.felt.X = keep*c.felt.X + dt*c.felt.VX
 
 	// A real drive answers later than the model's.
 	const slack = 150 * time.Millisecond
-	u := r.commands.Issued(c.at - max(r.commands.Delay, slack))
-	speed := r.model.Step(vehicle.Fix{At: c.at, State: vehicle.State{VX: c.pushed.VX}}, vehicle.Command{Throttle: u.Throttle, Speed: u.Speed}, dt).VX
+	u := s.commands.Issued(c.at - max(s.commands.Delay, slack))
+	speed := s.model.Step(vehicle.Fix{At: c.at, State: vehicle.State{VX: c.pushed.VX}}, vehicle.Command{Throttle: u.Throttle, Speed: u.Speed}, dt).VX
 	if f.Speed() > MovingSpeed || !u.Pushes() {
 		speed = min(speed, c.pushed.VX)
 	}

@@ -1,7 +1,6 @@
 package estimate
 
 import (
-	"math"
 	"time"
 
 	"gonum.org/v1/gonum/spatial/r2"
@@ -59,7 +58,7 @@ func (c *twistCheck) judge(moved r2.Vec, driving bool) {
 		c.votes--
 	}
 	// A localiser's correction spoils one window, and noise two in opposite senses.
-	if !driving || own < least+0.4*math.Max(r2.Norm(moved), r2.Norm(c.own)) {
+	if !driving || own < least+0.4*max(r2.Norm(moved), r2.Norm(c.own)) {
 		miss = r2.Vec{}
 	}
 	c.inconsistent = c.inconsistent || r2.Dot(miss, c.missed) > 0

@@ -55,7 +55,7 @@ type Evidence struct {
 
 // New returns a guard that waits. It reads the settings as they are at each call.
 func New(settings *params.Safety) Guard {
-	return Guard{Permit: NewPermit(), settings: settings, unhealthyAt: history.LongAgo}
+	return Guard{Permit: Permit{overriddenAt: history.LongAgo}, settings: settings, unhealthyAt: history.LongAgo}
 }
 
 // Settled reports whether the car has ever driven for long enough to show that the first poses were no glitch.

@@ -116,8 +116,7 @@ func (m *Mask) speedFits(s Motion, sent *history.Series[vehicle.Command]) bool {
 	if old*recent <= 0 {
 		floor = 0
 	}
-	m.least = min(m.least+tick*min(weak, 1.5*(floor-m.least)+0.1), floor)
-	m.least = max(m.least, 0)
+	m.least = num.Clamp(m.least+tick*min(weak, 1.5*(floor-m.least)+0.1), 0, floor)
 	m.most = max(m.most-tick*weak, 1.4*max(math.Abs(old), math.Abs(recent))+0.5)
 	speed, seen := math.Abs(s.VX), math.Abs(s.Seen)
 	// The poses' own speed is older, so it speaks only against a car that they show all but still.

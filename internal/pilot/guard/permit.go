@@ -36,9 +36,6 @@ type refusal struct {
 
 func (r *refusal) holds() bool { return r.fault != status.NoFault }
 
-// NewPermit returns a permit that nobody has refused.
-func NewPermit() Permit { return Permit{overriddenAt: history.LongAgo} }
-
 // Runstop takes one sender's permission or refusal.
 func (p *Permit) Runstop(now time.Duration, m *msgs.Runstop) {
 	for i := range p.named {

@@ -168,7 +168,7 @@ func (r *Recovery) steer(s vehicle.Fix, direction float64) (vehicle.Command, boo
 	r.effort = max(r.effort+integralGain*(crawlSpeed-speed)*status.Period.Seconds(), 0)
 	return vehicle.Command{
 		Speed:    r.gear * crawlSpeed,
-		Steering: num.Clamp(-r.gear*miss/aligned, -1, 1),
+		Steering: num.Limit(-r.gear*miss/aligned, 1),
 		Throttle: num.Clamp(r.gear*max(r.effort+gain*(crawlSpeed-speed), 0), -reverseThrottle, crawlThrottle),
 	}, true
 }

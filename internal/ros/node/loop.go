@@ -127,7 +127,7 @@ func (l *loop) step() bool {
 	case leaving:
 		return false
 	case braking:
-		if l.status.Mode != status.Driving && l.status.Mode != status.Stopping {
+		if !l.status.Mode.Commanding() {
 			return false
 		}
 		l.shutdown.Header.Stamp = msgs.TimeOf(l.clock.now())
