@@ -32,8 +32,8 @@ func (c column) String() string { return params.TrackQuantities[c] }
 var columnNames = [columnCount][]string{
 	columnX:      {"x", "x_ref", "pos_x", "px", "cx"},
 	columnY:      {"y", "y_ref", "pos_y", "py", "cy"},
-	columnRight:  {"w_tr_right", "w_right", "width_right", "right_width", "right", "wr", "dr"},
-	columnLeft:   {"w_tr_left", "w_left", "width_left", "left_width", "left", "wl", "dl"},
+	columnRight:  {"w_tr_right", "w_right", "width_right", "right_width", "right", "wr", "rw", "dr"},
+	columnLeft:   {"w_tr_left", "w_left", "width_left", "left_width", "left", "wl", "lw", "dl"},
 	columnWidth:  {"width", "track_width"},
 	columnInnerX: {"inner_x", "x_inner", "x_in", "left_x", "x_left"},
 	columnInnerY: {"inner_y", "y_inner", "y_in", "left_y", "y_left"},
@@ -51,7 +51,7 @@ var (
 		"linear angular left right l r inner outer out bound boundary error err cov tangent dir")
 
 	wordPattern  = regexp.MustCompile(`[A-Z]?[a-z]+|[A-Z]+`)
-	widthPattern = regexp.MustCompile(`(?i)width|left|right|inner|outer|bound|border|wall|margin|clearance`)
+	widthPattern = regexp.MustCompile(`(?i)width|left|right|inner|outer|bound|border|wall|margin|clearance|^([lr][bd]?|b[lr])(_m)?$`)
 )
 
 func words(name string) []string {
@@ -65,7 +65,8 @@ func hasAny(words, of []string) bool {
 // looksLikeWidth is wider than what is understood, so that no width is dropped in silence.
 func looksLikeWidth(name string) bool {
 	w := words(name)
-	return widthPattern.MatchString(name) || slices.Equal(w, []string{"w"}) || hasAny(w, measureWords) && (hasAny(w, leftWords) || hasAny(w, rightWords))
+	sided := hasAny(w, leftWords) || hasAny(w, rightWords) || hasAny(w, []string{"in", "out"})
+	return widthPattern.MatchString(name) || slices.Equal(w, []string{"w"}) || sided && hasAny(w, measureWords)
 }
 
 // findColumns takes what track_columns says, then the header's names, or else what the columns hold.

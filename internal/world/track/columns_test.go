@@ -57,6 +57,7 @@ func TestWidthsUnderOtherNamesAreUsed(t *testing.T) {
 		laps                  float64
 	}{
 		{"x,y,left_dist,right_dist\n", "X,Y,0.4,1.6", "", 1},
+		{"x,y,lw,rw\n", "X,Y,0.4,1.6", "", 1},
 		{"s,x,y,n_l,n_r\n", "S,X,Y,0.4,-1.6", "", 1},
 		{"x_iqp,y_iqp,d_left_sp,d_right_sp,d_left_iqp,d_right_iqp\n", "X,Y,1,1,0.4,1.6", "", 1},
 		{"# a1\n# b2\n# x_ref_m; y_ref_m; width_right_m; width_left_m; x_normvec_m\n", "X; Y; 1.6; 0.4; 0", "", 3},
@@ -76,6 +77,9 @@ func TestNoWidthIsDroppedInSilence(t *testing.T) {
 		"x,y,v,left_cm,right_cm\n":        `["left_cm" "right_cm"] look like widths`,
 		"x,y,v,inner_width,outer_width\n": `["inner_width" "outer_width"] look like widths`,
 		"x,y,v,d_left,other\n":            `["d_left"] look like widths`,
+		"x,y,v,l,r\n":                     `["l" "r"] look like widths`,
+		"x,y,v,lb_m,rb_m\n":               `["lb_m" "rb_m"] look like widths`,
+		"x,y,v,dist_in,dist_out\n":        `["dist_in" "dist_out"] look like widths`,
 		"":                                "columns 4 and 5 could be widths",
 	} {
 		path := waypoints(t, head, "X,Y,H,0.4,1.6", 1)
