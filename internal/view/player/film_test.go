@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"math"
 	"math/rand/v2"
+	"strings"
 	"testing"
 	"time"
 
@@ -107,5 +108,8 @@ func TestAFaultThatHasPassedSaysWhatIsWaitedFor(t *testing.T) {
 		if got := c.key.words(); (got.Advice != c.key.fault.Advice()) != c.passed || got.Present == c.passed {
 			t.Errorf("%+v: %+v", c.key, got)
 		}
+	}
+	if got := (conditionKey{mode: status.Stopped, fault: status.Runstop, healthy: true}).words(); !strings.Contains(got.Advice, "fallen silent") {
+		t.Errorf("a runstop that may still be meant: %q", got.Advice)
 	}
 }

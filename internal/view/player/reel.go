@@ -63,12 +63,20 @@ type conditionKey struct {
 // waits are the faults that go on holding the car while its inputs are healthy.
 var waits = []status.Fault{status.PoseJump, status.PoseInconsistent, status.Held, status.NotStanding, status.NotStarted}
 
+// howItEnded does not call a refusal lifted, since the status is as healthy if its sender has merely gone.
+func howItEnded(f status.Fault) string {
+	if slices.Contains([]status.Fault{status.Runstop, status.ChassisRunstop, status.ChassisManual, status.ChassisDisabled}, f) {
+		return "its sender has either relented or fallen silent"
+	}
+	return "this has passed"
+}
+
 func (k conditionKey) words() condition {
 	c := condition{Mode: k.mode.String(), Located: k.located}
 	if k.fault != status.NoFault {
 		c.Fault, c.Advice = k.fault.String(), k.fault.Advice()
 		if c.Present = !k.healthy || k.mode == status.Stopping || slices.Contains(waits, k.fault); !c.Present {
-			c.Advice = "this is no longer seen; if the car stays still, and it is safe to go, call the resume service"
+			c.Advice = howItEnded(k.fault) + "; if the car stays still, and it is safe to go, call the resume service"
 		}
 	}
 	for name, advice := range k.warnings.All() {
