@@ -2,7 +2,7 @@
 
 WEB := internal/view/player/web
 
-browser:
+browser: ## Install Chromium, for the tests of the pages
 	@scripts/install-packages chromium fonts-dejavu-core
 
 $(WEB)/node_modules: $(WEB)/package-lock.json
