@@ -21,6 +21,7 @@ check-generated: ## Fail if the committed assembly is not what the generator wri
 
 bench: deps ## Compare a tick with the C baseline, and measure how it scales
 	go test ./internal/lab/bench -run '^$$' -bench AgainstC -benchtime 21x
+	go test ./internal/lab/bench -run '^$$' -bench 'Profiles|PhysicsAgainst|Covariance' -benchtime 30x
 	go test ./internal/lab/bench -run '^$$' -bench Scaling -benchtime 9x
 	go test ./internal/plan/kernel -run '^$$' -bench 'Roll/avx'
 
