@@ -45,6 +45,7 @@ type Filter struct {
 	slopes          [moving + 2]row // of the moving unknowns and the two accelerations, over the last step
 	ax, ay          float64         // likewise
 	unrest          struct{ along, across, heading, turning unrest }
+	ramp            ramp
 	yawAcceleration float64
 	scratch         [moving]row // on the stack it would escape into gonum
 	noise           [channels]float64

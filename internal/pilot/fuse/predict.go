@@ -21,6 +21,9 @@ func (f *Filter) predict(until time.Duration) {
 	const delayProbe = 0.01 // s; commands come in steps, so a smaller one would often see nothing
 	dt, u := (until - f.at).Seconds(), f.command(f.at, until, f.Car.Delay)
 	base := f.stepped(u, dt)
+	if f.Car.Drive.SpeedLoop {
+		f.ramp.observe(u.Speed-f.Car.Drive.Slope*f.VX, dt)
+	}
 	for j := iYaw; j < f.active; j++ {
 		probe, moved := 1e-5, base
 		switch value := f.unknown[j].value; {
@@ -53,8 +56,10 @@ func (f *Filter) shows(j int) bool {
 	switch {
 	case f.unknown[j].spread == 0, j >= iGyroBias && j < iGrip:
 		return false
-	case j < iGyroBias, j >= iDrive:
+	case j < iGyroBias:
 		return true
+	case j >= iDrive:
+		return f.ramp.wait <= 0
 	case j == iFrontSoftness, j == iBalance:
 		return f.VX > tyreSpeed && math.Abs(f.VX*f.YawRate) > telling*min(f.Car.Grip*f.Car.Front.Friction()*vehicle.Gravity, 6)
 	}
