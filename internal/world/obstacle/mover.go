@@ -15,14 +15,14 @@ type Mover struct {
 
 	fromLine, fromCentre Span
 	// central is 0 for one that keeps its offset from the racing line, and 1 from the centerline.
-	central, doubt float64
+	central Span
 }
 
 // Lane returns the offsets that it is expected to cover when it is at a place.
 func (m *Mover) Lane(r *Road, along float64) Span {
 	s := r.Section(along)
 	low, high := m.fromCentre.Low+s.Centre-m.fromLine.Low, m.fromCentre.High+s.Centre-m.fromLine.High
-	least, most := max(m.central-m.doubt, 0), min(m.central+m.doubt, 1)
+	least, most := m.central.Low, m.central.High
 	lane := Span{m.fromLine.Low + min(least*low, most*low), m.fromLine.High + max(least*high, most*high)}
 	// It will not drive into the edge.
 	return Span{min(lane.Low, s.Most-m.fromLine.size()/2), max(lane.High, s.Least+m.fromLine.size()/2)}
@@ -38,6 +38,7 @@ func (m *Mover) SpeedsAt(r *Road, along float64) Span {
 type lane struct {
 	along, offset, centre float64 // at the last sample
 	product, square       float64
+	offsets, asides       float64 // the sums of their squares, from the line and from the centerline
 }
 
 func (f *Field) measureLane(b *body) {
@@ -53,13 +54,16 @@ func (f *Field) measureLane(b *body) {
 		if change := offset - aside - l.centre; b.hits > 1 && gone < 3*stride {
 			l.product, l.square = keep*l.product+change*(offset-l.offset), keep*l.square+change*change
 		}
+		l.offsets, l.asides = keep*l.offsets+offset*offset, keep*l.asides+aside*aside
 		l.along, l.offset, l.centre = b.Along, offset, offset-aside
 	}
-	// Until it shows its habit, it is taken to follow whichever it is nearer to.
+	// It is taken to follow whichever it has kept nearer to, or whichever it has turned with.
+	// Either sign alone misleads: a racing line that is not quite ours turns with the centerline in places.
 	const blur = 0.02 // m²
-	guess := (offset*offset + blur) / (offset*offset + aside*aside + 2*blur)
-	b.central = num.Clamp((l.product+prior*guess)/(l.square+prior), 0, 1)
-	b.doubt = min(guess, 1-guess) * prior / (l.square + prior)
+	nearer := (l.offsets + offset*offset + blur) / (l.offsets + offset*offset + l.asides + aside*aside + 2*blur)
+	turned := num.Clamp((l.product+prior*nearer)/(l.square+prior), 0, 1)
+	doubt := min(nearer, 1-nearer) * prior / (l.square + prior)
+	b.central = Span{max(min(nearer, turned)-doubt, 0), min(max(nearer, turned)+doubt, 1)}
 }
 
 // widened makes what was seen from an offset as wide as a car, on the side that is hidden.
