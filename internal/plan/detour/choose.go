@@ -37,7 +37,8 @@ func (p *Planner) choose() {
 
 // challenge reports whether a hazard's new option gives a better path, which it then keeps.
 func (p *Planner) challenge(h *hazard, was option) bool {
-	if h.option == wait && p.best.strain == 0 || h.option != wait && !h.beside && !p.ground.walls.admits(h, h.option) {
+	// Only trouble is a reason to wait, or to cross behind a mover that is too near to brake for.
+	if (h.option == wait || h.late && was != wait && !h.fresh) && p.best.strain == 0 || h.option != wait && !h.beside && !p.ground.walls.admits(h, h.option) {
 		return false
 	}
 	p.trial.offsets = p.best.offsets
@@ -54,7 +55,7 @@ func (p *Planner) challenge(h *hazard, was option) bool {
 func (p *Planner) try(t *path) {
 	t.open()
 	c := p.ground.walls
-	var passed [maxHazards]*hazard
+	var passed [maxHazards]passing
 	count := 0
 	for i := range p.hazards {
 		h := &p.hazards[i]
@@ -72,9 +73,9 @@ func (p *Planner) try(t *path) {
 			p.waitFor(h, t, &c)
 		}
 		// A pass that is given up late keeps to its side while it brakes.
-		if fits || h.late && c.gap(h, side) > 0 || h.beside && (h.moving || h.last <= held || c.admits(h, side)) {
+		if fits || h.committed || h.late && c.gap(h, side) > 0 || h.beside && (h.moving || h.last <= held || c.admits(h, side)) {
 			c.narrow(h, side)
-			passed[count], count = h, count+1
+			passed[count], count = passing{h, side}, count+1
 		}
 	}
 	p.relax(&t.offsets, &c)
@@ -82,9 +83,10 @@ func (p *Planner) try(t *path) {
 }
 
 func (p *Planner) waitFor(h *hazard, t *path, c *corridor) {
-	reason, cost := Blocked, float64(standingCost)
+	// Standing farther on costs less, or two waits would each hide what ending the other gains.
+	reason, cost := Blocked, standingCost*(1-0.5*float64(h.first)/knots)
 	switch {
-	case h.moving && h.ahead < -p.car.Length/2, !h.moving && h.last <= held: // the car is ahead, and is best off going on
+	case h.committed, h.moving && h.ahead < -p.car.Length/2, !h.moving && h.last <= held: // the car is ahead or soon will be, and is best off going on
 		return
 	case h.moving && h.first == h.last:
 		reason, cost = Following, 0

@@ -3,6 +3,7 @@ package detour
 import (
 	"math"
 
+	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/world/line"
 )
 
@@ -56,7 +57,7 @@ func (c *corridor) admits(h *hazard, side option) bool {
 	if h.moving && !h.beside && !h.late {
 		need = 2 * leastMoving
 	}
-	return h.first < h.last && c.gap(h, side) >= need
+	return h.first < h.last && !h.unmet[side] && c.gap(h, side) >= need
 }
 
 // gap returns the least room that a hazard leaves on one side, beyond the car's width.
@@ -96,6 +97,18 @@ func (c *corridor) wanted(k int) (least, most float64) {
 		return least, least
 	}
 	return least, most
+}
+
+// spare keeps the wanted offsets at a knot off the edge, where only movers press them toward it.
+// The edge is certain and a mover's lane is a cautious guess, so the edge gets the greater share of a gap, and some even of none.
+func (p *Planner) spare(k int, c *corridor) (least, most float64) {
+	const always, share = 0.6, 0.55 // of the margin; of the gap
+	if least, most = c.wanted(k); c.still[k] {
+		return least, most
+	}
+	walls, room := &p.ground.walls, num.Clamp(share*(c.most[k]-c.least[k]), always*p.car.Margin, p.car.Margin)
+	right, left := walls.least[k]+min(room, walls.rightMargin[k]), walls.most[k]-min(room, walls.leftMargin[k])
+	return num.Clamp(least, right, left), num.Clamp(most, right, left)
 }
 
 // ease lets the margin from the edge give way before and after a squeeze too. A path cannot step aside and back at once.

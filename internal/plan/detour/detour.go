@@ -138,11 +138,16 @@ func (p *Planner) station(knot int) int { return p.Road.Wrap(p.origin + knot*p.s
 // age is the time from the last scan until the car is in the request's state.
 func (p *Planner) age() float64 { return min(max(p.At-p.field.At(), 0), time.Second).Seconds() }
 
+// astray returns how far the car is to the left of the detour.
+func (p *Planner) astray() float64 {
+	offset, _ := spline(&p.best.offsets, p.past/p.step)
+	return p.offset - offset
+}
+
 // anchor starts the detour from the car, if that is far from it or all but stands.
 func (p *Planner) anchor() {
 	const crawl, steepest = 0.5, 0.8 // m/s, rad
-	offset, _ := spline(&p.best.offsets, p.past/p.step)
-	if math.Abs(offset-p.offset) < p.car.Width && p.VX > crawl {
+	if math.Abs(p.astray()) < 2*p.car.Width && p.VX > crawl {
 		return
 	}
 	slope := math.Tan(num.Limit(p.heading, steepest)) / p.Road.Stretch(p.along, p.offset)

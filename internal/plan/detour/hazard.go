@@ -9,16 +9,6 @@ import (
 
 const (
 	maxHazards = 12
-	// foresight is how far ahead a mover is predicted, in s.
-	foresight = 3
-	// A mover's margin grows by these for each second ahead: m along the track, and m across it.
-	alongGrowth, acrossGrowth = 0.2, 0.06
-	// closing is how much faster than a mover the car expects to pass it, in m/s.
-	closing = 2
-	// theirBraking is the least that a mover is taken to be capable of, in m/s².
-	theirBraking = 6
-	// cutIn is how much longer the car keeps its distance after it has passed, in s. The guide steers early.
-	cutIn = 0.12
 	// newFor is how long the gap beside a new obstacle counts only while it is in view.
 	newFor = 1500 * time.Millisecond
 )
@@ -39,6 +29,9 @@ type hazard struct {
 	moving bool
 	beside bool // whether the car is level with it
 	late   bool // whether it moves, and the car can no longer brake to stay behind it
+	// committed is whether the car has pulled out, and braking would only hold it level with the mover.
+	committed bool
+	unmet     [wait]bool // the sides on which the car would not catch up with it
 
 	ahead, offset float64 // m from the car to its near end, and from the line to its middle
 	along         float64 // m, of that end
@@ -46,6 +39,7 @@ type hazard struct {
 	recent        bool    // whether it stands still, and was first met a moment ago
 
 	// At the knots from first to before last, the car touches it between the offsets right and left.
+	// Either is infinite where a pass on that side would not be beside it.
 	first, last int
 	right, left row
 	margin      row // m
@@ -64,6 +58,24 @@ func (h *hazard) cover(knot int, right, left float64) {
 		h.right[h.last], h.left[h.last] = math.Inf(1), math.Inf(-1)
 	}
 	h.right[knot], h.left[knot] = min(h.right[knot], right), max(h.left[knot], left)
+}
+
+// apart returns how far an offset at a knot is clear of it, on one side.
+func (h *hazard) apart(knot int, offset float64, side option) float64 {
+	left, right := offset-h.left[knot], h.right[knot]-offset
+	switch {
+	case !h.moving:
+		return max(left, right)
+	case side == passLeft:
+		return left
+	}
+	return right
+}
+
+// A passing is a hazard, and the side that a path takes.
+type passing struct {
+	*hazard
+	side option
 }
 
 // nearMark is a mark within the knots' reach.
@@ -110,7 +122,7 @@ func (p *Planner) distanceTo(along float64) float64 {
 func (p *Planner) newHazard() *hazard {
 	p.hazards = p.hazards[:len(p.hazards)+1]
 	h := &p.hazards[len(p.hazards)-1]
-	h.first, h.last, h.late = 0, 0, false
+	h.first, h.last, h.late, h.committed, h.unmet = 0, 0, false, false, [wait]bool{}
 	return h
 }
 
@@ -157,49 +169,6 @@ func (p *Planner) addStill(marks []nearMark) (rest []nearMark) {
 		p.hazards = p.hazards[:len(p.hazards)-1]
 	}
 	return marks[count:]
-}
-
-// addMover covers the knots at which the car would be beside it, if the car drove on freely.
-func (p *Planner) addMover(m *obstacle.Mover) {
-	r, g := p.Road, &p.ground
-	middle := p.distanceTo(m.Along + m.Speed*p.age())
-	if middle > p.ahead(knots-1) || middle < -3*p.car.Length {
-		return
-	}
-	h, lane := p.newHazard(), m.Lane(r, m.Along)
-	h.moving, h.ahead, h.along, h.offset = true, middle-m.Length/2, m.Along, (lane.Low+lane.High)/2
-	h.beside, h.recent = h.ahead < 0.6*p.car.Length, false
-	faster := max(p.VX-m.Speed, 0)
-	h.late = faster*(0.15+faster/(2*p.Limits.Braking)) > h.ahead-p.car.Length
-	// The car must be able to stop behind it, should it brake harder than the car can. One that is hidden may have begun to.
-	slowest := m.Speed - math.Abs(m.Speed)*min(m.Unseen/2, 1)
-	h.stop = h.ahead - 1.8*p.car.Length + slowest*math.Abs(slowest)/(2*max(1.5*p.Limits.Braking, theirBraking)) - (m.Speed-slowest)*m.Unseen/2
-	if slowest < 0 {
-		h.stop += slowest * max(p.VX, 0) / p.Limits.Braking
-	}
-
-	where := obstacle.Span{Low: middle - math.Abs(m.Speed)*m.Unseen/4, High: middle}
-	speed, elapsed := max(p.VX, 0.5), 0.0
-	for k := 1; k < knots && elapsed < foresight; k++ {
-		speeds := obstacle.Span{Low: m.SpeedsAt(r, p.along+where.Low).Low, High: m.SpeedsAt(r, p.along+where.High).High}
-		if way := min(p.ahead(k), p.step); way > 0 {
-			most := min(g.speed[k], max(max(speeds.Low, 0)+closing, math.Sqrt(max(speed*speed-2*way*p.Limits.Braking, 0))))
-			speed = max(min(math.Sqrt(speed*speed+way*p.Limits.Drive), most), 0.5)
-			dt := way / speed
-			elapsed, where.Low, where.High = elapsed+dt, where.Low+dt*speeds.Low, where.High+dt*speeds.High
-		}
-		reach := (m.Length+p.car.Length)/2 + p.step + alongGrowth*elapsed
-		if at := p.ahead(k); at > where.Low-reach && at < where.High+reach+cutIn*speed {
-			lane := m.Lane(r, p.along+min(max(at, where.Low-m.Length/2), where.High+m.Length/2))
-			h.cover(k, lane.Low-p.car.Width/2, lane.High+p.car.Width/2)
-		}
-		h.margin[k], h.speed[k] = p.car.Margin+acrossGrowth*(1+elapsed+m.Unseen), max(speeds.Low, 0)
-	}
-	if h.first == h.last && middle < 0 {
-		p.hazards = p.hazards[:len(p.hazards)-1]
-	} else if h.first == h.last { // it is not caught up with, so it is followed
-		h.first, h.last = knots, knots
-	}
 }
 
 // recall finds the hazard among the last tick's. A new one starts on the side that the detour already has.

@@ -33,6 +33,9 @@ func (p *Planner) Bend(curves, speeds []float32, place kernel.CarPlace) kernel.C
 			speeds[i] = min(speeds[i], crawl)
 		}
 	}
+	if p.bent {
+		p.steady(curves[:count], speeds[:count])
+	}
 	square := float64(speeds[count]) * float64(speeds[count])
 	for i := count - 1; i >= 0; i-- {
 		square = slowing(square, float64(curves[i]), r.Spacing, p.Limits)
@@ -47,6 +50,24 @@ func (p *Planner) Bend(curves, speeds []float32, place kernel.CarPlace) kernel.C
 		place.Offset, place.Heading = (place.Offset-offset)*math.Cos(turn), vehicle.WrapAngle(place.Heading-turn)
 	}
 	return place
+}
+
+// steady keeps a car that runs wide of the detour in a bend from gaining speed, since its tyres have nothing left to push with.
+func (p *Planner) steady(curves, speeds []float32) {
+	const (
+		busy, slowest = 0.5, 1.5 // of the sideways grip; m/s
+		tolerated     = 0.7      // of the margin
+		soon          = 0.5      // s
+		ease          = 5        // m/s for each m that it is wide
+	)
+	if len(curves) == 0 || math.Abs(float64(curves[0]))*p.VX*p.VX < busy*p.Limits.Lateral {
+		return
+	}
+	wide := -math.Copysign(1, float64(curves[0])) * p.astray()
+	most := float32(max(p.VX+ease*(tolerated*p.car.Margin-wide), slowest))
+	for i := range speeds[:min(int(soon*p.VX/p.Road.Spacing), len(speeds))] {
+		speeds[i] = min(speeds[i], most)
+	}
 }
 
 // reach returns how far ahead the detour, a limit or a stop makes a difference.
@@ -67,11 +88,6 @@ func (p *Planner) Urgency() float64 {
 	speed := max(p.VX, 0)
 	room := max(min(p.best.Stop+p.car.Length, p.sight.suspect-p.car.Length/2)-reaction*speed, 0.05)
 	return num.Clamp((speed*speed/(2*p.Limits.Braking*room)-begins)/(full-begins), 0, 1)
-}
-
-// Confine keeps an offset from the detour out of the margin of what the car is about to pass.
-func (p *Planner) Confine(offset float64) float64 {
-	return num.Clamp(offset, p.best.leeway.Low, p.best.leeway.High)
 }
 
 // Idle reports whether the line and its speeds stand as they are.

@@ -51,7 +51,7 @@ func (p *Planner) relax(offsets *row, c *corridor) {
 	firm := swerve / (speed * speed * give)
 	firm *= firm
 	for k := held; k < knots; k++ {
-		least[k], most[k] = c.wanted(k)
+		least[k], most[k] = p.spare(k, c)
 		reach := max(lengths*p.car.Length, seconds*p.ground.speed[k])
 		home[k] = fourth / (reach * reach * reach * reach)
 	}

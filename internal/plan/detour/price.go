@@ -6,11 +6,12 @@ import (
 )
 
 // price limits the path's speed beside the hazards that it passes, and adds its time and its troubles to its cost.
-func (p *Planner) price(t *path, c *corridor, passed []*hazard) {
+func (p *Planner) price(t *path, c *corridor, passed []passing) {
 	const tolerated = 0.25 // m/s
 	for _, h := range passed {
 		p.pass(t, c, h)
 	}
+	p.fence(t)
 	var curvatures, squares row
 	square := p.ground.speed[knots-1] * p.ground.speed[knots-1]
 	for k, o := knots-2, &t.offsets; k >= 1; k-- {
@@ -34,25 +35,27 @@ func (p *Planner) price(t *path, c *corridor, passed []*hazard) {
 }
 
 // pass slows the car beside a hazard, the more the less room it has there.
-func (p *Planner) pass(t *path, c *corridor, h *hazard) {
+func (p *Planner) pass(t *path, c *corridor, h passing) {
 	const (
 		squeezing             = 0.8   // m/s with no room, above the hazard's own speed
 		stillGain, movingGain = 28, 6 // m/s for each m of room
 		graze                 = 0.03  // m
-		soon                  = 0.4   // s
 	)
 	tightest := p.car.Margin
 	for k := max(h.first, 2); k < min(h.last, knots-1); k++ {
 		offset := (t.offsets[k-1] + 4*t.offsets[k] + t.offsets[k+1]) / 6
-		apart := max(offset-h.left[k], h.right[k]-offset)
-		slack, leeway, near := max(apart-h.margin[k], 0), max(apart-p.car.Margin/2, 0), p.ahead(k) < p.car.Length+soon*p.VX
-		if tightest = min(tightest, apart); near && offset > h.left[k] {
-			t.leeway.Low = max(t.leeway.Low, -leeway)
-		} else if near && offset < h.right[k] {
-			t.leeway.High = min(t.leeway.High, leeway)
+		apart := h.apart(k, offset, h.side)
+		if math.IsInf(apart, 1) {
+			continue
 		}
+		if tightest = min(tightest, apart); p.soon(k) {
+			p.hem(t, h, k, offset)
+		}
+		slack := max(apart-h.margin[k], 0)
 		switch room := min(apart, offset-c.least[k], c.most[k]-offset); {
 		case slack > h.margin[k]:
+		case h.committed: // a gap that closes is best left soon
+			t.limit[k] = min(t.limit[k], h.speed[k]+max(closing, squeezing+movingGain*(room+slack)))
 		case h.moving:
 			t.limit[k] = min(t.limit[k], squeezing+max(h.speed[k]+movingGain*(room+slack), 0))
 		default:
@@ -64,7 +67,7 @@ func (p *Planner) pass(t *path, c *corridor, h *hazard) {
 }
 
 // steer charges for bends that are tighter than the line's, and than the car can or should take.
-func (p *Planner) steer(t *path, curvatures *row, passed []*hazard) {
+func (p *Planner) steer(t *path, curvatures *row, passed []passing) {
 	const easy = 0.55 // of the nominal lock; a real car's is often far less, and no pass is worth finding out
 	var tight, impossible row
 	for k := 2; k < knots-1 && p.ahead(k) < t.Stop+p.car.Length; k++ {
@@ -78,7 +81,11 @@ func (p *Planner) steer(t *path, curvatures *row, passed []*hazard) {
 			t.strain += lockCost * slices.Max(impossible[:min(h.first+2, knots)])
 		}
 		if from := h.first + held; h.moving && !h.beside && from < h.last { // past the pulling out
-			t.strain += lockCost * slices.Max(tight[from:h.last])
+			bends := &tight
+			if h.late { // a tight bend is then better than a swerve to the other side
+				bends = &impossible
+			}
+			t.strain += lockCost * slices.Max(bends[from:h.last])
 		}
 	}
 }
