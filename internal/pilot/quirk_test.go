@@ -252,6 +252,16 @@ func TestASourceThatDiesIsDropped(t *testing.T) {
 	}
 }
 
+func TestOneWildWheelSpeedIsNoFault(t *testing.T) {
+	r, n := newTenth(t, ""), 0
+	r.spoil = edit(event.Wheels, func(m *msgs.Odometry) {
+		if n++; n%151 == 0 {
+			m.Twist.Twist.Linear.X = 60
+		}
+	})
+	r.drives(20 * time.Second)
+}
+
 func TestDiscoveryAllocatesNothing(t *testing.T) {
 	for _, settings := range []string{stock, "car.localiser=tf"} {
 		r := newTenth(t, settings)

@@ -80,7 +80,9 @@ func TestRandomFaultSchedulesInATenth(t *testing.T) {
 					draw.Fatalf("%s\nbefore: %+v\nnow:    %+v", what, was, k)
 				}
 			}
-			was = k
+			if was = k; refused {
+				runstop(true) // a go-ahead overrules a sender that has fallen silent
+			}
 		}
 		for range 8 {
 			switch rarely := rapid.IntRange(0, 2).Draw(draw, "on") == 2; rapid.IntRange(0, 7).Draw(draw, "event") {

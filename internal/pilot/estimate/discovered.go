@@ -120,7 +120,9 @@ func (s *Senses) followOn(at Moment, f vehicle.Fix, sample discover.Sample) (veh
 // witness reports whether the claimed speeds have proved the pose to be stuck.
 func (s *Senses) witness(f vehicle.Fix, sample discover.Sample, driving bool) bool {
 	last := s.claimed
-	f.VX, f.VY = min(s.judge.Claimed(sample), vehicle.TopSpeed), 0
+	// A claim may grow only as a car's speed can, or one wild reading would be proof enough.
+	most := max(last.VX, s.measured.Speed()+MovingSpeed) + hardestBraking*min(f.At-last.At, longestTimeout).Seconds()
+	f.VX, f.VY = min(s.judge.Claimed(sample), most, vehicle.TopSpeed), 0
 	s.claimed = f
 	return s.stuck.observe(f, last, driving, s)
 }
