@@ -262,6 +262,19 @@ func TestOneWildWheelSpeedIsNoFault(t *testing.T) {
 	r.drives(20 * time.Second)
 }
 
+func TestSettingOffBetweenSparsePosesIsNoFault(t *testing.T) {
+	for _, settings := range []string{"car.localiser=tf", "car.localiser=tf car.tf_period=1", "car.filter_rate=3 car.filter_lag=0.1"} {
+		for wait := 2 * time.Second; wait < 3*time.Second; wait += 40 * time.Millisecond {
+			r := newTenth(t, settings+" auto_start=false")
+			r.run(wait)
+			event.Tell(r, event.Resume, r.loop.Now, 0)
+			if k := r.run(2 * time.Second); r.loop.Stops > 0 || k.Car.VX < 1 {
+				t.Errorf("%s, after %v: %.1f m/s, faults %v", settings, wait, k.Car.VX, r.loop.Faults)
+			}
+		}
+	}
+}
+
 func TestDiscoveryAllocatesNothing(t *testing.T) {
 	for _, settings := range []string{stock, "car.localiser=tf"} {
 		r := newTenth(t, settings)

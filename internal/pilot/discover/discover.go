@@ -93,7 +93,12 @@ func (j *Judge) Pose(s Sample, steering float64, ours bool, estimate vehicle.Sta
 	}
 	steered := s.Linear.X * math.Tan(steering*j.maxSteering)
 	w.steered += half * (j.twist.steered + steered)
-	if j.twist.steered = steered; w.to-w.from >= shortestWindow && !s.Reckoned {
+	j.twist.steered = steered
+	switch span := w.to - w.from; {
+	case span < shortestWindow:
+	case s.Reckoned: // it judges nothing, but the next correction may be a second away
+		j.speed = w.moved.X / span.Seconds()
+	default:
 		j.close(w, estimate)
 		*w = window{from: s.At, ours: true}
 	}

@@ -47,10 +47,15 @@ func (c *stuckCheck) observe(f, last vehicle.Fix, driving bool, s *Senses) bool 
 	if slowed := last.VX - f.VX; last.VX > MovingSpeed/2 && slowed < MovingSpeed+hardestBraking*(f.At-last.At).Seconds() {
 		c.felt.VX = min(c.felt.VX, f.VX)
 	}
+	// Between sparse poses the car may only just have set off, so the lesser twist counts.
+	slower := f
+	if last.Speed() < f.Speed() {
+		slower = last
+	}
 	for c.at = max(c.at, f.At-reckonSpan); c.at < f.At; {
 		step := min(f.At-c.at, reckonStep)
 		c.at += step
-		c.follow(f, step.Seconds(), driving, s)
+		c.follow(slower, step.Seconds(), driving, s)
 	}
 	// The place may lie up to jitter behind where the pose stuck, so a silent twist gets twice the room.
 	if moved := c.distance(f); moved > 2*jitter || moved > jitter && f.Speed() > MovingSpeed/2 {
