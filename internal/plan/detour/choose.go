@@ -1,5 +1,7 @@
 package detour
 
+import "slices"
+
 // What a path is charged besides its time, in s.
 const (
 	loyalty        = 0.15 // that another choice must gain, so that the car does not dither
@@ -83,6 +85,7 @@ func (p *Planner) try(t *path) {
 }
 
 func (p *Planner) waitFor(h *hazard, t *path, c *corridor) {
+	walls := &p.ground.walls
 	// Standing farther on costs less, or two waits would each hide what ending the other gains.
 	reason, cost := Blocked, standingCost*(1-0.5*float64(h.first)/knots)
 	switch {
@@ -94,6 +97,8 @@ func (p *Planner) waitFor(h *hazard, t *path, c *corridor) {
 		reason, cost = Following, followingCost
 	case c.admits(h, passLeft) || c.admits(h, passRight):
 		reason = TooNear
+	case (walls.admits(h, passLeft) || walls.admits(h, passRight)) && !slices.Contains(c.still[h.first:h.last], true):
+		reason = Following // only a mover shuts the gap
 	}
 	if t.cost += cost; h.stop < t.Stop {
 		t.Way = Way{h.stop, reason}

@@ -19,3 +19,15 @@ func TestTwoWaitsDoNotHoldEachOtherInPlace(t *testing.T) {
 		t.Errorf("%+v before two posts with room beside them", p.best.Way)
 	}
 }
+
+func TestAGapThatOnlyAMoverShutsIsNoBlockedTrack(t *testing.T) {
+	p, mover := behind(onStraight(), 0.6, 3, 0.3, 2)
+	for k := mover.first; k < mover.last; k++ {
+		mover.left[k] = p.ground.walls.most[k] - 0.3
+	}
+	const ahead = 2
+	p.addStill([]nearMark{{&obstacle.Mark{Point: obstacle.Point{Along: p.along + ahead, Offset: p.ground.walls.most[8] - 0.15}}, ahead}})
+	if p.try(p.best); p.best.Reason != Following {
+		t.Errorf("%+v", p.best.Way)
+	}
+}
