@@ -65,10 +65,11 @@ func (f *Field) findClusters() {
 	var wall r2.Vec
 	slack := 0.0
 	r := f.sweep.ray(1)
+	from, direction := r.from, r.direction // unlike r's, these stay in registers
 	for beam, echo := range f.sweep.Ranges {
 		distance := float64(echo)
-		p := r.at(distance)
-		if r.next(); !isEcho(echo) || r2.Norm2(r2.Sub(p, wall)) < slack*slack {
+		p := r2.Add(from, r2.Scale(distance, direction))
+		if from, direction = r2.Add(from, r.drift), turned(direction, r.turn); !isEcho(echo) || r2.Norm2(r2.Sub(p, wall)) < slack*slack {
 			continue
 		}
 		inside, tolerance := f.clearance.At(p.X, p.Y), near+growth*distance

@@ -63,10 +63,12 @@ func (f *Field) forgetMarks() {
 		gone     = 3  // scans
 		near     = 3  // m, within which a mark that is not met again is gone even if a wall is just behind it
 		farthest = 12 // m
+		glance   = 3  // scans between looks at a far mark, until one sees through it. Most lie behind walls
 	)
 	kept := f.marks[:0]
-	for _, m := range f.marks {
-		if square := r2.Norm2(r2.Sub(m.Vec, f.lidar.Vec)); m.scan != f.scans && square < farthest*farthest {
+	for i, m := range f.marks {
+		square := r2.Norm2(r2.Sub(m.Vec, f.lidar.Vec))
+		if due := square < near*near || m.misses > 0 || (f.scans+i)%glance == 0; due && m.scan != f.scans && square < farthest*farthest {
 			if past, _ := f.sweep.beyond(m.Vec); past > 1.5*spacing || past > 0.03 && square < near*near {
 				m.misses++
 			} else {
