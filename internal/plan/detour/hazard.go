@@ -155,7 +155,7 @@ func (p *Planner) addStill(marks []nearMark) (rest []nearMark) {
 	h.recent = true
 	for _, m := range marks[:count] {
 		h.recent = h.recent && p.field.At()-m.Since < newFor
-		reach := p.car.Length/2*p.Road.Stretch(m.Along, m.Offset) + p.step/2
+		reach := p.car.Length/2*m.Stretch + p.step/2
 		first, last := int(math.Ceil((m.ahead-reach+p.past)/p.step)), int(math.Floor((m.ahead+m.Depth+reach+p.past)/p.step))
 		for k := max(first, 1); k <= min(last, knots-1); k++ {
 			h.cover(k, m.Offset-p.car.Width/2, m.Offset+p.car.Width/2)

@@ -89,6 +89,7 @@ func (f *Field) Face(road *Road) {
 	for i := range f.marks {
 		m := &f.marks[i]
 		m.Along, m.Offset = road.Locate(m.X, m.Y)
+		m.Stretch = road.Stretch(m.Along, m.Offset)
 	}
 }
 

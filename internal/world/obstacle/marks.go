@@ -13,6 +13,8 @@ type Mark struct {
 	Point
 	Depth float64       // m along the line, for which the unseen far side may go on
 	Since time.Duration // when it was first met
+	// Stretch is the road's there.
+	Stretch float64
 
 	body   int // that left it
 	scan   int // that last met it
@@ -31,7 +33,7 @@ func (f *Field) mark(c *cluster) {
 		m := f.markNear(p.Vec, apart)
 		if m == nil {
 			m = f.newMark()
-			*m = Mark{Point: p, Since: f.at, body: c.body.id}
+			*m = Mark{Point: p, Since: f.at, Stretch: f.road.Stretch(p.Along, p.Offset), body: c.body.id}
 		}
 		m.Depth, m.scan, m.misses = max(end-f.road.Ahead(f.lidar.Along, m.Along), 0), f.scans, 0
 	}
@@ -65,8 +67,8 @@ func (f *Field) forgetMarks() {
 		farthest = 12 // m
 		glance   = 3  // scans between looks at a far mark, until one sees through it. Most lie behind walls
 	)
-	kept := f.marks[:0]
-	for i, m := range f.marks {
+	for i := range f.marks {
+		m := &f.marks[i]
 		square := r2.Norm2(r2.Sub(m.Vec, f.lidar.Vec))
 		if due := square < near*near || m.misses > 0 || (f.scans+i)%glance == 0; due && m.scan != f.scans && square < farthest*farthest {
 			if past, _ := f.sweep.beyond(m.Vec); past > 1.5*spacing || past > 0.03 && square < near*near {
@@ -75,9 +77,6 @@ func (f *Field) forgetMarks() {
 				m.misses = 0
 			}
 		}
-		if m.misses < gone {
-			kept = append(kept, m)
-		}
 	}
-	f.marks = kept
+	f.marks = slices.DeleteFunc(f.marks, func(m Mark) bool { return m.misses >= gone })
 }
