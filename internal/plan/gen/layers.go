@@ -62,6 +62,19 @@ func (s layerSpec) emit() {
 	ADDQ(lane, dst.Base)
 	ADDQ(lane, src.Base)
 
+	if s.isa == avx2 && !s.fixed {
+		s.staggerTiles(dst, src, words, rowsLeft)
+	} else {
+		s.eachTile(dst, src, words, inputs, rowsLeft)
+	}
+	ADDQ(U32(width), lane)
+	CMPQ(lane, U32(row))
+	JL(LabelRef("lanes"))
+	finish()
+}
+
+func (s layerSpec) eachTile(dst, src, words Mem, inputs, rowsLeft reg.Register) {
+	row := s.vectorBytes()
 	Label("tile")
 	results := s.sumTile(src, words, inputs)
 	if s.hidden {
@@ -74,11 +87,6 @@ func (s layerSpec) emit() {
 	ADDQ(U32(rowsPerTile*row), dst.Base)
 	SUBQ(U32(rowsPerTile), rowsLeft)
 	JG(LabelRef("tile"))
-
-	ADDQ(U32(width), lane)
-	CMPQ(lane, U32(row))
-	JL(LabelRef("lanes"))
-	finish()
 }
 
 // sumTile returns, for each output of a tile, the weighted sums of the samples

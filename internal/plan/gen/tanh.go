@@ -1,6 +1,8 @@
 package main
 
 import (
+	"slices"
+
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
@@ -10,53 +12,87 @@ import (
 // outputs as pairs of 16-bit integers. It goes through two outputs a stage at a
 // time, so that the CPU always has independent work in view.
 func (s layerSpec) activate(sums []reg.VecVirtual) (pairs []reg.VecVirtual) {
-	const together = 2 * shared
-	wide := s.isa == avx512
-	constant := func(x float32) Op {
-		if wide {
-			return s.load(s.constant(x))
-		}
-		return s.constant(x) // AVX2 has no registers to spare
+	tanh := func(z []reg.VecVirtual) { mingle(s.tanhAVX2(z), nil) }
+	if s.isa == avx512 {
+		tanh = s.tanhAVX512()
 	}
-	limit := s.float("tanhLimit")
-	hi, rounder := constant(limit), constant(s.float("unitRounder"))
-	b, d, e := constant(s.float("tanhB")), constant(s.float("tanhD")), constant(s.float("tanhE"))
-	one := constant(1)
-
-	for ; len(sums) > 0; sums = sums[together:] {
-		z := sums[:together]
-		var top, bottom [together]reg.VecVirtual
-		each := func(stage func(i int)) {
-			for i := range together {
-				stage(i)
-			}
-		}
-		each(func(i int) {
-			if wide {
-				const lesserMagnitudeOwnSign = 2
-				VRANGEPS(U8(lesserMagnitudeOwnSign), hi, z[i], z[i])
-			} else {
-				z[i] = s.clamp(z[i], s.constant(-limit), hi)
-			}
-		})
-		each(func(i int) { top[i] = s.mul(z[i], z[i]) })
-		each(func(i int) { bottom[i] = s.add(top[i], d) })
-		each(func(i int) { VFMADD213PS(e, top[i], bottom[i]) })
-		each(func(i int) { top[i] = s.add(top[i], b) })
-		if wide {
-			each(func(i int) { VRCP14PS(bottom[i], bottom[i]) })
-			each(func(i int) { VFMADD213PS(one, bottom[i], top[i]) })
-		} else {
-			// AVX2's reciprocal is too coarse, and differs between vendors.
-			each(func(i int) { top[i] = s.apply(VDIVPS, top[i], bottom[i]) })
-			each(func(i int) { top[i] = s.add(top[i], one) })
-		}
-		each(func(i int) { VFMADD213PS(rounder, top[i], z[i]) })
+	for z := range slices.Chunk(sums, 2*shared) {
+		tanh(z)
 		for i := range shared {
 			pairs = append(pairs, s.pair(z[i], z[shared+i]))
 		}
 	}
 	return pairs
+}
+
+func (s layerSpec) named(constant string) reg.VecVirtual {
+	return s.load(s.constant(s.float(constant)))
+}
+
+// tanhAVX512 loads the constants, and returns what leaves the scaled tanh of each z in its low 16 bits.
+func (s layerSpec) tanhAVX512() func(z []reg.VecVirtual) {
+	const lesserMagnitudeOwnSign = 2
+	limit, rounder := s.named("tanhLimit"), s.named("unitRounder")
+	b, d, e, one := s.named("tanhB"), s.named("tanhD"), s.named("tanhE"), s.load(s.constant(1))
+	return func(z []reg.VecVirtual) {
+		top, bottom := make([]reg.VecVirtual, len(z)), make([]reg.VecVirtual, len(z))
+		each := func(stage func(i int)) {
+			for i := range z {
+				stage(i)
+			}
+		}
+		each(func(i int) { VRANGEPS(U8(lesserMagnitudeOwnSign), limit, z[i], z[i]) })
+		each(func(i int) { top[i] = s.mul(z[i], z[i]) })
+		each(func(i int) { bottom[i] = s.add(top[i], d) })
+		each(func(i int) { VFMADD213PS(e, top[i], bottom[i]) })
+		each(func(i int) { top[i] = s.add(top[i], b) })
+		each(func(i int) { VRCP14PS(bottom[i], bottom[i]) })
+		each(func(i int) { VFMADD213PS(one, bottom[i], top[i]) })
+		each(func(i int) { VFMADD213PS(rounder, top[i], z[i]) })
+	}
+}
+
+// tanhAVX2 returns steps that do the same. Between two of them it holds one register for each z, and no constant.
+func (s layerSpec) tanhAVX2(z []reg.VecVirtual) (steps []func()) {
+	top := make([]reg.VecVirtual, len(z))
+	each := func(x float32, stage func(i int, x Op)) {
+		steps = append(steps, func() {
+			constant := s.load(s.constant(x))
+			for i := range z {
+				stage(i, constant)
+			}
+		})
+	}
+	each(-s.float("tanhLimit"), func(i int, least Op) { VMAXPS(least, z[i], z[i]) })
+	each(s.float("tanhLimit"), func(i int, most Op) { VMINPS(most, z[i], z[i]) })
+	steps = append(steps, func() {
+		for i := range z {
+			top[i] = s.mul(z[i], z[i])
+		}
+	})
+	for two := range slices.Chunk(top, 2) {
+		steps = append(steps, func() { s.divide(two) })
+	}
+	steps = append(steps, slices.Repeat([]func(){func() {}}, 4)...) // for other work, while the divisions run
+	each(1, func(i int, one Op) { VADDPS(one, top[i], top[i]) })
+	each(s.float("unitRounder"), func(i int, rounder Op) { VFMADD213PS(rounder, top[i], z[i]) })
+	return steps
+}
+
+// divide turns each square into tanh's fraction. AVX2's reciprocal is too coarse for that, and differs between vendors.
+func (s layerSpec) divide(squares []reg.VecVirtual) {
+	d, bottom := s.named("tanhD"), make([]reg.VecVirtual, len(squares))
+	for i, square := range squares {
+		bottom[i] = s.add(square, d)
+	}
+	b, e := s.named("tanhB"), s.named("tanhE")
+	for i, square := range squares {
+		VFMADD213PS(e, square, bottom[i])
+		VADDPS(b, square, square)
+	}
+	for i, top := range squares {
+		VDIVPS(bottom[i], top, top)
+	}
 }
 
 // pair joins the low 16 bits of each lane of two registers.

@@ -79,6 +79,7 @@ func (c call) unrolled(binary string) (trace []string) {
 	symbol := "dmdmpc/internal/plan/kernel." + c.name + *kernel + ".abi0"
 	listing := run("", "llvm-objdump", "--no-show-raw-insn", "--disassemble-symbols="+symbol, binary)
 	starts, trips := map[int64]int{}, c.trips
+	exit := 0 // where the last branch forward was
 	for _, line := range instruction.FindAllStringSubmatch(listing, -1) {
 		at, text := number(line[1], 16), line[2]
 		starts[at] = len(trace)
@@ -89,8 +90,13 @@ func (c call) unrolled(binary string) (trace []string) {
 			if len(trips) == 0 {
 				log.Fatalf("%s has more loops than expected", symbol)
 			}
+			rest := len(trace) - exit
 			trace = append(trace, slices.Repeat(trace[starts[number(to[1], 16)]:], trips[0]-1)...)
-			trips = trips[1:]
+			if trips = trips[1:]; strings.HasPrefix(text, "jmp") { // such a loop is left in the middle
+				trace = trace[:len(trace)-rest]
+			}
+		} else if to != nil {
+			exit = len(trace)
 		} else if !leftOut.MatchString(text) {
 			trace = append(trace, text)
 		}
