@@ -19,7 +19,7 @@ check-generated: ## Fail if the committed assembly is not what the generator wri
 
 .PHONY: bench test-cpus test-neon test-arm64
 
-bench: deps ## Compare a tick with the C baseline, and measure how it scales
+bench: deps ## Compare a tick with the C baseline, time each profile, and measure how a tick scales
 	go test ./internal/lab/bench -run '^$$' -bench AgainstC -benchtime 21x
 	go test ./internal/lab/bench -run '^$$' -bench 'Profiles|PhysicsAgainst|Covariance' -benchtime 30x
 	go test ./internal/lab/bench -run '^$$' -bench Scaling -benchtime 9x
