@@ -60,7 +60,7 @@ func (p *Planner) steady(curves, speeds []float32) {
 		soon          = 0.5      // s
 		ease          = 5        // m/s for each m that it is wide
 	)
-	if len(curves) == 0 || math.Abs(float64(curves[0]))*p.VX*p.VX < busy*p.Limits.Lateral {
+	if len(curves) == 0 || !(p.VX > 0) || math.Abs(float64(curves[0]))*p.VX*p.VX < busy*p.Limits.Lateral {
 		return
 	}
 	wide := -math.Copysign(1, float64(curves[0])) * p.astray()
