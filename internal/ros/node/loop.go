@@ -224,6 +224,8 @@ func (l *loop) tune(v params.Values) error {
 	return l.between(func() error { return l.driver.Handle(event.Event{Kind: event.Tune, At: l.clock.now(), Values: &v}) })
 }
 
+var errNoTick = errors.New("not resuming before the first tick; with use_sim_time that waits for /clock")
+
 func (l *loop) resume() (string, error) {
 	var was status.Status
 	err := l.between(func() error {
@@ -237,6 +239,8 @@ func (l *loop) resume() (string, error) {
 		return "", err
 	case was.Mode == status.Driving:
 		return "the car is driving already", nil
+	case !was.Healthy && was.Fault == status.NoFault:
+		return "", errNoTick
 	case !was.Healthy:
 		return "", fmt.Errorf("not resuming while the fault %s is present: %s", was.Fault, was.Fault.Advice())
 	case was.Fault == status.Held || was.Fault == status.NotStanding:

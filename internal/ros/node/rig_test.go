@@ -110,9 +110,11 @@ func newRig(t *testing.T, args string, prepare ...func(*exec.Cmd)) *rig {
 	ddstest.Eventually(t, "the runstop's reader", func() bool { return r.runstop.ReaderCount() > 0 })
 	permit := &msgs.Runstop{Sender: "rig", MotionEnabled: true}
 	r.send(r.runstop, permit)
-	// Time starts at zero, with one tick that has no pose. The control thread takes it before it answers.
-	r.send(r.clock, &msgs.Clock{})
-	r.prod("resume")
+	// Time starts at zero, with one tick that has no pose. The clock is lost until its writer has found the node.
+	ddstest.Eventually(t, "the first tick", func() bool {
+		r.send(r.clock, &msgs.Clock{})
+		return !strings.Contains(r.prod("resume"), errNoTick.Error()) || strings.Contains(args, "-r /clock:=")
+	})
 	r.send(r.runstop, permit) // the topic is best effort, and a runstop that has not spoken delays the start
 	r.now = pilot.Period
 	return r
@@ -140,11 +142,10 @@ func (r *rig) trigger(name string) (result plumbing.Result) {
 	return result
 }
 
-// prod is trigger without a result, and so works across middlewares.
-func (r *rig) prod(name string) {
+// prod is trigger with only the words of its result, and so works across middlewares.
+func (r *rig) prod(name string) (words string) {
 	if ddstest.OnCyclone() {
-		r.trigger(name)
-		return
+		return r.trigger(name).Reason
 	}
 	w := r.peer.Writer(ros.Topic("/dmdmpc/"+name, "std_msgs/msg/Empty"), ros.Reliable)
 	// An answer between the newest endpoints shows that the older ones have matched.
@@ -152,8 +153,10 @@ func (r *rig) prod(name string) {
 	ddstest.Eventually(r.t, name, func() bool {
 		ddstest.Write(r.t, w, plumbing.Encode(&plumbing.Empty{}))
 		s, _ := rosout.Take()
-		return strings.Contains(string(s.Data), "/dmdmpc/"+name+": ")
+		words = string(s.Data)
+		return strings.Contains(words, "/dmdmpc/"+name+": ")
 	})
+	return words
 }
 
 // advance moves the car and the clock to r.now, which is one tick later afterwards.
