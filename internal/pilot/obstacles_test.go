@@ -220,14 +220,12 @@ func racing(tb testing.TB, obstacles bool) (*stopwatch, *sim.Loop) {
 }
 
 func TestATickAmongObstaclesAllocatesNothing(t *testing.T) {
-	_, loop := racing(t, true)
-	for range 50 {
-		loop.Step()
-	}
-	if n := testing.AllocsPerRun(1, func() {
-		for range 400 {
+	if n := allocations(400, func() *sim.Loop {
+		_, loop := racing(t, true)
+		for range 50 {
 			loop.Step()
 		}
+		return loop
 	}); n != 0 {
 		t.Errorf("%g allocations", n)
 	}

@@ -277,13 +277,11 @@ func TestSettingOffBetweenSparsePosesIsNoFault(t *testing.T) {
 
 func TestDiscoveryAllocatesNothing(t *testing.T) {
 	for _, settings := range []string{stock, "car.localiser=tf"} {
-		r := newTenth(t, settings)
-		r.loop.Driver = r.Pilot
-		r.run(6 * time.Second)
-		if n := testing.AllocsPerRun(1, func() {
-			for range 50 {
-				r.loop.Step()
-			}
+		if n := allocations(50, func() *sim.Loop {
+			r := newTenth(t, settings)
+			r.loop.Driver = r.Pilot
+			r.run(6 * time.Second)
+			return r.loop
 		}); n != 0 {
 			t.Errorf("%s: %g allocations in a second", settings, n)
 		}

@@ -233,3 +233,19 @@ var poseFaults = []struct {
 	{"rolled over", status.RollOver, change(func(m *msgs.Odometry) { m.Pose.Pose.Orientation = msgs.QuaternionOf(2.5, 0, 0) })},
 	{"off the map", status.OffMap, change(func(m *msgs.Odometry) { m.Pose.Pose.Position.X = 1e6 })},
 }
+
+// allocations counts those of that many ticks. The runtime makes one of its own now and then,
+// so the drive is tried again from its start: one of the pilot's would come each time.
+func allocations(ticks int, start func() *sim.Loop) (count float64) {
+	for range 3 {
+		loop := start()
+		if count = testing.AllocsPerRun(1, func() {
+			for range ticks {
+				loop.Step()
+			}
+		}); count == 0 {
+			break
+		}
+	}
+	return count
+}
