@@ -188,40 +188,13 @@ func TestANetworkSaysThatItIgnoresScans(t *testing.T) {
 	}
 }
 
-// stopwatch times all that a pilot does, and the car not at all.
-type stopwatch struct {
-	*pilot.Pilot
-	took time.Duration
-}
-
-func (s *stopwatch) Handle(e event.Event) error {
-	began := time.Now()
-	err := s.Pilot.Handle(e)
-	s.took += time.Since(began)
-	return err
-}
-
-func (s *stopwatch) Tick(now time.Duration) pilot.Snapshot {
-	began := time.Now()
-	out := s.Pilot.Tick(now)
-	s.took += time.Since(began)
-	return out
-}
-
-func racing(tb testing.TB, obstacles bool) (*stopwatch, *sim.Loop) {
-	tb.Helper()
-	s := newScenario("roboracer_race", "", "builtin:indoor", "")
-	if s.Samples = 256; obstacles {
-		s.CarLidar, s.CarBoxes, s.CarRivals = true, 4, 1
-	}
-	p := &stopwatch{Pilot: must.Get(pilot.New(s.Values, s.world))}
-	tb.Cleanup(p.Close)
-	return p, must.Get(sim.New(s.plant, s.Values, s.world, s.start, p))
-}
-
 func TestATickAmongObstaclesAllocatesNothing(t *testing.T) {
 	if n := allocations(400, func() *sim.Loop {
-		_, loop := racing(t, true)
+		s := newScenario("roboracer_race", "", "builtin:indoor", "")
+		s.Samples, s.CarLidar, s.CarBoxes, s.CarRivals = 256, true, 4, 1
+		p := must.Get(pilot.New(s.Values, s.world))
+		t.Cleanup(p.Close)
+		loop := must.Get(sim.New(s.plant, s.Values, s.world, s.start, p))
 		for range 50 {
 			loop.Step()
 		}
@@ -229,33 +202,4 @@ func TestATickAmongObstaclesAllocatesNothing(t *testing.T) {
 	}); n != 0 {
 		t.Errorf("%g allocations", n)
 	}
-}
-
-// BenchmarkTickAmongObstacles takes ticks with and without a lidar in turn. Each
-// time includes the messages since the last tick. The slowest 2% are left out, as the scheduler's.
-func BenchmarkTickAmongObstacles(b *testing.B) {
-	var took [2][]time.Duration
-	var watches [2]*stopwatch
-	var loops [2]*sim.Loop
-	for i := range loops {
-		watches[i], loops[i] = racing(b, i == 1)
-	}
-	for b.Loop() {
-		for i, loop := range loops {
-			watches[i].took = 0
-			loop.Step()
-			took[i] = append(took[i], watches[i].took)
-		}
-	}
-	var mean [2]float64
-	for i, times := range took {
-		slices.Sort(times)
-		times = times[:len(times)-len(times)/50]
-		for _, d := range times {
-			mean[i] += d.Seconds() * 1e6 / float64(len(times))
-		}
-	}
-	b.ReportMetric(mean[0], "µs-without")
-	b.ReportMetric(mean[1], "µs-with")
-	b.ReportMetric(mean[1]/mean[0], "ratio")
 }

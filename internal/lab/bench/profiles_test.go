@@ -80,3 +80,20 @@ func BenchmarkPhysicsAgainstNetwork(b *testing.B) {
 func BenchmarkLearnedCovariance(b *testing.B) {
 	compare(b, "paper_real learn_covariance=true", "paper_real")
 }
+
+// BenchmarkTickAmongObstacles takes ticks with and without a lidar in turn. The slowest 2% are left out, as the scheduler's.
+func BenchmarkTickAmongObstacles(b *testing.B) {
+	pair := []*stopwatch{workload(b, "auto", "roboracer_race"), workload(b, "auto", "roboracer_race"+amongObstacles)}
+	var ms [2][]float64
+	for b.Loop() {
+		for i, s := range pair {
+			ms[i] = append(ms[i], must.Get(s.next()))
+		}
+	}
+	var mean [2]float64
+	for i, times := range ms {
+		slices.Sort(times)
+		mean[i] = 1000 * stat.Mean(times[:len(times)-len(times)/50], nil)
+	}
+	figures{"µs-without": {mean[0]}, "µs-with": {mean[1]}, "ratio": {mean[1] / mean[0]}}.report(b)
+}
