@@ -5,7 +5,7 @@ import (
 
 	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/car/vehicle"
-	"dmdmpc/internal/pilot/dynamics"
+	"dmdmpc/internal/pilot/behaviour/planner"
 	"dmdmpc/internal/pilot/estimate"
 	"dmdmpc/internal/pilot/manoeuvre"
 	"dmdmpc/internal/pilot/status"
@@ -69,7 +69,7 @@ func (p *Pilot) park(now time.Duration) bool {
 
 // plan runs the optimiser, and stops the car if that has nothing to offer.
 func (p *Pilot) plan(now time.Duration, s vehicle.Fix) vehicle.Command {
-	r := dynamics.Request{From: s, Direction: p.course.direction, Samples: p.budget.next(), MostLateral: p.senses.MostLateral()}
+	r := planner.Request{From: s, Direction: p.course.direction, Samples: p.budget.next(), MostLateral: p.senses.MostLateral()}
 	u, outcome := p.dynamics.Drive(now, r)
 	u.Speed = p.coax(u.Speed, s.VX)
 	if r.Samples == 0 {

@@ -8,7 +8,7 @@ import (
 	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/vehicle"
-	"dmdmpc/internal/pilot/dynamics"
+	"dmdmpc/internal/pilot/behaviour/planner"
 	"dmdmpc/internal/pilot/estimate"
 	"dmdmpc/internal/pilot/event"
 	"dmdmpc/internal/pilot/history"
@@ -87,7 +87,7 @@ func (p *Pilot) tune(v *params.Values) error {
 			return fmt.Errorf("parameter %s: cannot change while running", changed.Name)
 		}
 	}
-	if err := p.dynamics.Tune(dynamics.SettingsOf(v)); err != nil {
+	if err := p.dynamics.Tune(planner.SettingsOf(v)); err != nil {
 		return err
 	}
 	p.values = *v

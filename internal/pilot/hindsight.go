@@ -5,7 +5,7 @@ import (
 
 	"dmdmpc/internal/car/singletrack"
 	"dmdmpc/internal/car/vehicle"
-	"dmdmpc/internal/pilot/fuse"
+	"dmdmpc/internal/pilot/estimator/ekf"
 )
 
 // These are for one who replays a drive.
@@ -26,13 +26,13 @@ type Belief struct {
 
 // Physical reports whether the model is one that has beliefs.
 func (p *Pilot) Physical() bool {
-	_, physical := p.dynamics.Estimator().(*fuse.Filter)
+	_, physical := p.dynamics.Estimator().(*ekf.Filter)
 	return physical
 }
 
 // Believed returns the belief at the last good pose, or false if there is none or the model is not physical.
 func (p *Pilot) Believed() (Belief, bool) {
-	f, physical := p.dynamics.Estimator().(*fuse.Filter)
+	f, physical := p.dynamics.Estimator().(*ekf.Filter)
 	if !physical || !p.senses.Located() {
 		return Belief{}, false
 	}

@@ -3,7 +3,7 @@ package pilot
 import (
 	"time"
 
-	"dmdmpc/internal/pilot/dynamics"
+	"dmdmpc/internal/pilot/behaviour/planner"
 	"dmdmpc/internal/pilot/estimate"
 	"dmdmpc/internal/pilot/lidar"
 	"dmdmpc/internal/pilot/status"
@@ -18,7 +18,7 @@ const drawingPeriod = 4 * Period
 // lookout joins the lidar to the dynamics that avoid what it shows.
 type lookout struct {
 	lidar     *lidar.Lidar
-	avoider   dynamics.Avoider // nil if scans cannot be used
+	avoider   planner.Avoider // nil if scans cannot be used
 	obstacles *obstacle.Field
 	blocked   bool
 	drawnAt   time.Duration
@@ -26,7 +26,7 @@ type lookout struct {
 
 func (p *Pilot) newLookout() lookout {
 	l := lookout{lidar: lidar.New(&p.values)}
-	if a, ok := p.dynamics.(dynamics.Avoider); ok && a.Obstacles() != nil {
+	if a, ok := p.dynamics.(planner.Avoider); ok && a.Obstacles() != nil {
 		l.avoider, l.obstacles = a, a.Obstacles()
 	}
 	return l

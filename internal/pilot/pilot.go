@@ -9,7 +9,7 @@ import (
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/chassis"
 	"dmdmpc/internal/car/vehicle"
-	"dmdmpc/internal/pilot/dynamics"
+	"dmdmpc/internal/pilot/behaviour/planner"
 	"dmdmpc/internal/pilot/estimate"
 	"dmdmpc/internal/pilot/event"
 	"dmdmpc/internal/pilot/guard"
@@ -48,7 +48,7 @@ type Pilot struct {
 	guard    guard.Guard
 	mask     guard.Mask
 	blind    guard.Blind
-	dynamics dynamics.Dynamics
+	dynamics planner.Dynamics
 	budget   budget
 	stop     manoeuvre.Stop
 	recovery manoeuvre.Recovery

@@ -8,7 +8,7 @@ import (
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/builtin"
 	"dmdmpc/internal/car/hybrid"
-	"dmdmpc/internal/pilot/dynamics"
+	"dmdmpc/internal/pilot/behaviour/planner"
 	"dmdmpc/internal/pilot/history"
 	"dmdmpc/internal/pilot/memory"
 	"dmdmpc/internal/world/track"
@@ -60,11 +60,11 @@ func (w *World) LoadModel(v *params.Values) (err error) {
 }
 
 // dynamics returns those that v names.
-func (w *World) dynamics(v *params.Values, commands *history.Commands) (dynamics.Dynamics, error) {
+func (w *World) dynamics(v *params.Values, commands *history.Commands) (planner.Dynamics, error) {
 	if v.Dynamics != "hybrid" || v.Model == "" {
-		return dynamics.New(dynamics.SettingsOf(v), w.Model, w.Track, commands)
+		return planner.New(planner.SettingsOf(v), w.Model, w.Track, commands)
 	}
-	return dynamics.NewHybrid(dynamics.SettingsOf(v), cmp.Or(w.Residual, hybrid.Ordinary(w.Model)), w.Track, commands)
+	return planner.NewHybrid(planner.SettingsOf(v), cmp.Or(w.Residual, hybrid.Ordinary(w.Model)), w.Track, commands)
 }
 
 func blame(parameter string, err error) error {

@@ -15,7 +15,7 @@ import (
 	"dmdmpc/internal/car/singletrack"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/logs/drivelog"
-	"dmdmpc/internal/pilot/fuse"
+	"dmdmpc/internal/pilot/estimator/ekf"
 	"dmdmpc/internal/pilot/history"
 	"dmdmpc/internal/pilot/memory"
 )
@@ -72,7 +72,7 @@ func Fit(ctx context.Context, v params.Values, from *memory.Memory, sources []So
 	return &Result{m, r.filter.Car, r.seconds, logs}, m.Check(&v)
 }
 
-func withValuesOf(estimates, others []fuse.Estimate) []fuse.Estimate {
+func withValuesOf(estimates, others []ekf.Estimate) []ekf.Estimate {
 	for i := range estimates {
 		estimates[i].Value = others[i].Value
 	}
@@ -96,8 +96,8 @@ func held(felt []float64) float64 {
 // run is one pass of the filter over the logs.
 type run struct {
 	values   *params.Values
-	known    []fuse.Estimate
-	filter   *fuse.Filter
+	known    []ekf.Estimate
+	filter   *ekf.Filter
 	commands *history.Commands
 	last     time.Duration // of the last pose
 
@@ -114,7 +114,7 @@ func (r *run) restart() {
 	}
 	v := r.values
 	r.commands, r.last = new(history.Commands), history.LongAgo
-	r.filter = fuse.New(v.Vehicle, v.Ackermann(), v.ActuatorDelay, r.commands)
+	r.filter = ekf.New(v.Vehicle, v.Ackermann(), v.ActuatorDelay, r.commands)
 	if len(r.known) > 0 {
 		r.filter.Recall(r.known)
 	}
@@ -134,7 +134,7 @@ func (r *run) correct(o vehicle.Observation, imu *history.Series[vehicle.Inertia
 	ax, ay := r.filter.Acceleration()
 	r.feltX, r.feltY = num.Follow(r.feltX, ax, dt, lag), num.Follow(r.feltY, ay, dt, lag)
 	r.lateral, r.slowing = append(r.lateral, math.Abs(r.feltY)), append(r.slowing, -r.feltX)
-	var buffer [fuse.MostEstimates]fuse.Estimate
+	var buffer [ekf.MostEstimates]ekf.Estimate
 	estimates := r.filter.Estimates(buffer[:0])
 	if r.seconds += dt; r.sums == nil {
 		r.sums = make([]float64, len(estimates))

@@ -13,7 +13,7 @@ import (
 
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/base/textfile"
-	"dmdmpc/internal/pilot/fuse"
+	"dmdmpc/internal/pilot/estimator/ekf"
 )
 
 const (
@@ -29,7 +29,7 @@ type Memory struct {
 	Car       Car
 	Driven    float64 // s of driving that it was learned from
 	Envelope  Envelope
-	Estimates []fuse.Estimate
+	Estimates []ekf.Estimate
 }
 
 // Envelope is the acceleration that the car has earned, in m/s².
@@ -74,7 +74,7 @@ func (c Car) differences(ours Car) (list []string) {
 
 // New returns an empty memory of v's car, which can be filled without allocating.
 func New(v *params.Values) *Memory {
-	return &Memory{Car: carOf(v), Estimates: make([]fuse.Estimate, 0, fuse.MostEstimates)}
+	return &Memory{Car: carOf(v), Estimates: make([]ekf.Estimate, 0, ekf.MostEstimates)}
 }
 
 type heading struct {
@@ -142,7 +142,7 @@ func Parse(data []byte, v *params.Values) (*Memory, error) {
 		if e.Value == nil {
 			return nil, fmt.Errorf("is damaged: %.40q has no value", name)
 		}
-		m.Estimates = append(m.Estimates, fuse.Estimate{Name: name, Value: *e.Value, Deviation: e.Deviation})
+		m.Estimates = append(m.Estimates, ekf.Estimate{Name: name, Value: *e.Value, Deviation: e.Deviation})
 	}
 	if err := m.Check(v); err != nil {
 		return nil, fmt.Errorf("is damaged: %w", err)
@@ -159,5 +159,5 @@ func (m *Memory) Check(v *params.Values) error {
 	if !(m.Driven >= 0 && m.Driven < longest) {
 		return fmt.Errorf("driven_s is %g", m.Driven)
 	}
-	return fuse.CheckEstimates(v.Vehicle, v.Ackermann(), m.Estimates)
+	return ekf.CheckEstimates(v.Vehicle, v.Ackermann(), m.Estimates)
 }

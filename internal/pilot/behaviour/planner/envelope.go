@@ -1,0 +1,82 @@
+package planner
+
+import (
+	"math"
+
+	"dmdmpc/internal/base/num"
+	"dmdmpc/internal/car/singletrack"
+	"dmdmpc/internal/car/vehicle"
+	"dmdmpc/internal/pilot/estimator/ekf"
+)
+
+// What a car that nothing is known of is asked for, and the least that any is. In m/s².
+const (
+	firstLateral, leastLateral = 2.5, 1.5
+	firstBraking               = 2
+)
+
+// envelope is the acceleration that the car has earned. It widens a little beyond
+// what the car has been felt to hold, and never beyond a share of what the tyres
+// are known to give.
+type envelope struct {
+	Lateral, Braking float64 // m/s², earned
+	driven           float64 // s of evidence
+
+	friction      float64 // m/s² that the tyres surely give
+	usualGrip     float64
+	felt, slowing float64 // m/s², low-passed
+}
+
+const (
+	// The envelope widens to these multiples of what was felt. A plan seldom brakes at its limit for long.
+	growth, brakeGrowth = 1.25, 1.7
+	rise                = 0.8  // m/s² in a second, at most
+	sure                = 1    // standard deviations that are taken off the friction
+	mostFriction        = 1.25 // of any real tyre. Far from its limit, one can seem to have none
+	alarm               = 1.5  // times a sudden loss of grip that is taken off again
+)
+
+// observe takes the filter's belief, dt seconds after the last time.
+func (e *envelope) observe(f *ekf.Filter, use, slipAngle, dt float64) {
+	const lag = 0.25 // s; a bump is no evidence
+	ax, ay := f.Acceleration()
+	e.felt, e.slowing = num.Follow(e.felt, ay, dt, lag), num.Follow(e.slowing, -ax, dt, lag)
+
+	front, rear := f.Friction(sure)
+	c, slip := &f.Car, math.Tan(slipAngle)
+	e.friction = vehicle.Gravity * min(front, rear, mostFriction)
+	// Tyres that let go over a wide range of slip give ample warning, and need less in reserve.
+	use *= 1 + 0.21*gentleness(c)
+	// A floor that has begun to give way will probably turn out worse still.
+	const memory, noise = 3, 0.03 // s; of the grip
+	e.usualGrip = max(num.Follow(e.usualGrip, c.Grip, dt, memory), min(c.Grip, e.usualGrip+dt))
+	use *= 1 - min(alarm*max(1-noise-c.Grip/max(e.usualGrip, c.Grip), 0), 0.2)
+	// Soft tyres would give their share only at a slip that leaves no control.
+	most := min(use*e.friction, vehicle.Gravity*c.Grip*min(c.Force(c.Front, slip), c.Force(c.Rear, slip)))
+	if f.Learning() {
+		e.driven += dt
+		e.Lateral = widen(e.Lateral, growth*math.Abs(e.felt), rise*dt)
+		e.Braking = widen(e.Braking, brakeGrowth*e.slowing, 2*rise*dt)
+	}
+	e.Lateral = max(min(e.Lateral, most), leastLateral)
+}
+
+// gentleness runs from 0, for tyres that let go at a small slip, to 1 for those of a loose surface.
+func gentleness(c *singletrack.Car) float64 {
+	const stiff, soft = 0.18, 0.35 // rad
+	return num.Clamp((min(c.Front.Compliance*c.Front.Friction(), c.Rear.Compliance*c.Rear.Friction())-stiff)/(soft-stiff), 0, 1)
+}
+
+func widen(x, to, step float64) float64 { return num.Clamp(to, x, x+step) }
+
+// traction returns the greatest pushing and braking that leave the tyres within that sideways acceleration's share of their friction.
+func traction(c *singletrack.Car, lateral, frontBrake float64) (push, brake float64) {
+	shift := c.Height * lateral / vehicle.Gravity
+	share := c.Drive.RearShare()
+	push, brake = lateral/2/max(share-shift, 1-share+shift), lateral/2
+	for range 4 { // the share depends on how hard the car brakes
+		share = c.Drive.BrakingShare(brake, frontBrake)
+		brake = (brake + min(lateral/2/max(share+shift, 1-share-shift), lateral)) / 2
+	}
+	return push, brake
+}

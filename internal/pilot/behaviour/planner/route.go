@@ -1,0 +1,61 @@
+package planner
+
+import (
+	"math"
+
+	"dmdmpc/internal/car/vehicle"
+	"dmdmpc/internal/plan/kernel"
+	"dmdmpc/internal/world/line"
+)
+
+const (
+	// stations is the most that lie ahead of the car, in the rollouts and beyond them.
+	stations = 1024
+	// openSpacing is theirs where there is no circuit, in m.
+	openSpacing = 0.1
+)
+
+// route lays out the stretch of the racing line that lies ahead, with its speeds.
+type route struct {
+	lines   [2]*line.Line // with the circuit's direction, and against it; nil without a circuit
+	spacing float64
+}
+
+func (r *route) line(direction float64) *line.Line {
+	if direction < 0 {
+		return r.lines[1]
+	}
+	return r.lines[0]
+}
+
+// lay fills in the curvature of the stations from the one at the car on, and says
+// where the car is. With no circuit they run straight ahead.
+func (r *route) lay(curves []float32, s vehicle.State, direction float64) kernel.CarPlace {
+	l := r.line(direction)
+	if l == nil {
+		clear(curves)
+		return kernel.CarPlace{}
+	}
+	along, offset := l.Locate(s.X, s.Y)
+	first := min(int(along/l.Spacing), len(l.Stations)-1)
+	for i, at := 0, first; i < len(curves); i++ {
+		curves[i] = float32(l.Stations[at].Curvature)
+		if at++; at == len(l.Stations) {
+			at = 0
+		}
+	}
+	past, here := along-float64(first)*l.Spacing, &l.Stations[first]
+	return kernel.CarPlace{Along: past, Offset: offset, Heading: vehicle.WrapAngle(s.Yaw - here.Heading - past*here.Curvature)}
+}
+
+// limitSpeeds gives each station the greatest speed from which the car can take
+// all that follow, and be at rest by the last.
+func limitSpeeds(speeds, curves []float32, spacing float64, lim line.Limits) {
+	square := 0.0
+	for i := len(speeds) - 1; i >= 0; i-- {
+		use := math.Abs(float64(curves[i])) / lim.Lateral // of the sideways grip, for each m²/s²
+		room := max(1-square*square*use*use, 0)           // less than an ellipse leaves, since braking unloads the tail
+		square = min(square+2*spacing*lim.Braking*room, 1/use, lim.TopSpeed*lim.TopSpeed)
+		speeds[i] = float32(math.Sqrt(square))
+	}
+}

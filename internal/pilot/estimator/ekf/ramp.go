@@ -1,0 +1,20 @@
+package ekf
+
+import "dmdmpc/internal/base/num"
+
+// ramp watches for jumps in what a speed loop is asked. The loop's own ramp smooths one, which the
+// model lacks, so the car falls short for a moment. That would be learned as a weak brake or motor.
+type ramp struct {
+	passed float64 // m/s of the demand that the slowest ramp has let through
+	wait   float64 // s until the drive is learned again
+}
+
+// observe takes the speed that is asked for, less the car's.
+func (r *ramp) observe(demand, dt float64) {
+	const slowest, jump, settling = 3, 0.3, 0.35 // m/s², m/s, s
+	lag := demand - r.passed
+	r.passed, r.wait = num.Known(r.passed+num.Limit(lag, slowest*dt)), r.wait-dt
+	if lag*lag > jump*jump {
+		r.passed, r.wait = demand, settling
+	}
+}
