@@ -86,7 +86,7 @@ linters:
           allow: [dmdmpc/internal/base, dmdmpc/pkg, dmdmpc/msgs, dmdmpc/internal/car, dmdmpc/internal/world, dmdmpc/internal/plan, dmdmpc/internal/pilot, dmdmpc/internal/view, dmdmpc/internal/logs, dmdmpc/internal/sim, dmdmpc/internal/ros]
         offline:
           <<: *layer
-          files: ["${config-path}/internal/lab/**", "${config-path}/cmd/dmdmpc/**", "!$test"]
+          files: ["${config-path}/internal/lab/**", "${config-path}/internal/cli/**", "!$test"]
           allow: [dmdmpc/internal/base, dmdmpc/pkg, dmdmpc/msgs, dmdmpc/internal/car, dmdmpc/internal/world, dmdmpc/internal/plan, dmdmpc/internal/pilot, dmdmpc/internal/view, dmdmpc/internal/logs, dmdmpc/internal/sim, dmdmpc/internal/lab]
     exhaustive:
       default-signifies-exhaustive: true

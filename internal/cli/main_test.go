@@ -1,4 +1,4 @@
-package main
+package cli
 
 import (
 	"bytes"
@@ -16,7 +16,7 @@ import (
 // TestMain lets the test binary stand in for the tool, since cobra's commands run once only.
 func TestMain(m *testing.M) {
 	if os.Getenv("DMDMPC_TEST_AS_TOOL") != "" {
-		main()
+		Main()
 		return
 	}
 	os.Exit(m.Run())

@@ -1,6 +1,6 @@
-// Command dmdmpc is the offline tool: it simulates, measures, replays and trains
+// Package cli is the offline tool: it simulates, measures, replays and trains
 // with no ROS installed. Each subcommand has a file, and registers itself.
-package main
+package cli
 
 import (
 	"context"
@@ -35,7 +35,8 @@ func init() {
 	})
 }
 
-func main() {
+// Main runs the command that os.Args names. It exits the process if that fails.
+func Main() {
 	const exitInterrupted = 130
 
 	// The first Ctrl-C lets the command finish cleanly; a second one ends it.
