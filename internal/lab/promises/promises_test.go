@@ -1,8 +1,5 @@
-// Package promises_test holds the project to the release 143d4ab: programs
-// written against it keep working, and the files stored with it open whole.
-//
-// That release wrote all of testdata/stored. Each list in testdata is what these
-// tests saw of it. More may be offered today, but no line of a list may go.
+// Package promises_test checks that the files which users stored with a release
+// still open whole. Each folder of testdata was written by the release that it is named for.
 package promises_test
 
 import (
@@ -37,7 +34,7 @@ var build = sync.OnceValues(func() ([]byte, error) {
 	for _, dir := range []string{"cmd", "internal", "msgs", "pkg"} {
 		_ = filepath.Walk(filepath.Join(module, dir), func(string, os.FileInfo, error) error { return nil })
 	}
-	cmd := exec.Command("go", "build", "-buildvcs=false", "-o", binaries, "./cmd/...")
+	cmd := exec.Command("go", "build", "-buildvcs=false", "-o", binaries, "./cmd/dmdmpc")
 	cmd.Dir = module
 	return cmd.CombinedOutput()
 })

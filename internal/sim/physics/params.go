@@ -28,7 +28,7 @@ func (p Params) WithGrip(grip float64) Params {
 
 // AutoRally returns the AutoRally car on dirt. Mass and geometry are the
 // platform's published ones, and the roll gradient is that of its stock
-// network in steady turns. `make fit` prints the rest.
+// network in steady turns. The rest was fitted to real logs: see docs/simulator.md.
 func AutoRally() Params {
 	return Params{
 		Mass: 22, FrontArm: 0.34, RearArm: 0.23, Height: 0.12, Track: 0.4,
