@@ -4,7 +4,7 @@ import "slices"
 
 // What a path is charged besides its time, in s.
 const (
-	loyalty        = 0.15 // that another choice must gain, so that the car does not dither
+	hysteresis     = 0.15 // that another choice must gain, so that the car does not dither
 	followingCost  = 2
 	standingCost   = 8
 	overspeedCost  = 4   // for the square of each m/s that the car is too fast for it
@@ -15,7 +15,7 @@ const (
 )
 
 // The least room on each side that the car passes with, in m.
-const leastStill, leastMoving = 0.05, 0.1
+const minStaticGap, minDynamicGap = 0.05, 0.1
 
 // choose solves for the options in force, and lets others challenge them: one
 // in each tick, or all if a hazard is new or the path is in trouble.
@@ -26,27 +26,27 @@ func (p *Planner) choose() {
 	p.turn++
 	for n := range others {
 		h := &p.hazards[n/2]
-		if !h.fresh && n != p.turn%others && (p.best.strain == 0 || n >= 2*urgent) {
+		if !h.fresh && n != p.turn%others && (p.best.penalty == 0 || n >= 2*urgent) {
 			continue
 		}
 		was := h.option
 		h.option = [...][2]option{passLeft: {passRight, wait}, passRight: {passLeft, wait}, wait: {passLeft, passRight}}[was][n%2]
-		if !p.challenge(h, was) {
+		if !p.tryAlternative(h, was) {
 			h.option = was
 		}
 	}
 }
 
-// challenge reports whether a hazard's new option gives a better path, which it then keeps.
-func (p *Planner) challenge(h *hazard, was option) bool {
-	// Only trouble is a reason to wait, or to cross behind a mover that is too near to brake for.
-	if (h.option == wait || h.late && was != wait && !h.fresh) && p.best.strain == 0 || h.option != wait && !h.beside && !p.ground.walls.admits(h, h.option) {
+// tryAlternative reports whether a hazard's new option gives a better path, which it then keeps.
+func (p *Planner) tryAlternative(h *hazard, was option) bool {
+	// Only trouble is a reason to wait, or to cross behind a dynamic obstacle that is too near to brake for.
+	if (h.option == wait || h.late && was != wait && !h.fresh) && p.best.penalty == 0 || h.option != wait && !h.beside && !p.emptyRoad.walls.admits(h, h.option) {
 		return false
 	}
 	p.trial.offsets = p.best.offsets
 	p.try(p.trial)
 	gain := p.best.cost - p.trial.cost
-	if gain <= 0 || gain < loyalty && !h.fresh && was != wait {
+	if gain <= 0 || gain < hysteresis && !h.fresh && was != wait {
 		return false
 	}
 	p.best, p.trial = p.trial, p.best
@@ -56,7 +56,7 @@ func (p *Planner) challenge(h *hazard, was option) bool {
 // try makes a path that obeys each hazard's option, as far as there is room.
 func (p *Planner) try(t *path) {
 	t.open()
-	c := p.ground.walls
+	c := p.emptyRoad.walls
 	var passed [maxHazards]passing
 	count := 0
 	for i := range p.hazards {
@@ -80,12 +80,12 @@ func (p *Planner) try(t *path) {
 			passed[count], count = passing{h, side}, count+1
 		}
 	}
-	p.relax(&t.offsets, &c)
-	p.price(t, &c, passed[:count])
+	p.optimise(&t.offsets, &c)
+	p.evaluate(t, &c, passed[:count])
 }
 
 func (p *Planner) waitFor(h *hazard, t *path, c *corridor) {
-	walls := &p.ground.walls
+	walls := &p.emptyRoad.walls
 	// Standing farther on costs less, or two waits would each hide what ending the other gains.
 	reason, cost := Blocked, standingCost*(1-0.5*float64(h.first)/knots)
 	switch {
@@ -97,8 +97,8 @@ func (p *Planner) waitFor(h *hazard, t *path, c *corridor) {
 		reason, cost = Following, followingCost
 	case c.admits(h, passLeft) || c.admits(h, passRight):
 		reason = TooNear
-	case (walls.admits(h, passLeft) || walls.admits(h, passRight)) && !slices.Contains(c.still[h.first:h.last], true):
-		reason = Following // only a mover shuts the gap
+	case (walls.admits(h, passLeft) || walls.admits(h, passRight)) && !slices.Contains(c.static[h.first:h.last], true):
+		reason = Following // only a dynamic obstacle shuts the gap
 	}
 	if t.cost += cost; h.stop < t.Stop {
 		t.Way = Way{h.stop, reason}

@@ -11,18 +11,18 @@ import (
 type corridor struct {
 	least, most             row
 	rightMargin, leftMargin row
-	still                   [knots]bool // whether something that stands has narrowed it
+	static                  [knots]bool // whether something that stands has narrowed it
 }
 
-// ground is the road at the knots, with no obstacle on it.
-type ground struct {
+// emptyRoad is the road at the knots, with no obstacle on it.
+type emptyRoad struct {
 	walls     corridor
 	curvature row // unsigned
 	speed     row // m/s, the limit on the line
 }
 
-// slowing returns the greatest squared speed that holds a curvature, and that brakes to the given one within a distance.
-func slowing(square, curvature, distance float64, lim line.Limits) float64 {
+// brakingStep returns the greatest squared speed that holds a curvature, and that brakes to the given one within a distance.
+func brakingStep(square, curvature, distance float64, lim line.Limits) float64 {
 	use := math.Abs(curvature) / lim.Lateral
 	// These are comparisons, since min and max are slow to guard against NaN, and each step waits for the last.
 	if room := 1 - square*square*use*use; room > 0 {
@@ -34,9 +34,9 @@ func slowing(square, curvature, distance float64, lim line.Limits) float64 {
 	return square
 }
 
-func (p *Planner) survey() {
+func (p *Planner) sampleRoad() {
 	const share = 1.2 // of the line's margin from the edge: a detour's corners swing out, which offsets do not show
-	g, r := &p.ground, p.Road
+	g, r := &p.emptyRoad, p.Road
 	square := p.Limits.TopSpeed * p.Limits.TopSpeed
 	for k := knots - 1; k >= 0; k-- {
 		at := p.station(k)
@@ -46,16 +46,16 @@ func (p *Planner) survey() {
 		// The line itself is always allowed.
 		g.walls.rightMargin[k], g.walls.leftMargin[k] = min(share*p.car.Margin, -least), min(share*p.car.Margin, most)
 		g.curvature[k] = math.Abs(r.Stations[at].Curvature)
-		square = slowing(square, g.curvature[k], p.step, p.Limits)
+		square = brakingStep(square, g.curvature[k], p.step, p.Limits)
 		g.speed[k] = math.Sqrt(square)
 	}
 }
 
 // admits reports whether there is room to pass a hazard on one side.
 func (c *corridor) admits(h *hazard, side option) bool {
-	need := 2 * leastStill
+	need := 2 * minStaticGap
 	if h.moving && !h.beside && !h.late {
-		need = 2 * leastMoving
+		need = 2 * minDynamicGap
 	}
 	return h.first < h.last && !h.unmet[side] && c.gap(h, side) >= need
 }
@@ -76,7 +76,7 @@ func (c *corridor) gap(h *hazard, side option) float64 {
 
 func (c *corridor) narrow(h *hazard, side option) {
 	for k := h.first; k < h.last; k++ {
-		if c.still[k] = c.still[k] || !h.moving; side == passLeft {
+		if c.static[k] = c.static[k] || !h.moving; side == passLeft {
 			wanted := max(c.least[k]+c.rightMargin[k], h.left[k]+h.margin[k])
 			c.least[k] = max(c.least[k], h.left[k])
 			c.rightMargin[k] = wanted - c.least[k]
@@ -99,36 +99,36 @@ func (c *corridor) wanted(k int) (least, most float64) {
 	return least, most
 }
 
-// spare keeps the wanted offsets at a knot off the edge, where only movers press them toward it.
-// The edge is certain and a mover's lane is a cautious guess, so the edge gets the greater share of a gap, and some even of none.
-func (p *Planner) spare(k int, c *corridor) (least, most float64) {
+// keepOffEdge keeps the wanted offsets at a knot off the edge, where only dynamic obstacles press them toward it.
+// The edge is certain and a dynamic obstacle's lane is a cautious guess, so the edge gets the greater share of a gap, and some even of none.
+func (p *Planner) keepOffEdge(k int, c *corridor) (least, most float64) {
 	const always, share = 0.6, 0.55 // of the margin; of the gap
-	if least, most = c.wanted(k); c.still[k] {
+	if least, most = c.wanted(k); c.static[k] {
 		return least, most
 	}
-	walls, room := &p.ground.walls, num.Clamp(share*(c.most[k]-c.least[k]), always*p.car.Margin, p.car.Margin)
+	walls, room := &p.emptyRoad.walls, num.Clamp(share*(c.most[k]-c.least[k]), always*p.car.Margin, p.car.Margin)
 	right, left := walls.least[k]+min(room, walls.rightMargin[k]), walls.most[k]-min(room, walls.leftMargin[k])
 	return num.Clamp(least, right, left), num.Clamp(most, right, left)
 }
 
 // ease lets the margin from the edge give way before and after a squeeze too. A path cannot step aside and back at once.
-// A mover gets no such favour, since it can be passed somewhere else.
+// A dynamic obstacle gets no such favour, since it can be passed somewhere else.
 func (p *Planner) ease(least, most *row, c *corridor) {
 	const slope = 0.1
-	walls, step := &p.ground.walls, slope*p.step
+	walls, step := &p.emptyRoad.walls, slope*p.step
 	for _, way := range [...]struct{ from, by int }{{held, 1}, {knots - 1, -1}} {
 		left, right := math.Inf(-1), math.Inf(1) // where hazards have pushed the path to
 		for k := way.from; k >= held && k < knots; k += way.by {
 			left, right = left-step, right+step
 			if c.least[k] > walls.least[k] {
-				if c.still[k] {
+				if c.static[k] {
 					left = max(left, least[k])
 				}
 			} else if right < least[k] {
 				least[k] = min(least[k], max(right, walls.least[k]+p.car.Margin/2))
 			}
 			if c.most[k] < walls.most[k] {
-				if c.still[k] {
+				if c.static[k] {
 					right = min(right, most[k])
 				}
 			} else if left > most[k] {

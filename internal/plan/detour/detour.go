@@ -52,7 +52,7 @@ type Reason uint8
 // The reasons.
 const (
 	Open      Reason = iota
-	Following        // a mover leaves no room
+	Following        // a dynamic obstacle leaves no room
 	Blocked          // what stands there leaves no room
 	TooNear          // there is a gap, but the car cannot steer into it
 )
@@ -66,30 +66,31 @@ type Planner struct {
 	along, offset, heading float64 // of the car, from the line
 	origin, stride         int     // the station of knot 0, and stations between knots
 	step, past             float64 // m between knots, and from knot 0 to the car
-	ground                 ground
+	emptyRoad              emptyRoad
 
 	hazards, before []hazard
-	near            []nearMark
+	near            []nearPoint
 	turn            int // of the challengers
 	best, trial     *path
 	bent            bool
-	sight           sight
+	solver          bandSolver
+	visibility      visibility
 }
 
 // New returns a planner for a car among those obstacles, on a line of that many stations.
 func New(car Car, field *obstacle.Field, stations int) *Planner {
 	return &Planner{
 		car: car, field: field, hazards: make([]hazard, 0, maxHazards), before: make([]hazard, 0, maxHazards),
-		near: make([]nearMark, 0, obstacle.MaxMarks), best: new(path), trial: new(path), sight: newSight(stations),
+		near: make([]nearPoint, 0, obstacle.MaxStaticPoints), best: new(path), trial: new(path), visibility: newVisibility(stations),
 	}
 }
 
 // Plan brings the detour up to date.
 func (p *Planner) Plan(r Request) Way {
-	p.field.Face(r.Road)
+	p.field.SetRoad(r.Road)
 	if r.Road != p.Road {
 		p.bent = false
-		p.sight.forget()
+		p.visibility.forget()
 	}
 	p.Request = r
 	p.slide()
@@ -104,7 +105,7 @@ func (p *Planner) Plan(r Request) Way {
 	if !p.bent {
 		p.best.offsets = row{}
 	}
-	p.look()
+	p.updateVisibility()
 	return p.best.Way
 }
 
@@ -138,8 +139,8 @@ func (p *Planner) station(knot int) int { return p.Road.Wrap(p.origin + knot*p.s
 // age is the time from the last scan until the car is in the request's state.
 func (p *Planner) age() float64 { return min(max(p.At-p.field.At(), 0), time.Second).Seconds() }
 
-// astray returns how far the car is to the left of the detour.
-func (p *Planner) astray() float64 {
+// trackingError returns how far the car is to the left of the detour.
+func (p *Planner) trackingError() float64 {
 	offset, _ := spline(&p.best.offsets, p.past/p.step)
 	return p.offset - offset
 }
@@ -147,7 +148,7 @@ func (p *Planner) astray() float64 {
 // anchor starts the detour from the car, if that is far from it or all but stands.
 func (p *Planner) anchor() {
 	const crawl, steepest = 0.5, 0.8 // m/s, rad
-	if math.Abs(p.astray()) < 2*p.car.Width && p.VX > crawl {
+	if math.Abs(p.trackingError()) < 2*p.car.Width && p.VX > crawl {
 		return
 	}
 	slope := math.Tan(num.Limit(p.heading, steepest)) / p.Road.Stretch(p.along, p.offset)

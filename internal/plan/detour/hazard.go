@@ -29,21 +29,21 @@ type hazard struct {
 	moving bool
 	beside bool // whether the car is level with it
 	late   bool // whether it moves, and the car can no longer brake to stay behind it
-	// committed is whether the car has pulled out, and braking would only hold it level with the mover.
+	// committed is whether the car has pulled out, and braking would only hold it level with the dynamic obstacle.
 	committed bool
 	unmet     [wait]bool // the sides on which the car would not catch up with it
 
 	ahead, offset float64 // m from the car to its near end, and from the line to its middle
 	along         float64 // m, of that end
 	stop          float64 // m that the car may go on while it waits
-	recent        bool    // whether it stands still, and was first met a moment ago
+	recent        bool    // whether it is static, and was first met a moment ago
 
 	// At the knots from first to before last, the car touches it between the offsets right and left.
 	// Either is infinite where a pass on that side would not be beside it.
 	first, last int
 	right, left row
 	margin      row // m
-	speed       row // m/s, of a mover
+	speed       row // m/s, of a dynamic obstacle
 }
 
 // cover adds offsets that it takes up at a knot.
@@ -78,30 +78,30 @@ type passing struct {
 	side option
 }
 
-// nearMark is a mark within the knots' reach.
-type nearMark struct {
-	*obstacle.Mark
+// nearPoint is a static point within the knots' reach.
+type nearPoint struct {
+	*obstacle.StaticPoint
 	ahead float64
 }
 
 // findHazards lists them in the order that they are met, each with the option that it had in the last tick.
 func (p *Planner) findHazards() {
 	p.hazards, p.before, p.near = p.before[:0], p.hazards, p.near[:0]
-	marks, movers := p.field.Marks(), p.field.Movers()
-	for i := range marks {
-		if ahead := p.distanceTo(marks[i].Along); ahead < p.ahead(knots-1) && ahead+marks[i].Depth > -p.car.Length {
-			p.near = append(p.near, nearMark{Mark: &marks[i], ahead: ahead})
+	static, dynamic := p.field.StaticPoints(), p.field.DynamicObstacles()
+	for i := range static {
+		if ahead := p.distanceTo(static[i].Along); ahead < p.ahead(knots-1) && ahead+static[i].Depth > -p.car.Length {
+			p.near = append(p.near, nearPoint{StaticPoint: &static[i], ahead: ahead})
 		}
 	}
-	if len(p.near) == 0 && len(movers) == 0 && !p.bent {
+	if len(p.near) == 0 && len(dynamic) == 0 && !p.bent {
 		return
 	}
-	p.survey()
-	for i := range movers[:min(len(movers), maxHazards/2)] {
-		p.addMover(&movers[i])
+	p.sampleRoad()
+	for i := range dynamic[:min(len(dynamic), maxHazards/2)] {
+		p.addDynamic(&dynamic[i])
 	}
 	for rest := p.near; len(rest) > 0; {
-		rest = p.addStill(rest)
+		rest = p.addStatic(rest)
 	}
 	for i := range p.hazards { // package slices would copy them for each comparison
 		for ; i > 0 && p.hazards[i].first < p.hazards[i-1].first; i-- {
@@ -109,7 +109,7 @@ func (p *Planner) findHazards() {
 		}
 	}
 	for i := range p.hazards {
-		p.recall(&p.hazards[i])
+		p.matchPrevious(&p.hazards[i])
 	}
 }
 
@@ -126,34 +126,34 @@ func (p *Planner) newHazard() *hazard {
 	return h
 }
 
-// addStill makes a hazard of the nearest mark and all that the car cannot pass between, and returns the others.
-func (p *Planner) addStill(marks []nearMark) (rest []nearMark) {
+// addStatic makes a hazard of the nearest static point and all that the car cannot pass between, and returns the others.
+func (p *Planner) addStatic(static []nearPoint) (rest []nearPoint) {
 	nearest := 0
-	for i := range marks {
-		if marks[i].ahead < marks[nearest].ahead {
+	for i := range static {
+		if static[i].ahead < static[nearest].ahead {
 			nearest = i
 		}
 	}
-	marks[0], marks[nearest] = marks[nearest], marks[0]
+	static[0], static[nearest] = static[nearest], static[0]
 	count, link := 1, 1.2*p.car.Width
 	if len(p.hazards) == maxHazards-1 { // the last takes all that are left
-		count = len(marks)
+		count = len(static)
 	}
 	for i := 0; i < count; i++ {
-		for j := count; j < len(marks); j++ {
-			if dx, dy := marks[i].X-marks[j].X, marks[i].Y-marks[j].Y; dx*dx+dy*dy < link*link {
-				marks[count], marks[j] = marks[j], marks[count]
+		for j := count; j < len(static); j++ {
+			if dx, dy := static[i].X-static[j].X, static[i].Y-static[j].Y; dx*dx+dy*dy < link*link {
+				static[count], static[j] = static[j], static[count]
 				count++
 			}
 		}
 	}
 
 	h := p.newHazard()
-	h.moving, h.ahead, h.along, h.offset = false, marks[0].ahead, marks[0].Along, 0
+	h.moving, h.ahead, h.along, h.offset = false, static[0].ahead, static[0].Along, 0
 	// It stands far enough back to steer round, should a gap open.
 	h.beside, h.stop = h.ahead < p.car.Length/3, h.ahead-2*p.car.Length
 	h.recent = true
-	for _, m := range marks[:count] {
+	for _, m := range static[:count] {
 		h.recent = h.recent && p.field.At()-m.Since < newFor
 		reach := p.car.Length/2*m.Stretch + p.step/2
 		first, last := int(math.Ceil((m.ahead-reach+p.past)/p.step)), int(math.Floor((m.ahead+m.Depth+reach+p.past)/p.step))
@@ -168,11 +168,11 @@ func (p *Planner) addStill(marks []nearMark) (rest []nearMark) {
 	if h.first == h.last {
 		p.hazards = p.hazards[:len(p.hazards)-1]
 	}
-	return marks[count:]
+	return static[count:]
 }
 
-// recall finds the hazard among the last tick's. A new one starts on the side that the detour already has.
-func (p *Planner) recall(h *hazard) {
+// matchPrevious finds the hazard among the last tick's. A new one starts on the side that the detour already has.
+func (p *Planner) matchPrevious(h *hazard) {
 	least := 1.5 * p.car.Length
 	h.fresh = true
 	for i := range p.before {

@@ -13,7 +13,7 @@ import (
 func (p *Planner) Bend(curves, speeds []float32, place kernel.CarPlace) kernel.CarPlace {
 	const crawl = 0.6 // m/s, at which the car may go where it cannot see
 	r, t := p.Road, p.best
-	blind, end := p.sight.free-p.car.Length, p.reach()
+	blind, end := p.visibility.free-p.car.Length, p.reach()
 	perStep, perStation := 1/p.step, 1/r.Spacing
 	ahead, count := -place.Along, 0 // along the line
 	for ; count < len(curves)-1 && ahead < end; count++ {
@@ -34,11 +34,11 @@ func (p *Planner) Bend(curves, speeds []float32, place kernel.CarPlace) kernel.C
 		}
 	}
 	if p.bent {
-		p.steady(curves[:count], speeds[:count])
+		p.holdSpeedWhenWide(curves[:count], speeds[:count])
 	}
 	square := float64(speeds[count]) * float64(speeds[count])
 	for i := count - 1; i >= 0; i-- {
-		square = slowing(square, float64(curves[i]), r.Spacing, p.Limits)
+		square = brakingStep(square, float64(curves[i]), r.Spacing, p.Limits)
 		if limit := float64(speeds[i]); square > limit*limit {
 			square = limit * limit
 		}
@@ -52,8 +52,8 @@ func (p *Planner) Bend(curves, speeds []float32, place kernel.CarPlace) kernel.C
 	return place
 }
 
-// steady keeps a car that runs wide of the detour in a bend from gaining speed, since its tyres have nothing left to push with.
-func (p *Planner) steady(curves, speeds []float32) {
+// holdSpeedWhenWide keeps a car that runs wide of the detour in a bend from gaining speed, since its tyres have nothing left to push with.
+func (p *Planner) holdSpeedWhenWide(curves, speeds []float32) {
 	const (
 		busy, slowest = 0.5, 1.5 // of the sideways grip; m/s
 		tolerated     = 0.7      // of the margin
@@ -63,7 +63,7 @@ func (p *Planner) steady(curves, speeds []float32) {
 	if len(curves) == 0 || !(p.VX > 0) || math.Abs(float64(curves[0]))*p.VX*p.VX < busy*p.Limits.Lateral {
 		return
 	}
-	wide := -math.Copysign(1, float64(curves[0])) * p.astray()
+	wide := -math.Copysign(1, float64(curves[0])) * p.trackingError()
 	most := float32(max(p.VX+ease*(tolerated*p.car.Margin-wide), slowest))
 	for i := range speeds[:min(int(soon*p.VX/p.Road.Spacing), len(speeds))] {
 		speeds[i] = min(speeds[i], most)
@@ -72,11 +72,11 @@ func (p *Planner) steady(curves, speeds []float32) {
 
 // reach returns how far ahead the detour, a limit or a stop makes a difference.
 func (p *Planner) reach() float64 {
-	if end := min(p.best.Stop, p.sight.free-p.car.Length); !math.IsInf(end, 1) {
+	if end := min(p.best.Stop, p.visibility.free-p.car.Length); !math.IsInf(end, 1) {
 		return end
 	}
 	k := knots - 2
-	for k > held && math.Abs(p.best.offsets[k]) < slight && p.best.limit[k] > p.Limits.TopSpeed {
+	for k > held && math.Abs(p.best.offsets[k]) < negligible && p.best.limit[k] > p.Limits.TopSpeed {
 		k--
 	}
 	return p.ahead(k + 1)
@@ -86,12 +86,14 @@ func (p *Planner) reach() float64 {
 func (p *Planner) Urgency() float64 {
 	const reaction, begins, full = 0.1, 0.8, 1.15 // s, and shares of the braking
 	speed := max(p.VX, 0)
-	room := max(min(p.best.Stop+p.car.Length, p.sight.suspect-p.car.Length/2)-reaction*speed, 0.05)
+	room := max(min(p.best.Stop+p.car.Length, p.visibility.unverified-p.car.Length/2)-reaction*speed, 0.05)
 	return num.Clamp((speed*speed/(2*p.Limits.Braking*room)-begins)/(full-begins), 0, 1)
 }
 
 // Idle reports whether the line and its speeds stand as they are.
-func (p *Planner) Idle() bool { return !p.bent && len(p.hazards) == 0 && math.IsInf(p.sight.free, 1) }
+func (p *Planner) Idle() bool {
+	return !p.bent && len(p.hazards) == 0 && math.IsInf(p.visibility.free, 1)
+}
 
 // Crowd gives each step of the rollouts the points of obstacles that are nearest to
 // where the car is expected then. speeds are the limits along the path, and every stride steps one is charged.
@@ -121,7 +123,7 @@ func (p *Planner) Crowd(steps []kernel.Crowd, stride int, dt float64, speeds []f
 			}
 		}
 		elapsed := float64(i+1) * dt
-		for _, m := range p.field.Movers() {
+		for _, m := range p.field.DynamicObstacles() {
 			middle := m.Along + m.Speed*(p.age()+elapsed)
 			if at := p.distanceTo(middle); at+m.Length/2 < behind || at-m.Length/2 > before || p.distanceTo(m.Along) < -2*p.car.Length {
 				continue

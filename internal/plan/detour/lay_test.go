@@ -19,7 +19,7 @@ func TestACarThatRunsWideInABendGainsNoSpeed(t *testing.T) {
 		p := driving(onStraight(), c.off, c.speed)
 		clear(p.best.offsets[:])
 		curves, speeds := slices.Repeat([]float32{float32(c.curve)}, 50), slices.Repeat([]float32{5}, 50)
-		if p.steady(curves, speeds); (speeds[0] < 4) != c.held || speeds[49] != 5 {
+		if p.holdSpeedWhenWide(curves, speeds); (speeds[0] < 4) != c.held || speeds[49] != 5 {
 			t.Errorf("%s: %v", c.name, speeds)
 		}
 	}

@@ -25,7 +25,7 @@ func TestSolveFindsTheLeastOfItsSum(t *testing.T) {
 		return total
 	}
 	before := x
-	if solve(&x, &pull, &target); [held]float64(x[:]) != [held]float64(before[:]) {
+	if new(bandSolver).solve(&x, &pull, &target); [held]float64(x[:]) != [held]float64(before[:]) {
 		t.Error("a held knot has moved")
 	}
 	for k := held; k < knots; k++ {

@@ -27,7 +27,7 @@ func (s Span) size() float64    { return s.High - s.Low }
 // outside returns how far apart two intervals are, or 0.
 func (s Span) outside(t Span) float64 { return max(s.Low-t.High, t.Low-s.High, 0) }
 
-// extent is the road that some echoes cover.
+// extent is the road that some returns cover.
 type extent struct {
 	along      Span // m ahead of the lidar
 	fromLine   Span // m to the left of the racing line
@@ -41,18 +41,18 @@ func (e extent) with(f extent) extent {
 	return extent{e.along.with(f.along), e.fromLine.with(f.fromLine), e.fromCentre.with(f.fromCentre), e.beams + f.beams}
 }
 
-// cluster is a run of neighbouring echoes that the map does not explain.
+// cluster is a run of neighbouring returns that the map does not explain.
 type cluster struct {
 	extent
 	points []Point
-	body   *body
+	target *target
 }
 
 // run is a cluster in the making.
 type run struct {
-	first, beams, sure int // its first point; its echoes; those well inside the road
-	last               r2.Vec
-	lastBeam           int
+	first, beams, inside int // its first point; its returns; those well inside the road
+	last                 r2.Vec
+	lastBeam             int
 }
 
 // findClusters fills f.clusters from the sweep.
@@ -61,15 +61,15 @@ func (f *Field) findClusters() {
 	f.points, f.clusters = f.points[:0], f.clusters[:0]
 	near, growth := f.alignment.tolerance()
 	var open run
-	// Echoes within slack of one from a wall are from the wall too, and need no look at the map.
+	// Returns within slack of one from a wall are from the wall too, and need no look at the map.
 	var wall r2.Vec
 	slack := 0.0
 	r := f.sweep.ray(1)
 	from, direction := r.from, r.direction // unlike r's, these stay in registers
-	for beam, echo := range f.sweep.Ranges {
-		distance := float64(echo)
+	for beam, measured := range f.sweep.Ranges {
+		distance := float64(measured)
 		p := r2.Add(from, r2.Scale(distance, direction))
-		if from, direction = r2.Add(from, r.drift), turned(direction, r.turn); !isEcho(echo) || r2.Norm2(r2.Sub(p, wall)) < slack*slack {
+		if from, direction = r2.Add(from, r.drift), r.turn.Rotate(direction); !isReturn(measured) || r2.Norm2(r2.Sub(p, wall)) < slack*slack {
 			continue
 		}
 		inside, tolerance := f.clearance.At(p.X, p.Y), near+growth*distance
@@ -86,7 +86,7 @@ func (f *Field) findClusters() {
 			f.addPoint(p)
 		}
 		if open.beams, open.last, open.lastBeam = open.beams+1, p, beam; inside > tolerance {
-			open.sure++
+			open.inside++
 		}
 	}
 	f.closeRun(open)
@@ -99,7 +99,7 @@ func (f *Field) addPoint(p r2.Vec) {
 }
 
 func (f *Field) closeRun(r run) {
-	if r.sure < 2 || len(f.points) == r.first || len(f.clusters) == cap(f.clusters) { // one echo is a stray
+	if r.inside < 2 || len(f.points) == r.first || len(f.clusters) == cap(f.clusters) { // one return is a stray
 		f.points = f.points[:r.first]
 		return
 	}

@@ -10,23 +10,23 @@ import (
 // Disc is an obstacle, or a part of a large one, as it is drawn.
 type Disc struct {
 	X, Y, Radius float64 // m
-	Speed        float64 // m/s along the track; 0 for what stands still
+	Speed        float64 // m/s along the track; 0 for what is static
 }
 
-func (f *Field) discOf(m *Mover) Disc {
+func (f *Field) discOf(m *Dynamic) Disc {
 	at := f.road.Section(m.Along).Beside(m.Lane(f.road, m.Along).middle())
 	return Disc{at.X, at.Y, f.length / 2, m.Speed}
 }
 
 // Discs appends discs that cover the obstacles, as far as dst has room: what moves, then what is in sight, then the rest.
 func (f *Field) Discs(dst []Disc) []Disc {
-	for i := range f.movers[:min(len(f.movers), cap(dst)-len(dst))] {
-		dst = append(dst, f.discOf(&f.movers[i]))
+	for i := range f.dynamic[:min(len(f.dynamic), cap(dst)-len(dst))] {
+		dst = append(dst, f.discOf(&f.dynamic[i]))
 	}
 	still := len(dst)
 	for _, inSight := range [...]bool{true, false} {
-		for i := range f.marks {
-			m := &f.marks[i]
+		for i := range f.static {
+			m := &f.static[i]
 			if inSight != (m.scan == f.scans) {
 				continue
 			}

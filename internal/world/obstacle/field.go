@@ -1,5 +1,5 @@
 // Package obstacle finds in a lidar's scans what the map does not show. It
-// remembers what stands still, and follows what moves along the track. Its
+// remembers what is static, and follows what moves along the track. Its
 // tables have fixed sizes, and only New and NewRoad allocate.
 package obstacle
 
@@ -17,10 +17,10 @@ import (
 
 // The sizes of the tables.
 const (
-	MaxMarks    = 512
-	maxBodies   = 32
-	maxClusters = 64
-	maxPoints   = 512
+	MaxStaticPoints = 512
+	maxTargets      = 32
+	maxClusters     = 64
+	maxPoints       = 512
 )
 
 // Field is all that is known of the obstacles.
@@ -37,10 +37,10 @@ type Field struct {
 	points    []Point
 	clusters  []cluster
 
-	born   int
-	bodies []body
-	movers []Mover
-	marks  []Mark
+	lastID  int
+	targets []target
+	dynamic []Dynamic
+	static  []StaticPoint
 }
 
 // New returns an empty field for a car of that size, with its lidar that far ahead of its centre.
@@ -48,13 +48,13 @@ func New(clearance *costmap.Map, length, width, lidarX float64) *Field {
 	return &Field{
 		clearance: clearance, length: length, width: width, lidarX: lidarX, sweep: sweep{Scan: Scan{Ranges: make([]float32, 0, MaxBeams)}},
 		points: make([]Point, 0, maxPoints), clusters: make([]cluster, 0, maxClusters),
-		bodies: make([]body, 0, maxBodies), movers: make([]Mover, 0, maxBodies), marks: make([]Mark, 0, MaxMarks),
+		targets: make([]target, 0, maxTargets), dynamic: make([]Dynamic, 0, maxTargets), static: make([]StaticPoint, 0, MaxStaticPoints),
 	}
 }
 
 // See takes a scan, with the time and the state of a car on that road at its middle beam.
 func (f *Field) See(s Scan, car vehicle.Fix, road *Road) {
-	f.Face(road)
+	f.SetRoad(road)
 	s.Ranges = append(f.sweep.Ranges[:0], s.Ranges...)
 	dt := num.Clamp((car.At - f.at).Seconds(), 0, 10)
 	f.at, f.scans, f.sweep = car.At, f.scans+1, newSweep(s, car.State, f.lidarX)
@@ -63,31 +63,31 @@ func (f *Field) See(s Scan, car vehicle.Fix, road *Road) {
 	f.lidar.Along, f.lidar.Offset = road.Locate(f.lidar.X, f.lidar.Y)
 
 	f.findClusters()
-	f.follow(dt)
+	f.associate(dt)
 	for i := range f.clusters {
-		if c := &f.clusters[i]; c.body != nil && c.body.confirmed() && !c.body.moving {
-			f.mark(c)
+		if c := &f.clusters[i]; c.target != nil && c.target.confirmed() && !c.target.moving {
+			f.addStatic(c)
 		}
 	}
-	f.forgetMarks()
-	f.movers = f.movers[:0]
-	for i := len(f.bodies) - 1; i >= 0; i-- {
-		if b := &f.bodies[i]; f.lost(b) {
-			f.bodies = slices.Delete(f.bodies, i, i+1)
+	f.clearStatic()
+	f.dynamic = f.dynamic[:0]
+	for i := len(f.targets) - 1; i >= 0; i-- {
+		if b := &f.targets[i]; f.lost(b) {
+			f.targets = slices.Delete(f.targets, i, i+1)
 		} else if b.moving {
-			f.movers = append(f.movers, b.Mover)
+			f.dynamic = append(f.dynamic, b.Dynamic)
 		}
 	}
 }
 
-// Face measures along another road, as when the car has been turned round.
-func (f *Field) Face(road *Road) {
+// SetRoad measures along another road, as when the car has been turned round.
+func (f *Field) SetRoad(road *Road) {
 	if road == f.road {
 		return
 	}
-	f.road, f.bodies, f.movers = road, f.bodies[:0], f.movers[:0]
-	for i := range f.marks {
-		m := &f.marks[i]
+	f.road, f.targets, f.dynamic = road, f.targets[:0], f.dynamic[:0]
+	for i := range f.static {
+		m := &f.static[i]
 		m.Along, m.Offset = road.Locate(m.X, m.Y)
 		m.Stretch = road.Stretch(m.Along, m.Offset)
 	}
@@ -96,17 +96,17 @@ func (f *Field) Face(road *Road) {
 // Started reports whether there has been a scan.
 func (f *Field) Started() bool { return f.scans > 0 }
 
-// At returns the time of the last scan, for which Movers hold.
+// At returns the time of the last scan, for which DynamicObstacles hold.
 func (f *Field) At() time.Duration { return f.at }
 
-// Marks returns what stands still. Do not change them.
-func (f *Field) Marks() []Mark { return f.marks }
+// StaticPoints returns what is static. Do not change them.
+func (f *Field) StaticPoints() []StaticPoint { return f.static }
 
-// Movers returns what moves. Do not change them.
-func (f *Field) Movers() []Mover { return f.movers }
+// DynamicObstacles returns what moves. Do not change them.
+func (f *Field) DynamicObstacles() []Dynamic { return f.dynamic }
 
-// Sees reports whether the last scan showed the way to a point to be free.
-func (f *Field) Sees(p r2.Vec) bool {
+// ShowsFree reports whether the last scan showed the way to a point to be free.
+func (f *Field) ShowsFree(p r2.Vec) bool {
 	_, past := f.sweep.beyond(p)
 	return past > 0
 }
@@ -117,12 +117,12 @@ func (f *Field) Distance(x, y float64) float64 {
 	if f == nil {
 		return least
 	}
-	for i := range f.marks {
-		least = min(least, r2.Norm2(r2.Sub(p, f.marks[i].Vec)))
+	for i := range f.static {
+		least = min(least, r2.Norm2(r2.Sub(p, f.static[i].Vec)))
 	}
 	least = math.Sqrt(least)
-	for i := range f.movers {
-		d := f.discOf(&f.movers[i])
+	for i := range f.dynamic {
+		d := f.discOf(&f.dynamic[i])
 		least = min(least, math.Hypot(x-d.X, y-d.Y)-d.Radius)
 	}
 	return least

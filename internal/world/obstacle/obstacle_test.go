@@ -80,8 +80,8 @@ func TestWallsAndStraysAreNoObstaclesDespiteAnErrorInThePose(t *testing.T) {
 	b := newBench()
 	b.error = vehicle.State{X: 0.1, Y: -0.15, Yaw: 0.07}
 	b.spoil = func(ranges []float32) { ranges[270] = 2 }
-	if b.scan(10); len(b.Marks())+len(b.Movers()) > 0 {
-		t.Errorf("%d marks and %d movers", len(b.Marks()), len(b.Movers()))
+	if b.scan(10); len(b.StaticPoints())+len(b.DynamicObstacles()) > 0 {
+		t.Errorf("%d static and %d dynamic", len(b.StaticPoints()), len(b.DynamicObstacles()))
 	}
 	if got := b.alignment.error; math.Abs(got.Y-0.15) > 0.03 || math.Abs(got.Z+0.07) > 0.005 {
 		t.Errorf("corrected by %+v", got)
@@ -93,7 +93,7 @@ func TestEachBeamIsPlacedAtItsOwnTime(t *testing.T) {
 	b.car.VX, b.car.YawRate, b.things = 8, 4, []Disc{{X: -3.3, Y: -4.45, Radius: 0.1}, {X: 1, Y: -5, Radius: 0.2}}
 	b.scan(3)
 	var met [2]bool
-	for _, m := range b.Marks() {
+	for _, m := range b.StaticPoints() {
 		i := 0
 		if m.X > -1 {
 			i = 1
@@ -116,22 +116,22 @@ func TestWhatIsOutOfViewIsKeptAndWhatIsSeenGoneIsForgotten(t *testing.T) {
 		t.Error("forgotten while it was behind the car")
 	}
 	b.car.X = -3
-	if b.scan(4); len(b.Marks()) > 0 {
-		t.Errorf("%d marks are left in plain view", len(b.Marks()))
+	if b.scan(4); len(b.StaticPoints()) > 0 {
+		t.Errorf("%d static are left in plain view", len(b.StaticPoints()))
 	}
 }
 
-func TestAMoverHasItsSpeedAndLeavesNoTrail(t *testing.T) {
+func TestADynamicObstacleHasItsSpeedAndLeavesNoTrail(t *testing.T) {
 	for _, speed := range []float64{0.8, 4, -1.5} {
 		b := newBench()
 		b.things = []Disc{{X: 0, Y: -5, Radius: 0.15, Speed: speed}}
 		b.scan(32)
-		if m := b.Movers(); len(m) != 1 || math.Abs(m[0].Speed-speed) > 0.15 || len(b.Marks()) > 0 {
-			t.Errorf("at %g m/s: %+v, and %d marks", speed, m, len(b.Marks()))
+		if m := b.DynamicObstacles(); len(m) != 1 || math.Abs(m[0].Speed-speed) > 0.15 || len(b.StaticPoints()) > 0 {
+			t.Errorf("at %g m/s: %+v, and %d static", speed, m, len(b.StaticPoints()))
 		}
 		b.things[0].Speed = 0
-		if b.scan(40); len(b.Movers()) > 0 || b.Distance(b.things[0].X, -5) > 0.2 {
-			t.Errorf("stopped from %g m/s: %+v, and %d marks", speed, b.Movers(), len(b.Marks()))
+		if b.scan(40); len(b.DynamicObstacles()) > 0 || b.Distance(b.things[0].X, -5) > 0.2 {
+			t.Errorf("stopped from %g m/s: %+v, and %d static", speed, b.DynamicObstacles(), len(b.StaticPoints()))
 		}
 	}
 }

@@ -18,19 +18,19 @@ type Road struct {
 
 // Section is the road across one station. Offsets are in m to the left of the line.
 type Section struct {
-	At, Normal  r2.Vec
-	Least, Most float64 // the offsets at which the car's side touches the edge
-	Centre      float64 // the offset of the centerline
-	Pace        float64 // m/s of a typical car; only its ratios count
+	At, Normal   r2.Vec
+	Least, Most  float64 // the offsets at which the car's side touches the edge
+	Centre       float64 // the offset of the centerline
+	TypicalSpeed float64 // m/s of a typical car; only its ratios count
 }
 
 // NewRoad surveys the road along l for a car of that width and top speed.
 func NewRoad(l *line.Line, c *track.Circuit, clearance *costmap.Map, width, topSpeed float64) *Road {
 	r := &Road{Line: l, Sections: make([]Section, len(l.Stations))}
-	paces := l.Speeds(line.Limits{Lateral: 6, Braking: 4, Drive: 4, TopSpeed: max(topSpeed, 1)})
+	speeds := l.Speeds(line.Limits{Lateral: 6, Braking: 4, Drive: 4, TopSpeed: max(topSpeed, 1)})
 	for i, s := range l.Stations {
 		sin, cos := math.Sincos(s.Heading)
-		at := Section{At: r2.Vec{X: s.X, Y: s.Y}, Normal: r2.Vec{X: -sin, Y: cos}, Pace: paces[i]}
+		at := Section{At: r2.Vec{X: s.X, Y: s.Y}, Normal: r2.Vec{X: -sin, Y: cos}, TypicalSpeed: speeds[i]}
 		at.Least, at.Most = -at.room(clearance, -1, width, s.Curvature), at.room(clearance, 1, width, s.Curvature)
 		r.Sections[i] = at
 	}

@@ -2,6 +2,7 @@ package obstacle
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/spatial/r2"
 
@@ -13,11 +14,11 @@ const MaxBeams = 8192
 
 // Scan is one turn of a lidar.
 type Scan struct {
-	// Ranges are in m. A beam with no echo is +Inf, and one that met the car itself is 0.
+	// Ranges are in m. A beam with no return is +Inf, and one that met the car itself is 0.
 	Ranges      []float32
 	First, Step float64 // rad from straight ahead, and between beams
 	BeamTime    float64 // s between beams
-	Reach       float64 // m that a beam with no echo shows to be free
+	Reach       float64 // m that a beam with no return shows to be free
 }
 
 // sweep is a scan laid on the map. The car keeps its twist while the lidar turns.
@@ -38,26 +39,27 @@ func newSweep(s Scan, car vehicle.State, lidarX float64) sweep {
 }
 
 // ray walks over every so many beams.
-type ray struct{ from, direction, drift, turn r2.Vec }
+type ray struct {
+	from, direction, drift r2.Vec
+	turn                   r2.Rotation
+}
 
 func unit(angle float64) (v r2.Vec) {
 	v.Y, v.X = math.Sincos(angle)
 	return v
 }
 
-func turned(v, by r2.Vec) r2.Vec { return r2.Vec{X: v.X*by.X - v.Y*by.Y, Y: v.X*by.Y + v.Y*by.X} }
-
 func (w *sweep) ray(stride int) ray {
-	return ray{w.from(0), unit(w.heading - w.middle*w.turn), r2.Scale(float64(stride), w.drift), unit(float64(stride) * w.turn)}
+	return ray{w.from(0), unit(w.heading - w.middle*w.turn), r2.Scale(float64(stride), w.drift), r2.NewRotation(float64(stride)*w.turn, r2.Vec{})}
 }
 
 func (w *sweep) from(beam float64) r2.Vec { return r2.Add(w.origin, r2.Scale(beam-w.middle, w.drift)) }
 
 func (r *ray) at(distance float64) r2.Vec { return r2.Add(r.from, r2.Scale(distance, r.direction)) }
 
-func (r *ray) next() { r.from, r.direction = r2.Add(r.from, r.drift), turned(r.direction, r.turn) }
+func (r *ray) next() { r.from, r.direction = r2.Add(r.from, r.drift), r.turn.Rotate(r.direction) }
 
-func isEcho(distance float32) bool { return distance > 0 && distance <= math.MaxFloat32 }
+func isReturn(distance float32) bool { return distance > 0 && distance <= math.MaxFloat32 }
 
 // beyond returns how far the three beams nearest to a point ran on past it: the least, and the median.
 // Both are -Inf out of view.
@@ -78,8 +80,9 @@ func (w *sweep) beyond(p r2.Vec) (least, median float64) {
 			ran[i] = w.Reach
 		}
 	}
-	distance, low, high := math.Sqrt(r2.Norm2(to)), min(ran[0], ran[1]), max(ran[0], ran[1])
-	return min(low, ran[2]) - distance, max(low, min(high, ran[2])) - distance
+	slices.Sort(ran[:])
+	distance := math.Sqrt(r2.Norm2(to))
+	return ran[0] - distance, ran[1] - distance
 }
 
 func (w *sweep) beamAlong(direction r2.Vec) float64 {

@@ -43,30 +43,30 @@ func driving(along, offset, speed float64) *Planner {
 	for k := range knots {
 		p.best.offsets[k] = offset
 	}
-	p.survey()
+	p.sampleRoad()
 	return p
 }
 
-// behind adds a thin mover on the line, that far ahead.
+// behind adds a thin dynamic obstacle on the line, that far ahead.
 func behind(along, offset, speed, gap, theirSpeed float64) (*Planner, *hazard) {
 	p := driving(along, offset, speed)
-	p.addMover(&obstacle.Mover{Along: along + gap, Length: tenth.Length, Speed: theirSpeed})
+	p.addDynamic(&obstacle.Dynamic{Along: along + gap, Length: tenth.Length, Speed: theirSpeed})
 	return p, &p.hazards[0]
 }
 
 // shut leaves no gap on either side at a hazard's last knot.
 func shut(p *Planner, h *hazard) {
-	h.left[h.last-1], h.right[h.last-1] = p.ground.walls.most[h.last-1]+0.05, p.ground.walls.least[h.last-1]-0.05
+	h.left[h.last-1], h.right[h.last-1] = p.emptyRoad.walls.most[h.last-1]+0.05, p.emptyRoad.walls.least[h.last-1]-0.05
 }
 
 func TestAGapThatClosesDoesNotPressThePathOntoTheEdge(t *testing.T) {
 	p, h := behind(onStraight(), 0.6, 4, 0.3, 2)
 	for k := h.first; k < h.last; k++ {
-		h.left[k] = p.ground.walls.most[k] + 0.05
+		h.left[k] = p.emptyRoad.walls.most[k] + 0.05
 	}
 	p.try(p.best)
 	for k := held; k < h.last; k++ {
-		if room := p.ground.walls.most[k] - p.best.offsets[k]; room < 0.1 {
+		if room := p.emptyRoad.walls.most[k] - p.best.offsets[k]; room < 0.1 {
 			t.Errorf("knot %d is %.2f m from the edge", k, room)
 		}
 	}
@@ -108,7 +108,7 @@ func TestAPassRoundTheOutsideTakesLonger(t *testing.T) {
 func TestThePlanMayNotShyIntoTheEdgeButMaySteerBackFromIt(t *testing.T) {
 	p, h := behind(onStraight(), 1, 4, 0.3, 2)
 	for k := h.first; k < h.last; k++ {
-		h.left[k] = p.ground.walls.most[k] - 0.3
+		h.left[k] = p.emptyRoad.walls.most[k] - 0.3
 	}
 	p.try(p.best)
 	if toward, away := p.Confine(-0.4), p.Confine(0.4); toward < -0.1 || away > 0.05 {

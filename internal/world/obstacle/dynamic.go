@@ -6,8 +6,8 @@ import (
 	"dmdmpc/internal/base/num"
 )
 
-// Mover is something that moves along the track. It is taken to be no smaller than our own car.
-type Mover struct {
+// Dynamic is something that moves along the track. It is taken to be no smaller than our own car.
+type Dynamic struct {
 	Along  float64 // m, of its middle
 	Length float64 // m along the line
 	Speed  float64 // m/s along the line
@@ -19,7 +19,7 @@ type Mover struct {
 }
 
 // Lane returns the offsets that it is expected to cover when it is at a place.
-func (m *Mover) Lane(r *Road, along float64) Span {
+func (m *Dynamic) Lane(r *Road, along float64) Span {
 	s := r.Section(along)
 	low, high := m.fromCentre.Low+s.Centre-m.fromLine.Low, m.fromCentre.High+s.Centre-m.fromLine.High
 	least, most := m.central.Low, m.central.High
@@ -29,19 +29,19 @@ func (m *Mover) Lane(r *Road, along float64) Span {
 }
 
 // SpeedsAt returns the least and the most that it may do at a place: it holds its speed, or it follows the bends.
-func (m *Mover) SpeedsAt(r *Road, along float64) Span {
-	following := m.Speed * r.Section(along).Pace / r.Section(m.Along).Pace
+func (m *Dynamic) SpeedsAt(r *Road, along float64) Span {
+	following := m.Speed * r.Section(along).TypicalSpeed / r.Section(m.Along).TypicalSpeed
 	return Span{min(m.Speed, following), max(m.Speed, following)}
 }
 
-// lane regresses a body's changes of offset on the centerline's.
+// lane regresses a target's changes of offset on the centerline's.
 type lane struct {
 	along, offset, centre float64 // at the last sample
 	product, square       float64
 	offsets, asides       float64 // the sums of their squares, from the line and from the centerline
 }
 
-func (f *Field) measureLane(b *body) {
+func (f *Field) measureLane(b *target) {
 	const (
 		stride = 0.4  // m between samples
 		keep   = 0.92 // of the sums, at each
@@ -62,8 +62,8 @@ func (f *Field) measureLane(b *body) {
 	const blur = 0.02 // m²
 	nearer := (l.offsets + offset*offset + blur) / (l.offsets + offset*offset + l.asides + aside*aside + 2*blur)
 	turned := num.Clamp((l.product+prior*nearer)/(l.square+prior), 0, 1)
-	doubt := min(nearer, 1-nearer) * prior / (l.square + prior)
-	b.central = Span{max(min(nearer, turned)-doubt, 0), min(max(nearer, turned)+doubt, 1)}
+	uncertainty := min(nearer, 1-nearer) * prior / (l.square + prior)
+	b.central = Span{max(min(nearer, turned)-uncertainty, 0), min(max(nearer, turned)+uncertainty, 1)}
 }
 
 // widened makes what was seen from an offset as wide as a car, on the side that is hidden.

@@ -25,7 +25,7 @@ func TestTheLaneAheadHoldsACarOnAnyUsualLine(t *testing.T) {
 		f, worst := newBench().Field, 0.0
 		f.road = road
 		for from := 0.0; from < road.Length(); from += 2 {
-			var b body
+			var b target
 			for b.Along = from; b.Along < from+12; b.Along += stride {
 				s := road.Section(b.Along)
 				offset := offsetAt(s)

@@ -7,21 +7,21 @@ import (
 )
 
 const (
-	// foresight is how far ahead a mover is predicted, in s.
-	foresight = 3
-	// A mover's margin grows by these for each second ahead: m along the track, and m across it.
+	// predictionTime is how far ahead a dynamic obstacle is predicted, in s.
+	predictionTime = 3
+	// A dynamic obstacle's margin grows by these for each second ahead: m along the track, and m across it.
 	alongGrowth, acrossGrowth = 0.2, 0.06
-	// closing is how much faster than a mover the car expects to pass it, in m/s.
+	// closing is how much faster than a dynamic obstacle the car expects to pass it, in m/s.
 	closing = 2
-	// theirBraking is the least that a mover is taken to be capable of, in m/s².
-	theirBraking = 6
-	// cutIn is how much longer the car keeps its distance after it has passed, in s. The guide steers early.
+	// rivalBraking is the least that a dynamic obstacle is taken to be capable of, in m/s².
+	rivalBraking = 6
+	// cutIn is how much longer the car keeps its distance after it has passed, in s. The path-tracking controller steers early.
 	cutIn = 0.12
 )
 
-// addMover makes a hazard of the knots at which the car would be beside it, if the car drove on freely.
-func (p *Planner) addMover(m *obstacle.Mover) {
-	const reaction, earnest = 0.15, 1.5 // s; times the planned braking
+// addDynamic makes a hazard of the knots at which the car would be beside it, if the car drove on freely.
+func (p *Planner) addDynamic(m *obstacle.Dynamic) {
+	const reaction, hardBraking = 0.15, 1.5 // s; times the planned braking
 	middle := p.distanceTo(m.Along + m.Speed*p.age())
 	if middle > p.ahead(knots-1) || middle < -3*p.car.Length {
 		return
@@ -32,16 +32,16 @@ func (p *Planner) addMover(m *obstacle.Mover) {
 	faster := max(p.VX-m.Speed, 0)
 	h.late = faster*(reaction+faster/(2*p.Limits.Braking)) > h.ahead-p.car.Length
 	pulledOut := math.Abs(p.offset-h.offset) > (lane.High-lane.Low+p.car.Width)/2
-	h.committed = pulledOut && m.Speed > 0 && faster*(reaction+faster/(2*earnest*p.Limits.Braking)) > middle
+	h.committed = pulledOut && m.Speed > 0 && faster*(reaction+faster/(2*hardBraking*p.Limits.Braking)) > middle
 	// The car must be able to stop behind it, should it brake harder than the car can. One that is hidden may have begun to.
 	slowest := m.Speed - math.Abs(m.Speed)*min(m.Unseen/2, 1)
-	h.stop = h.ahead - 1.8*p.car.Length + slowest*math.Abs(slowest)/(2*max(earnest*p.Limits.Braking, theirBraking)) - (m.Speed-slowest)*m.Unseen/2
+	h.stop = h.ahead - 1.8*p.car.Length + slowest*math.Abs(slowest)/(2*max(hardBraking*p.Limits.Braking, rivalBraking)) - (m.Speed-slowest)*m.Unseen/2
 	if slowest < 0 {
 		h.stop += slowest * max(p.VX, 0) / p.Limits.Braking
 	}
 
-	p.meet(h, m, middle, passLeft)
-	p.meet(h, m, middle, passRight)
+	p.predictPass(h, m, middle, passLeft)
+	p.predictPass(h, m, middle, passRight)
 	if h.first == h.last && middle < 0 {
 		p.hazards = p.hazards[:len(p.hazards)-1]
 	} else if h.first == h.last { // it is not caught up with, so it is followed
@@ -49,14 +49,14 @@ func (p *Planner) addMover(m *obstacle.Mover) {
 	}
 }
 
-// meet covers the knots of a pass on one side, of a mover whose middle is that far ahead.
+// predictPass covers the knots of a pass on one side, of a dynamic obstacle whose middle is that far ahead.
 // Each side has its own, since the outside of a bend is longer and the inside slower.
-func (p *Planner) meet(h *hazard, m *obstacle.Mover, middle float64, side option) {
-	r, g := p.Road, &p.ground
+func (p *Planner) predictPass(h *hazard, m *obstacle.Dynamic, middle float64, side option) {
+	r, g := p.Road, &p.emptyRoad
 	where := obstacle.Span{Low: middle - math.Abs(m.Speed)*m.Unseen/4, High: middle}
 	speed, elapsed := max(p.VX, 0.5), 0.0
 	h.unmet[side] = true
-	for k := 1; k < knots && elapsed < foresight; k++ {
+	for k := 1; k < knots && elapsed < predictionTime; k++ {
 		speeds := obstacle.Span{Low: m.SpeedsAt(r, p.along+where.Low).Low, High: m.SpeedsAt(r, p.along+where.High).High}
 		at, length := p.ahead(k), 1.0
 		right, left := math.Inf(1), math.Inf(-1)
