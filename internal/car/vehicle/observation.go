@@ -12,6 +12,9 @@ type Observation struct {
 	HasVX, HasVY, HasYawRate bool
 	// Reckoned says that the place and the heading are dead reckoning, and worse than the estimator's own.
 	Reckoned bool
+	// Information is the inverse covariance of x, y and yaw in the map's frame. It may be singular, as in a
+	// corridor. It is zero if the source gives none; the estimator then learns the noise.
+	Information [3][3]float64
 }
 
 // Inertial is an IMU reading with x forward and z up.
