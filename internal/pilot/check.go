@@ -59,7 +59,7 @@ func (p *Pilot) follow(now time.Duration, was status.Mode) {
 		p.senses.KeepFrame()
 		p.course.pathAt, p.course.parked = now, false
 		p.budget.overruns, p.budget.late = 0, false
-		p.dynamics.Restart(now)
+		p.planner.Restart(now)
 		p.recovery = manoeuvre.NewRecovery(manoeuvre.CarOf(&p.values).Among(p.lookout.obstacles), p.course.Track, vehicle.Fix{At: now, State: p.senses.Measured().State})
 	case !driving && was == status.Driving:
 		if !p.guard.Settled() {
@@ -81,7 +81,6 @@ func (p *Pilot) beginStop() {
 	if p.guard.Fault == status.Held {
 		patience = unseenStop
 	}
-	p.dynamics.Interrupt()
 	p.stop = manoeuvre.NewStop(manoeuvre.CarOf(&p.values).Among(p.lookout.obstacles), p.senses.Fastest(), p.commands.Sent.Back(0).Value.Steering, patience)
 }
 

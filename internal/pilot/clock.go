@@ -27,7 +27,7 @@ func (p *Pilot) readClock(now, earliest time.Duration) time.Duration {
 	if now+c.offset < earliest {
 		c.offset, p.course.direction = c.latest+Period-now, 0
 		p.senses.Relocate()
-		p.dynamics.Restart(now + c.offset)
+		p.planner.Restart(now + c.offset)
 	}
 	if now+c.offset-c.latest > history.CommandLifetime {
 		p.senses.Relocate() // the clock may have leapt, and the car not moved at all

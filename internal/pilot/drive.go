@@ -42,7 +42,8 @@ func (p *Pilot) expected(now time.Duration) vehicle.Fix {
 	if !p.values.DelayCompensation && p.guard.Mode == status.Driving {
 		at = min(now, p.senses.SensedUntil())
 	}
-	s := p.senses.Predict(at)
+	p.state.State, p.state.At = p.model.Ahead(at)
+	s := p.state.Fix()
 	p.status.State = s.State
 	return s
 }
@@ -69,8 +70,15 @@ func (p *Pilot) park(now time.Duration) bool {
 
 // plan runs the optimiser, and stops the car if that has nothing to offer.
 func (p *Pilot) plan(now time.Duration, s vehicle.Fix) vehicle.Command {
-	r := planner.Request{From: s, Direction: p.course.direction, Samples: p.budget.next(), MostLateral: p.senses.MostLateral()}
-	u, outcome := p.dynamics.Drive(now, r)
+	car := p.model.Car()
+	r := planner.Limits{Limits: car.Limits, Now: now, Direction: p.course.direction, Samples: p.budget.next()}
+	if most := p.senses.MostLateral(); most > 0 {
+		r.Lateral = min(r.Lateral, most)
+	}
+	u, outcome := p.planner.Plan(&p.state, car, r, p.lookout.obstacles)
+	if p.outcome = outcome; outcome.Emergency {
+		p.brakedAt = now
+	}
 	u.Speed = p.coax(u.Speed, s.VX)
 	if r.Samples == 0 {
 		return u
@@ -101,7 +109,7 @@ func (p *Pilot) unstick(now time.Duration, s vehicle.Fix) (vehicle.Command, bool
 	}
 	u, going, handsBack := r.Next(s, c.direction, num.Seconds(v.StallTimeout), c.pathAt < c.plannedAt)
 	if handsBack {
-		p.dynamics.Restart(now)
+		p.planner.Restart(now)
 	}
 	if going || handsBack {
 		c.pathAt = now

@@ -87,7 +87,7 @@ func (p *Pilot) tune(v *params.Values) error {
 			return fmt.Errorf("parameter %s: cannot change while running", changed.Name)
 		}
 	}
-	if err := p.dynamics.Tune(planner.SettingsOf(v)); err != nil {
+	if err := p.planner.Tune(planner.SettingsOf(v)); err != nil {
 		return err
 	}
 	p.values = *v

@@ -5,7 +5,7 @@ import (
 
 	"dmdmpc/internal/car/singletrack"
 	"dmdmpc/internal/car/vehicle"
-	"dmdmpc/internal/pilot/estimator/ekf"
+	"dmdmpc/internal/pilot/estimator"
 )
 
 // These are for one who replays a drive.
@@ -26,17 +26,17 @@ type Belief struct {
 
 // Physical reports whether the model is one that has beliefs.
 func (p *Pilot) Physical() bool {
-	_, physical := p.dynamics.Estimator().(*ekf.Filter)
+	_, physical := p.model.(*estimator.Physical)
 	return physical
 }
 
 // Believed returns the belief at the last good pose, or false if there is none or the model is not physical.
 func (p *Pilot) Believed() (Belief, bool) {
-	f, physical := p.dynamics.Estimator().(*ekf.Filter)
+	f, physical := p.model.(*estimator.Physical)
 	if !physical || !p.senses.Located() {
 		return Belief{}, false
 	}
-	measured, state := p.senses.Measured(), f.State
+	measured, state := p.senses.Measured(), f.Filter.State
 	state.State, state.Missed = measured.State, [3]float64{}
-	return Belief{measured.At - p.clock.offset, state, f.Car}, true
+	return Belief{measured.At - p.clock.offset, state, f.Filter.Car}, true
 }

@@ -26,10 +26,10 @@ func (p *Pilot) watchMask(now time.Duration) {
 	case !p.guard.Mode.Commanding() || p.senses.Fault(now) != status.NoFault:
 		p.mask.Idle(m.VX)
 	case p.mask.Observe(m, &p.commands.Sent):
-		p.dynamics.Unlearn()
+		p.disowned = true
 		if p.recovery.Needless(m.State) { // a gentle plan asked for too little to show the mask
 			p.recovery.Reset(m.Fix)
-			p.dynamics.Restart(now)
+			p.planner.Restart(now)
 		}
 	case p.mask.Lasted() > handled && !p.recovery.Active():
 		p.course.direction = p.facing() // a person may turn the car round

@@ -1,19 +1,19 @@
 package pilot
 
 import (
-	"dmdmpc/internal/pilot/behaviour/planner"
+	"dmdmpc/internal/pilot/estimator"
 	"dmdmpc/internal/pilot/memory"
 )
 
 // Remember overwrites m with what has been learned of the car, unless a network models it. It allocates nothing.
 func (p *Pilot) Remember(m *memory.Memory) {
-	if d, ok := p.dynamics.(planner.Rememberer); ok {
+	if d, ok := p.model.(*estimator.Physical); ok {
 		d.Remember(m)
 	}
 }
 
 func (p *Pilot) recall(m *memory.Memory) {
-	if d, ok := p.dynamics.(planner.Rememberer); ok && m != nil {
+	if d, ok := p.model.(*estimator.Physical); ok && m != nil {
 		d.Recall(m)
 	}
 }

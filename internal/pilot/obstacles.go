@@ -18,7 +18,6 @@ const drawingPeriod = 4 * Period
 // lookout joins the lidar to the dynamics that avoid what it shows.
 type lookout struct {
 	lidar     *lidar.Lidar
-	avoider   planner.Avoider // nil if scans cannot be used
 	obstacles *obstacle.Field
 	blocked   bool
 	drawnAt   time.Duration
@@ -26,8 +25,8 @@ type lookout struct {
 
 func (p *Pilot) newLookout() lookout {
 	l := lookout{lidar: lidar.New(&p.values)}
-	if a, ok := p.dynamics.(planner.Avoider); ok && a.Obstacles() != nil {
-		l.avoider, l.obstacles = a, a.Obstacles()
+	if v := &p.values; p.planner.Line() != nil {
+		l.obstacles = obstacle.New(p.course.Clearance, v.Length, v.Width, v.LidarX)
 	}
 	return l
 }
@@ -41,7 +40,7 @@ func (p *Pilot) scan(at estimate.Moment, m *msgs.LaserScan) {
 // look lays the newest scan on the map, and returns the fault that the lidar or a blocked track calls for.
 func (p *Pilot) look(now time.Duration) status.Fault {
 	l := &p.lookout
-	if l.avoider == nil || !l.lidar.Spoken() {
+	if l.obstacles == nil || !l.lidar.Spoken() {
 		return status.NoFault
 	}
 	if p.senses.Fault(now) != status.NoFault || p.senses.Doubt() != status.NoFault || !p.senses.Located() {
@@ -53,16 +52,16 @@ func (p *Pilot) look(now time.Duration) status.Fault {
 	}
 	l.lidar.Place(car)
 	if s, at, ok := l.lidar.Take(); ok {
-		l.avoider.See(s, at, direction)
+		l.obstacles.See(s, at, p.course.Road(direction))
 	}
 	if now-l.drawnAt >= drawingPeriod {
 		l.drawnAt, p.status.Obstacles.Count = now, len(l.obstacles.Discs(p.status.Obstacles.Discs[:0]))
 	}
 	if !p.optimiserDrives() && l.obstacles.Started() {
-		l.avoider.LookAhead(car, direction)
+		p.outcome.Way = p.planner.Survey(car, p.model.Car(), planner.Limits{Limits: p.model.Car().Limits, Direction: direction}, l.obstacles)
 	}
 	// The plan brings the car to rest, and only then is it a fault.
-	way, near := l.avoider.Way(), p.values.Length
+	way, near := p.outcome.Way, p.values.Length
 	l.blocked = way.Reason == detour.Blocked && (way.Stop < near && car.Speed() < estimate.MovingSpeed || way.Stop < 2*near && l.blocked)
 	if fault := l.lidar.Fault(now); fault != status.NoFault || !l.blocked {
 		return fault
@@ -72,14 +71,14 @@ func (p *Pilot) look(now time.Duration) status.Fault {
 
 // queueing reports whether the car is held up by something that a recovery cannot get it past.
 func (p *Pilot) queueing() bool {
-	if p.lookout.avoider == nil || p.recovery.Active() {
+	if p.lookout.obstacles == nil || p.recovery.Active() {
 		return false
 	}
-	way := p.lookout.avoider.Way()
+	way := p.outcome.Way
 	return (way.Reason == detour.Following || way.Reason == detour.Blocked) && way.Stop < p.values.Length
 }
 
 func (l *lookout) report(now time.Duration, s *status.Status) {
 	l.lidar.Report(now, s)
-	s.Warnings |= status.ScanUnused.When(l.avoider == nil && l.lidar.Spoken())
+	s.Warnings |= status.ScanUnused.When(l.obstacles == nil && l.lidar.Spoken())
 }

@@ -10,13 +10,14 @@ import (
 	"dmdmpc/internal/car/chassis"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot/behaviour/planner"
+	"dmdmpc/internal/pilot/course"
 	"dmdmpc/internal/pilot/estimate"
+	"dmdmpc/internal/pilot/estimator"
 	"dmdmpc/internal/pilot/event"
 	"dmdmpc/internal/pilot/guard"
 	"dmdmpc/internal/pilot/history"
 	"dmdmpc/internal/pilot/manoeuvre"
 	"dmdmpc/internal/pilot/status"
-	"dmdmpc/internal/world/track"
 	"dmdmpc/msgs"
 )
 
@@ -41,14 +42,19 @@ type Snapshot struct {
 type Pilot struct {
 	values params.Values // the parts read their own groups of these
 	clock  clock
-	course course
+	course progress
 
 	commands history.Commands
 	senses   *estimate.Senses
 	guard    guard.Guard
 	mask     guard.Mask
 	blind    guard.Blind
-	dynamics planner.Dynamics
+	model    estimator.Model
+	planner  planner.Planner
+	outcome  planner.Outcome
+	state    estimator.State
+	brakedAt time.Duration
+	disowned bool
 	budget   budget
 	stop     manoeuvre.Stop
 	recovery manoeuvre.Recovery
@@ -61,9 +67,9 @@ type Pilot struct {
 	unwoken time.Duration // since a car that gives no pose was last sent a stop
 }
 
-// course is the track, and how the car is getting on round it.
-type course struct {
-	*track.Track
+// progress is the track, and how the car is getting on round it.
+type progress struct {
+	*course.Course
 	direction float64       // round the circuit: ±1, or 0 until it is known
 	plannedAt time.Duration // when the optimiser last ran, which it does not in a late tick
 	pathAt    time.Duration // when a sample last stayed on the track
@@ -77,32 +83,34 @@ func New(v params.Values, w World) (*Pilot, error) {
 		return nil, err
 	}
 	p := &Pilot{
-		values: v, course: course{Track: w.Track},
+		values: v, course: progress{Course: course.New(w.Track, &v)}, brakedAt: history.LongAgo,
 		clock:  clock{latest: history.LongAgo, lastTick: history.LongAgo},
 		budget: budget{wanted: v.Samples, samples: v.Samples},
 	}
 	p.chassis = chassis.New(&p.values)
 	p.message = p.chassis.NewMessage()
 	var err error
-	if p.dynamics, err = w.dynamics(&v, &p.commands); err != nil {
+	networks := w.networks(&v, p.chassis.Traits())
+	p.model = estimator.NewModel(&p.values, p.chassis.Traits(), networks, &p.commands)
+	if p.planner, err = planner.New(planner.SettingsOf(&v), networks, p.course.Course); err != nil {
 		return nil, err
 	}
 	p.recall(w.Memory)
 	senses := estimate.Settings{Inputs: &p.values.Inputs, Safety: &p.values.Safety, Vehicle: &p.values.Vehicle}
-	p.senses = estimate.New(senses, w.Track.Map, p.dynamics, p.dynamics.Estimator(), &p.commands)
+	p.senses = estimate.New(senses, w.Track.Map, p.model, &p.commands)
 	p.guard, p.mask = guard.New(&p.values.Safety), guard.NewMask(v.Wheelbase, v.MaxSteering, v.CrawlSpeed)
 	p.lookout = p.newLookout()
 	return p, nil
 }
 
 // Close ends the pilot's threads.
-func (p *Pilot) Close() { p.dynamics.Close() }
+func (p *Pilot) Close() { p.planner.Close() }
 
 // Kernel names the kernel that the rollouts run on.
-func (p *Pilot) Kernel() string { kernel, _ := p.dynamics.Engine(); return kernel }
+func (p *Pilot) Kernel() string { kernel, _ := p.planner.Engine(); return kernel }
 
 // Threads returns the number of threads that the rollouts run on.
-func (p *Pilot) Threads() int { _, threads := p.dynamics.Engine(); return threads }
+func (p *Pilot) Threads() int { _, threads := p.planner.Engine(); return threads }
 
 // Tick decides the command for the time now. It allocates nothing.
 func (p *Pilot) Tick(now time.Duration) Snapshot {
@@ -111,7 +119,16 @@ func (p *Pilot) Tick(now time.Duration) Snapshot {
 
 	p.check(t)
 	p.watchMask(t)
-	p.dynamics.Learn(t, p.senses.Measured(), p.optimiserDrives() && !p.guard.Overridden(t) && !p.mask.On())
+	motion := estimator.Unknown
+	switch {
+	case p.disowned:
+		motion, p.disowned = estimator.Disowned, false
+	case p.guard.Mode == status.Stopping:
+		motion = estimator.Braking
+	case p.optimiserDrives() && !p.guard.Overridden(t) && !p.mask.On() && t-p.brakedAt >= 500*time.Millisecond:
+		motion = estimator.Commanded
+	}
+	p.model.Learn(t, p.senses.Measured(), motion)
 	var u vehicle.Command
 	if p.guard.Mode == status.Driving {
 		u = p.drive(t)
@@ -140,7 +157,7 @@ func (p *Pilot) Path(dst []vehicle.State) []vehicle.State {
 	if !p.optimiserDrives() {
 		return dst
 	}
-	return p.dynamics.Path(dst, p.status.State)
+	return p.planner.Path(dst, p.status.State)
 }
 
 func (p *Pilot) optimiserDrives() bool {
@@ -167,7 +184,7 @@ func (p *Pilot) watch(now time.Duration) {
 func (p *Pilot) report(now time.Duration) status.Status {
 	s := &p.status
 	s.Mode, s.Fault, s.Healthy = p.guard.Mode, p.guard.Fault, p.guard.Healthy
-	s.Samples, s.Learned = p.budget.samples, p.dynamics.Learned()
+	s.Samples, s.Learned = p.budget.samples, p.model.Learned()
 	s.Warnings = status.Stalled.When(s.Mode == status.Driving && p.recovery.Active()) |
 		status.Masked.When(s.Mode == status.Driving && p.mask.On()) |
 		status.SamplesShed.When(p.budget.samples < p.budget.wanted)

@@ -26,9 +26,9 @@ func (p *Pilot) Show(s *Sight) {
 	s.Echoes = p.lookout.lidar.Echoes(s.echoes[:0], p.clock.lastTick, p.senses.Measured())
 	s.Rollouts.Clear()
 	if p.status.Planned && p.optimiserDrives() {
-		p.dynamics.Rollouts(&s.Rollouts)
+		p.planner.Rollouts(&s.Rollouts)
 	}
 }
 
 // Line returns the racing line, or nil if the dynamics follow none.
-func (p *Pilot) Line() *line.Line { return p.dynamics.Line() }
+func (p *Pilot) Line() *line.Line { return p.planner.Line() }

@@ -7,9 +7,9 @@ import (
 
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/builtin"
+	"dmdmpc/internal/car/chassis"
 	"dmdmpc/internal/car/hybrid"
-	"dmdmpc/internal/pilot/behaviour/planner"
-	"dmdmpc/internal/pilot/history"
+	"dmdmpc/internal/pilot/estimator"
 	"dmdmpc/internal/pilot/memory"
 	"dmdmpc/internal/world/track"
 	"dmdmpc/pkg/nnmodel"
@@ -59,12 +59,13 @@ func (w *World) LoadModel(v *params.Values) (err error) {
 	return err
 }
 
-// dynamics returns those that v names.
-func (w *World) dynamics(v *params.Values, commands *history.Commands) (planner.Dynamics, error) {
-	if v.Dynamics != "hybrid" || v.Model == "" {
-		return planner.New(planner.SettingsOf(v), w.Model, w.Track, commands)
+// networks returns those that v's dynamics use. A network that takes a throttle is of no use to a chassis that takes a speed.
+func (w *World) networks(v *params.Values, car chassis.Traits) estimator.Networks {
+	n := estimator.Networks{Model: w.Model}
+	if v.Dynamics == "hybrid" && v.Model != "" && (w.Residual != nil || !car.TakesSpeed) {
+		n.Hybrid = cmp.Or(w.Residual, hybrid.Ordinary(w.Model))
 	}
-	return planner.NewHybrid(planner.SettingsOf(v), cmp.Or(w.Residual, hybrid.Ordinary(w.Model)), w.Track, commands)
+	return n
 }
 
 func blame(parameter string, err error) error {

@@ -6,7 +6,6 @@ import (
 
 	"dmdmpc/internal/base/must"
 	"dmdmpc/internal/base/params"
-	"dmdmpc/internal/base/sources"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot"
 )
@@ -42,34 +41,6 @@ func TestANetworkThatFitsEarnsItsShare(t *testing.T) {
 	first := slices.IndexFunc(shares, func(share float64) bool { return share > 0 })
 	if first < 250 || slices.Max(shares) < 0.9 || !slices.Equal(plain[:first], aided[:first]) || slices.Equal(plain, aided) {
 		t.Errorf("the share rose from tick %d to %g", first, slices.Max(shares))
-	}
-}
-
-func TestOnlyANetworkThatFitsIsHandedTheCar(t *testing.T) {
-	for name, change := range map[string]func(*params.Values){
-		"free":    func(*params.Values) {},
-		"limited": func(v *params.Values) { v.MaxAcceleration = 50 },
-		"misfit":  func(v *params.Values) { v.CarTyres = "pacejka" },
-	} {
-		v, plant := params.Defaults(), "model"
-		if _, err := sources.Apply(&v, params.Offline, []sources.Setting{{File: "../../config/race.yaml"}}); err != nil {
-			t.Fatal(err)
-		}
-		v.Model, v.Costmap, v.Samples, v.Threads = "builtin", "builtin:oval", 128, 1
-		if change(&v); v.CarTyres == "pacejka" {
-			plant = "physics"
-		}
-		w := must.Get(pilot.Load(v))
-		p := must.Get(pilot.New(v, w))
-		t.Cleanup(p.Close)
-		loop, handed := must.Get(New(plant, v, w, must.Get(Start("", w.Track)), p)), false
-		result := must.Get(loop.Run(t.Context(), 2, func(t Tick) { handed = handed || t.Status.HandedOver }))
-		if handed != (name == "free") || result.OffTrack > 0 || len(p.Path(nil)) != v.Horizon+1 {
-			t.Errorf("%s: handed over: %t; %+v", name, handed, result)
-		}
-		if n := testing.AllocsPerRun(3, func() { p.Tick(loop.Now) }); n > 0 {
-			t.Errorf("%s: a tick allocates %g times", name, n)
-		}
 	}
 }
 

@@ -6,8 +6,6 @@ import "errors"
 type Physics struct {
 	Dynamics        string  `param:"dynamics" default:"network" oneof:"network,physics,hybrid" help:"The model that rollouts go through: a trained network; a single track that is identified while driving; or that with the network in model, in so far as it predicts the car better. What is said of physics holds for hybrid."`
 	Memory          string  `param:"memory" path:"true" help:"With physics: a file that keeps what was learned of the car, so that the next drive starts fast. It need not exist yet."`
-	HandOver        bool    `param:"hand_over" default:"false" help:"With hybrid: while an ordinary network has half of physics' error or less, or fits a car on a loose surface, drive as dynamics: network would, beyond the envelope and the clearance. Never with a lidar or max_acceleration."`
-	HandOverSlip    float64 `param:"hand_over_slip" default:"0.9" range:"0,1.57" unit:"rad" live:"true" help:"Takes the place of slip_angle while the car is handed over."`
 	GripUse         float64 `param:"grip_use" default:"0.6" range:"0.1,1" live:"true" help:"With physics: the share of the tyres' friction that the envelope may reach."`
 	Clearance       float64 `param:"clearance" default:"0.4" range:"0.02,5" unit:"m" help:"With physics: the room that the racing line leaves between the car's outline and the edge, where the road has it."`
 	FrontBrake      float64 `param:"front_brake" default:"0" range:"0,1" live:"true" help:"With physics: the most of the front brake that a plan may use. 0 leaves it to other senders."`

@@ -16,6 +16,7 @@ type ackermann struct {
 	maxSpeed    *float64 // m/s; it may be tuned
 }
 
+func (ackermann) Traits() Traits           { return Traits{TakesSpeed: true} }
 func (ackermann) Topic() string            { return "/drive" }
 func (ackermann) NewMessage() msgs.Message { return new(msgs.AckermannDriveStamped) }
 

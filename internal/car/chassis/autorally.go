@@ -17,6 +17,7 @@ type autoRally struct {
 	maxThrottle float64
 }
 
+func (autoRally) Traits() Traits           { return Traits{} }
 func (c autoRally) Topic() string          { return "/" + c.sender + "/chassisCommand" }
 func (autoRally) NewMessage() msgs.Message { return new(msgs.ChassisCommand) }
 

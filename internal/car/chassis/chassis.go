@@ -12,6 +12,8 @@ import (
 
 // Chassis is one kind of car. Its methods allocate nothing, but for NewMessage.
 type Chassis interface {
+	// Traits says how this kind of car differs from others.
+	Traits() Traits
 	// Topic is where the car listens, before remapping.
 	Topic() string
 	// NewMessage returns an empty command, of the type that Encode and Decode take.
@@ -24,6 +26,12 @@ type Chassis interface {
 	Decode(m msgs.Message) vehicle.Command
 	// LastWords is the command of a driver that is about to exit, and will not be there to take it back.
 	LastWords(steering float64) vehicle.Command
+}
+
+// Traits are the facts about a kind of car that the rest of the controller depends on.
+type Traits struct {
+	// TakesSpeed says that the command is a speed, which the motor's controller holds, and not a throttle.
+	TakesSpeed bool
 }
 
 // New returns the chassis that the parameters describe. It reads max_speed as that is at each call.

@@ -8,6 +8,7 @@ import (
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot/discover"
+	"dmdmpc/internal/pilot/estimator"
 	"dmdmpc/internal/pilot/frames"
 	"dmdmpc/internal/pilot/history"
 	"dmdmpc/internal/pilot/status"
@@ -21,19 +22,6 @@ const MovingSpeed = 0.5
 type Motion interface {
 	// Step returns the state dt seconds after f, under the command u.
 	Step(f vehicle.Fix, u vehicle.Command, dt float64) vehicle.State
-}
-
-// Estimator works out the car's state from the poses and readings that have passed the checks.
-type Estimator interface {
-	// Correct takes a pose, and returns the estimate for its time. imu goes on
-	// filling, and is nil if it is not to be trusted.
-	Correct(o vehicle.Observation, imu *history.Series[vehicle.Inertial]) vehicle.Fix
-	// Reset starts afresh from a state.
-	Reset(f vehicle.Fix)
-	// Predict returns the state at the time t, or at the last pose if that is later.
-	Predict(t time.Duration) vehicle.Fix
-	// Settle moves an old estimate up, so that a long wait for a pose costs no more than a short one.
-	Settle(now time.Duration)
 }
 
 // Settings are read as they are at each call, so they may be tuned.
@@ -57,7 +45,7 @@ type Senses struct {
 	grid     *costmap.Map
 	commands *history.Commands
 	model    Motion
-	Estimator
+	estimator.Filter
 
 	imu      imu
 	poses    history.Meter
@@ -93,19 +81,22 @@ type drops struct {
 }
 
 // New returns senses that have heard nothing. With no estimator they take each pose as it is.
-func New(v Settings, grid *costmap.Map, model Motion, estimator Estimator, commands *history.Commands) *Senses {
+func New(v Settings, grid *costmap.Map, model estimator.Model, commands *history.Commands) *Senses {
 	s := &Senses{
 		Settings: v, grid: grid, commands: commands, poses: history.NewMeter(), steering: newSteeringCheck(model),
-		model: model, Estimator: estimator, imu: newImu(), source: newSourceChoice(),
-	}
-	if estimator == nil {
-		s.Estimator = &reckoner{model: model, commands: commands}
+		model: model, Filter: model, imu: newImu(), source: newSourceChoice(),
 	}
 	if v.Discovers() {
 		s.judge = discover.New(v.MaxSteering, v.TwistFrame == "world")
 	}
 	s.ForgetFrame()
 	return s
+}
+
+// Predict returns the state at the time t, or at the last pose if that is later.
+func (s *Senses) Predict(t time.Duration) vehicle.Fix {
+	state, at := s.Ahead(t)
+	return vehicle.Fix{At: at, State: state.State}
 }
 
 // Measured returns the estimate for the time of the last good pose.

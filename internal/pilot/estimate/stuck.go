@@ -52,8 +52,8 @@ func (c *stuckCheck) observe(f, last vehicle.Fix, driving bool, s *Senses) bool 
 	if last.Speed() < f.Speed() {
 		slower = last
 	}
-	for c.at = max(c.at, f.At-reckonSpan); c.at < f.At; {
-		step := min(f.At-c.at, reckonStep)
+	for c.at = max(c.at, f.At-600*time.Millisecond); c.at < f.At; {
+		step := min(f.At-c.at, 10*time.Millisecond)
 		c.at += step
 		c.follow(slower, step.Seconds(), driving, s)
 	}

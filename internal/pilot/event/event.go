@@ -36,6 +36,12 @@ const (
 	ClockStep
 	// Unheard gives the Number of runstop publishers that are matched, but have not spoken.
 	Unheard
+	// Commanders gives the Number of other nodes that are commanding on the pilot's own command topic.
+	Commanders
+	// ScanPublishers gives the Number of publishers on /scan.
+	ScanPublishers
+	// RealMux gives the Number of real cars' multiplexers that a pilot which is meant for a simulator can see.
+	RealMux
 	// Kinds is their number.
 	Kinds
 )
@@ -59,6 +65,9 @@ var kinds = [Kinds]struct {
 	Resume:           {topic: "/dmdmpc/resume"},
 	ClockStep:        {topic: "/dmdmpc/clock_step"},
 	Unheard:          {topic: "/dmdmpc/runstops_unheard"},
+	Commanders:       {topic: "/dmdmpc/other_commanders"},
+	ScanPublishers:   {topic: "/dmdmpc/scan_publishers"},
+	RealMux:          {topic: "/dmdmpc/real_muxes"},
 }
 
 func like[M any, P interface {

@@ -11,6 +11,13 @@ import (
 // LongAgo stands for "never". Subtracting it from a real time cannot overflow.
 const LongAgo = time.Duration(math.MinInt64 / 4)
 
+const (
+	// LongestGap is the most time between two samples whose difference still gives a rate.
+	LongestGap = 150 * time.Millisecond
+	// ImuTimeout is how long an IMU reading counts.
+	ImuTimeout = 100 * time.Millisecond
+)
+
 // Series keeps the latest values of a signal in order of time: at 1 kHz, a second's worth.
 type Series[T any] struct {
 	entries [1024]Timed[T]

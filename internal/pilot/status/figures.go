@@ -16,10 +16,6 @@ func (p *Physical) Figures(dst []Figure) []Figure {
 	if p.SpeedLoop {
 		drive = "m/s² for each m/s of error"
 	}
-	handed := 0.0
-	if p.HandedOver {
-		handed = 1
-	}
 	return append(dst,
 		Figure{"envelope_m_s2", "Envelope, sideways", "m/s²", p.Envelope, 2},
 		Figure{"braking_m_s2", "Envelope, braking", "m/s²", p.Braking, 2},
@@ -34,6 +30,5 @@ func (p *Physical) Figures(dst []Figure) []Figure {
 		Figure{"drive_gain", "Drive's gain", drive, p.DriveGain, 1},
 		Figure{"brake_gain", "Brake's gain", drive, p.BrakeGain, 1},
 		Figure{"network_share", "The network's share in the rollouts", "of 1", p.NetworkShare, 2},
-		Figure{"handed_over", "Handed over to the network's own plan", "1 is yes", handed, 0},
 	)
 }

@@ -83,5 +83,4 @@ type Physical struct {
 	SteeringLag                   float64 // s
 	DriveGain, BrakeGain          float64 // m/s² for each unit of throttle, or each m/s of error
 	NetworkShare                  float64 // from 0 to 1, under hybrid
-	HandedOver                    bool    // whether the network's own plan has the car
 }

@@ -78,15 +78,16 @@ type Planner struct {
 }
 
 // New returns a planner for a car among those obstacles, on a line of that many stations.
-func New(car Car, field *obstacle.Field, stations int) *Planner {
+func New(car Car, stations int) *Planner {
 	return &Planner{
-		car: car, field: field, hazards: make([]hazard, 0, maxHazards), before: make([]hazard, 0, maxHazards),
+		car: car, hazards: make([]hazard, 0, maxHazards), before: make([]hazard, 0, maxHazards),
 		near: make([]nearPoint, 0, obstacle.MaxStaticPoints), best: new(path), trial: new(path), visibility: newVisibility(stations),
 	}
 }
 
 // Plan brings the detour up to date.
-func (p *Planner) Plan(r Request) Way {
+func (p *Planner) Plan(field *obstacle.Field, r Request) Way {
+	p.field = field
 	p.field.SetRoad(r.Road)
 	if r.Road != p.Road {
 		p.bent = false

@@ -36,10 +36,10 @@ func placeOf(x, y float64) float64 {
 // driving returns a planner whose car holds an offset from the line.
 func driving(along, offset, speed float64) *Planner {
 	road, clearance := hall()
-	p := New(tenth, obstacle.New(clearance, tenth.Length, tenth.Width, 0), len(road.Stations))
+	p := New(tenth, len(road.Stations))
 	at := road.Section(along).Beside(offset)
 	car := vehicle.State{X: at.X, Y: at.Y, Yaw: road.Stations[road.Index(along)].Heading, VX: speed}
-	p.Plan(Request{Fix: vehicle.Fix{State: car}, Road: road, Limits: line.Limits{Lateral: 6, Braking: 3, Drive: 4, TopSpeed: 8}, Lock: 1.2, Trust: Closed})
+	p.Plan(obstacle.New(clearance, tenth.Length, tenth.Width, 0), Request{Fix: vehicle.Fix{State: car}, Road: road, Limits: line.Limits{Lateral: 6, Braking: 3, Drive: 4, TopSpeed: 8}, Lock: 1.2, Trust: Closed})
 	for k := range knots {
 		p.best.offsets[k] = offset
 	}

@@ -7,7 +7,10 @@ import (
 
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/builtin"
+	"dmdmpc/internal/car/chassis"
 	"dmdmpc/internal/car/vehicle"
+	"dmdmpc/internal/pilot/course"
+	"dmdmpc/internal/pilot/estimator"
 	"dmdmpc/internal/pilot/history"
 	"dmdmpc/internal/world/track"
 	"dmdmpc/pkg/controller"
@@ -31,7 +34,7 @@ func TestEachAlgorithmIsItsOwnAndPullsAwayWithoutAllocating(t *testing.T) {
 	if err := errors.Join(modelErr, trackErr); err != nil {
 		t.Fatal(err)
 	}
-	var start vehicle.State
+	var start estimator.State
 	start.X, start.Y, start.Yaw = oval.Circuit.Start()
 	seen := map[vehicle.Command]string{}
 	for _, settings := range []string{
@@ -39,12 +42,14 @@ func TestEachAlgorithmIsItsOwnAndPullsAwayWithoutAllocating(t *testing.T) {
 		"divergence=euclidean step_size=0.05", "learn_covariance=true", "learn_covariance=true divergence=fisher",
 		"learn_covariance=true divergence=kl_expectation",
 	} {
-		d, err := NewNetwork(SettingsOf(new(algorithmValues(t, settings))), model, oval, new(history.Commands))
+		v, networks := algorithmValues(t, settings), estimator.Networks{Model: model}
+		car := estimator.NewModel(&v, chassis.Traits{}, networks, new(history.Commands)).Car()
+		d, err := New(SettingsOf(&v), networks, course.New(oval, &v))
 		if err != nil {
 			t.Fatal(err)
 		}
-		p := &d.(*network).planner
-		allocations := testing.AllocsPerRun(20, func() { d.Drive(0, Request{From: vehicle.Fix{State: start}, Direction: 1, Samples: 64}) })
+		p := &d.(*network).optimiser
+		allocations := testing.AllocsPerRun(20, func() { d.Plan(&start, car, Limits{Limits: car.Limits, Direction: 1, Samples: 64}, nil) })
 		throttle := 0.0
 		for step := range 10 {
 			throttle += p.command(step).Throttle / 10

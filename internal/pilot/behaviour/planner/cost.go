@@ -44,7 +44,7 @@ func discs(v params.Vehicle) (reach, radius float64) {
 // prepare gives the kernel the car as it is now believed to be, its guide and
 // the cost. count is the number of stations in use.
 func (p *physics) prepare(s singletrack.State, lim line.Limits, count int) {
-	v, c := &p.settings, &p.filter.Car
+	v, c := &p.settings, p.car.Physical
 	p.Set(kernel.NewCarModel(c, c.Drive.BrakingShare(lim.Braking, v.FrontBrake), v.TimeStep), p.guide(s, lim, count), p.runningCost(lim))
 	p.Ending = p.ending(s.State, count)
 	// The map is read about once in a car's length.
@@ -70,7 +70,7 @@ func (p *physics) runningCost(lim line.Limits) kernel.CarCost {
 func (p *physics) ending(s vehicle.State, count int) rollout.Ending {
 	// Progress counts as a share of what the path allows, so the same weights serve at any speed.
 	steps := 0
-	for elapsed := 0.0; elapsed < p.planner.duration() && steps < count; steps++ {
+	for elapsed := 0.0; elapsed < p.optimiser.duration() && steps < count; steps++ {
 		elapsed += p.route.spacing / max(float64(p.Speeds[steps]), 0.1)
 	}
 	_, radius := discs(p.settings.Vehicle)

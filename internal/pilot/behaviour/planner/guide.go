@@ -3,6 +3,7 @@ package planner
 import (
 	"dmdmpc/internal/car/singletrack"
 	"dmdmpc/internal/car/vehicle"
+	"dmdmpc/internal/pilot/estimator"
 	"dmdmpc/internal/plan/kernel"
 	"dmdmpc/internal/world/line"
 )
@@ -10,9 +11,8 @@ import (
 // guide returns the law that follows the path, with gains that suit the car's
 // lags. Its numbers were searched for in drawn cars of both sizes.
 func (p *physics) guide(s singletrack.State, lim line.Limits, count int) kernel.Guide {
-	front, rear := p.filter.Friction(0)
-	grip := vehicle.Gravity * min(front, rear, mostFriction)
-	c := &p.filter.Car
+	grip := vehicle.Gravity * min(p.car.FrontFriction, p.car.RearFriction, estimator.MostFriction)
+	c := p.car.Physical
 	// The slip at which the tail holds the envelope, with some to spare.
 	tailSlip := 1.5*c.Slip(c.Rear, lim.Lateral/(c.Grip*vehicle.Gravity)) + 0.02
 
@@ -44,12 +44,12 @@ func tuneTracking(g *kernel.Guide, c *singletrack.Car) {
 // tunePushing sets the speed loop. It may brake harder than was planned, as far as the tyres surely allow.
 func (p *physics) tunePushing(g *kernel.Guide, s singletrack.State, lim line.Limits, grip float64) {
 	const speedTime = 0.23 // s in which an error of speed is closed
-	v, c := &p.settings, &p.filter.Car
+	v, c := &p.settings, p.car.Physical
 	g.SpeedPreview, g.SpeedGain = float32(0.8*speedTime+c.Drive.Lag+0.03), 1/speedTime
 	g.MostPush, g.PushLateral = float32(lim.Drive), float32(1/(1.15*lim.Lateral))
-	_, tyres := traction(c, grip, v.FrontBrake)
-	g.MostBrake = float32(min(1.5*lim.Braking, max(tyres, lim.Braking), p.mostBrake(), v.MaxAcceleration))
-	g.BrakeLateral, g.LeastBrake = float32(1/min(max(p.envelope.friction, 1.1*lim.Lateral), v.MaxAcceleration)), 0.38
+	_, tyres := estimator.Traction(c, grip, v.FrontBrake)
+	g.MostBrake = float32(min(1.5*lim.Braking, max(tyres, lim.Braking), p.car.MostBrake, v.MaxAcceleration))
+	g.BrakeLateral, g.LeastBrake = float32(1/min(max(p.car.SureGrip, 1.1*lim.Lateral), v.MaxAcceleration)), 0.38
 
 	motor := func(speed float64) float64 {
 		return c.Drive.Acceleration(vehicle.Command{Throttle: v.MaxThrottle, Speed: speed + 2}, speed) + s.Missed[0]

@@ -1,57 +1,84 @@
+// Package planner finds the command that drives the car round the course. It
+// reads what the earlier stages give it, and keeps only its plan.
 package planner
 
 import (
-	"errors"
 	"time"
 
-	"dmdmpc/internal/base/num"
+	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/vehicle"
+	"dmdmpc/internal/pilot/course"
+	"dmdmpc/internal/pilot/estimator"
+	"dmdmpc/internal/plan/detour"
 	"dmdmpc/internal/plan/rollout"
+	"dmdmpc/internal/world/line"
+	"dmdmpc/internal/world/obstacle"
 	"dmdmpc/pkg/controller"
 )
 
-// planner keeps a DMD-MPC plan for the car in step with the clock.
-type planner struct {
-	controller *controller.Controller
-	horizon    int
-	step       time.Duration
-	origin     time.Duration // when the plan's first step begins
-	control    [rollout.Dims]float64
+// Planner is DMD-MPC with one kind of model. Only Tune may allocate.
+type Planner interface {
+	// Plan returns the command for a tick. state is the one that the command will meet.
+	Plan(state *estimator.State, car *estimator.Car, limits Limits, obstacles *obstacle.Field) (vehicle.Command, Outcome)
+	// Survey finds what lies ahead, as Plan does, for a car that is not being driven by plans.
+	Survey(state vehicle.Fix, car *estimator.Car, limits Limits, obstacles *obstacle.Field) detour.Way
+	// Restart throws the plan away.
+	Restart(now time.Duration)
+	// Tune takes new values of the live parameters, all or none.
+	Tune(v Settings) error
+	Viewer
+	// Close ends the threads.
+	Close()
 }
 
-func newPlanner(config controller.Config, timeStep float64) (planner, error) {
-	c, err := controller.New(config)
-	return planner{controller: c, horizon: config.Horizon, step: num.Seconds(timeStep)}, err
+// Viewer is what a Planner offers those who watch. None of it changes a command.
+type Viewer interface {
+	// Path appends the states that the plan leads through from s, one for each time_step.
+	Path(dst []vehicle.State, s vehicle.State) []vehicle.State
+	// Rollouts fills f from the last Plan, which must have drawn samples.
+	Rollouts(f *rollout.Fan)
+	// Line returns the racing line, or nil if none is followed.
+	Line() *line.Line
+	// Engine names the kernel, and counts the threads, that the rollouts run on.
+	Engine() (kernel string, threads int)
 }
 
-func (p *planner) tune(config controller.Config) error {
-	return errors.Join(p.controller.SetLoss(config.Loss), p.controller.SetStepSize(config.StepSize))
-}
-
-func (p *planner) restart(now time.Duration) {
-	p.controller.Reset()
-	p.origin = now
-}
-
-// catchUp shifts the plan until its first step is the one nearest to now. That
-// is one step a tick, unless ticks were missed or a step is not 20 ms.
-func (p *planner) catchUp(now time.Duration) {
-	steps := max((now-p.origin+p.step/2)/p.step, 0)
-	for range min(int(steps), p.horizon) {
-		p.controller.Shift()
+// New returns the planner that the settings name.
+func New(v Settings, n estimator.Networks, c *course.Course) (Planner, error) {
+	if v.Dynamics == "network" {
+		return newNetwork(v, n.Model, c)
 	}
-	p.origin += steps * p.step
+	return newPhysics(v, n.Hybrid, c)
 }
 
-func (p *planner) duration() float64 { return float64(p.horizon) * p.step.Seconds() }
-
-// at returns the plan's two controls at a step.
-func (p *planner) at(step int) (float64, float64) {
-	p.controller.Control(step, p.control[:])
-	return p.control[0], p.control[1]
+// Settings are the parameters of planning.
+type Settings struct {
+	params.Planner
+	params.Algorithm
+	params.Cost
+	params.Adaptation
+	params.Physics
+	params.Vehicle
+	params.Lidar
 }
 
-func (p *planner) command(step int) (u vehicle.Command) {
-	u.Steering, u.Throttle = p.at(step)
-	return u
+// SettingsOf picks them from all the parameters.
+func SettingsOf(v *params.Values) Settings {
+	return Settings{v.Planner, v.Algorithm, v.Cost, v.Adaptation, v.Physics, v.Vehicle, v.Lidar}
+}
+
+// Limits bound a tick's plan.
+type Limits struct {
+	line.Limits
+	Now       time.Duration // the tick's time
+	Direction float64       // round the circuit: ±1
+	Samples   int           // 0 plays the plan without improving it
+}
+
+// Outcome describes a tick's plan.
+type Outcome struct {
+	controller.Stats
+	OnTrack   int        // samples that stayed on the track
+	Way       detour.Way // what the plan found ahead
+	Emergency bool       // whether it brakes harder than the limits, for an obstacle
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"dmdmpc/internal/car/vehicle"
+	"dmdmpc/internal/pilot/course"
 	"dmdmpc/internal/plan/kernel"
 	"dmdmpc/internal/world/line"
 )
@@ -17,15 +18,23 @@ const (
 
 // route lays out the stretch of the racing line that lies ahead, with its speeds.
 type route struct {
-	lines   [2]*line.Line // with the circuit's direction, and against it; nil without a circuit
+	course  *course.Course
 	spacing float64
 }
 
-func (r *route) line(direction float64) *line.Line {
-	if direction < 0 {
-		return r.lines[1]
+func newRoute(c *course.Course) route {
+	if road := c.Road(1); road != nil {
+		return route{c, road.Spacing}
 	}
-	return r.lines[0]
+	return route{c, openSpacing}
+}
+
+// line is nil without a circuit.
+func (r *route) line(direction float64) *line.Line {
+	if road := r.course.Road(direction); road != nil {
+		return road.Line
+	}
+	return nil
 }
 
 // lay fills in the curvature of the stations from the one at the car on, and says

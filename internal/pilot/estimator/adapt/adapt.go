@@ -211,3 +211,11 @@ func (m *Model) correct(out int) {
 	m.corrected.Biases[out] = m.grip[out]*m.base.Biases[out] + c[biasTerm]
 	floats.AddScaledTo(row(m.corrected, out), c[weightTerms:], m.grip[out], row(m.base, out))
 }
+
+// Margin runs from 0, for a model that predicts perfectly, to 1 at an error of full m/s². A full of 0 gives no margin.
+func (m *Model) Margin(full float64) float64 {
+	if full == 0 {
+		return 0
+	}
+	return min(m.Error()/full, 1)
+}

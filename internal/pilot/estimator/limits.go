@@ -1,4 +1,4 @@
-package planner
+package estimator
 
 import (
 	"math"
@@ -15,6 +15,9 @@ const (
 	firstBraking               = 2
 )
 
+// MostFriction is that of any real tyre. Far from its limit, one can seem to have no limit.
+const MostFriction = 1.25
+
 // envelope is the acceleration that the car has earned. It widens a little beyond
 // what the car has been felt to hold, and never beyond a share of what the tyres
 // are known to give.
@@ -30,10 +33,9 @@ type envelope struct {
 const (
 	// The envelope widens to these multiples of what was felt. A plan seldom brakes at its limit for long.
 	growth, brakeGrowth = 1.25, 1.7
-	rise                = 0.8  // m/s² in a second, at most
-	sure                = 1    // standard deviations that are taken off the friction
-	mostFriction        = 1.25 // of any real tyre. Far from its limit, one can seem to have none
-	alarm               = 1.5  // times a sudden loss of grip that is taken off again
+	rise                = 0.8 // m/s² in a second, at most
+	sure                = 1   // standard deviations that are taken off the friction
+	alarm               = 1.5 // times a sudden loss of grip that is taken off again
 )
 
 // observe takes the filter's belief, dt seconds after the last time.
@@ -44,7 +46,7 @@ func (e *envelope) observe(f *ekf.Filter, use, slipAngle, dt float64) {
 
 	front, rear := f.Friction(sure)
 	c, slip := &f.Car, math.Tan(slipAngle)
-	e.friction = vehicle.Gravity * min(front, rear, mostFriction)
+	e.friction = vehicle.Gravity * min(front, rear, MostFriction)
 	// Tyres that let go over a wide range of slip give ample warning, and need less in reserve.
 	use *= 1 + 0.21*gentleness(c)
 	// A floor that has begun to give way will probably turn out worse still.
@@ -69,8 +71,8 @@ func gentleness(c *singletrack.Car) float64 {
 
 func widen(x, to, step float64) float64 { return num.Clamp(to, x, x+step) }
 
-// traction returns the greatest pushing and braking that leave the tyres within that sideways acceleration's share of their friction.
-func traction(c *singletrack.Car, lateral, frontBrake float64) (push, brake float64) {
+// Traction returns the greatest pushing and braking that leave the tyres within that sideways acceleration's share of their friction.
+func Traction(c *singletrack.Car, lateral, frontBrake float64) (push, brake float64) {
 	shift := c.Height * lateral / vehicle.Gravity
 	share := c.Drive.RearShare()
 	push, brake = lateral/2/max(share-shift, 1-share+shift), lateral/2

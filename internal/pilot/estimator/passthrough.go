@@ -1,8 +1,9 @@
-package estimate
+package estimator
 
 import (
 	"time"
 
+	"dmdmpc/internal/car/singletrack"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot/history"
 )
@@ -14,24 +15,28 @@ const (
 	reckonSpan = 600 * time.Millisecond
 )
 
-// reckoner is the Estimator that takes each pose as it is, and carries it forward: on the
+type stepper interface {
+	Step(f vehicle.Fix, u vehicle.Command, dt float64) vehicle.State
+}
+
+// passThrough is the Filter that takes each pose as it is, and carries it forward: on the
 // IMU as far as its readings reach, and from there on the model, under the commands in flight.
-type reckoner struct {
-	model    Motion
+type passThrough struct {
+	model    stepper
 	commands *history.Commands
 	imu      *history.Series[vehicle.Inertial] // nil if there is none to trust
 	anchor   vehicle.Fix
 }
 
-func (e *reckoner) Correct(o vehicle.Observation, imu *history.Series[vehicle.Inertial]) vehicle.Fix {
+func (e *passThrough) Correct(o vehicle.Observation, imu *history.Series[vehicle.Inertial]) vehicle.Fix {
 	e.anchor, e.imu = o.Fix, imu
 	return o.Fix
 }
 
-func (e *reckoner) Reset(f vehicle.Fix) { e.anchor = f }
+func (e *passThrough) Reset(f vehicle.Fix) { e.anchor = f }
 
 // around returns the IMU's readings on either side of t.
-func (e *reckoner) around(t time.Duration) (before, after history.Timed[vehicle.Inertial]) {
+func (e *passThrough) around(t time.Duration) (before, after history.Timed[vehicle.Inertial]) {
 	if e.imu == nil {
 		before.At, after.At = history.LongAgo, history.LongAgo
 		return before, after
@@ -39,13 +44,18 @@ func (e *reckoner) around(t time.Duration) (before, after history.Timed[vehicle.
 	return e.imu.Around(t)
 }
 
-func (e *reckoner) Settle(now time.Duration) {
+func (e *passThrough) Settle(now time.Duration) {
 	if from := now - reckonSpan; e.anchor.At < from {
-		e.anchor = e.Predict(from)
+		e.anchor = e.predict(from)
 	}
 }
 
-func (e *reckoner) Predict(t time.Duration) vehicle.Fix {
+func (e *passThrough) Ahead(t time.Duration) (singletrack.State, time.Duration) {
+	f := e.predict(t)
+	return singletrack.State{State: f.State}, f.At
+}
+
+func (e *passThrough) predict(t time.Duration) vehicle.Fix {
 	f := e.anchor
 	f.At = max(f.At, t-2*reckonSpan) // a leap of the clock is not integrated
 	if same, _ := e.around(f.At); same.At == f.At {
@@ -54,7 +64,7 @@ func (e *reckoner) Predict(t time.Duration) vehicle.Fix {
 	for f.At < t {
 		until := min(t, f.At+reckonStep)
 		_, next := e.around(f.At)
-		if next.At == history.LongAgo || next.At-f.At > imuTimeout {
+		if next.At == history.LongAgo || next.At-f.At > history.ImuTimeout {
 			f = vehicle.Fix{At: until, State: e.byCommands(f, until)}
 			continue
 		}
@@ -64,14 +74,14 @@ func (e *reckoner) Predict(t time.Duration) vehicle.Fix {
 	return f
 }
 
-func (e *reckoner) byCommands(f vehicle.Fix, until time.Duration) vehicle.State {
+func (e *passThrough) byCommands(f vehicle.Fix, until time.Duration) vehicle.State {
 	if s := e.model.Step(f, e.commands.Acting(f.At+(until-f.At)/2), (until - f.At).Seconds()); s.Plausible() {
 		return s
 	}
 	return f.State // a model that diverges must not poison the stop
 }
 
-func (e *reckoner) byImu(f vehicle.Fix, until time.Duration, r vehicle.Inertial) vehicle.State {
+func (e *passThrough) byImu(f vehicle.Fix, until time.Duration, r vehicle.Inertial) vehicle.State {
 	dt := (until - f.At).Seconds()
 	s := f.State
 	_, s.YawRate = vehicle.Rotate(r.Turn.Y, r.Turn.Z, s.Roll)

@@ -1,4 +1,4 @@
-package planner
+package estimator
 
 import (
 	"time"
@@ -21,27 +21,25 @@ type checkpoints struct {
 }
 
 // checkpoint is called once a tick, before anything is learned in it.
-func (p *physics) checkpoint() {
+func (p *Physical) checkpoint() {
 	c := &p.checkpoints
-	if p.filter.Learning() {
+	if p.Learning() {
 		c.since += status.Period
 	}
 	if c.count == 0 || c.since >= checkpointSpacing {
 		slot := &c.kept[c.count%len(c.kept)]
-		p.filter.Save(&slot.filter)
+		p.Save(&slot.filter)
 		slot.envelope, c.count, c.since = p.envelope, c.count+1, 0
 	}
 }
 
-func (p *physics) Unlearn() {
+// rollBack returns to what was known a few seconds ago.
+func (p *Physical) rollBack() {
 	c := &p.checkpoints
 	if c.count == 0 {
 		return
 	}
 	oldest := &c.kept[max(c.count-len(c.kept), 0)%len(c.kept)]
-	p.filter.Restore(&oldest.filter)
+	p.Restore(&oldest.filter)
 	p.envelope, c.count = oldest.envelope, 0
 }
-
-// Unlearn has nothing to do, since the chassis of a network's car says whom it obeys.
-func (n *network) Unlearn() {}

@@ -1,4 +1,4 @@
-package planner
+package estimator
 
 import "testing"
 
