@@ -15,6 +15,9 @@ type Safety struct {
 	StopFrontBrake   float64 `param:"stop_front_brake" default:"0.6" range:"0.05,1" live:"true" help:"The front brake of a stop. Too much leaves no grip to steer with."`
 	StandTime        float64 `param:"stand_time" default:"3" range:"0,600" unit:"s" live:"true" help:"After a fault that brings a person to the car, how long it must stand level and still before it drives. 0 is for replays."`
 	ChassisFlags     bool    `param:"chassis_flags" default:"true" help:"Stop while /chassisState says that the chassis is not enabled. false is for replays."`
+	DeadManButton    int     `param:"dead_man_button" default:"5" range:"-1,63" help:"With chassis: ackermann, the button on /joy that must be held for the car to drive. -1 asks for none."`
+	ListenOnly       bool    `param:"listen_only" default:"false" help:"Estimate, check and learn while a person drives, and publish no command."`
+	Direction        string  `param:"direction" default:"either" oneof:"either,clockwise,anticlockwise" help:"The way round the circuit. either takes the way that the car first faces. A car that faces against a given direction turns round."`
 	AutoStart        bool    `param:"auto_start" default:"true" help:"Drive at the first healthy pose. If false, wait for the resume service."`
 	AutoResume       bool    `param:"auto_resume" default:"true" live:"true" help:"Drive on after a fault once the inputs have been healthy for 0.5 s. If false, also wait for the resume service."`
 }
