@@ -1,37 +1,34 @@
 package nnmodel
 
 import (
-	"errors"
 	"fmt"
 	"io"
 	"strconv"
-	"strings"
 
 	"dmdmpc/internal/base/npz"
-)
-
-const (
-	weightsPrefix = "dynamics_W"
-	biasesPrefix  = "dynamics_b"
 )
 
 // Load reads the network in the .npz file at path.
 func Load(path string) (*Model, error) { return npz.Load(path, Read) }
 
-// Read reads a network in AutoRally's format: an .npz archive of the arrays
-// dynamics_W1, dynamics_b1, dynamics_W2 and so on.
+// Read reads an .npz archive whose arrays have AutoRally's names (dynamics_W1,
+// dynamics_b1, dynamics_W2 and so on) or those of a PyTorch state_dict (0.weight,
+// 0.bias, 2.weight). The string activation, if present, is "tanh" or "relu".
 func Read(r io.ReaderAt, size int64) (*Model, error) {
 	archive, err := npz.Open(r, size)
 	if err != nil {
 		return nil, err
 	}
-	count, err := countLayers(archive)
+	names, err := findLayers(archive)
 	if err != nil {
 		return nil, err
 	}
-	layers := make([]Layer, count)
+	if err := refuseUnused(archive, names); err != nil {
+		return nil, err
+	}
+	layers := make([]Layer, len(names))
 	for i := range layers {
-		if layers[i], err = readLayer(archive, strconv.Itoa(i+1)); err != nil {
+		if layers[i], err = readLayer(archive, names[i]); err != nil {
 			return nil, err
 		}
 	}
@@ -40,52 +37,38 @@ func Read(r io.ReaderAt, size int64) (*Model, error) {
 		return nil, err
 	}
 	negateYawRate(m.layers)
+	if m.activation, err = readActivation(archive); err != nil {
+		return nil, err
+	}
 	return m, nil
 }
 
-// countLayers takes the highest layer number in the archive, so that a missing
-// array is an error and not a shorter network.
-func countLayers(archive *npz.Archive) (int, error) {
-	count := 0
-	for _, name := range archive.Names() {
-		for _, prefix := range []string{weightsPrefix, biasesPrefix} {
-			digits, found := strings.CutPrefix(name, prefix)
-			n, err := strconv.Atoi(digits)
-			if !found || err != nil {
-				continue
-			}
-			if n < 1 || n > maxLayers {
-				return 0, fmt.Errorf("array %s: layers are numbered from 1 to a limit of %d", name, maxLayers)
-			}
-			count = max(count, n)
-		}
+func readActivation(archive *npz.Archive) (Activation, error) {
+	if !archive.Has(activationName) {
+		return Tanh, nil
 	}
-	switch {
-	case count > 0:
-		return count, nil
-	case archive.Has("channel0"):
-		return 0, errors.New("this is a costmap, not a network")
-	case archive.Has("residual_version"):
-		return 0, errors.New("this network holds only what physics misses, and is no model of a car by itself: it needs dynamics: hybrid")
-	case archive.Has("W"):
-		return 0, errors.New("this is a basis-function model, not a network: use a file with dynamics_W1, such as autorally_nnet")
+	name, err := npz.ReadText(archive, activationName)
+	if err != nil {
+		return 0, err
 	}
-	return 0, fmt.Errorf("not a network: no array dynamics_W1; %s", archive.Contents())
+	return ParseActivation(name)
 }
 
-func readLayer(archive *npz.Archive, number string) (Layer, error) {
-	weights, err := npz.Read[float64](archive, weightsPrefix+number, maxWidth*maxWidth)
+func readLayer(archive *npz.Archive, names layerNames) (Layer, error) {
+	weights, err := npz.Read[float64](archive, names.weights, maxWidth*maxWidth)
 	if err != nil {
 		return Layer{}, err
 	}
 	if len(weights.Shape) != 2 {
-		return Layer{}, fmt.Errorf("array %s%s has shape %v, want outputs × inputs", weightsPrefix, number, weights.Shape)
+		return Layer{}, fmt.Errorf("array %s has shape %v, want outputs × inputs", names.weights, weights.Shape)
 	}
-	biases, err := npz.Read[float64](archive, biasesPrefix+number, maxWidth)
-	if err != nil {
-		return Layer{}, err
+	l := Layer{Inputs: weights.Shape[1], Outputs: weights.Shape[0], Weights: weights.Data, Biases: make([]float64, weights.Shape[0])}
+	if names.biases == "" {
+		return l, nil
 	}
-	return Layer{Inputs: weights.Shape[1], Outputs: weights.Shape[0], Weights: weights.Data, Biases: biases.Data}, nil
+	biases, err := npz.Read[float64](archive, names.biases, maxWidth)
+	l.Biases = biases.Data
+	return l, err
 }
 
 // Write writes the network in AutoRally's format, as float64.
@@ -98,6 +81,9 @@ func (m *Model) Write(w io.Writer) error {
 		entries = append(entries,
 			npz.NewEntry(weightsPrefix+number, l.Weights, l.Outputs, l.Inputs),
 			npz.NewEntry(biasesPrefix+number, l.Biases, l.Outputs))
+	}
+	if m.activation != Tanh {
+		entries = append(entries, npz.NewText[float64](activationName, m.activation.String()))
 	}
 	return npz.Write(w, entries...)
 }

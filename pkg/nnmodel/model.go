@@ -2,7 +2,7 @@
 // reads and writes its .npz files.
 //
 // The network maps roll, vx, vy, yaw rate, steering and throttle to the time
-// derivatives of the first four. Its hidden layers use tanh and its last is
+// derivatives of the first four. Its hidden layers use tanh or ReLU, and its last is
 // linear. It may have 1 to 8 layers of up to 512 units.
 package nnmodel
 
@@ -40,10 +40,11 @@ type Layer struct {
 
 // Model is an immutable network, safe for concurrent use.
 type Model struct {
-	layers []Layer
+	layers     []Layer
+	activation Activation
 }
 
-// New checks the layers and makes a model from a copy of them.
+// New checks the layers and makes a model from a copy of them, with the activation tanh.
 func New(layers []Layer) (*Model, error) {
 	if len(layers) < 1 || len(layers) > maxLayers {
 		return nil, fmt.Errorf("the network has %d layers, outside the limits of 1 to %d", len(layers), maxLayers)
@@ -105,7 +106,7 @@ func (m *Model) Derivative(s State, steering, throttle float64) State {
 				sum += w * in[j]
 			}
 			if i < len(m.layers)-1 {
-				sum = math.Tanh(sum)
+				sum = m.activation.Apply(sum)
 			}
 			out[unit] = sum
 		}

@@ -131,6 +131,9 @@ func TestReadRefusals(t *testing.T) {
 		"last layer has 5 outputs":         {"dynamics_W2": zeros(5, 2), "dynamics_b2": zeros(5, 1)},
 		"want outputs × inputs":            {"dynamics_W1": npztest.Floats("1", 0)},
 		"no array dynamics_W3":             {"dynamics_b3": zeros(4, 1)},
+		`arrays ["input_std"]: fold any`:   {"input_std": zeros(6, 1), "note": npztest.NPY("|S2", "", []byte("hi"))},
+		`unknown activation "gelu"`:        {"activation": npztest.NPY("|S4", "", []byte("gelu"))},
+		"array activation is not a string": {"activation": zeros(1, 1)},
 		"to a limit of 8":                  {"dynamics_W9": nil},
 		"over the limit of 512":            {"dynamics_W1": zeros(513, 6), "dynamics_b1": zeros(513, 1)},
 		"dynamics_b1: value 1 is +Inf, no": {"dynamics_b1": npztest.Floats("2", 0, math.Inf(1))},
@@ -176,4 +179,37 @@ func FuzzRead(f *testing.F) {
 			t.Error("the model changed on being written and read: ", err)
 		}
 	})
+}
+
+func TestPyTorchNamesAndReLUAgreeWithNumPy(t *testing.T) {
+	dir := t.TempDir()
+	var want []float64
+	printed := npztest.NumPy(t, dir, `
+rng, x = np.random.default_rng(2), np.arange(1, 7) / 10
+layers = [(rng.normal(size=(n, 6)), rng.normal(size=n) * (n == 6)) for n in (6, 6, 4)]
+for i, (W, b) in enumerate(layers):
+    x = W @ (np.maximum(x, 0) if i else x) + b
+for n, (names, order, activation) in enumerate([
+        (['0', '2', '4'], [0, 1, 2], 'relu'), (['net.2', 'net.4', 'net.10'], [2, 0, 1], b'relu'), (['stem', 'body', 'head'], [0, 1, 2], ['ReLU'])]):
+    arrays = {f'{names[i]}.{kind}': a for i in order for kind, a in zip(['weight', 'bias'], layers[i]) if a.any()}
+    np.savez(f'{n}.npz', activation=activation, **arrays)
+print(x.tolist())`)
+	if err := json.Unmarshal([]byte(printed), &want); err != nil {
+		t.Fatal(err)
+	}
+	for _, name := range []string{"0.npz", "1.npz", "2.npz", "again.npz"} {
+		m, err := Load(filepath.Join(dir, name))
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := inFileSigns(m, []float64{0.1, 0.2, 0.3, 0.4, 0.5, 0.6}); floats.Distance(got, want, 2) > 1e-12 {
+			t.Errorf("%s gives %v, want %v", name, got, want)
+		}
+		if err := atomicfile.Write(filepath.Join(dir, "again.npz"), m.Write); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if got := npztest.NumPy(t, dir, `print(np.load('again.npz')['activation'])`); got != "relu" {
+		t.Errorf("NumPy reads the activation as %q", got)
+	}
 }

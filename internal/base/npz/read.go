@@ -36,6 +36,7 @@ type Array[T Float] struct {
 // Archive is an open .npz file. Its arrays are read only when asked for.
 type Archive struct {
 	files map[string]*zip.File
+	order []string
 }
 
 // Load hands the file at path to read, and names the file in any error.
@@ -95,7 +96,7 @@ func Open(r io.ReaderAt, size int64) (*Archive, error) {
 		if f.CompressedSize64 > uint64(size) || f.UncompressedSize64/maxDeflateRatio > f.CompressedSize64 {
 			return nil, fmt.Errorf("the archive is damaged: %q claims more data than the file can hold", name)
 		}
-		a.files[name] = f
+		a.files[name], a.order = f, append(a.order, name)
 	}
 	return a, nil
 }
@@ -105,6 +106,9 @@ func (a *Archive) Has(name string) bool { return a.files[name] != nil }
 
 // Names lists the arrays in sorted order.
 func (a *Archive) Names() []string { return slices.Sorted(maps.Keys(a.files)) }
+
+// InFileOrder lists the arrays in the order in which they were saved.
+func (a *Archive) InFileOrder() []string { return slices.Clone(a.order) }
 
 // Contents describes the archive in a few words, for error messages.
 func (a *Archive) Contents() string {

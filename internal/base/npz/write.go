@@ -18,11 +18,12 @@ import (
 type Entry[T Float] struct {
 	name  string
 	array Array[T]
+	text  string // takes the place of the array
 }
 
 // NewEntry names an array of the given shape. Nil data stands for zeros.
 func NewEntry[T Float](name string, data []T, shape ...int) Entry[T] {
-	return Entry[T]{name, Array[T]{Shape: shape, Data: data}}
+	return Entry[T]{name: name, array: Array[T]{Shape: shape, Data: data}}
 }
 
 // Write writes a deflated archive. The same arrays give the same bytes.
@@ -46,7 +47,7 @@ func writeEntry[T Float](z *zip.Writer, e Entry[T]) error {
 		return err
 	}
 	sum := crc32.NewIEEE()
-	size, err := writeArray(io.MultiWriter(deflater, sum), e.array)
+	size, err := e.write(io.MultiWriter(deflater, sum))
 	if err != nil {
 		return err
 	}
@@ -67,7 +68,21 @@ func writeEntry[T Float](z *zip.Writer, e Entry[T]) error {
 	return err
 }
 
-// writeArray writes one .npy file and returns its size in bytes.
+// write writes one .npy file and returns its size in bytes.
+func (e Entry[T]) write(w io.Writer) (int, error) {
+	if e.text != "" {
+		return writeText(w, e.text)
+	}
+	return writeArray(w, e.array)
+}
+
+func npyHeader(descr, shape string) []byte {
+	const alignment, preamble = 64, 10
+	text := fmt.Sprintf("{'descr': '%s', 'fortran_order': False, 'shape': (%s), }", descr, shape)
+	text += strings.Repeat(" ", alignment-1-(preamble+len(text))%alignment) + "\n"
+	return slices.Concat(npy.Magic[:], []byte{1, 0}, binary.LittleEndian.AppendUint16(nil, uint16(len(text))), []byte(text))
+}
+
 func writeArray[T Float](w io.Writer, a Array[T]) (int, error) {
 	count, shape := 1, ""
 	for _, n := range a.Shape {
@@ -77,11 +92,8 @@ func writeArray[T Float](w io.Writer, a Array[T]) (int, error) {
 	if a.Data != nil && len(a.Data) != count {
 		return 0, fmt.Errorf("%d values do not fill shape %v", len(a.Data), a.Shape)
 	}
-	const alignment, preamble = 64, 10
 	elementSize := binary.Size(T(0))
-	text := fmt.Sprintf("{'descr': '<f%d', 'fortran_order': False, 'shape': (%s), }", elementSize, shape)
-	text += strings.Repeat(" ", alignment-1-(preamble+len(text))%alignment) + "\n"
-	header := slices.Concat(npy.Magic[:], []byte{1, 0}, binary.LittleEndian.AppendUint16(nil, uint16(len(text))), []byte(text))
+	header := npyHeader(fmt.Sprintf("<f%d", elementSize), shape)
 	if _, err := w.Write(header); err != nil {
 		return 0, err
 	}

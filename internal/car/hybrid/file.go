@@ -23,6 +23,9 @@ const (
 	widest  = 512
 )
 
+// errTanhOnly keeps a correction to physics bounded.
+var errTanhOnly = errors.New("a residual network takes no activation but tanh")
+
 // Load reads the .npz file at path, which may hold either kind of network.
 func Load(path string) (*Network, error) { return npz.Load(path, Read) }
 
@@ -48,6 +51,11 @@ func readResidual(archive *npz.Archive) (*Network, error) {
 		return nil, err
 	} else if !slices.Equal(stated.Data, []float64{version}) {
 		return nil, fmt.Errorf("the residual network has version %v, and this release reads version %d", stated.Data, version)
+	}
+	if archive.Has("activation") {
+		if name, _ := npz.ReadText(archive, "activation"); name != nnmodel.Tanh.String() {
+			return nil, errTanhOnly
+		}
 	}
 	seen, err := npz.Read[float64](archive, seenName, 2*Inputs)
 	if err != nil {
@@ -85,6 +93,9 @@ func readResidual(archive *npz.Archive) (*Network, error) {
 func (n *Network) Write(w io.Writer) error {
 	if !n.Residual {
 		return n.Model.Write(w)
+	}
+	if n.Model.Activation() != nnmodel.Tanh {
+		return errTanhOnly
 	}
 	var seen []float64
 	for _, s := range n.Seen {

@@ -35,6 +35,7 @@ type Stage struct {
 type Job struct {
 	Training, Validation []drivelog.Stretch
 	From                 *nnmodel.Model   // nil starts from random weights
+	Shape                Shape            // of a network that starts from random weights
 	Base                 *singletrack.Car // set by AsResidual
 	WithRoll             bool             // if not, the model neither reads nor predicts roll
 	Mirror               bool             // also learn from the logs' mirror images
@@ -91,17 +92,15 @@ func newFitter(job Job) (*fitter, error) {
 		f.Training = withMirrorImages(job.Training)
 	}
 	if f.scaling = newScaling(f.Training, job.WithRoll); job.From == nil {
-		width := 32 // as in AutoRally's
-		if job.Base != nil {
-			width = 16
-		}
-		f.net = randomNetwork(f.scaling, width, f.random)
+		f.net = randomNetwork(f.scaling, job.hidden(), f.random)
+		f.net.activation = job.Shape.Activation
 		f.anchor = make([]float64, len(f.net.parameters))
 	} else {
 		f.net = networkOf(job.From, f.scaling)
 		f.anchor = slices.Clone(f.net.parameters)
 	}
 	f.averaged = copyLayers(f.net.layers, f.scaling)
+	f.averaged.activation = f.net.activation
 	for _, stage := range job.Stages {
 		f.work += stage.work()
 	}

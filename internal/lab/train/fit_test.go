@@ -191,3 +191,23 @@ func TestRealRunHeldOut(t *testing.T) {
 		}
 	}
 }
+
+func TestANewNetworkHasTheShapeAskedForAndFineTuningKeepsIt(t *testing.T) {
+	job := smallJob(t, 300, firstOrder(10))
+	job.Shape = Shape{Hidden: []int{12, 5, 7}, Activation: nnmodel.ReLU}
+	first := mustFit(t.Context(), t, job)
+	job.Shape, job.From = Shape{}, first.Model
+	for _, r := range []Result{first, mustFit(t.Context(), t, job)} {
+		if got := widthsOf(r.Model.Layers()); !slices.Equal(got, []int{6, 12, 5, 7, 4}) || r.Model.Activation() != nnmodel.ReLU || !first.Improved {
+			t.Errorf("got %v with %v", got, r.Model.Activation())
+		}
+	}
+	for _, err := range []error{
+		Shape{Hidden: []int{8}}.Check(true, false), Shape{Activation: nnmodel.ReLU}.Check(false, true),
+		Shape{Hidden: []int{8, 0}}.Check(false, false), Shape{Hidden: []int{513}}.Check(false, false),
+	} {
+		if err == nil {
+			t.Error("a bad shape was accepted")
+		}
+	}
+}

@@ -7,6 +7,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
+
+	"dmdmpc/pkg/nnmodel"
 )
 
 // graph is a network applied to a batch, in gorgonia. Its matrices have one
@@ -50,9 +52,13 @@ func buildGraph(n *network, batch int) (g *graph, variables gorgonia.Nodes, out 
 	ones := matrix(expression, "ones", 1, slices.Repeat([]float64{1}, batch))
 	out = matrix(expression, "in", inputs, g.in)
 	variables = gorgonia.Nodes{out}
+	activate := gorgonia.Tanh
+	if n.activation == nnmodel.ReLU {
+		activate = gorgonia.Rectify
+	}
 	for i, l := range n.layers {
 		if i > 0 {
-			out = gorgonia.Must(gorgonia.Tanh(out))
+			out = gorgonia.Must(activate(out))
 		}
 		weights := matrix(expression, fmt.Sprint("weights", i), l.Outputs, l.Weights)
 		biases := matrix(expression, fmt.Sprint("biases", i), l.Outputs, l.Biases)

@@ -12,8 +12,9 @@ import (
 // Settings are a user's choices for a fit to logs.
 type Settings struct {
 	From       *nnmodel.Model // nil starts from random weights
-	Validation float64        // share of each log's moving time, at its end
-	Effort     float64        // scales the number of steps
+	Shape      Shape
+	Validation float64 // share of each log's moving time, at its end
+	Effort     float64 // scales the number of steps
 	Mirror     bool
 	Seed       uint64
 }
@@ -26,7 +27,7 @@ func JobFor(logs []*drivelog.Log, s Settings) (job Job, warnings []string, err e
 	if !(s.Effort >= 0.001 && s.Effort <= 100) {
 		return Job{}, nil, fmt.Errorf("--effort is %g, but must lie between 0.001 and 100", s.Effort)
 	}
-	job = Job{From: s.From, Mirror: s.Mirror, Seed: s.Seed}
+	job = Job{From: s.From, Shape: s.Shape, Mirror: s.Mirror, Seed: s.Seed}
 	var withoutRoll []string
 	for _, log := range logs {
 		training, validation := split(log.Stretches, s.Validation)

@@ -61,6 +61,9 @@ func TestLossAndGradientMatchFiniteDifferencesOfTheFoldedModel(t *testing.T) {
 			random := rand.New(rand.NewPCG(1, 2))
 			batch := noise(random, 6, 9)
 			n := denseNetwork(random, widths, newScaling(batch, withRoll))
+			if withRoll && len(widths) > 3 {
+				n.activation = nnmodel.ReLU
+			}
 			loss, err := newRolloutLoss(n, 8, len(batch))
 			if err != nil {
 				t.Fatal(err)
@@ -90,7 +93,7 @@ func TestLossAndGradientMatchFiniteDifferencesOfTheFoldedModel(t *testing.T) {
 func BenchmarkLoss(b *testing.B) {
 	random := rand.New(rand.NewPCG(1, 2))
 	batch := noise(random, 128, 51)
-	loss, err := newRolloutLoss(randomNetwork(newScaling(batch, true), 32, random), 50, len(batch))
+	loss, err := newRolloutLoss(randomNetwork(newScaling(batch, true), []int{32, 32}, random), 50, len(batch))
 	if err != nil {
 		b.Fatal(err)
 	}

@@ -3,6 +3,7 @@ package train
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/stat"
 
@@ -67,6 +68,7 @@ func newScaling(stretches []drivelog.Stretch, withRoll bool) scaling {
 // network is a model in scaled units, whose layers are views of one vector.
 type network struct {
 	scaling
+	activation nnmodel.Activation
 	parameters []float64
 	layers     []nnmodel.Layer
 }
@@ -97,9 +99,9 @@ func widthsOf(layers []nnmodel.Layer) []int {
 	return widths
 }
 
-// randomNetwork has two hidden layers. Its last layer is 0, so it starts by holding the state.
-func randomNetwork(sc scaling, width int, random *rand.Rand) *network {
-	n := newNetwork([]int{inputs, width, width, states}, sc)
+// randomNetwork has hidden layers of those widths. Its last layer is 0, so it starts by holding the state.
+func randomNetwork(sc scaling, hidden []int, random *rand.Rand) *network {
+	n := newNetwork(slices.Concat([]int{inputs}, hidden, []int{states}), sc)
 	for _, l := range n.layers[:len(n.layers)-1] {
 		for i := range l.Weights {
 			l.Weights[i] = random.NormFloat64() / math.Sqrt(float64(l.Inputs))
@@ -123,6 +125,7 @@ func copyLayers(layers []nnmodel.Layer, sc scaling) *network {
 // networkOf returns the network that computes what model does, at zero roll if sc leaves roll out.
 func networkOf(model *nnmodel.Model, sc scaling) *network {
 	n := copyLayers(model.Layers(), sc)
+	n.activation = model.Activation()
 	first := n.layers[0]
 	for at, weight := range first.Weights {
 		first.Biases[at/inputs] += weight * sc.mean[at%inputs]
@@ -142,7 +145,11 @@ func (n *network) model() (*nnmodel.Model, error) {
 		first.Biases[at/inputs] -= first.Weights[at] * n.mean[at%inputs]
 	}
 	folded.scaleOutputs(func(rate float64) float64 { return rate })
-	return nnmodel.New(folded.layers)
+	m, err := nnmodel.New(folded.layers)
+	if err != nil {
+		return nil, err
+	}
+	return m.WithActivation(n.activation), nil
 }
 
 func (n *network) scaleOutputs(factor func(rate float64) float64) {

@@ -20,21 +20,26 @@ const (
 type layerSpec struct {
 	isa
 	layout
-	symbol  string
 	fixed   bool // the inputs are pairs of 16-bit integers
 	hidden  bool // so are the outputs, after tanh
+	relu    bool
 	hasVNNI bool
 }
 
 func emitLayers(v isa, l layout) {
-	layerSpec{v, l, "first" + v.name, false, true, false}.emit()
-	layerSpec{v, l, "middle" + v.name, true, true, false}.emit()
-	layerSpec{v, l, "last" + v.name, true, false, false}.emit()
+	layerSpec{isa: v, layout: l, hidden: true}.emit("first" + v.name)
+	layerSpec{isa: v, layout: l, fixed: true, hidden: true}.emit("middle" + v.name)
+	layerSpec{isa: v, layout: l, fixed: true}.emit("last" + v.name)
+	layerSpec{isa: v, layout: l, relu: true}.emit("relu" + v.name)
+	layerSpec{isa: v, layout: l}.emit("output" + v.name)
 	if v == avx512 {
-		layerSpec{v, l, "middleVNNI", true, true, true}.emit()
-		layerSpec{v, l, "lastVNNI", true, false, true}.emit()
+		layerSpec{isa: v, layout: l, fixed: true, hidden: true, hasVNNI: true}.emit("middleVNNI")
+		layerSpec{isa: v, layout: l, fixed: true, hasVNNI: true}.emit("lastVNNI")
 	}
 }
+
+// first reports whether the layer reads the state, whose number of rows is known.
+func (s layerSpec) first() bool { return s.hidden && !s.fixed }
 
 func (s layerSpec) tile() int {
 	if s.hidden && s.isa == avx512 {
@@ -50,8 +55,8 @@ func (s layerSpec) word(words Mem, n, out int) Mem {
 
 func (s layerSpec) skipWords(words Mem, n int) { ADDQ(U32(n*s.tile()*floatBytes), words.Base) }
 
-func (s layerSpec) emit() {
-	TEXT(s.symbol, NOSPLIT, fmt.Sprintf("func(dst, src [][%d]float32, words []uint32)", s.int("Lanes")))
+func (s layerSpec) emit(symbol string) {
+	TEXT(symbol, NOSPLIT, fmt.Sprintf("func(dst, src [][%d]float32, words []uint32)", s.int("Lanes")))
 	row, width := s.vectorBytes(), shared*s.bytes
 	inputs, lane := Load(Param("src").Len(), GP64()), GP64()
 	XORQ(lane, lane)
@@ -62,7 +67,7 @@ func (s layerSpec) emit() {
 	ADDQ(lane, dst.Base)
 	ADDQ(lane, src.Base)
 
-	if s.isa == avx2 && !s.fixed {
+	if s.isa == avx2 && s.first() {
 		s.staggerTiles(dst, src, words, rowsLeft)
 	} else {
 		s.eachTile(dst, src, words, inputs, rowsLeft)
@@ -79,6 +84,12 @@ func (s layerSpec) eachTile(dst, src, words Mem, inputs, rowsLeft reg.Register) 
 	results := s.sumTile(src, words, inputs)
 	if s.hidden {
 		results = s.activate(results)
+	}
+	if s.relu {
+		zero := s.zero()
+		for _, sum := range results {
+			VMAXPS(sum, zero, sum) // in this order a NaN stays one
+		}
 	}
 	for i, result := range results {
 		VMOVUPS(result, dst.Offset(i/shared*row+i%shared*s.bytes))
@@ -100,6 +111,8 @@ func (s layerSpec) sumTile(src, words Mem, inputs reg.Register) []reg.VecVirtual
 			sums[i] = s.broadcast(s.word(words, 0, i/shared))
 		}
 		s.skipWords(words, 1)
+	}
+	if s.first() {
 		s.accumulate(sums, from, words, s.int("inputRows"))
 		return sums
 	}
@@ -114,7 +127,7 @@ func (s layerSpec) sumTile(src, words Mem, inputs reg.Register) []reg.VecVirtual
 	if s.isa == avx2 && s.hidden { // where the time goes, spare the additions to zero
 		pass()
 		JLE(LabelRef("summed"))
-	} else {
+	} else if s.fixed {
 		for i := range sums {
 			sums[i] = s.zero()
 		}
@@ -122,6 +135,9 @@ func (s layerSpec) sumTile(src, words Mem, inputs reg.Register) []reg.VecVirtual
 	Label("inputs")
 	pass()
 	JG(LabelRef("inputs"))
+	if !s.fixed {
+		return sums
+	}
 	Label("summed")
 
 	for out := range s.tile() {

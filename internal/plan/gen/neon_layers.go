@@ -6,15 +6,21 @@ import "dmdmpc/internal/plan/gen/a64"
 // take the first half of the registers, and its four outputs' weights for an input take one.
 const neonShared = 4
 
-// neonLayers returns the twins of hiddenGo and outputGo, in float32.
+// neonLayers returns the twins of hiddenGo, outputGo and reluGo, in float32.
 func neonLayers(l layout) string {
 	var f a64.File
-	neonLayer(&f, l, "hiddenNEON", true)
-	neonLayer(&f, l, "outputNEON", false)
+	neonLayer(&f, l, "hiddenNEON", func(z a64.V) { neonTanh(&f, l, z) })
+	neonLayer(&f, l, "outputNEON", func(a64.V) {})
+	neonLayer(&f, l, "reluNEON", func(z a64.V) {
+		zero := f.Float(28, 0)
+		for i := range a64.V(neonShared) {
+			f.Do(a64.Fmaxnm, z+i, z+i, zero)
+		}
+	})
 	return f.String()
 }
 
-func neonLayer(f *a64.File, l layout, symbol string, hidden bool) {
+func neonLayer(f *a64.File, l layout, symbol string, activate func(sums a64.V)) {
 	const (
 		dst, rowsLeft, src, inputs, words, lane, from, left a64.X = 0, 1, 2, 3, 4, 5, 6, 7
 		samples, weights                                    a64.V = 16, 20
@@ -57,9 +63,7 @@ func neonLayer(f *a64.File, l layout, symbol string, hidden bool) {
 	f.Go("BGT inputs")
 
 	for out := range tile {
-		if hidden {
-			neonTanh(f, l, sum(out, 0))
-		}
+		activate(sum(out, 0))
 		for i := range neonShared {
 			f.Store(sum(out, i), dst, out*row+i*a64.Bytes)
 		}

@@ -4,9 +4,9 @@ import "golang.org/x/sys/cpu"
 
 // The two sets for AVX-512 give the same bits. VNNI fuses a product with its sum.
 var (
-	layersVNNI   = vectorLayers{tileAVX512, true, firstAVX512, middleVNNI, lastVNNI}
-	layersAVX512 = vectorLayers{tileAVX512, true, firstAVX512, middleAVX512, lastAVX512}
-	layersAVX2   = vectorLayers{tileNarrow, true, firstAVX2, middleAVX2, lastAVX2}
+	layersVNNI   = vectorLayers{tileAVX512, true, firstAVX512, middleVNNI, lastVNNI, reluAVX512, outputAVX512}
+	layersAVX512 = vectorLayers{tileAVX512, true, firstAVX512, middleAVX512, lastAVX512, reluAVX512, outputAVX512}
+	layersAVX2   = vectorLayers{tileNarrow, true, firstAVX2, middleAVX2, lastAVX2, reluAVX2, outputAVX2}
 )
 
 func vectorKernels() []Kernel {
@@ -49,3 +49,15 @@ func middleAVX2(dst, src []Vector, words []uint32)
 
 //go:noescape
 func lastAVX2(dst, src []Vector, words []uint32)
+
+//go:noescape
+func reluAVX512(dst, src []Vector, words []uint32)
+
+//go:noescape
+func outputAVX512(dst, src []Vector, words []uint32)
+
+//go:noescape
+func reluAVX2(dst, src []Vector, words []uint32)
+
+//go:noescape
+func outputAVX2(dst, src []Vector, words []uint32)

@@ -423,6 +423,129 @@ inputs:
 	BLT lanes
 	RET
 
+TEXT ·reluNEON(SB), $0-72
+	MOVD $constants<>(SB), R25
+	MOVD src_len+32(FP), R3
+	MOVD $0, R5
+lanes:
+	MOVD dst_base+0(FP), R0
+	MOVD dst_len+8(FP), R1
+	MOVD src_base+24(FP), R2
+	MOVD words_base+48(FP), R4
+	ADD R5, R0
+	ADD R5, R2
+tile:
+	WORD $0x3dc00094 // ldr q20, [x4, #0]
+	WORD $0x4e040680 // dup v0.4s, v20.s[0]
+	WORD $0x4e040681 // dup v1.4s, v20.s[0]
+	WORD $0x4e040682 // dup v2.4s, v20.s[0]
+	WORD $0x4e040683 // dup v3.4s, v20.s[0]
+	WORD $0x4e0c0684 // dup v4.4s, v20.s[1]
+	WORD $0x4e0c0685 // dup v5.4s, v20.s[1]
+	WORD $0x4e0c0686 // dup v6.4s, v20.s[1]
+	WORD $0x4e0c0687 // dup v7.4s, v20.s[1]
+	WORD $0x4e140688 // dup v8.4s, v20.s[2]
+	WORD $0x4e140689 // dup v9.4s, v20.s[2]
+	WORD $0x4e14068a // dup v10.4s, v20.s[2]
+	WORD $0x4e14068b // dup v11.4s, v20.s[2]
+	WORD $0x4e1c068c // dup v12.4s, v20.s[3]
+	WORD $0x4e1c068d // dup v13.4s, v20.s[3]
+	WORD $0x4e1c068e // dup v14.4s, v20.s[3]
+	WORD $0x4e1c068f // dup v15.4s, v20.s[3]
+	ADD $16, R4
+	MOVD R2, R6
+	MOVD R3, R7
+inputs:
+	WORD $0x3dc00094 // ldr q20, [x4, #0]
+	WORD $0x3dc000d0 // ldr q16, [x6, #0]
+	WORD $0x3dc004d1 // ldr q17, [x6, #16]
+	WORD $0x3dc008d2 // ldr q18, [x6, #32]
+	WORD $0x3dc00cd3 // ldr q19, [x6, #48]
+	WORD $0x4f941200 // fmla v0.4s, v16.4s, v20.s[0]
+	WORD $0x4f941221 // fmla v1.4s, v17.4s, v20.s[0]
+	WORD $0x4f941242 // fmla v2.4s, v18.4s, v20.s[0]
+	WORD $0x4f941263 // fmla v3.4s, v19.4s, v20.s[0]
+	WORD $0x4fb41204 // fmla v4.4s, v16.4s, v20.s[1]
+	WORD $0x4fb41225 // fmla v5.4s, v17.4s, v20.s[1]
+	WORD $0x4fb41246 // fmla v6.4s, v18.4s, v20.s[1]
+	WORD $0x4fb41267 // fmla v7.4s, v19.4s, v20.s[1]
+	WORD $0x4f941a08 // fmla v8.4s, v16.4s, v20.s[2]
+	WORD $0x4f941a29 // fmla v9.4s, v17.4s, v20.s[2]
+	WORD $0x4f941a4a // fmla v10.4s, v18.4s, v20.s[2]
+	WORD $0x4f941a6b // fmla v11.4s, v19.4s, v20.s[2]
+	WORD $0x4fb41a0c // fmla v12.4s, v16.4s, v20.s[3]
+	WORD $0x4fb41a2d // fmla v13.4s, v17.4s, v20.s[3]
+	WORD $0x4fb41a4e // fmla v14.4s, v18.4s, v20.s[3]
+	WORD $0x4fb41a6f // fmla v15.4s, v19.4s, v20.s[3]
+	WORD $0x3dc00494 // ldr q20, [x4, #16]
+	WORD $0x3dc040d0 // ldr q16, [x6, #256]
+	WORD $0x3dc044d1 // ldr q17, [x6, #272]
+	WORD $0x3dc048d2 // ldr q18, [x6, #288]
+	WORD $0x3dc04cd3 // ldr q19, [x6, #304]
+	WORD $0x4f941200 // fmla v0.4s, v16.4s, v20.s[0]
+	WORD $0x4f941221 // fmla v1.4s, v17.4s, v20.s[0]
+	WORD $0x4f941242 // fmla v2.4s, v18.4s, v20.s[0]
+	WORD $0x4f941263 // fmla v3.4s, v19.4s, v20.s[0]
+	WORD $0x4fb41204 // fmla v4.4s, v16.4s, v20.s[1]
+	WORD $0x4fb41225 // fmla v5.4s, v17.4s, v20.s[1]
+	WORD $0x4fb41246 // fmla v6.4s, v18.4s, v20.s[1]
+	WORD $0x4fb41267 // fmla v7.4s, v19.4s, v20.s[1]
+	WORD $0x4f941a08 // fmla v8.4s, v16.4s, v20.s[2]
+	WORD $0x4f941a29 // fmla v9.4s, v17.4s, v20.s[2]
+	WORD $0x4f941a4a // fmla v10.4s, v18.4s, v20.s[2]
+	WORD $0x4f941a6b // fmla v11.4s, v19.4s, v20.s[2]
+	WORD $0x4fb41a0c // fmla v12.4s, v16.4s, v20.s[3]
+	WORD $0x4fb41a2d // fmla v13.4s, v17.4s, v20.s[3]
+	WORD $0x4fb41a4e // fmla v14.4s, v18.4s, v20.s[3]
+	WORD $0x4fb41a6f // fmla v15.4s, v19.4s, v20.s[3]
+	ADD $32, R4
+	ADD $512, R6
+	SUBS $2, R7
+	BGT inputs
+	WORD $0x3dc0173c // ldr q28, [x25, #80]
+	WORD $0x4e3cc400 // fmaxnm v0.4s, v0.4s, v28.4s
+	WORD $0x4e3cc421 // fmaxnm v1.4s, v1.4s, v28.4s
+	WORD $0x4e3cc442 // fmaxnm v2.4s, v2.4s, v28.4s
+	WORD $0x4e3cc463 // fmaxnm v3.4s, v3.4s, v28.4s
+	WORD $0x3d800000 // str q0, [x0, #0]
+	WORD $0x3d800401 // str q1, [x0, #16]
+	WORD $0x3d800802 // str q2, [x0, #32]
+	WORD $0x3d800c03 // str q3, [x0, #48]
+	WORD $0x3dc0173c // ldr q28, [x25, #80]
+	WORD $0x4e3cc484 // fmaxnm v4.4s, v4.4s, v28.4s
+	WORD $0x4e3cc4a5 // fmaxnm v5.4s, v5.4s, v28.4s
+	WORD $0x4e3cc4c6 // fmaxnm v6.4s, v6.4s, v28.4s
+	WORD $0x4e3cc4e7 // fmaxnm v7.4s, v7.4s, v28.4s
+	WORD $0x3d804004 // str q4, [x0, #256]
+	WORD $0x3d804405 // str q5, [x0, #272]
+	WORD $0x3d804806 // str q6, [x0, #288]
+	WORD $0x3d804c07 // str q7, [x0, #304]
+	WORD $0x3dc0173c // ldr q28, [x25, #80]
+	WORD $0x4e3cc508 // fmaxnm v8.4s, v8.4s, v28.4s
+	WORD $0x4e3cc529 // fmaxnm v9.4s, v9.4s, v28.4s
+	WORD $0x4e3cc54a // fmaxnm v10.4s, v10.4s, v28.4s
+	WORD $0x4e3cc56b // fmaxnm v11.4s, v11.4s, v28.4s
+	WORD $0x3d808008 // str q8, [x0, #512]
+	WORD $0x3d808409 // str q9, [x0, #528]
+	WORD $0x3d80880a // str q10, [x0, #544]
+	WORD $0x3d808c0b // str q11, [x0, #560]
+	WORD $0x3dc0173c // ldr q28, [x25, #80]
+	WORD $0x4e3cc58c // fmaxnm v12.4s, v12.4s, v28.4s
+	WORD $0x4e3cc5ad // fmaxnm v13.4s, v13.4s, v28.4s
+	WORD $0x4e3cc5ce // fmaxnm v14.4s, v14.4s, v28.4s
+	WORD $0x4e3cc5ef // fmaxnm v15.4s, v15.4s, v28.4s
+	WORD $0x3d80c00c // str q12, [x0, #768]
+	WORD $0x3d80c40d // str q13, [x0, #784]
+	WORD $0x3d80c80e // str q14, [x0, #800]
+	WORD $0x3d80cc0f // str q15, [x0, #816]
+	ADD $1024, R0
+	SUBS $4, R1
+	BGT tile
+	ADD $64, R5
+	CMP $256, R5
+	BLT lanes
+	RET
+
 DATA constants<>+0(SB)/8, $0xbee8e872bee8e872
 DATA constants<>+8(SB)/8, $0xbee8e872bee8e872
 DATA constants<>+16(SB)/8, $0x3ee8e8723ee8e872
@@ -433,4 +556,6 @@ DATA constants<>+48(SB)/8, $0x3e3dcae33e3dcae3
 DATA constants<>+56(SB)/8, $0x3e3dcae33e3dcae3
 DATA constants<>+64(SB)/8, $0xbc540454bc540454
 DATA constants<>+72(SB)/8, $0xbc540454bc540454
-GLOBL constants<>(SB), RODATA|NOPTR, $80
+DATA constants<>+80(SB)/8, $0x0000000000000000
+DATA constants<>+88(SB)/8, $0x0000000000000000
+GLOBL constants<>(SB), RODATA|NOPTR, $96

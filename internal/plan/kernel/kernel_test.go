@@ -2,6 +2,7 @@ package kernel
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -24,7 +25,9 @@ var kernelNames = []string{"avx512", "avx2", "neon", "go"}
 func selected(t *testing.T, name string) Kernel {
 	t.Helper()
 	k, err := Select(name)
-	if err != nil {
+	if errors.Is(err, errStale) {
+		t.Fatal(err)
+	} else if err != nil {
 		t.Skip(err)
 	}
 	return k
@@ -172,8 +175,12 @@ func TestRolloutsOfAnyNetworkMatchFloat64(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			k := selected(t, name)
 			random := rand.New(rand.NewPCG(1, 1))
-			for _, hidden := range [][]int{{}, {1}, {16}, {32, 32}, {13, 50, 7}, {128, 128, 128, 128}} {
+			shapes := [][]int{{}, {1}, {16}, {32, 32}, {13, 50, 7}, {128, 128, 128, 128}}
+			for n, hidden := range slices.Concat(shapes, shapes[:5]) {
 				model := randomModel(random, hidden...)
+				if n >= len(shapes) {
+					model = model.WithActivation(nnmodel.ReLU)
+				}
 				controls := make([]Control, 15)
 				for i := range len(controls) * Lanes {
 					c := &controls[i/Lanes]
@@ -272,8 +279,12 @@ func TestLayersWriteOnlyTheirRows(t *testing.T) {
 			k := selected(t, name)
 			var guard Vector
 			guard.fill(7)
-			src := make([]Vector, inputRows)
-			for i, l := range packNetwork(randomModel(rand.New(rand.NewPCG(1, 1)), 5, 17, 32), k.layers) {
+			var src []Vector
+			model := randomModel(rand.New(rand.NewPCG(1, 1)), 5, 17, 32)
+			for i, l := range slices.Concat(packNetwork(model, k.layers), packNetwork(model.WithActivation(nnmodel.ReLU), k.layers)) {
+				if i%len(model.Layers()) == 0 {
+					src = make([]Vector, inputRows)
+				}
 				room := slices.Repeat([]Vector{guard}, l.rows+2)
 				l.apply(room[1:l.rows+1], src, l.words)
 				src = room[1 : l.rows+1]

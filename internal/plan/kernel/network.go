@@ -28,12 +28,26 @@ type vectorLayers struct {
 	// middle: dst = pairs(tanh(scale·(W·src) + b)), with words from packFixed
 	// last:   dst = scale·(W·src) + b, likewise
 	first, middle, last func(dst, src []Vector, words []uint32)
+	// These are reluGo and outputGo, for an even number of inputs. ReLU has no bound, so its units stay in float32.
+	relu, output func(dst, src []Vector, words []uint32)
+}
+
+// rectified returns the set for a ReLU network.
+func (v *vectorLayers) rectified() *vectorLayers {
+	if v == nil {
+		return nil
+	}
+	return &vectorLayers{tile: tileNarrow, first: v.relu, middle: v.relu, last: v.output}
 }
 
 // packNetwork rounds each hidden width up to whole tiles. The units that this
 // adds have no weights, and so no effect.
 func packNetwork(model *nnmodel.Model, vector *vectorLayers) []layer {
 	source := model.Layers()
+	hidden, unitIn, unitOut := hiddenGo, tanhIn, tanhOut
+	if model.Activation() == nnmodel.ReLU {
+		hidden, unitIn, unitOut, vector = reluGo, 1, 1, vector.rectified()
+	}
 	if len(source) == 1 {
 		vector = nil // there are no hidden units
 	}
@@ -42,7 +56,7 @@ func packNetwork(model *nnmodel.Model, vector *vectorLayers) []layer {
 	rowsIn := int(inputRows)
 	for i, from := range source {
 		first, last := i == 0, i == len(source)-1
-		l := layer{apply: hiddenGo, tile: tileNarrow, fixed: fixed && !first, inputScale: tanhOut, outputScale: tanhIn}
+		l := layer{apply: hidden, tile: tileNarrow, fixed: fixed && !first, inputScale: unitOut, outputScale: unitIn}
 		if first {
 			l.inputScale = 1
 		}

@@ -4,7 +4,8 @@ import "math"
 
 // A stage is written once, as a function fooGo marked //dmdmpc:stage. "make
 // generate" compiles it for each instruction set, and writes fooStage(kernel),
-// which selects one. It refuses, by line, whatever breaks these rules:
+// which selects one. Until then, an edit makes Select refuse the assembly.
+// The compiler refuses, by line, whatever breaks these rules:
 //
 //   - The parameters are pointers, to structs or Vectors, and []float32 tables.
 //     The body is one loop, for i := range Lanes, with no branch in it.

@@ -34,3 +34,13 @@ func hiddenGo(dst, src []Vector, words []uint32) {
 		}
 	}
 }
+
+// reluGo is outputGo followed by ReLU.
+func reluGo(dst, src []Vector, words []uint32) {
+	outputGo(dst, src, words)
+	for row := range dst {
+		for lane, z := range &dst[row] {
+			dst[row][lane] = max(z, 0)
+		}
+	}
+}

@@ -75,12 +75,12 @@ const (
 func New(network *nnmodel.Model, step, delay time.Duration) *Model {
 	layers := network.Layers()
 	base := layers[len(layers)-1]
-	m := &Model{body: newBody(layers[:len(layers)-1]), base: base, corrected: base, step: step, errorSquare: firstError * firstError}
+	m := &Model{body: newBody(layers[:len(layers)-1], network.Activation()), base: base, corrected: base, step: step, errorSquare: firstError * firstError}
 	m.corrected.Weights, m.corrected.Biases = slices.Clone(base.Weights), slices.Clone(base.Biases)
 	m.grip = [rates]float64{1, 1, 1, 1}
 	m.delay = newDelaySearch(delay)
 	for out := rateVX; out < rates; out++ {
-		each := weightPrior / math.Sqrt(float64(base.Inputs)) / arm(out)
+		each := weightPrior / m.body.featureLength() / arm(out)
 		prior := append([]float64{gripPrior, biasPrior / arm(out)}, slices.Repeat([]float64{each}, base.Inputs)...)
 		memory := append([]float64{gripMemory, gripMemory}, slices.Repeat([]float64{weightMemory}, base.Inputs)...)
 		m.filters[out], m.sums[out].x = newFilter(prior, memory), make([]float64, len(prior))

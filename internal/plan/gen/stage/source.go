@@ -22,6 +22,7 @@ type source struct {
 	problems  []error
 	functions map[types.Object]*ast.FuncDecl
 	marked    []*ast.FuncDecl
+	parsed    []*ast.File
 	lanes     int
 }
 
@@ -55,6 +56,7 @@ func load(dir string) (*source, error) {
 		}
 		files = append(files, file)
 	}
+	s.parsed = files
 	config := types.Config{
 		Importer: mathOnly{importer.ForCompiler(s.files, "source", nil)},
 		Error:    func(err error) { s.problems = append(s.problems, err) },

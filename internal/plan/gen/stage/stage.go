@@ -75,6 +75,9 @@ func Compile(dir string) (files map[string]string, err error) {
 	if files["stages_arm64.go"], err = src.selectors(stages, "arm64", "neon"); err != nil {
 		return nil, err
 	}
+	if files["stages_digest.go"], err = src.digestFile(dir); err != nil {
+		return nil, err
+	}
 	files["stages_other.go"], err = src.selectors(stages, "!amd64 && !arm64")
 	return files, err
 }
