@@ -13,6 +13,7 @@ import (
 
 	"dmdmpc/internal/base/atomicfile"
 	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/logs/cartopics"
 	"dmdmpc/internal/logs/destination"
 	"dmdmpc/internal/logs/replay"
 )
@@ -22,7 +23,7 @@ type replayCommand struct {
 	out      *output
 	report   *string
 	mcap     string
-	topics   replay.Topics
+	topics   cartopics.Names
 }
 
 func init() {
@@ -39,10 +40,7 @@ the car's settings, model and map as you would to the node.`,
 	c := &replayCommand{settings: addSettings(cmd), out: addOutput(cmd), report: addReport(cmd)}
 	flags := cmd.Flags()
 	flags.StringVar(&c.mcap, "out", "", "write the commands and plans to `FILE`.mcap")
-	flags.StringVar(&c.topics.Pose, "pose-topic", "", "the Odometry `TOPIC`, if the bag has several; with sensors: discover, also a PoseStamped one, or /tf")
-	flags.StringVar(&c.topics.Imu, "imu-topic", "", "the Imu `TOPIC`, if the bag has several, or none")
-	flags.StringVar(&c.topics.Chassis, "chassis-topic", "", "the ChassisState `TOPIC`, if the bag has several, or none")
-	flags.StringVar(&c.topics.Command, "command-topic", "", "the AckermannDriveStamped `TOPIC`, or the ChassisCommand one to show in place of the ChassisState, or none")
+	c.topics.AddFlags(flags)
 	flags.StringVar(&c.topics.Scan, "scan-topic", "", "the LaserScan `TOPIC`, or none (default: scan, given a costmap and a physical model)")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error { return c.run(cmd.Context(), args[0]) }
 	root.AddCommand(cmd)
@@ -104,7 +102,7 @@ func (c *replayCommand) checkedSettings(ctx context.Context) func(*params.Values
 
 func tabulateReplay(t *table, r *replay.Result) {
 	if r.Topics != nil {
-		t.row("topics", strings.Join(strings.Fields(fmt.Sprintln(r.Topics.Pose, r.Topics.Imu, r.Topics.Chassis, r.Topics.Command, r.Topics.Scan, r.Topics.Wheels)), ", "))
+		t.row("topics", r.Topics.String())
 	}
 	t.row("kernel", r.Kernel)
 	t.rowf("ticks", "%d", r.Ticks)

@@ -14,6 +14,7 @@ import (
 	"dmdmpc/internal/car/hybrid"
 	"dmdmpc/internal/lab/identify"
 	"dmdmpc/internal/lab/train"
+	"dmdmpc/internal/logs/cartopics"
 	"dmdmpc/internal/logs/destination"
 	"dmdmpc/internal/logs/drivelog"
 	"dmdmpc/internal/logs/keeper"
@@ -36,6 +37,7 @@ type hybridResult struct {
 	Delay       float64            `json:"delay_s"`
 	Envelope    float64            `json:"envelope"`
 	Interrupted bool               `json:"interrupted"`
+	Topics      []cartopics.Names  `json:"topics,omitempty"` // that were read from bags
 	Errors      []hybridComparison `json:"errors"`
 	Warnings    []string           `json:"warnings"`
 }
@@ -90,6 +92,9 @@ func (h *hybridTraining) run(ctx context.Context, paths []string) error {
 	}
 	for _, log := range slices.Concat(car.Logs, scored) {
 		h.warn(log.Warnings...)
+		if log.Topics != nil && !slices.Contains(h.result.Topics, *log.Topics) {
+			h.result.Topics = append(h.result.Topics, *log.Topics)
+		}
 	}
 	if err := atomicfile.Write(h.values.Memory, car.Memory.Write); err != nil {
 		return err
@@ -197,6 +202,9 @@ func (h *hybridTraining) describe(ctx context.Context, car *identify.Result, n *
 }
 
 func (r hybridResult) table(t *table) {
+	for _, names := range r.Topics {
+		t.row("topics", names.String())
+	}
 	t.row("memory", r.Memory)
 	if r.Out != "" {
 		t.row("network", r.Out)

@@ -12,7 +12,7 @@ import (
 type Track struct {
 	TrackPoint      string  `param:"track_point" help:"A point on the track, as X,Y in metres, for a map in which several areas could be the track."`
 	TrackWidth      float64 `param:"track_width" default:"0" range:"0,100" unit:"m" help:"The width of a track that is given as a driven lap, or as a centerline without widths."`
-	TrackTopic      string  `param:"track_topic" help:"The odometry topic of a bag that holds a driven lap. Empty takes /pose_estimate, or else the only one."`
+	TrackTopic      string  `param:"track_topic" help:"The odometry topic of a bag that holds a driven lap. Empty takes a localiser's usual topic, such as /pose_estimate, or else the only one."`
 	TrackColumns    string  `param:"track_columns" help:"Which columns of a track's CSV file hold what, by name or by number from 1, such as x=2,y=3,left=n_l,right=n_r. Empty recognises them."`
 	TrackResolution int     `param:"track_resolution" default:"0" range:"0,100" unit:"cells/m" help:"The resolution of a costmap made from another form of track. 0 suits it to the track."`
 }

@@ -15,6 +15,7 @@ import (
 	"dmdmpc/internal/car/chassis"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/logs/bag"
+	"dmdmpc/internal/logs/cartopics"
 	"dmdmpc/internal/logs/drivelog"
 	"dmdmpc/internal/pilot/discover"
 	"dmdmpc/internal/pilot/history"
@@ -33,19 +34,24 @@ func FromAckermann(path string, o drivelog.Options) Source {
 			return nil, err
 		}
 		p := &player{run: r}
-		if err := p.choose(b, o); err != nil {
+		v := *r.values
+		v.UseScan = false
+		if p.topics, err = cartopics.Choose(ctx, b, o.Topics, &v); err != nil {
 			return nil, err
+		}
+		if p.poseX = v.PoseX; p.topics.Command == nil {
+			return nil, fmt.Errorf("%s: has no AckermannDriveStamped messages for this car; name their topic with --command-topic", path)
 		}
 		p.forget()
-		if err := b.Read(ctx, []*bag.Topic{p.poses, p.drive, p.imu, p.wheels}, p.play); err != nil {
+		if err := b.Read(ctx, p.topics.All(), p.play); err != nil {
 			return nil, err
 		}
-		log := &drivelog.Log{Path: path, Stretches: p.samples.Stretches(), HasYaw: true, Warnings: b.Warnings}
+		log := &drivelog.Log{Path: path, Topics: p.topics.Names(), Stretches: p.samples.Stretches(), HasYaw: true, Warnings: b.Warnings}
 		if p.skipped > 0 {
 			log.Warnings = append(log.Warnings, fmt.Sprintf("%s: skipped %d messages with impossible values", path, p.skipped))
 		}
-		if p.poses.Name == "/odom" {
-			log.Warnings = append(log.Warnings, path+": the poses are those of /odom; if that is dead reckoning it shows nothing of the tyres, so record the localiser's")
+		if p.topics.Pose.IsDeadReckoning() {
+			log.Warnings = append(log.Warnings, path+": the poses are those of "+p.topics.Pose.Name+"; if that is dead reckoning it shows nothing of the tyres, so record the localiser's")
 		}
 		return log, nil
 	}
@@ -53,8 +59,9 @@ func FromAckermann(path string, o drivelog.Options) Source {
 
 type player struct {
 	*run
-	poses, drive, imu, wheels *bag.Topic // the last two may be nil
-	posesOnly                 bool       // they have no twist
+	topics  *cartopics.Topics
+	poseX   float64 // m, of the poses in this bag
+	stretch int     // of the recorder's clock
 
 	judge    *discover.Judge
 	readings *history.Series[vehicle.Inertial]
@@ -64,44 +71,15 @@ type player struct {
 	skipped  int
 }
 
-// usual returns the first of those topics that has such messages, or nil.
-func usual(b *bag.Bag, like msgs.Message, names ...string) *bag.Topic {
-	candidates := b.Candidates(like)
-	for _, name := range names {
-		if i := slices.IndexFunc(candidates, func(t *bag.Topic) bool { return t.Name == name && t.Count > 0 }); i >= 0 {
-			return candidates[i]
-		}
-	}
-	return nil
-}
-
-func (p *player) choose(b *bag.Bag, o drivelog.Options) error {
-	odometry, drive := new(msgs.Odometry), new(msgs.AckermannDriveStamped)
-	var poseErr, driveErr error
-	if o.PoseTopic == "" {
-		p.poses = usual(b, odometry, "/pose_estimate", "/pf/pose/odom", "/ego_racecar/odom")
-	}
-	if p.poses == nil {
-		p.poses = usual(b, new(msgs.PoseStamped), cmp.Or(o.PoseTopic, "/pose"))
-		p.posesOnly = p.poses != nil
-	}
-	if p.poses == nil {
-		p.poses, poseErr = b.Choose(odometry, o.PoseTopic, "--pose-topic")
-	}
-	// What left the mux is what the car obeyed, whoever was driving.
-	if p.drive = usual(b, drive, "/ackermann_cmd", "/drive"); p.drive == nil || o.ChassisTopic != "" {
-		p.drive, driveErr = b.Choose(drive, o.ChassisTopic, "--chassis-topic")
-	}
-	p.imu = usual(b, new(msgs.Imu), "/imu/imu", "/sensors/imu/raw", "/imu")
-	if wheels := usual(b, odometry, "/odom"); wheels != p.poses && p.values.WheelOdometry {
-		p.wheels = wheels
-	}
-	return errors.Join(poseErr, driveErr)
-}
-
 func (p *player) forget() {
 	p.judge, p.readings = discover.New(p.values.MaxSteering, p.values.TwistFrame == "world"), new(history.Series[vehicle.Inertial])
 	p.previous = discover.Sample{At: history.LongAgo}
+}
+
+func (p *player) startAgain() {
+	p.samples.Stretches()
+	p.restart()
+	p.forget()
 }
 
 // otherClock is more than any delay.
@@ -126,8 +104,12 @@ func (p *player) possible(numbers ...float64) bool {
 }
 
 func (p *player) play(m bag.Message) (err error) {
+	if m.Stretch > p.stretch { // how long the step of the clock really took is a guess
+		p.stretch = m.Stretch
+		p.startAgain()
+	}
 	switch m.Topic {
-	case p.drive:
+	case p.topics.Command:
 		var d msgs.AckermannDriveStamped
 		err = m.Decode(&d)
 		if at, u := p.timeOf(d.Header, m), chassis.New(p.values).Decode(&d); p.possible(u.Steering, u.Speed) {
@@ -135,7 +117,7 @@ func (p *player) play(m bag.Message) (err error) {
 			p.commands.Sent.Add(at, u)
 			p.samples.Command(at.Seconds(), u)
 		}
-	case p.imu:
+	case p.topics.Imu:
 		var i msgs.Imu
 		err = m.Decode(&i)
 		if at, turn, force := p.timeOf(i.Header, m), i.AngularVelocity, i.LinearAcceleration; p.possible(turn.X, turn.Y, turn.Z, force.X, force.Y, force.Z) {
@@ -143,19 +125,17 @@ func (p *player) play(m bag.Message) (err error) {
 				p.readings.Add(at, r)
 			}
 		}
-	case p.wheels:
+	case p.topics.Wheels:
 		var o msgs.Odometry
 		if err = m.Decode(&o); p.possible(o.Twist.Twist.Linear.X) {
 			p.judge.Wheels(p.timeOf(o.Header, m), o.Twist.Twist.Linear.X)
 		}
 	default:
 		var o msgs.Odometry
-		if p.posesOnly {
-			var pose msgs.PoseStamped
-			err = m.Decode(&pose)
-			o.Header, o.Pose.Pose = pose.Header, pose.Pose
-		} else {
-			err = m.Decode(&o)
+		if !p.topics.IsPose(m) {
+			return nil
+		} else if err = p.topics.DecodePose(m, &o); errors.Is(err, cartopics.ErrNoPose) {
+			return nil
 		}
 		p.pose(&o, m.LogTime)
 	}
@@ -175,20 +155,18 @@ func (p *player) pose(m *msgs.Odometry, logTime time.Duration) {
 	last := p.previous
 	switch {
 	case at < last.At-otherClock:
-		p.samples.Stretches()
-		p.restart()
-		p.forget()
+		p.startAgain()
 	case at <= last.At, s.X == last.X && s.Y == last.Y && s.Yaw == last.Yaw && (p.filter.Speed() > 1 || at-last.At < 100*time.Millisecond):
 		return // an old pose under a new stamp
 	}
 	p.previous = s
-	f := vehicle.Fix{At: at, State: state.Behind(p.values.PoseX)}
+	f := vehicle.Fix{At: at, State: state.Behind(p.poseX)}
 	f.VX, f.VY, f.YawRate = 0, 0, 0
 	if at-p.last < otherClock {
 		expected := p.filter.Predict(at)
 		f.VX, f.VY, f.YawRate = expected.VX, expected.VY, expected.YawRate
 	}
 	p.judge.Pose(s, p.commands.Issued(at).Steering, true, f.State)
-	fix := p.correct(p.judge.Observation(f, s, p.values.PoseX), p.readings)
+	fix := p.correct(p.judge.Observation(f, s, p.poseX), p.readings)
 	p.samples.Pose(at.Seconds(), fix.State)
 }

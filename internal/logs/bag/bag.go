@@ -23,8 +23,10 @@ type Bag struct {
 	Files      []string
 	Topics     []*Topic // by name
 	Count      int
-	Start, End time.Duration // the least and the greatest log time
+	Start, End time.Duration // the least and the greatest log time, with the steps of the clock closed
 	Warnings   []string      // for the user, such as of a file that is cut short
+
+	shifts []shift // that close the steps of the recorder's clock
 }
 
 // Topic is the messages of one name and type.
@@ -43,7 +45,28 @@ func Open(ctx context.Context, path string) (*Bag, error) {
 	if err := b.findFiles(); err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	c := census{bag: b, stopped: ctx.Err, byName: map[[2]string]*Topic{}}
+	known := len(b.Warnings)
+	runs, err := b.count(ctx)
+	if err != nil {
+		return nil, err
+	}
+	counted := len(b.Warnings)
+	if err := b.findSteps(ctx, runs); err != nil {
+		return nil, err
+	}
+	if len(b.shifts) > 0 {
+		b.Warnings = slices.Delete(b.Warnings, known, counted) // they come again
+		if _, err := b.count(ctx); err != nil {
+			return nil, err
+		}
+	}
+	return b, nil
+}
+
+// count fills in the topics and the times.
+func (b *Bag) count(ctx context.Context) ([]run, error) {
+	b.Topics, b.Count, b.Start, b.End = nil, 0, 0, 0
+	c := census{bag: b, stopped: ctx.Err, byName: map[[2]string]*Topic{}, runFinder: runFinder{topics: map[*Topic]*topicClock{}}}
 	for _, file := range b.Files {
 		c.byChannel = map[*raw.Channel]*Topic{}
 		format, err := scanFile(ctx, file, &c)
@@ -56,7 +79,7 @@ func Open(ctx context.Context, path string) (*Bag, error) {
 		}
 	}
 	slices.SortFunc(b.Topics, func(x, y *Topic) int { return cmp.Or(cmp.Compare(x.Name, y.Name), cmp.Compare(x.Type, y.Type)) })
-	return b, nil
+	return c.runs, nil
 }
 
 // survives reports whether a file's error costs only a warning.
@@ -70,6 +93,7 @@ func (b *Bag) warn(format string, args ...any) {
 
 // census counts messages.
 type census struct {
+	runFinder
 	bag       *Bag
 	stopped   func() error
 	byName    map[[2]string]*Topic
@@ -91,6 +115,8 @@ func (c *census) Message(m raw.Message) error {
 	if m.LogTime < 0 || m.LogTime > math.MaxUint32*time.Second {
 		return fmt.Errorf("damaged: a message on %s has the log time %d ns", t.Name, m.LogTime)
 	}
+	c.add(t, b.Count, m.LogTime)
+	m.LogTime += b.shiftAt(b.Count).by
 	if b.Count == 0 {
 		b.Start = m.LogTime
 	}
@@ -112,30 +138,4 @@ func (t *Topic) Holds(like msgs.Message) bool {
 // Candidates lists the topics that have messages of the type of like.
 func (b *Bag) Candidates(like msgs.Message) []*Topic {
 	return slices.DeleteFunc(slices.Clone(b.Topics), func(t *Topic) bool { return t.Count == 0 || !t.Holds(like) })
-}
-
-// ErrNoTopic is Choose's error for a bag with no message of the type.
-var ErrNoTopic = errors.New("no topic has messages of the type")
-
-// Choose returns the topic of like's type with the given name or, if name is
-// empty, the only one. Where there are several, the error lists them and names
-// flag as the way to choose.
-func (b *Bag) Choose(like msgs.Message, name, flag string) (*Topic, error) {
-	candidates := b.Candidates(like)
-	var list []string
-	for _, t := range candidates {
-		if name == "" && len(candidates) == 1 || name != "" && strings.TrimPrefix(t.Name, "/") == strings.TrimPrefix(name, "/") {
-			return t, nil
-		}
-		list = append(list, fmt.Sprintf("%s (%d messages)", t.Name, t.Count))
-	}
-	switch {
-	case name != "":
-		return nil, fmt.Errorf("%s: %s %s has no %s messages; the topics that have: %s",
-			b.Path, flag, name, like.TypeName(), cmp.Or(strings.Join(list, ", "), "none"))
-	case len(candidates) == 0:
-		return nil, fmt.Errorf("%s: %w %s", b.Path, ErrNoTopic, like.TypeName())
-	}
-	return nil, fmt.Errorf("%s: several topics have %s messages: %s; choose one with %s",
-		b.Path, like.TypeName(), strings.Join(list, ", "), flag)
 }

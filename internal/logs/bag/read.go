@@ -2,6 +2,7 @@ package bag
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -16,7 +17,10 @@ import (
 type Message struct {
 	Topic   *Topic
 	LogTime time.Duration // when the recorder received it, which need not be on its stamp's clock
+	Stretch int           // how often the recorder's clock has been set before it
 
+	index  int           // in the order of storage
+	shift  time.Duration // that LogTime includes
 	data   []byte
 	source *source
 }
@@ -26,13 +30,18 @@ type source struct {
 	topic    *Topic
 	channel  *raw.Channel
 	inflater *raw.Inflater
+	stamps   *stampClock   // nil unless the clock steps
 	ros1     *ros1.Decoder // made on first use
+	refusal  error         // of the definition, which is parsed only once
 }
 
 // Decode overwrites dst, which must have the topic's type, whichever ROS wrote the message.
 func (m Message) Decode(dst msgs.Message) error {
 	if err := m.decode(dst); err != nil {
 		return fmt.Errorf("a message on %s: %w", m.Topic.Name, err)
+	}
+	if m.source.stamps != nil {
+		m.source.stamps.close(dst, m.LogTime, m.shift)
 	}
 	return nil
 }
@@ -50,12 +59,11 @@ func (m Message) decode(dst msgs.Message) error {
 		return msgs.Decode(data, dst)
 	case s.channel.Encoding != "ros1":
 		return fmt.Errorf("its encoding is %.40q, neither cdr nor ros1", s.channel.Encoding)
-	case s.ros1 == nil:
-		decoder, err := ros1.NewDecoder(s.channel.Definition, dst)
-		if err != nil {
-			return err
-		}
-		s.ros1 = decoder
+	case s.ros1 == nil && s.refusal == nil:
+		s.ros1, s.refusal = ros1.NewDecoder(s.channel.Definition, dst)
+	}
+	if s.refusal != nil {
+		return s.refusal
 	}
 	return s.ros1.Decode(m.data, dst)
 }
@@ -74,7 +82,8 @@ func (m Message) unpacked() ([]byte, error) {
 }
 
 // Read hands visit the messages of the given topics in the order of their log
-// times, and of storage where those are equal. A nil topic is ignored, and an
+// times, and of storage where those are equal. Steps of the recorder's clock are
+// closed, in log times and in decoded stamps. A nil topic is ignored, and an
 // error of visit's is returned as it is.
 func (b *Bag) Read(ctx context.Context, topics []*Topic, visit func(Message) error) error {
 	const held = 32 << 20 // bytes
@@ -82,43 +91,61 @@ func (b *Bag) Read(ctx context.Context, topics []*Topic, visit func(Message) err
 }
 
 func (b *Bag) read(ctx context.Context, topics []*Topic, held int, visit func(Message) error) error {
-	var visitErr error
 	order := sorter{budget: held, emit: func(m Message) error {
-		if visitErr = ctx.Err(); visitErr == nil {
-			visitErr = visit(m)
+		if err := ctx.Err(); err != nil {
+			return err
 		}
-		return visitErr
+		return visit(m)
 	}}
-	r := reader{order: &order, stopped: ctx.Err, wanted: map[[2]string]*Topic{}}
 	for _, t := range topics {
 		if t != nil {
-			r.wanted[[2]string{t.Name, t.Type}] = t
 			order.lateness = max(order.lateness, t.lateness)
 		}
 	}
 	for again := true; again; {
-		for _, file := range b.Files {
-			r.sources = map[*raw.Channel]*source{}
-			switch _, err := scanFile(ctx, file, &r); {
-			case visitErr != nil:
-				return visitErr
-			case err != nil && !b.survives(err):
-				return fmt.Errorf("%s: %w", file, err)
-			}
+		err := b.scan(ctx, topics, order.add)
+		if err == nil {
+			again, err = order.endPass()
 		}
-		var err error
-		if again, err = order.endPass(); err != nil {
+		if err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// reader passes the wanted messages to a sorter.
+// scan hands visit the messages of the given topics in the order of storage.
+func (b *Bag) scan(ctx context.Context, topics []*Topic, visit func(Message) error) error {
+	r := reader{bag: b, visit: visit, stopped: ctx.Err, wanted: map[[2]string]*Topic{}, stamps: map[*Topic]*stampClock{}}
+	for _, t := range topics {
+		if t == nil {
+			continue
+		}
+		if r.wanted[[2]string{t.Name, t.Type}] = t; len(b.shifts) > 0 {
+			r.stamps[t] = new(stampClock)
+		}
+	}
+	for _, file := range b.Files {
+		r.sources = map[*raw.Channel]*source{}
+		switch _, err := scanFile(ctx, file, &r); {
+		case r.visitErr != nil:
+			return r.visitErr
+		case err != nil && !b.survives(err):
+			return fmt.Errorf("%s: %w", file, err)
+		}
+	}
+	return nil
+}
+
+// reader passes on the wanted messages.
 type reader struct {
-	order    *sorter
+	bag      *Bag
+	visit    func(Message) error
+	visitErr error
 	stopped  func() error
+	count    int
 	wanted   map[[2]string]*Topic
+	stamps   map[*Topic]*stampClock
 	sources  map[*raw.Channel]*source
 	inflater raw.Inflater
 }
@@ -126,16 +153,19 @@ type reader struct {
 func (r *reader) Channel(c *raw.Channel) bool {
 	topic := r.wanted[[2]string{c.Topic, c.Type}]
 	if topic != nil {
-		r.sources[c] = &source{topic: topic, channel: c, inflater: &r.inflater}
+		r.sources[c] = &source{topic: topic, channel: c, inflater: &r.inflater, stamps: r.stamps[topic]}
 	}
 	return topic != nil
 }
 
 func (r *reader) Message(m raw.Message) error {
+	index := r.count
+	r.count++
 	if s := r.sources[m.Channel]; s != nil {
-		if err := r.order.add(Message{Topic: s.topic, LogTime: m.LogTime, data: m.Data, source: s}); err != nil {
-			return err
-		}
+		shift := r.bag.shiftAt(index)
+		r.visitErr = r.visit(Message{
+			Topic: s.topic, LogTime: m.LogTime + shift.by, Stretch: shift.stretch, index: index, shift: shift.by, data: m.Data, source: s,
+		})
 	}
-	return r.stopped()
+	return cmp.Or(r.visitErr, r.stopped())
 }

@@ -21,7 +21,6 @@ type sorter struct {
 	queue   queue
 	bytes   int
 	newest  time.Duration
-	count   int
 	floor   place  // what is before it was emitted by earlier passes
 	ceiling *place // what is not before it is left to a later pass
 }
@@ -50,8 +49,7 @@ func (s *sorter) add(m Message) error {
 	if s.lateness == 0 {
 		return s.emit(m)
 	}
-	q := queued{place{m.LogTime, s.count}, m}
-	s.count++
+	q := queued{place{m.LogTime, m.index}, m}
 	s.newest = max(s.newest, m.LogTime)
 	if q.compare(s.floor) < 0 || s.ceiling != nil && q.compare(*s.ceiling) >= 0 {
 		return nil
@@ -93,7 +91,7 @@ func (s *sorter) endPass() (again bool, err error) {
 	if err := s.release(s.newest); err != nil || s.ceiling == nil {
 		return false, err
 	}
-	s.floor, s.ceiling, s.count, s.newest = *s.ceiling, nil, 0, 0
+	s.floor, s.ceiling, s.newest = *s.ceiling, nil, 0
 	return true, nil
 }
 

@@ -9,6 +9,7 @@ import (
 
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/logs/bag"
+	"dmdmpc/internal/logs/cartopics"
 	"dmdmpc/msgs"
 )
 
@@ -27,15 +28,16 @@ func (r *reader) readBag(ctx context.Context) error {
 	r.log.HasYaw = true
 	var pose msgs.Odometry
 	var chassis msgs.ChassisState
-	poseTopic, poseErr := choose(b, &pose, r.options.PoseTopic, "/pose_estimate", "--pose-topic")
-	chassisTopic, chassisErr := choose(b, &chassis, r.options.ChassisTopic, "/chassisState", "--chassis-topic")
+	poseTopic, poseErr := b.Odometry(r.options.Topics.Pose, "--pose-topic")
+	chassisTopic, chassisErr := b.Require(bag.ChassisState, poseTopic, r.options.Topics.Chassis)
 	if errors.Is(chassisErr, bag.ErrNoTopic) && len(b.Candidates(new(msgs.AckermannDriveStamped))) > 0 {
 		return fmt.Errorf("%s: has Ackermann commands, which are read with chassis: ackermann and the car's size; add --config config/roboracer.yaml", b.Path)
 	}
 	if err := errors.Join(poseErr, chassisErr); err != nil {
 		return err
 	}
-	last, dropped := math.Inf(-1), 0
+	r.log.Topics = &cartopics.Names{Pose: poseTopic.Name, Chassis: chassisTopic.Name}
+	last, dropped, stretch := math.Inf(-1), 0, 0
 	err = b.Read(ctx, []*bag.Topic{poseTopic, chassisTopic}, func(m bag.Message) (err error) {
 		var values row
 		add := r.addCommand
@@ -43,10 +45,10 @@ func (r *reader) readBag(ctx context.Context) error {
 			err = m.Decode(&pose)
 			values, add = r.poseRow(&pose), r.addPose
 			values[clock] = timeOf(pose.Header, m)
-			if values[clock] < last-clockRestart {
+			if values[clock] < last-clockRestart || m.Stretch != stretch {
 				r.flush()
 			}
-			last = values[clock]
+			last, stretch = values[clock], m.Stretch
 		} else {
 			err = m.Decode(&chassis)
 			values = row{clock: timeOf(chassis.Header, m), steering: chassis.Steering, throttle: chassis.Throttle, frontBrake: chassis.FrontBrake}
@@ -63,14 +65,6 @@ func (r *reader) readBag(ctx context.Context) error {
 		r.warn("skipped %d messages with impossible values", dropped)
 	}
 	return err
-}
-
-// choose takes the named topic, or else the usual one, or else the only one of its type.
-func choose(b *bag.Bag, like msgs.Message, name, usual, flag string) (*bag.Topic, error) {
-	if name == "" && slices.ContainsFunc(b.Candidates(like), func(t *bag.Topic) bool { return t.Name == usual }) {
-		name = usual
-	}
-	return b.Choose(like, name, flag)
 }
 
 // timeOf falls back on the recorder's clock for a publisher that does not stamp.

@@ -9,6 +9,7 @@ import (
 
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/logs/bag/bagtest"
+	"dmdmpc/internal/logs/cartopics"
 	"dmdmpc/msgs"
 )
 
@@ -125,7 +126,7 @@ func TestUsualTopicWinsUnlessAnotherIsNamed(t *testing.T) {
 	}
 	path := bagtest.Write(t, bagtest.Formats["mcap-plain"], messages...)
 	for topic, want := range map[string]int{"": 199, "/wheel_odometry": 62} {
-		log, err := Read(t.Context(), path, Options{PoseTopic: topic})
+		log, err := Read(t.Context(), path, Options{Topics: cartopics.Names{Pose: topic}})
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"dmdmpc/internal/car/vehicle"
+	"dmdmpc/internal/logs/cartopics"
 )
 
 // Period is the time between samples in s.
@@ -30,6 +31,7 @@ type Stretch []Sample
 // Log is the usable driving in one file.
 type Log struct {
 	Path            string
+	Topics          *cartopics.Names // nil unless it is a bag
 	Stretches       []Stretch
 	HasRoll, HasYaw bool     // what a log lacks is 0 in its samples
 	Warnings        []string // for a person; each names the file

@@ -12,6 +12,7 @@ import (
 	"dmdmpc/internal/base/interrupt"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/logs/bag"
+	"dmdmpc/internal/logs/cartopics"
 )
 
 // quantity is one of the things that a log holds. Those from roll on are optional.
@@ -63,9 +64,9 @@ type Options struct {
 	Columns []string // "quantity=header" or "quantity=number", for CSV files
 	Scales  []string // "quantity=factor"
 
-	// For bags. An empty topic stands for the usual one, or else the only one of its type.
-	PoseTopic, ChassisTopic string
-	BodyTwist               bool // the pose's linear twist is in the body frame, not the world's
+	// For bags.
+	Topics    cartopics.Names
+	BodyTwist bool // the pose's linear twist is in the body frame, not the world's
 }
 
 type reader struct {

@@ -12,6 +12,7 @@ import (
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/base/shareddata"
 	"dmdmpc/internal/logs/bag/bagtest"
+	"dmdmpc/internal/logs/cartopics"
 	"dmdmpc/internal/logs/flight"
 	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/pilot/event"
@@ -73,7 +74,7 @@ func TestATenthsDriveReplaysFromItsRecordAndFromABag(t *testing.T) {
 				t.Errorf("%d of %d commands differ", exact.DifferingTicks, exact.Commands)
 			}
 			plain := run(t, bagtest.Write(t, bagtest.MCAP, b.messages...), Options{Settings: indoors})
-			if want := (Topics{Pose: poses, Imu: "/imu/imu", Command: "/drive", Wheels: "/odom"}); *plain.Topics != want {
+			if want := (cartopics.Names{Pose: poses, Imu: "/imu/imu", Command: "/drive", Wheels: "/odom"}); *plain.Topics != want {
 				t.Errorf("read %+v", plain.Topics)
 			}
 			for _, r := range []*Result{exact, plain} {
@@ -118,9 +119,9 @@ func TestABagsScansAreReplayedOnItsMap(t *testing.T) {
 		t.Errorf("read %+v, with faults %v and %d commands", r.Topics, r.Faults, r.Commands)
 	}
 	for name, o := range map[string]Options{
-		"none":        {Settings: indoors, Topics: Topics{Scan: "none"}},
+		"none":        {Settings: indoors, Topics: cartopics.Names{Scan: "none"}},
 		"open ground": {Settings: roboracer},
-		"a network":   {Settings: small, Topics: Topics{Pose: "/pose_estimate"}},
+		"a network":   {Settings: small, Topics: cartopics.Names{Pose: "/pose_estimate"}},
 	} {
 		if r := run(t, path, o); r.Topics.Scan != "" || r.Faults["scan_absent"] > 0 || warned(r, "scan_unused") {
 			t.Errorf("%s: read %+v, with faults %v and warnings %q", name, r.Topics, r.Faults, r.Warnings)

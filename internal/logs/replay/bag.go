@@ -14,9 +14,9 @@ import (
 	"dmdmpc/internal/car/chassis"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/logs/bag"
+	"dmdmpc/internal/logs/cartopics"
 	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/pilot/event"
-	"dmdmpc/internal/pilot/frames"
 	"dmdmpc/internal/pilot/history"
 	"dmdmpc/internal/pilot/status"
 	"dmdmpc/msgs"
@@ -40,7 +40,7 @@ func replayBag(ctx context.Context, b *bag.Bag, o Options, result *Result) error
 	if err := o.Settings(&v); err != nil {
 		return err
 	}
-	topics, err := choose(ctx, b, o.Topics, &v)
+	topics, err := cartopics.Choose(ctx, b, o.Topics, &v)
 	if err != nil {
 		return err
 	}
@@ -53,10 +53,10 @@ func replayBag(ctx context.Context, b *bag.Bag, o Options, result *Result) error
 	if err != nil {
 		return err
 	}
-	result.Source, result.Topics = "bag", topics.names()
+	result.Source, result.Topics = "bag", topics.Names()
 
 	car := chassis.New(&v)
-	r := &bagReplay{inputs: inputs{chosen: topics, car: car, sent: car.NewMessage()}, takesSpeed: v.Ackermann()}
+	r := &bagReplay{inputs: inputs{topics: topics, car: car, sent: car.NewMessage()}, takesSpeed: v.Ackermann()}
 	g := ground{track: world.Track.Map}
 	if err := r.survey(ctx, b, &g, time.Duration(v.MaxPoseAge*float64(time.Second)), result); err != nil {
 		return err
@@ -75,10 +75,7 @@ func replayBag(ctx context.Context, b *bag.Bag, o Options, result *Result) error
 	if openField {
 		r.page.Map, r.page.Settings.Costmap = nil, "(open ground)"
 	}
-	if r.tf != nil {
-		r.tf.tree = frames.Tree{}
-	}
-	if err := b.Read(ctx, r.all(), func(m bag.Message) error { return r.feed(ctx, m) }); err != nil {
+	if err := b.Read(ctx, r.topics.All(), func(m bag.Message) error { return r.feed(ctx, m) }); err != nil {
 		return err
 	}
 	if err := r.tickUntil(ctx, r.heard+1, b.End); err != nil {
@@ -91,12 +88,12 @@ func replayBag(ctx context.Context, b *bag.Bag, o Options, result *Result) error
 // survey reads the bag once, to learn its clocks and where the car went.
 func (r *bagReplay) survey(ctx context.Context, b *bag.Bag, g *ground, maxAge time.Duration, result *Result) error {
 	stamped := r.stamped()
-	surveys := map[*bag.Topic]*stampSurvey{r.pose: {}}
+	surveys := map[*bag.Topic]*stampSurvey{r.topics.Pose: {}}
 	failures, firstFailure := map[*bag.Topic]int{}, map[*bag.Topic]error{}
-	err := b.Read(ctx, r.all(), func(m bag.Message) error {
+	err := b.Read(ctx, r.topics.All(), func(m bag.Message) error {
 		header, err := r.decode(m)
 		switch {
-		case errors.Is(err, errNoPose):
+		case errors.Is(err, cartopics.ErrNoPose):
 		case err != nil:
 			failures[m.Topic]++
 			firstFailure[m.Topic] = cmp.Or(firstFailure[m.Topic], err)
@@ -104,8 +101,8 @@ func (r *bagReplay) survey(ctx context.Context, b *bag.Bag, g *ground, maxAge ti
 			if surveys[m.Topic] == nil {
 				surveys[m.Topic] = &stampSurvey{}
 			}
-			surveys[m.Topic].add(m.LogTime, header.Stamp.Duration(), maxAge, surveys[r.pose])
-			if at := r.odometry.Pose.Pose.Position; m.Topic == r.pose {
+			surveys[m.Topic].add(m.LogTime, header.Stamp.Duration(), maxAge, surveys[r.topics.Pose])
+			if at := r.odometry.Pose.Pose.Position; m.Topic == r.topics.Pose {
 				g.add(at.X, at.Y)
 			}
 		}
@@ -114,15 +111,15 @@ func (r *bagReplay) survey(ctx context.Context, b *bag.Bag, g *ground, maxAge ti
 	if err != nil {
 		return err
 	}
-	if surveys[r.pose].count == 0 {
-		return fmt.Errorf("%s: no pose can be decoded: %w", b.Path, firstFailure[r.pose])
+	if surveys[r.topics.Pose].count == 0 {
+		return fmt.Errorf("%s: no pose can be decoded: %w", b.Path, firstFailure[r.topics.Pose])
 	}
-	for _, t := range r.all() {
+	for _, t := range r.topics.All() {
 		if failures[t] > 0 {
 			result.warn("left out %d of %d messages that cannot be decoded: %v", failures[t], t.Count, firstFailure[t])
 		}
 	}
-	r.clock = newClock(r.pose, stamped, surveys, result)
+	r.clock = newClock(r.topics.Pose, stamped, surveys, result)
 	return nil
 }
 
@@ -140,7 +137,7 @@ func (r *bagReplay) feed(ctx context.Context, m bag.Message) error {
 	}
 	header.Stamp, r.heard = msgs.TimeOf(stamp), now
 	switch m.Topic {
-	case r.pose:
+	case r.topics.Pose:
 		if !r.ticking {
 			r.ticking, r.nextTick = true, now
 			if r.takesSpeed {
@@ -148,22 +145,22 @@ func (r *bagReplay) feed(ctx context.Context, m bag.Message) error {
 			}
 		}
 		event.Send(r, event.Pose, now, &r.odometry)
-	case r.wheels:
+	case r.topics.Wheels:
 		event.Send(r, event.Wheels, now, &r.rolled)
-	case r.scan:
+	case r.topics.Scan:
 		event.Send(r, event.Scan, now, &r.sweep)
-	case r.imu:
+	case r.topics.Imu:
 		event.Send(r, event.Imu, now, &r.inertial)
-	case r.chassis:
+	case r.topics.Chassis:
 		event.Send(r, event.ChassisState, now, &r.chassisState)
-		r.recorded(now, vehicle.Command{Steering: r.chassisState.Steering, Throttle: r.chassisState.Throttle, FrontBrake: r.chassisState.FrontBrake}, r.command == nil, true)
-	case r.command:
+		r.recorded(now, vehicle.Command{Steering: r.chassisState.Steering, Throttle: r.chassisState.Throttle, FrontBrake: r.chassisState.FrontBrake}, r.topics.Command == nil, true)
+	case r.topics.Command:
 		u := r.car.Decode(r.sent)
 		if r.takesSpeed && math.Abs(u.Steering+u.Speed) < vehicle.TopSpeed {
 			u.Steering = num.Limit(u.Steering, 1)
 			r.Obeyed(now, u)
 		}
-		r.recorded(now, u, true, r.chassis == nil)
+		r.recorded(now, u, true, r.topics.Chassis == nil)
 	default:
 		event.Send(r, event.Runstop, now, &r.runstop)
 	}

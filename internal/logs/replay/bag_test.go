@@ -13,6 +13,7 @@ import (
 	"dmdmpc/internal/base/shareddata"
 	"dmdmpc/internal/logs/bag"
 	"dmdmpc/internal/logs/bag/bagtest"
+	"dmdmpc/internal/logs/cartopics"
 	"dmdmpc/msgs"
 )
 
@@ -121,7 +122,7 @@ func TestSeveralCandidatesAreListedAndNamesStayText(t *testing.T) {
 	if err == nil || !strings.Contains(err.Error(), "/odom (352 messages); choose one with --pose-topic") {
 		t.Fatal(err)
 	}
-	r := run(t, path, Options{Settings: small, Topics: Topics{Pose: name, Imu: "none"}})
+	r := run(t, path, Options{Settings: small, Topics: cartopics.Names{Pose: name, Imu: "none"}})
 	file := filepath.Join(t.TempDir(), "report.html")
 	if err := r.Report.Save(file); err != nil {
 		t.Fatal(err)

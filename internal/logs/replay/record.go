@@ -14,6 +14,7 @@ import (
 	"dmdmpc/internal/base/version"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/logs/bag"
+	"dmdmpc/internal/logs/cartopics"
 	"dmdmpc/internal/logs/flight"
 	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/pilot/event"
@@ -69,7 +70,7 @@ type recordReplay struct {
 }
 
 func replayRecord(ctx context.Context, b *bag.Bag, record *flight.Record, o Options, result *Result) error {
-	if o.Topics != (Topics{}) {
+	if o.Topics != (cartopics.Names{}) {
 		return errors.New("a flight record has fixed topics; leave out the --…-topic flags")
 	}
 	result.Source, result.Comparison = "flight_record", &Comparison{Changed: []string{}}

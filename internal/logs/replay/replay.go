@@ -10,6 +10,7 @@ import (
 
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/logs/bag"
+	"dmdmpc/internal/logs/cartopics"
 	"dmdmpc/internal/logs/flight"
 	"dmdmpc/internal/view/report"
 )
@@ -18,7 +19,7 @@ import (
 type Options struct {
 	// Settings lays the user's settings over the defaults, or over a flight record's own.
 	Settings func(*params.Values) error
-	Topics   Topics
+	Topics   cartopics.Names
 	Film     bool          // whether the report is to play
 	Out      io.Writer     // receives the commands and plans as MCAP, if not nil
 	Progress func(float64) // is told the share that is done, if not nil
@@ -31,7 +32,7 @@ type Result struct {
 	Ticks    int    `json:"ticks"`
 	Commands int    `json:"commands"`
 	*Comparison
-	Topics     *Topics           `json:"topics,omitempty"` // that were read from a bag
+	Topics     *cartopics.Names  `json:"topics,omitempty"` // that were read from a bag
 	Faults     map[string]int    `json:"faults"`           // the ticks for which each was present
 	Found      map[string]string `json:"found,omitempty"`  // about the sensors, by the end
 	Prediction []Prediction      `json:"prediction"`

@@ -42,16 +42,15 @@ func newPlayer(ctx context.Context, o *options) (*player, error) {
 	}
 	p := &player{options: o, recording: b}
 	p.streams = []stream{{message: &msgs.Odometry{}}, {message: &msgs.Imu{}}, {message: &msgs.ChassisState{}}, {message: &msgs.Runstop{}}}
-	if p.streams[0].from, err = b.Choose(p.streams[0].message, o.poseTopic, "--pose-topic"); err != nil {
+	if p.streams[0].from, err = b.Odometry(o.poseTopic, "--pose-topic"); err != nil {
 		return nil, err
 	}
-	p.streams[1].from, err = b.Choose(p.streams[1].message, o.imuTopic, "--imu-topic")
-	if err != nil && (o.imuTopic != "" || !errors.Is(err, bag.ErrNoTopic)) {
+	if p.streams[1].from, err = b.Find(bag.Imu, p.streams[0].from, o.imuTopic); err != nil {
 		return nil, err
 	}
 	for i := range p.streams {
 		s := &p.streams[i]
-		if candidates := b.Candidates(s.message); s.from == nil && len(candidates) > 0 {
+		if candidates := b.Candidates(s.message); i > 1 && len(candidates) > 0 {
 			s.from = candidates[0]
 		}
 		p.topics = append(p.topics, s.from)

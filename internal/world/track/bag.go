@@ -13,10 +13,7 @@ import (
 	"dmdmpc/msgs"
 )
 
-const (
-	poseTopic = "/pose_estimate"
-	maxJump   = 2 // track widths between two poses of a lap
-)
+const maxJump = 2 // track widths between two poses of a lap
 
 // openBag makes a track from a lap driven along its middle.
 func openBag(path string, o options) (*Track, error) {
@@ -43,11 +40,7 @@ func openBag(path string, o options) (*Track, error) {
 // readPath thins the positions as it reads, so that a long bag takes little memory.
 func readPath(b *bag.Bag, o options) (path []r2.Vec, notes []string, err error) {
 	var pose msgs.Odometry
-	name := o.TrackTopic
-	if name == "" && slices.ContainsFunc(b.Candidates(&pose), func(t *bag.Topic) bool { return t.Name == poseTopic }) {
-		name = poseTopic
-	}
-	topic, err := b.Choose(&pose, name, "track_topic")
+	topic, err := b.Odometry(o.TrackTopic, "track_topic")
 	if err != nil {
 		return nil, nil, err
 	}

@@ -121,7 +121,8 @@ func (c *compiler) field(f field, dst reflect.Type) (step, error) {
 		return c.value(f, dst)
 	}
 	if dst != nil {
-		if dst.Kind() != reflect.Array || dst.Len() != f.count {
+		fixed, listed := dst.Kind() == reflect.Array && dst.Len() == f.count, dst.Kind() == reflect.Slice && f.count == counted
+		if !fixed && !listed {
 			return nil, mismatch(f)
 		}
 		dst = dst.Elem()
@@ -133,10 +134,19 @@ func (c *compiler) field(f field, dst reflect.Type) (step, error) {
 	if f.count == 0 { // it would consume nothing, and so could be repeated without end
 		return nil, mismatch(f)
 	}
+	least := c.leastSize(f.typeName)
 	return func(in *cursor, dst reflect.Value) {
 		count := f.count
 		if count == counted {
 			count = int(in.word(4))
+		}
+		if in.short = in.short || count > len(in.data)/least; in.short {
+			return
+		}
+		if dst.Kind() == reflect.Slice {
+			dst.SetLen(0)
+			dst.Grow(count)
+			dst.SetLen(count)
 		}
 		for i := 0; i < count && !in.short; i++ {
 			if dst.IsValid() {
@@ -151,6 +161,8 @@ func (c *compiler) field(f field, dst reflect.Type) (step, error) {
 func (c *compiler) value(f field, dst reflect.Type) (step, error) {
 	size, primitive := primitiveSizes[f.typeName]
 	is := func(kind reflect.Kind) bool { return dst != nil && dst.Kind() == kind }
+	float := is(reflect.Float32) || is(reflect.Float64)
+	integer := primitive && !strings.HasPrefix(f.typeName, "float") && dst != nil && int(dst.Size()) == size
 	switch {
 	case f.typeName == "string" && dst == nil:
 		return func(in *cursor, _ reflect.Value) { in.take(int(in.word(4))) }, nil
@@ -158,20 +170,39 @@ func (c *compiler) value(f field, dst reflect.Type) (step, error) {
 		return func(in *cursor, dst reflect.Value) { dst.SetString(string(in.take(int(in.word(4))))) }, nil
 	case primitive && dst == nil:
 		return func(in *cursor, _ reflect.Value) { in.take(size) }, nil
-	case f.typeName == "float64" && is(reflect.Float64):
+	case f.typeName == "float64" && float:
 		return func(in *cursor, dst reflect.Value) { dst.SetFloat(math.Float64frombits(in.word(8))) }, nil
-	case f.typeName == "float32" && is(reflect.Float64):
+	case f.typeName == "float32" && float:
 		return func(in *cursor, dst reflect.Value) { dst.SetFloat(float64(math.Float32frombits(uint32(in.word(4))))) }, nil
 	case f.typeName == "bool" && is(reflect.Bool):
 		return func(in *cursor, dst reflect.Value) { dst.SetBool(in.word(1) != 0) }, nil
-	case f.typeName == "int32" && is(reflect.Int32):
-		return func(in *cursor, dst reflect.Value) { dst.SetInt(int64(int32(in.word(4)))) }, nil
-	case f.typeName == "uint32" && is(reflect.Uint32):
-		return func(in *cursor, dst reflect.Value) { dst.SetUint(in.word(4)) }, nil
+	case integer && reflect.Zero(dst).CanInt():
+		return func(in *cursor, dst reflect.Value) { dst.SetInt(int64(in.word(size))) }, nil // which truncates to the sign
+	case integer && reflect.Zero(dst).CanUint():
+		return func(in *cursor, dst reflect.Value) { dst.SetUint(in.word(size)) }, nil
 	case !primitive && f.typeName != "string" && (dst == nil || is(reflect.Struct)):
 		return c.message(f.typeName, dst)
 	}
 	return nil, mismatch(f)
+}
+
+// leastSize bounds the bytes of a compiled type from below, so that a false count allocates little.
+func (c *compiler) leastSize(typeName string) int {
+	const lengthSize = 4
+	if size, primitive := primitiveSizes[typeName]; primitive {
+		return size
+	} else if typeName == "string" {
+		return lengthSize
+	}
+	size := 0
+	for _, f := range c.types[typeName] {
+		if f.count == counted {
+			size += lengthSize
+		} else {
+			size += c.leastSize(f.typeName)
+		}
+	}
+	return size
 }
 
 func mismatch(f field) error {
