@@ -97,7 +97,7 @@ func (p *Planner) Idle() bool {
 
 // Crowd gives each step of the rollouts the points of obstacles that are nearest to
 // where the car is expected then. speeds are the limits along the path, and every stride steps one is charged.
-func (p *Planner) Crowd(steps []kernel.Crowd, stride int, dt float64, speeds []float32) {
+func (p *Planner) Crowd(steps []kernel.ObstaclePoints, stride int, dt float64, speeds []float32) {
 	r, lim := p.Road, p.Limits
 	ahead, speed := 0.0, max(p.VX, 0)
 	for i := range steps {

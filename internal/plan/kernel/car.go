@@ -31,29 +31,29 @@ type Axle struct {
 
 // CarModel is a singletrack.Car, prepared for steps of one length.
 type CarModel struct {
-	Dt, Arm, InverseWheelbase  float32
-	Front, Rear                Axle
-	Roundness, Weight, Shift   float32 // Weight is grip·g; Shift is the load moved for each m/s²
-	InverseInertia, Own, Cross float32 // Own and Cross multiply an axle's damping in the implicit step
-	InverseWeight, Scrub       float32 // Scrub is the drag for the square of the sideways acceleration
-	SteerPull, PushPull        float32 // the share of its way that each lag goes in a step
+	Dt, Arm, InverseWheelbase    float32
+	Front, Rear                  Axle
+	Roundness, Weight, Shift     float32 // Weight is grip·g; Shift is the load moved for each m/s²
+	InverseInertia, Own, Cross   float32 // Own and Cross multiply an axle's damping in the implicit step
+	InverseWeight, CorneringDrag float32 // CorneringDrag is the drag for the square of the sideways acceleration
+	SteerPull, PushPull          float32 // the share of its way that each lag goes in a step
 }
 
-// Guide is the law that turns an offset from the path and a pace into steering and push.
-type Guide struct {
-	Wheelbase                        float32
-	StationsPerMetre, LastStation    float32
-	CurvePreview, CurvePreviewGrowth float32 // s, and s for each m/s
-	SpeedPreview, SpeedGain          float32 // s, and 1/s
-	Reach, ReachTime, ReachGrowth    float32 // the distance over which an error is closed is a parabola in the speed
-	LeastReach                       float32
-	Damping, YawGain, SlipGain       float32
-	CatchGain, CatchSlip, SpinGain   float32
-	Knee                             float32 // for inverting the tyres
-	SteerLead                        float32
-	LeastSteer, MostSteer            float32
-	MostLateral                      float32 // m/s²
-	Unloading                        float32 // the share of that which each m/s² of braking takes from the tail
+// Tracker is the path-tracking controller. It turns an offset from the path and a speed scale into steering and push.
+type Tracker struct {
+	Wheelbase                                 float32
+	StationsPerMetre, LastStation             float32
+	CurvePreview, CurvePreviewGrowth          float32 // s, and s for each m/s
+	SpeedPreview, SpeedGain                   float32 // s, and 1/s
+	LookAhead, LookAheadTime, LookAheadGrowth float32 // the distance over which an error is closed is a parabola in the speed
+	LeastLookAhead                            float32
+	Damping, YawGain, SlipGain                float32
+	CatchGain, CatchSlip, SpinGain            float32
+	Saturation                                float32 // for inverting the tyres
+	SteerLead                                 float32
+	LeastSteer, MostSteer                     float32
+	MostLateral                               float32 // m/s²
+	Unloading                                 float32 // the share of that which each m/s² of braking takes from the tail
 	// Pushing and braking each have an ellipse with the sideways acceleration.
 	MostPush, PushLateral   float32 // m/s², and the inverse of the sideways semi-axis
 	MostBrake, BrakeLateral float32
@@ -64,20 +64,20 @@ type Guide struct {
 
 // CarCost holds the weights of the running cost.
 type CarCost struct {
-	Radius                   float32 // m, of the three discs that cover the car
-	Margin, MarginGrowth     float32 // m, and m for each m/s
-	ClearanceWeight          float32
-	Envelope, EnvelopeWeight float32 // Envelope is the inverse of the greatest acceleration
-	RearUse, SlipWeight      float32
-	OffsetWeight, PaceWeight float32
-	RestingPace              float32
+	Radius                         float32 // m, of the three discs that cover the car
+	Margin, MarginGrowth           float32 // m, and m for each m/s
+	ClearanceWeight                float32
+	PerLateralLimit, LateralWeight float32 // PerLateralLimit is the inverse of the greatest acceleration
+	RearUse, SlipWeight            float32
+	OffsetWeight, SpeedScaleWeight float32
+	RestingSpeedScale              float32
 }
 
 // carScene is what the rollouts of one tick share.
 type carScene struct {
-	model CarModel
-	guide Guide
-	cost  CarCost
+	model   CarModel
+	tracker Tracker
+	cost    CarCost
 
 	cellsPerStep        float32 // travelled in a step at 1 m/s
 	reach               float32 // cells from the centre to the outer discs
@@ -87,49 +87,49 @@ type carScene struct {
 
 // The least speeds that the formulas divide by, in m/s.
 const (
-	creepSpeed = 0.4
-	guideSpeed = 0.6
-	leastRoom  = 0.15
+	creepSpeed   = 0.4
+	trackerSpeed = 0.6
+	leastRoom    = 0.15
 )
 
-// guideGo sets what each rollout asks of its actuators.
+// trackGo sets what each rollout asks of its actuators.
 //
 //dmdmpc:stage
-func guideGo(b *carBlock, s *carScene, offset, pace *Vector, curves, speeds []float32) {
+func trackGo(b *carBlock, s *carScene, offset, speedScale *Vector, curves, speeds []float32) {
 	for i := range Lanes {
 		vx, vy := b.vx[i], b.vy[i]
 		speed := sqrt(vx*vx + vy*vy)
 		curveAt, speedAt := s.previews(b.along[i], speed)
 		b.steerWanted[i] = s.steering(vx, vy, b.yawRate[i], b.steer[i], b.push[i], b.pathCos[i], b.pathSin[i], offset[i]-b.offset[i], nearby(curves, int32(curveAt)))
-		b.pushWanted[i] = s.pushing(vx, vy, b.yawRate[i], nearby(speeds, int32(speedAt)), pace[i])
+		b.pushWanted[i] = s.pushing(vx, vy, b.yawRate[i], nearby(speeds, int32(speedAt)), speedScale[i])
 	}
 }
 
 // previews returns the stations whose curvature and speed the car must act on now.
 func (s *carScene) previews(along, speed float32) (curveAt, speedAt float32) {
-	g := &s.guide
+	g := &s.tracker
 	ahead := speed * g.StationsPerMetre
 	return clamp(along+ahead*(g.CurvePreview+g.CurvePreviewGrowth*speed), 0, g.LastStation), clamp(along+ahead*g.SpeedPreview, 0, g.LastStation)
 }
 
 // steering returns the angle that bends the car's course to the path's, and closes the gap on its left.
 func (s *carScene) steering(vx, vy, yawRate, steer, push, pathCos, pathSin, gap, curve float32) float32 {
-	g, m := &s.guide, &s.model
-	forward := max(vx, guideSpeed)
+	g, m := &s.tracker, &s.model
+	forward := max(vx, trackerSpeed)
 	square := forward*forward + vy*vy
 	perSpeed := perRoot(square)
 	speed := square * perSpeed
-	perReach := 1 / max(g.Reach+speed*(g.ReachTime+speed*g.ReachGrowth), g.LeastReach)
+	perLookAhead := 1 / max(g.LookAhead+speed*(g.LookAheadTime+speed*g.LookAheadGrowth), g.LeastLookAhead)
 	course := (forward*pathSin + vy*pathCos) * perSpeed
 	course = pick(pathCos < 0, copySign(1, pathSin), course)
 	const steepest = 0.7
-	bend := curve + perReach*(clamp(gap*perReach, -steepest*g.Damping, steepest*g.Damping)-g.Damping*course)
+	bend := curve + perLookAhead*(clamp(gap*perLookAhead, -steepest*g.Damping, steepest*g.Damping)-g.Damping*course)
 	most := g.MostLateral * max(1+g.Unloading*min(push, 0), 0.5)
 	lateral := clamp(bend*square, -most, most)
 	bend = lateral * perSpeed * perSpeed
 
 	use := lateral * m.InverseWeight
-	frontSlip, rearSlip := slipFor(&m.Front, use, g.Knee), slipFor(&m.Rear, use, g.Knee)
+	frontSlip, rearSlip := slipFor(&m.Front, use, g.Saturation), slipFor(&m.Rear, use, g.Saturation)
 	tail := (m.Arm*yawRate - vy) / forward
 	// A tail that lets go takes the front tyres' slip with it, unless the steering catches it.
 	spin := yawRate - clamp(yawRate, -g.MostLateral*perSpeed, g.MostLateral*perSpeed)
@@ -140,24 +140,24 @@ func (s *carScene) steering(vx, vy, yawRate, steer, push, pathCos, pathSin, gap,
 }
 
 // slipFor returns about the slip at which an axle gives that force over its load.
-func slipFor(a *Axle, use, knee float32) float32 {
-	return a.Compliance * use * perRoot(max(1-knee*a.Softness*use*use, 0.2))
+func slipFor(a *Axle, use, saturation float32) float32 {
+	return a.Compliance * use * perRoot(max(1-saturation*a.Softness*use*use, 0.2))
 }
 
 // angle is near the arctangent, up to 1.
 func angle(slope float32) float32 { return slope / (1 + 0.28*min(slope*slope, 1)) }
 
 // pushing returns the drive's acceleration that brings the speed to the limit ahead, or to a share of it.
-func (s *carScene) pushing(vx, vy, yawRate, limit, pace float32) float32 {
-	g, m := &s.guide, &s.model
+func (s *carScene) pushing(vx, vy, yawRate, limit, speedScale float32) float32 {
+	g, m := &s.tracker, &s.model
 	speed := copySign(sqrt(vx*vx+vy*vy), vx)
 	lateral := speed * yawRate
 	sideways := min(abs(lateral), g.MostLateral)
-	scrub := sideways * sideways * m.Scrub
-	want := g.SpeedGain*(limit*clamp(1+pace, 0, 1)-speed) + scrub
+	drag := sideways * sideways * m.CorneringDrag
+	want := g.SpeedGain*(limit*clamp(1+speedScale, 0, 1)-speed) + drag
 	pushUse, brakeUse := lateral*g.PushLateral, lateral*g.BrakeLateral
 	holding := clamp(g.Grip-g.GripSlope*abs(vy-m.Arm*yawRate)/max(vx, 1), 0, 1)
-	most := min((g.MostPush*sqrt(max(1-pushUse*pushUse, 0.01))+scrub)*holding, g.Motor-g.MotorSlope*speed)
+	most := min((g.MostPush*sqrt(max(1-pushUse*pushUse, 0.01))+drag)*holding, g.Motor-g.MotorSlope*speed)
 	return max(min(want, most), -g.MostBrake*max(1-brakeUse*brakeUse, g.LeastBrake)*max(holding, g.LeastBrake))
 }
 
@@ -217,11 +217,11 @@ func turned(cos, sin, by float32) (float32, float32) {
 // It asks early for the next controls, which lie far apart in a batch.
 //
 //dmdmpc:stage
-func travelGo(b *carBlock, s *carScene, curves []float32, nextOffset, nextPace *float32) {
+func travelGo(b *carBlock, s *carScene, curves []float32, nextOffset, nextSpeedScale *float32) {
 	for i := range Lanes {
 		prefetch(nextOffset)
-		prefetch(nextPace)
-		dt, g := s.model.Dt, &s.guide
+		prefetch(nextSpeedScale)
+		dt, g := s.model.Dt, &s.tracker
 		turn := dt * b.yawRate[i]
 		// The velocity at the middle of the step.
 		vx, vy := b.vx[i]-0.5*turn*b.vy[i], b.vy[i]+0.5*turn*b.vx[i]
@@ -241,10 +241,10 @@ func travelGo(b *carBlock, s *carScene, curves []float32, nextOffset, nextPace *
 	}
 }
 
-// clearGo looks up the clearance under the car's nose, middle and tail.
+// clearanceGo looks up the clearance under the car's nose, middle and tail.
 //
 //dmdmpc:stage
-func clearGo(b *carBlock, s *carScene, cells []float32) {
+func clearanceGo(b *carBlock, s *carScene, cells []float32) {
 	for i := range Lanes {
 		x, y, dx, dy := b.x[i], b.y[i], s.reach*b.cos[i], s.reach*b.sin[i]
 		b.clearance[i] = min(cells[s.cellAt(x+dx, y+dy)], cells[s.cellAt(x, y)], cells[s.cellAt(x-dx, y-dy)]) - s.cost.Radius
@@ -255,19 +255,19 @@ func (s *carScene) cellAt(x, y float32) int32 {
 	return int32(clamp(y, 0, s.lastRow))*s.width + int32(clamp(x, 0, s.lastColumn))
 }
 
-// chargeGo adds the step's cost. The margin to the edge shrinks with the speed,
+// carCostGo adds the step's cost. The margin to the edge shrinks with the speed,
 // so a narrow place makes the car slow, and never makes it stand.
 //
 //dmdmpc:stage
-func chargeGo(b *carBlock, s *carScene, offset, pace *Vector) {
+func carCostGo(b *carBlock, s *carScene, offset, speedScale *Vector) {
 	for i := range Lanes {
 		c := &s.cost
 		near := max(c.Margin+c.MarginGrowth*abs(b.vx[i])-b.clearance[i], 0)
-		excess := max(abs(b.lateral[i])*c.Envelope-1, 0)
+		excess := max(abs(b.lateral[i])*c.PerLateralLimit-1, 0)
 		sliding := clamp(b.rearUse[i]-c.RearUse, 0, 10)
-		slack := pace[i] - c.RestingPace
+		slack := speedScale[i] - c.RestingSpeedScale
 		b.least[i] = min(b.least[i], b.clearance[i])
-		b.cost[i] += c.ClearanceWeight*near*near + c.EnvelopeWeight*excess*excess + c.SlipWeight*sliding +
-			c.OffsetWeight*offset[i]*offset[i] + c.PaceWeight*slack*slack
+		b.cost[i] += c.ClearanceWeight*near*near + c.LateralWeight*excess*excess + c.SlipWeight*sliding +
+			c.OffsetWeight*offset[i]*offset[i] + c.SpeedScaleWeight*slack*slack
 	}
 }

@@ -14,7 +14,7 @@ type CarPlace struct {
 	Heading float64 // rad from the path's
 }
 
-// CarProgram is the single-track model with its guide, on a path and a map of
+// CarProgram is the single-track model with its tracker, on a path and a map of
 // clearances, prepared for one kernel. Rollers only read it.
 type CarProgram struct {
 	// Curves and Speeds give the path's curvature and speed limit at each station.
@@ -25,14 +25,14 @@ type CarProgram struct {
 	start  carBlock
 	hybrid hybridProgram
 
-	crowds crowdScene
-	avoid  func(b *carBlock, s *carScene, m *crowdScene, crowd *Crowd)
+	obstacles obstacleScene
+	avoid     func(b *carBlock, s *carScene, m *obstacleScene, points *ObstaclePoints)
 
-	guide  func(b *carBlock, s *carScene, offset, pace *Vector, curves, speeds []float32)
-	forces func(b *carBlock, s *carScene)
-	travel func(b *carBlock, s *carScene, curves []float32, nextOffset, nextPace *float32)
-	clear  func(b *carBlock, s *carScene, cells []float32)
-	charge func(b *carBlock, s *carScene, offset, pace *Vector)
+	tracker func(b *carBlock, s *carScene, offset, speedScale *Vector, curves, speeds []float32)
+	forces  func(b *carBlock, s *carScene)
+	travel  func(b *carBlock, s *carScene, curves []float32, nextOffset, nextSpeedScale *float32)
+	clear   func(b *carBlock, s *carScene, cells []float32)
+	charge  func(b *carBlock, s *carScene, offset, speedScale *Vector)
 }
 
 // NewCarProgram prepares rollouts on a path of that many stations. reach is from the car's centre to its outer discs, in m.
@@ -43,9 +43,9 @@ func NewCarProgram(k Kernel, clearance *costmap.Map, stations int, reach float64
 		scene: carScene{
 			reach: float32(reach * clearance.PixelsPerMeter()), lastColumn: lastIndex(width), lastRow: lastIndex(height), width: int32(width),
 		},
-		guide: guideStage(k.Name), forces: forcesStage(k.Name), travel: travelStage(k.Name), clear: clearStage(k.Name), charge: chargeStage(k.Name),
+		tracker: trackStage(k.Name), forces: forcesStage(k.Name), travel: travelStage(k.Name), clear: clearanceStage(k.Name), charge: carCostStage(k.Name),
 	}
-	p.prepareCrowds(k, reach)
+	p.prepareObstacles(k, reach)
 	return p
 }
 
@@ -61,15 +61,15 @@ func NewCarModel(c *singletrack.Car, brakingShare, dt float64) CarModel {
 		Roundness: float32(c.Roundness), Weight: float32(c.Grip * gravity), Shift: float32(c.Height / gravity),
 		InverseInertia: float32(1 / c.Inertia), InverseWeight: float32(1 / (c.Grip * gravity)),
 		Own: float32(singletrack.Implicit * dt * (1 + 1/c.Inertia)), Cross: float32(singletrack.Implicit * dt * (1 - 1/c.Inertia)),
-		Scrub:     float32((c.Front.Compliance + c.Rear.Compliance) / (2 * c.Grip * gravity)),
-		SteerPull: float32(dt / (c.SteeringLag + dt)), PushPull: float32(dt / (c.Drive.Lag + dt)),
+		CorneringDrag: float32((c.Front.Compliance + c.Rear.Compliance) / (2 * c.Grip * gravity)),
+		SteerPull:     float32(dt / (c.SteeringLag + dt)), PushPull: float32(dt / (c.Drive.Lag + dt)),
 	}
 }
 
-// Set changes the car, its guide and the cost.
-func (p *CarProgram) Set(m CarModel, g Guide, c CarCost) {
+// Set changes the car, its tracker and the cost.
+func (p *CarProgram) Set(m CarModel, g Tracker, c CarCost) {
 	g.LastStation = min(g.LastStation, float32(len(p.Curves)-2))
-	p.scene.model, p.scene.guide, p.scene.cost = m, g, c
+	p.scene.model, p.scene.tracker, p.scene.cost = m, g, c
 	p.scene.cellsPerStep = m.Dt * float32(p.grid.PixelsPerMeter())
 }
 
@@ -85,15 +85,15 @@ func (p *CarProgram) SetStart(s singletrack.State, at CarPlace) {
 	}{
 		{&b.x, (s.X - xMin) * p.grid.PixelsPerMeter()}, {&b.y, (s.Y - yMin) * p.grid.PixelsPerMeter()}, {&b.cos, cos}, {&b.sin, sin},
 		{&b.vx, s.VX}, {&b.vy, s.VY}, {&b.yawRate, s.YawRate}, {&b.steer, s.Steer}, {&b.push, s.Push},
-		{&b.along, at.Along * float64(p.scene.guide.StationsPerMetre)}, {&b.offset, at.Offset}, {&b.pathCos, pathCos}, {&b.pathSin, pathSin},
+		{&b.along, at.Along * float64(p.scene.tracker.StationsPerMetre)}, {&b.offset, at.Offset}, {&b.pathCos, pathCos}, {&b.pathSin, pathSin},
 		{&b.least, math.MaxFloat32},
 	} {
 		v.to.fill(v.value)
 	}
 }
 
-// Demand returns the steering angle and the push that the guide asks for at the start.
-func (p *CarProgram) Demand(offset, pace float64) (steer, push float64) {
+// Demand returns the steering angle and the push that the tracker asks for at the start.
+func (p *CarProgram) Demand(offset, speedScale float64) (steer, push float64) {
 	b, s := &p.start, &p.scene
 	between := func(table []float32, at float32) float32 {
 		i := int(at)
@@ -102,11 +102,11 @@ func (p *CarProgram) Demand(offset, pace float64) (steer, push float64) {
 	vx, vy, yawRate := b.vx[0], b.vy[0], b.yawRate[0]
 	curveAt, speedAt := s.previews(b.along[0], sqrt(vx*vx+vy*vy))
 	return float64(s.steering(vx, vy, yawRate, b.steer[0], b.push[0], b.pathCos[0], b.pathSin[0], float32(offset)-b.offset[0], between(p.Curves, curveAt))),
-		float64(s.pushing(vx, vy, yawRate, between(p.Speeds, speedAt), float32(pace)))
+		float64(s.pushing(vx, vy, yawRate, between(p.Speeds, speedAt), float32(speedScale)))
 }
 
 // CarControl is one step of every control sequence of a batch.
-type CarControl struct{ Offset, Pace []float32 }
+type CarControl struct{ Offset, SpeedScale []float32 }
 
 // carMemory holds no pointer. Go would put a header before it otherwise, and each vector would straddle cache lines.
 type carMemory struct {
@@ -139,17 +139,17 @@ func (r *CarRoller) Begin() {
 func (r *CarRoller) Step(steps []CarControl, first int, charged bool) {
 	c, next := &steps[0], &steps[min(1, len(steps)-1)]
 	p, b, s := r.program, &r.block, &r.program.scene
-	offset, pace := whole(c.Offset[first:], &r.spare[0]), whole(c.Pace[first:], &r.spare[1])
-	p.guide(b, s, offset, pace, p.Curves, p.Speeds)
+	offset, speedScale := whole(c.Offset[first:], &r.spare[0]), whole(c.SpeedScale[first:], &r.spare[1])
+	p.tracker(b, s, offset, speedScale, p.Curves, p.Speeds)
 	if p.hybrid.active() {
 		r.hybridForces()
 	} else {
 		p.forces(b, s)
 	}
-	p.travel(b, s, p.Curves, &next.Offset[first], &next.Pace[first])
+	p.travel(b, s, p.Curves, &next.Offset[first], &next.SpeedScale[first])
 	if charged {
 		p.clear(b, s, p.grid.Cells())
-		p.charge(b, s, offset, pace)
+		p.charge(b, s, offset, speedScale)
 	}
 }
 
@@ -183,5 +183,5 @@ func (r *CarRoller) State(lane int) (s singletrack.State) {
 
 // SpeedAt returns the speed limit at a station, or at the nearest that is in use.
 func (p *CarProgram) SpeedAt(station float32) float32 {
-	return p.Speeds[int(clamp(station, 0, p.scene.guide.LastStation))]
+	return p.Speeds[int(clamp(station, 0, p.scene.tracker.LastStation))]
 }

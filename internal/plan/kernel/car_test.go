@@ -17,7 +17,7 @@ const (
 	carStep    = 0.02
 )
 
-var guidedCar = singletrack.Car{
+var trackedCar = singletrack.Car{
 	Wheelbase: 0.5, Front: singletrack.Tyre{Compliance: 0.1, Softness: 1}, Rear: singletrack.Tyre{Compliance: 0.06, Softness: 0.9},
 	Roundness: 1, Grip: 1, Inertia: 0.7, Height: 0.2, SteeringGain: 1, SteeringLag: 0.08,
 	Drive: singletrack.Drive{SpeedLoop: true, Gain: 1, Brake: 1, Slope: 1, MostPush: 1e3, MostBrake: 1e3, Lag: 0.04},
@@ -35,8 +35,8 @@ func onRing(k Kernel, cost CarCost, limit float32) (*CarRoller, singletrack.Stat
 	for i := range p.Curves {
 		p.Curves[i], p.Speeds[i] = 1/ringRadius, limit
 	}
-	p.Set(NewCarModel(&guidedCar, 0.5, carStep), Guide{
-		Wheelbase: 0.5, StationsPerMetre: 10, LastStation: 510, SpeedGain: 4, Reach: 0.4, ReachTime: 0.25, Damping: 1.6, YawGain: 0.5, Knee: 0.8,
+	p.Set(NewCarModel(&trackedCar, 0.5, carStep), Tracker{
+		Wheelbase: 0.5, StationsPerMetre: 10, LastStation: 510, SpeedGain: 4, LookAhead: 0.4, LookAheadTime: 0.25, Damping: 1.6, YawGain: 0.5, Saturation: 0.8,
 		LeastSteer: -0.4, MostSteer: 0.4, MostLateral: 9, MostPush: 4, MostBrake: 4, Grip: 1, Motor: 10,
 	}, cost)
 	start := singletrack.State{State: vehicle.State{Y: -ringRadius, VX: 4}}
@@ -46,11 +46,11 @@ func onRing(k Kernel, cost CarCost, limit float32) (*CarRoller, singletrack.Stat
 	return r, start
 }
 
-func holding(offset, pace float32) []CarControl {
-	return []CarControl{{Offset: []float32{offset}, Pace: []float32{pace}}}
+func holding(offset, speedScale float32) []CarControl {
+	return []CarControl{{Offset: []float32{offset}, SpeedScale: []float32{speedScale}}}
 }
 
-func TestTheGuideSettlesOnTheOffsetAndThePace(t *testing.T) {
+func TestTheTrackerSettlesOnTheOffsetAndTheSpeedScale(t *testing.T) {
 	for _, k := range Available() {
 		r, _ := onRing(k, CarCost{Radius: 0.2}, 6)
 		for range 250 {
@@ -71,7 +71,7 @@ func TestTheStagesMoveTheCarAsTheModelDoes(t *testing.T) {
 		r, want := onRing(k, CarCost{}, 7)
 		for step := range 100 {
 			r.Step(holding(float32(0.5*math.Sin(float64(step)/15)), 0), 0, false)
-			guidedCar.Step(&want, vehicle.Command{Steering: -float64(r.block.steerWanted[0]), Speed: want.VX + float64(r.block.pushWanted[0])}, carStep)
+			trackedCar.Step(&want, vehicle.Command{Steering: -float64(r.block.steerWanted[0]), Speed: want.VX + float64(r.block.pushWanted[0])}, carStep)
 		}
 		if got := r.State(0); math.Hypot(got.X-want.X, got.Y-want.Y) > 0.15 || math.Hypot(got.VX-want.VX, got.VY-want.VY) > 0.01 || math.Abs(got.YawRate-want.YawRate) > 0.01 {
 			t.Errorf("%s: got %+v, want %+v", k.Name, got, want)
@@ -79,17 +79,17 @@ func TestTheStagesMoveTheCarAsTheModelDoes(t *testing.T) {
 	}
 }
 
-func TestEachTermOfAGuidedStepIsCharged(t *testing.T) {
+func TestEachTermOfATrackedStepIsCharged(t *testing.T) {
 	const steps = 150
 	for name, c := range map[string]struct {
 		cost CarCost
 		want float64 // for a step in the steady turn, at 5 m/s and 0.4 m inside
 	}{
-		"clearance": {CarCost{Radius: 0.2, Margin: 0.5, MarginGrowth: 0.1, ClearanceWeight: 1}, 0.6 * 0.6},
-		"envelope":  {CarCost{Envelope: 1.0 / 2, EnvelopeWeight: 1}, (25/5.6/2 - 1) * (25/5.6/2 - 1)},
-		"tail":      {CarCost{RearUse: -1, SlipWeight: 1}, 1.2},
-		"offset":    {CarCost{OffsetWeight: 1}, 0.16},
-		"pace":      {CarCost{PaceWeight: 1, RestingPace: 0.5}, 0.25},
+		"clearance":  {CarCost{Radius: 0.2, Margin: 0.5, MarginGrowth: 0.1, ClearanceWeight: 1}, 0.6 * 0.6},
+		"envelope":   {CarCost{PerLateralLimit: 1.0 / 2, LateralWeight: 1}, (25/5.6/2 - 1) * (25/5.6/2 - 1)},
+		"tail":       {CarCost{RearUse: -1, SlipWeight: 1}, 1.2},
+		"offset":     {CarCost{OffsetWeight: 1}, 0.16},
+		"speedScale": {CarCost{SpeedScaleWeight: 1, RestingSpeedScale: 0.5}, 0.25},
 	} {
 		for _, k := range Available() {
 			r, _ := onRing(k, c.cost, 5)
@@ -103,15 +103,15 @@ func TestEachTermOfAGuidedStepIsCharged(t *testing.T) {
 	}
 }
 
-func TestGuidedTwinsAgreeAndSurviveWildControls(t *testing.T) {
+func TestTrackedTwinsAgreeAndSurviveWildControls(t *testing.T) {
 	cost := CarCost{Radius: 0.2, Margin: 0.6, ClearanceWeight: 10, OffsetWeight: 1}
 	roll := func(k Kernel, wild float32) (ends [Lanes]CarOutcome) {
 		r, _ := onRing(k, cost, 6)
 		random := rand.New(rand.NewPCG(1, 2))
-		c := CarControl{Offset: make([]float32, Lanes), Pace: make([]float32, Lanes)}
+		c := CarControl{Offset: make([]float32, Lanes), SpeedScale: make([]float32, Lanes)}
 		for range 80 {
 			for i := range Lanes {
-				c.Offset[i], c.Pace[i] = c.Offset[i]+0.05*float32(random.NormFloat64()), -random.Float32()/2
+				c.Offset[i], c.SpeedScale[i] = c.Offset[i]+0.05*float32(random.NormFloat64()), -random.Float32()/2
 			}
 			c.Offset[0] += wild
 			r.Step([]CarControl{c}, 0, true)
@@ -133,8 +133,8 @@ func TestGuidedTwinsAgreeAndSurviveWildControls(t *testing.T) {
 
 func TestPerRootIsWithinItsStatedError(t *testing.T) {
 	for x := float32(1e-30); x < 1e30; x *= 1.0003 {
-		if miss := float64(perRoot(x))*math.Sqrt(float64(x)) - 1; !(math.Abs(miss) <= 1.7e-5) {
-			t.Fatalf("at %g it is out by %g", x, miss)
+		if speedError := float64(perRoot(x))*math.Sqrt(float64(x)) - 1; !(math.Abs(speedError) <= 1.7e-5) {
+			t.Fatalf("at %g it is out by %g", x, speedError)
 		}
 	}
 }

@@ -40,9 +40,9 @@ func commandsGo(b *carBlock, n *block, h *hybridScene, braking *Vector) {
 //dmdmpc:stage
 func blendGo(b *carBlock, n *block, h *hybridScene, braking *Vector) {
 	for i := range Lanes {
-		strange := h.outside(rowVX, n.input[rowVX][i]) + h.outside(rowVY, n.input[rowVY][i]) + h.outside(rowYawRate, n.input[rowYawRate][i]) +
+		unseen := h.outside(rowVX, n.input[rowVX][i]) + h.outside(rowVY, n.input[rowVY][i]) + h.outside(rowYawRate, n.input[rowYawRate][i]) +
 			h.outside(rowSteering, n.input[rowSteering][i]) + h.outside(rowThrottle, n.input[rowThrottle][i])
-		share := h.share * max(1-strange, 0)
+		share := h.share * max(1-unseen, 0)
 		sideways := share * h.change(n.input[rowVY][i], b.vy[i], n.rate[rowVY][i])
 		b.vx[i] += share * h.change(n.input[rowVX][i], b.vx[i], n.rate[rowVX][i]-braking[i])
 		b.vy[i] += sideways

@@ -38,7 +38,7 @@ func TestAHybridsStepIsThatOfItsReference(t *testing.T) {
 			p, random := NewCarProgram(k, grid, 16, 0.3), rand.New(rand.NewPCG(1, 2))
 			within := func(reach float64) float64 { return reach * (2*random.Float64() - 1) }
 			p.SetNetwork(k, n)
-			p.Set(NewCarModel(car, 1, dt), Guide{}, CarCost{})
+			p.Set(NewCarModel(car, 1, dt), Tracker{}, CarCost{})
 			p.SetShare(share, car, Pedals{-1, 1, 1}, dt, 0)
 			r, felt := p.NewRoller(), 0
 			for trial := range 200 {
@@ -88,7 +88,7 @@ func BenchmarkHybridStep(b *testing.B) {
 	k, control := Available()[0], []CarControl{{make([]float32, Lanes), make([]float32, Lanes)}}
 	p := NewCarProgram(k, rampMap(), 16, 0.3)
 	p.SetNetwork(k, hybrid.Ordinary(must.Get(builtin.Model())))
-	p.Set(NewCarModel(car, 1, 0.04), Guide{Reach: 1}, CarCost{})
+	p.Set(NewCarModel(car, 1, 0.04), Tracker{LookAhead: 1}, CarCost{})
 	p.SetStart(singletrack.State{State: vehicle.State{VX: 5}}, CarPlace{})
 	for share, name := range []string{"share=0", "share=1"} {
 		b.Run(name, func(b *testing.B) {

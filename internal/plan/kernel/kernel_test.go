@@ -33,7 +33,7 @@ func selected(t *testing.T, name string) Kernel {
 	return k
 }
 
-// near fails unless each value is within tolerance, and returns the worst miss.
+// near fails unless each value is within tolerance, and returns the worst error.
 func near(t *testing.T, what string, got, want []float64, tolerance float64) float64 {
 	t.Helper()
 	worst := 0.0

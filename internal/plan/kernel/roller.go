@@ -34,9 +34,9 @@ type Program struct {
 	scene      scene
 	start      block
 
-	steer            func(b *block, s *scene, steering, throttle *Vector, nextSteering, nextThrottle *float32)
-	integrate, price func(b *block, s *scene)
-	lookUp           func(b *block, s *scene, cells []float32)
+	steer              func(b *block, s *scene, steering, throttle *Vector, nextSteering, nextThrottle *float32)
+	integrate, addCost func(b *block, s *scene)
+	lookUp             func(b *block, s *scene, cells []float32)
 }
 
 // NewProgram prepares rollouts whose steps last dt seconds. They read the map
@@ -44,7 +44,7 @@ type Program struct {
 func NewProgram(k Kernel, model *nnmodel.Model, grid *costmap.Map, dt, reach float64) *Program {
 	width, height := grid.Size()
 	p := &Program{kernel: k, layers: packNetwork(model, k.layers), grid: grid}
-	p.steer, p.integrate, p.lookUp, p.price = steerStage(k.Name), integrateStage(k.Name), lookUpStage(k.Name), priceStage(k.Name)
+	p.steer, p.integrate, p.lookUp, p.addCost = steerStage(k.Name), integrateStage(k.Name), lookUpStage(k.Name), costStage(k.Name)
 	p.xMin, _, p.yMin, _ = grid.Bounds()
 	p.scene = scene{
 		dt:           float32(dt),
@@ -155,7 +155,7 @@ func (r *Roller) RollOn(controls []Control, first int) {
 		r.evaluate()
 		p.integrate(b, &p.scene)
 		p.lookUp(b, &p.scene, cells)
-		p.price(b, &p.scene)
+		p.addCost(b, &p.scene)
 	}
 }
 

@@ -4,21 +4,21 @@
 
 package kernel
 
-func guideStage(kernel string) func(b *carBlock, s *carScene, offset *Vector, pace *Vector, curves []float32, speeds []float32) {
+func trackStage(kernel string) func(b *carBlock, s *carScene, offset *Vector, speedScale *Vector, curves []float32, speeds []float32) {
 	if kernel == "avx512" {
-		return guideAVX512
+		return trackAVX512
 	}
 	if kernel == "avx2" {
-		return guideAVX2
+		return trackAVX2
 	}
-	return guideGo
+	return trackGo
 }
 
 //go:noescape
-func guideAVX512(b *carBlock, s *carScene, offset *Vector, pace *Vector, curves []float32, speeds []float32)
+func trackAVX512(b *carBlock, s *carScene, offset *Vector, speedScale *Vector, curves []float32, speeds []float32)
 
 //go:noescape
-func guideAVX2(b *carBlock, s *carScene, offset *Vector, pace *Vector, curves []float32, speeds []float32)
+func trackAVX2(b *carBlock, s *carScene, offset *Vector, speedScale *Vector, curves []float32, speeds []float32)
 
 func forcesStage(kernel string) func(b *carBlock, s *carScene) {
 	if kernel == "avx512" {
@@ -36,7 +36,7 @@ func forcesAVX512(b *carBlock, s *carScene)
 //go:noescape
 func forcesAVX2(b *carBlock, s *carScene)
 
-func travelStage(kernel string) func(b *carBlock, s *carScene, curves []float32, nextOffset *float32, nextPace *float32) {
+func travelStage(kernel string) func(b *carBlock, s *carScene, curves []float32, nextOffset *float32, nextSpeedScale *float32) {
 	if kernel == "avx512" {
 		return travelAVX512
 	}
@@ -47,44 +47,44 @@ func travelStage(kernel string) func(b *carBlock, s *carScene, curves []float32,
 }
 
 //go:noescape
-func travelAVX512(b *carBlock, s *carScene, curves []float32, nextOffset *float32, nextPace *float32)
+func travelAVX512(b *carBlock, s *carScene, curves []float32, nextOffset *float32, nextSpeedScale *float32)
 
 //go:noescape
-func travelAVX2(b *carBlock, s *carScene, curves []float32, nextOffset *float32, nextPace *float32)
+func travelAVX2(b *carBlock, s *carScene, curves []float32, nextOffset *float32, nextSpeedScale *float32)
 
-func clearStage(kernel string) func(b *carBlock, s *carScene, cells []float32) {
+func clearanceStage(kernel string) func(b *carBlock, s *carScene, cells []float32) {
 	if kernel == "avx512" {
-		return clearAVX512
+		return clearanceAVX512
 	}
 	if kernel == "avx2" {
-		return clearAVX2
+		return clearanceAVX2
 	}
-	return clearGo
+	return clearanceGo
 }
 
 //go:noescape
-func clearAVX512(b *carBlock, s *carScene, cells []float32)
+func clearanceAVX512(b *carBlock, s *carScene, cells []float32)
 
 //go:noescape
-func clearAVX2(b *carBlock, s *carScene, cells []float32)
+func clearanceAVX2(b *carBlock, s *carScene, cells []float32)
 
-func chargeStage(kernel string) func(b *carBlock, s *carScene, offset *Vector, pace *Vector) {
+func carCostStage(kernel string) func(b *carBlock, s *carScene, offset *Vector, speedScale *Vector) {
 	if kernel == "avx512" {
-		return chargeAVX512
+		return carCostAVX512
 	}
 	if kernel == "avx2" {
-		return chargeAVX2
+		return carCostAVX2
 	}
-	return chargeGo
+	return carCostGo
 }
 
 //go:noescape
-func chargeAVX512(b *carBlock, s *carScene, offset *Vector, pace *Vector)
+func carCostAVX512(b *carBlock, s *carScene, offset *Vector, speedScale *Vector)
 
 //go:noescape
-func chargeAVX2(b *carBlock, s *carScene, offset *Vector, pace *Vector)
+func carCostAVX2(b *carBlock, s *carScene, offset *Vector, speedScale *Vector)
 
-func avoidStage(kernel string) func(b *carBlock, s *carScene, m *crowdScene, crowd *Crowd) {
+func avoidStage(kernel string) func(b *carBlock, s *carScene, m *obstacleScene, points *ObstaclePoints) {
 	if kernel == "avx512" {
 		return avoidAVX512
 	}
@@ -95,10 +95,10 @@ func avoidStage(kernel string) func(b *carBlock, s *carScene, m *crowdScene, cro
 }
 
 //go:noescape
-func avoidAVX512(b *carBlock, s *carScene, m *crowdScene, crowd *Crowd)
+func avoidAVX512(b *carBlock, s *carScene, m *obstacleScene, points *ObstaclePoints)
 
 //go:noescape
-func avoidAVX2(b *carBlock, s *carScene, m *crowdScene, crowd *Crowd)
+func avoidAVX2(b *carBlock, s *carScene, m *obstacleScene, points *ObstaclePoints)
 
 func commandsStage(kernel string) func(b *carBlock, n *block, h *hybridScene, braking *Vector) {
 	if kernel == "avx512" {
@@ -180,18 +180,18 @@ func lookUpAVX512(b *block, s *scene, cells []float32)
 //go:noescape
 func lookUpAVX2(b *block, s *scene, cells []float32)
 
-func priceStage(kernel string) func(b *block, s *scene) {
+func costStage(kernel string) func(b *block, s *scene) {
 	if kernel == "avx512" {
-		return priceAVX512
+		return costAVX512
 	}
 	if kernel == "avx2" {
-		return priceAVX2
+		return costAVX2
 	}
-	return priceGo
+	return costGo
 }
 
 //go:noescape
-func priceAVX512(b *block, s *scene)
+func costAVX512(b *block, s *scene)
 
 //go:noescape
-func priceAVX2(b *block, s *scene)
+func costAVX2(b *block, s *scene)

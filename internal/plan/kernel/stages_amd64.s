@@ -2,13 +2,13 @@
 
 #include "textflag.h"
 
-TEXT ·guideAVX512(SB), $2624-80
+TEXT ·trackAVX512(SB), $2624-80
 	MOVQ b+0(FP), AX
 	MOVQ offset+16(FP), BX
 	MOVQ s+8(FP), CX
 	MOVQ curves_base+32(FP), DX
 	MOVQ speeds_base+56(FP), SI
-	MOVQ pace+24(FP), DI
+	MOVQ speedScale+24(FP), DI
 	LEAQ 63(SP), R12
 	ANDQ $-64, R12
 	VMOVUPS 1024(AX), Z0
@@ -962,13 +962,13 @@ far418:
 	VGATHERDPS (SI)(Z7*4), K1, Z3
 	JMP found418
 
-TEXT ·guideAVX2(SB), $1120-80
+TEXT ·trackAVX2(SB), $1120-80
 	MOVQ b+0(FP), AX
 	MOVQ offset+16(FP), BX
 	MOVQ s+8(FP), CX
 	MOVQ curves_base+32(FP), DX
 	MOVQ speeds_base+56(FP), SI
-	MOVQ pace+24(FP), DI
+	MOVQ speedScale+24(FP), DI
 	LEAQ 31(SP), R12
 	ANDQ $-32, R12
 	MOVQ $4, R13
@@ -2530,7 +2530,7 @@ pass:
 
 TEXT ·travelAVX512(SB), $0-56
 	MOVQ nextOffset+40(FP), AX
-	MOVQ nextPace+48(FP), BX
+	MOVQ nextSpeedScale+48(FP), BX
 	MOVQ b+0(FP), CX
 	MOVQ s+8(FP), DX
 	MOVQ curves_base+16(FP), SI
@@ -2933,7 +2933,7 @@ far163:
 
 TEXT ·travelAVX2(SB), $0-56
 	MOVQ nextOffset+40(FP), AX
-	MOVQ nextPace+48(FP), BX
+	MOVQ nextSpeedScale+48(FP), BX
 	MOVQ b+0(FP), CX
 	MOVQ s+8(FP), DX
 	MOVQ curves_base+16(FP), SI
@@ -3105,7 +3105,7 @@ pass:
 	VZEROUPPER
 	RET
 
-TEXT ·clearAVX512(SB), $0-40
+TEXT ·clearanceAVX512(SB), $0-40
 	MOVQ s+8(FP), AX
 	MOVQ b+0(FP), BX
 	MOVQ cells_base+16(FP), CX
@@ -3293,7 +3293,7 @@ TEXT ·clearAVX512(SB), $0-40
 	VZEROUPPER
 	RET
 
-TEXT ·clearAVX2(SB), $0-40
+TEXT ·clearanceAVX2(SB), $0-40
 	MOVQ s+8(FP), AX
 	MOVQ b+0(FP), BX
 	MOVQ cells_base+16(FP), CX
@@ -3401,10 +3401,10 @@ pass:
 	VZEROUPPER
 	RET
 
-TEXT ·chargeAVX512(SB), $0-32
+TEXT ·carCostAVX512(SB), $0-32
 	MOVQ b+0(FP), AX
 	MOVQ s+8(FP), BX
-	MOVQ pace+24(FP), CX
+	MOVQ speedScale+24(FP), CX
 	MOVQ offset+16(FP), DX
 	VMOVUPS 1024(AX), Z0
 	VANDPS.BCST constants<>+8(SB), Z0, Z0
@@ -3531,10 +3531,10 @@ TEXT ·chargeAVX512(SB), $0-32
 	VZEROUPPER
 	RET
 
-TEXT ·chargeAVX2(SB), $0-32
+TEXT ·carCostAVX2(SB), $0-32
 	MOVQ b+0(FP), AX
 	MOVQ s+8(FP), BX
-	MOVQ pace+24(FP), CX
+	MOVQ speedScale+24(FP), CX
 	MOVQ offset+16(FP), DX
 	MOVQ $4, R13
 pass:
@@ -3619,7 +3619,7 @@ pass:
 TEXT ·avoidAVX512(SB), $0-32
 	MOVQ m+16(FP), AX
 	MOVQ b+0(FP), BX
-	MOVQ crowd+24(FP), CX
+	MOVQ points+24(FP), CX
 	MOVQ s+8(FP), DX
 	VBROADCASTSS 8(AX), Z0
 	VBROADCASTSS 0(AX), Z1
@@ -4103,7 +4103,7 @@ TEXT ·avoidAVX512(SB), $0-32
 TEXT ·avoidAVX2(SB), $416-32
 	MOVQ m+16(FP), AX
 	MOVQ b+0(FP), BX
-	MOVQ crowd+24(FP), CX
+	MOVQ points+24(FP), CX
 	MOVQ s+8(FP), DX
 	LEAQ 31(SP), R12
 	ANDQ $-32, R12
@@ -5674,7 +5674,7 @@ pass:
 	VZEROUPPER
 	RET
 
-TEXT ·priceAVX512(SB), $0-16
+TEXT ·costAVX512(SB), $0-16
 	MOVQ b+0(FP), AX
 	MOVQ s+8(FP), BX
 	VMOVUPS 256(AX), Z0
@@ -5785,7 +5785,7 @@ TEXT ·priceAVX512(SB), $0-16
 	VZEROUPPER
 	RET
 
-TEXT ·priceAVX2(SB), $0-16
+TEXT ·costAVX2(SB), $0-16
 	MOVQ b+0(FP), AX
 	MOVQ s+8(FP), BX
 	MOVQ $4, R13

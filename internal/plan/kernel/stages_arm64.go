@@ -4,15 +4,15 @@
 
 package kernel
 
-func guideStage(kernel string) func(b *carBlock, s *carScene, offset *Vector, pace *Vector, curves []float32, speeds []float32) {
+func trackStage(kernel string) func(b *carBlock, s *carScene, offset *Vector, speedScale *Vector, curves []float32, speeds []float32) {
 	if kernel == "neon" {
-		return guideNEON
+		return trackNEON
 	}
-	return guideGo
+	return trackGo
 }
 
 //go:noescape
-func guideNEON(b *carBlock, s *carScene, offset *Vector, pace *Vector, curves []float32, speeds []float32)
+func trackNEON(b *carBlock, s *carScene, offset *Vector, speedScale *Vector, curves []float32, speeds []float32)
 
 func forcesStage(kernel string) func(b *carBlock, s *carScene) {
 	if kernel == "neon" {
@@ -24,7 +24,7 @@ func forcesStage(kernel string) func(b *carBlock, s *carScene) {
 //go:noescape
 func forcesNEON(b *carBlock, s *carScene)
 
-func travelStage(kernel string) func(b *carBlock, s *carScene, curves []float32, nextOffset *float32, nextPace *float32) {
+func travelStage(kernel string) func(b *carBlock, s *carScene, curves []float32, nextOffset *float32, nextSpeedScale *float32) {
 	if kernel == "neon" {
 		return travelNEON
 	}
@@ -32,29 +32,29 @@ func travelStage(kernel string) func(b *carBlock, s *carScene, curves []float32,
 }
 
 //go:noescape
-func travelNEON(b *carBlock, s *carScene, curves []float32, nextOffset *float32, nextPace *float32)
+func travelNEON(b *carBlock, s *carScene, curves []float32, nextOffset *float32, nextSpeedScale *float32)
 
-func clearStage(kernel string) func(b *carBlock, s *carScene, cells []float32) {
+func clearanceStage(kernel string) func(b *carBlock, s *carScene, cells []float32) {
 	if kernel == "neon" {
-		return clearNEON
+		return clearanceNEON
 	}
-	return clearGo
+	return clearanceGo
 }
 
 //go:noescape
-func clearNEON(b *carBlock, s *carScene, cells []float32)
+func clearanceNEON(b *carBlock, s *carScene, cells []float32)
 
-func chargeStage(kernel string) func(b *carBlock, s *carScene, offset *Vector, pace *Vector) {
+func carCostStage(kernel string) func(b *carBlock, s *carScene, offset *Vector, speedScale *Vector) {
 	if kernel == "neon" {
-		return chargeNEON
+		return carCostNEON
 	}
-	return chargeGo
+	return carCostGo
 }
 
 //go:noescape
-func chargeNEON(b *carBlock, s *carScene, offset *Vector, pace *Vector)
+func carCostNEON(b *carBlock, s *carScene, offset *Vector, speedScale *Vector)
 
-func avoidStage(kernel string) func(b *carBlock, s *carScene, m *crowdScene, crowd *Crowd) {
+func avoidStage(kernel string) func(b *carBlock, s *carScene, m *obstacleScene, points *ObstaclePoints) {
 	if kernel == "neon" {
 		return avoidNEON
 	}
@@ -62,7 +62,7 @@ func avoidStage(kernel string) func(b *carBlock, s *carScene, m *crowdScene, cro
 }
 
 //go:noescape
-func avoidNEON(b *carBlock, s *carScene, m *crowdScene, crowd *Crowd)
+func avoidNEON(b *carBlock, s *carScene, m *obstacleScene, points *ObstaclePoints)
 
 func commandsStage(kernel string) func(b *carBlock, n *block, h *hybridScene, braking *Vector) {
 	if kernel == "neon" {
@@ -114,12 +114,12 @@ func lookUpStage(kernel string) func(b *block, s *scene, cells []float32) {
 //go:noescape
 func lookUpNEON(b *block, s *scene, cells []float32)
 
-func priceStage(kernel string) func(b *block, s *scene) {
+func costStage(kernel string) func(b *block, s *scene) {
 	if kernel == "neon" {
-		return priceNEON
+		return costNEON
 	}
-	return priceGo
+	return costGo
 }
 
 //go:noescape
-func priceNEON(b *block, s *scene)
+func costNEON(b *block, s *scene)

@@ -2,14 +2,14 @@
 
 #include "textflag.h"
 
-TEXT ·guideNEON(SB), $464-80
+TEXT ·trackNEON(SB), $464-80
 	MOVD $constants<>(SB), R25
 	MOVD b+0(FP), R0
 	MOVD offset+16(FP), R1
 	MOVD s+8(FP), R2
 	MOVD curves_base+32(FP), R3
 	MOVD speeds_base+56(FP), R4
-	MOVD pace+24(FP), R5
+	MOVD speedScale+24(FP), R5
 	ADD $16, RSP, R19
 	MOVD $4, R20
 pass:
@@ -1978,7 +1978,7 @@ pass:
 TEXT ·travelNEON(SB), $80-56
 	MOVD $constants<>(SB), R25
 	MOVD nextOffset+40(FP), R0
-	MOVD nextPace+48(FP), R1
+	MOVD nextSpeedScale+48(FP), R1
 	MOVD s+8(FP), R2
 	MOVD b+0(FP), R3
 	MOVD curves_base+16(FP), R4
@@ -2406,7 +2406,7 @@ pass:
 	BGT pass
 	RET
 
-TEXT ·clearNEON(SB), $48-40
+TEXT ·clearanceNEON(SB), $48-40
 	MOVD $constants<>(SB), R25
 	MOVD s+8(FP), R0
 	MOVD b+0(FP), R1
@@ -2762,11 +2762,11 @@ pass:
 	BGT pass
 	RET
 
-TEXT ·chargeNEON(SB), $0-32
+TEXT ·carCostNEON(SB), $0-32
 	MOVD $constants<>(SB), R25
 	MOVD b+0(FP), R0
 	MOVD s+8(FP), R1
-	MOVD pace+24(FP), R2
+	MOVD speedScale+24(FP), R2
 	MOVD offset+16(FP), R3
 	MOVD $4, R20
 pass:
@@ -2947,7 +2947,7 @@ TEXT ·avoidNEON(SB), $64-32
 	MOVD $constants<>(SB), R25
 	MOVD m+16(FP), R0
 	MOVD b+0(FP), R1
-	MOVD crowd+24(FP), R2
+	MOVD points+24(FP), R2
 	MOVD s+8(FP), R3
 	ADD $16, RSP, R19
 	MOVD $4, R20
@@ -4700,7 +4700,7 @@ pass:
 	BGT pass
 	RET
 
-TEXT ·priceNEON(SB), $0-16
+TEXT ·costNEON(SB), $0-16
 	MOVD $constants<>(SB), R25
 	MOVD b+0(FP), R0
 	MOVD s+8(FP), R1

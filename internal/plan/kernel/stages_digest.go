@@ -35,4 +35,4 @@ var stageSources embed.FS
 
 var stageFiles = []string{"car.go", "car_obstacle.go", "hybrid.go", "layout.go", "stage.go", "step.go"}
 
-const stageDigest = "6677c427f4ddd7bbd4024a7211a15b1ad7639c40b373f9a6903805cdb739c9cf"
+const stageDigest = "db3ef868ac3be4ce8561e8cc1507d93b7a4f7dee027c51f6ef3bce28b19d1359"

@@ -4,27 +4,27 @@
 
 package kernel
 
-func guideStage(kernel string) func(b *carBlock, s *carScene, offset *Vector, pace *Vector, curves []float32, speeds []float32) {
-	return guideGo
+func trackStage(kernel string) func(b *carBlock, s *carScene, offset *Vector, speedScale *Vector, curves []float32, speeds []float32) {
+	return trackGo
 }
 
 func forcesStage(kernel string) func(b *carBlock, s *carScene) {
 	return forcesGo
 }
 
-func travelStage(kernel string) func(b *carBlock, s *carScene, curves []float32, nextOffset *float32, nextPace *float32) {
+func travelStage(kernel string) func(b *carBlock, s *carScene, curves []float32, nextOffset *float32, nextSpeedScale *float32) {
 	return travelGo
 }
 
-func clearStage(kernel string) func(b *carBlock, s *carScene, cells []float32) {
-	return clearGo
+func clearanceStage(kernel string) func(b *carBlock, s *carScene, cells []float32) {
+	return clearanceGo
 }
 
-func chargeStage(kernel string) func(b *carBlock, s *carScene, offset *Vector, pace *Vector) {
-	return chargeGo
+func carCostStage(kernel string) func(b *carBlock, s *carScene, offset *Vector, speedScale *Vector) {
+	return carCostGo
 }
 
-func avoidStage(kernel string) func(b *carBlock, s *carScene, m *crowdScene, crowd *Crowd) {
+func avoidStage(kernel string) func(b *carBlock, s *carScene, m *obstacleScene, points *ObstaclePoints) {
 	return avoidGo
 }
 
@@ -48,6 +48,6 @@ func lookUpStage(kernel string) func(b *block, s *scene, cells []float32) {
 	return lookUpGo
 }
 
-func priceStage(kernel string) func(b *block, s *scene) {
-	return priceGo
+func costStage(kernel string) func(b *block, s *scene) {
+	return costGo
 }

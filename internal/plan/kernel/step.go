@@ -1,7 +1,7 @@
 package kernel
 
 // One step of the network's rollouts is steer, the layers, integrate, lookUp and
-// price. Flight records replay to the bit, so the order of each sum must stay.
+// cost. Flight records replay to the bit, so the order of each sum must stay.
 
 // steerGo puts the controls, within their limits, among the network's inputs.
 // It asks early for the next ones, which lie far apart in a batch.
@@ -66,15 +66,15 @@ func (s *scene) cell(x, y float32) int32 {
 	return int32(clamp(y, 0, s.lastRow))*s.width + int32(clamp(x, 0, s.lastColumn))
 }
 
-// priceGo adds the running cost of the state that the step has reached.
+// costGo adds the running cost of the state that the step has reached.
 //
 //dmdmpc:stage
-func priceGo(b *block, s *scene) {
+func costGo(b *block, s *scene) {
 	for i := range Lanes {
 		vx, vy := b.input[rowVX][i], b.input[rowVY][i]
 		speed := copySign(sqrt(vx*vx+vy*vy), pick(s.signedSpeed > 0, vx, 0))
-		miss := abs(speed - s.targetSpeed)
-		motion := unfused(miss * (s.speedLinear + s.speedSquare*miss))
+		speedError := abs(speed - s.targetSpeed)
+		motion := unfused(speedError * (s.speedLinear + s.speedSquare*speedError))
 		motion = pick(abs(vy) > s.slipTangent*abs(vx), motion+s.slipWeight, motion)
 		b.cost[i] += unfused(s.trackHalf*b.ground[i]) + motion
 	}

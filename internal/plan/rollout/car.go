@@ -8,13 +8,13 @@ import (
 	"dmdmpc/pkg/costmap"
 )
 
-// The dimensions of a guided car's control.
+// The dimensions of a path-tracking car's control.
 const (
-	Offset = iota // m to the left of the path
-	Pace          // the share of the path's speed that is added; more than 0 counts as 0
+	Offset     = iota // m to the left of the path
+	SpeedScale        // the share of the path's speed that is added; more than 0 counts as 0
 )
 
-// Ending holds the weights of what a guided rollout pays once.
+// Ending holds the weights of what a path-tracking rollout pays once.
 type Ending struct {
 	Progress  float32 // reward for each metre
 	Contact   float32 // for touching the edge, and again for each 0.1 m beyond it
@@ -24,15 +24,15 @@ type Ending struct {
 	Drift     float32 // for the square of each m/s across the path there
 }
 
-// CarProblem gives the cost of following a path in the single-track model, with offsets and paces.
+// CarProblem gives the cost of following a path in the single-track model, with offsets and speed scales.
 type CarProblem struct {
 	crew
 	*kernel.CarProgram
 	Ending Ending
 	// Stride is the number of steps from one that is charged to the next.
 	Stride int
-	// Crowds holds the obstacles at each step.
-	Crowds []kernel.Crowd
+	// Obstacles holds the obstacles at each step.
+	Obstacles []kernel.ObstaclePoints
 
 	rollers  []*kernel.CarRoller
 	controls []kernel.CarControl
@@ -41,11 +41,11 @@ type CarProblem struct {
 
 // NewCar starts the threads that v asks for. Close ends them.
 func NewCar(v params.Planner, clearance *costmap.Map, stations int, reach float64) (*CarProblem, error) {
-	p := &CarProblem{Stride: 1, controls: make([]kernel.CarControl, v.Horizon), one: []kernel.CarControl{{Offset: []float32{0}, Pace: []float32{0}}}}
+	p := &CarProblem{Stride: 1, controls: make([]kernel.CarControl, v.Horizon), one: []kernel.CarControl{{Offset: []float32{0}, SpeedScale: []float32{0}}}}
 	if err := p.start(v, p.rollBlock); err != nil {
 		return nil, err
 	}
-	p.Crowds = make([]kernel.Crowd, v.Horizon)
+	p.Obstacles = make([]kernel.ObstaclePoints, v.Horizon)
 	p.CarProgram = kernel.NewCarProgram(p.kernel, clearance, stations, reach)
 	for range p.pool.helpers + 1 {
 		p.rollers = append(p.rollers, p.NewRoller())
@@ -56,7 +56,7 @@ func NewCar(v params.Planner, clearance *costmap.Map, stations int, reach float6
 // Costs implements controller.Problem.
 func (p *CarProblem) Costs(batch *controller.Batch, costs []float32) {
 	for step := range p.controls {
-		p.controls[step] = kernel.CarControl{Offset: batch.Row(step, Offset), Pace: batch.Row(step, Pace)}
+		p.controls[step] = kernel.CarControl{Offset: batch.Row(step, Offset), SpeedScale: batch.Row(step, SpeedScale)}
 	}
 	p.roll(costs)
 }
@@ -66,7 +66,7 @@ func (p *CarProblem) rollBlock(thread, block int) {
 	roller.Begin()
 	for step := range p.controls {
 		roller.Step(p.controls[step:], first, (len(p.controls)-1-step)%p.Stride == 0)
-		roller.Avoid(&p.Crowds[step])
+		roller.Avoid(&p.Obstacles[step])
 	}
 	onTrack := 0
 	for lane := range min(kernel.Lanes, len(p.costs)-first) {
@@ -86,13 +86,13 @@ func (p *CarProblem) rollBlock(thread, block int) {
 }
 
 // Trace appends the states that one sequence of controls leads through.
-func (p *CarProblem) Trace(dst []vehicle.State, control func(step int) (offset, pace float64)) []vehicle.State {
+func (p *CarProblem) Trace(dst []vehicle.State, control func(step int) (offset, speedScale float64)) []vehicle.State {
 	roller := p.rollers[0]
 	roller.Begin()
 	dst = append(dst, roller.State(0).State)
 	for step := range p.controls {
-		offset, pace := control(step)
-		p.one[0].Offset[0], p.one[0].Pace[0] = float32(offset), float32(pace)
+		offset, speedScale := control(step)
+		p.one[0].Offset[0], p.one[0].SpeedScale[0] = float32(offset), float32(speedScale)
 		roller.Step(p.one, 0, false)
 		dst = append(dst, roller.State(0).State)
 	}

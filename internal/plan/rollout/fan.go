@@ -98,7 +98,7 @@ func (p *Problem) Spread(f *Fan, c *controller.Controller) {
 // Spread fills f from the update that c has just made on this problem.
 func (p *CarProblem) Spread(f *Fan, c *controller.Controller) {
 	roller, one := p.rollers[0], p.controls[:1] // Costs sets the controls afresh
-	one[0] = kernel.CarControl{Offset: f.rows[Offset][:], Pace: f.rows[Pace][:]}
+	one[0] = kernel.CarControl{Offset: f.rows[Offset][:], SpeedScale: f.rows[SpeedScale][:]}
 	roller.Begin()
 	f.trace(c, len(p.controls), func() { roller.Step(one, 0, false) }, func(lane int) r2.Vec {
 		s := roller.State(lane)

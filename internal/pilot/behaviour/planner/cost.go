@@ -13,10 +13,10 @@ import (
 	"dmdmpc/pkg/controller"
 )
 
-// restingPace is where the plan's pace settles when nothing is in the way. It lies above 0, so that its noise changes no command.
-const restingPace = 0.1
+// restingSpeedScale is where the plan's speed scale settles when nothing is in the way. It lies above 0, so that its noise changes no command.
+const restingSpeedScale = 0.1
 
-// physicsConfig is the member of the DMD-MPC family that plans offsets and paces.
+// physicsConfig is the member of the DMD-MPC family that plans offsets and speed scales.
 func physicsConfig(v Settings) controller.Config {
 	const widest = 4 // car lengths from the line
 	const memory = 1 // s of the noise
@@ -24,13 +24,13 @@ func physicsConfig(v Settings) controller.Config {
 		Samples: v.Samples, Horizon: v.Horizon, StepSize: v.StepSize, Seed: uint64(v.Seed),
 		Loss: family.Loss(v.Loss, v.Lambda, v.EliteFraction, v.CostThreshold),
 		Distribution: controller.Gaussian{
-			Std:  []float64{rollout.Offset: 0.33 * v.Length, rollout.Pace: 0.15},
-			Mean: []float64{rollout.Pace: restingPace}, Correlation: math.Exp(-v.TimeStep / memory), Smooth: true,
+			Std:  []float64{rollout.Offset: 0.33 * v.Length, rollout.SpeedScale: 0.15},
+			Mean: []float64{rollout.SpeedScale: restingSpeedScale}, Correlation: math.Exp(-v.TimeStep / memory), Smooth: true,
 		},
 		Shift: controller.RepeatLast,
 		Limits: controller.Limits{
-			Min: []float64{rollout.Offset: -widest * v.Length, rollout.Pace: -1.1},
-			Max: []float64{rollout.Offset: widest * v.Length, rollout.Pace: 2 * restingPace}, ProblemClamps: true,
+			Min: []float64{rollout.Offset: -widest * v.Length, rollout.SpeedScale: -1.1},
+			Max: []float64{rollout.Offset: widest * v.Length, rollout.SpeedScale: 2 * restingSpeedScale}, ProblemClamps: true,
 		},
 	}
 }
@@ -41,11 +41,11 @@ func discs(v params.Vehicle) (reach, radius float64) {
 	return v.Length/2 - overhang, math.Hypot(overhang, v.Width/2)
 }
 
-// prepare gives the kernel the car as it is now believed to be, its guide and
+// prepare gives the kernel the car as it is now believed to be, its tracker and
 // the cost. count is the number of stations in use.
 func (p *physics) prepare(s singletrack.State, lim line.Limits, count int) {
 	v, c := &p.settings, p.car.Physical
-	p.Set(kernel.NewCarModel(c, c.Drive.BrakingShare(lim.Braking, v.FrontBrake), v.TimeStep), p.guide(s, lim, count), p.runningCost(lim))
+	p.Set(kernel.NewCarModel(c, c.Drive.BrakingShare(lim.Braking, v.FrontBrake), v.TimeStep), p.tracker(s, lim, count), p.runningCost(lim))
 	p.Ending = p.ending(s.State, count)
 	// The map is read about once in a car's length.
 	p.Stride = 1
@@ -61,9 +61,9 @@ func (p *physics) runningCost(lim line.Limits) kernel.CarCost {
 	return kernel.CarCost{
 		Radius: float32(radius), Margin: float32(0.5 * v.Clearance), MarginGrowth: float32(0.1 * v.Clearance),
 		ClearanceWeight: float32(400 / (v.Clearance * v.Clearance)),
-		Envelope:        float32(1 / (1.05 * lim.Lateral)), EnvelopeWeight: 2200,
+		PerLateralLimit: float32(1 / (1.05 * lim.Lateral)), LateralWeight: 2200,
 		RearUse: 2.2, SlipWeight: 60,
-		OffsetWeight: float32(55 / (v.Length * v.Length)), PaceWeight: 200, RestingPace: restingPace,
+		OffsetWeight: float32(55 / (v.Length * v.Length)), SpeedScaleWeight: 200, RestingSpeedScale: restingSpeedScale,
 	}
 }
 

@@ -83,7 +83,7 @@ func (p *physics) Plan(state *estimator.State, car *estimator.Car, limits Limits
 	limitSpeeds(p.Speeds[:count], p.Curves[:count], p.route.spacing, lim)
 	place = p.avoid(state.Fix(), place, limits, count)
 	p.prepare(s, lim, count)
-	p.crowd(count)
+	p.placeObstacles(count)
 	p.SetStart(s, place)
 
 	o := Outcome{Way: p.traffic.way, Emergency: p.traffic.urgency > 0}
@@ -94,7 +94,7 @@ func (p *physics) Plan(state *estimator.State, car *estimator.Car, limits Limits
 		o.OnTrack = p.OnTrack()
 	}
 	steer, push := p.Demand(p.traffic.confine(p.optimiser.at(0)))
-	return p.urge(p.command(s, steer, push), s), o
+	return p.emergencyBrake(p.command(s, steer, push), s), o
 }
 
 // command turns the path-tracking controller's demands into the chassis's units.

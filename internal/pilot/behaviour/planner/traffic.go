@@ -68,21 +68,21 @@ func (p *physics) avoid(car vehicle.Fix, place kernel.CarPlace, limits Limits, c
 	return t.detour.Bend(p.Curves[:count], p.Speeds[:count], place)
 }
 
-// crowd tells the rollouts of the obstacles, once they are otherwise prepared.
-func (p *physics) crowd(count int) {
+// placeObstacles tells the rollouts of the obstacles, once they are otherwise prepared.
+func (p *physics) placeObstacles(count int) {
 	t, v := &p.traffic, &p.settings
 	if !t.active() {
 		return
 	}
-	t.detour.Crowd(p.Crowds, p.Stride, v.TimeStep, p.Speeds[:count])
+	t.detour.Crowd(p.Obstacles, p.Stride, v.TimeStep, p.Speeds[:count])
 	if t.urgency = t.detour.Urgency(); t.urgency > 0 {
 		_, most := estimator.Traction(p.car.Physical, vehicle.Gravity*min(p.car.FrontFriction, p.car.RearFriction), v.FrontBrake)
-		p.Urge(t.urgency, min(most, v.MaxAcceleration))
+		p.BrakeHarder(t.urgency, min(most, v.MaxAcceleration))
 	}
 }
 
-// urge asks a speed loop for more braking than has been learned of it, for as long as the tail holds.
-func (p *physics) urge(u vehicle.Command, s singletrack.State) vehicle.Command {
+// emergencyBrake asks a speed loop for more braking than has been learned of it, for as long as the tail holds.
+func (p *physics) emergencyBrake(u vehicle.Command, s singletrack.State) vehicle.Command {
 	const drop, gripping, sliding = 2, 0.08, 0.2 // m/s, rad, rad
 	if c := p.car.Physical; p.traffic.urgency > 0 && c.Drive.SpeedLoop {
 		slip := math.Abs(s.VY-c.Wheelbase/2*s.YawRate) / max(s.VX, 1)
@@ -94,9 +94,9 @@ func (p *physics) urge(u vehicle.Command, s singletrack.State) vehicle.Command {
 
 // confine passes a plan's first controls, unless they lead toward an obstacle that is near.
 // The plan changes more slowly than a detour can.
-func (t *traffic) confine(offset, pace float64) (float64, float64) {
+func (t *traffic) confine(offset, speedScale float64) (float64, float64) {
 	if t.active() {
 		offset = t.detour.Confine(offset)
 	}
-	return offset, pace
+	return offset, speedScale
 }

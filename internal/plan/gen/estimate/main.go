@@ -70,8 +70,8 @@ func main() {
 		cycles := number(regexp.MustCompile(`Total Cycles: +(\d+)`).FindStringSubmatch(out)[1], 10)
 		fmt.Printf("%s on %s, %s: %.1f cycles for a step of a sample\n", *kernel, *cpu, name, float64(cycles)/rounds/lanes)
 	}
-	report("physics", stages("guide forces travel clear charge"))
-	report("network", slices.Concat(stages("steer"), t.layers, stages("integrate lookUp price")))
+	report("physics", stages("track forces travel clearance carCost"))
+	report("network", slices.Concat(stages("steer"), t.layers, stages("integrate lookUp cost")))
 }
 
 // unrolled returns the instructions in the order that they run in, less the branches.

@@ -8,15 +8,15 @@ import (
 	"dmdmpc/internal/world/line"
 )
 
-// guide returns the law that follows the path, with gains that suit the car's
+// tracker returns the law that follows the path, with gains that suit the car's
 // lags. Its numbers were searched for in drawn cars of both sizes.
-func (p *physics) guide(s singletrack.State, lim line.Limits, count int) kernel.Guide {
+func (p *physics) tracker(s singletrack.State, lim line.Limits, count int) kernel.Tracker {
 	grip := vehicle.Gravity * min(p.car.FrontFriction, p.car.RearFriction, estimator.MostFriction)
 	c := p.car.Physical
 	// The slip at which the tail holds the envelope, with some to spare.
 	tailSlip := 1.5*c.Slip(c.Rear, lim.Lateral/(c.Grip*vehicle.Gravity)) + 0.02
 
-	g := kernel.Guide{Wheelbase: float32(c.Wheelbase), StationsPerMetre: float32(1 / p.route.spacing), LastStation: float32(count - 2)}
+	g := kernel.Tracker{Wheelbase: float32(c.Wheelbase), StationsPerMetre: float32(1 / p.route.spacing), LastStation: float32(count - 2)}
 	tuneTracking(&g, c)
 	g.MostLateral = float32(min(max(0.88*grip, lim.Lateral), 1.6*lim.Lateral, 0.95*p.settings.MaxAcceleration))
 	g.Unloading = float32(0.5 / grip)
@@ -30,19 +30,19 @@ func (p *physics) guide(s singletrack.State, lim line.Limits, count int) kernel.
 
 // tuneTracking sets how far the steering looks ahead, and how soon it closes an error. The
 // car's course follows it after the servo's lag, and after the tyres have built up their slip.
-func tuneTracking(g *kernel.Guide, c *singletrack.Car) {
+func tuneTracking(g *kernel.Tracker, c *singletrack.Car) {
 	const lead = 0.4
 	servo := c.SteeringLag/(1+lead) + 0.02                                            // s
 	slip := (c.Front.Compliance + c.Rear.Compliance) / (2 * c.Grip * vehicle.Gravity) // s for each m/s
 	g.CurvePreview, g.CurvePreviewGrowth = float32(0.5*servo), float32(0.56*slip)
-	g.Reach, g.ReachTime, g.ReachGrowth = float32(0.8*c.Wheelbase), float32(0.16+1.65*(servo+c.Delay/2)), float32(0.85*slip)
-	g.LeastReach = float32(2.5 * c.Wheelbase) // a shorter one would pass the pose's noise on
-	g.Damping, g.YawGain, g.SlipGain, g.SteerLead, g.Knee = 1.4, 1.1, 0.4, lead, float32(c.Knee())
+	g.LookAhead, g.LookAheadTime, g.LookAheadGrowth = float32(0.8*c.Wheelbase), float32(0.16+1.65*(servo+c.Delay/2)), float32(0.85*slip)
+	g.LeastLookAhead = float32(2.5 * c.Wheelbase) // a shorter one would pass the pose's noise on
+	g.Damping, g.YawGain, g.SlipGain, g.SteerLead, g.Saturation = 1.4, 1.1, 0.4, lead, float32(c.Knee())
 	g.LeastSteer, g.MostSteer = float32(c.SteeringOffset-c.SteeringGain), float32(c.SteeringOffset+c.SteeringGain)
 }
 
 // tunePushing sets the speed loop. It may brake harder than was planned, as far as the tyres surely allow.
-func (p *physics) tunePushing(g *kernel.Guide, s singletrack.State, lim line.Limits, grip float64) {
+func (p *physics) tunePushing(g *kernel.Tracker, s singletrack.State, lim line.Limits, grip float64) {
 	const speedTime = 0.23 // s in which an error of speed is closed
 	v, c := &p.settings, p.car.Physical
 	g.SpeedPreview, g.SpeedGain = float32(0.8*speedTime+c.Drive.Lag+0.03), 1/speedTime
