@@ -1,11 +1,5 @@
 package params
 
-import (
-	"fmt"
-	"strconv"
-	"strings"
-)
-
 // Car describes the simulated car. The controller reads none of it.
 type Car struct {
 	CarGrip           float64 `param:"car.grip" default:"1" range:"0.05,2" help:"The simulated tyres' friction, as a multiple of that on the dirt track to which the car was fitted, or of car.front_d and car.rear_d."`
@@ -73,35 +67,20 @@ type Car struct {
 	CarLidarBody   float64 `param:"car.lidar_body" default:"0" range:"0,1" unit:"rad" help:"How much of each end of the sweep meets the car's own body."`
 
 	CarBoxes        int     `param:"car.boxes" default:"0" range:"0,50" help:"How many boxes stand on the racing line at places that follow seed, each with room to pass and in view from a braking distance."`
-	CarBoxesAt      string  `param:"car.boxes_at" help:"More boxes on the racing line, at these shares of a lap from the start, such as 0.2,0.55."`
+	CarBoxesAt      string  `param:"car.boxes_at" help:"More boxes on the racing line, at these shares of a lap from the start, such as 0.2,0.55. With 0.2:-0.4 a box stands 0.4 m to the right of the line."`
 	CarBoxSize      float64 `param:"car.box_size" default:"0.4" range:"0.05,3" unit:"m" help:"The side of a box."`
 	CarWall         bool    `param:"car.wall" default:"false" help:"A wall stands across the track. A simulation ends when the car has stood before it for 3 s, or hits it."`
 	CarWallAt       float64 `param:"car.wall_at" default:"0" range:"0,1" help:"Its place, as a share of a lap from the start. 0 follows seed."`
 	CarWallWait     float64 `param:"car.wall_wait" default:"0" range:"0,30" unit:"s" help:"If not 0, the wall is taken away once the car has stood before it for this long, and the simulation goes on."`
 	CarRivals       int     `param:"car.rivals" default:"0" range:"0,20" help:"How many other cars of the same size drive round, spread evenly."`
-	CarRivalSpeed   float64 `param:"car.rival_speed" default:"0.5" range:"0,1" help:"Their speed, as a share of our car's fastest at the same place."`
-	CarRivalLine    string  `param:"car.rival_line" default:"racing" oneof:"racing,centerline" help:"The line that they follow."`
+	CarRivalSpeed   float64 `param:"car.rival_speed" default:"0.5" range:"0,2" help:"Their speed, as a share of our car's fastest at the same place. Above 1 they pass our car where there is room."`
+	CarRivalLine    string  `param:"car.rival_line" default:"racing" oneof:"racing,centerline,own" help:"The line that they follow. With own, each has a different one that follows seed."`
+	CarRivalStyle   string  `param:"car.rival_style" default:"steady" oneof:"steady,defend,weave,brake,stop,wrong_way,mixed" help:"How they drive: on their line; moving across to block; weaving at 0.8 m/s; braking hard to rest for 1 s; stopping for 6 s; against our direction at up to 2 m/s; or each in one of these ways."`
+	CarRivalVisible float64 `param:"car.rival_visible" default:"0" range:"0,1" unit:"m" help:"If not 0, the lidar sees only a box of this side on each rival, somewhere between its tail and its middle."`
+	CarGrid         bool    `param:"car.grid" default:"false" help:"The rivals stand ahead of our car on a grid staggered by 0.8 m, and start when it first moves."`
 	CarObstaclesLap int     `param:"car.obstacles_lap" default:"0" range:"0,1000000" help:"Boxes, wall and rivals appear after this many laps, the out-lap included."`
-}
 
-// BoxPlaces returns the numbers in car.boxes_at.
-func (c *Car) BoxPlaces() ([]float64, error) {
-	const most = 50
-	words := strings.FieldsFunc(c.CarBoxesAt, func(r rune) bool { return r == ',' || r == ' ' })
-	if len(words) > most {
-		return nil, fmt.Errorf("parameter car.boxes_at: more than %d places", most)
-	}
-	places := make([]float64, len(words))
-	for i, word := range words {
-		var err error
-		if places[i], err = strconv.ParseFloat(word, 64); err != nil || !(places[i] > 0 && places[i] < 1) {
-			return nil, fmt.Errorf("parameter car.boxes_at: %.40q is not a share of a lap between 0 and 1, such as 0.25", word)
-		}
-	}
-	return places, nil
-}
-
-func (c *Car) check(*Values) error {
-	_, err := c.BoxPlaces()
-	return err
+	CarPatchAt     float64 `param:"car.patch_at" default:"0" range:"0,1" help:"Where a slippery patch across the track begins, as a share of a lap from the start. 0 is none."`
+	CarPatchLength float64 `param:"car.patch_length" default:"4" range:"0.1,1000" unit:"m" help:"The length of that patch."`
+	CarPatchGrip   float64 `param:"car.patch_grip" default:"0.6" range:"0.05,1" help:"The grip on it, as a share of car.grip."`
 }

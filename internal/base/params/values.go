@@ -25,6 +25,7 @@ type Values struct {
 	Inputs
 	Safety
 	Lidar
+	Racing
 	Recording
 	Node
 	Car

@@ -42,8 +42,10 @@ func Draw(v params.Values, length float64, n, laps int) params.Values {
 		d.lidar(&v.Car)
 	}
 	if v.CarRivals > 0 {
-		v.CarRivalSpeed = min(v.CarRivalSpeed*d.between(0.6, 1.4), 1)
-		v.CarRivalLine = d.pick("racing", "centerline")
+		v.CarRivalSpeed = min(v.CarRivalSpeed*d.between(0.6, 1.4), max(v.CarRivalSpeed, 1))
+		if usual := d.pick("racing", "centerline"); v.CarRivalLine != "own" {
+			v.CarRivalLine = usual
+		}
 	}
 	return v
 }

@@ -5,6 +5,8 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+
+	"dmdmpc/internal/base/params"
 )
 
 // Seeded places lie between these shares of a lap, so that nothing appears on top of the car.
@@ -30,14 +32,17 @@ func (s *Scene) placeBoxes(random *rand.Rand) error {
 			places = places[:given]
 		}
 		place := seededPlace(random)
-		crowded := slices.ContainsFunc(places, func(other float64) bool { return math.Abs(other-place)*s.course.Length() < apart*s.size.Length })
+		crowded := slices.ContainsFunc(places, func(other params.BoxPlace) bool {
+			return math.Abs(other.Share-place)*s.course.Length() < apart*s.size.Length
+		})
 		if along := s.course.at(place); !crowded && s.leavesRoom(along) && s.seenInTime(along) {
-			places = append(places, place)
+			places = append(places, params.BoxPlace{Share: place})
 		}
 	}
 	for _, place := range places {
-		at := s.course.station(s.course.at(place))
-		s.obstacles = append(s.obstacles, Obstacle{Box{at.X, at.Y, at.Heading, s.CarBoxSize, s.CarBoxSize}, Crate})
+		at := s.course.station(s.course.at(place.Share))
+		centre := beside(at, place.Left)
+		s.obstacles = append(s.obstacles, Obstacle{Box{centre.X, centre.Y, at.Heading, s.CarBoxSize, s.CarBoxSize}, Crate})
 	}
 	return nil
 }

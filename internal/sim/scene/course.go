@@ -9,6 +9,7 @@ import (
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/world/line"
 	"dmdmpc/internal/world/track"
+	"dmdmpc/pkg/costmap"
 )
 
 const (
@@ -21,17 +22,19 @@ const (
 // course is the racing line in the direction of travel, and our car's way along it.
 type course struct {
 	*line.Line
-	reversed bool
-	braking  float64   // m/s²
-	ideal    []float64 // m/s at each station, for a point mass
-	fastest  []float64 // m/s at each station, of our car
+	clearance *costmap.Map
+	reversed  bool
+	braking   float64   // m/s²
+	ideal     []float64 // m/s at each station, for a point mass
+	fastest   []float64 // m/s at each station, of our car
 
 	start, here, travelled float64 // m
 }
 
 func newCourse(t *track.Track, size params.Vehicle, start vehicle.State, limits line.Limits) *course {
 	car := line.Car{Length: size.Length, Width: size.Width, Wheelbase: size.Wheelbase, MaxSteering: size.MaxSteering}
-	c := &course{Line: line.New(t, line.Clearance(t.Map), car, lineMargin), braking: limits.Braking}
+	clearance := line.Clearance(t.Map)
+	c := &course{Line: line.New(t, clearance, car, lineMargin), clearance: clearance, braking: limits.Braking}
 	if c.reversed = t.Circuit.Direction(start.X, start.Y, start.Yaw) < 0; c.reversed {
 		c.Line = c.Reversed()
 	}

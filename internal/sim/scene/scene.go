@@ -32,13 +32,16 @@ type Obstacle struct {
 
 // Record is how the car fared among the obstacles, contacts apart.
 type Record struct {
-	Meetings    int         `json:"meetings,omitempty"` // times that it caught up with a rival
-	Passes      int         `json:"passes,omitempty"`
-	PassedInLap int         `json:"passed_within_a_lap,omitempty"`
-	Wall        *WallRecord `json:"wall,omitempty"`
+	Meetings    int `json:"meetings,omitempty"` // times that it caught up with a rival
+	Passes      int `json:"passes,omitempty"`
+	PassedInLap int `json:"passed_within_a_lap,omitempty"`
+	// PassLaps is how many laps each pass took, from the meeting. FollowLaps is the same for meetings that have not ended.
+	PassLaps   []float64   `json:"pass_laps,omitempty"`
+	FollowLaps []float64   `json:"follow_laps,omitempty"`
+	Wall       *WallRecord `json:"wall,omitempty"`
 }
 
-// Scene is a track with what stands and drives on it. Record, Blocked, Nearest and Obstacles accept a nil one.
+// Scene is a track with what stands and drives on it. Record, Blocked, OnPatch, Nearest and Obstacles accept a nil one.
 type Scene struct {
 	params.Car
 	size   params.Vehicle
@@ -56,7 +59,7 @@ type Scene struct {
 
 // HasObstacles reports whether c asks for any.
 func HasObstacles(c params.Car) bool {
-	return c.CarBoxes > 0 || c.CarBoxesAt != "" || c.CarWall || c.CarRivals > 0
+	return c.CarBoxes > 0 || c.CarBoxesAt != "" || c.CarWall || c.CarRivals > 0 || c.CarPatchAt > 0
 }
 
 // New returns the scene that v describes, for a car with those limits that starts there.
@@ -127,7 +130,11 @@ func (s *Scene) Nearest(outline Box) (gap float64, kind Kind) {
 // Cast returns how far a ray of unit direction runs before it meets anything, or reach if that is less.
 func (s *Scene) Cast(from, direction r2.Vec, reach float64) float64 {
 	for i := range s.shown {
-		reach = s.shown[i].cast(from, direction, reach)
+		if i < len(s.rivals) {
+			reach = s.rivals[i].visible.cast(from, direction, reach)
+		} else {
+			reach = s.shown[i].cast(from, direction, reach)
+		}
 	}
 	return s.walls.Cast(from, direction, reach)
 }
@@ -137,7 +144,22 @@ func (s *Scene) Record() Record {
 	if s == nil {
 		return Record{}
 	}
-	return s.record
+	record := s.record
+	for _, r := range s.rivals {
+		if r.met {
+			record.FollowLaps = append(record.FollowLaps, (s.course.travelled-r.metAt)/s.course.Length())
+		}
+	}
+	return record
+}
+
+// OnPatch reports whether our car is on the slippery patch.
+func (s *Scene) OnPatch() bool {
+	if s == nil || s.CarPatchAt == 0 {
+		return false
+	}
+	c := s.course
+	return math.Mod(c.here-c.at(s.CarPatchAt)+2*c.Length(), c.Length()) < s.CarPatchLength
 }
 
 // inView reports whether a lidar there has a clear line to a point, past the map's walls.

@@ -137,7 +137,7 @@ func TestRivalsAreMetAndPassed(t *testing.T) {
 		for _, reversed := range []bool{false, true} {
 			g := ghost{Scene: must.Get(open(reversed, "car.rivals", "1", "car.rival_line", path))}
 			g.drive(4, 4*g.course.Length()/4)
-			if got := g.Record(); got != (Record{Meetings: 2, Passes: 2, PassedInLap: 2}) {
+			if got := g.Record(); got.Meetings != 2 || got.Passes != 2 || got.PassedInLap != 2 || slices.Max(got.PassLaps) > 0.2 {
 				t.Errorf("%s, reversed %v: %+v", path, reversed, got)
 			}
 		}

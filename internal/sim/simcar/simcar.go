@@ -20,6 +20,7 @@ import (
 type Car struct {
 	plant     plant
 	after     plant         // takes over when the grip changes
+	patch     plant         // acts on the slippery patch
 	change    time.Duration // when, from the start; 0 for never
 	step      time.Duration
 	state     physics.State
@@ -43,6 +44,7 @@ type observer interface {
 func New(v params.Values, start vehicle.State, now time.Duration) *Car {
 	c := newCar(newPlant(v, v.CarGrip), physics.Step, v, now)
 	c.after, c.change = newPlant(v, v.CarGripAfter), num.Seconds(v.CarGripChangeTime)
+	c.patch = newPlant(v, v.CarGrip*v.CarPatchGrip)
 	if v.Ackermann() {
 		c.mux = &mux{lock: v.MaxSteering}
 		c.sensors = newStack(v, c.mux, now)
@@ -160,7 +162,11 @@ func (c *Car) Advance(to time.Duration, sink event.Handler) {
 		if c.change > 0 && elapsed >= c.change {
 			c.ChangeGrip()
 		}
-		c.plant.Advance(&c.state, c.actuators.pass(c.Applied()))
+		ground := c.plant
+		if c.scene.OnPatch() {
+			ground = c.patch
+		}
+		ground.Advance(&c.state, c.actuators.pass(c.Applied()))
 		c.now += c.step
 		c.sensors.observe(c.now, &c.state, sink)
 		if c.scene == nil {

@@ -35,6 +35,8 @@ type Line struct {
 	Stations []Station // station i is i × Spacing along the line
 	Spacing  float64   // m; about 0.1, and more on a lap of over 6.5 km
 	Tight    []Place   // where the car cannot get through
+	// MaxSpeeds are the upper limits at the stations that came with a given line, in m/s, or nil.
+	MaxSpeeds []float64
 
 	locator  *locator
 	reversed bool
@@ -104,7 +106,10 @@ func (l *Line) Length() float64 { return l.Spacing * float64(len(l.Stations)) }
 
 // Reversed returns the same path the other way round, from the same first station.
 func (l *Line) Reversed() *Line {
-	r := &Line{slices.Clone(l.Stations), l.Spacing, slices.Clone(l.Tight), l.locator, !l.reversed}
+	r := &Line{slices.Clone(l.Stations), l.Spacing, slices.Clone(l.Tight), slices.Clone(l.MaxSpeeds), l.locator, !l.reversed}
+	if r.MaxSpeeds != nil {
+		slices.Reverse(r.MaxSpeeds[1:])
+	}
 	slices.Reverse(r.Stations[1:])
 	slices.Reverse(r.Tight)
 	for i, s := range r.Stations {
