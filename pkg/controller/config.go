@@ -34,6 +34,9 @@ type Config struct {
 	// Metric is the matrix of the Quadratic divergence: positive definite, with a
 	// row for each dimension of each step, a step at a time, and 2048 rows at most.
 	Metric mat.Symmetric
+	// Rule, if set, revises each step that the divergence proposes, as momentum
+	// does. It is not for a Categorical or a Dirac.
+	Rule func(*Step)
 	// Shift is the rule for the end of a shifted plan. The default is AppendDefault.
 	Shift Shift
 	// Limits bounds the controls. The default is no bounds.
@@ -109,7 +112,7 @@ func (c *Config) validate() error {
 	case (c.Divergence == Quadratic) != (c.Metric != nil):
 		return errors.New("the Quadratic divergence needs a Metric, and no other takes one")
 	}
-	return errors.Join(c.Loss.validate(), c.Distribution.suits(c))
+	return errors.Join(validateLoss(c.Loss), c.Distribution.suits(c))
 }
 
 // batchSize returns the number of sequences in a batch, if it can be held.

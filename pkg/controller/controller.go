@@ -40,6 +40,8 @@ type Stats struct {
 	// EffectiveSamples is (Σ|w|)²/Σw² over the samples' weights: near 1 when one
 	// sample decides the update, and Usable when the loss tells none from another.
 	EffectiveSamples float64
+	// Err says that a Loss, a Density or a Rule gave a value that is not finite. The plan is then kept.
+	Err error
 }
 
 // Controller holds a plan and improves it. Its methods are not safe for
@@ -56,6 +58,8 @@ type Controller struct {
 	drawn          *Batch    // as sampled
 	limited        *Batch    // as rolled out
 	costs, weights []float32 // a rollout at a time
+	weighed        []float32 // the last update's weights; nil if the loss was flat
+	rule           *rule     // nil without Config.Rule
 
 	stripJob func(strip int) // prepareStrip, bound once so that a round allocates nothing
 }
@@ -97,6 +101,9 @@ func build(config Config) (*Controller, error) {
 		costs:    make([]float32, samples*config.Rollouts),
 		weights:  make([]float32, samples*config.Rollouts),
 	}
+	if c.rule, err = newRule(config.Rule, plan); err != nil {
+		return nil, err
+	}
 	c.limited, c.stripJob = c.drawn, c.prepareStrip
 	if config.Limits.Squash || !config.Limits.ProblemClamps {
 		c.limited = newBatch(samples, config.Horizon, dims)
@@ -121,11 +128,25 @@ func (c *Controller) Update(problem Problem) Stats {
 		}
 	}
 	c.prepare(problem)
-	weights, stats := c.weigh(c.rollOut(problem))
-	if weights != nil && positive(stepSize) {
-		c.plan.update(c.drawn, weights, stepSize)
+	var stats Stats
+	c.weighed, stats = c.weigh(c.rollOut(problem))
+	if c.weighed != nil && positive(stepSize) {
+		stats.Err = c.step(stepSize)
+	}
+	if custom, ok := c.plan.(*customPlan); ok && custom.failure != nil {
+		stats.Err = custom.failure
 	}
 	return stats
+}
+
+func (c *Controller) step(stepSize float64) error {
+	if c.rule == nil {
+		c.plan.update(c.drawn, c.weighed, stepSize)
+		return nil
+	}
+	c.rule.remember()
+	c.plan.update(c.drawn, c.weighed, stepSize)
+	return c.rule.revise(c.drawn, c.weighed, stepSize)
 }
 
 // stripWidth is the number of samples that are prepared in one job: whole cache
@@ -174,17 +195,27 @@ func (c *Controller) weigh(costs []float32) ([]float32, Stats) {
 	if usable == 0 || usable == n && flat {
 		return nil, stats
 	}
-	c.config.Loss.weigh(c.weights[:len(costs)], costs, least)
+	c.config.Loss.Weigh(c.weights[:len(costs)], costs, least)
+	for i := 0; usable < n && i < len(costs); i++ {
+		if !finite(float64(costs[i])) {
+			c.weights[i] = 0
+		}
+	}
 	weights := c.weights[:n]
 	for rest := c.weights[n:len(costs)]; len(rest) > 0; rest = rest[n:] {
 		for i := range weights {
 			weights[i] += rest[i]
 		}
 	}
-	if allEqual(weights) {
+	if allEqual(weights) && finite(float64(weights[0])) {
 		return nil, stats
 	}
-	stats.EffectiveSamples = effectiveSamples(weights)
+	effective := effectiveSamples(weights)
+	if !finite(effective) {
+		stats.Err = errWeight
+		return nil, stats
+	}
+	stats.EffectiveSamples = effective
 	return weights, stats
 }
 
@@ -209,13 +240,21 @@ func (c *Controller) Parameters(step int, dst []float64) []float64 {
 }
 
 // Shift drops the plan's first step and appends one by the configured rule.
-func (c *Controller) Shift() { c.plan.shift(c.config.Shift) }
+func (c *Controller) Shift() {
+	c.plan.shift(c.config.Shift)
+	if c.rule != nil {
+		c.rule.shift()
+	}
+}
 
 // Reset returns to the default plan and to the start of the schedule. The random
 // sequence carries on.
 func (c *Controller) Reset() {
 	c.round = 0
 	c.plan.reset()
+	if c.rule != nil {
+		c.rule.reset()
+	}
 }
 
 // SetLoss changes the loss, and keeps the plan.

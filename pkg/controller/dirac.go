@@ -33,8 +33,8 @@ func (Dirac) suits(config *Config) error {
 	switch {
 	case config.Divergence != Euclidean && config.Divergence != Quadratic:
 		return errors.New("a Dirac has no density, so no KL or Fisher divergence; choose Euclidean or Quadratic")
-	case !config.Loss.smooth():
-		return errors.New("the probability of low cost has no slope at a Dirac; choose ExpectedCost or ExponentialUtility")
+	case !smooth(config.Loss):
+		return errors.New("this loss has no slope at a Dirac; choose ExpectedCost or ExponentialUtility")
 	case config.Limits.Squash:
 		return errors.New("a squashed Dirac could never leave a bound; turn Squash off")
 	case config.Samples != 0:

@@ -3,7 +3,7 @@ package controller
 import "math/rand/v2"
 
 // Distribution is the form that the plan takes at each step, and its default:
-// [Gaussian], [Categorical] or [Dirac].
+// [Gaussian], [Categorical], [Dirac], or [Custom] for one of your own.
 type Distribution interface {
 	// suits says what in the rest of a configuration makes no sense with it.
 	suits(config *Config) error

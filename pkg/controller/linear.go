@@ -49,7 +49,7 @@ func regulator(s LinearSystem, horizon int, loss Loss) (Config, *LinearProblem, 
 	if s.QEnd == nil {
 		s.QEnd = s.Q
 	}
-	if err := errors.Join(loss.validate(), s.validate(horizon)); err != nil {
+	if err := errors.Join(validateLoss(loss), s.validate(horizon)); err != nil {
 		return Config{}, nil, own(err)
 	}
 	n, m := s.B.Dims()

@@ -7,14 +7,30 @@ import (
 )
 
 // Loss is the paper's per-round loss ℓ: [ExpectedCost], [ThresholdUtility],
-// [EliteUtility] or [ExponentialUtility].
+// [EliteUtility], [ExponentialUtility] or a type of your own.
 type Loss interface {
-	// weigh sets weights so that -Σ wᵢ ∇log π(uᵢ) estimates the loss's gradient.
+	// Weigh sets each weight so that -Σ wᵢ ∇log π(uᵢ) estimates the loss's gradient.
 	// A cost is finite, or is NaN and gets no weight. least is the lowest one.
-	weigh(weights, costs []float32, least float64)
+	Weigh(weights, costs []float32, least float64)
+}
+
+// builtinLoss is what this package knows of its own losses.
+type builtinLoss interface {
 	validate() error
 	// smooth reports whether the loss has a slope where the controls are certain.
 	smooth() bool
+}
+
+func validateLoss(loss Loss) error {
+	if builtin, ok := loss.(builtinLoss); ok {
+		return builtin.validate()
+	}
+	return nil
+}
+
+func smooth(loss Loss) bool {
+	builtin, ok := loss.(builtinLoss)
+	return ok && builtin.smooth()
 }
 
 // ExpectedCost is the loss E[C], with the mean cost subtracted from each to
@@ -22,7 +38,8 @@ type Loss interface {
 // shrink as they grow.
 type ExpectedCost struct{}
 
-func (ExpectedCost) weigh(weights, costs []float32, least float64) {
+// Weigh implements [Loss].
+func (ExpectedCost) Weigh(weights, costs []float32, least float64) {
 	var n, total float64
 	for _, cost := range costs {
 		if c := float64(cost); finite(c) {
@@ -47,7 +64,8 @@ type ThresholdUtility struct {
 	MaxCost float64
 }
 
-func (u ThresholdUtility) weigh(weights, costs []float32, _ float64) {
+// Weigh implements [Loss].
+func (u ThresholdUtility) Weigh(weights, costs []float32, _ float64) {
 	for i, cost := range costs {
 		weights[i] = 0
 		if float64(cost) <= u.MaxCost {
@@ -74,7 +92,8 @@ type EliteUtility struct {
 	Fraction float64
 }
 
-func (u EliteUtility) weigh(weights, costs []float32, least float64) {
+// Weigh implements [Loss].
+func (u EliteUtility) Weigh(weights, costs []float32, least float64) {
 	ranked := weights[:0]
 	for _, cost := range costs {
 		if finite(float64(cost)) {
@@ -84,7 +103,7 @@ func (u EliteUtility) weigh(weights, costs []float32, least float64) {
 	slices.Sort(ranked)
 	const slack = 1e-9 // 0.07 × 100 is a hair above 7
 	elite := max(int(math.Ceil(u.Fraction*float64(len(ranked))-slack)), 1)
-	ThresholdUtility{MaxCost: float64(ranked[elite-1])}.weigh(weights, costs, least)
+	ThresholdUtility{MaxCost: float64(ranked[elite-1])}.Weigh(weights, costs, least)
 }
 
 func (u EliteUtility) validate() error {
@@ -106,7 +125,8 @@ type ExponentialUtility struct {
 // the best sample's. Dropping it also keeps slow denormals out of the update.
 const negligible = 30
 
-func (u ExponentialUtility) weigh(weights, costs []float32, least float64) {
+// Weigh implements [Loss].
+func (u ExponentialUtility) Weigh(weights, costs []float32, least float64) {
 	for i, cost := range costs {
 		weights[i] = 0
 		if excess := (float64(cost) - least) / u.Lambda; excess < negligible {

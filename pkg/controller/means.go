@@ -68,4 +68,12 @@ func savitzkyGolay(values []float64, i, dims int) (smoothed float64) {
 	return smoothed
 }
 
+func (m *means) adjustable() *sequence { return &m.sequence }
+
+func (m *means) confine() {
+	for i, mean := range m.values {
+		m.values[i] = m.bounds.project(i%len(m.defaultStep), mean)
+	}
+}
+
 func (m *means) mode(step int, dst []float64) { copy(dst, m.at(step)) }
