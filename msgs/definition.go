@@ -42,6 +42,8 @@ var fields = map[string]string{
 	"geometry_msgs/Twist":                  "geometry_msgs/Vector3 linear\ngeometry_msgs/Vector3 angular\n",
 	"geometry_msgs/TwistWithCovariance":    "geometry_msgs/Twist twist\nfloat64[36] covariance\n",
 	"geometry_msgs/Vector3":                xyzFields,
+	"geometry_msgs/PoseWithCovarianceStamped": headerField +
+		"geometry_msgs/PoseWithCovariance pose\n",
 	"nav_msgs/MapMetaData": "builtin_interfaces/Time map_load_time\nfloat32 resolution\nuint32 width\nuint32 height\n" +
 		"geometry_msgs/Pose origin\n",
 	"nav_msgs/OccupancyGrid": headerField + "nav_msgs/MapMetaData info\nint8[] data\n",

@@ -92,6 +92,22 @@ func (m *PoseWithCovariance) code(c *cdr.Codec) {
 	c.Float64Array(m.Covariance[:])
 }
 
+// PoseWithCovarianceStamped is geometry_msgs/msg/PoseWithCovarianceStamped.
+type PoseWithCovarianceStamped struct {
+	Header Header
+	Pose   PoseWithCovariance
+}
+
+// TypeName implements Message.
+func (*PoseWithCovarianceStamped) TypeName() string {
+	return "geometry_msgs/msg/PoseWithCovarianceStamped"
+}
+
+func (m *PoseWithCovarianceStamped) code(c *cdr.Codec) {
+	m.Header.code(c)
+	m.Pose.code(c)
+}
+
 // Twist is geometry_msgs/msg/Twist.
 type Twist struct {
 	Linear  Vector3 // m/s

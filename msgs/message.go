@@ -56,6 +56,8 @@ func code(m Message, c *cdr.Codec) {
 		m.code(c)
 	case *PoseStamped:
 		m.code(c)
+	case *PoseWithCovarianceStamped:
+		m.code(c)
 	case *TFMessage:
 		m.code(c)
 	case *LaserScan:

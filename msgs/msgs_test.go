@@ -23,7 +23,7 @@ func public() []msgs.Message {
 		&msgs.Path{Poses: make([]msgs.PoseStamped, 3)}, &msgs.OccupancyGrid{Data: []int8{-1}},
 		&msgs.DiagnosticArray{Status: []msgs.DiagnosticStatus{{Values: []msgs.KeyValue{{Key: "a"}}}}},
 		&msgs.Clock{}, &msgs.Float64{},
-		&msgs.AckermannDriveStamped{Header: header}, &msgs.PoseStamped{Header: header},
+		&msgs.AckermannDriveStamped{Header: header}, &msgs.PoseStamped{Header: header}, &msgs.PoseWithCovarianceStamped{Header: header},
 		&msgs.TFMessage{Transforms: []msgs.TransformStamped{{ChildFrameID: "a"}, {}}}, &msgs.LaserScan{Ranges: []float32{1, 2}},
 		&msgs.MarkerArray{Markers: []msgs.Marker{{}, {Ns: "a", Points: make([]msgs.Point, 2), MeshFile: msgs.MeshFile{Data: []uint8{1}}}}},
 	}

@@ -26,9 +26,7 @@ func openOccupancy(path string, o options) (*Track, error) {
 	if err != nil {
 		return nil, err
 	}
-	g := &occupancy{m, o, make([]float32, len(m.Cells))}
-	m.AtLeast(mapserver.Unknown).Distances(g.toWall, false)
-	t, err := g.track()
+	t, err := fromOccupancy(m, o)
 	if err != nil {
 		return nil, inFile(path, err)
 	}
@@ -38,6 +36,16 @@ func openOccupancy(path string, o options) (*Track, error) {
 	}
 	t.Sources, t.Notes = []string{m.Image}, slices.Concat(m.Notes, t.Notes)
 	return t, nil
+}
+
+func fromOccupancy(m *mapserver.Map, o options) (*Track, error) {
+	g := &occupancy{m, o, make([]float32, len(m.Cells))}
+	m.AtLeast(mapserver.Unknown).Distances(g.toWall, false)
+	t, err := g.track()
+	if err == nil {
+		t.markOccupied(m)
+	}
+	return t, err
 }
 
 func (g *occupancy) track() (*Track, error) {

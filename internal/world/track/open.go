@@ -18,6 +18,7 @@ import (
 	"dmdmpc/internal/base/textfile"
 	"dmdmpc/internal/logs/bag"
 	"dmdmpc/internal/world/mapserver"
+	"dmdmpc/msgs"
 	"dmdmpc/pkg/costmap"
 )
 
@@ -30,6 +31,21 @@ type options struct {
 // Open reads or generates the track that path names. A map with no circuit
 // is no error: see Track.NoCircuit. Errors name the file or parameter.
 func Open(path string, p params.Track) (*Track, error) {
+	return build(p, func(o options) (*Track, error) { return open(path, o) })
+}
+
+// FromGrid makes a track from the occupancy map on a topic, as Open does from its file.
+func FromGrid(g *msgs.OccupancyGrid, p params.Track) (*Track, error) {
+	return build(p, func(o options) (*Track, error) {
+		m, err := mapserver.FromGrid(g)
+		if err != nil {
+			return nil, err
+		}
+		return fromOccupancy(m, o)
+	})
+}
+
+func build(p params.Track, read func(options) (*Track, error)) (*Track, error) {
 	o := options{Track: p}
 	point, err := p.Point()
 	if err != nil {
@@ -40,7 +56,15 @@ func Open(path string, p params.Track) (*Track, error) {
 	}
 	// The working grids outweigh the map, and a node keeps only the map.
 	defer debug.FreeOSMemory()
-	return open(path, o)
+	return read(o)
+}
+
+// unwalled marks a track whose edges were made from a line.
+func unwalled(t *Track, err error) (*Track, error) {
+	if err == nil {
+		t.Unwalled = true
+	}
+	return t, err
 }
 
 func open(path string, o options) (*Track, error) {
@@ -52,13 +76,13 @@ func open(path string, o options) (*Track, error) {
 	case path == "" || strings.HasPrefix(path, "builtin:"):
 		return nil, fmt.Errorf("parameter costmap: %q is neither a file nor one of %s", path, strings.Join(slices.Sorted(maps.Keys(builtins)), ", "))
 	case bag.Is(path):
-		return openBag(path, o)
+		return unwalled(openBag(path, o))
 	case mapserver.IsYAML(path):
 		return openOccupancy(path, o)
 	case mapserver.IsImage(path):
 		return nil, inFile(path, errors.New("an image has no scale or origin: give the map_server YAML file that names it"))
 	case extension == ".csv" || extension == ".tsv":
-		return openTable(path, o)
+		return unwalled(openTable(path, o))
 	}
 	t, err := npz.Load(path, func(r io.ReaderAt, size int64) (*Track, error) {
 		if extension == ".npz" || npz.IsArchive(r) {
@@ -74,7 +98,7 @@ func open(path string, o options) (*Track, error) {
 		return t, err
 	})
 	if errors.Is(err, errTable) {
-		return openTable(path, o)
+		return unwalled(openTable(path, o))
 	}
 	return t, err
 }

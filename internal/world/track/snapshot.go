@@ -18,7 +18,7 @@ import (
 //
 // Flight records hold snapshots, so the layout is fixed: snapshotHead, the cells,
 // and for a circuit its points, its tangents and the station of each cell of its grid,
-// all little-endian.
+// all little-endian. The track of an occupancy map ends with a bit for each cell, set for a wall.
 type snapshotHead struct {
 	Map, Circuit    snapshotGrid
 	Length, Spacing float64
@@ -54,10 +54,10 @@ func (t *Track) WriteSnapshot(w io.Writer) error {
 	}
 	head := snapshotHead{gridOf(frameOf(t.Map)), gridOf(c.frame), c.length, c.spacing, uint16(len(c.points))}
 	return errors.Join(writeValues(w, []snapshotHead{head}), writeValues(w, t.Map.Cells()),
-		writeValues(w, c.points), writeValues(w, c.tangents), writeValues(w, c.nearest))
+		writeValues(w, c.points), writeValues(w, c.tangents), writeValues(w, c.nearest), writeValues(w, t.occupied))
 }
 
-func writeValues[T snapshotHead | float32 | r2.Vec | uint16](w io.Writer, values []T) error {
+func writeValues[T snapshotHead | float32 | r2.Vec | uint16 | uint8](w io.Writer, values []T) error {
 	for piece := range slices.Chunk(values, snapshotPiece) {
 		if err := binary.Write(w, binary.LittleEndian, piece); err != nil {
 			return err
@@ -80,14 +80,16 @@ func ReadSnapshot(r io.Reader) (*Track, error) {
 	if err != nil {
 		return nil, err
 	}
+	t := &Track{Map: m}
 	if h.Stations == 0 {
-		return &Track{Map: m, NoCircuit: errors.New("the recorded map has no circuit")}, nil
-	}
-	c, err := readCircuit(r, h)
-	if err != nil {
+		t.NoCircuit = errors.New("the recorded map has no circuit")
+	} else if t.Circuit, err = readCircuit(r, h); err != nil {
 		return nil, err
 	}
-	return &Track{Map: m, Circuit: c}, nil
+	if t.occupied, err = readValues[uint8](r, packedSize(len(cells))); err != nil && !errors.Is(err, io.EOF) {
+		return nil, err
+	}
+	return t, nil
 }
 
 func readCircuit(r io.Reader, h snapshotHead) (*Circuit, error) {
@@ -109,7 +111,7 @@ func readCircuit(r io.Reader, h snapshotHead) (*Circuit, error) {
 }
 
 // readValues grows with what arrives, not with what a header claims.
-func readValues[T float32 | r2.Vec | uint16](r io.Reader, count int) ([]T, error) {
+func readValues[T float32 | r2.Vec | uint16 | uint8](r io.Reader, count int) ([]T, error) {
 	var values []T
 	piece := make([]T, snapshotPiece)
 	for len(values) < count {

@@ -3,6 +3,9 @@
 package track
 
 import (
+	"sync"
+
+	"dmdmpc/internal/world/scanmatch"
 	"dmdmpc/pkg/costmap"
 )
 
@@ -16,6 +19,11 @@ type Track struct {
 	NoCircuit error    // why Circuit is nil
 	Notes     []string // choices made unaided that a person should know of
 	Sources   []string // other files that it was read from: an image, or those of a bag
+	Unwalled  bool     // its edges come from a line or a driven lap, so a lidar need not see them
+
+	occupied  []uint8 // a bit for each cell of Map that an occupancy map shows as a wall; nil for other forms
+	wallsOnce sync.Once
+	walls     *scanmatch.Map
 }
 
 // FromMap looks for the circuit in a costmap.

@@ -1,0 +1,191 @@
+// Package localiser finds the car on the map from its lidar's scans, and follows it.
+//
+// A search gives every pose at which a scan fits. Each becomes a hypothesis with
+// a Kalman filter of its own, and later scans rule them out until one is left.
+// When none is left the car is lost, and the search starts again.
+package localiser
+
+import (
+	"math"
+	"time"
+
+	"dmdmpc/internal/base/num"
+	"dmdmpc/internal/car/vehicle"
+	"dmdmpc/internal/pilot/history"
+	"dmdmpc/internal/world/scanmatch"
+)
+
+// Phase says how far the pose can be trusted.
+type Phase uint8
+
+// The phases.
+const (
+	Searching Phase = iota // no pose has been found yet
+	Lost                   // there was one, and there is none now
+	Ambiguous              // the scans fit several poses: the car may creep, on the first of them
+	Tracking               // they fit one
+)
+
+// Estimate is the localiser's answer at the time of a scan's middle beam.
+type Estimate struct {
+	Phase      Phase
+	Hypotheses int
+	// Epoch changes whenever the pose is a new one, and does not continue the last.
+	Epoch int
+	// The rest holds while the phase is Ambiguous or Tracking.
+	vehicle.Fix
+	Covariance  scanmatch.Matrix // of the pose, with the map's own error
+	Information scanmatch.Matrix // that this scan alone gave
+	Fit         scanmatch.Fit
+}
+
+// HasPose reports whether the estimate holds a pose.
+func (e *Estimate) HasPose() bool { return e.Phase >= Ambiguous }
+
+// Localiser takes the sensors of one car. Only New allocates.
+type Localiser struct {
+	walls *scanmatch.Map
+	odometry
+	finder finder
+
+	at         time.Duration // of the last scan
+	cloud      scanmatch.Cloud
+	hypotheses []hypothesis
+	complete   bool // whether the true pose must be among the hypotheses
+	born       int  // hypotheses so far
+	found      bool // whether there has ever been a pose
+	anchor     anchor
+}
+
+// anchor is the last pose against which the odometry was compared.
+type anchor struct {
+	id   int
+	at   time.Duration
+	pose scanmatch.Pose
+}
+
+// New returns a localiser that will search the whole map.
+func New(walls *scanmatch.Map) *Localiser {
+	const usualWallDepth = 0.025 // m: the middle of a map's cell
+	return &Localiser{
+		walls: walls, odometry: odometry{steps: make([]step, 0, maxSteps)}, at: history.LongAgo,
+		cloud:      scanmatch.Cloud{WallDepth: usualWallDepth},
+		finder:     finder{search: scanmatch.NewSearch(walls), motion: newFilter()},
+		hypotheses: make([]hypothesis, 0, scanmatch.MaxCandidates+1),
+	}
+}
+
+// Hint drops the present pose, and searches near this one. If the scans do not fit there, the whole map is searched.
+func (l *Localiser) Hint(pose scanmatch.Pose) {
+	l.hypotheses, l.found = l.hypotheses[:0], false
+	l.finder.running, l.finder.hinted, l.finder.hint = false, true, pose
+}
+
+// Gyro takes a yaw rate in rad/s.
+func (l *Localiser) Gyro(at time.Duration, yawRate float64) {
+	l.gyro.add(at, yawRate, vehicle.TopTurnRate)
+}
+
+// Wheels takes the forward speed in m/s, and the yaw rate that the steering implies, which serves where there is no gyro.
+// Either may be NaN.
+func (l *Localiser) Wheels(at time.Duration, speed, yawRate float64) {
+	l.wheels.add(at, speed, vehicle.TopSpeed)
+	l.steered.add(at, yawRate, vehicle.TopTurnRate)
+}
+
+// Scan takes a scan whose middle beam was measured at that time, by a lidar at mount from the car's middle.
+func (l *Localiser) Scan(at time.Duration, scan scanmatch.Scan, mount scanmatch.Pose) {
+	if at <= l.at {
+		return
+	}
+	if at-l.at > longestGap { // the car may have been carried anywhere
+		l.hypotheses, l.finder.running = l.hypotheses[:0], false
+	}
+	steps, dt := l.between(l.at, at), min(at-l.at, longestGap).Seconds()
+	l.at = at
+	if l.finder.running || len(l.hypotheses) == 0 {
+		l.finder.motion.advance(steps)
+	}
+	for i := range l.hypotheses {
+		l.hypotheses[i].advance(steps)
+	}
+	twist := l.motion().twist()
+	l.cloud.Fill(scan, mount, twist)
+	for i := range l.hypotheses {
+		l.hypotheses[i].track(l.walls, &l.cloud, dt)
+	}
+	l.hypotheses = prune(l.hypotheses, at, dt*math.Hypot(twist.VX, twist.VY))
+	l.checkOdometry()
+	l.learnWallDepth(dt)
+	if len(l.hypotheses) == 1 && l.complete && l.hypotheses[0].confirmed {
+		l.hypotheses[0].established = true
+	}
+	l.found = l.found || len(l.hypotheses) > 0 && l.hypotheses[0].confirmed
+	if !l.finder.running && l.needsSearch() && l.cloud.Len() >= leastReturns {
+		l.startSearch()
+	}
+}
+
+func (l *Localiser) needsSearch() bool {
+	switch {
+	case len(l.hypotheses) == 0:
+		return true
+	case l.hypotheses[0].established:
+		return len(l.hypotheses) == 1 && l.hypotheses[0].contradicted()
+	}
+	return !l.complete
+}
+
+func (l *Localiser) learnWallDepth(dt float64) {
+	const lag, least, most = 1.5, -0.1, 0.1 // s, m, m
+	if len(l.hypotheses) > 0 && l.hypotheses[0].fit.Score() > scanmatch.LeastScore {
+		l.cloud.WallDepth = num.Clamp(num.Follow(l.cloud.WallDepth, l.hypotheses[0].wallDepth, dt, lag), least, most)
+	}
+}
+
+// motion returns the filter that best knows the car's twist.
+func (l *Localiser) motion() *filter {
+	if len(l.hypotheses) > 0 {
+		return &l.hypotheses[0].filter
+	}
+	return &l.finder.motion
+}
+
+// checkOdometry compares the gyro and the wheels with the way between poses that the scans fix without them.
+func (l *Localiser) checkOdometry() {
+	const interval, fixed = 90 * time.Millisecond, 0.1 // m
+	if len(l.hypotheses) == 0 || l.at-l.anchor.at < interval && l.anchor.id != 0 {
+		return
+	}
+	h := &l.hypotheses[0]
+	scanAlone := h.information.Plus(scanmatch.Diagonal(1, 1)).Inverse()
+	if scanAlone.Deviation() > fixed {
+		l.anchor.id = 0
+		return
+	}
+	if l.anchor.id == h.id {
+		l.compare(l.anchor.at, l.at, l.anchor.pose, h.pose())
+	}
+	l.anchor = anchor{h.id, l.at, h.pose()}
+}
+
+// Estimate returns the answer for the last scan.
+func (l *Localiser) Estimate() Estimate {
+	const mapPosition, mapHeading = 0.025, 0.005 // m and rad, which no number of scans averages out
+	e := Estimate{Phase: Searching, Hypotheses: len(l.hypotheses)}
+	if len(l.hypotheses) == 0 || !l.hypotheses[0].confirmed {
+		if l.found {
+			e.Phase = Lost
+		}
+		return e
+	}
+	h := &l.hypotheses[0]
+	if e.Phase = Ambiguous; h.established {
+		e.Phase = Tracking
+	}
+	pose, twist := h.pose(), h.twist()
+	e.Fix = vehicle.Fix{At: l.at, State: vehicle.State{X: pose.X, Y: pose.Y, Yaw: pose.Yaw, VX: twist.VX, VY: twist.VY, YawRate: twist.YawRate}}
+	e.Epoch, e.Information, e.Fit = h.id, h.information, h.fit
+	e.Covariance = h.poseCovariance().Plus(scanmatch.Diagonal(mapPosition, mapHeading))
+	return e
+}
