@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"math"
 	"slices"
 	"strings"
 
@@ -31,6 +32,7 @@ track_columns, track_topic and track_resolution supply what the file does not sa
   dmdmpc map lap.mcap --set track_width=3 --out track.npz
   dmdmpc map hall.yaml --set track_point=4.5,-2
   dmdmpc map waypoints.csv --column x=2 --column y=3 --set track_width=2
+  dmdmpc map hall.yaml --config config/roboracer_race.yaml --set direction=clockwise --line-out line.csv
   dmdmpc map track.npz --world track.sdf`,
 		Args: cobra.ExactArgs(1),
 	}
@@ -57,7 +59,7 @@ track_columns, track_topic and track_resolution supply what the file does not sa
 		for _, note := range t.Notes {
 			out.warn(note)
 		}
-		result := describeMap(t)
+		result := describeMap(t, o.line.reversed)
 		result.Line = o.line.report(out, v.Vehicle)
 		return out.print(result, result.fill)
 	}
@@ -84,12 +86,12 @@ func convertMap(ctx context.Context, v params.Values, o mapOutputs) (*track.Trac
 		return nil, errors.Join(err, o.drawRefused(v.Costmap, source))
 	}
 	// map.png is the obvious name for a preview of map.yaml, and often that of its image too.
-	keep := slices.Concat(o.keep, t.Sources, []string{v.Costmap})
-	err = cmp.Or(destination.Check(keep, o.npz, o.png, o.world), destination.Check([]string{o.configured}, o.png, o.world), ctx.Err())
+	keep := slices.Concat(o.keep, t.Sources, []string{v.Costmap, v.Zones, v.Line})
+	err = cmp.Or(destination.Check(keep, o.npz, o.png, o.world, o.line.path()), destination.Check([]string{o.configured}, o.png, o.world, o.line.path()), ctx.Err())
 	if err != nil {
 		return nil, err
 	}
-	lines, err := o.line.find(t, v)
+	overlay, err := o.line.find(t, v)
 	if err != nil {
 		return nil, err
 	}
@@ -102,13 +104,16 @@ func convertMap(ctx context.Context, v params.Values, o mapOutputs) (*track.Trac
 			return nil, err
 		}
 	}
+	if err := o.line.export(); err != nil {
+		return nil, err
+	}
 	if o.npz != "" {
 		if err := atomicfile.Write(o.npz, t.Map.Write); err != nil {
 			return nil, err
 		}
 	}
 	if o.png != "" {
-		err = atomicfile.Write(o.png, func(w io.Writer) error { return preview.Write(w, t, source, lines...) })
+		err = atomicfile.Write(o.png, func(w io.Writer) error { return preview.Write(w, t, source, overlay) })
 	}
 	return t, err
 }
@@ -130,7 +135,7 @@ func (o mapOutputs) drawRefused(path string, source *mapserver.Map) error {
 	if err := destination.Check(slices.Concat(o.keep, []string{path, source.Image, o.configured}), o.png); err != nil {
 		return err
 	}
-	return atomicfile.Write(o.png, func(w io.Writer) error { return preview.Write(w, nil, source) })
+	return atomicfile.Write(o.png, func(w io.Writer) error { return preview.Write(w, nil, source, preview.Overlay{}) })
 }
 
 type mapResult struct {
@@ -144,7 +149,7 @@ type mapResult struct {
 	Line *lineResult `json:"line,omitempty"`
 }
 
-func describeMap(t *track.Track) mapResult {
+func describeMap(t *track.Track, reversed bool) mapResult {
 	r := mapResult{PixelsPerMeter: t.Map.PixelsPerMeter()}
 	r.XBounds[0], r.XBounds[1], r.YBounds[0], r.YBounds[1] = t.Map.Bounds()
 	if t.Circuit == nil {
@@ -152,6 +157,9 @@ func describeMap(t *track.Track) mapResult {
 		return r
 	}
 	x, y, yaw := t.Circuit.Start()
+	if reversed {
+		yaw -= math.Copysign(math.Pi, yaw)
+	}
 	r.Length, r.Start = t.Circuit.Length(), []float64{x, y, yaw}
 	return r
 }

@@ -27,7 +27,7 @@ func TestMapWritesACostmapWithTheSameLap(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if length := describeMap(second).Length; math.Abs(length-(26+14*math.Pi)) > 0.3 || !slices.Equal(first.Map.Cells(), second.Map.Cells()) {
+	if length := describeMap(second, false).Length; math.Abs(length-(26+14*math.Pi)) > 0.3 || !slices.Equal(first.Map.Cells(), second.Map.Cells()) {
 		t.Errorf("the written map differs, with a lap of %g m", length)
 	}
 }

@@ -93,7 +93,7 @@ func (c *simCommand) run(cmd *cobra.Command, _ []string) error {
 	if c.plant == "model" && v.Model == "" {
 		v.Model = "builtin" // the network that plays the car is the controller's own
 	}
-	warnTight(c.out, racingLine(world.Track, v), v.Vehicle)
+	warnTight(c.out, racingLine(world, v), v.Vehicle)
 	start, err := sim.Start(*c.start, world.Track)
 	if err != nil {
 		return err

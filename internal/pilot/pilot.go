@@ -82,14 +82,17 @@ func New(v params.Values, w World) (*Pilot, error) {
 	if err := v.Validate(); err != nil {
 		return nil, err
 	}
+	prepared, err := course.New(w.Track, w.Rules, &v)
+	if err != nil {
+		return nil, err
+	}
 	p := &Pilot{
-		values: v, course: progress{Course: course.New(w.Track, &v)}, brakedAt: history.LongAgo,
+		values: v, course: progress{Course: prepared}, brakedAt: history.LongAgo,
 		clock:  clock{latest: history.LongAgo, lastTick: history.LongAgo},
 		budget: budget{wanted: v.Samples, samples: v.Samples},
 	}
 	p.chassis = chassis.New(&p.values)
 	p.message = p.chassis.NewMessage()
-	var err error
 	networks := w.networks(&v, p.chassis.Traits())
 	p.model = estimator.NewModel(&p.values, p.chassis.Traits(), networks, &p.commands)
 	if p.planner, err = planner.New(planner.SettingsOf(&v), networks, p.course.Course); err != nil {

@@ -9,6 +9,7 @@ import (
 	"dmdmpc/internal/car/builtin"
 	"dmdmpc/internal/car/chassis"
 	"dmdmpc/internal/car/hybrid"
+	"dmdmpc/internal/pilot/course"
 	"dmdmpc/internal/pilot/estimator"
 	"dmdmpc/internal/pilot/memory"
 	"dmdmpc/internal/world/track"
@@ -19,6 +20,7 @@ import (
 type World struct {
 	Model *nnmodel.Model
 	Track *track.Track
+	Rules *course.Rules // zones and a given line; nil if there are none
 	// Residual is what the parameter model names, if that holds only what physics misses.
 	Residual *hybrid.Network
 	// Memory is what an earlier drive learned, or nil. Load leaves it so.
@@ -35,7 +37,9 @@ func Load(v params.Values) (World, error) {
 	} else {
 		w.Track, trackErr = track.Open(v.Costmap, v.Track)
 	}
-	return w, errors.Join(blame("model", modelErr), blame("costmap", trackErr))
+	var rulesErr error
+	w.Rules, rulesErr = course.Attach(w.Track, &v)
+	return w, errors.Join(blame("model", modelErr), blame("costmap", trackErr), rulesErr)
 }
 
 // LoadModel replaces the networks with what v names. Model is never left nil, for those who play the car or judge a replay with it.

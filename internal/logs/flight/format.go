@@ -23,6 +23,7 @@ const (
 	trackName      = "track.bin.zst"
 	memoryName     = "memory.json"  // only if one was loaded
 	residualName   = "residual.npz" // likewise
+	rulesName      = "rules.json"   // zones and a given line
 )
 
 // The record's own kinds follow those of the pilot's events. Each has a topic.

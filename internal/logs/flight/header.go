@@ -2,6 +2,7 @@ package flight
 
 import (
 	"bytes"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"maps"
@@ -62,7 +63,7 @@ func (h *header) keep(record mcap.Record) error {
 			h.metadata[r.Name] = r.Metadata
 		}
 	case *mcap.Attachment:
-		if r.Name == modelName || r.Name == trackName || r.Name == memoryName || r.Name == residualName {
+		if r.Name == modelName || r.Name == trackName || r.Name == memoryName || r.Name == residualName || r.Name == rulesName {
 			h.attachments[r.Name] = r.Data
 		}
 	}
@@ -98,6 +99,11 @@ func (r *Record) load(h *header) error {
 	}
 	if err != nil {
 		return fmt.Errorf("its map: %w", err)
+	}
+	if data := h.attachments[rulesName]; data != nil {
+		if err := json.Unmarshal(data, &r.World.Rules); err != nil {
+			return fmt.Errorf("its zones or line: %w", err)
+		}
 	}
 	if err := r.loadParameters(h.metadata[parametersName]); err != nil {
 		return err

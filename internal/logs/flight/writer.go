@@ -2,6 +2,7 @@ package flight
 
 import (
 	"bytes"
+	"encoding/json"
 	"errors"
 	"io"
 	"runtime"
@@ -26,6 +27,7 @@ type writer struct {
 	kernel           string
 	model, track     bytes.Buffer
 	memory, residual bytes.Buffer
+	rules            bytes.Buffer
 	channels         [kinds]uint16
 	buf              []byte
 }
@@ -40,6 +42,9 @@ func newWriter(s Setup, file io.WriteCloser) (*writer, error) {
 	}
 	if m := s.World.Memory; m != nil {
 		err = m.Write(&w.memory)
+	}
+	if rules := s.World.Rules; rules != nil {
+		err = errors.Join(err, json.NewEncoder(&w.rules).Encode(rules))
 	}
 	if n := s.World.Residual; n != nil {
 		err = errors.Join(err, n.Write(&w.residual))
@@ -61,6 +66,9 @@ func (w *writer) begin() {
 	w.mcap.Attach(trackName, "application/zstd", w.track.Bytes())
 	if w.memory.Len() > 0 {
 		w.mcap.Attach(memoryName, "application/json", w.memory.Bytes())
+	}
+	if w.rules.Len() > 0 {
+		w.mcap.Attach(rulesName, "application/json", w.rules.Bytes())
 	}
 	if w.residual.Len() > 0 {
 		w.mcap.Attach(residualName, "application/zip", w.residual.Bytes())

@@ -114,12 +114,14 @@ func usableKernel(record *flight.Record, result *Result) string {
 // and the map are empty unless those settings name them.
 func (r *recordReplay) overlay(v params.Values) (params.Values, error) {
 	v.Model, v.Costmap, v.Kernel, v.Threads = "", "", r.kernel, params.Defaults().Threads
+	v.Zones, v.Line = "", ""
 	err := r.settings(&v)
 	return v, err
 }
 
 func (r *recordReplay) withRecordedFiles(v params.Values) params.Values {
 	v.Model, v.Costmap = cmp.Or(v.Model, r.record.Values.Model), cmp.Or(v.Costmap, r.record.Values.Costmap)
+	v.Zones, v.Line = cmp.Or(v.Zones, r.record.Values.Zones), cmp.Or(v.Line, r.record.Values.Line)
 	return v
 }
 
@@ -131,6 +133,9 @@ func (r *recordReplay) start() (params.Values, pilot.World, error) {
 	}
 	if err == nil && v.Costmap != "" {
 		world.Track, err = track.Open(v.Costmap, v.Track)
+	}
+	if err == nil {
+		world.Rules, err = world.Rules.With(&v)
 	}
 	return r.withRecordedFiles(v), world, err
 }

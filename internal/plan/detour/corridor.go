@@ -19,19 +19,7 @@ type emptyRoad struct {
 	walls     corridor
 	curvature row // unsigned
 	speed     row // m/s, the limit on the line
-}
-
-// brakingStep returns the greatest squared speed that holds a curvature, and that brakes to the given one within a distance.
-func brakingStep(square, curvature, distance float64, lim line.Limits) float64 {
-	use := math.Abs(curvature) / lim.Lateral
-	// These are comparisons, since min and max are slow to guard against NaN, and each step waits for the last.
-	if room := 1 - square*square*use*use; room > 0 {
-		square += 2 * distance * lim.Braking * room
-	}
-	if most := min(1/use, lim.TopSpeed*lim.TopSpeed); square > most {
-		return most
-	}
-	return square
+	limits    [knots]line.Limits
 }
 
 func (p *Planner) sampleRoad() {
@@ -46,7 +34,8 @@ func (p *Planner) sampleRoad() {
 		// The line itself is always allowed.
 		g.walls.rightMargin[k], g.walls.leftMargin[k] = min(share*p.car.Margin, -least), min(share*p.car.Margin, most)
 		g.curvature[k] = math.Abs(r.Stations[at].Curvature)
-		square = brakingStep(square, g.curvature[k], p.step, p.Limits)
+		g.limits[k] = p.limitsAt(at)
+		square = g.limits[k].BrakingStep(square, g.curvature[k], p.step)
 		g.speed[k] = math.Sqrt(square)
 	}
 }

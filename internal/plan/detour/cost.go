@@ -18,7 +18,7 @@ func (p *Planner) evaluate(t *path, c *corridor, passed []passing) {
 		at := p.station(k)
 		curvatures[k], t.length[k] = p.shifted(at, o[k], (o[k+1]-o[k-1])/(2*p.step), (o[k-1]-2*o[k]+o[k+1])/(p.step*p.step))
 		t.added[k] = curvatures[k] - p.Road.Stations[at].Curvature
-		square = min(brakingStep(square, curvatures[k], t.length[k]*p.step, p.Limits), t.limit[k]*t.limit[k])
+		square = min(p.emptyRoad.limits[k].BrakingStep(square, curvatures[k], t.length[k]*p.step), t.limit[k]*t.limit[k])
 		squares[k] = square
 	}
 	p.steer(t, &curvatures, passed)

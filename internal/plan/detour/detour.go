@@ -22,6 +22,9 @@ const (
 	held = 3
 )
 
+// MaxLaid is the most stations that Bend changes.
+const MaxLaid = 1024
+
 type row = [knots]float64
 
 // Car is what the planner knows of one, in m.
@@ -37,6 +40,10 @@ type Request struct {
 	Limits line.Limits
 	Lock   float64 // the greatest curvature that the car can steer, 1/m
 	Trust  Trust
+	// Grip is the share of the limits that holds at each station of the road, or nil for all of them.
+	Grip         []float64
+	NoOvertaking bool
+	FollowGap    float64 // m, at least, from the nose to a car that is followed
 }
 
 // Way is what lies ahead.
@@ -73,6 +80,8 @@ type Planner struct {
 	turn            int // of the challengers
 	best, trial     *path
 	bent            bool
+	passes          int
+	laid            [MaxLaid]int32 // the station of the line beside each one of the detour
 	solver          bandSolver
 	visibility      visibility
 }
@@ -136,6 +145,19 @@ func (p *Planner) slide() {
 func (p *Planner) ahead(knot int) float64 { return float64(knot)*p.step - p.past }
 
 func (p *Planner) station(knot int) int { return p.Road.Wrap(p.origin + knot*p.stride) }
+
+// limitsAt returns those that hold at a station, for a car that may be off the line.
+func (p *Planner) limitsAt(station int) line.Limits {
+	lim, s := p.Limits, &p.Road.Sections[station]
+	if p.Grip != nil {
+		lim = lim.Scaled(p.Grip[station])
+	}
+	if p.bent {
+		lim = lim.Scaled(s.Across.Grip / s.OnLine.Grip)
+	}
+	lim.TopSpeed = min(lim.TopSpeed, p.Road.MaxSpeed(station, p.bent))
+	return lim
+}
 
 // age is the time from the last scan until the car is in the request's state.
 func (p *Planner) age() float64 { return min(max(p.At-p.field.At(), 0), time.Second).Seconds() }

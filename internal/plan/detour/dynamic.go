@@ -40,6 +40,7 @@ func (p *Planner) addDynamic(m *obstacle.Dynamic) {
 		h.stop += slowest * max(p.VX, 0) / p.Limits.Braking
 	}
 
+	h.noPass = NoRoom
 	p.predictPass(h, m, middle, passLeft)
 	p.predictPass(h, m, middle, passRight)
 	if h.first == h.last && middle < 0 {

@@ -25,7 +25,8 @@ const (
 // A hazard is an obstacle that is passed on one side as a whole.
 type hazard struct {
 	option option
-	fresh  bool // whether it is new in this tick
+	noPass NoPass // why it would be followed
+	fresh  bool   // whether it is new in this tick
 	moving bool
 	beside bool // whether the car is level with it
 	late   bool // whether it moves, and the car can no longer brake to stay behind it

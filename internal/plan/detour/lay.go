@@ -14,13 +14,15 @@ func (p *Planner) Bend(curves, speeds []float32, place kernel.CarPlace) kernel.C
 	const crawl = 0.6 // m/s, at which the car may go where it cannot see
 	r, t := p.Road, p.best
 	blind, end := p.visibility.free-p.car.Length, p.reach()
-	perStep, perStation := 1/p.step, 1/r.Spacing
+	perStep := 1 / p.step
 	ahead, count := -place.Along, 0 // along the line
-	for ; count < len(curves)-1 && ahead < end; count++ {
+	for ; count < min(len(curves), len(p.laid))-1 && ahead < end; count++ {
 		at, length := min((ahead+p.past)*perStep, knots-2), 1.0
+		station := r.Index(p.along + ahead)
+		p.laid[count] = int32(station)
 		if k := max(int(at), 1); p.bent && k < knots-2 {
 			share := at - float64(k)
-			curves[count] = float32(r.Stations[r.Wrap(int((p.along+ahead)*perStation+0.5))].Curvature + t.added[k] + share*(t.added[k+1]-t.added[k]))
+			curves[count] = float32(r.Stations[station].Curvature + t.added[k] + share*(t.added[k+1]-t.added[k]))
 			length = t.length[k]
 		}
 		speeds[count] = float32(min(t.limit[int(at+0.5)], p.Limits.TopSpeed))
@@ -38,7 +40,7 @@ func (p *Planner) Bend(curves, speeds []float32, place kernel.CarPlace) kernel.C
 	}
 	square := float64(speeds[count]) * float64(speeds[count])
 	for i := count - 1; i >= 0; i-- {
-		square = brakingStep(square, float64(curves[i]), r.Spacing, p.Limits)
+		square = p.limitsAt(int(p.laid[i])).BrakingStep(square, float64(curves[i]), r.Spacing)
 		if limit := float64(speeds[i]); square > limit*limit {
 			square = limit * limit
 		}
@@ -95,9 +97,9 @@ func (p *Planner) Idle() bool {
 	return !p.bent && len(p.hazards) == 0 && math.IsInf(p.visibility.free, 1)
 }
 
-// Crowd gives each step of the rollouts the points of obstacles that are nearest to
+// PlaceObstacles gives each step of the rollouts the points of obstacles that are nearest to
 // where the car is expected then. speeds are the limits along the path, and every stride steps one is charged.
-func (p *Planner) Crowd(steps []kernel.ObstaclePoints, stride int, dt float64, speeds []float32) {
+func (p *Planner) PlaceObstacles(steps []kernel.ObstaclePoints, stride int, dt float64, speeds []float32) {
 	r, lim := p.Road, p.Limits
 	ahead, speed := 0.0, max(p.VX, 0)
 	for i := range steps {

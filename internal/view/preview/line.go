@@ -14,10 +14,10 @@ var (
 	tightColor  = color.RGBA{255, 40, 40, 255}
 )
 
-// racing draws racing lines, with a cross where the car cannot get through.
-func (p picture) racing(lines []*line.Line) {
+// racing draws a racing line, if there is one, with a cross where the car cannot get through.
+func (p picture) racing(l *line.Line) {
 	const crossPixels = 12
-	for _, l := range lines {
+	if l != nil {
 		for i, s := range l.Stations {
 			next := l.Stations[(i+1)%len(l.Stations)]
 			p.stroke(r2.Vec{X: s.X, Y: s.Y}, r2.Vec{X: next.X, Y: next.Y}, 2, racingColor)

@@ -17,7 +17,7 @@ func TestPreviewShowsTheRacingLineAndTightPlaces(t *testing.T) {
 	}
 	l := &line.Line{Stations: []line.Station{{X: -2, Y: 8}, {X: 2, Y: 8}}, Tight: []line.Place{{X: 13, Y: 1}}}
 	var buf bytes.Buffer
-	if err := Write(&buf, oval, nil, l); err != nil {
+	if err := Write(&buf, oval, nil, Overlay{Line: l}); err != nil {
 		t.Fatal(err)
 	}
 	picture, err := png.Decode(&buf)

@@ -19,6 +19,7 @@ import (
 	"dmdmpc/internal/world/mapserver"
 	"dmdmpc/internal/world/polyline"
 	"dmdmpc/internal/world/track"
+	"dmdmpc/internal/world/zone"
 )
 
 const (
@@ -45,10 +46,17 @@ type picture struct {
 	perMeter float64
 }
 
-// Write draws the cost, a grid in metres, any racing lines, the centerline, and
+// Overlay is what is drawn over a track.
+type Overlay struct {
+	Line     *line.Line // may be nil
+	Zones    []zone.Zone
+	Reversed bool // whether the car drives against the circuit's direction
+}
+
+// Write draws the cost, a grid in metres, the overlay, the centerline, and
 // an arrow from the start pose, as a PNG, over the image that the track came from.
 // One of the track and its source may be nil.
-func Write(w io.Writer, t *track.Track, source *mapserver.Map, lines ...*line.Line) error {
+func Write(w io.Writer, t *track.Track, source *mapserver.Map, over Overlay) error {
 	box := extent(t, source)
 	xMin, xMax, yMin, yMax := box.Min.X, box.Max.X, box.Min.Y, box.Max.Y
 	perMeter := longSide / max(xMax-xMin, yMax-yMin)
@@ -60,11 +68,12 @@ func Write(w io.Writer, t *track.Track, source *mapserver.Map, lines ...*line.Li
 		}
 	}
 	p.grid(xMin, xMax, yMin, yMax)
-	p.racing(lines)
+	p.zones(over.Zones)
+	p.racing(over.Line)
 	caption := "no circuit"
 	if t != nil && t.Circuit != nil {
 		caption = fmt.Sprintf("lap %.1f m", t.Circuit.Length())
-		p.circuit(t.Circuit)
+		p.circuit(t.Circuit, over.Reversed)
 	}
 	p.text(image.Pt(p.Rect.Dx()-110, 20), caption)
 	return png.Encode(w, p.RGBA)
@@ -110,12 +119,15 @@ func (p picture) grid(xMin, xMax, yMin, yMax float64) {
 	}
 }
 
-func (p picture) circuit(c *track.Circuit) {
+func (p picture) circuit(c *track.Circuit, reversed bool) {
 	center := c.Centerline()
 	for i, point := range center {
 		p.stroke(point, center.At(i+1), 1, lineColor)
 	}
 	x, y, yaw := c.Start()
+	if reversed {
+		yaw += math.Pi
+	}
 	start := r2.Vec{X: x, Y: y}
 	tip := r2.Add(start, r2.Scale(arrowSize/p.perMeter, r2.Vec{X: math.Cos(yaw), Y: math.Sin(yaw)}))
 	for _, pen := range []struct {

@@ -16,7 +16,7 @@ func TestPreviewShowsTheTrackWithYUp(t *testing.T) {
 		t.Fatal(err)
 	}
 	var buf bytes.Buffer
-	if err := Write(&buf, oval, nil); err != nil {
+	if err := Write(&buf, oval, nil, Overlay{}); err != nil {
 		t.Fatal(err)
 	}
 	decoded, err := png.Decode(&buf)

@@ -12,6 +12,28 @@ type Limits struct {
 	TopSpeed                float64 // m/s
 }
 
+// Scaled returns the limits on a floor with that share of the grip.
+func (l Limits) Scaled(grip float64) Limits {
+	return Limits{l.Lateral * grip, l.Braking * min(grip, 1), l.Drive * min(grip, 1), l.TopSpeed}
+}
+
+// BrakingStep returns the greatest squared speed that holds a curvature, and that brakes to the given one within a distance.
+// It leaves less for braking than a friction ellipse would, since braking unloads the rear tyres.
+func (l Limits) BrakingStep(square, curvature, distance float64) float64 {
+	use := math.Abs(curvature) / l.Lateral // of the sideways grip, for each m²/s²
+	// These are comparisons, since min and max are slow to guard against NaN, and each step waits for the last.
+	if room := 1 - square*square*use*use; room > 0 {
+		square += 2 * distance * l.Braking * room
+	}
+	if most := l.TopSpeed * l.TopSpeed; square > most {
+		square = most
+	}
+	if square*use > 1 {
+		return 1 / use
+	}
+	return square
+}
+
 // Speeds returns the speed at each station on the fastest flying lap, in m/s.
 func (l *Line) Speeds(lim Limits) []float64 {
 	n := len(l.Stations)

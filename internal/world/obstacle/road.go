@@ -7,6 +7,7 @@ import (
 
 	"dmdmpc/internal/world/line"
 	"dmdmpc/internal/world/track"
+	"dmdmpc/internal/world/zone"
 	"dmdmpc/pkg/costmap"
 )
 
@@ -22,6 +23,8 @@ type Section struct {
 	Least, Most  float64 // the offsets at which the car's side touches the edge
 	Centre       float64 // the offset of the centerline
 	TypicalSpeed float64 // m/s of a typical car; only its ratios count
+	// OnLine holds for a car on the line, and Across for one anywhere on the road.
+	OnLine, Across zone.Rule
 }
 
 // NewRoad surveys the road along l for a car of that width and top speed.
@@ -30,7 +33,7 @@ func NewRoad(l *line.Line, c *track.Circuit, clearance *costmap.Map, width, topS
 	speeds := l.Speeds(line.Limits{Lateral: 6, Braking: 4, Drive: 4, TopSpeed: max(topSpeed, 1)})
 	for i, s := range l.Stations {
 		sin, cos := math.Sincos(s.Heading)
-		at := Section{At: r2.Vec{X: s.X, Y: s.Y}, Normal: r2.Vec{X: -sin, Y: cos}, TypicalSpeed: speeds[i]}
+		at := Section{At: r2.Vec{X: s.X, Y: s.Y}, Normal: r2.Vec{X: -sin, Y: cos}, TypicalSpeed: speeds[i], OnLine: zone.Free, Across: zone.Free}
 		at.Least, at.Most = -at.room(clearance, -1, width, s.Curvature), at.room(clearance, 1, width, s.Curvature)
 		r.Sections[i] = at
 	}

@@ -44,7 +44,7 @@ func TestEachAlgorithmIsItsOwnAndPullsAwayWithoutAllocating(t *testing.T) {
 	} {
 		v, networks := algorithmValues(t, settings), estimator.Networks{Model: model}
 		car := estimator.NewModel(&v, chassis.Traits{}, networks, new(history.Commands)).Car()
-		d, err := New(SettingsOf(&v), networks, course.New(oval, &v))
+		d, err := New(SettingsOf(&v), networks, must.Get(course.New(oval, nil, &v)))
 		if err != nil {
 			t.Fatal(err)
 		}

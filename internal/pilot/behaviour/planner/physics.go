@@ -29,6 +29,7 @@ type physics struct {
 	clearance *costmap.Map
 	lowPass   lowPass
 	traffic   traffic
+	margins   margins
 	hybrid    bool           // whether the rollouts take a share of a network
 	car       *estimator.Car // of the present plan
 }
@@ -39,14 +40,17 @@ func newPhysics(v Settings, n *hybrid.Network, c *course.Course) (Planner, error
 		return nil, err
 	}
 	reach, _ := discs(v.Vehicle)
-	problem, err := rollout.NewCar(v.Planner, c.Clearance, stations, reach)
+	problem, err := rollout.NewCar(v.Planner, c.Drivable, stations, reach)
 	if err != nil {
 		return nil, err
 	}
 	if n != nil {
 		problem.AddNetwork(n)
 	}
-	return &physics{CarProblem: problem, settings: v, optimiser: o, route: newRoute(c), clearance: c.Clearance, hybrid: n != nil, traffic: newTraffic(&v, c)}, nil
+	return &physics{
+		CarProblem: problem, settings: v, optimiser: o, route: newRoute(c), clearance: c.Drivable, hybrid: n != nil,
+		traffic: newTraffic(&v, c), margins: newMargins(c.Road(1)),
+	}, nil
 }
 
 func (p *physics) Rollouts(f *rollout.Fan) { p.Spread(f, p.optimiser.controller) }
@@ -80,13 +84,17 @@ func (p *physics) Plan(state *estimator.State, car *estimator.Car, limits Limits
 	}
 	count := int(min(length/p.route.spacing+20, stations))
 	place := p.route.lay(p.Curves[:count], s.State, limits.Direction)
-	limitSpeeds(p.Speeds[:count], p.Curves[:count], p.route.spacing, lim)
+	const preview = 0.3 // s ahead, at which the speed controller reads its limit
+	near := min(int(preview*max(s.VX, 0)/p.route.spacing), count-1)
+	p.margins.use(p.route.course.Road(limits.Direction))
+	cause := p.limitSpeeds(count, limits, near)
+	onLine := float64(p.Speeds[near])
 	place = p.avoid(state.Fix(), place, limits, count)
-	p.prepare(s, lim, count)
+	p.prepare(s, p.localLimits(limits, near, count), count)
 	p.placeObstacles(count)
 	p.SetStart(s, place)
 
-	o := Outcome{Way: p.traffic.way, Emergency: p.traffic.urgency > 0}
+	o := Outcome{Way: p.traffic.way, Emergency: p.traffic.urgency > 0, Race: p.race(cause, onLine, float64(p.Speeds[near]), s.VX)}
 	p.optimiser.catchUp(limits.Now)
 	if limits.Samples > 0 {
 		p.optimiser.controller.SetSamples(limits.Samples)

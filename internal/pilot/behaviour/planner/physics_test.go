@@ -17,7 +17,7 @@ import (
 func TestAModelGoneToNaNOffersNoPlan(t *testing.T) {
 	oval := must.Get(track.Open("builtin:oval", params.Track{}))
 	v := algorithmValues(t, "dynamics=physics")
-	p := must.Get(New(SettingsOf(&v), estimator.Networks{}, course.New(oval, &v)))
+	p := must.Get(New(SettingsOf(&v), estimator.Networks{}, must.Get(course.New(oval, nil, &v))))
 	defer p.Close()
 	model := estimator.NewModel(&v, chassis.Traits{}, estimator.Networks{}, new(history.Commands))
 	var start estimator.State

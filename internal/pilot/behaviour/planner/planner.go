@@ -9,6 +9,7 @@ import (
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot/course"
 	"dmdmpc/internal/pilot/estimator"
+	"dmdmpc/internal/pilot/status"
 	"dmdmpc/internal/plan/detour"
 	"dmdmpc/internal/plan/rollout"
 	"dmdmpc/internal/world/line"
@@ -60,11 +61,12 @@ type Settings struct {
 	params.Physics
 	params.Vehicle
 	params.Lidar
+	params.Racing
 }
 
 // SettingsOf picks them from all the parameters.
 func SettingsOf(v *params.Values) Settings {
-	return Settings{v.Planner, v.Algorithm, v.Cost, v.Adaptation, v.Physics, v.Vehicle, v.Lidar}
+	return Settings{v.Planner, v.Algorithm, v.Cost, v.Adaptation, v.Physics, v.Vehicle, v.Lidar, v.Racing}
 }
 
 // Limits bound a tick's plan.
@@ -81,4 +83,5 @@ type Outcome struct {
 	OnTrack   int        // samples that stayed on the track
 	Way       detour.Way // what the plan found ahead
 	Emergency bool       // whether it brakes harder than the limits, for an obstacle
+	Race      status.Race
 }

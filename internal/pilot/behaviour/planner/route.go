@@ -1,17 +1,16 @@
 package planner
 
 import (
-	"math"
-
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot/course"
+	"dmdmpc/internal/plan/detour"
 	"dmdmpc/internal/plan/kernel"
 	"dmdmpc/internal/world/line"
 )
 
 const (
 	// stations is the most that lie ahead of the car, in the rollouts and beyond them.
-	stations = 1024
+	stations = detour.MaxLaid
 	// openSpacing is theirs where there is no circuit, in m.
 	openSpacing = 0.1
 )
@@ -20,13 +19,14 @@ const (
 type route struct {
 	course  *course.Course
 	spacing float64
+	first   int // the station at the car, when it was last laid
 }
 
 func newRoute(c *course.Course) route {
 	if road := c.Road(1); road != nil {
-		return route{c, road.Spacing}
+		return route{course: c, spacing: road.Spacing}
 	}
-	return route{c, openSpacing}
+	return route{course: c, spacing: openSpacing}
 }
 
 // line is nil without a circuit.
@@ -47,6 +47,7 @@ func (r *route) lay(curves []float32, s vehicle.State, direction float64) kernel
 	}
 	along, offset := l.Locate(s.X, s.Y)
 	first := min(int(along/l.Spacing), len(l.Stations)-1)
+	r.first = first
 	for i, at := 0, first; i < len(curves); i++ {
 		curves[i] = float32(l.Stations[at].Curvature)
 		if at++; at == len(l.Stations) {
@@ -55,16 +56,4 @@ func (r *route) lay(curves []float32, s vehicle.State, direction float64) kernel
 	}
 	past, here := along-float64(first)*l.Spacing, &l.Stations[first]
 	return kernel.CarPlace{Along: past, Offset: offset, Heading: vehicle.WrapAngle(s.Yaw - here.Heading - past*here.Curvature)}
-}
-
-// limitSpeeds gives each station the greatest speed from which the car can take
-// all that follow, and be at rest by the last.
-func limitSpeeds(speeds, curves []float32, spacing float64, lim line.Limits) {
-	square := 0.0
-	for i := len(speeds) - 1; i >= 0; i-- {
-		use := math.Abs(float64(curves[i])) / lim.Lateral // of the sideways grip, for each m²/s²
-		room := max(1-square*square*use*use, 0)           // less than an ellipse leaves, since braking unloads the tail
-		square = min(square+2*spacing*lim.Braking*room, 1/use, lim.TopSpeed*lim.TopSpeed)
-		speeds[i] = float32(math.Sqrt(square))
-	}
 }

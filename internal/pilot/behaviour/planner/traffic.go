@@ -51,7 +51,11 @@ func (p *physics) planDetour(car vehicle.Fix, direction float64, lim line.Limits
 	}
 	lock := line.Car{Wheelbase: v.Wheelbase, MaxSteering: min(math.Abs(c.SteeringGain), v.MaxSteering)}.MaxCurvature()
 	lim.TopSpeed = max(lim.TopSpeed, 0.1) // a parked car still looks
-	p.traffic.way = p.traffic.detour.Plan(p.traffic.field, detour.Request{Fix: car, Road: p.route.course.Road(direction), Limits: lim, Lock: lock, Trust: trust})
+	road := p.route.course.Road(direction)
+	p.margins.use(road)
+	p.traffic.way = p.traffic.detour.Plan(p.traffic.field, detour.Request{
+		Fix: car, Road: road, Limits: lim, Grip: p.margins.grip, Lock: lock, Trust: trust, NoOvertaking: !v.Overtake, FollowGap: v.FollowGap,
+	})
 }
 
 // avoid bends the stations that have been laid round the obstacles, lowers their speeds,
@@ -74,7 +78,7 @@ func (p *physics) placeObstacles(count int) {
 	if !t.active() {
 		return
 	}
-	t.detour.Crowd(p.Obstacles, p.Stride, v.TimeStep, p.Speeds[:count])
+	t.detour.PlaceObstacles(p.Obstacles, p.Stride, v.TimeStep, p.Speeds[:count])
 	if t.urgency = t.detour.Urgency(); t.urgency > 0 {
 		_, most := estimator.Traction(p.car.Physical, vehicle.Gravity*min(p.car.FrontFriction, p.car.RearFriction), v.FrontBrake)
 		p.BrakeHarder(t.urgency, min(most, v.MaxAcceleration))
