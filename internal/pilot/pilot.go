@@ -188,6 +188,9 @@ func (p *Pilot) report(now time.Duration) status.Status {
 	s := &p.status
 	s.Mode, s.Fault, s.Healthy = p.guard.Mode, p.guard.Fault, p.guard.Healthy
 	s.Samples, s.Learned = p.budget.samples, p.model.Learned()
+	if s.Race = p.outcome.Race; !p.optimiserDrives() {
+		s.Race = status.Race{Passes: s.Passes}
+	}
 	s.Warnings = status.Stalled.When(s.Mode == status.Driving && p.recovery.Active()) |
 		status.Masked.When(s.Mode == status.Driving && p.mask.On()) |
 		status.SamplesShed.When(p.budget.samples < p.budget.wanted)

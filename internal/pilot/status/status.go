@@ -51,6 +51,7 @@ type Status struct {
 	Scan      Input
 	ScanDrop  Fault // why a scan was last dropped
 	Obstacles Obstacles
+	Race
 
 	Planned          bool // whether this tick improved the plan
 	Samples          int

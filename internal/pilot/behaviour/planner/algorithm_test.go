@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"dmdmpc/internal/base/must"
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/builtin"
 	"dmdmpc/internal/car/chassis"
