@@ -136,9 +136,6 @@ func (m *monitor) logFindings(was, now *status.Found) {
 }
 
 func (m *monitor) timeLaps(s *summary) {
-	if s.now < m.last.now { // a bag has looped
-		m.laps = nil
-	}
 	if m.circuit == nil || s.status.Pose.Accepted == m.last.status.Pose.Accepted {
 		return
 	}

@@ -3,24 +3,49 @@ package track
 import (
 	"math"
 	"time"
+
+	"gonum.org/v1/gonum/spatial/r2"
 )
 
-// LapTimer times laps of a circuit, in either direction. Its line lies across
-// the first place that it sees, and the first time round is an untimed out-lap.
+// LapTimer times flying laps of a circuit, in either direction. Unless SetLine
+// is called, its line lies across the first place that it sees, so the first time
+// round is an untimed out-lap. A lap that was not driven all the way is dropped.
 type LapTimer struct {
 	circuit *Circuit
+	line    float64 // m along the centerline
+	settled bool    // whether the line stays where it is
 
-	seen      bool
-	lastTime  time.Duration
-	progress  float64 // m, at lastTime
-	travelled float64 // m since the line, negative against the circuit's direction
+	seen     bool
+	lastTime time.Duration
+	place    r2.Vec  // at lastTime
+	progress float64 // m along the centerline, at lastTime
 
-	timing   bool
-	lapStart time.Duration
+	// These are in m from the line, negative against the circuit's direction.
+	travelled     float64
+	ahead, behind float64 // where the next crossing counts
+
+	direction float64 // ±1 while a lap is being timed, and else 0
+	furthest  float64 // m into that lap
+	lapStart  time.Duration
+	dropped   int
 }
 
 // NewLapTimer returns a timer that has seen nothing.
 func NewLapTimer(c *Circuit) *LapTimer { return &LapTimer{circuit: c} }
+
+// SetLine lays the timing line across the track at (x, y). Call it before Observe.
+func (t *LapTimer) SetLine(x, y float64) {
+	t.line, _, _ = t.circuit.Locate(x, y)
+	t.settled = true
+}
+
+// Lap returns when the lap that is being timed began, and the share of it that has been driven.
+func (t *LapTimer) Lap() (began time.Duration, share float64, timing bool) {
+	return t.lapStart, t.direction * t.travelled / t.circuit.Length(), t.direction != 0
+}
+
+// Dropped counts the laps whose timing began and was given up.
+func (t *LapTimer) Dropped() int { return t.dropped }
 
 // Observe takes the car's position, and returns the lap time if a timed lap
 // has just ended. The moment of crossing is interpolated. A position that is
@@ -29,22 +54,58 @@ func (t *LapTimer) Observe(now time.Duration, x, y float64) (lap time.Duration, 
 	if math.IsNaN(x+y) || math.IsInf(x+y, 0) {
 		return 0, false
 	}
-	length := t.circuit.Length()
+	length, place := t.circuit.Length(), r2.Vec{X: x, Y: y}
 	progress, _, _ := t.circuit.Locate(x, y)
-	step, elapsed, seen := math.Remainder(progress-t.progress, length), now-t.lastTime, t.seen
-	t.seen, t.lastTime, t.progress = true, now, progress
-	if !seen {
+	step, elapsed := math.Remainder(progress-t.progress, length), now-t.lastTime
+	driven := t.seen && t.wasDriven(step, r2.Norm(r2.Sub(place, t.place)), elapsed)
+	t.seen, t.lastTime, t.place, t.progress = true, now, place, progress
+	if !driven {
+		t.restart()
 		return 0, false
 	}
 	t.travelled += step
-	if math.Abs(t.travelled) < length {
+	t.furthest = max(t.furthest, t.direction*t.travelled)
+	if t.behind < t.travelled && t.travelled < t.ahead {
 		return 0, false
 	}
-	t.travelled -= math.Copysign(length, t.travelled)
+	t.travelled = math.Remainder(t.travelled, length)
 	crossing := now - time.Duration(float64(elapsed)*t.travelled/step)
-	if t.timing {
+	if t.direction != 0 {
 		lap, done = crossing-t.lapStart, true
 	}
-	t.timing, t.lapStart = true, crossing
+	t.settled, t.ahead, t.behind = true, length, -length
+	t.direction, t.furthest, t.lapStart = math.Copysign(1, step), 0, crossing
 	return lap, done
+}
+
+// wasDriven reports whether a step along the centerline, which moved the car by
+// a distance, continues the drive. It does not if the car was put somewhere else,
+// moved unseen, cut across to another stretch, or went a long way back.
+func (t *LapTimer) wasDriven(step, distance float64, elapsed time.Duration) bool {
+	const poseError, topSpeed, longestGap = 1.5, 30, time.Second // m, m/s
+	reach := poseError
+	if elapsed <= longestGap {
+		reach += topSpeed * elapsed.Seconds()
+	}
+	// Sideways alone gains nothing, and inside a hairpin the centerline runs ahead of the car.
+	jumped := min(math.Abs(step), distance) > reach
+	retreat := t.furthest - t.direction*(t.travelled+step)
+	return elapsed >= 0 && !jumped && max(math.Abs(step), retreat) < t.stretch()
+}
+
+// stretch is a length in m that no manoeuvre and no tight bend accounts for.
+func (t *LapTimer) stretch() float64 { return max(t.circuit.Length()/8, 3) }
+
+// restart drops the lap. The next begins at the line, after a run-up.
+func (t *LapTimer) restart() {
+	if t.direction != 0 {
+		t.dropped++
+	}
+	if !t.settled {
+		t.line = t.progress
+	}
+	length := t.circuit.Length()
+	runUp := min(t.stretch(), length/2)
+	t.direction, t.furthest, t.travelled = 0, 0, math.Remainder(t.progress-t.line, length)
+	t.ahead, t.behind = length*math.Ceil((t.travelled+runUp)/length), length*math.Floor((t.travelled-runUp)/length)
 }
