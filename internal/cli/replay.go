@@ -15,6 +15,7 @@ import (
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/logs/cartopics"
 	"dmdmpc/internal/logs/destination"
+	"dmdmpc/internal/logs/flight"
 	"dmdmpc/internal/logs/replay"
 )
 
@@ -51,6 +52,8 @@ func (c *replayCommand) run(ctx context.Context, path string) error {
 	if err != nil {
 		return err
 	}
+	_, notRecord := flight.Open(b.Files[0])
+	c.settings.recorded = notRecord == nil
 	if err := c.checkOutputs(ctx, c.settings.inputs(b.Files...)); err != nil {
 		return err
 	}

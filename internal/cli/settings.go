@@ -19,7 +19,9 @@ type settings struct {
 	line  []sources.Setting
 	files []string // of --config
 	node  string
-	told  sync.Once // replay applies the settings many times
+	// recorded says that the settings are laid over a flight record's.
+	recorded bool
+	told     sync.Once // replay applies the settings many times
 }
 
 // addSettings gives a command --config, --set and --node.
@@ -58,7 +60,11 @@ func (s *settings) values() (params.Values, error) {
 
 // apply lays the settings and the environment over v, and validates the result.
 func (s *settings) apply(v *params.Values) error {
-	notes, err := sources.Apply(v, s.node, s.line)
+	lay := sources.Apply
+	if s.recorded {
+		lay = sources.ApplyToRecord
+	}
+	notes, err := lay(v, s.node, s.line)
 	s.told.Do(func() {
 		for _, text := range notes.Sources {
 			fmt.Fprintln(s.cmd.ErrOrStderr(), printable(text))

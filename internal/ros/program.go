@@ -21,6 +21,7 @@ ROS arguments, after --ros-args:
   --log-level LEVEL    debug, info, warn, error or fatal
 
 A variable such as DMDMPC_TARGET_SPEED beats the files, and loses to -p.
+It may not loosen a limit that a file gives.
 
 Parameters:
 `

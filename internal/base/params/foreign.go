@@ -1,6 +1,7 @@
 package params
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 
@@ -14,9 +15,37 @@ func IsROSs(name string) bool {
 
 // resemblesOurs reports whether name is a parameter's, or a slip of the hand away from one.
 func resemblesOurs(name string) bool {
+	if _, retired := Retired(name); retired {
+		return true
+	}
 	name = strings.ToLower(name)
 	slip := min(2, len(name)/3) // edits
 	return slices.ContainsFunc(table(), func(p Param) bool {
 		return max(len(name)-len(p.Name), len(p.Name)-len(name)) <= slip && levenshtein.ComputeDistance(name, p.Name) <= slip
 	})
+}
+
+// mayBeForeign reports whether a name in a section that other nodes read too can safely be left to them.
+func mayBeForeign(name string) bool {
+	return !resemblesOurs(name) && !inOurGroup(name) && !readsAsLimit(name)
+}
+
+// inOurGroup reports whether name starts as some of ours do, such as with "vehicle.".
+func inOurGroup(name string) bool {
+	group, _, dotted := strings.Cut(strings.ToLower(name), ".")
+	return dotted && slices.ContainsFunc(table(), func(p Param) bool { return strings.HasPrefix(p.Name, group+".") })
+}
+
+var (
+	wordPattern = regexp.MustCompile(`[A-Z]?[a-z]+|[A-Z]+`)
+	bound       = `(max|maximum|limit|limits|lim|top|cap|upper|desired|target|goal|cruise|cruising|ref|reference|nominal|set|setpoint|scale|slow|safe)`
+	quantity    = `(speed|velocity|vel|v|vx|throttle|accel|acceleration)`
+	limitName   = regexp.MustCompile(`^ ` + quantity + ` $| ` + bound + `( .* | ?)` + quantity + ` | ` + quantity + `( .* | ?)` + bound + ` `)
+)
+
+// readsAsLimit recognises names such as speed_limit, maxVelocity and vmax, whose author means to hold the car back.
+func readsAsLimit(name string) bool {
+	const longest = 200
+	words := wordPattern.FindAllString(name[:min(len(name), longest)], -1)
+	return limitName.MatchString(" " + strings.ToLower(strings.Join(words, " ")) + " ")
 }

@@ -3,6 +3,7 @@ package sources
 import (
 	"errors"
 	"fmt"
+	"iter"
 	"os"
 	"strings"
 
@@ -21,28 +22,39 @@ var undot = strings.NewReplacer(".", "_")
 
 func variable(parameter string) string { return prefix + strings.ToUpper(undot.Replace(parameter)) }
 
-// applyEnvironment checks every variable, even one that a single setting beats.
-func applyEnvironment(v *params.Values, single map[string]string) (notes Notes, err error) {
-	if notes.Warnings, err = strangers(); err != nil {
-		return notes, err
-	}
+// variables yields each parameter that the environment sets, with its text.
+func variables() iter.Seq2[params.Param, string] {
 	env := viper.NewWithOptions(viper.EnvKeyReplacer(undot))
 	env.SetEnvPrefix(strings.TrimSuffix(prefix, "_"))
 	env.AutomaticEnv()
-	for _, p := range params.Table() {
-		if !env.IsSet(p.Name) {
-			continue
+	return func(yield func(params.Param, string) bool) {
+		for _, p := range params.Table() {
+			// A file of variables that was saved on Windows leaves a CR on each.
+			if env.IsSet(p.Name) && !yield(p, strings.TrimSpace(env.GetString(p.Name))) {
+				return
+			}
 		}
-		source := variable(p.Name)
-		// A file of variables that was saved on Windows leaves a CR on each.
-		if err := v.Set(p.Name, strings.TrimSpace(env.GetString(p.Name))); err != nil {
+	}
+}
+
+// applyEnvironment checks every variable, even one that a single setting beats.
+func applyEnvironment(v *params.Values, o origins) (notes Notes, err error) {
+	if notes.Warnings, err = strangers(); err != nil {
+		return notes, err
+	}
+	for p, text := range variables() {
+		source, given := variable(p.Name), p.Get(v)
+		if err := v.Set(p.Name, text); err != nil {
 			return notes, fmt.Errorf("environment variable %s: %w", source, err)
 		}
-		if text, beaten := single[p.Name]; beaten {
+		if text, beaten := o.single[p.Name]; beaten {
 			if err := v.Set(p.Name, text); err != nil {
 				return notes, err
 			}
 			source = "the command line, which beats " + source
+		} else if file := o.files[p.Name]; file != "" && p.Loosens(given, p.Get(v)) {
+			return notes, fmt.Errorf("environment variable %s=%s would loosen the limit %s: %s in %s. Unset it, or give the value with -p or --set",
+				source, p.Get(v), p.Name, given, file)
 		}
 		notes.Sources = append(notes.Sources, fmt.Sprintf("%s is %s, from %s", p.Name, p.Get(v), source))
 	}

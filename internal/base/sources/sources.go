@@ -2,7 +2,11 @@
 // over each other, in the same way for every program.
 package sources
 
-import "dmdmpc/internal/base/params"
+import (
+	"fmt"
+
+	"dmdmpc/internal/base/params"
+)
 
 // Setting is a parameter file on a command line or, without one, a single parameter.
 type Setting struct {
@@ -17,28 +21,62 @@ type Notes struct {
 }
 
 // Apply lays a command line's settings over v in their order, as the node of
-// that full name reads them, and validates the result. A parameter that the
-// environment sets is beyond the reach of files: only a single setting beats it.
+// that full name reads them, and validates the result. The environment beats
+// the files, but may not loosen a limit that they give. A single setting beats it.
 func Apply(v *params.Values, node string, line []Setting) (Notes, error) {
-	single := map[string]string{}
-	var ofFiles []string
-	for _, s := range line {
-		var err error
-		if s.File != "" {
-			var warnings []string
-			warnings, err = v.ApplyFile(s.File, node)
-			ofFiles = append(ofFiles, warnings...)
-		} else if !params.IsROSs(s.Name) {
-			err, single[s.Name] = v.Set(s.Name, s.Text), s.Text
-		}
-		if err != nil {
-			return Notes{}, err
-		}
+	o, err := applyLine(v, node, line)
+	if err != nil {
+		return Notes{}, err
 	}
-	notes, err := applyEnvironment(v, single)
-	notes.Warnings = append(ofFiles, notes.Warnings...)
+	notes, err := applyEnvironment(v, o)
+	notes.Warnings = append(o.warnings, notes.Warnings...)
 	if err != nil {
 		return notes, err
 	}
 	return notes, v.Validate()
+}
+
+// ApplyToRecord is Apply for the values of a flight record, which beat the environment.
+func ApplyToRecord(v *params.Values, node string, line []Setting) (Notes, error) {
+	o, err := applyLine(v, node, line)
+	if err != nil {
+		return Notes{}, err
+	}
+	notes := Notes{Warnings: o.warnings}
+	for p := range variables() {
+		notes.Sources = append(notes.Sources, fmt.Sprintf("%s has no effect on a flight record; use --set %s=VALUE", variable(p.Name), p.Name))
+	}
+	return notes, v.Validate()
+}
+
+// origins says where a command line set each parameter.
+type origins struct {
+	files    map[string]string // the last file that set it
+	single   map[string]string // the text of its last single setting
+	warnings []string
+}
+
+func applyLine(v *params.Values, node string, line []Setting) (origins, error) {
+	o := origins{files: map[string]string{}, single: map[string]string{}}
+	for _, s := range line {
+		switch warning, retired := params.Retired(s.Name); {
+		case s.File != "":
+			applied, err := v.ApplyFile(s.File, node)
+			if err != nil {
+				return o, err
+			}
+			for _, name := range applied.Names {
+				o.files[name] = s.File
+			}
+			o.warnings = append(o.warnings, applied.Warnings...)
+		case retired:
+			o.warnings = append(o.warnings, warning)
+		case !params.IsROSs(s.Name):
+			if err := v.Set(s.Name, s.Text); err != nil {
+				return o, err
+			}
+			o.single[s.Name] = s.Text
+		}
+	}
+	return o, nil
 }

@@ -88,3 +88,24 @@ func TestOtherVariablesStopNothing(t *testing.T) {
 		t.Error(notes)
 	}
 }
+
+func TestAVariableMayNotLoosenAGivenLimit(t *testing.T) {
+	file := Setting{File: filepath.Join(t.TempDir(), "a.yaml")}
+	must.Do(os.WriteFile(file.File, []byte("{max_speed: 2, max_throttle: 0.45, auto_start: false, use_scan: true, assume_clear: last_lap}"), 0o600))
+	for entry, refused := range map[string]bool{
+		"max_speed=8": true, "max_throttle=0.5": true, "auto_start=true": true, "use_scan=false": true, "assume_clear=always": true,
+		"max_speed=1": false, "max_speed=2": false, "assume_clear=never": false, "pose_timeout=1": false,
+	} {
+		t.Run(entry, func(t *testing.T) {
+			name, text, _ := strings.Cut(entry, "=")
+			t.Setenv(variable(name), text)
+			v := params.Defaults()
+			if _, err := Apply(&v, params.Offline, []Setting{file}); (err != nil) != refused || refused && !strings.Contains(err.Error(), variable(name)+"="+text+" would loosen") {
+				t.Error(err)
+			}
+			if _, err := Apply(&v, params.Offline, []Setting{file, {Name: name, Text: text}}); err != nil {
+				t.Error("with a single setting:", err)
+			}
+		})
+	}
+}

@@ -8,7 +8,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -69,11 +68,11 @@ func run(t *testing.T, dir, line string) []byte {
 	return output(t, dir, exec.CommandContext(t.Context(), program(t, words[0]), words[1:]...))
 }
 
-// stored returns a folder with a copy of the release's files.
-func stored(t *testing.T) string {
+// stored returns a folder with a copy of a release's files.
+func stored(t *testing.T, release string) string {
 	t.Helper()
 	dir := t.TempDir()
-	check(t, os.CopyFS(dir, os.DirFS("testdata/stored")))
+	check(t, os.CopyFS(dir, os.DirFS(filepath.Join("testdata", release))))
 	return dir
 }
 
@@ -89,14 +88,4 @@ func read(t *testing.T, path ...string) string {
 	content, err := os.ReadFile(filepath.Join(path...))
 	check(t, err)
 	return string(content)
-}
-
-// kept fails for each line of the release's list that today's lacks.
-func kept(t *testing.T, list string, today []string) {
-	t.Helper()
-	for line := range strings.SplitSeq(strings.TrimSpace(read(t, "testdata", list)), "\n") {
-		if !slices.Contains(today, line) {
-			t.Errorf("gone or changed since the release: %s", line)
-		}
-	}
 }

@@ -47,11 +47,12 @@ func (m manifest) facts() map[string]string {
 		facts["the content of "+name] = strings.Join(fingerprints, " ")
 	}
 	maps.Copy(facts, m.Options)
-	// A parameter that one release lacks is taken to have had its default there.
+	maps.Copy(facts, params.FromSweep(m.Parameters))
 	for _, p := range params.Table() {
-		facts[p.Name] = p.Default.String()
+		if p.Group == "Node" { // only the live process reads these
+			delete(facts, p.Name)
+		}
 	}
-	maps.Copy(facts, m.Parameters)
 	return facts
 }
 

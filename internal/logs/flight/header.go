@@ -5,10 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"maps"
-	"slices"
 	"strconv"
-	"strings"
 
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/hybrid"
@@ -105,7 +102,7 @@ func (r *Record) load(h *header) error {
 			return fmt.Errorf("its zones or line: %w", err)
 		}
 	}
-	if err := r.loadParameters(h.metadata[parametersName]); err != nil {
+	if r.Values, r.Warnings, err = params.FromRecord(h.metadata[parametersName]); err != nil {
 		return err
 	}
 	if data := h.attachments[memoryName]; data != nil {
@@ -114,36 +111,4 @@ func (r *Record) load(h *header) error {
 		}
 	}
 	return nil
-}
-
-// loadParameters bridges releases: a parameter that the record lacks keeps its
-// default, and one that this release lacks is passed over.
-func (r *Record) loadParameters(recorded map[string]string) error {
-	r.Values = params.Defaults()
-	var newer []string
-	for _, p := range params.Table() {
-		text, ok := recorded[p.Name]
-		if !ok {
-			newer = append(newer, p.Name)
-		} else if err := restore(&r.Values, p, text); err != nil {
-			return err
-		}
-		delete(recorded, p.Name)
-	}
-	if len(newer) > 0 {
-		r.Warnings = append(r.Warnings, "the record is older than these parameters, which keep their defaults: "+strings.Join(newer, ", "))
-	}
-	if len(recorded) > 0 {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("the record sets parameters that this release lacks: %.500s",
-			strings.Join(slices.Sorted(maps.Keys(recorded)), ", ")))
-	}
-	return nil
-}
-
-// restore takes a string as it is, where Set would strip quotes.
-func restore(v *params.Values, p params.Param, text string) error {
-	if p.Kind == params.String {
-		return p.Put(v, params.Value{Kind: params.String, Text: text})
-	}
-	return v.Set(p.Name, text)
 }

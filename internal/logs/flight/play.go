@@ -116,7 +116,7 @@ func (p *player) tune(c *cdr.Codec) error {
 	for i, name := range m.names[:min(len(m.names), len(m.values))] {
 		// Open has warned of any name that this release lacks.
 		if param, unknown := params.Lookup(name); unknown == nil {
-			if err := restore(&p.values, param, m.values[i]); err != nil {
+			if err := param.Restore(&p.values, m.values[i]); err != nil {
 				return err
 			}
 		}

@@ -1,0 +1,97 @@
+package params
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+)
+
+// A migration says how one parameter differs from what an earlier release stored.
+type migration struct {
+	// retired says what has taken the place of a parameter that no longer exists.
+	retired string
+	// unrecorded is the value for a flight record that is older than the parameter, where the default would be wrong.
+	unrecorded string
+	// formerDefault is what an older sweep stored when nobody set the parameter.
+	formerDefault string
+}
+
+// migrations is the one table by which parameter files, flight records and sweeps of earlier releases still open.
+var migrations = map[string]migration{
+	"hand_over":       {retired: "a hybrid now keeps to one planner; config/network_race.yaml drives with the network alone"},
+	"hand_over_slip":  {retired: "it went with hand_over"},
+	"sensors":         {retired: "every sensor is now checked against the poses"},
+	"dead_man_button": {unrecorded: "-1"},
+	"wait_for_scan":   {unrecorded: "false"},
+}
+
+// Retired returns a warning for the name of a parameter that only earlier releases had.
+func Retired(name string) (warning string, retired bool) {
+	reason := migrations[name].retired
+	if reason == "" || exists(name) {
+		return "", false
+	}
+	return fmt.Sprintf("%s is retired, and has no effect: %s", name, reason), true
+}
+
+func exists(name string) bool {
+	return slices.ContainsFunc(table(), func(p Param) bool { return p.Name == name })
+}
+
+// FromRecord returns the values of a flight record, which has the text of every parameter of its release.
+func FromRecord(recorded map[string]string) (v Values, warnings []string, err error) {
+	v = Defaults()
+	var newer, unknown []string
+	for _, p := range table() {
+		text, ok := recorded[p.Name]
+		if !ok {
+			text = migrations[p.Name].unrecorded
+		}
+		if !ok && text == "" {
+			newer = append(newer, p.Name)
+		} else if err := p.Restore(&v, text); err != nil {
+			return v, nil, err
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(recorded)) {
+		if _, retired := Retired(name); !retired && !exists(name) {
+			unknown = append(unknown, name)
+		}
+	}
+	if newer != nil {
+		warnings = append(warnings, "the record is older than these parameters, which keep their defaults: "+some(newer))
+	}
+	if unknown != nil {
+		warnings = append(warnings, fmt.Sprintf("the record sets parameters that this release lacks: %.500s", strings.Join(unknown, ", ")))
+	}
+	return v, warnings, nil
+}
+
+// Restore stores a value that was written with String. It takes a string as it is, where Set would strip quotes.
+func (p Param) Restore(v *Values, text string) error {
+	if p.Kind == String {
+		return p.Put(v, Value{Kind: String, Text: text})
+	}
+	return v.Set(p.Name, text)
+}
+
+// FromSweep returns the text of every parameter of this release, given those that a sweep stored.
+// One that it lacks has its default. An older sweep that had a former default has today's.
+func FromSweep(stored map[string]string) map[string]string {
+	texts, older := map[string]string{}, false
+	for name, text := range stored {
+		if _, retired := Retired(name); retired {
+			older = true
+		} else {
+			texts[name] = text
+		}
+	}
+	for _, p := range table() {
+		former := migrations[p.Name].formerDefault
+		if text, ok := texts[p.Name]; !ok || older && former != "" && text == former {
+			texts[p.Name] = p.Default.String()
+		}
+	}
+	return texts
+}
