@@ -2,7 +2,7 @@
 <!-- Not at the top of the repository, where it would hide autorally_msgs from colcon. -->
 <package format="3">
   <name>dmdmpc</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>A real-time DMD-MPC controller for the AutoRally car.</description>
   <maintainer email="maintainers@dmdmpc.invalid">The dmdmpc authors</maintainer>
   <license>MIT</license>

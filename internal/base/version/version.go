@@ -7,7 +7,7 @@ import (
 	"strings"
 )
 
-const release = "0.1.0" // as in the two package.xml files
+const release = "0.2.0" // as in the two package.xml files
 
 // git archive replaces this file's placeholder with the commit; see .gitattributes.
 //

@@ -113,7 +113,7 @@ func TestTheFlightRecordsOpenWhole(t *testing.T) {
 					t.Errorf("%s has %d messages, want %d", topic, topics[topic].Count, count)
 				}
 			}
-			checkReplay(t, runJSON[replayed](t, dir, "dmdmpc replay record.mcap --set threads=1"), counts[flight.TickTopic])
+			checkReplay(t, runJSON[replayed](t, dir, "dmdmpc replay record.mcap --set threads=1 --set kernel=auto"), counts[flight.TickTopic])
 		})
 	}
 }

@@ -185,7 +185,7 @@ func (r *recordReplay) describe() {
 		result.warn("the recorder lost %d events to a slow disk; only the %d ticks before the first gap are compared", c.LostEvents, c.ComparedTicks)
 	}
 	if c.DifferingTicks > 0 && (r.record.Release != version.String() || r.record.Architecture != runtime.GOARCH) {
-		result.warn("the record is from dmdmpc %.40s on %.20s, and this is %s on %s", r.record.Release, r.record.Architecture, version.String(), runtime.GOARCH)
+		result.warn("commands may differ because the releases do: the record is from dmdmpc %.40s on %.20s, and this is %s on %s", r.record.Release, r.record.Architecture, version.String(), runtime.GOARCH)
 	}
 	r.page.Plant = fmt.Sprintf("Plant: the car of a flight record, which does not answer the replayed commands. Kernel %s.", result.Kernel)
 	if r.timed {

@@ -31,9 +31,8 @@ Each says which values it took from there.
 
     DMDMPC_TARGET_SPEED=3 DMDMPC_CAR_GRIP=0.6 dmdmpc sim --config config/race.yaml
 
-- A variable beats every file, and loses to ´-p´ and ´--set´, wherever they stand. ´~/reload_parameters´ keeps that order.
-  ´ros2 launch´ hands a node its parameters in files, so a variable beats launch arguments too.
-- In ´dmdmpc replay´ it also beats the flight record's value.
+- A variable beats the files. It loses to ´-p´, ´--set´, launch arguments and a flight record's values.
+- A variable that would loosen a limit which a file gives, such as ´max_speed´, ´auto_start´ or a timeout, is an error.
 - An empty variable counts as unset. Write ´'""'´ for an empty text.
 - A name within two letters of a parameter's is an error. Any other ´DMDMPC_´ variable gets a warning, except the tests' ´DMDMPC_TEST_*´.
 
@@ -49,11 +48,12 @@ A file has ROS 2's format, and at most 1 MiB. It may be UTF-8 or UTF-16, with an
 
 - Sections apply in the file's order. In a node's name, ´*´ stands for one segment and ´**´ for any number.
 - Other nodes' sections are ignored. A file in which no section applies gets a warning from a node, and is an error in the tool.
-- A name that is not listed here is ignored with a warning, since ´/**´ also holds other nodes' parameters. One within two
-  letters of a listed name (one letter, if it has under six) is an error. ´qos_overrides.*´ and ´start_type_description_service´
-  are accepted, and have no effect.
-- A file of bare ´name: value´ lines applies to any node. ROS 2's own nodes do not accept that form,
-  so every unknown name in it is an error.
+- A section that holds this controller's parameters, but misses the node's full name, is an error unless another section
+  names the node. ´/**/dmdmpc´ matches in any namespace.
+- An unknown name is an error in a section that names the node or holds mostly our parameters, and in a file of bare
+  ´name: value´ lines, which applies to any node. Elsewhere it may be another node's, and gets a warning. Even there it is an
+  error if it is within two letters of ours, is in a group such as ´vehicle.´, or reads as a limit, such as ´speed_limit´.
+- ´qos_overrides.*´ and ´start_type_description_service´ are accepted, and have no effect. So is a retired parameter, with a warning.
 - The offline tool has no node name. It takes the sections for any node, those of nodes whose names start
   with ´dmdmpc´, and those in which most names are listed here. If two named sections disagree, it asks
   for ´--node /robot1/dmdmpc´.
