@@ -1,7 +1,7 @@
 <?xml version="1.0"?>
 <package format="3">
   <name>autorally_msgs</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>The AutoRally chassis's messages, in ROS 2's spelling.</description>
   <maintainer email="maintainers@dmdmpc.invalid">The dmdmpc authors</maintainer>
   <license>MIT</license>

@@ -14,7 +14,7 @@ const release = "0.2.0" // as in the two package.xml files
 //go:embed commit.txt
 var archivedCommit string
 
-// String returns the release and, where it is known, the commit: 0.1.0+1a2b3c4d5e6f,
+// String returns the release and, where it is known, the commit: 0.2.0+1a2b3c4d5e6f,
 // followed by .modified if the checkout had uncommitted changes.
 func String() string {
 	var settings []debug.BuildSetting

@@ -327,14 +327,14 @@ func TestVersion1StaysReadable(t *testing.T) {
 }
 
 func TestParametersOfOtherReleases(t *testing.T) {
-	var r Record
-	if err := r.loadParameters(map[string]string{"samples": "9", "from_the_future": "1"}); err != nil {
+	v, warnings, err := params.FromRecord(map[string]string{"samples": "9", "from_the_future": "1"})
+	if err != nil {
 		t.Fatal(err)
 	}
 	want := params.Defaults()
-	want.Samples = 9
-	if r.Values != want || len(r.Warnings) != 2 || !strings.Contains(r.Warnings[0], "horizon") || !strings.Contains(r.Warnings[1], "from_the_future") {
-		t.Errorf("got %+v", r)
+	want.Samples, want.DeadManButton, want.WaitForScan = 9, -1, false
+	if v != want || len(warnings) != 2 || !strings.Contains(warnings[0], "older than") || !strings.Contains(warnings[1], "from_the_future") {
+		t.Errorf("got %+v, %q", v, warnings)
 	}
 }
 
