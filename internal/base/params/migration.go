@@ -24,6 +24,7 @@ var migrations = map[string]migration{
 	"sensors":         {retired: "every sensor is now checked against the poses"},
 	"dead_man_button": {unrecorded: "-1"},
 	"wait_for_scan":   {unrecorded: "false"},
+	"open_loop":       {unrecorded: "true"},
 }
 
 // Retired returns a warning for the name of a parameter that only earlier releases had.
