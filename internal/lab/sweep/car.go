@@ -80,7 +80,7 @@ func (c *Car) prepare(v params.Values) (map[string]string, error) {
 		writeModel = world.Residual.Write
 	}
 	model, modelErr := fingerprint(writeModel)
-	track, trackErr := fingerprint(world.Track.WriteSnapshot)
+	track, trackErr := fingerprint(world.Track.WritePlain)
 	if err := errors.Join(plantErr, modelErr, trackErr); err != nil {
 		return nil, err
 	}

@@ -341,7 +341,7 @@ func TestParametersOfOtherReleases(t *testing.T) {
 func TestANewerFormatIsRefused(t *testing.T) {
 	var file disk
 	w := mcap.NewWriter(&file)
-	w.Metadata(headerName, map[string]string{"format_version": "2", "release": "9.0.0"})
+	w.Metadata(headerName, map[string]string{"format_version": "99", "release": "9.0.0"})
 	if err := w.Close(); err != nil {
 		t.Fatal(err)
 	}

@@ -13,7 +13,8 @@ import (
 )
 
 // formatVersion changes only if an older reader would misread the file.
-const formatVersion = 1
+// Version 2 may hold its track as a compact snapshot.
+const formatVersion = 2
 
 // The records that come before the first message.
 const (

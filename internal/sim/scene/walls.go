@@ -3,6 +3,7 @@ package scene
 
 import (
 	"math"
+	"slices"
 	"sync"
 
 	"gonum.org/v1/gonum/spatial/r2"
@@ -17,8 +18,15 @@ type Walls struct {
 	source        *costmap.Map
 	x0, y0, scale float64 // the corner, and cells per metre
 	width, height int
-	cells         []float32 // m from each cell's centre to the nearest wall's face; negative in a wall
+	// The distance in m from each cell's centre to the nearest wall's face; negative in a wall.
+	// All tiles with no road are one and the same, so that a long track costs its length.
+	tiles  []*tile
+	across int // tiles in a row
 }
+
+const tileSide = 32 // cells
+
+type tile [tileSide * tileSide]float32
 
 // latest spares a series of runs on one map from measuring it each time.
 var latest struct {
@@ -40,13 +48,23 @@ func measure(m *costmap.Map) *Walls {
 	w := &Walls{source: m, scale: m.PixelsPerMeter()}
 	w.x0, _, w.y0, _ = m.Bounds()
 	w.width, w.height = m.Size()
-	road := raster.NewMask(w.width, w.height)
-	for i, cost := range m.Cells() {
-		road.Set[i] = cost <= track.Boundary
+	var solid tile
+	for i := range solid {
+		solid[i] = -0.5 / float32(w.scale)
 	}
-	w.cells = road.Clearances()
-	for i, d := range w.cells {
-		w.cells[i] = (d - 0.5) / float32(w.scale)
+	w.across = (w.width + tileSide - 1) / tileSide
+	w.tiles = slices.Repeat([]*tile{&solid}, w.across*((w.height+tileSide-1)/tileSide))
+	for y, row := range raster.Below(m.Cells(), w.width, math.Nextafter32(track.Boundary, math.MaxFloat32)).Clearances() {
+		for x, d := range row {
+			if d == 0 {
+				continue
+			}
+			t := &w.tiles[y/tileSide*w.across+x/tileSide]
+			if *t == &solid {
+				*t = new(solid)
+			}
+			(*t)[y%tileSide*tileSide+x%tileSide] = (d - 0.5) / float32(w.scale)
+		}
 	}
 	return w
 }
@@ -56,7 +74,8 @@ func (w *Walls) cell(column, row int) float64 {
 	if uint(column) >= uint(w.width) || uint(row) >= uint(w.height) {
 		return -0.5 / w.scale
 	}
-	return float64(w.cells[row*w.width+column])
+	x, y := uint(column), uint(row)
+	return float64(w.tiles[y/tileSide*uint(w.across)+x/tileSide][y%tileSide*tileSide+x%tileSide])
 }
 
 // Distance returns how far a point is from the nearest wall in m, and 0 in one.

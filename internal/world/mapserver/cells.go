@@ -32,15 +32,25 @@ const (
 // readShades returns each pixel's grey and opacity, from the bottom row up.
 func readShades(picture image.Image) (shades, alphas []uint8) {
 	box := picture.Bounds()
+	shades, alphas = make([]uint8, box.Dx()*box.Dy()), slices.Repeat([]uint8{math.MaxUint8}, box.Dx()*box.Dy())
 	at := func(x, y int) color.RGBA64 { return color.RGBA64Model.Convert(picture.At(x, y)).(color.RGBA64) }
 	if direct, ok := picture.(image.RGBA64Image); ok {
 		at = direct.RGBA64At
 	}
-	shades, alphas = make([]uint8, box.Dx()*box.Dy()), make([]uint8, box.Dx()*box.Dy())
-	for i := range shades {
-		if c := at(box.Min.X+i%box.Dx(), box.Max.Y-1-i/box.Dx()); c.A > 0 {
-			sum, white := uint32(c.R)+uint32(c.G)+uint32(c.B), 3*uint32(c.A)
-			shades[i], alphas[i] = uint8((sum*math.MaxUint8+white/2)/white), uint8(c.A>>8)
+	var last color.RGBA64 // a map is mostly runs of one colour
+	var shade uint8
+	for y := range box.Dy() {
+		from, first := box.Max.Y-1-y, y*box.Dx()
+		if grey, ok := picture.(*image.Gray); ok {
+			copy(shades[first:][:box.Dx()], grey.Pix[grey.PixOffset(box.Min.X, from):])
+			continue
+		}
+		for x := range box.Dx() {
+			if c := at(box.Min.X+x, from); c != last {
+				sum, white := uint32(c.R)+uint32(c.G)+uint32(c.B), max(3*uint32(c.A), 1)
+				last, shade = c, uint8((sum*math.MaxUint8+white/2)/white)
+			}
+			shades[first+x], alphas[first+x] = shade, uint8(last.A>>8)
 		}
 	}
 	return shades, alphas
@@ -48,14 +58,16 @@ func readShades(picture image.Image) (shades, alphas []uint8) {
 
 // classify fills in the map's cells from its image.
 func (m *Map) classify(d description, picture image.Image) {
-	shades, alphas := readShades(picture)
 	m.Width, m.Height, m.PerMeter = picture.Bounds().Dx(), picture.Bounds().Dy(), 1/d.resolution
+	shades, alphas := readShades(picture)
 	var all, border histogram
-	for i, shade := range shades {
-		if alphas[i] > math.MaxInt8 {
-			all[shade]++
-			if x, y := i%m.Width, i/m.Width; x == 0 || y == 0 || x == m.Width-1 || y == m.Height-1 {
-				border[shade]++
+	for y := range m.Height {
+		for x, shade := range shades[y*m.Width:][:m.Width] {
+			if alphas[y*m.Width+x] > math.MaxInt8 {
+				all[shade]++
+				if x == 0 || y == 0 || x == m.Width-1 || y == m.Height-1 {
+					border[shade]++
+				}
 			}
 		}
 	}

@@ -19,6 +19,7 @@ import (
 
 const (
 	maxPixels     = 1 << 26
+	maxSide       = 1 << 16 // as for a costmap
 	maxImageBytes = 1 << 29
 )
 
@@ -72,8 +73,8 @@ func decodeImage(data []byte) (image.Image, error) {
 }
 
 func checkSize(width, height int) error {
-	if width < 1 || height < 1 || width > maxPixels/height {
-		return fmt.Errorf("%d × %d pixels is outside the limits of 1 to %d pixels", width, height, maxPixels)
+	if width < 1 || height < 1 || max(width, height) > maxSide || width > maxPixels/height {
+		return fmt.Errorf("%d × %d pixels is outside the limits of 1 to %d on a side, and %d in all", width, height, maxSide, maxPixels)
 	}
 	return nil
 }
@@ -94,6 +95,13 @@ func decodePGM(r *bufio.Reader, plain bool, channels int) (image.Image, error) {
 	}
 	if white < 1 || white > math.MaxUint16 {
 		return nil, fmt.Errorf("bad PGM header: a greatest value of %d", white)
+	}
+	if !plain && channels == 1 && white == math.MaxUint8 { // as map_saver writes it
+		picture := image.NewGray(image.Rect(0, 0, width, height))
+		if n, err := io.ReadFull(r, picture.Pix); err != nil {
+			return nil, fmt.Errorf("cut short or damaged at pixel %d of %d: %w", n+1, width*height, err)
+		}
+		return picture, nil
 	}
 	picture := image.NewGray16(image.Rect(0, 0, width, height))
 	for i := range width * height {

@@ -34,8 +34,9 @@ type Map struct {
 // AtLeast returns the cells of a kind, and those of the more drivable kinds.
 func (m *Map) AtLeast(least Kind) raster.Mask {
 	mask := raster.NewMask(m.Width, m.Height)
+	set := mask.Set[:len(m.Cells)]
 	for i, kind := range m.Cells {
-		mask.Set[i] = kind >= least
+		set[i] = kind >= least
 	}
 	return mask
 }

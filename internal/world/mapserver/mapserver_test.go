@@ -84,8 +84,8 @@ func TestImageFormats(t *testing.T) {
 func TestYAMLAsPeopleSaveIt(t *testing.T) {
 	utf16, _ := unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewEncoder().String(cleanYAML)
 	for _, yaml := range []string{
-		cleanYAML, utf16, "\ufeff" + strings.ReplaceAll(cleanYAML, "\n", "\r\n\r\n"), "# Our hall\n---\n" + cleanYAML + "Mode: Trinary",
-		strings.NewReplacer("image: ", `Image : .\`, "0.5", `"0.5"`, "free_thresh", "Free Thresh").Replace(cleanYAML),
+		cleanYAML, utf16, "\ufeff" + strings.ReplaceAll(cleanYAML, "\n", "\r\n\r\n"), "# Our hall\n---\n" + cleanYAML + "mode: Trinary",
+		strings.NewReplacer("image: ", `image : .\`, "0.5", `"0.5"`).Replace(cleanYAML),
 	} {
 		m := wantFree(t, yaml, shades, "#####.")
 		// A quarter turn points the image's x along the world's y.
@@ -138,7 +138,7 @@ func TestRefusals(t *testing.T) {
 		{with("negate: 0\n", ""), shades, "negate is missing"},
 		{with("negate", "\tnegate"), shades, "line "},
 		{cleanYAML + "mode: binary", shades, `line 7: mode is "binary"`},
-		{cleanYAML + "Negate: 1", shades, "line 7: the key negate appears twice"},
+		{cleanYAML + "negate: 1", shades, "line 7: the key negate appears twice"},
 		{"", shades, "not a map_server file"},
 		{with("m.img", "other.pgm"), shades, "other.pgm does not exist"},
 		{with("m.img", "."), shades, "not a plain file"},

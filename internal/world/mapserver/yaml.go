@@ -63,7 +63,8 @@ func parse(text string) (description, error) {
 		d.mode = f.word("mode", "trinary", "scale", "raw")
 	}
 	if len(f.nodes) > 0 {
-		d.notes = append(d.notes, fmt.Sprintf("map_server has no keys %.40q, so they were ignored", slices.Sorted(maps.Keys(f.nodes))))
+		const shown = 10
+		d.notes = append(d.notes, fmt.Sprintf("map_server has no keys %.40q, so they were ignored", slices.Sorted(maps.Keys(f.nodes))[:min(len(f.nodes), shown)]))
 	}
 	return d, f.err
 }
@@ -78,9 +79,9 @@ func readFields(text string) (*fields, error) {
 	}
 	f := &fields{nodes: map[string]*yaml.Node{}}
 	for pair := range slices.Chunk(document.Content[0].Content, 2) {
-		key, value := strings.ToLower(strings.Join(strings.Fields(pair[0].Value), "_")), pair[1]
+		key, value := pair[0].Value, pair[1]
 		if f.nodes[key] != nil {
-			return nil, fmt.Errorf("line %d: the key %s appears twice", pair[0].Line, key)
+			return nil, fmt.Errorf("line %d: the key %.40q appears twice", pair[0].Line, key)
 		}
 		if value.Kind == yaml.AliasNode {
 			value = value.Alias

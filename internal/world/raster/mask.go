@@ -5,6 +5,7 @@ package raster
 import (
 	"image"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/spatial/r2"
 )
@@ -25,30 +26,60 @@ func (m Mask) At(p image.Point) bool {
 	return p.X >= 0 && p.X < m.Width && p.Y >= 0 && p.Y < m.Height && m.Set[p.Y*m.Width+p.X]
 }
 
+// Any reports whether any cell in the box has value. Cells beyond the edge are clear.
+func (m Mask) Any(box image.Rectangle, value bool) bool {
+	inside := box.Intersect(image.Rect(0, 0, m.Width, m.Height))
+	for y := inside.Min.Y; y < inside.Max.Y; y++ {
+		if slices.Contains(m.Set[y*m.Width:][inside.Min.X:inside.Max.X], value) {
+			return true
+		}
+	}
+	return !value && inside != box
+}
+
 // Grow gives value to every cell within a square of the given radius round a
 // cell that has it.
 func (m Mask) Grow(value bool, radius int) {
-	line := make([]bool, max(m.Width, m.Height))
-	growLine := func(first, stride, count int) {
-		for i := range count {
-			line[i] = m.Set[first+i*stride]
-		}
-		covered := 0
-		for i, v := range line[:count] {
-			if v != value {
-				continue
-			}
-			for covered = max(covered, i-radius); covered <= min(i+radius, count-1); covered++ {
-				m.Set[first+covered*stride] = value
-			}
-		}
-	}
 	for y := range m.Height {
-		growLine(y*m.Width, 1, m.Width)
+		growRow(m.Set[y*m.Width:][:m.Width], value, radius)
 	}
-	for x := range m.Width {
-		growLine(x, m.Width, m.Height)
+	// Up and then down, a row at a time: column by column would miss the cache at every cell.
+	for _, y := range []struct{ first, step int }{{0, 1}, {m.Height - 1, -1}} {
+		reach := make([]int32, m.Width) // the count of rows up to which each column is covered
+		for n := range int32(m.Height) {
+			row := m.Set[(y.first+int(n)*y.step)*m.Width:][:len(reach)]
+			for x, v := range row {
+				if v == value {
+					reach[x] = n + int32(radius) + 1
+				} else if n < reach[x] {
+					row[x] = value
+				}
+			}
+		}
 	}
+}
+
+func growRow(row []bool, value bool, radius int) {
+	for x := 0; x < len(row); {
+		start := x + runLength(row[x:], value)
+		end := start + runLength(row[start:], !value)
+		for i := start; i < end; i++ {
+			if start > 0 && i < start+radius || end < len(row) && i >= end-radius {
+				row[i] = value
+			} else {
+				i = max(i, end-radius-1)
+			}
+		}
+		x = end
+	}
+}
+
+// runLength counts the cells at the start of row that have value.
+func runLength(row []bool, value bool) int {
+	if n := slices.Index(row, !value); n >= 0 {
+		return n
+	}
+	return len(row)
 }
 
 // Square returns the cells within radius of a cell, along either axis.

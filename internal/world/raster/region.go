@@ -3,6 +3,7 @@ package raster
 import (
 	"cmp"
 	"image"
+	"iter"
 	"math"
 	"slices"
 )
@@ -43,6 +44,19 @@ func (r *Region) Overlaps(box image.Rectangle) bool {
 func (r *Region) Inside() image.Point {
 	s := slices.MaxFunc(r.runs, func(a, b run) int { return cmp.Compare(a.x1-a.x0, b.x1-b.x0) })
 	return image.Pt(int(s.x0+s.x1)/2, int(s.y))
+}
+
+// Cells yields the region's cells, row by row.
+func (r *Region) Cells() iter.Seq[image.Point] {
+	return func(yield func(image.Point) bool) {
+		for _, s := range r.runs {
+			for x := s.x0; x < s.x1; x++ {
+				if !yield(image.Pt(int(x), int(s.y))) {
+					return
+				}
+			}
+		}
+	}
 }
 
 // Paint sets the region's cells in m.
@@ -112,10 +126,7 @@ func (m Mask) connectRuns() ([]run, forest) {
 	for y := range m.Height {
 		row, rowStart := m.Set[y*m.Width:][:m.Width], len(runs)
 		for x := 0; x < len(row); {
-			length := slices.Index(row[x:], !row[x])
-			if length < 0 {
-				length = len(row) - x
-			}
+			length := runLength(row[x:], row[x])
 			s := run{int32(y), int32(x), int32(x + length)}
 			runs, groups = append(runs, s), append(groups, int32(len(groups)))
 			for below < rowStart && runs[below].x1 < s.x0 {

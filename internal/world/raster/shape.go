@@ -28,11 +28,11 @@ func (m Mask) Keep(other Mask) {
 
 // GrowRound gives value to every cell within radius of a cell that has it.
 func (m Mask) GrowRound(value bool, radius float64) {
-	distances := make([]float32, len(m.Set))
-	m.Distances(distances, value)
-	for i, d := range distances {
-		if float64(d) <= radius && int(d) < m.Width+m.Height {
-			m.Set[i] = value
+	for y, distances := range m.Rows().Distances(value) {
+		for x, d := range distances {
+			if float64(d) <= radius && int(d) < m.Width+m.Height {
+				m.Set[y*m.Width+x] = value
+			}
 		}
 	}
 }

@@ -2,10 +2,13 @@ package track
 
 import (
 	"errors"
+	"iter"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/spatial/r2"
 
+	"dmdmpc/internal/world/polyline"
 	"dmdmpc/internal/world/raster"
 )
 
@@ -13,52 +16,71 @@ import (
 // the way from the centerline to the nearest boundary at which it lies. With no
 // circuit, the place with the most room stands in for the centerline.
 func (c *canvas) drawArea(road raster.Mask) (*Track, error) {
-	t, _, err := c.drawAreaThrough(road, nil)
+	for i, onRoad := range road.Set {
+		if onRoad {
+			c.costs[i] = 0
+		}
+	}
+	t, _, err := c.drawAreaThrough(nil)
 	return t, err
 }
 
-// drawAreaThrough takes the lap that passes the point, if there is one.
-func (c *canvas) drawAreaThrough(road raster.Mask, point *r2.Vec) (*Track, finding, error) {
-	empty := true
-	for i, onRoad := range road.Set {
-		if onRoad {
-			c.costs[i], empty = 0, false
-		}
-	}
-	if empty {
+// drawAreaThrough takes the cells that cost 0 as drivable, and the lap that passes the point, if there is one.
+func (c *canvas) drawAreaThrough(point *r2.Vec) (*Track, finding, error) {
+	if !slices.Contains(c.costs, 0) {
 		return nil, finding{}, errors.New("the track is narrower than a cell: raise track_resolution")
 	}
 	s := newSurvey(c.Frame, c.costs, boundaryCost)
 	f := s.findPast(nil, point)
-
 	if f.err == nil {
-		c.distancesToCenterline(f)
+		c.slopeFrom(f.centerline)
+	} else {
+		c.slopeFromWidest()
 	}
-	road.Distances(c.scratch, false)
-	var most float32
-	for _, d := range c.scratch {
-		most = max(most, d)
-	}
-	for i, onRoad := range road.Set {
-		switch toBoundary := c.scratch[i] - 0.5; {
-		case onRoad && f.err == nil:
-			c.costs[i] /= c.costs[i] + toBoundary
-		case onRoad:
-			c.costs[i] = 1 - toBoundary/(most-0.5)
-		}
-	}
-	m, err := c.finish(road)
+	m, err := c.finish()
 	if err != nil {
 		return nil, f, err
 	}
 	return s.track(m, f), f, nil
 }
 
-// distancesToCenterline leaves them in the costs, counted in cells.
-func (c *canvas) distancesToCenterline(f finding) {
-	line := raster.NewMask(c.Width, c.Height)
-	for _, p := range f.centerline.Resample(math.Sqrt(0.5) / c.PerMeter) {
-		line.Set[c.Index(p)] = true
+func (c *canvas) slopeFrom(centerline polyline.Loop) {
+	columns := make([][]int, c.Height)
+	for _, p := range centerline.Resample(math.Sqrt(0.5) / c.PerMeter) {
+		i := c.Index(p)
+		columns[i/c.Width] = append(columns[i/c.Width], i%c.Width)
 	}
-	line.Distances(c.costs, true)
+	line := raster.Rows{Width: c.Width, Height: c.Height, Row: func(y int, row []bool) []bool {
+		clear(row)
+		for _, x := range columns[y] {
+			row[x] = true
+		}
+		return row
+	}}
+	nextRow, stop := iter.Pull2(line.Distances(true))
+	defer stop()
+	for y, toVerge := range c.road().Distances(false) {
+		_, toLine, _ := nextRow()
+		row := c.row(y)
+		for x, d := range toVerge {
+			if d > 0 {
+				row[x] = toLine[x] / (toLine[x] + (d - 0.5))
+			}
+		}
+	}
+}
+
+func (c *canvas) slopeFromWidest() {
+	var most float32
+	for _, toVerge := range c.road().Distances(false) {
+		most = max(most, slices.Max(toVerge))
+	}
+	for y, toVerge := range c.road().Distances(false) {
+		row := c.row(y)
+		for x, d := range toVerge {
+			if d > 0 {
+				row[x] = 1 - (d-0.5)/(most-0.5)
+			}
+		}
+	}
 }

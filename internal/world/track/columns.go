@@ -213,3 +213,18 @@ func (t *table) columnsFound() string {
 	}
 	return fmt.Sprintf("its columns are %.24q", t.Header[:min(len(t.Header), 12)])
 }
+
+var (
+	curvatureWords = strings.Fields("kappa curvature curv")
+	profileWords   = strings.Fields("v vx vel velocity speed ax acc accel acceleration")
+	raceWords      = strings.Fields("raceline racetraj racing race opt optimal")
+)
+
+func (t *table) hasWord(of []string) bool {
+	return slices.ContainsFunc(t.Header, func(name string) bool { return hasAny(words(name), of) })
+}
+
+// isRacingLine goes by the header: an optimiser writes curvature and a speed profile, and a logger of waypoints no curvature.
+func (t *table) isRacingLine() bool {
+	return t.hasWord(curvatureWords) && t.hasWord(profileWords) || t.Header != nil && hasAny(words(t.Header[t.indices[columnX]]), raceWords)
+}

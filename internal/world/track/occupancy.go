@@ -17,7 +17,6 @@ import (
 type occupancy struct {
 	*mapserver.Map
 	options
-	toWall []float32 // cells
 }
 
 // openOccupancy makes a track from a map_server map.
@@ -30,22 +29,24 @@ func openOccupancy(path string, o options) (*Track, error) {
 	if err != nil {
 		return nil, inFile(path, err)
 	}
-	// Most maps from ROS 2 are so, and it is worth a word only where the lap was not plain.
-	if m.UnknownIsFree && (t.Circuit == nil || t.Notes != nil) {
-		t.Notes = append(t.Notes, "by this file's free_thresh, unknown grey (205) would be free; it was not taken as road")
-	}
 	t.Sources, t.Notes = []string{m.Image}, slices.Concat(m.Notes, t.Notes)
 	return t, nil
 }
 
 func fromOccupancy(m *mapserver.Map, o options) (*Track, error) {
-	g := &occupancy{m, o, make([]float32, len(m.Cells))}
-	m.AtLeast(mapserver.Unknown).Distances(g.toWall, false)
+	g := &occupancy{m, o}
+	specks := g.clearSpecks()
 	t, err := g.track()
-	if err == nil {
-		t.markOccupied(m)
+	if err != nil {
+		return nil, err
 	}
-	return t, err
+	// Most maps from ROS 2 are so, and it is worth a word only where the lap was not plain.
+	if m.UnknownIsFree && (t.Circuit == nil || t.Notes != nil) {
+		t.Notes = append(t.Notes, "by this file's free_thresh, unknown grey (205) would be free; it was not taken as road")
+	}
+	t.Notes = append(t.Notes, specks.notes(t.Map)...)
+	t.markOccupied(m)
+	return t, nil
 }
 
 func (g *occupancy) track() (*Track, error) {
@@ -103,7 +104,8 @@ func (g *occupancy) draw(r reading, region *raster.Region, point *r2.Vec) (*cand
 		return nil, err
 	}
 	road := r.road(region)
-	t, f, err := c.drawAreaThrough(resample(g.Map, road, c.Frame), point)
+	c.resample(g.Map, road)
+	t, f, err := c.drawAreaThrough(point)
 	if err != nil {
 		return nil, err
 	}
@@ -128,19 +130,35 @@ func (g *occupancy) draw(r reading, region *raster.Region, point *r2.Vec) (*cand
 	return found, err
 }
 
-// resample turns the image's road to the world's axes. A cell is road
+// resample turns the image's road to the world's axes, at a cost of 0. A cell is road
 // only if it is so at points less than a pixel apart, so that no wall is lost.
-func resample(m *mapserver.Map, pixels raster.Mask, frame raster.Frame) raster.Mask {
-	samples := max(2, int(m.PerMeter/frame.PerMeter)+1)
+func (c *canvas) resample(m *mapserver.Map, pixels raster.Mask) {
+	samples := max(2, int(m.PerMeter/c.PerMeter)+1)
 	var offsets []r2.Vec
 	for i := range samples * samples {
 		within := r2.Vec{X: (float64(i%samples)+0.5)/float64(samples) - 0.5, Y: (float64(i/samples)+0.5)/float64(samples) - 0.5}
-		offsets = append(offsets, r2.Scale(1/frame.PerMeter, within))
+		offsets = append(offsets, r2.Scale(1/c.PerMeter, within))
 	}
-	road := raster.NewMask(frame.Width, frame.Height)
-	for i := range road.Set {
-		center := frame.Center(image.Pt(i%frame.Width, i/frame.Width))
-		road.Set[i] = !slices.ContainsFunc(offsets, func(offset r2.Vec) bool { return !pixels.At(m.Cell(r2.Add(center, offset))) })
+	// Most blocks lie wholly on the road or off it, and need no samples.
+	const side = 16
+	for top := 0; top < c.Height; top += side {
+		for left := 0; left < c.Width; left += side {
+			block := image.Rect(left, top, min(left+side, c.Width), min(top+side, c.Height))
+			var under image.Rectangle
+			for _, corner := range []image.Point{block.Min, block.Max, {block.Min.X, block.Max.Y}, {block.Max.X, block.Min.Y}} {
+				under = under.Union(raster.Square(m.Cell(r2.Sub(c.Center(corner), r2.Vec{X: 0.5 / c.PerMeter, Y: 0.5 / c.PerMeter})), 0))
+			}
+			if !pixels.Any(under, true) {
+				continue
+			}
+			mixed := pixels.Any(under, false)
+			for i := range block.Dx() * block.Dy() {
+				cell := block.Min.Add(image.Pt(i%block.Dx(), i/block.Dx()))
+				center := c.Center(cell)
+				if !mixed || !slices.ContainsFunc(offsets, func(offset r2.Vec) bool { return !pixels.At(m.Cell(r2.Add(center, offset))) }) {
+					c.costs[cell.Y*c.Width+cell.X] = 0
+				}
+			}
+		}
 	}
-	return road
 }

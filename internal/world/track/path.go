@@ -52,6 +52,9 @@ func (t *table) lap(width float64) (*Path, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := checkRounding(points, width); err != nil {
+		return nil, inFile(t.path, fmt.Errorf("the line %w", err))
+	}
 	rows := t.oneLap(points, polyline.Thin(points, spacing), width)
 	if last := len(rows) - 1; last > 0 && polyline.Distance(points[rows[0]], points[rows[last]]) < spacing {
 		rows = rows[:last]

@@ -8,7 +8,6 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 
 	"dmdmpc/internal/world/polyline"
-	"dmdmpc/internal/world/raster"
 )
 
 // ribbon is a centerline with the room on either side of each point.
@@ -42,19 +41,13 @@ func (r ribbon) draw(resolution int) (*Track, error) {
 	if err != nil {
 		return nil, err
 	}
-	for i := range c.scratch {
-		c.scratch[i] = math.MaxFloat32
-	}
+	gaps := nearestGaps{}
 	for i := range r.points {
 		if next := (i + 1) % len(r.points); next > 0 || r.notClosed == nil {
-			r.drawSegment(c, i, next)
+			r.drawSegment(c, gaps, i, next)
 		}
 	}
-	road := raster.NewMask(c.Width, c.Height)
-	for i, cost := range c.costs {
-		road.Set[i] = cost < boundaryCost
-	}
-	m, err := c.finish(road)
+	m, err := c.finish()
 	if err != nil {
 		return nil, err
 	}
@@ -66,9 +59,22 @@ func padded(box r2.Box, by float64) r2.Box {
 	return r2.Box{Min: r2.Sub(box.Min, pad), Max: r2.Add(box.Max, pad)}
 }
 
+// nearestGaps holds each cell's distance to the nearest segment so far, in tiles that exist only near the line.
+type nearestGaps map[uint32][]float32
+
+func (g nearestGaps) at(x, y int) *float32 {
+	const side = 32
+	key := uint32(y/side<<16 | x/side)
+	tile := g[key]
+	if tile == nil {
+		tile = slices.Repeat([]float32{math.MaxFloat32}, side*side)
+		g[key] = tile
+	}
+	return &tile[y%side*side+x%side]
+}
+
 // drawSegment costs the cells to which this segment is the nearest so far.
-// The canvas's scratch holds that distance.
-func (r ribbon) drawSegment(c *canvas, from, to int) {
+func (r ribbon) drawSegment(c *canvas, gaps nearestGaps, from, to int) {
 	a, b := r.points[from], r.points[to]
 	along := r2.Sub(b, a)
 	reach := max(r.left[from], r.left[to], r.right[from], r.right[to])
@@ -83,8 +89,8 @@ func (r ribbon) drawSegment(c *canvas, from, to int) {
 				p := c.Center(image.Pt(x, y))
 				t := min(max(r2.Dot(r2.Sub(p, a), along)/r2.Norm2(along), 0), 1)
 				gap := polyline.Distance(p, polyline.Between(a, b, t))
-				if i := y*c.Width + x; float32(gap) < c.scratch[i] {
-					c.scratch[i], c.costs[i] = float32(gap), float32(gap/r.room(p, from, to, t))
+				if least := gaps.at(x, y); float32(gap) < *least {
+					*least, c.costs[y*c.Width+x] = float32(gap), float32(gap/r.room(p, from, to, t))
 				}
 			}
 		}

@@ -1,6 +1,7 @@
 package track
 
 import (
+	"bufio"
 	"encoding/binary"
 	"errors"
 	"io"
@@ -48,16 +49,29 @@ const snapshotPiece = 1 << 14
 
 // WriteSnapshot writes the track so that ReadSnapshot restores it exactly.
 func (t *Track) WriteSnapshot(w io.Writer) error {
+	write := t.WritePlain
+	if hasDrawnVerge(frameOf(t.Map), t.Map.Cells()) {
+		write = t.writeCompact
+	}
+	return errors.Join(write(w), writeValues(w, t.occupied))
+}
+
+// WritePlain writes every cell, and the circuit. Stored sweeps know a track by the hash of these bytes.
+func (t *Track) WritePlain(w io.Writer) error {
+	return t.writeSnapshot(w, func() error { return writeValues(w, t.Map.Cells()) })
+}
+
+func (t *Track) writeSnapshot(w io.Writer, writeCells func() error) error {
 	c := t.Circuit
 	if c == nil {
 		c = &Circuit{}
 	}
 	head := snapshotHead{gridOf(frameOf(t.Map)), gridOf(c.frame), c.length, c.spacing, uint16(len(c.points))}
-	return errors.Join(writeValues(w, []snapshotHead{head}), writeValues(w, t.Map.Cells()),
-		writeValues(w, c.points), writeValues(w, c.tangents), writeValues(w, c.nearest), writeValues(w, t.occupied))
+	return errors.Join(writeValues(w, []snapshotHead{head}), writeCells(),
+		writeValues(w, c.points), writeValues(w, c.tangents), writeValues(w, c.nearest))
 }
 
-func writeValues[T snapshotHead | float32 | r2.Vec | uint16 | uint8](w io.Writer, values []T) error {
+func writeValues[T snapshotHead | float32 | r2.Vec | uint16 | uint8 | uint32](w io.Writer, values []T) error {
 	for piece := range slices.Chunk(values, snapshotPiece) {
 		if err := binary.Write(w, binary.LittleEndian, piece); err != nil {
 			return err
@@ -67,12 +81,18 @@ func writeValues[T snapshotHead | float32 | r2.Vec | uint16 | uint8](w io.Writer
 }
 
 // ReadSnapshot reads what WriteSnapshot wrote.
-func ReadSnapshot(r io.Reader) (*Track, error) {
+func ReadSnapshot(from io.Reader) (*Track, error) {
+	r := bufio.NewReader(from)
+	readCells := func(r io.Reader, g snapshotGrid) ([]float32, error) { return readValues[float32](r, g.cells()) }
+	if mark, _ := r.Peek(len(compactMark)); string(mark) == compactMark { // a failure shows again below
+		_, _ = r.Discard(len(mark))
+		readCells = readCompactCells
+	}
 	var h snapshotHead
 	if err := binary.Read(r, binary.LittleEndian, &h); err != nil {
 		return nil, err
 	}
-	cells, err := readValues[float32](r, h.Map.cells())
+	cells, err := readCells(r, h.Map)
 	if err != nil {
 		return nil, err
 	}
@@ -111,7 +131,7 @@ func readCircuit(r io.Reader, h snapshotHead) (*Circuit, error) {
 }
 
 // readValues grows with what arrives, not with what a header claims.
-func readValues[T float32 | r2.Vec | uint16 | uint8](r io.Reader, count int) ([]T, error) {
+func readValues[T float32 | r2.Vec | uint16 | uint8 | uint32](r io.Reader, count int) ([]T, error) {
 	var values []T
 	piece := make([]T, snapshotPiece)
 	for len(values) < count {

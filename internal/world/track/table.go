@@ -1,6 +1,7 @@
 package track
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -149,6 +150,9 @@ func (t *table) centerline(right, left column, o options) (*Track, error) {
 // closeRibbon drops repeated points, and checks that the rest make one lap.
 func (t *table) closeRibbon(r ribbon) (ribbon, error) {
 	width := r.width()
+	if err := checkRounding(r.points, width); err != nil {
+		return r, fmt.Errorf("the centerline %w", err)
+	}
 	rows := polyline.Thin(r.points, width/pointsPerWidth)
 	if last := len(rows) - 1; last > 0 && polyline.Distance(r.points[0], r.points[rows[last]]) < width/pointsPerWidth {
 		rows = rows[:last]
@@ -194,8 +198,12 @@ func (t *table) drivenPath(o options) (*Track, error) {
 	if err != nil {
 		return nil, err
 	}
-	if i, _ := t.Column("kappa", "kappa_radpm"); i >= 0 {
-		t.note("this looks like a racing line, but with no widths it is taken as the middle of the track: where it cuts a corner, the real wall is nearer than track_width says")
+	if t.isRacingLine() {
+		return nil, inFile(t.path, errors.New("its columns are those of a racing line, and it has no widths, so it does not say where the walls are: "+
+			"give it as the parameter line, and the track's map or centerline as costmap"))
+	}
+	if t.hasWord(curvatureWords) {
+		t.note("with no widths this line is taken as the middle of the track; if it is a racing line, give it as the parameter line instead")
 	}
 	track, err := drawDriven(path, math.Inf(1), o) // waypoints may be sparse
 	return track, inFile(t.path, err)

@@ -172,7 +172,7 @@ func TestLapDrivenByHand(t *testing.T) {
 	_, err := Open(file, params.Track{})
 	wantText(t, err, "set track_width")
 	for want, messages := range map[string][]bagtest.Message{
-		"track_topic":      slices.Concat(wheels, poses("/gps", path[:5])),
+		"track_topic":      slices.Concat(wheels, poses("/gps", path[:50])),
 		"never comes back": poses("/odom", circle(10, 200, 0.8)),
 		"crosses itself":   poses("/odom", slices.Repeat(figureOfEight(202), 2)),
 		"a gap of 9.4 m":   poses("/odom", slices.Delete(circle(10, 200, 1), 50, 80)),

@@ -41,6 +41,9 @@ func checkLength(points []r2.Vec) error {
 
 // cutLap takes one lap from a recorded trace.
 func cutLap(trace []r2.Vec, spacing, tolerance float64) (polyline.Loop, error) {
+	if err := checkRounding(trace, 2*tolerance); err != nil {
+		return nil, err
+	}
 	trace = polyline.Pick(trace, polyline.Thin(trace, spacing))
 	if err := checkLength(trace); err != nil {
 		return nil, err

@@ -3,10 +3,12 @@ package track
 import (
 	"fmt"
 	"image"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/spatial/r2"
 
+	"dmdmpc/internal/world/mapserver"
 	"dmdmpc/internal/world/polyline"
 	"dmdmpc/internal/world/raster"
 )
@@ -48,15 +50,15 @@ func (g *occupancy) judge(lap polyline.Loop, road raster.Mask) verdict {
 		left, leftCell := g.look(road, p, r2.Vec{X: -along.Y, Y: along.X})
 		right, rightCell := g.look(road, p, r2.Vec{X: along.Y, Y: -along.X})
 		widths = append(widths, left+right)
-		far := g.wallDistance(g.Cell(p)) > v.farLimit
+		far := !g.wallWithin(g.Cell(p), v.farLimit)
 		if far {
 			v.far += share
 		}
-		offImage := func(cell image.Point) bool { return !g.Contains(cell) && g.wallDistance(cell) > wallSlack }
+		offImage := func(cell image.Point) bool { return !g.Contains(cell) && !g.wallWithin(cell, wallSlack) }
 		switch {
 		case offImage(leftCell) || offImage(rightCell):
 			v.atEdge += share
-		case max(g.wallDistance(leftCell), g.wallDistance(rightCell)) > wallSlack:
+		case !g.wallWithin(leftCell, wallSlack) || !g.wallWithin(rightCell, wallSlack):
 			v.unwalled += share
 		case !far:
 			walledWidths = append(walledWidths, left+right)
@@ -82,10 +84,18 @@ func (g *occupancy) look(road raster.Mask, p, direction r2.Vec) (float64, image.
 	}
 }
 
-// wallDistance is in metres, from the image's cell nearest to the one given.
-func (g *occupancy) wallDistance(cell image.Point) float64 {
-	x, y := min(max(cell.X, 0), g.Width-1), min(max(cell.Y, 0), g.Height-1)
-	return float64(g.toWall[y*g.Width+x]) / g.PerMeter
+// wallWithin reports whether a wall lies within reach, in m, of the image's cell nearest to the one given.
+func (g *occupancy) wallWithin(cell image.Point, reach float64) bool {
+	x, y, radius := min(max(cell.X, 0), g.Width-1), min(max(cell.Y, 0), g.Height-1), reach*g.PerMeter
+	for dy := 0; float64(dy) <= radius && dy < g.Height; dy++ {
+		dx := int(math.Sqrt(radius*radius - float64(dy*dy)))
+		for _, row := range []int{y - dy, y + dy} {
+			if row >= 0 && row < g.Height && slices.Contains(g.Cells[row*g.Width:][max(x-dx, 0):min(x+dx+1, g.Width)], mapserver.Wall) {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // doubts says why the lap may not be the track, if it may not.
