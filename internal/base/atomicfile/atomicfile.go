@@ -3,87 +3,115 @@ package atomicfile
 
 import (
 	"bufio"
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
+
+	"github.com/google/renameio/v2"
 )
 
-// Write replaces the file at path with what fill writes. If anything fails, an
-// existing file keeps its content. A symbolic link is followed, and a device
-// or pipe such as /dev/stdout is written in place. An error of fill's own is
-// returned as it is.
-func Write(path string, fill func(io.Writer) error) error {
-	target := path
-	if resolved, err := filepath.EvalSymlinks(path); err == nil {
-		target = resolved
-	}
-	old, err := os.Stat(target)
-	exists := err == nil
-	if exists && !old.Mode().IsRegular() {
-		return writeInPlace(path, fill)
-	}
+// ErrReadOnly marks a file that its owner has protected. A rename would replace it all the same.
+var ErrReadOnly = errors.New("the file is read-only")
 
-	temp := temporaryBeside(target)
-	file, err := os.OpenFile(temp, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+// File is an output that takes its name only when it is closed with no failure.
+type File struct {
+	path    string
+	w       *bufio.Writer
+	file    *os.File
+	pending *renameio.PendingFile // nil for a device or a pipe
+}
+
+// Create starts a file. A symbolic link is followed, and a device or a pipe such
+// as /dev/stdout is written in place. Close or Discard must follow.
+func Create(path string) (*File, error) {
+	f := &File{path: path}
+	var err error
+	switch old, _ := os.Stat(path); {
+	case old != nil && !old.Mode().IsRegular():
+		f.file, err = os.OpenFile(path, os.O_WRONLY, 0)
+	case old != nil && old.Mode().Perm()&0o222 == 0:
+		err = ErrReadOnly
+	default:
+		target := follow(path)
+		folder, _ := filepath.Split(target)
+		f.pending, err = renameio.NewPendingFile(target, renameio.WithTempDir(folder+"."), renameio.WithPermissions(0o666), renameio.WithExistingPermissions())
+		if err == nil {
+			f.file = f.pending.File
+		}
+	}
 	if err != nil {
-		return failure(path, err)
+		return nil, failure(path, err)
 	}
-	defer os.Remove(temp)
-	defer file.Close()
-	if exists {
-		_ = file.Chmod(old.Mode().Perm()) // FAT has no modes, and that must not lose the file.
+	f.w = bufio.NewWriterSize(f.file, 64<<10)
+	return f, nil
+}
+
+// follow returns what a link points to, which need not exist yet.
+func follow(path string) string {
+	if target, err := filepath.EvalSymlinks(path); err == nil {
+		return target
 	}
-	if err := buffered(path, file, fill); err != nil {
+	target, err := os.Readlink(path)
+	if err != nil {
+		return path
+	} else if filepath.IsAbs(target) {
+		return target
+	}
+	folder, _ := filepath.Split(path)
+	return folder + target
+}
+
+// Write repeats its first error, and so does Close.
+func (f *File) Write(p []byte) (int, error) {
+	n, err := f.w.Write(p)
+	return n, failure(f.path, err)
+}
+
+// Close puts the file in place. If anything has failed, an existing file keeps its content.
+func (f *File) Close() error {
+	defer f.Discard()
+	err := f.w.Flush()
+	if err == nil && f.pending != nil {
+		err = f.pending.CloseAtomicallyReplace()
+	}
+	return failure(f.path, err)
+}
+
+// Discard drops what was written. After Close it does nothing.
+func (f *File) Discard() {
+	if f.pending != nil {
+		_ = f.pending.Cleanup()
+	} else {
+		_ = f.file.Close()
+	}
+}
+
+// Write replaces the file at path with what fill writes, as Create and Close do.
+// An error of fill's own is returned as it is.
+func Write(path string, fill func(io.Writer) error) error {
+	f, err := Create(path)
+	if err != nil {
 		return err
 	}
-	if err := file.Sync(); err != nil {
-		return failure(path, err)
+	defer f.Discard()
+	if err := fill(f); err != nil {
+		return err
 	}
-	if err := file.Close(); err != nil {
-		return failure(path, err)
-	}
-	return failure(path, os.Rename(temp, target))
+	return f.Close()
 }
 
 // Check reports whether Write could create path, so that a long job can refuse
 // a bad destination before it starts.
 func Check(path string) error {
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
-		if info.IsDir() {
-			return fmt.Errorf("cannot write %s: is a directory", path)
-		}
-		return nil
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() && !info.IsDir() {
+		return nil // opening a pipe would wait for its reader
 	}
-	temp := temporaryBeside(path)
-	if err := os.WriteFile(temp, nil, 0o600); err != nil {
-		return failure(path, err)
-	}
-	return failure(path, os.Remove(temp))
-}
-
-func temporaryBeside(path string) string {
-	return filepath.Join(filepath.Dir(path), ".dmdmpc-"+rand.Text()+".tmp")
-}
-
-func writeInPlace(path string, fill func(io.Writer) error) error {
-	file, err := os.OpenFile(path, os.O_WRONLY, 0)
-	if err != nil {
-		return failure(path, err)
-	}
-	defer file.Close()
-	return buffered(path, file, fill)
-}
-
-func buffered(path string, file *os.File, fill func(io.Writer) error) error {
-	w := bufio.NewWriterSize(file, 64<<10)
-	err := fill(w)
-	// A bufio.Writer repeats its first error, which tells a full disk from fill's own failure.
-	if flushErr := w.Flush(); flushErr != nil {
-		return failure(path, flushErr)
+	f, err := Create(path)
+	if err == nil {
+		f.Discard()
 	}
 	return err
 }

@@ -151,7 +151,7 @@ func TestBadFilesNameTheFileAndTheLine(t *testing.T) {
 		start + "    model:\n":                        "line 4: parameter model: takes one string, but has no value",
 		start + "    model: caf\xe9.npz\n":            "line 4: parameter model: \"caf\uFFFD.npz\" is in a legacy code page",
 		start + "  samples: 1\n":                      "line 4: /**.samples stands outside",
-		start + "\tsamples: 1\n":                      "line 4 has a tab",
+		start + "\tsamples: 1\n":                      "not valid YAML",
 		start + "    a: &loop {b: *loop}\n":           "levels",
 		start + strings.Repeat("#", maxFileBytes):     "larger than the limit",
 		"dmdmpc:\n  ros_parameters:\n    samples: 1":  "line 3: dmdmpc.ros_parameters.samples stands outside",

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -51,7 +50,7 @@ func parseSections(text string) ([]section, error) {
 		if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
 			break
 		} else if err != nil {
-			return nil, fmt.Errorf("not valid YAML: %s%s", strings.TrimPrefix(err.Error(), "yaml: "), invisibleCause(text))
+			return nil, fmt.Errorf("not valid YAML: %s", strings.TrimPrefix(err.Error(), "yaml: "))
 		}
 		root := document.Content[0]
 		if root.Tag == "!!null" {
@@ -73,17 +72,6 @@ func parseSections(text string) ([]section, error) {
 			first.line, first.name, sectionKey)
 	}
 	return []section{{node: []string{"**"}, entries: w.loose, bare: true}}, nil
-}
-
-var wrongSpace = regexp.MustCompile(`(?m)^ *[\t\x{a0}]|^[^#\n]*:\x{a0}`)
-
-// invisibleCause points at white space that YAML refuses and an editor does not show.
-func invisibleCause(text string) string {
-	at := wrongSpace.FindStringIndex(text)
-	if at == nil {
-		return ""
-	}
-	return fmt.Sprintf(" (line %d has a tab or a no-break space, where YAML needs plain spaces)", 1+strings.Count(text[:at[0]], "\n"))
 }
 
 // walk visits a mapping below the given keys, inside the section of that index or, if negative, in none.

@@ -2,7 +2,9 @@ package textfile
 
 import (
 	"encoding/csv"
+	"iter"
 	"regexp"
+	"slices"
 	"strings"
 )
 
@@ -44,12 +46,14 @@ func (r row) isData() bool {
 const spaces = ' '
 
 // findSeparator returns the separator under which the first lines look most like numbers.
-func findSeparator(lines []string) rune {
+func findSeparator(text string) rune {
 	const sample = 500
+	lines := strings.SplitAfterN(text, "\n", sample+1)
+	text = strings.Join(lines[:min(len(lines), sample)], "")
 	best, bestScore := ',', 0.0
-	for _, separator := range ",;\t| " {
+	for _, separator := range ",;\t " {
 		score := 0.0
-		for _, r := range splitRows(lines[:min(len(lines), sample)], separator) {
+		for _, r := range splitRows(text, separator) {
 			if r.isData() {
 				filled, numbers := r.census()
 				score += float64(numbers) / float64(filled)
@@ -66,22 +70,20 @@ func findSeparator(lines []string) rune {
 	return best
 }
 
-// A spreadsheet's error in the first column marks a broken row, not a comment.
-var spreadsheetError = regexp.MustCompile(`^#(N/A|NV\b|NAME\?|[A-Z/0]+!|#+[,;\t|]\s*[-+\d#])`)
+var spreadsheetError = regexp.MustCompile(`^#(N/A|NV\b|NAME\?|[A-Z/0]+!)`)
 
 // mostRowsReserved keeps a file of blank lines from taking memory for each.
 const mostRowsReserved = 1 << 23
 
 // splitRows leaves out blank rows.
-func splitRows(lines []string, separator rune) []row {
-	rows := make([]row, 0, min(len(lines), mostRowsReserved))
-	for i := 0; i < len(lines); {
-		cells, taken := splitRecord(lines[i:], separator)
+func splitRows(text string, separator rune) []row {
+	rows := make([]row, 0, min(strings.Count(text, "\n")+1, mostRowsReserved))
+	for line, cells := range records(text, separator) {
 		for j, cell := range cells {
 			cells[j] = strings.TrimSpace(cell)
 		}
-		r := row{line: i + 1, cells: cells}
-		if len(cells) > 0 && strings.HasPrefix(cells[0], "#") && !spreadsheetError.MatchString(strings.TrimLeft(lines[i], ` "`)) {
+		r := row{line: line, cells: cells}
+		if len(cells) > 0 && strings.HasPrefix(cells[0], "#") && !r.startsWithError() {
 			r.comment = true
 			if r.cells[0] = strings.TrimLeft(cells[0], "# "); r.cells[0] == "" && separator == spaces {
 				r.cells = r.cells[1:]
@@ -90,31 +92,43 @@ func splitRows(lines []string, separator rune) []row {
 		if r.used() > 0 {
 			rows = append(rows, r)
 		}
-		i += taken
 	}
 	return rows
 }
 
-// splitRecord splits the record that starts lines, and says how many lines it
-// takes. A stray quote is plain text, and so cannot swallow the rows after it.
-func splitRecord(lines []string, separator rune) (cells []string, taken int) {
-	const longest = 20 // lines in a quoted cell
-	if separator == spaces {
-		return strings.Fields(lines[0]), 1
-	}
-	if strings.Contains(lines[0], `"`) && !strings.HasPrefix(lines[0], "#") {
-		quotes := 0
-		for n, line := range lines[:min(len(lines), longest)] {
-			if quotes += strings.Count(line, `"`); quotes%2 != 0 {
-				continue
+// startsWithError tells a spreadsheet's #DIV/0! or ##### in the first column from a comment.
+func (r row) startsWithError() bool {
+	filled, numbers := r.census()
+	return spreadsheetError.MatchString(r.cells[0]) || strings.Trim(r.cells[0], "#") == "" && len(r.cells[0]) > 2 && 2*numbers >= filled
+}
+
+// records yields the cells of each record with its line.
+func records(text string, separator rune) iter.Seq2[int, []string] {
+	return func(yield func(int, []string) bool) {
+		if separator == spaces {
+			n := 0
+			for line := range strings.Lines(text) {
+				if n++; !yield(n, strings.Fields(line)) {
+					return
+				}
 			}
-			reader := csv.NewReader(strings.NewReader(strings.TrimRight(strings.Join(lines[:n+1], "\n"), " ")))
-			reader.Comma, reader.TrimLeadingSpace = separator, separator != '\t'
-			if cells, err := reader.Read(); err == nil {
-				return cells, n + 1
+			return
+		}
+		reader := csv.NewReader(strings.NewReader(text))
+		reader.Comma, reader.TrimLeadingSpace, reader.LazyQuotes, reader.FieldsPerRecord = separator, separator != '\t', true, -1
+		// With these settings the only error is the end of the text.
+		for cells, err := reader.Read(); err == nil; cells, err = reader.Read() {
+			if line, _ := reader.FieldPos(0); !yield(line, cells) {
+				return
 			}
-			break
 		}
 	}
-	return strings.Split(lines[0], string(separator)), 1
+}
+
+// swallowsRows reports whether a quote that is never closed has made one cell of the rows after it.
+func (r row) swallowsRows(separator rune) bool {
+	return slices.ContainsFunc(r.cells, func(cell string) bool {
+		_, below, _ := strings.Cut(cell, "\n")
+		return below != "" && slices.ContainsFunc(splitRows(strings.ReplaceAll(below, `"`, ""), separator), row.isData)
+	})
 }

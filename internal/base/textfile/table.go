@@ -10,7 +10,7 @@ import (
 
 // Table is a table of numbers from a CSV file, in which some columns may be text.
 //
-// Cells may be separated by commas, semicolons, tabs, bars or spaces, and may be
+// Cells may be separated by commas, semicolons, tabs or spaces, and may be
 // quoted. Numbers may have decimal commas. Titles above the header, blank rows
 // and comments that start with # are skipped. The header may itself be such a
 // comment, have a row of units below it, or be absent.
@@ -41,8 +41,11 @@ func ReadTable(path string, limit int64) (*Table, error) {
 }
 
 func (t *Table) parse(text string) error {
-	lines := strings.Split(text, "\n")
-	rows := splitRows(lines, findSeparator(lines))
+	separator, lastLine := findSeparator(text), strings.Count(text, "\n")+1
+	rows := splitRows(text, separator)
+	if i := slices.IndexFunc(rows, func(r row) bool { return r.swallowsRows(separator) }); i >= 0 {
+		return fmt.Errorf("line %d opens a quote that does not end with its cell", rows[i].line)
+	}
 	start := slices.IndexFunc(rows, row.isData)
 	if start < 0 {
 		return errors.New("no row holds two or more numbers")
@@ -58,7 +61,7 @@ func (t *Table) parse(text string) error {
 	}
 	t.width = max(len(t.Header), t.rows[0].used())
 	// A logger that is killed stops in the middle of a line.
-	if last := t.rows[len(t.rows)-1]; len(t.rows) > 2 && last.line == len(lines) && len(last.cells) < t.width {
+	if last := t.rows[len(t.rows)-1]; len(t.rows) > 2 && last.line == lastLine && len(last.cells) < t.width {
 		t.Notes = append(t.Notes, fmt.Sprintf("line %d, the last, is cut short and was left out", last.line))
 		t.rows = t.rows[:len(t.rows)-1]
 	}
@@ -139,7 +142,7 @@ func (t *Table) floats(column int, gaps bool) ([]float64, error) {
 		}
 		label := fmt.Sprint(column + 1)
 		if t.Header != nil {
-			label += fmt.Sprintf(" (%s)", t.Header[column])
+			label += fmt.Sprintf(" (%.40s)", strings.ReplaceAll(t.Header[column], "\n", " "))
 		}
 		return nil, fmt.Errorf("%s: line %d, column %s: %.40q %w", t.name, r.line, label, r.cells[column], err)
 	}

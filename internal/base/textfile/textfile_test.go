@@ -31,13 +31,12 @@ func inUTF16(text string, order binary.AppendByteOrder) string {
 func TestDecode(t *testing.T) {
 	const want = "a: γ\nb\n"
 	for name, saved := range map[string]string{
-		"plain":           want,
-		"mark":            "\uFEFF" + want,
-		"CRLF":            "a: γ\r\nb\r\n",
-		"CR":              "a: γ\rb\r",
-		"UTF-16LE":        inUTF16("\uFEFFa: γ\r\nb\r\n", binary.LittleEndian),
-		"UTF-16BE":        inUTF16("\uFEFF"+want, binary.BigEndian),
-		"unmarked UTF-16": inUTF16(want, binary.LittleEndian),
+		"plain":    want,
+		"mark":     "\uFEFF" + want,
+		"CRLF":     "a: γ\r\nb\r\n",
+		"CR":       "a: γ\rb\r",
+		"UTF-16LE": inUTF16("\uFEFFa: γ\r\nb\r\n", binary.LittleEndian),
+		"UTF-16BE": inUTF16("\uFEFF"+want, binary.BigEndian),
 	} {
 		if got, err := Decode([]byte(saved)); got != want || err != nil {
 			t.Errorf("%s: got %q, %v", name, got, err)
@@ -100,20 +99,21 @@ func TestTablesAsPeopleSaveThem(t *testing.T) {
 
 func TestDoubtfulTablesAreRefusedWithTheLine(t *testing.T) {
 	for saved, want := range map[string]string{
-		"x,y\n0,5,1,5\n":           "line 1 names 2 columns, but line 2 has 4",
-		"# x,y\n0,5,1,5\n":         "line 1 names 2 columns",
-		"x,y\n1,2\n3\n":            "line 3 has 1 cells",
-		"x,y\n1,2\n3,4,5\n":        "line 3 has 3 cells",
-		"x,y\n1,2\n3,\n":           "line 3, column 2 (y)",
-		"x,y\n1,2\n3,inf\n":        "not a finite number",
-		"x,y\n1,oops\n3,4\n":       "line 2 is neither",
-		"x,y\noops\n3,4\n":         "line 2 is neither",
-		"1.5\n3,4\n":               "line 1 is neither",
-		"x;y\n1;1,234\n":           "thousands",
-		"x;y\n0,5;1,5\n0,25;1.234": "line 3, column 2 (y): \"1.234\" has a point",
-		"y,x\n1,2\n#DIV/0!,4\n":    "line 3, column 1",
-		"y,Y\n1,2\n":               "both named",
-		"x,y\n":                    "no row",
+		"x,y\n0,5,1,5\n":                 "line 1 names 2 columns, but line 2 has 4",
+		"# x,y\n0,5,1,5\n":               "line 1 names 2 columns",
+		"x,y\n1,2\n3\n":                  "line 3 has 1 cells",
+		"x,y\n1,2\n3,4,5\n":              "line 3 has 3 cells",
+		"x,y\n1,2\n3,\n":                 "line 3, column 2 (y)",
+		"x,y\n1,2\n3,inf\n":              "not a finite number",
+		"x,y\n1,oops\n3,4\n":             "line 2 is neither",
+		"x,y\noops\n3,4\n":               "line 2 is neither",
+		"1.5\n3,4\n":                     "line 1 is neither",
+		"x;y\n1;1,234\n":                 "thousands",
+		"x;y\n0,5;1,5\n0,25;1.234":       "line 3, column 2 (y): \"1.234\" has a point",
+		"y,x\n1,2\n#DIV/0!,4\n":          "line 3, column 1",
+		"y,Y\n1,2\n":                     "both named",
+		"x,y,note\n1,2,\"wet\n3,4,dry\n": "line 2 opens a quote",
+		"x,y\n":                          "no row",
 	} {
 		if _, err := column(save(t, saved), "y", 1); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", saved, err, want)

@@ -9,8 +9,10 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
+	"unicode"
 
 	"dmdmpc/internal/logs/bag/raw"
 	"dmdmpc/msgs"
@@ -84,7 +86,7 @@ func (b *Bag) count(ctx context.Context) ([]run, error) {
 
 // survives reports whether a file's error costs only a warning.
 func (b *Bag) survives(err error) bool {
-	return errors.Is(err, raw.ErrCut) || errors.Is(err, raw.ErrChecksum) || errors.Is(err, errEmpty) && len(b.Files) > 1
+	return raw.Survives(err) || errors.Is(err, errEmpty) && len(b.Files) > 1
 }
 
 func (b *Bag) warn(format string, args ...any) {
@@ -113,7 +115,7 @@ func (c *census) Channel(channel *raw.Channel) bool {
 func (c *census) Message(m raw.Message) error {
 	b, t := c.bag, c.byChannel[m.Channel]
 	if m.LogTime < 0 || m.LogTime > math.MaxUint32*time.Second {
-		return fmt.Errorf("damaged: a message on %s has the log time %d ns", t.Name, m.LogTime)
+		return fmt.Errorf("damaged: a message on %s has the log time %d ns", t, m.LogTime)
 	}
 	c.add(t, b.Count, m.LogTime)
 	m.LogTime += b.shiftAt(b.Count).by
@@ -127,6 +129,14 @@ func (c *census) Message(m raw.Message) error {
 	t.Count, t.Start, t.End = t.Count+1, min(t.Start, m.LogTime), max(t.End, m.LogTime)
 	t.lateness = max(t.lateness, b.End-m.LogTime)
 	return c.stopped()
+}
+
+// String returns the name, in quotes if it holds what would not print on one line.
+func (t *Topic) String() string {
+	if strings.ContainsFunc(t.Name, unicode.IsControl) {
+		return strconv.Quote(t.Name)
+	}
+	return t.Name
 }
 
 // Holds reports whether the topic has the type of like, in ROS 1's spelling or ROS 2's.

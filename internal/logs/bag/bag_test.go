@@ -97,8 +97,8 @@ func readExpected(t *testing.T, b *Bag) map[string]*expectedTopic {
 			t.Fatalf("%v follows %v", m.LogTime, previous)
 		}
 		count, previous = count+1, m.LogTime
-		if data, err := m.unpacked(); m.source.channel.Encoding == "cdr" && (err != nil || data[0] != 0) {
-			t.Fatalf("%s does not hold CDR: %v", m.Topic.Name, err)
+		if m.source.channel.Encoding == "cdr" && m.data[0] != 0 {
+			t.Fatalf("%s does not hold CDR", m.Topic)
 		}
 		if topic := got[m.Topic.Name]; m.Topic.Holds(new(msgs.Imu)) || m.Topic.Holds(new(msgs.Odometry)) {
 			if topic.Last, err = decodeExpected(m); topic.First == nil {

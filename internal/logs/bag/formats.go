@@ -1,6 +1,7 @@
 package bag
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -71,15 +72,28 @@ func scanPlain(ctx context.Context, file *os.File, size int64, v raw.Visitor) (s
 	format, err := sniff(file)
 	switch format {
 	case formatMCAP:
-		err = mcap.Scan(file, size, v, nil)
+		err = mcap.Scan(stoppable{file, ctx.Err}, size, v, nil)
 	case formatROS1:
-		err = ros1.Scan(file, size, v)
+		err = ros1.Scan(stoppable{file, ctx.Err}, size, v)
 	case formatSQLite:
 		err = sqlite.Scan(ctx, file.Name(), v)
 	case formatZstd:
 		err = errors.New("compressed twice")
 	}
-	return format, err
+	return format, cmp.Or(ctx.Err(), err)
+}
+
+// stoppable lets Ctrl-C end a scan that is between messages, such as in a large chunk.
+type stoppable struct {
+	file    io.ReaderAt
+	stopped func() error
+}
+
+func (s stoppable) ReadAt(p []byte, offset int64) (int, error) {
+	if err := s.stopped(); err != nil {
+		return 0, err
+	}
+	return s.file.ReadAt(p, offset)
 }
 
 // scanCompressed unpacks a file onto the disk, as rosbag2 does, because SQLite needs to seek.
@@ -103,7 +117,7 @@ func scanCompressed(ctx context.Context, file *os.File, size int64, v raw.Visito
 	case err != nil && !cut:
 		return "", fmt.Errorf("cannot unpack it: %w", err)
 	case n == limit:
-		return "", fmt.Errorf("it unpacks to more than %d times its size", maxRatio)
+		return "", fmt.Errorf("it unpacks past the limit of %d times its size", maxRatio)
 	}
 	format, err := scanPlain(ctx, unpacked, n, v)
 	if cut && (err == nil || errors.Is(err, errEmpty)) {

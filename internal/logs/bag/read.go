@@ -27,18 +27,17 @@ type Message struct {
 
 // A source is a wanted channel of one file.
 type source struct {
-	topic    *Topic
-	channel  *raw.Channel
-	inflater *raw.Inflater
-	stamps   *stampClock   // nil unless the clock steps
-	ros1     *ros1.Decoder // made on first use
-	refusal  error         // of the definition, which is parsed only once
+	topic   *Topic
+	channel *raw.Channel
+	stamps  *stampClock   // nil unless the clock steps
+	ros1    *ros1.Decoder // made on first use
+	refusal error         // of the definition, which is parsed only once
 }
 
 // Decode overwrites dst, which must have the topic's type, whichever ROS wrote the message.
 func (m Message) Decode(dst msgs.Message) error {
 	if err := m.decode(dst); err != nil {
-		return fmt.Errorf("a message on %s: %w", m.Topic.Name, err)
+		return fmt.Errorf("a message on %s: %w", m.Topic, err)
 	}
 	if m.source.stamps != nil {
 		m.source.stamps.close(dst, m.LogTime, m.shift)
@@ -50,13 +49,9 @@ func (m Message) decode(dst msgs.Message) error {
 	s := m.source
 	switch {
 	case !m.Topic.Holds(dst):
-		return fmt.Errorf("it is a %s, not a %s", m.Topic.Type, dst.TypeName())
+		return fmt.Errorf("it is a %q, not a %s", m.Topic.Type, dst.TypeName())
 	case s.channel.Encoding == "cdr":
-		data, err := m.unpacked()
-		if err != nil {
-			return err
-		}
-		return msgs.Decode(data, dst)
+		return msgs.Decode(m.data, dst)
 	case s.channel.Encoding != "ros1":
 		return fmt.Errorf("its encoding is %.40q, neither cdr nor ros1", s.channel.Encoding)
 	case s.ros1 == nil && s.refusal == nil:
@@ -66,19 +61,6 @@ func (m Message) decode(dst msgs.Message) error {
 		return s.refusal
 	}
 	return s.ros1.Decode(m.data, dst)
-}
-
-// unpacked undoes rosbag2's compression of single messages. CDR starts with a
-// zero, so zstd's magic tells them apart even where metadata.yaml is lost.
-func (m Message) unpacked() ([]byte, error) {
-	if !bytes.HasPrefix(m.data, []byte(raw.ZstdMagic)) {
-		return m.data, nil
-	}
-	content, err := m.source.inflater.Open("zstd", bytes.NewReader(m.data))
-	if err != nil {
-		return nil, err
-	}
-	return io.ReadAll(io.LimitReader(content, raw.MaxMessage))
 }
 
 // Read hands visit the messages of the given topics in the order of their log
@@ -148,12 +130,13 @@ type reader struct {
 	stamps   map[*Topic]*stampClock
 	sources  map[*raw.Channel]*source
 	inflater raw.Inflater
+	unpacked bytes.Buffer
 }
 
 func (r *reader) Channel(c *raw.Channel) bool {
 	topic := r.wanted[[2]string{c.Topic, c.Type}]
 	if topic != nil {
-		r.sources[c] = &source{topic: topic, channel: c, inflater: &r.inflater, stamps: r.stamps[topic]}
+		r.sources[c] = &source{topic: topic, channel: c, stamps: r.stamps[topic]}
 	}
 	return topic != nil
 }
@@ -162,10 +145,34 @@ func (r *reader) Message(m raw.Message) error {
 	index := r.count
 	r.count++
 	if s := r.sources[m.Channel]; s != nil {
+		if err := r.unpack(&m); err != nil {
+			return err
+		}
 		shift := r.bag.shiftAt(index)
 		r.visitErr = r.visit(Message{
 			Topic: s.topic, LogTime: m.LogTime + shift.by, Stretch: shift.stretch, index: index, shift: shift.by, data: m.Data, source: s,
 		})
 	}
 	return cmp.Or(r.visitErr, r.stopped())
+}
+
+// unpack undoes rosbag2's compression of single messages. CDR starts with a
+// zero, so zstd's magic tells them apart even where metadata.yaml is lost.
+// A message that does not unpack is left as it is, for Decode to refuse.
+func (r *reader) unpack(m *raw.Message) error {
+	if m.Channel.Encoding != "cdr" || !bytes.HasPrefix(m.Data, []byte(raw.ZstdMagic)) {
+		return nil
+	}
+	r.unpacked.Reset()
+	content, err := r.inflater.Open("zstd", bytes.NewReader(m.Data))
+	if err == nil {
+		_, err = r.unpacked.ReadFrom(io.LimitReader(content, raw.MaxMessage+1))
+	}
+	if r.unpacked.Len() > raw.MaxMessage {
+		return fmt.Errorf("a message on %q unpacks to a size %w of %d MiB", m.Channel.Topic, raw.ErrLimit, raw.MaxMessage>>20)
+	}
+	if err == nil {
+		m.Data = r.unpacked.Bytes()
+	}
+	return nil
 }

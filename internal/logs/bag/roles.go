@@ -213,7 +213,7 @@ func list(topics []*Topic) string {
 	const most = 20
 	var names []string
 	for _, t := range topics[:min(len(topics), most)] {
-		names = append(names, fmt.Sprintf("%s (%d messages)", t.Name, t.Count))
+		names = append(names, fmt.Sprintf("%s (%d messages)", t, t.Count))
 	}
 	if len(topics) > most {
 		names = append(names, fmt.Sprintf("and %d more", len(topics)-most))

@@ -35,7 +35,7 @@ func Open(path string) (*Record, error) {
 	h := header{metadata: map[string]map[string]string{}, attachments: map[string][]byte{}}
 	r := &Record{path: path}
 	err := scan(path, &h, h.keep)
-	if err == nil || errors.Is(err, errHeaderRead) || errors.Is(err, raw.ErrCut) || errors.Is(err, mcap.ErrNotMCAP) {
+	if err == nil || errors.Is(err, errHeaderRead) || raw.Survives(err) || errors.Is(err, mcap.ErrNotMCAP) {
 		err = r.load(&h)
 	}
 	if err != nil {
@@ -72,9 +72,9 @@ func (r *Record) load(h *header) error {
 	if about == nil {
 		return ErrNotRecord
 	}
-	if v := about["format_version"]; v != strconv.Itoa(formatVersion) {
-		return fmt.Errorf("the flight record has format version %.20q, and this release reads version %d; use dmdmpc %.40s or later",
-			v, formatVersion, about["release"])
+	if v, err := strconv.Atoi(about["format_version"]); err != nil || v < 1 || v > formatVersion {
+		return fmt.Errorf("the flight record has format version %.20q, and this release reads up to version %d; use dmdmpc %.40s or later",
+			about["format_version"], formatVersion, about["release"])
 	}
 	r.Kernel, r.Release, r.Architecture = about["kernel"], about["release"], about["architecture"]
 	model, snapshot := h.attachments[modelName], h.attachments[trackName]

@@ -2,7 +2,6 @@ package flight
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"os"
 	"slices"
@@ -23,7 +22,7 @@ type Listener interface {
 	event.Handler
 	// Ticked brings the command that the tick gave, or nil if it was silent.
 	Ticked(now time.Duration, command *vehicle.Command)
-	// Gap says that the recorder dropped this many calls here.
+	// Gap says that the recorder dropped this many calls here, or with 0 that the file is damaged here.
 	Gap(now time.Duration, lost int64)
 }
 
@@ -33,7 +32,7 @@ type Listener interface {
 func (r *Record) Play(ctx context.Context, l Listener) error {
 	car := chassis.New(&r.Values)
 	p := player{to: l, car: car, stopped: ctx.Err, topics: topicsOf(car), kinds: map[*raw.Channel]event.Kind{}, values: r.Values}
-	if err := scan(r.path, &p, nil); err != nil && !errors.Is(err, raw.ErrCut) && !errors.Is(err, raw.ErrChecksum) {
+	if err := scan(r.path, &p, nil); err != nil && !raw.Survives(err) {
 		return fmt.Errorf("%s: %w", r.path, err)
 	}
 	return nil
@@ -59,6 +58,7 @@ type player struct {
 	topics  [kinds]string
 	kinds   map[*raw.Channel]event.Kind
 	values  params.Values
+	now     time.Duration
 
 	messages  [kinds]msgs.Message // nil for a kind that has none
 	commanded *vehicle.Command    // by the tick that follows
@@ -73,7 +73,14 @@ func (p *player) Channel(c *raw.Channel) bool {
 	return k >= 0
 }
 
+// Lost makes a gap of a damaged chunk, in which an unknown number of calls are lost.
+func (p *player) Lost() {
+	p.commanded = nil
+	p.to.Gap(p.now, 0)
+}
+
 func (p *player) Message(m raw.Message) error {
+	p.now = m.LogTime
 	if k, known := p.kinds[m.Channel]; known {
 		if err := p.play(k, m); err != nil {
 			return fmt.Errorf("the message on %s at %.3f s: %w", m.Channel.Topic, m.LogTime.Seconds(), err)

@@ -28,6 +28,7 @@ type Recorder struct {
 	scratch []byte
 	now     time.Duration
 	lost    int64
+	failed  atomic.Bool
 	behind  atomic.Bool // something has been dropped
 
 	hurry   chan struct{}
@@ -106,6 +107,9 @@ func (r *Recorder) keep(e entry) {
 	}
 }
 
+// Failed reports whether the file can no longer be written. Close gives the cause.
+func (r *Recorder) Failed() bool { return r.failed.Load() }
+
 // Close finishes the file, once the driver's calls have ended. A live recorder
 // gives a stuck disk two seconds.
 func (r *Recorder) Close() error {
@@ -137,12 +141,13 @@ func (r *Recorder) write(w *writer) {
 		return w.close()
 	}
 	gauge := gaugeOf(w.file)
-	for failed := false; ; {
-		if err := w.mcap.Flush(); err != nil && !failed && r.warn != nil {
-			failed = true
-			r.warn(fmt.Sprintf("the flight record ends here: %v", err))
+	for {
+		if err := w.mcap.Flush(); err != nil && !r.Failed() {
+			if r.failed.Store(true); r.warn != nil {
+				r.warn(fmt.Sprintf("the flight record ends here: %v", err))
+			}
 		}
-		if disk := gauge(); disk.low() && !failed && r.warn != nil {
+		if disk := gauge(); disk.low() && !r.Failed() && r.warn != nil {
 			r.warn(fmt.Sprintf("the flight record ends here, since only %d MiB of its disk are free; the car drives on", disk.free>>20))
 			r.ended <- finish()
 			return // The queue fills, and a live recorder then drops each event.

@@ -176,13 +176,13 @@ func (r *recordReplay) Ticked(now time.Duration, recorded *vehicle.Command) {
 
 func (r *recordReplay) Gap(now time.Duration, lost int64) {
 	r.result.LostEvents += max(lost, 1)
-	r.page.Mark(now, "record_gap", report.Warning, "the recorder's disk was too slow, and events before this were lost")
+	r.page.Mark(now, "record_gap", report.Warning, "events before this were lost to a slow disk or to damage")
 }
 
 func (r *recordReplay) describe() {
 	c, result := r.result.Comparison, r.result
 	if c.LostEvents > 0 {
-		result.warn("the recorder lost %d events to a slow disk; only the %d ticks before the first gap are compared", c.LostEvents, c.ComparedTicks)
+		result.warn("the record lacks %d or more events, lost to a slow disk or to damage; only the %d ticks before the first gap are compared", c.LostEvents, c.ComparedTicks)
 	}
 	if c.DifferingTicks > 0 && (r.record.Release != version.String() || r.record.Architecture != runtime.GOARCH) {
 		result.warn("commands may differ because the releases do: the record is from dmdmpc %.40s on %.20s, and this is %s on %s", r.record.Release, r.record.Architecture, version.String(), runtime.GOARCH)

@@ -2,6 +2,7 @@ package mcap
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -29,7 +30,7 @@ var errCRC = errors.New("its checksum fails")
 //
 // A Message or an Attachment has its Data only if wanted says so. A Message,
 // and the Data of a Schema, are valid during the call only. The error is
-// visit's own, raw.ErrCut or raw.ErrChecksum after all records, or a refusal.
+// visit's own, one that raw.Survives after all records, or a refusal.
 func Records(file io.ReaderAt, size int64, wanted func(Record) bool, visit func(Record) error) error {
 	size, err := raw.Written(file, size)
 	if err != nil {
@@ -37,7 +38,7 @@ func Records(file io.ReaderAt, size int64, wanted func(Record) bool, visit func(
 	}
 	tail := make([]byte, len(Magic))
 	_, _ = file.ReadAt(tail, max(0, size-int64(len(Magic)))) // a failure shows again below
-	r := reader{wanted: wanted, visit: visit, size: size, finished: size > int64(len(Magic)) && string(tail) == Magic}
+	r := reader{at: file, wanted: wanted, visit: visit, size: size, finished: size > int64(len(Magic)) && string(tail) == Magic}
 	r.file.Reset(io.NewSectionReader(file, 0, size))
 	if head, _ := r.file.Take(int64(len(Magic))); string(head) != Magic {
 		return ErrNotMCAP
@@ -47,27 +48,30 @@ func Records(file io.ReaderAt, size int64, wanted func(Record) bool, visit func(
 		switch err := r.next(); {
 		case r.stopped != nil:
 			return r.stopped
-		case err != nil:
-			// A chunk that is all there and yet wrong has already handed out its messages.
-			strict := r.finished || errors.Is(err, errCRC) && r.file.Pos < size
-			return raw.Verdict(err, offset, strict, r.anyMessage)
+		case r.whole && (errors.Is(err, raw.ErrLimit) || errors.Is(err, raw.ErrCompression)):
+			return fmt.Errorf("at byte %d: %w", offset, err)
+		case err != nil && !r.recover(err, offset):
+			return cmp.Or(r.stopped, r.damage.Err(r.anyMessage, raw.Verdict(err, offset, r.finished, r.anyMessage)))
 		}
 	}
-	if r.altered {
+	if r.altered && r.damage.Places == 0 {
 		return raw.ErrChecksum
 	}
-	return nil
+	return r.damage.Err(r.anyMessage, nil)
 }
 
 type reader struct {
 	wanted func(Record) bool
 	visit  func(Record) error
 
-	file, chunk raw.Input
-	inflater    raw.Inflater
-	message     Message
-	size        int64
-	finished    bool // the file ends with the magic
+	at       io.ReaderAt
+	file     raw.Input
+	chunk    raw.ChunkReader
+	damage   raw.Damage
+	whole    bool // the record being read ends within the file
+	message  Message
+	size     int64
+	finished bool // the file ends with the magic
 
 	anyMessage, altered, done bool
 	stopped                   error // by visit
@@ -99,10 +103,12 @@ func checkLength(length uint64, room int64) error {
 // next reads one record at the top level of the file.
 func (r *reader) next() error {
 	crc := r.file.CRC
+	r.whole = false
 	op, length, err := readPrefix(&r.file)
 	if err != nil {
 		return err
 	}
+	r.whole = length <= uint64(r.size-r.file.Pos)
 	room := int64(maxRecord)
 	if r.finished {
 		room = r.size - r.file.Pos
@@ -193,45 +199,6 @@ func (r *reader) readHead(record Record, fixed int64, strings int, length int64)
 	return head.Bytes(), nil
 }
 
-func (r *reader) readChunk(length int64, open bool) error {
-	const fixedSize = 28
-	end := r.file.Pos + length
-	var c chunk
-	if _, err := r.readHead(&c, fixedSize, 1, length); err != nil {
-		return err
-	}
-	if open {
-		c.size, c.storedSize = maxRecord, uint64(end-r.file.Pos)
-	}
-	if err := errors.Join(checkLength(c.storedSize, end-r.file.Pos), checkLength(c.size, maxRecord)); err != nil {
-		return err
-	}
-	records, err := r.inflater.Open(c.compression, io.LimitReader(&r.file, int64(c.storedSize)))
-	if err != nil {
-		return err
-	}
-	r.chunk.Reset(records)
-	for r.chunk.Pos < int64(c.size) {
-		op, length, err := readPrefix(&r.chunk)
-		if err != nil {
-			return err
-		}
-		if err := checkLength(length, int64(c.size)-r.chunk.Pos); err != nil {
-			return err
-		}
-		if _, err := r.read(&r.chunk, op, int64(length)); err != nil {
-			return err
-		}
-	}
-	if c.crc != 0 && c.crc != r.chunk.CRC {
-		return fmt.Errorf("a chunk is corrupt: %w", errCRC)
-	}
-	if r.chunk.Skip(1) == nil {
-		return fmt.Errorf("%w: a chunk holds more than the %d bytes that it claims", raw.ErrLength, c.size)
-	}
-	return r.file.Skip(end - r.file.Pos)
-}
-
 func (r *reader) readAttachment(length int64) error {
 	const fixedSize, crcSize = 16, 4
 	end := r.file.Pos + length
@@ -255,8 +222,8 @@ func (r *reader) readAttachment(length int64) error {
 }
 
 func (r *reader) readAttachmentData(a *Attachment, head []byte) error {
-	if err := checkLength(a.size, maxAttachment); err != nil {
-		return err
+	if a.size > maxAttachment {
+		return fmt.Errorf("an attachment of %d MiB is %w of %d MiB", a.size>>20, raw.ErrLimit, maxAttachment>>20)
 	}
 	var data bytes.Buffer
 	if err := r.file.CopyTo(&data, int64(a.size)); err != nil {
@@ -268,7 +235,7 @@ func (r *reader) readAttachmentData(a *Attachment, head []byte) error {
 		return err
 	}
 	if crc := binary.LittleEndian.Uint32(p); crc != 0 && crc != attachmentCRC(head, a.Data) {
-		return fmt.Errorf("the attachment %q is corrupt: %w", a.Name, errCRC)
+		return fmt.Errorf("the attachment %.60q is corrupt: %w", a.Name, errCRC)
 	}
 	return nil
 }

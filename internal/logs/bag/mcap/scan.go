@@ -32,6 +32,9 @@ func (s *scanner) wanted(record Record) bool {
 
 func (s *scanner) visit(record Record) error {
 	switch r := record.(type) {
+	case *Lost:
+		s.channels.Lose()
+		return nil
 	case *Schema:
 		if _, known := s.schemas[r.ID]; known || r.ID == 0 {
 			return nil
@@ -48,11 +51,13 @@ func (s *scanner) visit(record Record) error {
 		return s.channels.Add(int64(r.ID), c)
 	case *Message:
 		c, _ := s.channels.Get(int64(r.ChannelID))
-		if c == nil {
+		if c == nil && s.channels.Incomplete {
+			return nil
+		} else if c == nil {
 			return fmt.Errorf("damaged: a message is on channel %d, which nothing defines", r.ChannelID)
 		}
 		if r.LogTime > math.MaxInt64 {
-			return fmt.Errorf("damaged: a message on %s has the log time %d", c.Topic, r.LogTime)
+			return fmt.Errorf("damaged: a message on %q has the log time %d", c.Topic, r.LogTime)
 		}
 		return s.channels.Visitor.Message(raw.Message{Channel: c, LogTime: time.Duration(r.LogTime), Data: r.Data})
 	}

@@ -36,6 +36,12 @@ func (in *Input) Reset(r io.Reader) {
 	in.Pos, in.CRC = 0, 0
 }
 
+// Move goes on at an offset of a file. The CRC is then of no use.
+func (in *Input) Move(file io.ReaderAt, offset, size int64) {
+	in.Reset(io.NewSectionReader(file, offset, size-offset))
+	in.Pos = offset
+}
+
 func (in *Input) Read(p []byte) (int, error) {
 	n, err := in.r.Read(p)
 	in.count(p[:n])
@@ -51,7 +57,7 @@ func (in *Input) count(p []byte) {
 // grows with the bytes that arrive, never with n.
 func (in *Input) Take(n int64) ([]byte, error) {
 	if n > MaxMessage {
-		return nil, fmt.Errorf("%w, or past the limit of %d MiB: %d bytes", ErrLength, MaxMessage>>20, n)
+		return nil, fmt.Errorf("a message or record of %d bytes is %w of %d MiB (or its length field is false)", n, ErrLimit, MaxMessage>>20)
 	}
 	in.buf.Reset()
 	err := in.CopyTo(&in.buf, n)
@@ -151,7 +157,7 @@ func Verdict(fault error, offset int64, finished, anyMessage bool) error {
 	switch {
 	case finished && ended:
 		return fmt.Errorf("damaged at byte %d: %w: the record's data end too soon", offset, ErrLength)
-	case finished, errors.Is(fault, ErrCompression), errors.Is(fault, ErrLength) && !anyMessage:
+	case finished, errors.Is(fault, ErrCompression), (errors.Is(fault, ErrLength) || errors.Is(fault, ErrLimit)) && !anyMessage:
 		return fmt.Errorf("damaged at byte %d: %w", offset, fault)
 	case ended:
 		return fmt.Errorf("%w in the record at byte %d", ErrCut, offset)

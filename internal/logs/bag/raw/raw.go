@@ -4,6 +4,9 @@ package raw
 
 import (
 	"errors"
+	"fmt"
+	"hash/crc32"
+	"strings"
 	"time"
 )
 
@@ -20,6 +23,17 @@ var ErrCut = errors.New("the file is cut short")
 
 // ErrChecksum marks a file that was read to its end, but whose overall checksum fails.
 var ErrChecksum = errors.New("the file's checksum fails, so something in it has been altered")
+
+// ErrSkipped marks a file with damaged parts. Every message of its sound chunks has been delivered.
+var ErrSkipped = errors.New("damaged parts were skipped")
+
+// ErrLimit marks a file that may be sound, but asks for too much.
+var ErrLimit = errors.New("past the limit")
+
+// Survives reports whether a scan's error leaves messages that can be used.
+func Survives(err error) bool {
+	return errors.Is(err, ErrCut) || errors.Is(err, ErrChecksum) || errors.Is(err, ErrSkipped)
+}
 
 // Channel is a topic as one file describes it.
 type Channel struct {
@@ -46,9 +60,10 @@ type Visitor interface {
 
 // Channels is a file's table of channels by their numbers.
 type Channels struct {
-	Visitor Visitor
-	known   map[int64]channel
-	bytes   int
+	Visitor    Visitor
+	Incomplete bool // a definition may have been lost, so an unknown number is no error
+	known      map[int64]channel
+	bytes      int
 }
 
 type channel struct {
@@ -65,19 +80,37 @@ func (t *Channels) Add(id int64, c Channel) error {
 		return err
 	}
 	if len(t.known) >= MaxChannels {
-		return errors.New("more than 65536 channels")
+		return fmt.Errorf("the file is %w of %d channels", ErrLimit, MaxChannels)
 	}
 	if t.known == nil {
 		t.known = map[int64]channel{}
 	}
+	c.Topic, c.Type = shorten(c.Topic), shorten(c.Type)
 	t.known[id] = channel{&c, t.Visitor.Channel(&c)}
 	return nil
+}
+
+// shorten cuts a name that is longer than ROS allows, and keeps it apart from others that start alike.
+func shorten(name string) string {
+	const longest = 256 // bytes
+	if len(name) <= longest {
+		return name
+	}
+	return fmt.Sprintf("%s…%08x", strings.ToValidUTF8(name[:longest/2], ""), crc32.ChecksumIEEE([]byte(name)))
+}
+
+// Lose tells a visitor that has a method Lost that part of the file is skipped here.
+func (t *Channels) Lose() {
+	t.Incomplete = true
+	if v, ok := t.Visitor.(interface{ Lost() }); ok {
+		v.Lost()
+	}
 }
 
 // Charge counts bytes that stay in memory against MaxSchemas.
 func (t *Channels) Charge(bytes int) error {
 	if t.bytes += bytes; t.bytes > MaxSchemas {
-		return errors.New("more than 32 MiB of topic names and message definitions")
+		return fmt.Errorf("the file is %w of %d MiB of topic names and message definitions", ErrLimit, MaxSchemas>>20)
 	}
 	return nil
 }

@@ -27,13 +27,13 @@ const (
 )
 
 // Scan hands v the connections and messages of a bag. It reads from front to
-// back and so needs no index. The error is v's own, raw.ErrCut, or a refusal.
+// back and so needs no index. The error is v's own, one that raw.Survives, or a refusal.
 func Scan(file io.ReaderAt, size int64, v raw.Visitor) error {
 	size, err := raw.Written(file, size)
 	if err != nil {
 		return err
 	}
-	s := scanner{channels: raw.Channels{Visitor: v}, size: size}
+	s := scanner{at: file, channels: raw.Channels{Visitor: v}, size: size}
 	s.file.Reset(io.NewSectionReader(file, 0, size))
 	if head, _ := s.file.Take(int64(len(Magic))); string(head) != Magic {
 		return errors.New("not a ROS 1 bag of format 2.0")
@@ -49,25 +49,31 @@ func Scan(file io.ReaderAt, size int64, v raw.Visitor) error {
 		switch err := s.next(&s.file, end); {
 		case s.stopped != nil:
 			return s.stopped
-		case err != nil:
-			return raw.Verdict(err, offset, finished, s.anyMessage)
+		case finished && (errors.Is(err, raw.ErrLimit) || errors.Is(err, raw.ErrCompression)):
+			return fmt.Errorf("at byte %d: %w", offset, err)
+		case err != nil && !s.recover(err, offset, finished):
+			return s.damage.Err(s.anyMessage, raw.Verdict(err, offset, finished, s.anyMessage))
 		}
 	}
 	if s.index == 0 || s.index > size || s.unindexed > 0 {
-		return fmt.Errorf("%w before the end of its index", raw.ErrCut)
+		return s.damage.Err(s.anyMessage, fmt.Errorf("%w before the end of its index", raw.ErrCut))
 	}
-	return nil
+	return s.damage.Err(s.anyMessage, nil)
 }
 
 type scanner struct {
-	channels    raw.Channels
-	file, chunk raw.Input
-	inflater    raw.Inflater
-	size        int64
-	index       int64 // where the index starts; 0 until the recorder closes the bag
-	unindexed   int64 // chunks whose entry in the index is still to come
-	anyMessage  bool
-	stopped     error
+	channels   raw.Channels
+	at         io.ReaderAt
+	file       raw.Input
+	chunk      raw.ChunkReader
+	damage     raw.Damage
+	checking   bool // records are only passed over
+	size       int64
+	index      int64  // where the index starts; 0 until the recorder closes the bag
+	unindexed  int64  // chunks whose entry in the index is still to come
+	header     header // of the latest record
+	anyMessage bool
+	stopped    error
 }
 
 // header holds a record's name=value fields.
@@ -121,7 +127,8 @@ func (s *scanner) next(in *raw.Input, end int64) error {
 	if err != nil {
 		return err
 	}
-	h := header(bytes.Clone(fields))
+	s.header = append(s.header[:0], fields...)
+	h := s.header
 	op, err := h.number("op", 1)
 	if err != nil {
 		return err
@@ -130,6 +137,7 @@ func (s *scanner) next(in *raw.Input, end int64) error {
 		return err
 	}
 	switch {
+	case s.checking:
 	case op == opMessage:
 		return s.readMessage(in, h, n)
 	case op == opConnection:
@@ -154,35 +162,6 @@ func (s *scanner) readBagHeader(h header) error {
 	return errors.Join(indexErr, chunksErr)
 }
 
-func (s *scanner) readChunk(h header, stored int64) error {
-	claimed, err := h.number("size", 4)
-	if err != nil {
-		return err
-	}
-	size := int64(claimed)
-	if stored == 0 && s.index == 0 { // the recorder fills in both sizes when it closes the chunk
-		stored, size = s.size-s.file.Pos, maxData
-	}
-	end := s.file.Pos + stored
-	records, err := s.inflater.Open(h.text("compression"), io.LimitReader(&s.file, stored))
-	if err != nil {
-		return err
-	}
-	s.chunk.Reset(records)
-	for s.chunk.Pos < size {
-		if err := s.next(&s.chunk, size); err != nil {
-			return err
-		}
-	}
-	// Reaching the end of the stream also makes the decompressor verify its checksum.
-	if err := s.chunk.Skip(1); err == nil {
-		return fmt.Errorf("%w: a chunk holds more than the %d bytes that it claims", raw.ErrLength, size)
-	} else if !errors.Is(err, io.ErrUnexpectedEOF) {
-		return err
-	}
-	return s.file.Skip(end - s.file.Pos)
-}
-
 func (s *scanner) readConnection(in *raw.Input, h header, n int64) error {
 	id, err := h.number("conn", 4)
 	if err != nil {
@@ -205,7 +184,9 @@ func (s *scanner) readMessage(in *raw.Input, h header, n int64) error {
 		return err
 	}
 	channel, wanted := s.channels.Get(int64(id))
-	if channel == nil {
+	if channel == nil && s.channels.Incomplete {
+		return in.Skip(n)
+	} else if channel == nil {
 		return fmt.Errorf("a message is on connection %d, which nothing defines", id)
 	}
 	m := raw.Message{Channel: channel, LogTime: time.Duration(uint32(stamp))*time.Second + time.Duration(stamp>>32)}

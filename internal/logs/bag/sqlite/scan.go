@@ -4,6 +4,7 @@ package sqlite
 import (
 	"context"
 	"database/sql"
+	"errors"
 	"fmt"
 	"net/url"
 	"path/filepath"
@@ -34,6 +35,8 @@ func Scan(ctx context.Context, path string, v raw.Visitor) error {
 		return s.stopped
 	case ctx.Err() != nil:
 		return ctx.Err()
+	case errors.Is(err, raw.ErrLimit):
+		return err
 	case source.cut:
 		return fmt.Errorf("%w after %d messages", raw.ErrCut, s.count)
 	case err != nil && s.count > 0 && isCorrupt(err):
@@ -135,7 +138,7 @@ func (s *scanner) readMessages(ctx context.Context, db *sql.DB) error {
 		case !wanted:
 			data = nil
 		case size.Int64 > raw.MaxMessage:
-			return fmt.Errorf("a message on %s has %d bytes, past the limit of %d MiB", channel.Topic, size.Int64, raw.MaxMessage>>20)
+			return fmt.Errorf("a message on %q has %d bytes, %w of %d MiB", channel.Topic, size.Int64, raw.ErrLimit, raw.MaxMessage>>20)
 		}
 		s.count++
 		if s.stopped = s.channels.Visitor.Message(raw.Message{Channel: channel, LogTime: time.Duration(logTime), Data: data}); s.stopped != nil {
