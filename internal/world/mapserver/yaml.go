@@ -81,7 +81,7 @@ func readFields(text string) (*fields, error) {
 	for pair := range slices.Chunk(document.Content[0].Content, 2) {
 		key, value := pair[0].Value, pair[1]
 		if f.nodes[key] != nil {
-			return nil, fmt.Errorf("line %d: the key %.40q appears twice", pair[0].Line, key)
+			return nil, fmt.Errorf("line %d: the key %.40s appears twice", pair[0].Line, key)
 		}
 		if value.Kind == yaml.AliasNode {
 			value = value.Alias
