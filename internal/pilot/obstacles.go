@@ -26,7 +26,7 @@ type lookout struct {
 func (p *Pilot) newLookout() lookout {
 	l := lookout{lidar: lidar.New(&p.values)}
 	if v := &p.values; p.planner.Line() != nil {
-		l.obstacles = obstacle.New(p.course.Clearance, v.Length, v.Width, v.LidarX)
+		l.obstacles = obstacle.New(p.course.Clearance, p.course.Walls(), v.Length, v.Width, v.LidarX)
 	}
 	return l
 }

@@ -16,8 +16,10 @@ import (
 
 var tenth = Car{Length: 0.58, Width: 0.31, Margin: 0.27}
 
+var hallTrack = sync.OnceValue(func() *track.Track { return must.Get(track.Open("builtin:indoor", params.Defaults().Track)) })
+
 var hall = sync.OnceValues(func() (*obstacle.Road, *costmap.Map) {
-	t := must.Get(track.Open("builtin:indoor", params.Defaults().Track))
+	t := hallTrack()
 	clearance := line.Clearance(t.Map)
 	l := line.New(t, clearance, line.Car{Length: tenth.Length, Width: tenth.Width, Wheelbase: 0.33, MaxSteering: 0.42}, tenth.Margin)
 	return obstacle.NewRoad(l, t.Circuit, clearance, tenth.Width, 8), clearance
@@ -39,7 +41,7 @@ func driving(along, offset, speed float64) *Planner {
 	p := New(tenth, len(road.Stations))
 	at := road.Section(along).Beside(offset)
 	car := vehicle.State{X: at.X, Y: at.Y, Yaw: road.Stations[road.Index(along)].Heading, VX: speed}
-	p.Plan(obstacle.New(clearance, tenth.Length, tenth.Width, 0), Request{Fix: vehicle.Fix{State: car}, Road: road, Limits: line.Limits{Lateral: 6, Braking: 3, Drive: 4, TopSpeed: 8}, Lock: 1.2, Trust: Closed})
+	p.Plan(obstacle.New(clearance, hallTrack().Walls(), tenth.Length, tenth.Width, 0), Request{Fix: vehicle.Fix{State: car}, Road: road, Limits: line.Limits{Lateral: 6, Braking: 3, Drive: 4, TopSpeed: 8}, Lock: 1.2, Trust: Closed})
 	for k := range knots {
 		p.best.offsets[k] = offset
 	}

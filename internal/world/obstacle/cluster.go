@@ -59,7 +59,8 @@ type run struct {
 func (f *Field) findClusters() {
 	const mostSkipped = 4 // beams within a run
 	f.points, f.clusters = f.points[:0], f.clusters[:0]
-	near, growth := f.alignment.tolerance()
+	// How far inside the road a wall's return may fall: m, and m for each m of range.
+	near, growth := 0.08+2*f.aligner.Residual, 0.018
 	var open run
 	// Returns within slack of one from a wall are from the wall too, and need no look at the map.
 	var wall r2.Vec

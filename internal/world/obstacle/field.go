@@ -12,6 +12,7 @@ import (
 
 	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/car/vehicle"
+	"dmdmpc/internal/world/scanmatch"
 	"dmdmpc/pkg/costmap"
 )
 
@@ -26,16 +27,17 @@ const (
 // Field is all that is known of the obstacles.
 type Field struct {
 	clearance             *costmap.Map
+	walls                 *scanmatch.Map
 	length, width, lidarX float64 // m, of our car
 	road                  *Road
 
-	at        time.Duration // of the last scan
-	scans     int
-	sweep     sweep
-	lidar     Point
-	alignment alignment
-	points    []Point
-	clusters  []cluster
+	at       time.Duration // of the last scan
+	scans    int
+	sweep    sweep
+	lidar    Point
+	aligner  scanmatch.Aligner
+	points   []Point
+	clusters []cluster
 
 	lastID  int
 	targets []target
@@ -44,9 +46,9 @@ type Field struct {
 }
 
 // New returns an empty field for a car of that size, with its lidar that far ahead of its centre.
-func New(clearance *costmap.Map, length, width, lidarX float64) *Field {
+func New(clearance *costmap.Map, walls *scanmatch.Map, length, width, lidarX float64) *Field {
 	return &Field{
-		clearance: clearance, length: length, width: width, lidarX: lidarX, sweep: sweep{Scan: Scan{Ranges: make([]float32, 0, MaxBeams)}},
+		clearance: clearance, walls: walls, length: length, width: width, lidarX: lidarX, sweep: sweep{Scan: Scan{Ranges: make([]float32, 0, MaxBeams)}},
 		points: make([]Point, 0, maxPoints), clusters: make([]cluster, 0, maxClusters),
 		targets: make([]target, 0, maxTargets), dynamic: make([]Dynamic, 0, maxTargets), static: make([]StaticPoint, 0, MaxStaticPoints),
 	}
@@ -57,8 +59,7 @@ func (f *Field) See(s Scan, car vehicle.Fix, road *Road) {
 	f.SetRoad(road)
 	s.Ranges = append(f.sweep.Ranges[:0], s.Ranges...)
 	dt := num.Clamp((car.At - f.at).Seconds(), 0, 10)
-	f.at, f.scans, f.sweep = car.At, f.scans+1, newSweep(s, car.State, f.lidarX)
-	f.alignment.fit(&f.sweep, car.Yaw, f.clearance)
+	f.at, f.scans, f.sweep = car.At, f.scans+1, newSweep(s, f.aligned(s, car.State, dt), f.lidarX)
 	f.lidar.Vec = f.sweep.origin
 	f.lidar.Along, f.lidar.Offset = road.Locate(f.lidar.X, f.lidar.Y)
 
@@ -78,6 +79,14 @@ func (f *Field) See(s Scan, car vehicle.Fix, road *Road) {
 			f.dynamic = append(f.dynamic, b.Dynamic)
 		}
 	}
+}
+
+// aligned returns the car's state with the pose at which the scan fits the walls.
+func (f *Field) aligned(s Scan, car vehicle.State, dt float64) vehicle.State {
+	pose := f.aligner.Align(f.walls, scanmatch.Scan{Ranges: s.Ranges, First: s.First, Step: s.Step, BeamTime: s.BeamTime},
+		scanmatch.Pose{X: f.lidarX}, scanmatch.Pose{X: car.X, Y: car.Y, Yaw: car.Yaw}, scanmatch.Twist{VX: car.VX, VY: car.VY, YawRate: car.YawRate}, dt)
+	car.X, car.Y, car.Yaw = pose.X, pose.Y, pose.Yaw
+	return car
 }
 
 // SetRoad measures along another road, as when the car has been turned round.

@@ -16,8 +16,10 @@ import (
 	"dmdmpc/pkg/costmap"
 )
 
+var hallTrack = sync.OnceValue(func() *track.Track { return must.Get(track.Open("builtin:indoor", params.Defaults().Track)) })
+
 var hall = sync.OnceValues(func() (*Road, *costmap.Map) {
-	t := must.Get(track.Open("builtin:indoor", params.Defaults().Track))
+	t := hallTrack()
 	clearance := line.Clearance(t.Map)
 	l := line.New(t, clearance, line.Car{Length: 0.58, Width: 0.31, Wheelbase: 0.33, MaxSteering: 0.42}, 0.2)
 	return NewRoad(l, t.Circuit, clearance, 0.31, 8), clearance
@@ -37,7 +39,7 @@ const period = 25 * time.Millisecond
 // newBench stands the car on the long straight, which runs east along y = -5.
 func newBench() *bench {
 	_, clearance := hall()
-	return &bench{Field: New(clearance, 0.58, 0.31, 0), car: vehicle.State{X: -3, Y: -5}}
+	return &bench{Field: New(clearance, hallTrack().Walls(), 0.58, 0.31, 0), car: vehicle.State{X: -3, Y: -5}}
 }
 
 func (b *bench) cast(from, direction r2.Vec) float32 {
@@ -83,7 +85,7 @@ func TestWallsAndStraysAreNoObstaclesDespiteAnErrorInThePose(t *testing.T) {
 	if b.scan(10); len(b.StaticPoints())+len(b.DynamicObstacles()) > 0 {
 		t.Errorf("%d static and %d dynamic", len(b.StaticPoints()), len(b.DynamicObstacles()))
 	}
-	if got := b.alignment.error; math.Abs(got.Y-0.15) > 0.03 || math.Abs(got.Z+0.07) > 0.005 {
+	if got := b.aligner.Correction; math.Abs(got.Y-0.15) > 0.03 || math.Abs(got.Yaw+0.07) > 0.005 {
 		t.Errorf("corrected by %+v", got)
 	}
 }

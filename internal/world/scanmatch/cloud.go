@@ -41,6 +41,24 @@ type point struct {
 // Len returns the number of returns that were kept.
 func (c *Cloud) Len() int { return c.count }
 
+// Usable reports whether the cloud can say anything of a pose. A covered lidar's returns would fit beside any wall.
+func (c *Cloud) Usable() bool {
+	const least, beyond = 8, 0.7 // returns; m
+	far := 0
+	for i := 0; i < c.count && far < least; i++ {
+		if c.points[i].distance > beyond {
+			far++
+		}
+	}
+	return far == least
+}
+
+// LearnWallDepth moves WallDepth toward a Match's, dt seconds after the last.
+func (c *Cloud) LearnWallDepth(depth, dt float64) {
+	const lag, most = 1.5, 0.1 // s, m
+	c.WallDepth = num.Limit(num.Follow(c.WallDepth, depth, dt, lag), most)
+}
+
 // Fill overwrites the cloud with a scan from a lidar at mount on the car, de-skewed for a constant twist.
 func (c *Cloud) Fill(s Scan, mount Pose, twist Twist) {
 	var total float32

@@ -10,8 +10,6 @@ import (
 )
 
 const (
-	// leastReturns is the fewest that say anything of a pose.
-	leastReturns = 10
 	// scoreLag is the time over which a hypothesis's score is averaged, in s.
 	scoreLag = 0.2
 	// lostScore is the mean score below which a hypothesis is given up. A rival that hides half the scan leaves more.
@@ -41,7 +39,7 @@ type hypothesis struct {
 // track corrects the hypothesis by a scan, dt seconds after the last.
 func (h *hypothesis) track(walls *scanmatch.Map, cloud *scanmatch.Cloud, dt float64) {
 	h.information, h.fit = scanmatch.Matrix{}, scanmatch.Fit{Returns: cloud.Len()}
-	if cloud.Len() >= leastReturns {
+	if cloud.Usable() {
 		match, fit := h.match(walls, cloud)
 		h.correct(&match)
 		h.information, h.fit, h.wallDepth = match.Information, fit, match.WallDepth

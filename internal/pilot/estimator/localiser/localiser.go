@@ -9,7 +9,6 @@ import (
 	"math"
 	"time"
 
-	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot/history"
 	"dmdmpc/internal/world/scanmatch"
@@ -116,12 +115,16 @@ func (l *Localiser) Scan(at time.Duration, scan scanmatch.Scan, mount scanmatch.
 	}
 	l.hypotheses = prune(l.hypotheses, at, dt*math.Hypot(twist.VX, twist.VY))
 	l.checkOdometry()
-	l.learnWallDepth(dt)
+	if len(l.hypotheses) > 0 && l.hypotheses[0].fit.Score() > scanmatch.LeastScore {
+		l.cloud.LearnWallDepth(l.hypotheses[0].wallDepth, dt)
+	}
 	if len(l.hypotheses) == 1 && l.complete && l.hypotheses[0].confirmed {
 		l.hypotheses[0].established = true
 	}
 	l.found = l.found || len(l.hypotheses) > 0 && l.hypotheses[0].confirmed
-	if !l.finder.running && l.needsSearch() && l.cloud.Len() >= leastReturns {
+	if !l.cloud.Usable() {
+		l.finder.running = false // the car's way since the search began is unknown
+	} else if !l.finder.running && l.needsSearch() {
 		l.startSearch()
 	}
 }
@@ -134,13 +137,6 @@ func (l *Localiser) needsSearch() bool {
 		return len(l.hypotheses) == 1 && l.hypotheses[0].contradicted()
 	}
 	return !l.complete
-}
-
-func (l *Localiser) learnWallDepth(dt float64) {
-	const lag, least, most = 1.5, -0.1, 0.1 // s, m, m
-	if len(l.hypotheses) > 0 && l.hypotheses[0].fit.Score() > scanmatch.LeastScore {
-		l.cloud.WallDepth = num.Clamp(num.Follow(l.cloud.WallDepth, l.hypotheses[0].wallDepth, dt, lag), least, most)
-	}
 }
 
 // motion returns the filter that best knows the car's twist.
