@@ -42,7 +42,7 @@ linters:
           allow: [dmdmpc/internal/base]
         public:
           <<: *layer
-          files: ["${config-path}/pkg/**", "${config-path}/msgs/**", "!$test"]
+          files: ["${config-path}/pkg/**", "${config-path}/msgs/**", "!${config-path}/pkg/racecar/*.go", "!${config-path}/pkg/racecar/node/**", "!${config-path}/pkg/racecar/tool/**", "!$test"]
           allow: [dmdmpc/internal/base, dmdmpc/pkg]
         car:
           <<: *layer

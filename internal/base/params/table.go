@@ -28,17 +28,21 @@ type Param struct {
 	Help     string
 
 	index []int // of its field in Values
+	slot  int   // in Declared, if it has no field
 }
 
 // Table lists every parameter in the order of declaration. It must not be modified.
 func Table() []Param { return table() }
 
-var table = sync.OnceValue(func() []Param { return describe(reflect.TypeFor[Values](), nil) })
+var builtinTable = sync.OnceValue(func() []Param { return describe(reflect.TypeFor[Values](), nil) })
 
 // describe panics on a malformed declaration, which any test of this package reveals.
 func describe(group reflect.Type, index []int) []Param {
 	var all []Param
 	for field := range group.Fields() {
+		if !field.IsExported() {
+			continue
+		}
 		fieldIndex := slices.Concat(index, field.Index)
 		if field.Type.Kind() == reflect.Struct {
 			all = append(all, describe(field.Type, fieldIndex)...)
@@ -117,6 +121,9 @@ func Nearest(name string) (best string, edits int) {
 
 // Get returns the parameter's value in v.
 func (p Param) Get(v *Values) Value {
+	if p.index == nil {
+		return Value{Kind: Float, Float: v.Declared.Number(p)}
+	}
 	field, value := p.field(v), Value{Kind: p.Kind}
 	switch p.Kind {
 	case Bool:
@@ -145,6 +152,10 @@ func (p Param) Put(v *Values, value Value) error {
 }
 
 func (p Param) store(v *Values, value Value) {
+	if p.index == nil {
+		v.Declared.put(p, value.Float)
+		return
+	}
 	switch field := p.field(v); p.Kind {
 	case Bool:
 		field.SetBool(value.Bool)

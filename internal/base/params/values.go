@@ -30,6 +30,7 @@ type Values struct {
 	Node
 	Car
 	Cartpole
+	Declared Declared
 }
 
 // OfflineModel is the offline tool's model: the embedded one unless another is

@@ -120,6 +120,7 @@ type CarRoller struct {
 	*carMemory
 	program *CarProgram
 	hybrid  *Roller // of the network, if there is one
+	hooks   Hooks
 }
 
 // NewRoller returns working memory that no other CarRoller shares.
@@ -130,6 +131,7 @@ func (p *CarProgram) NewRoller() *CarRoller {
 // Begin puts every lane at the program's start.
 func (r *CarRoller) Begin() {
 	r.block = r.program.start
+	call(r.hooks.OnBegin)
 	if h := &r.program.hybrid; h.active() {
 		r.hybrid.block.input[rowRoll].fill(h.startRoll)
 	}
@@ -141,16 +143,19 @@ func (r *CarRoller) Step(steps []CarControl, first int, charged bool) {
 	p, b, s := r.program, &r.block, &r.program.scene
 	offset, speedScale := whole(c.Offset[first:], &r.spare[0]), whole(c.SpeedScale[first:], &r.spare[1])
 	p.tracker(b, s, offset, speedScale, p.Curves, p.Speeds)
+	call(r.hooks.BeforeStep)
 	if p.hybrid.active() {
 		r.hybridForces()
 	} else {
 		p.forces(b, s)
 	}
+	call(r.hooks.Predict)
 	p.travel(b, s, p.Curves, &next.Offset[first], &next.SpeedScale[first])
 	if charged {
 		p.clear(b, s, p.grid.Cells())
 		p.charge(b, s, offset, speedScale)
 	}
+	call(r.hooks.AfterStep)
 }
 
 // CarOutcome is where one rollout has got to.

@@ -117,6 +117,7 @@ type Roller struct {
 	program *Program
 	block   *block
 	hidden  [2][]Vector // layers take turns to write these
+	hooks   Hooks
 }
 
 // NewRoller returns working memory that no other Roller shares.
@@ -134,13 +135,14 @@ func (p *Program) NewRoller() *Roller {
 	}
 	memory := make([]Vector, count)
 	rest := memory[blockVectors:]
-	return &Roller{p, (*block)(unsafe.Pointer(&memory[0])), [2][]Vector{rest[:widest], rest[widest:]}}
+	return &Roller{p, (*block)(unsafe.Pointer(&memory[0])), [2][]Vector{rest[:widest], rest[widest:]}, Hooks{}}
 }
 
 // Roll takes Lanes sequences, or as many as there are from the first on,
 // through every step from the program's start.
 func (r *Roller) Roll(controls []Control, first int) {
 	*r.block = r.program.start
+	call(r.hooks.OnBegin)
 	r.RollOn(controls, first)
 }
 
@@ -152,10 +154,13 @@ func (r *Roller) RollOn(controls []Control, first int) {
 		now, next := &controls[step], &controls[min(step+1, len(controls)-1)]
 		steering, throttle := whole(now.Steering[first:], &b.input[rowSteering]), whole(now.Throttle[first:], &b.input[rowThrottle])
 		p.steer(b, &p.scene, steering, throttle, &next.Steering[first], &next.Throttle[first])
+		call(r.hooks.BeforeStep)
 		r.evaluate()
 		p.integrate(b, &p.scene)
+		call(r.hooks.Predict)
 		p.lookUp(b, &p.scene, cells)
 		p.addCost(b, &p.scene)
+		call(r.hooks.AfterStep)
 	}
 }
 

@@ -15,6 +15,7 @@ type crew struct {
 	pool    *pool
 	costs   []float32
 	onTrack atomic.Int64
+	hooked  *hooked // nil without extensions
 
 	lent             func(job int)
 	rollJob, lentJob func(thread, job int) // bound once, so that a tick allocates nothing
@@ -54,6 +55,9 @@ func (c *crew) roll(costs []float32) {
 	c.costs = costs
 	c.onTrack.Store(0)
 	c.pool.run(blocks(len(costs)), c.rollJob)
+	if c.hooked != nil {
+		c.hooked.total(costs)
+	}
 }
 
 func blocks(samples int) int { return (samples + kernel.Lanes - 1) / kernel.Lanes }

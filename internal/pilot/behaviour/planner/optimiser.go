@@ -6,6 +6,7 @@ import (
 
 	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/car/vehicle"
+	"dmdmpc/internal/plan/extend"
 	"dmdmpc/internal/plan/rollout"
 	"dmdmpc/pkg/controller"
 )
@@ -17,6 +18,7 @@ type optimiser struct {
 	step       time.Duration
 	origin     time.Duration // when the plan's first step begins
 	control    [rollout.Dims]float64
+	hooks      *extend.Set // nil without extensions
 }
 
 func newOptimiser(config controller.Config, timeStep float64) (optimiser, error) {
@@ -24,7 +26,20 @@ func newOptimiser(config controller.Config, timeStep float64) (optimiser, error)
 	return optimiser{controller: c, horizon: config.Horizon, step: num.Seconds(timeStep)}, err
 }
 
+// extend replaces the controller with the one that the extensions make of config.
+func (p *optimiser) extend(config controller.Config, hooks *extend.Set) (err error) {
+	p.hooks = hooks
+	if config, err = hooks.Configure(config); err == nil {
+		p.controller, err = controller.New(config)
+	}
+	return err
+}
+
 func (p *optimiser) tune(config controller.Config) error {
+	config, err := p.hooks.Configure(config)
+	if err != nil {
+		return err
+	}
 	return errors.Join(p.controller.SetLoss(config.Loss), p.controller.SetStepSize(config.StepSize))
 }
 

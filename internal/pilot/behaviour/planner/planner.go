@@ -15,6 +15,7 @@ import (
 	"dmdmpc/internal/world/line"
 	"dmdmpc/internal/world/obstacle"
 	"dmdmpc/pkg/controller"
+	"dmdmpc/pkg/racecar/extension"
 )
 
 // Planner is DMD-MPC with one kind of model. Only Tune may allocate.
@@ -38,6 +39,9 @@ type Viewer interface {
 	Path(dst []vehicle.State, s vehicle.State) []vehicle.State
 	// Rollouts fills f from the last Plan, which must have drawn samples.
 	Rollouts(f *rollout.Fan)
+	// Inspect fills u from the last Plan, which must have drawn samples. It reports
+	// whether there is anything to show, and may allocate.
+	Inspect(u *rollout.Update) bool
 	// Line returns the racing line, or nil if none is followed.
 	Line() *line.Line
 	// Engine names the kernel, and counts the threads, that the rollouts run on.
@@ -45,7 +49,14 @@ type Viewer interface {
 }
 
 // New returns the planner that the settings name.
-func New(v Settings, n estimator.Networks, c *course.Course) (Planner, error) {
+func New(v Settings, n estimator.Networks, c *course.Course, extensions ...extension.Extension) (Planner, error) {
+	if len(extensions) > 0 {
+		p, err := New(v, n, c)
+		if err != nil {
+			return nil, err
+		}
+		return newExtended(p, v, extensions)
+	}
 	if v.Dynamics == "network" {
 		return newNetwork(v, n.Model, c)
 	}
@@ -62,11 +73,12 @@ type Settings struct {
 	params.Vehicle
 	params.Lidar
 	params.Racing
+	Declared params.Declared
 }
 
 // SettingsOf picks them from all the parameters.
 func SettingsOf(v *params.Values) Settings {
-	return Settings{v.Planner, v.Algorithm, v.Cost, v.Adaptation, v.Physics, v.Vehicle, v.Lidar, v.Racing}
+	return Settings{v.Planner, v.Algorithm, v.Cost, v.Adaptation, v.Physics, v.Vehicle, v.Lidar, v.Racing, v.Declared}
 }
 
 // Limits bound a tick's plan.
