@@ -1,10 +1,6 @@
 // Command dmdmpc_node is the DMD-MPC controller as a ROS 2 node.
 package main
 
-import (
-	"os"
+import "dmdmpc/pkg/racecar/node"
 
-	"dmdmpc/internal/ros/node"
-)
-
-func main() { os.Exit(node.Program().Main(os.Args[1:])) }
+func main() { node.Main() }

@@ -25,11 +25,6 @@ var root = &cobra.Command{
 }
 
 func init() {
-	root.AddCommand(&cobra.Command{
-		Use:   "parameters",
-		Short: "The parameters that --set and --config take",
-		Long:  params.Help(),
-	})
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w (see %s --help)", err, cmd.CommandPath())
 	})
@@ -38,6 +33,13 @@ func init() {
 // Main runs the command that os.Args names. It exits the process if that fails.
 func Main() {
 	const exitInterrupted = 130
+
+	// This waits for Main, since a program may have declared parameters of its own by then.
+	root.AddCommand(&cobra.Command{
+		Use:   "parameters",
+		Short: "The parameters that --set and --config take",
+		Long:  params.Help(),
+	})
 
 	// The first Ctrl-C lets the command finish cleanly; a second one ends it.
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)

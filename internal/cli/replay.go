@@ -20,11 +20,12 @@ import (
 )
 
 type replayCommand struct {
-	settings *settings
-	out      *output
-	report   *string
-	mcap     string
-	topics   cartopics.Names
+	settings     *settings
+	out          *output
+	report       *string
+	optimiserLog *string
+	mcap         string
+	topics       cartopics.Names
 }
 
 func init() {
@@ -38,7 +39,7 @@ A flight record brings its own settings, model and map, and replays exactly;
 the car's settings, model and map as you would to the node.`,
 		Args: cobra.ExactArgs(1),
 	}
-	c := &replayCommand{settings: addSettings(cmd), out: addOutput(cmd), report: addReport(cmd)}
+	c := &replayCommand{settings: addSettings(cmd), out: addOutput(cmd), report: addReport(cmd), optimiserLog: addOptimiserLog(cmd)}
 	flags := cmd.Flags()
 	flags.StringVar(&c.mcap, "out", "", "write the commands and plans to `FILE`.mcap")
 	c.topics.AddFlags(flags)
@@ -63,7 +64,7 @@ func (c *replayCommand) run(ctx context.Context, path string) error {
 	play := func(out io.Writer) (err error) {
 		defer bar.Close()
 		result, err = replay.Run(ctx, b, replay.Options{
-			Settings: c.checkedSettings(ctx), Topics: c.topics, Out: out, Film: *c.report != "",
+			Settings: c.checkedSettings(ctx), Topics: c.topics, Out: out, Film: *c.report != "", OptimiserLog: *c.optimiserLog,
 			Progress: func(share float64) { _ = bar.Set(int(share * steps)) },
 		})
 		return err
@@ -88,12 +89,12 @@ func (c *replayCommand) run(ctx context.Context, path string) error {
 }
 
 func (c *replayCommand) checkOutputs(ctx context.Context, keep []string) error {
-	return cmp.Or(destination.CheckReplay(ctx, keep, c.mcap), destination.Check(append(keep, c.mcap), *c.report))
+	return cmp.Or(destination.CheckReplay(ctx, keep, c.mcap), destination.Check(append(keep, c.mcap), *c.report, *c.optimiserLog))
 }
 
 // checkedSettings also keeps the outputs off the model and the track, which are known once the settings are first applied.
 func (c *replayCommand) checkedSettings(ctx context.Context) func(*params.Values) error {
-	checked := c.mcap == "" && *c.report == ""
+	checked := c.mcap == "" && *c.report == "" && *c.optimiserLog == ""
 	return func(v *params.Values) error {
 		if err := c.settings.apply(v); err != nil || checked {
 			return err

@@ -14,6 +14,7 @@ import (
 	"dmdmpc/internal/logs/destination"
 	"dmdmpc/internal/logs/flight"
 	"dmdmpc/internal/logs/keeper"
+	"dmdmpc/internal/logs/optimiserlog"
 	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/pilot/status"
 	"dmdmpc/internal/sim"
@@ -23,17 +24,18 @@ import (
 const maxLaps = 10_000
 
 type simCommand struct {
-	settings *settings
-	out      *output
-	start    *string
-	plant    string
-	laps     int
-	report   *string
-	record   string
-	trace    string
-	car      int
-	view     bool
-	observe  func(*sim.Tick) // set by watch
+	settings     *settings
+	out          *output
+	start        *string
+	plant        string
+	laps         int
+	report       *string
+	record       string
+	trace        string
+	optimiserLog *string
+	car          int
+	view         bool
+	observe      func(*sim.Tick) // set by watch
 }
 
 type simResult struct {
@@ -51,7 +53,7 @@ func init() {
 		Short: "Drive laps in the simulator, faster than real time",
 		Args:  cobra.NoArgs,
 	}
-	c := &simCommand{settings: addSettings(cmd), out: addOutput(cmd), start: addStart(cmd), report: addReport(cmd)}
+	c := &simCommand{settings: addSettings(cmd), out: addOutput(cmd), start: addStart(cmd), report: addReport(cmd), optimiserLog: addOptimiserLog(cmd)}
 	cmd.Flags().StringVar(&c.plant, "plant", "physics", "what plays the car: physics, or model for the controller's own network")
 	cmd.Flags().IntVar(&c.laps, "laps", 3, "drive `N` timed laps after the out-lap")
 	cmd.Flags().StringVar(&c.record, "record", "", "write a flight record to `FILE`.mcap, which must not exist")
@@ -64,6 +66,10 @@ func init() {
 
 func addStart(cmd *cobra.Command) *string {
 	return cmd.Flags().String("start", "", "start at rest at `X,Y,YAW` (default: on the longest straight)")
+}
+
+func addOptimiserLog(cmd *cobra.Command) *string {
+	return cmd.Flags().String("optimiser-log", "", "write each tick's costs, weights, mean and covariance to `FILE`.npz")
 }
 
 // loadWorld opens the model and the map that the settings name.
@@ -123,7 +129,7 @@ func (c *simCommand) run(cmd *cobra.Command, _ []string) error {
 		return err
 	}
 
-	if err := destination.Check(append(inputs, v.Memory), *c.report, c.trace); err != nil {
+	if err := destination.Check(append(inputs, v.Memory), *c.report, c.trace, *c.optimiserLog); err != nil {
 		return err
 	}
 	loop.Driver = kept.Watch(p, func(string) {}) // Close reports a failure that lasts
@@ -142,7 +148,8 @@ func (c *simCommand) run(cmd *cobra.Command, _ []string) error {
 		return errors.Join(err, finishRecord(), kept.Close())
 	}
 	defer finishWatch()
-	err = errors.Join(c.drive(cmd.Context(), loop, &result, page), finishRecord(), kept.Close())
+	log := optimiserlog.New(*c.optimiserLog, p, &v.Planner)
+	err = errors.Join(c.drive(cmd.Context(), loop, &result, page, log), finishRecord(), kept.Close(), log.Close())
 	if c.plant == "physics" {
 		result.Pace = new(sim.NewPace(v, world.Track, result.Result))
 	}
@@ -172,7 +179,7 @@ func (c *simCommand) startRecord(loop *sim.Loop, setup flight.Setup) (finish fun
 	default:
 		return func() error { return nil }, nil
 	}
-	if err := destination.Check([]string{file.Name()}, *c.report, c.trace); err != nil {
+	if err := destination.Check([]string{file.Name()}, *c.report, c.trace, *c.optimiserLog); err != nil {
 		return nil, errors.Join(err, file.Close())
 	}
 	recorder, err := flight.Lossless(loop.Driver, setup, file)
@@ -183,7 +190,7 @@ func (c *simCommand) startRecord(loop *sim.Loop, setup flight.Setup) (finish fun
 	return recorder.Close, nil
 }
 
-func (c *simCommand) drive(ctx context.Context, loop *sim.Loop, result *simResult, page *report.Run) (err error) {
+func (c *simCommand) drive(ctx context.Context, loop *sim.Loop, result *simResult, page *report.Run, log *optimiserlog.Log) (err error) {
 	var trace *sim.Trace
 	if c.trace != "" {
 		if trace, err = sim.CreateTrace(c.trace); err != nil {
@@ -207,6 +214,7 @@ func (c *simCommand) drive(ctx context.Context, loop *sim.Loop, result *simResul
 			trace.Add(&t)
 		}
 		c.observe(&t)
+		log.Add(t.Now)
 		page.Car(t.Now, t.Car)
 		page.Tick(t.Now, &t.Snapshot)
 		page.TickTime(t.Now, t.Took)

@@ -95,7 +95,7 @@ func New(v params.Values, w World) (*Pilot, error) {
 	p.message = p.chassis.NewMessage()
 	networks := w.networks(&v, p.chassis.Traits())
 	p.model = estimator.NewModel(&p.values, p.chassis.Traits(), networks, &p.commands)
-	if p.planner, err = planner.New(planner.SettingsOf(&v), networks, p.course.Course); err != nil {
+	if p.planner, err = planner.New(planner.SettingsOf(&v), networks, p.course.Course, w.Extensions...); err != nil {
 		return nil, err
 	}
 	p.recall(w.Memory)

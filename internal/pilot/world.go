@@ -12,8 +12,10 @@ import (
 	"dmdmpc/internal/pilot/course"
 	"dmdmpc/internal/pilot/estimator"
 	"dmdmpc/internal/pilot/memory"
+	"dmdmpc/internal/plan/extend"
 	"dmdmpc/internal/world/track"
 	"dmdmpc/pkg/nnmodel"
+	"dmdmpc/pkg/racecar/extension"
 )
 
 // World is what a pilot knows of the car and the track. Pilots may share one.
@@ -25,11 +27,13 @@ type World struct {
 	Residual *hybrid.Network
 	// Memory is what an earlier drive learned, or nil. Load leaves it so.
 	Memory *memory.Memory
+	// Extensions are the user's own cost, model or update. Load takes the program's.
+	Extensions []extension.Extension
 }
 
 // Load opens the model and the map that v names.
 func Load(v params.Values) (World, error) {
-	var w World
+	w := World{Extensions: extend.Installed()}
 	var trackErr error
 	modelErr := w.LoadModel(&v)
 	if v.Costmap == "" {

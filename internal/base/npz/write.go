@@ -84,16 +84,15 @@ func npyHeader(descr, shape string) []byte {
 }
 
 func writeArray[T Float](w io.Writer, a Array[T]) (int, error) {
-	count, shape := 1, ""
+	count := 1
 	for _, n := range a.Shape {
 		count *= n
-		shape += fmt.Sprintf("%d,", n)
 	}
 	if a.Data != nil && len(a.Data) != count {
 		return 0, fmt.Errorf("%d values do not fill shape %v", len(a.Data), a.Shape)
 	}
 	elementSize := binary.Size(T(0))
-	header := npyHeader(fmt.Sprintf("<f%d", elementSize), shape)
+	header := arrayHeader(elementSize, a.Shape)
 	if _, err := w.Write(header); err != nil {
 		return 0, err
 	}
@@ -110,4 +109,16 @@ func writeArray[T Float](w io.Writer, a Array[T]) (int, error) {
 		}
 	}
 	return len(header) + count*elementSize, nil
+}
+
+// arrayHeader returns the start of a .npy file of floats.
+func arrayHeader(elementSize int, shape []int) []byte {
+	const alignment, preamble = 64, 10
+	var sizes strings.Builder
+	for _, n := range shape {
+		fmt.Fprintf(&sizes, "%d,", n)
+	}
+	text := fmt.Sprintf("{'descr': '<f%d', 'fortran_order': False, 'shape': (%s), }", elementSize, sizes.String())
+	text += strings.Repeat(" ", alignment-1-(preamble+len(text))%alignment) + "\n"
+	return slices.Concat(npy.Magic[:], []byte{1, 0}, binary.LittleEndian.AppendUint16(nil, uint16(len(text))), []byte(text))
 }

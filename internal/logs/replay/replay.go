@@ -23,6 +23,8 @@ type Options struct {
 	Film     bool          // whether the report is to play
 	Out      io.Writer     // receives the commands and plans as MCAP, if not nil
 	Progress func(float64) // is told the share that is done, if not nil
+	// OptimiserLog is the path of an .npz file for each tick's update, or empty.
+	OptimiserLog string
 }
 
 // Result sums up a replay.

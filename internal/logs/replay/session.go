@@ -14,6 +14,7 @@ import (
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/logs/bag"
 	"dmdmpc/internal/logs/keeper"
+	"dmdmpc/internal/logs/optimiserlog"
 	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/pilot/event"
 	"dmdmpc/internal/pilot/status"
@@ -27,6 +28,7 @@ type session struct {
 	*pilot.Pilot
 	result                          *Result
 	page                            *report.Run
+	optimiserLog                    *optimiserlog.Log
 	predictor                       predictor
 	out                             *output // nil if none
 	worldTwist, discovers, physical bool
@@ -54,6 +56,7 @@ func newSession(b *bag.Bag, v params.Values, w pilot.World, o Options, result *R
 		Pilot: p, result: result, page: result.Report, worldTwist: v.TwistFrame == "world",
 		predictor: predictor{page: result.Report}, advice: map[string]string{}, warnedFor: map[string]time.Duration{},
 	}
+	s.optimiserLog = optimiserlog.New(o.OptimiserLog, p, &v.Planner)
 	if o.Film {
 		s.page.Film = player.NewFilm(&v, w.Track, p)
 	}
@@ -97,6 +100,7 @@ func (s *session) Handle(e event.Event) error {
 // tick takes a tick. logTime is now on the bag's own clock.
 func (s *session) tick(now, logTime time.Duration) pilot.Snapshot {
 	out := s.Tick(now)
+	s.optimiserLog.Add(now)
 	s.result.Ticks++
 	if out.Publish {
 		s.result.Commands++
@@ -123,6 +127,9 @@ func (s *session) tick(now, logTime time.Duration) pilot.Snapshot {
 
 // finish completes the result, the page and the output.
 func (s *session) finish() error {
+	if err := s.optimiserLog.Close(); err != nil {
+		return err
+	}
 	r := s.result
 	for name, advice := range s.warnings.All() {
 		r.warn("%s, for %.1f s: %s", name, s.warnedFor[name].Seconds(), advice)

@@ -1,6 +1,6 @@
 // Command dmdmpc is the offline tool: it simulates, measures, replays and trains with no ROS installed.
 package main
 
-import "dmdmpc/internal/cli"
+import "dmdmpc/pkg/racecar/tool"
 
-func main() { cli.Main() }
+func main() { tool.Main() }
