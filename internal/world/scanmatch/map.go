@@ -5,11 +5,11 @@
 package scanmatch
 
 import (
+	"image"
 	"math"
 
 	"gonum.org/v1/gonum/spatial/r2"
 
-	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/world/raster"
 )
 
@@ -21,13 +21,19 @@ const (
 	normalUnit   = 1.0 / 127 // of a unit vector
 )
 
-// Map is the signed distance to the walls. It is safe for concurrent use.
+// Map is the signed distance to the walls, up to matchReach. It is safe for concurrent use.
 type Map struct {
 	frame    raster.Frame
-	cells    []cell
-	floor    raster.Mask
 	cellSize float64 // m
+	floor    func(index int) bool
+	// Tiles far from any wall share their storage, so a long track costs its length and not its area.
+	tiles  []*tile
+	across int // tiles in a row
 }
+
+const tileSide = 64 // cells
+
+type tile [tileSide * tileSide]cell
 
 // cell holds the nearest wall as a line, so that one read gives a residual and its Jacobian.
 type cell struct {
@@ -35,37 +41,17 @@ type cell struct {
 	nx, ny   int8  // the wall's normal, toward free space; zero where there is none
 }
 
-// NewMap measures a grid whose solid cells stop a beam. A search looks for the car on the cells of floor, which the map keeps.
-func NewMap(frame raster.Frame, solid, floor raster.Mask) *Map {
-	field, depth := distanceField{frame.Width, frame.Height, make([]float32, len(solid.Set))}, make([]float32, len(solid.Set))
-	solid.Distances(field.cells, true)
-	solid.Distances(depth, false)
-	for i, isSolid := range solid.Set {
-		// A wall's face lies half a cell from the centres on either side of it.
-		if field.cells[i] -= 0.5; isSolid {
-			field.cells[i] = 0.5 - depth[i]
-		}
-	}
-	m := &Map{frame, make([]cell, len(solid.Set)), floor, 1 / frame.PerMeter}
-	for i, d := range field.cells {
-		distance := float64(d) / frame.PerMeter
-		m.cells[i].distance = int16(num.Limit(distance/distanceUnit, math.MaxInt16))
-		if math.Abs(distance) < matchReach {
-			nx, ny := field.normal(i%frame.Width, i/frame.Width)
-			m.cells[i].nx, m.cells[i].ny = int8(math.Round(nx/normalUnit)), int8(math.Round(ny/normalUnit))
-		}
-	}
-	return m
-}
-
-// Distance returns how far a point is from the nearest wall in m, negative inside a wall or beyond the map.
+// Distance returns how far a point is from the nearest wall in m, up to 1.5 m. It is negative inside a wall or beyond the map.
 func (m *Map) Distance(x, y float64) float64 {
 	distance, _, _ := m.wall(x, y)
 	return distance
 }
 
 // onFloor reports whether a car can be at a point.
-func (m *Map) onFloor(x, y float64) bool { return m.floor.At(m.frame.Cell(r2.Vec{X: x, Y: y})) }
+func (m *Map) onFloor(x, y float64) bool {
+	c := m.frame.Cell(r2.Vec{X: x, Y: y})
+	return c.In(image.Rect(0, 0, m.frame.Width, m.frame.Height)) && m.floor(c.Y*m.frame.Width+c.X)
+}
 
 // wall returns the signed distance of a point from the nearest wall, and that wall's normal.
 func (m *Map) wall(x, y float64) (distance, nx, ny float64) {
@@ -75,7 +61,7 @@ func (m *Map) wall(x, y float64) (distance, nx, ny float64) {
 		return -matchReach, 0, 0
 	}
 	column, row := int(u), int(v)
-	c := m.cells[row*f.Width+column]
+	c := m.tiles[uint(row)/tileSide*uint(m.across)+uint(column)/tileSide][uint(row)%tileSide*tileSide+uint(column)%tileSide]
 	nx, ny = float64(c.nx)*normalUnit, float64(c.ny)*normalUnit
 	return float64(c.distance)*distanceUnit + (nx*(u-float64(column)-0.5)+ny*(v-float64(row)-0.5))*m.cellSize, nx, ny
 }
@@ -93,46 +79,10 @@ func (m *Map) facingWall(x, y, dx, dy float64) (distance, nx, ny float64, ok boo
 		if along := nx*dx + ny*dy; along < grazing && (nx != 0 || ny != 0) {
 			return distance + back*along, nx, ny, true
 		}
-		if distance >= matchReach {
+		if math.Abs(distance) >= matchReach {
 			break
 		}
 		back += stride + max(distance, 0)
 	}
 	return 0, 0, 0, false
-}
-
-// distanceField is the signed distance in cells.
-type distanceField struct {
-	width, height int
-	cells         []float32
-}
-
-func (f *distanceField) at(x, y int) float64 {
-	return float64(f.cells[min(max(y, 0), f.height-1)*f.width+min(max(x, 0), f.width-1)])
-}
-
-// gradient is Sobel's, over span cells to each side.
-func (f *distanceField) gradient(x, y, span int) (gx, gy float64) {
-	rising, falling := f.at(x+span, y+span)-f.at(x-span, y-span), f.at(x+span, y-span)-f.at(x-span, y+span)
-	gx = rising + falling + 2*(f.at(x+span, y)-f.at(x-span, y))
-	gy = rising - falling + 2*(f.at(x, y+span)-f.at(x, y-span))
-	return gx / float64(8*span), gy / float64(8*span)
-}
-
-// normal returns the direction away from the nearest wall, or zero midway between two.
-// It is read some cells out in free space, where the steps of a slanted wall are smoothed out.
-func (f *distanceField) normal(x, y int) (nx, ny float64) {
-	const standOff, span, leastSlope, agreement = 5, 3, 0.3, 0.75
-	gx, gy := f.gradient(x, y, 1)
-	slope := math.Sqrt(gx*gx + gy*gy)
-	if slope < leastSlope {
-		return 0, 0
-	}
-	nx, ny = gx/slope, gy/slope
-	out := max(standOff-f.at(x, y), 0)
-	gx, gy = f.gradient(x+int(math.Round(out*nx)), y+int(math.Round(out*ny)), span)
-	if slope = math.Sqrt(gx*gx + gy*gy); gx*nx+gy*ny < agreement {
-		return nx, ny // another wall is nearer out there
-	}
-	return gx / slope, gy / slope
 }

@@ -72,7 +72,7 @@ func (r room) draw() *Map {
 			}
 		}
 	}
-	return NewMap(frame, solid, floor)
+	return NewMap(frame, func(i int) bool { return solid.Set[i] }, func(i int) bool { return floor.Set[i] })
 }
 
 // scan is a Hokuyo's, with 1 cm of noise and a reach of 10 m, from a lidar whose pose depends on the time from the middle beam.

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"dmdmpc/internal/world/mapserver"
-	"dmdmpc/internal/world/raster"
 	"dmdmpc/internal/world/scanmatch"
 )
 
@@ -14,17 +13,12 @@ import (
 // It is an occupancy map's own walls, and for any other form of track the edge of the road.
 func (t *Track) Walls() *scanmatch.Map {
 	t.wallsOnce.Do(func() {
-		frame := frameOf(t.Map)
-		road, solid := raster.NewMask(frame.Width, frame.Height), raster.NewMask(frame.Width, frame.Height)
-		for i, cost := range t.Map.Cells() {
-			road.Set[i], solid.Set[i] = cost <= Boundary, cost > Boundary
+		costs := t.Map.Cells()
+		solid := func(i int) bool { return costs[i] > Boundary }
+		if t.occupied != nil {
+			solid = func(i int) bool { return t.occupied[i/8]>>(i%8)&1 != 0 }
 		}
-		for i := range 8 * len(t.occupied) {
-			if i < len(solid.Set) {
-				solid.Set[i] = t.occupied[i/8]>>(i%8)&1 != 0
-			}
-		}
-		t.walls = scanmatch.NewMap(frame, solid, road)
+		t.walls = scanmatch.NewMap(frameOf(t.Map), solid, func(i int) bool { return costs[i] <= Boundary })
 	})
 	return t.walls
 }
