@@ -118,6 +118,9 @@ func tabulateReplay(t *table, r *replay.Result) {
 		t.rowf("ticks that differ", "%d of %d", r.DifferingTicks, r.ComparedTicks)
 		t.rowf("largest difference", "%.3g", r.MaxCommandDiff)
 	}
+	for i, lap := range r.Laps {
+		t.rowf(fmt.Sprint("lap ", i+1), "%.2f s", lap)
+	}
 	for _, fault := range slices.Sorted(maps.Keys(r.Faults)) {
 		t.rowf("fault "+fault, "%d ticks", r.Faults[fault])
 	}

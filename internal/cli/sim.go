@@ -59,7 +59,7 @@ func init() {
 	cmd.Flags().StringVar(&c.record, "record", "", "write a flight record to `FILE`.mcap, which must not exist")
 	cmd.Flags().StringVar(&c.trace, "trace", "", "write the truth, the estimate and the command of each tick to `FILE`.csv")
 	cmd.Flags().IntVar(&c.car, "car", 0, "drive the car that dmdmpc stress draws for the number `N`")
-	cmd.Flags().BoolVar(&c.view, "view", false, "drive in real time, and serve the live page at the parameter view, or on a free port of loopback")
+	cmd.Flags().BoolVar(&c.view, "view", false, "drive in real time, and serve the live page on a free port of loopback; the parameter view does the same at its address")
 	cmd.RunE = c.run
 	root.AddCommand(cmd)
 }
@@ -143,21 +143,18 @@ func (c *simCommand) run(cmd *cobra.Command, _ []string) error {
 		Title: "Simulated drive", Settings: v, Map: world.Track.Map, Warnings: world.Track.Notes,
 		Plant: fmt.Sprintf("%s Kernel %s, threads %d.", sim.Describe(c.plant), p.Kernel(), p.Threads()),
 	}
-	finishWatch, err := c.watch(v, world.Track, p, page)
+	finishWatch, err := c.watch(v, world, p, page)
 	if err != nil {
 		return errors.Join(err, finishRecord(), kept.Close())
 	}
-	defer finishWatch()
 	log := optimiserlog.New(*c.optimiserLog, p, &v.Planner)
 	err = errors.Join(c.drive(cmd.Context(), loop, &result, page, log), finishRecord(), kept.Close(), log.Close())
+	finishWatch(endingOf(result.Result, c.laps, err))
 	if c.plant == "physics" {
 		result.Pace = new(sim.NewPace(v, world.Track, result.Result))
 	}
 	if *c.report != "" {
 		page.Laps, page.Facts = result.Laps, result.Facts()
-		if err != nil {
-			page.Warnings = append(page.Warnings, "The run ended badly: "+err.Error())
-		}
 		err = errors.Join(err, page.Save(*c.report))
 	}
 	return errors.Join(err, c.out.print(result, result.table))
@@ -204,7 +201,7 @@ func (c *simCommand) drive(ctx context.Context, loop *sim.Loop, result *simResul
 	result.Result, err = loop.Run(ctx, c.laps, func(t sim.Tick) {
 		if loop.Stops > result.Stops {
 			result.Stops = loop.Stops
-			c.out.warn(fmt.Sprintf("%.2f s: %s: %s", t.Now.Seconds(), t.Status.Fault, t.Status.Fault.Advice()))
+			c.out.warn(fmt.Sprintf("%.2f s: %s: %s", t.Elapsed().Seconds(), t.Status.Fault, t.Status.Fault.Advice()))
 		}
 		for name, advice := range (t.Status.Warnings &^ warned).All() {
 			c.out.warn(name + ": " + advice)

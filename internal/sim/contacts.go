@@ -30,6 +30,7 @@ type contacts struct {
 	clearance, least float64 // m
 	count, obstacles int
 	first            *Contact
+	touched          scene.Kind // what a contact began with, on the last tick
 }
 
 func newContacts(t *track.Track, size params.Vehicle) contacts {
@@ -45,11 +46,12 @@ func (c *contacts) observe(here Contact, car vehicle.State) {
 	if !c.seen || c.clearance < c.least {
 		c.seen, c.least = true, c.clearance
 	}
+	c.touched = ""
 	switch {
 	case c.clearance > parted:
 		c.touching = false
 	case c.clearance == 0 && !c.touching:
-		c.touching = true
+		c.touching, c.touched = true, here.With
 		if here.With != scene.Edge {
 			c.obstacles++
 		}

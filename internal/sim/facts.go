@@ -5,8 +5,14 @@ import (
 	"slices"
 	"strconv"
 
+	"dmdmpc/internal/view/player"
 	"dmdmpc/internal/view/report"
 )
+
+// Moment returns the tick as the pages take it.
+func (t *Tick) Moment() player.Moment {
+	return player.Moment{Now: t.Now, Took: t.Took, Car: t.Car, CarAt: t.Now, Command: t.Command, Status: &t.Status, Truth: true, Touched: string(t.Touched)}
+}
 
 // Facts returns the result as the headline figures of a report.
 func (r Result) Facts() []report.Fact {

@@ -66,9 +66,13 @@ type Tick struct {
 	Laps int           // timed laps completed, this tick included
 
 	// Run alone sets these.
-	Progress  float64 // laps driven, the out-lap included
-	Clearance float64 // m, round the outline
+	Progress  float64    // laps driven, the out-lap included
+	Clearance float64    // m, round the outline
+	Touched   scene.Kind // what the outline has begun to touch, if anything
 }
+
+// Elapsed is the time since the first tick, by which people are told when things happened.
+func (t *Tick) Elapsed() time.Duration { return t.Now - epoch }
 
 // Loop joins a driver to a car.
 type Loop struct {
@@ -130,6 +134,7 @@ func (l *Loop) Run(ctx context.Context, laps int, observe func(Tick)) (Result, e
 			l.Car.ChangeGrip()
 		}
 		t.Laps, t.Progress, t.Clearance = len(score.laps), score.progress.laps(), score.contacts.clearance
+		t.Touched = score.contacts.touched
 		observe(t)
 
 		switch {

@@ -29,10 +29,11 @@ type Options struct {
 
 // Result sums up a replay.
 type Result struct {
-	Source   string `json:"source"` // "bag" or "flight_record"
-	Kernel   string `json:"kernel"`
-	Ticks    int    `json:"ticks"`
-	Commands int    `json:"commands"`
+	Source   string    `json:"source"` // "bag" or "flight_record"
+	Kernel   string    `json:"kernel"`
+	Ticks    int       `json:"ticks"`
+	Commands int       `json:"commands"`
+	Laps     []float64 `json:"laps"` // s
 	*Comparison
 	Topics     *cartopics.Names  `json:"topics,omitempty"` // that were read from a bag
 	Faults     map[string]int    `json:"faults"`           // the ticks for which each was present

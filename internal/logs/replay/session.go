@@ -29,15 +29,23 @@ type session struct {
 	result                          *Result
 	page                            *report.Run
 	optimiserLog                    *optimiserlog.Log
+	camera                          camera
 	predictor                       predictor
 	out                             *output // nil if none
 	worldTwist, discovers, physical bool
 	drawnAt                         time.Duration   // when there was last a belief
 	warnings                        status.Warnings // all that occurred
-	found                           status.Found
+	status                          status.Status   // of the last tick
 	warnedFor                       map[string]time.Duration
 	advice                          map[string]string // for each fault that occurred
 	progress                        func(logTime time.Duration)
+}
+
+// A camera times the laps. A film also keeps the drive, for the report.
+type camera interface {
+	Add(player.Moment)
+	End(player.Ending) player.Ending
+	Laps() []float64
 }
 
 func newSession(b *bag.Bag, v params.Values, w pilot.World, o Options, result *Result) (*session, error) {
@@ -57,8 +65,9 @@ func newSession(b *bag.Bag, v params.Values, w pilot.World, o Options, result *R
 		predictor: predictor{page: result.Report}, advice: map[string]string{}, warnedFor: map[string]time.Duration{},
 	}
 	s.optimiserLog = optimiserlog.New(o.OptimiserLog, p, &v.Planner)
-	if o.Film {
-		s.page.Film = player.NewFilm(&v, w.Track, p)
+	if s.camera = player.NewCamera(&v, w.Track); o.Film {
+		s.page.Film = player.NewFilm(&v, w, p)
+		s.camera = s.page.Film
 	}
 	s.physical = p.Physical()
 	if s.discovers = v.Discovers(); !s.physical {
@@ -86,6 +95,9 @@ func (s *session) Handle(e event.Event) error {
 			s.predictor.observe(e.At, pilot.Belief{At: m.Header.Stamp.Duration(), State: singletrack.State{State: state}})
 		}
 	}
+	if m, ok := e.Message.(*msgs.Runstop); ok && m.Sender == event.ShutdownSender {
+		s.page.Exiting = true
+	}
 	err := s.Pilot.Handle(e)
 	// A physical model starts from its own estimate, since the pose may have no speeds.
 	if b, ok := s.Believed(); ok && b.At != s.predictor.latest {
@@ -105,7 +117,7 @@ func (s *session) tick(now, logTime time.Duration) pilot.Snapshot {
 	if out.Publish {
 		s.result.Commands++
 	}
-	if fault := out.Status.Fault; fault != status.NoFault && !out.Status.Healthy {
+	if fault := out.Status.Fault; fault != status.NoFault && !out.Status.Healthy && !s.page.Exiting {
 		s.result.Faults[fault.String()]++
 		s.advice[fault.String()] = fault.Advice()
 	}
@@ -113,11 +125,11 @@ func (s *session) tick(now, logTime time.Duration) pilot.Snapshot {
 	for name := range out.Status.Warnings.All() {
 		s.warnedFor[name] += pilot.Period
 	}
-	s.found = out.Status.Found
 	s.page.Tick(now, &out)
-	if s.page.Film != nil {
-		s.page.Film.Add(player.MomentOf(now, &out.Status, out.Command))
-	}
+	s.status = out.Status
+	moment := player.MomentOf(now, &s.status, out.Command)
+	moment.Exiting = s.page.Exiting
+	s.camera.Add(moment)
 	if s.out != nil {
 		s.out.add(now, logTime, &out, s.Pilot)
 	}
@@ -137,7 +149,7 @@ func (s *session) finish() error {
 	if r.Commands == 0 {
 		s.explainSilence()
 	}
-	r.Found = maps.Collect(s.found.All())
+	r.Found = maps.Collect(s.status.Found.All())
 	r.Prediction = s.predictor.results()
 	s.page.Warnings, s.page.Tables = r.Warnings, []report.Table{predictionTable(r.Prediction)}
 	s.page.Facts = append([]report.Fact{
@@ -145,9 +157,10 @@ func (s *session) finish() error {
 		{Label: "Commands", Value: strconv.Itoa(r.Commands)},
 		{Label: "Kinds of fault", Value: strconv.Itoa(len(r.Faults))},
 	}, s.page.Facts...)
-	if laps := s.page.Film.Laps(); laps != nil {
-		s.page.Laps = laps
-		s.page.Facts = slices.Insert(s.page.Facts, 0, report.Fact{Label: "Best lap", Value: fmt.Sprintf("%.2f s", slices.Min(laps))})
+	s.camera.End(player.Ending{Text: "The recording ends here."})
+	if r.Laps = s.camera.Laps(); len(r.Laps) > 0 {
+		s.page.Laps = r.Laps
+		s.page.Facts = slices.Insert(s.page.Facts, 0, report.Fact{Label: "Best lap", Value: fmt.Sprintf("%.2f s", slices.Min(r.Laps))})
 	}
 	if n := len(r.Prediction); n > 0 {
 		last := r.Prediction[n-1]

@@ -9,25 +9,25 @@ import (
 	"dmdmpc/internal/ros"
 	"dmdmpc/internal/view/live"
 	"dmdmpc/internal/view/player"
-	"dmdmpc/internal/world/track"
 	"dmdmpc/msgs"
 )
 
 // audience is whoever watches the rollouts. With nobody there, the control thread does nothing for it.
 type audience struct {
-	window *live.Window // nil unless view is set
-	rviz   fanMarkers
-	show   func(*pilot.Sight)
-	spare  chan *pilot.Sight // the one buffer, while the monitor is not using it
-	wanted atomic.Bool
-	status status.Status // a copy, lest every summary be put on the heap
+	window  *live.Window // nil unless view is set
+	rviz    fanMarkers
+	show    func(*pilot.Sight)
+	spare   chan *pilot.Sight // the one buffer, while the monitor is not using it
+	wanted  atomic.Bool
+	notices []player.Notice
+	status  status.Status // a copy, lest every summary be put on the heap
 }
 
-func newAudience(v *params.Values, t *track.Track, p *pilot.Pilot) (a *audience, err error) {
+func newAudience(v *params.Values, w pilot.World, p *pilot.Pilot) (a *audience, err error) {
 	a = &audience{show: p.Show, spare: make(chan *pilot.Sight, 1), rviz: fanMarkers{width: v.Width / 30}}
 	a.spare <- pilot.NewSight(v.Horizon)
 	if v.View != "" {
-		a.window, err = live.Open(v, t, p)
+		a.window, err = live.Open(v, w, p)
 	}
 	return a, err
 }
@@ -54,7 +54,7 @@ func (a *audience) observe(s *summary, frame string) {
 	if a.window != nil {
 		a.status = s.status
 		m := player.MomentOf(s.now, &a.status, s.command)
-		m.Took = s.took
+		m.Took, m.Exiting = s.took, s.exiting
 		a.window.Add(m, s.sight)
 	}
 	if s.sight != nil {
@@ -64,8 +64,27 @@ func (a *audience) observe(s *summary, frame string) {
 	a.wanted.Store(a.window != nil && a.window.Watched() || a.rviz.watched())
 }
 
-func (a *audience) close() {
-	if a.window != nil {
-		a.window.Close()
+// notify shows what is wrong with the node's place in the graph. It is for the monitor.
+func (a *audience) notify(h *health) {
+	if a.window == nil {
+		return
+	}
+	a.notices = a.notices[:0]
+	for i := range h.alarms {
+		if alarm := &h.alarms[i]; alarm.raised() {
+			a.notices = append(a.notices, player.Notice{Name: alarm.name, Advice: alarm.advice})
+		}
+	}
+	a.window.Notify(a.notices)
+}
+
+// close tells the viewers that the node exits, and why if that is an error. The monitor must have ended.
+func (a *audience) close(err error) {
+	switch {
+	case a.window == nil:
+	case err != nil:
+		a.window.End(player.Ending{Text: "The node failed: " + err.Error(), Failed: true})
+	default:
+		a.window.End(player.Ending{Text: "The node has exited, and sends no more commands."})
 	}
 }

@@ -41,6 +41,7 @@ type summary struct {
 	path    []vehicle.State
 	command vehicle.Command
 	sight   *pilot.Sight
+	exiting bool
 }
 
 // loop is the control thread.
@@ -72,7 +73,7 @@ type loop struct {
 func newLoop(n *ros.Node, v params.Values, driver pilot.Driver, path func([]vehicle.State) []vehicle.State, a *audience) *loop {
 	l := &loop{
 		driver: driver, path: path, audience: a, inbox: n.NewInbox(), tocks: n.NewInbox(), waiter: n.NewWaiter(),
-		clock: clock{simulated: v.UseSimTime, system: ros.Now}, shutdown: msgs.Runstop{Sender: "dmdmpc_shutdown"},
+		clock: clock{simulated: v.UseSimTime, system: ros.Now}, shutdown: msgs.Runstop{Sender: event.ShutdownSender},
 		requests: make(chan func(), 1), summaries: make(chan summary, 256),
 		sparePath: make(chan []vehicle.State, 1), ended: make(chan struct{}),
 	}
@@ -151,7 +152,7 @@ func (l *loop) step() bool {
 func (l *loop) tick(missed int) {
 	woke := ros.Monotonic()
 	l.inbox.Drain()
-	s := summary{now: l.clock.now(), missed: missed}
+	s := summary{now: l.clock.now(), missed: missed, exiting: l.exiting()}
 	if unheard := l.runstops.Unheard(); unheard != l.unheard {
 		l.unheard = unheard
 		event.Tell(l.driver, event.Unheard, s.now, unheard)

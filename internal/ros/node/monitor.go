@@ -51,6 +51,7 @@ func (m *monitor) run() {
 		case <-second.C:
 			if !m.loop.exiting() {
 				m.health.check()
+				m.loop.audience.notify(m.health)
 			}
 			m.health.publish(m)
 		case s, open := <-m.loop.summaries:

@@ -71,14 +71,14 @@ func run(ctx context.Context, args *ros.Args, v params.Values, wrap func(pilot.D
 	if err != nil {
 		return err
 	}
-	watchers, err := newAudience(&v, world.Track, p)
+	watchers, err := newAudience(&v, world, p)
 	if err != nil {
 		p.Close()
 		return err
 	}
 	n, err := ros.NewNode(args, os.Stderr)
 	if err != nil {
-		watchers.close()
+		watchers.close(err)
 		p.Close()
 		return err
 	}
@@ -101,7 +101,7 @@ func run(ctx context.Context, args *ros.Args, v params.Values, wrap func(pilot.D
 	if err := kept.Close(); err != nil {
 		n.Log.Warnf("%v", err)
 	}
-	watchers.close()
+	watchers.close(err)
 	n.Close()
 	p.Close()
 	return err

@@ -58,7 +58,7 @@ func TestTheLivePageFollowsTheNodeThroughAFaultAndARestart(t *testing.T) {
 	page.Fits("live")
 
 	r.Signal(syscall.SIGTERM)
-	page.Await(state+` == "no connection"`, nil)
+	page.Await(state+` == "ended" && !`+browser.Text("player")+`.includes("a runstop forbids")`, nil)
 	r = newRig(t, "-p view:="+strings.Trim(strings.TrimPrefix(url, "http:"), "/"))
 	page.Await(state+` == "driving"`, drive)
 }

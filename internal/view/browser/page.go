@@ -16,6 +16,9 @@ import (
 	"github.com/chromedp/chromedp"
 )
 
+// Sizes are those of two phones and a laptop, in pixels.
+var Sizes = [][2]int64{{320, 640}, {390, 844}, {1280, 800}}
+
 // Page is a page under test. A console error fails the test, and so does a request to anywhere else.
 type Page struct {
 	t   *testing.T
@@ -43,7 +46,7 @@ func Open(t *testing.T, url string) *Page {
 			t.Errorf("the script called console.%s", e.Type)
 		case *log.EventEntryAdded:
 			// The browser notes each try to reach a server that is restarting.
-			retry := e.Entry.URL == url+"frames" && strings.Contains(e.Entry.Text, "net::ERR_")
+			retry := strings.HasPrefix(e.Entry.Text, "WebSocket connection to")
 			if e.Entry.Level == log.LevelError && !retry {
 				t.Errorf("console error: %s %s", e.Entry.Text, e.Entry.URL)
 			}
@@ -54,7 +57,7 @@ func Open(t *testing.T, url string) *Page {
 		}
 	})
 	p := &Page{t, tab}
-	p.Do(chromedp.EmulateViewport(1366, 768), chromedp.Navigate(url))
+	p.Do(chromedp.EmulateViewport(1280, 800), chromedp.Navigate(url))
 	return p
 }
 
@@ -118,10 +121,10 @@ func (p *Page) Paint() {
 // a screenshot of each into the folder that SCREENSHOTS names, if that is set.
 func (p *Page) Fits(name string) {
 	p.t.Helper()
-	for _, size := range [][2]int64{{390, 844}, {1366, 768}} {
+	for _, size := range Sizes {
 		p.Do(chromedp.EmulateViewport(size[0], size[1]))
 		p.Paint()
-		if over := p.Value(`[...document.querySelectorAll("#player h3")].find(h => h.scrollWidth > h.clientWidth)?.textContent ?? ""`); over != "" {
+		if over := p.Value(`[...document.querySelectorAll("#player :is(h3, #banner, .figures div, .list), .chart")].find(h => h.scrollWidth > h.clientWidth + 1 && !h.matches(".chart") || h.getBoundingClientRect().right > innerWidth)?.textContent ?? ""`); over != "" {
 			p.t.Errorf("in a window of %d pixels, %q sticks out of its card", size[0], over)
 		}
 		if p.Value("document.documentElement.scrollWidth <= innerWidth") != "true" {
@@ -129,7 +132,7 @@ func (p *Page) Fits(name string) {
 		}
 		if folder := os.Getenv("SCREENSHOTS"); folder != "" {
 			var png []byte
-			p.Do(chromedp.CaptureScreenshot(&png))
+			p.Do(chromedp.FullScreenshot(&png, 100))
 			if err := os.WriteFile(filepath.Join(folder, fmt.Sprintf("%s-%d.png", name, size[0])), png, 0o600); err != nil {
 				p.t.Error(err)
 			}

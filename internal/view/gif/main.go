@@ -33,9 +33,9 @@ const (
 
 // crop leaves the banner, the map and the car's charts.
 var crop = fmt.Sprintf(`document.head.append(Object.assign(document.createElement("style"), {textContent: %q}))`,
-	`body { padding: 8px; overflow: hidden } body > :not(#player), #player .side, #transport, #player .tools, #age { display: none !important }
-	#player { height: calc(100vh - 16px) !important; grid-template-columns: 1fr !important } #banner { min-height: 0 !important; padding: 2px 16px !important }
-	#player .charts { grid-template-columns: repeat(3, 1fr) !important } #player .charts > :last-child { display: none }
+	`body { padding: 8px; overflow: hidden } body > :not(#player), #player .side, #health, #debrief, #transport, #player .tools, #age { display: none !important }
+	#player .screen { height: calc(100vh - 16px) !important; grid-template: "banner" auto "main" 1fr / 1fr !important } #banner .words { height: auto !important }
+	#tick-chart { display: none }
 	#player .charts canvas { height: 36px !important }`)
 
 const seek = `new Promise(done => {

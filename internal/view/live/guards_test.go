@@ -1,7 +1,6 @@
 package live
 
 import (
-	"bytes"
 	"fmt"
 	"io"
 	"net"
@@ -11,7 +10,10 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/coder/websocket"
+
 	"dmdmpc/internal/base/must"
+	"dmdmpc/internal/view/player"
 )
 
 // network is a listener in memory, so that the server can have any address, and simulated time.
@@ -50,15 +52,16 @@ func (s socket) SetWriteBuffer(size int) error { s.network.buffer = size; return
 func simulate(t *testing.T, ip string) (*Server, *network) {
 	t.Helper()
 	n := &network{address: &net.TCPAddr{IP: net.ParseIP(ip)}, calls: make(chan net.Conn)}
-	s := serveOn(n, "car.example", []byte("{}"))
+	s := serveOn(n, "car.example", player.Stage{})
 	t.Cleanup(func() {
 		s.Close()
-		time.Sleep(time.Second) // for which the server lingers after a refusal
+		time.Sleep(3 * patience) // for which the server may linger over a connection
 	})
 	return s, n
 }
 
 func TestOnlyReadingOurOwnHostIsAllowed(t *testing.T) {
+	const upgrade = "\r\nConnection: Upgrade\r\nUpgrade: websocket\r\nSec-WebSocket-Version: 13\r\nSec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA=="
 	const loopback, wifi = "127.0.0.1", "192.0.2.7"
 	for _, c := range []struct {
 		ip, line, headers string
@@ -75,8 +78,8 @@ func TestOnlyReadingOurOwnHostIsAllowed(t *testing.T) {
 		{wifi, "GET /", "Host: " + must.Get(os.Hostname()) + ".local", 200},
 		{wifi, "GET /", "Host: 192.0.2.8", 403},
 		{wifi, "GET /", "Host: localhost", 403},
-		{loopback, "GET /frames", "Host: localhost\r\nOrigin: http://localhost", 200},
-		{loopback, "GET /frames", "Host: localhost\r\nOrigin: http://elsewhere.example", 403},
+		{loopback, "GET /frames", "Host: localhost\r\nOrigin: http://localhost" + upgrade, 101},
+		{loopback, "GET /frames", "Host: localhost\r\nOrigin: http://elsewhere.example" + upgrade, 403},
 		{loopback, "POST /", "Host: localhost", 405},
 		{loopback, "GET /frames", "Host: localhost\r\nContent-Length: 9", 405},
 		{loopback, "GET /resume", "Host: localhost", 404},
@@ -117,6 +120,7 @@ func TestViewersAreLimited(t *testing.T) {
 			}
 		}
 		first.Close()
+		synctest.Wait()
 		if _, line := view(n.dial()); !strings.Contains(line, "stage") {
 			t.Errorf("in the place of one who left: %q", line)
 		}
@@ -152,19 +156,45 @@ func TestAStalledViewerLosesFramesAndThenItsPlace(t *testing.T) {
 		s, n := simulate(t, "127.0.0.1")
 		view(n.dial())
 		quick, _ := view(n.dial())
-		got := make(chan []byte)
-		go func() { all, _ := io.ReadAll(quick); got <- all }()
+		got := make(chan string)
+		go func() { got <- readAll(quick) }()
 		const frames = 100
 		for range frames {
-			s.Send([]byte("{}"))
+			s.send(player.Packet{Format: 1})
 			time.Sleep(2 * patience / frames)
 		}
 		if watching := s.watching.Load(); watching != 1 || n.buffer != socketBuffer {
 			t.Errorf("%d are watching, through buffers of %d bytes", watching, n.buffer)
 		}
 		s.Close()
-		if all := <-got; bytes.Count(all, []byte("event: frame")) != frames {
+		if all := <-got; strings.Count(all, "format") != frames {
 			t.Errorf("the quick viewer got %s", all)
+		}
+	})
+}
+
+func TestAViewerThatSendsAnythingIsDropped(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		s, n := simulate(t, "127.0.0.1")
+		socket, _ := view(n.dial())
+		go readAll(socket)
+		_ = socket.Write(t.Context(), websocket.MessageText, []byte("resume")) // the server may hang up first
+		if time.Sleep(3 * patience); s.Watched() {
+			t.Error("it still watches")
+		}
+	})
+}
+
+func TestALateViewerGetsTheLatestOfEachTopic(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		s, n := simulate(t, "127.0.0.1")
+		w := Window{Server: s}
+		w.Notify([]player.Notice{{Name: "over"}})
+		w.Notify([]player.Notice{{Name: "no_subscriber"}})
+		socket, _ := view(n.dial())
+		go s.Close()
+		if all := readAll(socket); !strings.Contains(all, "no_subscriber") || strings.Contains(all, "over") {
+			t.Errorf("it got %s", all)
 		}
 	})
 }

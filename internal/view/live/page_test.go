@@ -23,10 +23,9 @@ func TestThePageOutlastsASilentLinkAndAFullHouse(t *testing.T) {
 		s.route(w, r)
 	}))
 	t.Cleanup(link.Close)
-	var seat chan []byte
+	var seat *viewer
 	for range maxViewers {
-		seat = make(chan []byte)
-		s.admit(seat)
+		seat = s.admit()
 	}
 	page, state := browser.Open(t, link.URL+"/"), browser.Text("state")
 	page.Await(state+` == "too many viewers"`, nil)

@@ -3,7 +3,7 @@
 package live
 
 import (
-	"encoding/json"
+	"context"
 	"fmt"
 	"io"
 	"log"
@@ -37,12 +37,16 @@ type Server struct {
 	http         http.Server
 	names        []string
 	page, policy string
-	stage        []byte
+
+	closing, closed          context.Context // done when Close begins, and when it returns
+	beginClosing, endClosing context.CancelFunc
+	left                     chan struct{} // says that a viewer has gone
 
 	connections atomic.Int32
 	watching    atomic.Int32
 	mutex       sync.Mutex
-	viewers     map[chan []byte]bool
+	viewers     map[*viewer]bool
+	latest      [topics][]byte
 }
 
 // Serve listens at address, which is a port on loopback or a host and a port, until Close.
@@ -51,22 +55,22 @@ func Serve(address string, stage player.Stage) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
-	encoded, err := json.Marshal(stage)
-	if err != nil {
-		return nil, err
-	}
 	listener, err := net.Listen("tcp", net.JoinHostPort(host, port))
 	if err != nil {
 		return nil, err
 	}
-	return serveOn(listener, host, encoded), nil
+	return serveOn(listener, host, stage), nil
 }
 
-func serveOn(listener net.Listener, host string, stage []byte) *Server {
+func serveOn(listener net.Listener, host string, stage player.Stage) *Server {
 	s := &Server{
-		names: ownNames(host), page: head + string(player.Markup()), stage: stage, viewers: map[chan []byte]bool{},
+		names: ownNames(host), page: head + string(player.Markup()), viewers: map[*viewer]bool{},
+		left:   make(chan struct{}, 1),
 		policy: player.Policy() + "; connect-src 'self'; frame-ancestors 'none'",
 	}
+	s.closing, s.beginClosing = context.WithCancel(context.Background())
+	s.closed, s.endClosing = context.WithCancel(context.Background())
+	s.post(stageTopic, player.Packet{Stage: &stage})
 	bound := listener.Addr().(*net.TCPAddr)
 	if bound.IP.IsUnspecified() {
 		host = s.names[len(s.names)-1]
@@ -80,27 +84,23 @@ func serveOn(listener net.Listener, host string, stage []byte) *Server {
 	return s
 }
 
-// Close ends every connection.
-func (s *Server) Close() { _ = s.http.Close() }
-
-// Watched reports whether anyone is looking. It takes no lock, so the control thread may ask.
-func (s *Server) Watched() bool { return s.watching.Load() > 0 }
-
-// Send offers a frame to each viewer, and waits for none. The caller must not change it afterwards.
-func (s *Server) Send(frame []byte) {
-	s.mutex.Lock()
-	defer s.mutex.Unlock()
-	for viewer := range s.viewers {
+// Close gives the viewers a second to take what has been sent, and then ends every connection.
+func (s *Server) Close() {
+	_ = s.http.Close()
+	s.beginClosing()
+	defer s.endClosing()
+	for grace := time.After(time.Second); s.Watched(); {
 		select {
-		case viewer <- frame:
-		default:
+		case <-s.left:
+		case <-grace:
+			return
 		}
 	}
 }
 
 func (s *Server) count(c net.Conn, state http.ConnState) {
 	switch {
-	case state == http.StateClosed:
+	case state == http.StateClosed || state == http.StateHijacked: // viewers have their own limit
 		s.connections.Add(-1)
 	case state == http.StateNew && s.connections.Add(1) > maxConnections:
 		_ = c.Close()
@@ -133,53 +133,4 @@ func (s *Server) route(w http.ResponseWriter, r *http.Request) {
 	default:
 		http.NotFound(w, r)
 	}
-}
-
-// stream sends server-sent events: the stage, and then the frames.
-func (s *Server) stream(w http.ResponseWriter, r *http.Request) {
-	w.Header().Set("Content-Type", "text/event-stream")
-	control := http.NewResponseController(w)
-	send := func(event string, data []byte) bool {
-		_ = control.SetWriteDeadline(time.Now().Add(patience))
-		_, err := fmt.Fprintf(w, "event: %s\ndata: %s\n\n", event, data)
-		return err == nil && control.Flush() == nil
-	}
-	frames := make(chan []byte, backlog)
-	if !s.admit(frames) {
-		w.WriteHeader(http.StatusOK) // a browser shows its script nothing of a refusal
-		send("full", []byte(fmt.Sprint(maxViewers)))
-		return
-	}
-	defer s.dismiss(frames)
-	// A stopped clock sends no frames, and a viewer that has vanished must still be found out.
-	pulse := time.NewTicker(time.Second)
-	defer pulse.Stop()
-	for ok := send("stage", s.stage); ok; {
-		select {
-		case frame := <-frames:
-			ok = send("frame", frame)
-		case <-pulse.C:
-			ok = send("pulse", []byte("0"))
-		case <-r.Context().Done():
-			return
-		}
-	}
-}
-
-func (s *Server) admit(viewer chan []byte) bool {
-	s.mutex.Lock()
-	defer s.mutex.Unlock()
-	if len(s.viewers) == maxViewers {
-		return false
-	}
-	s.viewers[viewer] = true
-	s.watching.Add(1)
-	return true
-}
-
-func (s *Server) dismiss(viewer chan []byte) {
-	s.mutex.Lock()
-	defer s.mutex.Unlock()
-	delete(s.viewers, viewer)
-	s.watching.Add(-1)
 }

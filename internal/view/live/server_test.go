@@ -2,14 +2,16 @@ package live
 
 import (
 	"bufio"
+	"context"
 	"fmt"
-	"io"
 	"net"
 	"net/http"
 	"slices"
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/coder/websocket"
 
 	"dmdmpc/internal/base/must"
 	"dmdmpc/internal/base/params"
@@ -25,10 +27,25 @@ func ask(c net.Conn, line, headers string) *http.Response {
 	return must.Get(http.ReadResponse(bufio.NewReader(c), nil))
 }
 
-// view returns a viewer's stream, and the first line of it.
-func view(c net.Conn) (*bufio.Reader, string) {
-	r := bufio.NewReader(ask(c, "GET /frames", "Host: localhost").Body) //nolint:bodyclose // as above
-	return r, must.Get(r.ReadString('\n'))
+// view returns a viewer's socket, and the first message on it.
+func view(c net.Conn) (*websocket.Conn, string) {
+	link := &http.Transport{DialContext: func(context.Context, string, string) (net.Conn, error) { return c, nil }}
+	socket, _, err := websocket.Dial(context.Background(), "ws://localhost/frames", &websocket.DialOptions{HTTPClient: &http.Client{Transport: link}}) //nolint:bodyclose // the socket owns it
+	must.Do(err)
+	socket.SetReadLimit(-1)
+	_, first, err := socket.Read(context.Background())
+	must.Do(err)
+	return socket, string(first)
+}
+
+// readAll returns what comes until the socket closes.
+func readAll(socket *websocket.Conn) (all string) {
+	for {
+		_, message, err := socket.Read(context.Background())
+		if all += string(message); err != nil {
+			return all
+		}
+	}
 }
 
 func dial(tb testing.TB, s *Server) net.Conn {
@@ -61,11 +78,11 @@ func drive(tb testing.TB, v params.Values, viewers, ticks int) (commands []vehic
 	world := must.Get(pilot.Load(v))
 	p := must.Get(pilot.New(v, world))
 	defer p.Close()
-	w := must.Get(Open(&v, world.Track, p))
+	w := must.Get(Open(&v, world, p))
 	defer w.Close()
 	for i := range viewers {
 		if r, _ := view(dial(tb, w.Server)); i > 0 {
-			go func() { _, _ = io.Copy(io.Discard, r) }()
+			go readAll(r)
 		}
 	}
 	loop, buffer := must.Get(sim.New("physics", v, world, must.Get(sim.Start("", world.Track)), p)), pilot.NewSight(v.Horizon)

@@ -3,6 +3,7 @@ package player
 import (
 	"image"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/spatial/r2"
 
@@ -10,19 +11,31 @@ import (
 	"dmdmpc/pkg/costmap"
 )
 
-func onTrack(m *costmap.Map, x, y float64) bool {
-	return m.Contains(x, y) && m.At(x, y) < track.Boundary
+// ground is a map, or nil where there is none.
+type ground struct{ *costmap.Map }
+
+// groundOf takes open ground, on which a bag with no map is replayed, for no map.
+func groundOf(t *track.Track) ground {
+	if t == nil || t.Map == nil || t.Circuit == nil && slices.Max(t.Map.Cells()) == 0 {
+		return ground{}
+	}
+	return ground{t.Map}
 }
 
-// edges returns the loops that part the track from the rest, a vast map being read more coarsely.
-func edges(m *costmap.Map) (loops [][]r2.Vec) {
+func (g ground) known() bool { return g.Map != nil }
+
+func (g ground) onTrack(x, y float64) bool { return g.Contains(x, y) && g.At(x, y) < track.Boundary }
+
+// Edges returns the loops that part the track from the rest, a vast map being read more coarsely.
+func Edges(m *costmap.Map) (loops [][]r2.Vec) {
+	g := ground{m}
 	const mostCells = 2 << 20
-	width, height := m.Size()
+	width, height := g.Size()
 	stride := int(math.Ceil(math.Sqrt(float64(width*height) / mostCells)))
-	xMin, _, yMin, _ := m.Bounds()
-	size := float64(stride) / m.PixelsPerMeter()
+	xMin, _, yMin, _ := g.Bounds()
+	size := float64(stride) / g.PixelsPerMeter()
 	inside := func(c image.Point) bool {
-		return onTrack(m, xMin+(float64(c.X)+0.5)*size, yMin+(float64(c.Y)+0.5)*size)
+		return g.onTrack(xMin+(float64(c.X)+0.5)*size, yMin+(float64(c.Y)+0.5)*size)
 	}
 	seen := map[image.Point]bool{} // cells whose lower side has been walked
 	for y := 0; y*stride < height; y++ {

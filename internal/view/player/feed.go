@@ -1,16 +1,13 @@
 package player
 
-import (
-	"encoding/json"
+import "dmdmpc/internal/pilot"
 
-	"dmdmpc/internal/base/must"
-	"dmdmpc/internal/pilot"
-)
-
-// Feed cuts a drive into the frames of the live page.
+// Feed cuts a drive into the packets of the live page.
 type Feed struct {
 	*Camera
-	rows []row // since the last frame
+	rows   []row // since the last frame
+	packer shapePacker
+	told   int // laps and events, as of the last History
 }
 
 // Add takes every tick, watched or not, so that no lap is missed.
@@ -22,10 +19,23 @@ func (f *Feed) Add(m Moment) {
 	f.rows = append(f.rows, f.take(m))
 }
 
-// Frame returns, as one line of JSON, the ticks since the last frame. The sight is of the last of them.
-func (f *Feed) Frame(sight *pilot.Sight) []byte {
-	const mostLaps = 20
-	r := f.reel(f.rows, []json.RawMessage{f.detail(sight)}, f.laps[max(len(f.laps)-mostLaps, 0):])
+// Frame returns the ticks since the last frame, if there are any. The sight is of the last of them.
+func (f *Feed) Frame(sight *pilot.Sight) (Packet, bool) {
+	if len(f.rows) == 0 {
+		return Packet{}, false
+	}
+	details := []detail{{f.clock.Milliseconds(), f.packer.pack(sight, f.last.Status.Obstacles.All())}}
+	r := f.reel(f.rows, details, []panel{f.panel(sight.Echoes)})
 	f.rows = f.rows[:0]
-	return must.Get(json.Marshal(r))
+	return Packet{Reel: &r, details: details}, true
+}
+
+// History returns the latest laps and events, if there has been one more since it was last called.
+func (f *Feed) History() (Packet, bool) {
+	const mostLaps, mostEvents = 1000, 100
+	if f.told == len(f.laps.done)+f.events.count {
+		return Packet{}, false
+	}
+	f.told = len(f.laps.done) + f.events.count
+	return Packet{History: &history{f.laps.latest(mostLaps), f.events.all[max(len(f.events.all)-mostEvents, 0):]}}, true
 }

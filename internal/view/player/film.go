@@ -1,109 +1,135 @@
 package player
 
 import (
-	"compress/gzip"
 	"encoding/base64"
-	"encoding/json"
 	"errors"
-	"strings"
+	"io"
 	"time"
 
+	"github.com/klauspost/compress/gzip"
+
+	"dmdmpc/internal/base/must"
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/pilot"
-	"dmdmpc/internal/world/track"
 )
 
-// What a film may hold before it keeps only every other tick, or every other detail.
+// filmFormat lets a report refuse to compare with one that it cannot read.
+const filmFormat = 2
+
+// What a film may hold before it keeps only every other entry.
 const (
-	mostRows        = 200_000 // a little over an hour
-	mostDetailBytes = 24 << 20
+	mostRows       = 200_000 // a little over an hour
+	mostShapeBytes = 10 << 20
+	mostPanels     = 4000
+	ticksPerPanel  = 10 // at first
 )
+
+// A sampler keeps every stride-th of the items that are offered to it.
+type sampler[T any] struct {
+	kept   []T
+	stride int
+}
+
+func (s *sampler[T]) due(tick int) bool { return tick%s.stride == 0 }
+
+// thin drops every other item, and doubles the stride.
+func (s *sampler[T]) thin() {
+	kept := (len(s.kept) + 1) / 2
+	for i := range kept {
+		s.kept[i] = s.kept[2*i]
+	}
+	clear(s.kept[kept:])
+	s.kept, s.stride = s.kept[:kept], 2*s.stride
+}
 
 // Film keeps a whole drive, to be played. It thins itself out, so its size is bounded.
 type Film struct {
+	*Camera
 	Stage Stage
 
-	camera *Camera
 	show   func(*pilot.Sight)
 	sight  pilot.Sight
+	packer shapePacker
 
-	ticks                   int
-	rows                    []row
-	details                 []json.RawMessage
-	rowStride, detailStride int
-	detailBytes             int
+	ticks      int
+	condition  int64 // of the last tick
+	rows       sampler[row]
+	details    sampler[detail]
+	panels     sampler[panel]
+	shapeBytes int
+	ending     *Ending
 }
 
 // NewFilm returns an empty film of p's drive.
-func NewFilm(v *params.Values, t *track.Track, p *pilot.Pilot) *Film {
-	return newFilm(NewStage(v, t.Map, p.Line()), t, p.Show)
+func NewFilm(v *params.Values, w pilot.World, p *pilot.Pilot) *Film {
+	return newFilm(NewStage(v, w, p), NewCamera(v, w.Track), p.Show)
 }
 
-func newFilm(s Stage, t *track.Track, show func(*pilot.Sight)) *Film {
-	return &Film{Stage: s, camera: NewCamera(t, s.TakesSpeed), show: show, rowStride: 1, detailStride: 1}
+func newFilm(s Stage, c *Camera, show func(*pilot.Sight)) *Film {
+	return &Film{
+		Camera: c, Stage: s, show: show,
+		rows: sampler[row]{stride: 1}, details: sampler[detail]{stride: 1}, panels: sampler[panel]{stride: ticksPerPanel},
+	}
 }
 
 // Add takes the tick that the pilot has just made.
 func (f *Film) Add(m Moment) {
-	r := f.camera.take(m)
-	if f.ticks%f.rowStride == 0 {
-		if f.rows = append(f.rows, r); len(f.rows) > mostRows {
-			f.rows, f.rowStride = everyOther(f.rows), 2*f.rowStride
+	r := f.take(m)
+	if f.rows.due(f.ticks) {
+		if f.rows.kept = append(f.rows.kept, r); len(f.rows.kept) > mostRows {
+			f.rows.thin()
 		}
 	}
-	if f.ticks%f.detailStride == 0 {
+	// The tables of a fault's first tick are the ones that a reader jumps to.
+	panelDue := f.panels.due(f.ticks) || r[colCondition] != f.condition
+	if panelDue || f.details.due(f.ticks) {
 		f.show(&f.sight)
-		d := f.camera.detail(&f.sight)
-		f.details, f.detailBytes = append(f.details, d), f.detailBytes+len(d)
 	}
-	if f.detailBytes > mostDetailBytes {
-		f.details, f.detailStride, f.detailBytes = everyOther(f.details), 2*f.detailStride, 0
-		for _, d := range f.details {
-			f.detailBytes += len(d)
+	if panelDue {
+		if f.panels.kept = append(f.panels.kept, f.panel(f.sight.Echoes)); len(f.panels.kept) > mostPanels {
+			f.panels.thin()
 		}
 	}
-	f.ticks++
+	if f.details.due(f.ticks) {
+		f.keep(detail{r[colTime], f.packer.pack(&f.sight, m.Status.Obstacles.All())})
+	}
+	f.ticks, f.condition = f.ticks+1, r[colCondition]
+}
+
+func (f *Film) keep(d detail) {
+	f.details.kept = append(f.details.kept, d)
+	if f.shapeBytes += len(d.shapes); f.shapeBytes > mostShapeBytes {
+		f.details.thin()
+		f.shapeBytes = 0
+		for _, d := range f.details.kept {
+			f.shapeBytes += len(d.shapes)
+		}
+	}
 }
 
 // Took says how long the last tick took, for a caller who learns that afterwards.
 func (f *Film) Took(d time.Duration) {
-	if f.ticks > 0 && (f.ticks-1)%f.rowStride == 0 {
-		f.rows[len(f.rows)-1][colTook] = fixed(d.Seconds(), 1e5)
+	if f.ticks > 0 && f.rows.due(f.ticks-1) {
+		f.rows.kept[len(f.rows.kept)-1][colTook] = d.Microseconds()
 	}
+}
+
+// End is as the camera's, and keeps the ending for the film's last picture.
+func (f *Film) End(e Ending) Ending {
+	f.ending = new(f.Camera.End(e))
+	return *f.ending
 }
 
 // Empty reports whether there is nothing to play.
 func (f *Film) Empty() bool { return f == nil || f.ticks == 0 }
 
-// Laps returns the lap times, in s. A nil film has none.
-func (f *Film) Laps() (times []float64) {
-	if f.Empty() {
-		return nil
-	}
-	for _, l := range f.camera.laps {
-		times = append(times, l.Time)
-	}
-	return times
-}
-
-func everyOther[T any](all []T) []T {
-	kept := (len(all) + 1) / 2
-	for i := range kept {
-		all[i] = all[2*i]
-	}
-	clear(all[kept:])
-	return all[:kept]
-}
-
-// Encode returns the film as JSON, gzipped, in base64, which no name in it can break out of.
-func (f *Film) Encode() (string, error) {
-	var text strings.Builder
-	armour := base64.NewEncoder(base64.StdEncoding, &text)
-	packer := gzip.NewWriter(armour)
-	err := json.NewEncoder(packer).Encode(struct {
-		Stage Stage `json:"stage"`
-		Reel  reel  `json:"reel"`
-	}{f.Stage, f.camera.reel(f.rows, f.details, f.camera.laps)})
-	err = errors.Join(err, packer.Close(), armour.Close())
-	return text.String(), err
+// Encode writes the film gzipped and in base64, which no name in it can break out of.
+func (f *Film) Encode(w io.Writer) error {
+	armour := base64.NewEncoder(base64.StdEncoding, w)
+	packer := must.Get(gzip.NewWriterLevel(armour, gzip.BestSpeed))
+	err := Packet{
+		Format: filmFormat, Stage: &f.Stage, Reel: new(f.reel(f.rows.kept, f.details.kept, f.panels.kept)), details: f.details.kept,
+		History: &history{f.laps.done, f.events.all}, Limits: f.laps.limits(), Ending: f.ending,
+	}.Encode(packer)
+	return errors.Join(err, packer.Close(), armour.Close())
 }

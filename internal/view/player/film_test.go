@@ -1,7 +1,7 @@
 package player
 
 import (
-	"encoding/json"
+	"io"
 	"math"
 	"math/rand/v2"
 	"strings"
@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 
 	"dmdmpc/internal/base/must"
+	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/pilot/status"
@@ -27,8 +28,10 @@ func ring() *track.Track {
 	return &track.Track{Map: must.Get(costmap.New(-6, -6, 20, 240, 240, cells))}
 }
 
+func newCamera(t *track.Track) *Camera { return NewCamera(new(params.Defaults()), t) }
+
 func TestARingHasTwoRoundEdges(t *testing.T) {
-	loops := edges(ring().Map)
+	loops := Edges(ring().Map)
 	if len(loops) != 2 {
 		t.Fatalf("%d loops", len(loops))
 	}
@@ -40,13 +43,13 @@ func TestARingHasTwoRoundEdges(t *testing.T) {
 		}
 	}
 	echoes := []r2.Vec{{X: 5.05}, {Y: -2.95}, {X: 4}, {X: 5.5}}
-	if got := NewCamera(ring(), false).onWalls(echoes); got != 0.5 {
+	if got := groundOf(ring()).onWalls(echoes); got != 0.5 {
 		t.Errorf("%v of the echoes lie on the walls", got)
 	}
 }
 
 func TestACircleIsFeltAsSpeedSquaredOverRadius(t *testing.T) {
-	c, s := NewCamera(ring(), false), &status.Status{Pose: status.Input{Accepted: 1}, Measured: vehicle.State{VX: 4, YawRate: 1}}
+	c, s := newCamera(ring()), &status.Status{Pose: status.Input{Accepted: 1}, Measured: vehicle.State{VX: 4, YawRate: 1}}
 	var r row
 	for i := range 100 {
 		r = c.take(MomentOf(time.Duration(i)*pilot.Period, s, vehicle.Command{}))
@@ -57,12 +60,12 @@ func TestACircleIsFeltAsSpeedSquaredOverRadius(t *testing.T) {
 }
 
 func TestNonsenseStillMakesAFrame(t *testing.T) {
-	f := Feed{Camera: NewCamera(ring(), false)}
+	f := Feed{Camera: newCamera(ring())}
 	for i, x := range []float64{math.NaN(), math.Inf(1), -1e300} {
 		s := &status.Status{Pose: status.Input{Accepted: 1, Rate: x}, Measured: vehicle.State{X: x, Yaw: x, VX: x}}
 		f.Add(MomentOf(time.Duration(-i)*time.Hour, s, vehicle.Command{Steering: x}))
-		if frame := f.Frame(&pilot.Sight{Echoes: []r2.Vec{{X: x}}}); !json.Valid(frame) {
-			t.Errorf("%s", frame)
+		if frame, ok := f.Frame(&pilot.Sight{Echoes: []r2.Vec{{X: x}}}); !ok || frame.Encode(io.Discard) != nil {
+			t.Errorf("no frame of %v", x)
 		}
 	}
 }
@@ -74,7 +77,7 @@ func TestAnHourOfNoiseKeepsEveryTickInUnder19MB(t *testing.T) {
 	}
 	const ticks = 180_000
 	noise := rand.New(rand.NewPCG(1, 2)).NormFloat64
-	f := newFilm(Stage{}, ring(), func(s *pilot.Sight) {
+	f := newFilm(Stage{}, newCamera(ring()), func(s *pilot.Sight) {
 		s.Echoes = s.Echoes[:0]
 		for range 900 { // as many points as a scan and the rollouts have
 			s.Echoes = append(s.Echoes, r2.Vec{X: noise(), Y: noise()})
@@ -86,10 +89,12 @@ func TestAnHourOfNoiseKeepsEveryTickInUnder19MB(t *testing.T) {
 		f.Add(MomentOf(time.Duration(i)*pilot.Period, s, vehicle.Command{Steering: noise() / 3, Throttle: noise() / 3}))
 		f.Took(time.Duration(3e6 + 1e6*noise()))
 	}
-	size := len(must.Get(f.Encode()))
-	t.Logf("%d bytes, with a detail every %d ticks", size, f.detailStride)
-	if size > 19e6 || len(f.rows) != ticks || len(f.details) < 1000 {
-		t.Errorf("%d bytes, %d rows, %d details", size, len(f.rows), len(f.details))
+	var film strings.Builder
+	must.Do(f.Encode(&film))
+	size := film.Len()
+	t.Logf("%d bytes, with a detail every %d ticks", size, f.details.stride)
+	if size > 19e6 || len(f.rows.kept) != ticks || len(f.details.kept) < 1000 {
+		t.Errorf("%d bytes, %d rows, %d details", size, len(f.rows.kept), len(f.details.kept))
 	}
 }
 
@@ -105,11 +110,11 @@ func TestAFaultThatHasPassedSaysWhatIsWaitedFor(t *testing.T) {
 		{conditionKey{mode: status.Stopped, fault: status.PoseJump, healthy: true}, false},
 		{conditionKey{mode: status.Waiting, fault: status.NotStarted, healthy: true}, false},
 	} {
-		if got := c.key.words(); (got.Advice != c.key.fault.Advice()) != c.passed || got.Present == c.passed {
+		if got := c.key.words(); (got.Headline.Advice != c.key.fault.Advice()) != c.passed || (got.Faults != nil) == c.passed {
 			t.Errorf("%+v: %+v", c.key, got)
 		}
 	}
-	if got := (conditionKey{mode: status.Stopped, fault: status.Runstop, healthy: true}).words(); !strings.Contains(got.Advice, "fallen silent") {
-		t.Errorf("a runstop that may still be meant: %q", got.Advice)
+	if got := (conditionKey{mode: status.Stopped, fault: status.Runstop, healthy: true}).words(); !strings.Contains(got.Headline.Advice, "stopped publishing") {
+		t.Errorf("a runstop that may still be meant: %q", got.Headline.Advice)
 	}
 }

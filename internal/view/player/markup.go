@@ -6,6 +6,7 @@ import (
 	"encoding/base64"
 	"html/template"
 	"regexp"
+	"strings"
 
 	"dmdmpc/internal/base/must"
 )
@@ -18,8 +19,8 @@ func source(name string) string { return string(must.Get(web.ReadFile("web/" + n
 // script joins the modules into one, since a page on file:// may import none.
 func script() (joined string) {
 	imports := regexp.MustCompile(`(?m)^import .*\n`)
-	for _, name := range []string{"reel.js", "draw.js", "hand.js", "map.js", "plots.js", "panels.js", "player.js", "live.js", "film.js", "main.js"} {
-		joined += imports.ReplaceAllString(source(name), "")
+	for _, name := range strings.Fields("reel laps draw hand viewpoint map plots panels player live traces debrief film main") {
+		joined += imports.ReplaceAllString(source(name+".js"), "")
 	}
 	return joined
 }

@@ -61,13 +61,13 @@ func TestTheReportPlaysAndSeeks(t *testing.T) {
 	v := params.Defaults()
 	v.Dynamics, v.Horizon = "physics", 60
 	p, loop, world := start(t, &v)
-	run := &report.Run{Title: "A drive", Settings: v, Map: world.Track.Map, Film: player.NewFilm(&v, world.Track, p)}
+	run := &report.Run{Title: "A drive", Settings: v, Map: world.Track.Map, Film: player.NewFilm(&v, world, p)}
 	run.Film.Stage.TakesSpeed = true // for the longer heading
 	began := loop.Now
 	add := func(tick sim.Tick) {
 		tick.Status.Found.Base = name
 		run.Car(tick.Now, tick.Car)
-		run.Film.Add(player.Moment{Now: tick.Now, Took: tick.Took, Car: tick.Car, CarAt: tick.Now, Command: tick.Command, Status: &tick.Status})
+		run.Film.Add(tick.Moment())
 	}
 	laps := must.Get(loop.Run(t.Context(), 2, add)).Laps
 	stoppedAt := (loop.Now - began).Seconds()
@@ -88,7 +88,7 @@ func TestTheReportPlaysAndSeeks(t *testing.T) {
 	page.Do(chromedp.KeyEvent(kb.ArrowRight))
 	page.Await(clock+` == "10.02" && `+browser.Pixels(browser.Blue)+" > 200", nil)
 
-	click("#faults tr:last-child button")
+	click("#events tr:last-child button")
 	page.Await(fmt.Sprintf(`%s == "%.2f" && %s == "runstop"`, clock, stoppedAt, browser.Text("fault")), nil)
 	click("#laps tr:last-child button")
 	page.Await(fmt.Sprintf(`Math.abs(%s - %f) < 0.1 && %s == "%.2f"`, clock, stoppedAt-laps[1], browser.Text("last-lap"), laps[0]), nil)
@@ -99,7 +99,7 @@ func TestTheReportPlaysAndSeeks(t *testing.T) {
 	click("#laps tr:last-child button")
 	overlay := browser.Pixels(browser.Violet)
 	page.Await(overlay+" < 20", nil)
-	page.Value(`Object.assign(document.getElementById("rival"), {selectedIndex: 1}).dispatchEvent(new Event("change"))`)
+	page.Value(`Object.assign(document.getElementById("overlay"), {selectedIndex: 1}).dispatchEvent(new Event("change"))`)
 	page.Await(overlay+" > 200", nil)
 
 	page.Await(fmt.Sprintf(`%s.includes(%q) && !document.getElementById("planted")`, browser.Text("learned"), name), nil)

@@ -9,28 +9,42 @@ import (
 
 	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/base/params"
-	"dmdmpc/internal/world/line"
-	"dmdmpc/pkg/costmap"
+	"dmdmpc/internal/car/chassis"
+	"dmdmpc/internal/pilot"
 )
 
 // Stage is what stays the same throughout a drive.
 type Stage struct {
 	Edges      []trace `json:"edges"` // closed loops round the track
 	Line       trace   `json:"line"`
-	Length     float64 `json:"length"` // of the car, in m
+	Zones      []area  `json:"zones"`
+	LapLength  float64 `json:"lapLength"` // m; 0 with no circuit
+	Length     float64 `json:"length"`    // of the car, in m
 	Width      float64 `json:"width"`
 	TakesSpeed bool    `json:"takesSpeed"` // whether the chassis does, in place of a throttle
 }
 
-// NewStage takes nil for a map or a racing line that there is not.
-func NewStage(v *params.Values, m *costmap.Map, racing *line.Line) Stage {
-	s := Stage{Length: v.Length, Width: v.Width, TakesSpeed: v.Ackermann()}
-	if m != nil {
-		for _, loop := range edges(m) {
+type area struct {
+	Label   string `json:"label"`
+	Outline trace  `json:"outline"`
+}
+
+// NewStage describes p's car and track.
+func NewStage(v *params.Values, w pilot.World, p *pilot.Pilot) Stage {
+	t := w.Track
+	s := Stage{Length: v.Length, Width: v.Width, TakesSpeed: chassis.New(v).Traits().TakesSpeed}
+	if t.Circuit != nil {
+		s.LapLength = t.Circuit.Length()
+	}
+	if g := groundOf(t); g.known() {
+		for _, loop := range Edges(g.Map) {
 			s.Edges = append(s.Edges, traceOf(loop))
 		}
 	}
-	if racing != nil {
+	for _, z := range w.Rules.Zones() {
+		s.Zones = append(s.Zones, area{z.Label(), traceOf(z.Polygon)})
+	}
+	if racing := p.Line(); racing != nil {
 		var points []r2.Vec
 		for i := 0; i < len(racing.Stations); i += 2 {
 			points = append(points, r2.Vec{X: racing.Stations[i].X, Y: racing.Stations[i].Y})

@@ -8,7 +8,7 @@ import (
 	"strings"
 )
 
-// The plotting area of every chart, in the SVG's units. page.html has the same numbers.
+// The plotting area of every chart. Its width is stretched to the page's. page.html has the same numbers.
 const plotWidth, plotHeight = 1000, 130
 
 type chart struct {
@@ -28,6 +28,9 @@ type tick struct {
 	At    float64
 	Label string
 }
+
+// Percent is the place of a tick on the time axis.
+func (t tick) Percent() float64 { return 100 * t.At / plotWidth }
 
 // An axis maps low..high to 0..length.
 type axis struct{ low, high, length float64 }

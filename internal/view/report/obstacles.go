@@ -44,7 +44,7 @@ func (s *sightings) draw(v view) (spots []spot) {
 	for _, d := range s.discs {
 		at := v.pixel(d.X, d.Y)
 		if d.Speed != 0 {
-			spots = append(spots, spot{at.X, at.Y, dot, "#c558d6"})
+			spots = append(spots, spot{at.X, at.Y, dot, "#12a5b4"})
 		} else {
 			spots = append(spots, spot{at.X, at.Y, max(d.Radius*v.scale, dot), "#d62f2f"})
 		}

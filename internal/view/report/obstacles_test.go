@@ -5,7 +5,6 @@ import (
 	"testing"
 	"time"
 
-	"dmdmpc/internal/base/must"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/world/obstacle"
@@ -20,7 +19,7 @@ func TestAnObstacleIsDrawnOnceWhereItStood(t *testing.T) {
 		r.Tick(time.Duration(i)*pilot.Period, &out)
 	}
 	// The path's 10 m fill 1300 of the picture's 1400 pixels.
-	if got := must.Get(r.plan()).Obstacles; len(got) != 1 || got[0].X < 680 || got[0].X > 720 || got[0].Radius < 62 || got[0].Radius > 68 {
+	if got := r.plan().Obstacles; len(got) != 1 || got[0].X < 680 || got[0].X > 720 || got[0].Radius < 62 || got[0].Radius > 68 {
 		t.Errorf("%+v", got)
 	}
 	if !strings.Contains(render(t, &r), `fill="#d62f2f"`) {

@@ -12,6 +12,7 @@ import (
 	"dmdmpc/internal/base/atomicfile"
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/base/version"
+	"dmdmpc/internal/car/chassis"
 	"dmdmpc/internal/view/player"
 )
 
@@ -63,10 +64,7 @@ func (r *Run) Save(path string) error {
 func (r *Run) write(w io.Writer) error {
 	p := page{Run: r, Style: template.CSS(style), Version: version.String(), Charts: r.charts(), Lanes: r.lanes()}
 	p.Tables = append(r.learnedTables(), r.Tables...)
-	var err error
-	if p.Plan, err = r.plan(); err != nil {
-		return err
-	}
+	p.Plan = r.plan()
 	if err := p.addPlayer(); err != nil {
 		return err
 	}
@@ -92,11 +90,11 @@ func (p *page) addPlayer() error {
 	if p.Film.Empty() {
 		return nil
 	}
-	if p.Map == nil { // a bag was replayed on open ground
-		p.Film.Stage.Edges = nil
-	}
-	film, err := p.Film.Encode()
-	p.Player, p.Reel = player.Markup(), template.HTMLAttr(`data-film="`+film+`"`)
+	var film strings.Builder
+	film.WriteString(`data-film="`)
+	err := p.Film.Encode(&film)
+	film.WriteByte('"')
+	p.Player, p.Reel = player.Markup(), template.HTMLAttr(film.String())
 	return err
 }
 
@@ -107,7 +105,7 @@ func (r *Run) charts() []*chart {
 	tickNote := fmt.Sprintf("ms, of the 20 that a tick may take: median %.2f, 99th percentile %.2f, longest %.2f",
 		r.ticks.quantile(0.5), r.ticks.quantile(0.99), r.tickTime.total().high)
 	push := r.chart("Throttle", "negative brakes", beside(&r.ours.throttle, &r.theirs.throttle)...)
-	if r.Settings.Ackermann() {
+	if chassis.New(&r.Settings).Traits().TakesSpeed {
 		push = r.chart("Speed asked for", "m/s", beside(&r.ours.speed, &r.theirs.speed)...)
 	}
 	return slices.DeleteFunc([]*chart{
@@ -139,6 +137,3 @@ func lapTable(laps []float64) (rows []lapRow, summary string) {
 	}
 	return rows, summary
 }
-
-// LanesHeight leaves room for the time line's labels.
-func (p page) LanesHeight() int { return p.LanesEnd + 22 }

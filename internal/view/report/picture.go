@@ -16,10 +16,7 @@ var (
 
 // writePicture writes the view from above alone, as SVG.
 func (r *Run) writePicture(w io.Writer) error {
-	p, err := r.plan()
-	if err != nil {
-		return err
-	}
+	p := r.plan()
 	if p == nil {
 		return errors.New("there is neither a path nor a track to draw")
 	}

@@ -5,7 +5,18 @@ import (
 
 	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/pilot/status"
+	"dmdmpc/internal/view/player"
 )
+
+// End says how the drive ended. The page leads with that if it ended early.
+func (r *Run) End(e player.Ending) {
+	if r.Film != nil {
+		e = r.Film.End(e)
+	}
+	if e.Early {
+		r.Warnings = append([]string{e.Text}, r.Warnings...)
+	}
+}
 
 // Tick adds a tick's command, and the pilot's state, fault and warnings.
 func (r *Run) Tick(now time.Duration, out *pilot.Snapshot) {
@@ -16,6 +27,9 @@ func (r *Run) Tick(now time.Duration, out *pilot.Snapshot) {
 	r.learned = s.Learned
 	r.sightings.add(s.Obstacles.All())
 	r.Mark(now, s.Mode.String(), Normal, "")
+	if r.Exiting {
+		return
+	}
 	// The status goes on naming a fault that has passed.
 	if s.Fault != status.NoFault && (!s.Healthy || s.Mode == status.Stopping) {
 		r.Mark(now, s.Fault.String(), Fault, s.Fault.Advice())

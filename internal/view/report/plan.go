@@ -1,26 +1,21 @@
 package report
 
 import (
-	"bytes"
-	"encoding/base64"
 	"fmt"
-	"html/template"
-	"image"
-	"image/color"
-	"image/png"
 	"math"
 	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/spatial/r2"
 
+	"dmdmpc/internal/view/player"
 	"dmdmpc/pkg/costmap"
 )
 
 // A plan is the view from above, in pixels.
 type plan struct {
 	Width, Height    int
-	Track            template.URL // a PNG
+	Track            string // SVG path data
 	Strokes          []stroke
 	Obstacles        []spot
 	Start            *r2.Vec
@@ -47,16 +42,6 @@ func (e *extent) cover(x, y float64) {
 	e.min, e.max = r2.Vec{X: min(e.min.X, x), Y: min(e.min.Y, y)}, r2.Vec{X: max(e.max.X, x), Y: max(e.max.Y, y)}
 }
 
-func (e *extent) coverTrack(m *costmap.Map) {
-	xMin, _, yMin, _ := m.Bounds()
-	width, _ := m.Size()
-	for i, cell := range m.Cells() {
-		if cell < 1 {
-			e.cover(xMin+float64(i%width)/m.PixelsPerMeter(), yMin+float64(i/width)/m.PixelsPerMeter())
-		}
-	}
-}
-
 // A view maps metres to pixels, with y up.
 type view struct {
 	topLeft r2.Vec
@@ -68,19 +53,22 @@ func (v view) pixel(x, y float64) r2.Vec {
 }
 
 // plan returns nil if there is nothing to draw.
-func (r *Run) plan() (*plan, error) {
+func (r *Run) plan() *plan {
 	const width, tallest, margin = 1400, 1100, 50 // pixels
 	e := emptyExtent()
 	for _, p := range r.trail.points {
 		e.cover(p.x, p.y)
 	}
 	// A path that lies far from the map would shrink to a dot beside it.
-	onMap := r.Map != nil && (len(r.trail.points) == 0 || overlaps(e, r.Map))
-	if onMap {
-		e.coverTrack(r.Map)
+	var edges [][]r2.Vec
+	if r.Map != nil && (len(r.trail.points) == 0 || overlaps(e, r.Map)) {
+		edges = player.Edges(r.Map)
+	}
+	for _, p := range slices.Concat(edges...) {
+		e.cover(p.X, p.Y)
 	}
 	if e.min.X > e.max.X {
-		return nil, nil
+		return nil
 	}
 	size, centre := r2.Sub(e.max, e.min), r2.Scale(0.5, r2.Add(e.min, e.max))
 	scale := min((width-2*margin)/max(size.X, 5), (tallest-2*margin)/max(size.Y, 5))
@@ -90,10 +78,8 @@ func (r *Run) plan() (*plan, error) {
 	p.ScaleBar = tick{metres * scale, fmt.Sprintf("%g m", metres)}
 	p.drawTrail(r.trail.points, v)
 	p.Obstacles = r.sightings.draw(v)
-	if onMap {
-		return p, p.drawTrack(r.Map, v)
-	}
-	return p, nil
+	p.Track = outline(edges, v)
+	return p
 }
 
 func overlaps(e extent, m *costmap.Map) bool {
@@ -101,29 +87,21 @@ func overlaps(e extent, m *costmap.Map) bool {
 	return e.min.X <= xMax && e.max.X >= xMin && e.min.Y <= yMax && e.max.Y >= yMin
 }
 
-// drawTrack uses translucent grey, which suits a light page and a dark one.
-func (p *plan) drawTrack(m *costmap.Map, v view) error {
-	img := image.NewPaletted(image.Rect(0, 0, p.Width, p.Height), color.Palette{
-		color.Transparent, color.NRGBA{128, 134, 145, 48}, color.NRGBA{128, 134, 145, 130},
-	})
-	onTrack := func(column, row int) bool {
-		x, y := v.topLeft.X+(float64(column)+0.5)/v.scale, v.topLeft.Y-(float64(row)+0.5)/v.scale
-		return m.Contains(x, y) && m.At(x, y) <= 1
-	}
-	const edge = 2 // pixels
-	for i := range img.Pix {
-		switch column, row := i%p.Width, i/p.Width; {
-		case !onTrack(column, row):
-		case onTrack(column-edge, row) && onTrack(column+edge, row) && onTrack(column, row-edge) && onTrack(column, row+edge):
-			img.Pix[i] = 1
-		default:
-			img.Pix[i] = 2
+// outline returns closed loops as SVG path data.
+func outline(loops [][]r2.Vec, v view) string {
+	var path strings.Builder
+	for _, loop := range loops {
+		path.WriteByte('M')
+		last := r2.Vec{X: math.Inf(1)}
+		for _, point := range loop {
+			if at := v.pixel(point.X, point.Y); r2.Norm(r2.Sub(at, last)) >= 2 {
+				fmt.Fprintf(&path, "%.1f,%.1f ", at.X, at.Y)
+				last = at
+			}
 		}
+		path.WriteByte('Z')
 	}
-	var encoded bytes.Buffer
-	err := png.Encode(&encoded, img)
-	p.Track = template.URL("data:image/png;base64," + base64.StdEncoding.EncodeToString(encoded.Bytes()))
-	return err
+	return path.String()
 }
 
 func (p *plan) drawTrail(points []trailPoint, v view) {

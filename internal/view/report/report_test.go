@@ -45,7 +45,7 @@ func TestAnHourMakesASmallPageThatKeepsItsPeaks(t *testing.T) {
 	if len(page) > 700_000 {
 		t.Errorf("%d bytes", len(page))
 	}
-	for _, want := range []string{"longest 19.00", "2469.12 s", "20.50 s", "0.25", "Best 20.25 s", "the last part", "data:image/png"} {
+	for _, want := range []string{"longest 19.00", "2469.12 s", "20.50 s", "0.25", "Best 20.25 s", "the last part", `class="road"`} {
 		if !strings.Contains(page, want) {
 			t.Errorf("the page lacks %q", want)
 		}
@@ -101,10 +101,7 @@ func TestNorthIsUpAndFastIsLight(t *testing.T) {
 	for y := range 100 {
 		r.Car(0, vehicle.State{Y: float64(y), VX: 1 + float64(y)/10})
 	}
-	p, err := r.plan()
-	if err != nil {
-		t.Fatal(err)
-	}
+	p := r.plan()
 	slow, fast := p.Strokes[0].Path, p.Strokes[len(p.Strokes)-1].Path
 	if !strings.HasPrefix(slow, "M700.0,1050.0") || !strings.HasSuffix(fast, " 700.0,50.0") {
 		t.Errorf("slow %s, fast %s", slow, fast)

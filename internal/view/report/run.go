@@ -25,6 +25,9 @@ type Run struct {
 	Tables   []Table
 	Film     *player.Film // nil for a page that does not play
 
+	// Exiting says that the program has begun to stop the car in order to exit, which is no fault.
+	Exiting bool
+
 	origin   time.Duration // the first time seen
 	started  bool
 	duration float64 // s

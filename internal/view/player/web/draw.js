@@ -13,6 +13,27 @@ export function say(id, text) {
   if (element.textContent !== text) element.textContent = text;
 }
 
+/** With no "-0.00", and a dash for what is not known. @param {number} x @param {number} decimals @param {string} unit */
+export function figure(x, decimals, unit = "") {
+  return Number.isFinite(x) ? Number(x.toFixed(decimals)).toFixed(decimals) + unit : "–";
+}
+
+/** @param {number} seconds */
+export function signed(seconds) {
+  return (seconds >= 0.005 ? "+" : "") + figure(seconds, 2);
+}
+
+/** @param {string} text */
+export function capital(text) {
+  return text.charAt(0).toUpperCase() + text.slice(1);
+}
+
+/** Calls back when an element's size or the page's colours change. @param {string} id @param {() => void} redraw */
+export function onRestyle(id, redraw) {
+  new ResizeObserver(redraw).observe(find(id, HTMLElement));
+  matchMedia("(prefers-color-scheme: dark)").addEventListener("change", redraw);
+}
+
 /** A cleared canvas that counts in CSS pixels. */
 export class Sheet {
   /** @param {string} id */
@@ -30,6 +51,12 @@ export class Sheet {
     this.pen.lineJoin = "round";
     /** Pixels for each unit of the paths. */
     this.scale = 1;
+  }
+
+  /** From here on paths are in metres, with y up. @param {Point} middle @param {number} scale pixels for each metre */
+  look([x, y], scale) {
+    this.scale = scale;
+    this.pen.transform(scale, 0, 0, -scale, this.width / 2 - x * scale, this.height / 2 + y * scale);
   }
 
   /** @param {string} name of a colour in player.css */
@@ -58,9 +85,9 @@ export class Sheet {
   }
 }
 
-/** @param {Point[]} points @param {boolean} closed @param {Path2D} path to add to */
+/** It has a gap at each point that is not known. @param {Point[]} points @param {boolean} closed @param {Path2D} path to add to */
 export function polyline(points, closed = false, path = new Path2D()) {
-  points.forEach(([x, y], i) => (i ? path.lineTo(x, y) : path.moveTo(x, y)));
+  points.forEach(([x, y], i) => (i && !Number.isNaN(points[i - 1][1]) ? path.lineTo(x, y) : path.moveTo(x, y)));
   if (closed) path.closePath();
   return path;
 }

@@ -1,16 +1,9 @@
 // Plays the drive that a report holds.
-import { find, say } from "./draw.js";
-import { announceCondition, lapRow, tabulate } from "./panels.js";
-import { indexAt, startOf, ticksOf } from "./reel.js";
-
-/** @param {string} packed JSON, gzipped, in base64 @returns {Promise<Drive>} */
-export async function unpack(packed) {
-  const text = atob(packed);
-  const bytes = new Uint8Array(text.length).map((_, i) => text.charCodeAt(i));
-  /** @type {{stage: Stage, reel: Reel}} */
-  const { stage, reel } = await new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).json();
-  return { stage, ticks: ticksOf(reel), details: reel.details, laps: reel.laps ?? [], best: reel.best };
-}
+import { Debrief } from "./debrief.js";
+import { figure, find, say } from "./draw.js";
+import { startOf } from "./laps.js";
+import { announce, announceEnding, eventRows, lapRows, listProblems, nameLap, tabulate } from "./panels.js";
+import { indexAt } from "./reel.js";
 
 /** @param {import("./player.js").Player} player @param {Drive} drive */
 export function play(player, drive) {
@@ -31,56 +24,82 @@ export function play(player, drive) {
     setPlaying(false);
     player.seek(ticks[Math.min(Math.max(index, 0), ticks.length - 1)].time);
   };
+  /** To the first tick that is not before the time. */
+  const goTo = (/** @type {number} */ time) => go(indexAt(ticks, time) + Number(ticks[indexAt(ticks, time)].time < time));
+  const jump = (/** @type {number} */ time) => {
+    goTo(time);
+    const { top, bottom } = find("map", HTMLElement).getBoundingClientRect();
+    if (top < 0 || bottom > innerHeight) find("banner", HTMLElement).scrollIntoView();
+  };
 
   player.load(drive);
-  listPlaces(player, drive);
+  find("tick-chart", HTMLElement).hidden = !ticks.some((tick) => tick.took > 0);
+  tabulate("laps", lapRows(drive).map((row, i) => ({ ...row, time: startOf(drive.laps[i]) })));
+  tabulate("events", eventRows(drive).map((row, i) => ({ ...row, time: drive.events[i].time })));
+  offerOverlays(player, new Debrief(drive, jump), goTo);
   slider.max = `${ticks.length - 1}`;
   slider.addEventListener("input", () => go(slider.valueAsNumber));
   find("play", HTMLElement).addEventListener("click", toggle);
-  find("player", HTMLElement).addEventListener("click", ({ target, detail: clicks }) => {
-    // Space would press a button again that kept the focus. One that was reached by Tab does keep it.
-    if (clicks && target instanceof HTMLButtonElement) target.blur();
+  find("player", HTMLElement).addEventListener("click", ({ target }) => {
     const time = target instanceof Element ? target.closest("tr")?.dataset.time : undefined;
-    if (time) go(indexAt(ticks, Number(time)));
+    if (time) jump(Number(time));
   });
-  document.addEventListener("keydown", (event) => {
-    if (event.altKey || event.ctrlKey || event.metaKey || event.target instanceof HTMLSelectElement) return;
-    const step = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
-    if (step) go(indexAt(ticks, player.time) + step * (event.shiftKey ? 50 : 1));
-    else if (event.key === " " && (event.target === document.body || event.target === slider)) toggle();
-    else return;
-    event.preventDefault();
-  });
+  takeKeys((steps) => go(indexAt(ticks, player.time) + steps), toggle);
   player.run(
     (elapsed) => {
       if (!playing) return;
       player.seek(player.time + elapsed * Number(rate.value));
       setPlaying(player.time < end);
     },
-    ({ index, tick, detail }) => {
-      slider.valueAsNumber = index;
-      announceCondition(tick.condition);
-      const age = tick.time - (detail?.time ?? tick.time);
-      say("age", age > 0 ? `Plan and scan: ${age} ms earlier` : "");
+    (shot) => {
+      slider.valueAsNumber = shot.index;
+      describe(shot);
     },
   );
 }
 
-/** Lists the laps and the faults, to go to and to compare with. @param {import("./player.js").Player} player @param {Drive} drive */
-function listPlaces(player, drive) {
-  const most = 500;
-  tabulate("laps", drive.laps.map((lap) => lapRow(lap, drive)), drive.laps.map((lap) => startOf(lap) + 20));
-  const onsets = drive.ticks
-    .filter(({ condition: { fault } }, i) => fault && fault !== drive.ticks[i - 1]?.condition.fault)
-    .slice(0, most);
-  tabulate("faults", onsets.map((t) => [t.condition.fault, `${(t.time / 1000).toFixed(2)} s`, ""]), onsets.map((t) => t.time));
+/** The keys do the same wherever the focus is. Enter presses a button, and ↑ and ↓ work a menu. @param {(ticks: number) => void} step @param {() => void} toggle */
+function takeKeys(step, toggle) {
+  document.addEventListener("keydown", (event) => {
+    if (event.altKey || event.ctrlKey || event.metaKey) return;
+    const direction = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
+    if (direction) step(direction * (event.shiftKey ? 50 : 1));
+    else if (event.key === " ") toggle();
+    else return;
+    event.preventDefault();
+  });
+  document.addEventListener("keyup", (event) => event.key === " " && event.preventDefault()); // or it presses a button too
+}
 
-  const rival = find("rival", HTMLSelectElement);
-  rival.append(...drive.laps.map((lap) => new Option(`Overlay lap ${lap.number}`)));
-  rival.hidden = drive.laps.length < 2;
-  rival.addEventListener("change", () => {
-    player.rival = drive.laps[rival.selectedIndex - 1];
-    if (player.rival && !player.shot()?.rival) player.seek(startOf(drive.laps[player.rival === drive.laps[0] ? 1 : 0]) + 20);
+/** @param {Shot} shot */
+function describe(shot) {
+  const { drive, index, tick, lap, detail } = shot;
+  if (drive.ending && index === drive.ticks.length - 1) announceEnding(drive.ending);
+  else announce(tick.condition.tone, tick.condition.state, tick.condition.headline);
+  listProblems(drive, shot);
+  nameLap(shot, "unfinished");
+  say("pace", figure(tick.speed, 1));
+  const age = tick.time - (detail?.time ?? tick.time);
+  say("age", age > 0 ? `Plan and scan: ${age} ms earlier` : "");
+
+  const list = find("laps", HTMLTableSectionElement);
+  const row = lap ? list.rows[drive.laps.indexOf(lap)] : undefined;
+  if (row?.classList.contains("shown")) return;
+  list.querySelector(".shown")?.classList.remove("shown");
+  row?.classList.add("shown");
+}
+
+/** @param {import("./player.js").Player} player @param {Debrief} debrief @param {(time: number) => void} goTo */
+function offerOverlays(player, debrief, goTo) {
+  const menu = find("overlay", HTMLSelectElement);
+  debrief.whenRunsChange((runs) => {
+    menu.append(...runs.slice(menu.length - 1).map((run) => new Option(`Overlay ${run.label}`)));
+    menu.hidden = runs.length < 2;
+  });
+  menu.addEventListener("change", () => {
+    player.overlaid = debrief.runs[menu.selectedIndex - 1];
+    const other = debrief.runs.find((run) => run.drive === player.drive && run !== player.overlaid);
+    if (player.overlaid && other && !player.shot()?.overlay) goTo(startOf(other.lap));
     player.stale = true;
   });
 }

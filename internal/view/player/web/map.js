@@ -1,137 +1,98 @@
 // The view from above.
-import { Sheet, circle, find, polyline, roundUp, say } from "./draw.js";
-import { handle } from "./hand.js";
-import { between, indexAt, pointsOf, startOf } from "./reel.js";
+import { Sheet, circle, polyline, roundUp } from "./draw.js";
+import { ticksIn } from "./laps.js";
+import { between, placesOf, pointsOf, shapesOf } from "./reel.js";
+import { Viewpoint, boundsOf } from "./viewpoint.js";
 
-export class TrackMap {
-  follows = true;
-  zoom = 1;
-  /** m that the user has dragged the view by @type {Point} */
-  pan = [0, 0];
-  scale = 1;
-  edges = new Path2D();
-  line = new Path2D();
-  bounds = { left: 0, right: 0, bottom: 0, top: 0 };
-
-  /** @param {() => void} redraw */
-  constructor(redraw) {
-    const canvas = find("map", HTMLCanvasElement);
-    const drag = (/** @type {Point} */ [x, y]) => {
-      if (!this.follows) this.pan = [this.pan[0] - x / this.scale, this.pan[1] + y / this.scale];
-      redraw();
-    };
-    const zoomBy = (/** @type {number} */ wanted, /** @type {Point} */ [x, y] = [0, 0]) => {
-      const factor = Math.min(Math.max(this.zoom * wanted, 0.1), 40) / this.zoom;
-      this.zoom *= factor;
-      this.scale *= factor;
-      drag([x * (1 - factor), y * (1 - factor)]); // so that the place stays under the hand
-    };
-    handle(canvas, zoomBy, drag);
-    find("closer", HTMLElement).addEventListener("click", () => zoomBy(1.5));
-    find("further", HTMLElement).addEventListener("click", () => zoomBy(1 / 1.5));
-    find("follow", HTMLElement).addEventListener("click", () => {
-      Object.assign(this, { follows: !this.follows, zoom: 1, pan: [0, 0] });
-      say("follow", this.follows ? "Whole track" : "Follow the car");
-      canvas.classList.toggle("loose", !this.follows);
-      redraw();
-    });
-  }
-
+/** What is drawn under every tick. */
+export class Scenery {
   /** @param {Drive} drive */
-  load({ stage, ticks }) {
+  constructor({ stage, ticks }) {
     const loops = (stage.edges ?? []).map(pointsOf);
     this.edges = loops.reduce((path, loop) => polyline(loop, true, path), new Path2D());
     this.line = polyline(pointsOf(stage.line), true);
-    const b = { left: Infinity, right: -Infinity, bottom: Infinity, top: -Infinity };
-    for (const [x, y] of loops.length ? loops.flat() : placesOf(ticks)) {
-      Object.assign(b, { left: Math.min(b.left, x), right: Math.max(b.right, x), bottom: Math.min(b.bottom, y), top: Math.max(b.top, y) });
-    }
-    if (b.left <= b.right) this.bounds = b;
+    this.zones = (stage.zones ?? []).map(({ label, outline }) => ({ label, path: polyline(pointsOf(outline), true), middle: boundsOf(pointsOf(outline)).middle }));
+    /** The track's outline, or the path where there is no map. */
+    this.landmarks = loops.length ? loops.flat() : placesOf(ticks);
   }
 
-  /** The middle of the view, and its pixels for each metre. @param {Sheet} sheet @param {Shot} shot */
-  frame(sheet, { drive, tick }) {
-    const { left, right, bottom, top } = this.bounds;
-    if (this.follows && tick.condition.located) {
-      const [x, y] = lead(drive, tick.time);
-      const scale = Math.min(sheet.width, sheet.height) / (15 * drive.stage.length);
-      return { x: tick.x + x, y: tick.y + y, scale };
+  /** @param {Sheet} sheet */
+  draw(sheet) {
+    sheet.fill(this.edges, "road", "evenodd");
+    sheet.stroke(this.edges, "wall", 2);
+    for (const { label, path, middle } of this.zones) {
+      sheet.pen.globalAlpha = 0.14;
+      sheet.fill(path, "scan");
+      sheet.pen.globalAlpha = 1;
+      sheet.stroke(path, "scan", 1, [4, 4]);
+      sheet.pen.save();
+      sheet.pen.transform(1 / sheet.scale, 0, 0, -1 / sheet.scale, ...middle);
+      sheet.label(label, 0, 0, "center");
+      sheet.pen.restore();
     }
-    const scale = Math.min((sheet.width - 40) / Math.max(right - left, 5), (sheet.height - 70) / Math.max(top - bottom, 5));
-    return { x: (left + right) / 2 + this.pan[0], y: (bottom + top) / 2 + this.pan[1], scale };
+  }
+}
+
+export class TrackMap {
+  /** @type {Scenery | undefined} */
+  scenery;
+
+  /** @param {() => void} redraw */
+  constructor(redraw) {
+    this.viewpoint = new Viewpoint(redraw);
+  }
+
+  /** @param {Drive} drive */
+  load(drive) {
+    this.scenery = new Scenery(drive);
+    this.viewpoint.survey(this.scenery.landmarks);
   }
 
   /** @param {Shot} shot */
   draw(shot) {
+    if (!this.scenery) return;
     const sheet = new Sheet("map");
-    const { x, y, scale } = this.frame(sheet, shot);
-    const { drive, tick, detail, rival } = shot;
-    this.scale = sheet.scale = Math.max(scale * this.zoom, 0.001);
+    const { drive, tick, detail, lap, overlay } = shot;
+    const { middle, scale } = this.viewpoint.frame(sheet, shot);
     sheet.pen.save();
-    sheet.pen.transform(this.scale, 0, 0, -this.scale, sheet.width / 2 - x * this.scale, sheet.height / 2 + y * this.scale);
-    sheet.fill(this.edges, "road", "evenodd");
-    sheet.stroke(this.edges, "wall", 2);
-    sheet.stroke(this.line, "line", 1.5, [8, 6]);
-    if (rival) {
-      const start = startOf(rival.lap);
-      const own = start - rival.shift;
-      sheet.stroke(polyline(placesOf(between(drive.ticks, own, own + 1000 * rival.lap.time))), "faint", 1.5);
-      sheet.stroke(polyline(placesOf(between(drive.ticks, start, rival.lap.end))), "rival", 2.5, [2, 3]);
-      drawCar(sheet, drive.stage, drive.ticks[indexAt(drive.ticks, tick.time + rival.shift)], "road", "rival");
+    sheet.look(middle, scale);
+    this.scenery.draw(sheet);
+    sheet.stroke(this.scenery.line, "line", 1.5, [8, 6]);
+    if (overlay && lap) {
+      sheet.stroke(polyline(placesOf(ticksIn({ drive, lap }))), "faint", 1.5);
+      sheet.stroke(polyline(placesOf(ticksIn(overlay.run))), "overlay", 2.5, [2, 3]);
+      drawCar(sheet, drive.stage, overlay.at(tick.time), "road", "overlay");
     }
     sheet.stroke(polyline(placesOf(between(drive.ticks, tick.time - 3000, tick.time))), "faint", 1.5);
-    if (detail) drawDetail(sheet, detail);
-    if (tick.condition.located) drawCar(sheet, drive.stage, tick, "car", "ink");
+    if (detail) drawShapes(sheet, shapesOf(detail));
+    if (tick.located) drawCar(sheet, drive.stage, tick, tick.current ? "car" : "road", tick.current ? "ink" : "faint");
     sheet.pen.restore();
 
     sheet.scale = 1;
-    const metres = roundUp(50 / this.scale);
-    const [end, base] = [14 + metres * this.scale, sheet.height - 12];
+    const metres = roundUp(30 / scale);
+    const [end, base] = [14 + metres * scale, sheet.height - 12];
     sheet.stroke(polyline([[14, base - 6], [14, base], [end, base], [end, base - 6]]), "faint", 1.5);
     sheet.label(`${Number(metres.toPrecision(1))} m`, 20, base - 9);
   }
 }
 
-/** How far the view leads the car: toward its recent plans, which fade in and out so that it does not shake. @param {Drive} drive @param {number} time @returns {Point} */
-function lead({ details, stage }, time) {
-  const span = 500; // ms
-  let [x, y, total] = [0, 0, 1e-9];
-  for (const detail of details.slice(indexAt(details, time - span), indexAt(details, time) + 1)) {
-    const weight = Math.max(span / 2 - Math.abs(time - span / 2 - detail.time), 1);
-    const plan = pointsOf(detail.plan);
-    const middle = plan[Math.floor(plan.length / 2)];
-    total += weight;
-    if (middle) [x, y] = [x + weight * (middle[0] - plan[0][0]), y + weight * (middle[1] - plan[0][1])];
+/** @param {Sheet} sheet @param {Shapes} shapes */
+function drawShapes(sheet, { plan, scan, obstacles, rollouts }) {
+  for (const { weight, path } of rollouts) {
+    sheet.pen.globalAlpha = 0.25 + 0.5 * Math.sqrt(weight);
+    sheet.stroke(polyline(path), "rollout", 0.9 + 1.6 * Math.sqrt(weight));
   }
-  const share = Math.min(1 / total, (5 * stage.length) / (Math.hypot(x, y) + 1e-9));
-  return [x * share, y * share];
-}
-
-/** @param {Tick[]} ticks @returns {Point[]} */
-function placesOf(ticks) {
-  return ticks.filter((tick) => tick.condition.located).map((tick) => [tick.x, tick.y]);
-}
-
-/** @param {Sheet} sheet @param {Detail} detail */
-function drawDetail(sheet, detail) {
-  (detail.rollouts ?? []).forEach((rollout, i) => {
-    const weight = Math.sqrt((detail.weights?.[i] ?? 0) / 100);
-    sheet.pen.globalAlpha = 0.25 + 0.5 * weight;
-    sheet.stroke(polyline(pointsOf(rollout)), "rollout", 0.9 + 1.6 * weight);
-  });
   sheet.pen.globalAlpha = 1;
-  const plan = polyline(pointsOf(detail.plan));
-  sheet.stroke(plan, "road", 6);
-  sheet.stroke(plan, "ink", 3.5);
-  sheet.fill(pointsOf(detail.scan).reduce((path, [x, y]) => circle(x, y, 2.2 / sheet.scale, path), new Path2D()), "scan");
-  for (const obstacle of detail.obstacles ?? []) {
-    const [x, y, size, speed] = obstacle.map((n) => n / 100);
+  sheet.stroke(polyline(plan), "road", 6);
+  sheet.stroke(polyline(plan), "ink", 3.5);
+  sheet.fill(scan.reduce((path, [x, y]) => circle(x, y, 2.2 / sheet.scale, path), new Path2D()), "scan");
+  for (const { x, y, radius: size, speed } of obstacles) {
     const radius = Math.max(size, 6 / sheet.scale);
     const mark = circle(x, y, radius);
     const arm = radius * Math.SQRT1_2;
     if (speed) circle(x, y, radius / 2, mark);
     else polyline([[x - arm, y + arm], [x + arm, y - arm]], false, polyline([[x - arm, y - arm], [x + arm, y + arm]], false, mark));
-    sheet.stroke(mark, "danger", 2.5);
+    sheet.stroke(mark, speed ? "moving" : "danger", 2.5);
   }
 }
 

@@ -1,75 +1,88 @@
 // The words and the numbers.
-import { find, say } from "./draw.js";
+import { figure, find, say, signed } from "./draw.js";
+
+/** @typedef {{cells: string[], time?: number, kind?: string}} Row A row with a time links to it. Its kind is its class. */
 
 /** @type {Map<string, string>} */
 const tabulated = new Map();
 
-/** A row's click goes to the time that is given for it. @param {string} id @param {string[][]} rows @param {number[]} times */
-export function tabulate(id, rows, times = []) {
+/** @param {string} id @param {(Row | string[])[]} rows */
+export function tabulate(id, rows) {
   const text = JSON.stringify(rows);
   if (tabulated.get(id) === text) return;
   tabulated.set(id, text);
   const body = find(id, HTMLTableSectionElement);
   body.replaceChildren();
-  rows.forEach((cells, i) => {
-    const row = body.insertRow();
+  for (const one of rows) {
+    const { cells, time, kind = "" } = Array.isArray(one) ? { cells: one } : one;
+    const row = Object.assign(body.insertRow(), { className: kind });
     for (const cell of cells) row.insertCell().textContent = cell;
-    if (i >= times.length) return;
-    row.dataset.time = `${times[i]}`;
+    if (time === undefined) continue;
+    row.dataset.time = `${time}`;
     row.cells[0].replaceChildren(Object.assign(document.createElement("button"), { textContent: cells[0] }));
-  });
+  }
 }
 
-/** @param {"good" | "wait" | "bad"} tone @param {string} state @param {string} fault @param {string} advice */
-export function announce(tone, state, fault, advice) {
+/** @param {Tone} tone @param {string} state @param {Notice} headline */
+export function announce(tone, state, { name, advice }) {
   find("banner", HTMLElement).className = tone;
-  say("sign", { good: "▶", wait: "…", bad: "■" }[tone]);
+  say("sign", { good: "▶", wait: "…", bad: "■", over: "■" }[tone]);
   say("state", state);
-  say("fault", fault);
+  say("fault", name);
   say("advice", advice);
 }
 
-/** @param {Condition} c */
-export function announceCondition(c) {
-  const tone = c.mode === "driving" ? "good" : c.mode === "waiting" ? "wait" : "bad";
-  announce(tone, c.mode, c.fault, c.advice);
+/** @param {Ending} ending */
+export function announceEnding({ failed, text }) {
+  announce(failed ? "bad" : "over", "ended", { name: "", advice: text });
+}
+
+/** Lists all that is wrong, but for what the banner names. @param {Drive} drive @param {Shot} [shot] */
+export function listProblems(drive, shot) {
+  const named = find("fault", HTMLElement).textContent;
+  const rows = (/** @type {string} */ kind, /** @type {Notice[] | null | undefined} */ notices) =>
+    (notices ?? []).filter(({ name }) => name !== named).map(({ name, advice }) => ({ cells: [name, advice], kind }));
+  const { faults, warnings } = shot?.tick.condition ?? {};
+  tabulate("problems", [...rows("fault", faults), ...rows("warning", shot?.panel?.alerts), ...rows("warning", drive.notices), ...rows("warning", warnings)]);
 }
 
 /** @param {Shot} shot */
-export function fillPanels({ drive, tick, detail }) {
-  const c = tick.condition;
-  say("pace", tick.speed.toFixed(1));
-  say("clock", (tick.time / 1000).toFixed(2));
-  tabulate("cautions", (c.warnings ?? []).map(([name, advice]) => [`⚠ ${name}`, advice]));
-  tabulate("inputs", detail?.inputs ?? []);
-  tabulate("learned", detail?.learned ?? []);
-  find("checklist", HTMLElement).hidden = c.mode === "driving" || c.mode === "stopping";
-  tabulate("checks", checklist(c, detail));
+export function fillPanels({ drive, tick, panel, overlay }) {
+  say("clock", figure(tick.time / 1000, 2));
+  say("gap", overlay ? `${signed(overlay.gap)} s to ${overlay.run.label}` : "");
+  tabulate("inputs", panel?.inputs ?? []);
+  tabulate("learned", panel?.learned ?? []);
+  tabulate("checks", panel?.checks ?? []);
   const last = drive.laps.findLast((lap) => lap.end <= tick.time);
-  say("last-lap", last ? last.time.toFixed(2) : "–");
-  say("last-gap", last ? `s last lap, ${gapOf(last, drive)}` : "s last lap");
+  say("last-lap", figure(last?.time ?? NaN, 2));
+  say("last-gap", last ? `s last, ${gapOf(last, bestOf(drive))}` : "s last lap");
 }
 
-/** @param {Lap} lap @param {Drive} drive */
-function gapOf(lap, drive) {
-  return lap.time <= drive.best ? "best" : `+${(lap.time - drive.best).toFixed(2)}`;
+/** @param {Drive} drive */
+function bestOf({ laps }) {
+  return laps.reduce((best, lap) => Math.min(best, lap.time), Infinity);
 }
 
-/** @param {Lap} lap @param {Drive} drive */
-export function lapRow(lap, drive) {
-  return [`Lap ${lap.number}`, `${lap.time.toFixed(2)} s`, gapOf(lap, drive)];
+/** @param {Lap} lap @param {number} best */
+function gapOf(lap, best) {
+  return lap.time <= best ? "best" : `+${(lap.time - best).toFixed(2)}`;
 }
 
-const verdict = (/** @type {boolean} */ good) => (good ? "✓" : "✗");
+/** Names the lap on show. @param {Shot} shot @param {string} unfinished is the name of one that has no time */
+export function nameLap({ drive, tick, lap }, unfinished) {
+  const untimed = drive.stage.lapLength ? "s, out-lap" : "s";
+  say("lap-now", lap ? `s, lap ${lap.number}` : tick.timing ? `s, ${unfinished}` : untimed);
+}
 
-/** @param {Condition} c @param {Detail} [detail] */
-function checklist(c, detail) {
-  const posed = c.located && !(c.present && c.fault.startsWith("pose_"));
-  const placed = c.located && Boolean(detail?.onTrack) && !(c.present && c.fault === "off_map");
-  return [
-    [verdict(posed), posed ? "Poses are arriving" : "No good pose is arriving"],
-    c.located || c.fault === "off_map" ? [verdict(placed), `The pose is ${placed ? "on" : "off"} the track`] : ["–", "No pose to put on the map"],
-    detail?.scan?.length ? [verdict(detail.onWalls >= 70), `${detail.onWalls}% of the scan lies on the walls`] : ["–", "No scan to hold against the walls"],
-    [verdict(!c.fault), c.present ? `Waiting on ${c.fault}` : c.fault ? "Waiting to drive on" : "Nothing forbids driving"],
-  ];
+/** @param {Drive} drive @returns {Row[]} */
+export function lapRows(drive) {
+  const best = bestOf(drive);
+  const number = drive.laps.find((lap) => lap.time === best)?.number;
+  say("best", number ? `best ${best.toFixed(2)} s, lap ${number}` : "");
+  return drive.laps.map((lap) => ({ cells: [`Lap ${lap.number}`, `${lap.time.toFixed(2)} s`, gapOf(lap, best)] }));
+}
+
+/** @param {Drive} drive @returns {Row[]} */
+export function eventRows({ events }) {
+  return events.map(({ time, kind, text }) => ({ cells: [text, `${(time / 1000).toFixed(2)} s`], kind }));
 }

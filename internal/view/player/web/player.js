@@ -1,24 +1,26 @@
 // Shows one moment of a drive.
-import { find } from "./draw.js";
+import { onRestyle } from "./draw.js";
+import { overlayOf, startOf } from "./laps.js";
 import { TrackMap } from "./map.js";
 import { fillPanels } from "./panels.js";
 import { drawCharts, drawGrip } from "./plots.js";
-import { indexAt, startOf } from "./reel.js";
+import { indexAt } from "./reel.js";
 
 export class Player {
   /** @type {Drive | undefined} */
   drive;
   /** ms */
   time = 0;
-  /** The lap to lay over the one on show. @type {Lap | undefined} */
-  rival;
+  /** The lap to lay over the one on show. @type {Run | undefined} */
+  overlaid;
+  /** The last pair of laps that was aligned. @type {{run: Run, lap: Lap, at: (time: number) => Overlay} | undefined} */
+  aligned;
   stale = true;
   map = new TrackMap(() => (this.stale = true));
 
   /** @param {(elapsed: number) => void} advance is called before each picture, with the ms since the last @param {(shot: Shot) => void} shown */
   run(advance, shown) {
-    new ResizeObserver(() => (this.stale = true)).observe(find("map", HTMLElement));
-    matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => (this.stale = true));
+    onRestyle("map", () => (this.stale = true));
     let last = performance.now();
     const paint = (/** @type {number} */ now) => {
       requestAnimationFrame(paint);
@@ -38,8 +40,8 @@ export class Player {
 
   /** @param {Drive} drive */
   load(drive) {
+    if (drive !== this.drive) this.time = 0;
     this.drive = drive;
-    this.time = 0;
     this.stale = true;
     this.map.load(drive);
   }
@@ -55,14 +57,26 @@ export class Player {
 
   /** @returns {Shot | undefined} */
   shot() {
-    const { drive, rival } = this;
+    const { drive } = this;
     if (!drive?.ticks.length) return undefined;
     const index = indexAt(drive.ticks, this.time);
     const tick = drive.ticks[index];
-    const lap = drive.laps.find((l) => startOf(l) - 20 <= tick.time && tick.time < l.end);
+    // The drive's last tick may fall just past its last lap, and still belongs to it.
+    const slack = index === drive.ticks.length - 1 && drive.ending ? 100 : 0;
+    const lap = drive.laps.find((one) => startOf(one) <= tick.time && tick.time < one.end + slack);
     return {
-      drive, index, tick, detail: drive.details[indexAt(drive.details, tick.time)],
-      rival: rival && lap && { lap: rival, shift: startOf(rival) - startOf(lap) },
+      drive, index, tick, lap, overlay: lap && this.overlay(drive, lap, tick.time),
+      detail: drive.details[indexAt(drive.details, tick.time)], panel: drive.panels[indexAt(drive.panels, tick.time)],
     };
+  }
+
+  /** @param {Drive} drive @param {Lap} lap @param {number} time */
+  overlay(drive, lap, time) {
+    const run = this.overlaid;
+    if (!run || !lap.profile) return undefined;
+    if (this.aligned?.run !== run || this.aligned.lap !== lap) {
+      this.aligned = { run, lap, at: overlayOf(run, { label: "", drive, lap, profile: lap.profile }) };
+    }
+    return this.aligned.at(time);
   }
 }

@@ -1,14 +1,14 @@
 // The g-g plot, and the charts of the last seconds.
-import { Sheet, circle, polyline, roundUp, say } from "./draw.js";
+import { Sheet, circle, figure, find, polyline, roundUp, say } from "./draw.js";
 import { between } from "./reel.js";
 
 const chartSpan = 10_000; // ms
 
 /** @param {Shot} shot */
-export function drawGrip({ drive, tick, detail }) {
+export function drawGrip({ drive, tick, panel }) {
   const sheet = new Sheet("grip");
-  const recent = between(drive.ticks, tick.time - 4000, tick.time);
-  const [sideways, braking] = (detail?.envelope ?? [0, 0]).map((n) => n / 100);
+  const recent = between(drive.ticks, tick.time - 4000, tick.time).filter((t) => t.current);
+  const [sideways, braking] = (panel?.envelope ?? [0, 0]).map((n) => n / 100);
   const most = 5 * Math.ceil(Math.min(Math.max(5, sideways, braking, ...recent.map((t) => Math.hypot(t.forward, t.left))), 30) / 5);
   const [x, y] = [sheet.width / 2, sheet.height / 2];
   const scale = Math.max(Math.min(x, y) - 14, 1) / most;
@@ -41,27 +41,26 @@ export function drawCharts(shot) {
   drawChart(shot, "speed", false, " m/s");
   drawChart(shot, "steering", true, "");
   drawChart(shot, "throttle", !takesSpeed, takesSpeed ? " m/s" : "");
-  drawChart(shot, "took", false, " ms");
+  if (!find("tick-chart", HTMLElement).hidden) drawChart(shot, "took", false, " ms");
 }
 
-/** @param {Shot} shot @param {"speed" | "steering" | "throttle" | "took"} key @param {boolean} signed @param {string} unit */
-function drawChart({ drive, tick, rival }, key, signed, unit) {
-  say(`${key}-now`, tick[key].toFixed(2) + unit);
+/** @param {Shot} shot @param {"speed" | "steering" | "throttle" | "took"} key @param {boolean} twoSided @param {string} unit */
+function drawChart({ drive, tick, overlay }, key, twoSided, unit) {
+  say(`${key}-now`, figure(tick[key], 2, unit));
   const sheet = new Sheet(key);
-  const stretch = (/** @type {number} */ shift) => between(drive.ticks, tick.time + shift - chartSpan, tick.time + shift);
-  const ours = stretch(0);
-  const theirs = rival ? stretch(rival.shift) : [];
-  const values = [...ours, ...theirs].map((t) => t[key]);
-  const high = signed ? 1 : roundUp(Math.max(1, ...values));
-  const low = signed ? -1 : Math.floor(Math.min(0, ...values));
+  const ours = between(drive.ticks, tick.time - chartSpan, tick.time);
+  const theirs = overlay ? ours.map((t) => overlay.at(t.time)) : [];
+  const values = [...ours, ...theirs].map((t) => t[key]).filter(Number.isFinite);
+  const high = twoSided ? 1 : roundUp(Math.max(1, ...values));
+  const low = twoSided ? -1 : Math.floor(Math.min(0, ...values));
   const left = 28;
   const height = (/** @type {number} */ value) => 6 + ((high - value) / (high - low)) * (sheet.height - 12);
   for (const level of new Set([low, 0, high])) {
     sheet.stroke(polyline([[left, height(level)], [sheet.width, height(level)]]), "rule", 1);
     sheet.label(`${level}`, left - 5, height(level), "right");
   }
-  const curve = (/** @type {Tick[]} */ ticks, /** @type {number} */ end) =>
-    polyline(ticks.map((t) => [sheet.width - ((end - t.time) / chartSpan) * (sheet.width - left), height(t[key])]));
-  if (rival) sheet.stroke(curve(theirs, tick.time + rival.shift), "rival", 2, [2, 3]);
-  sheet.stroke(curve(ours, tick.time), "rollout", 1.8);
+  const curve = (/** @type {Tick[]} */ ticks) =>
+    polyline(ticks.map((t, i) => [sheet.width - ((tick.time - ours[i].time) / chartSpan) * (sheet.width - left), height(t[key])]));
+  sheet.stroke(curve(theirs), "overlay", 2, [2, 3]);
+  sheet.stroke(curve(ours), "rollout", 1.8);
 }

@@ -1,0 +1,104 @@
+package player
+
+import (
+	"fmt"
+	"strings"
+
+	"gonum.org/v1/gonum/spatial/r2"
+
+	"dmdmpc/internal/base/num"
+	"dmdmpc/internal/pilot/status"
+)
+
+// A panel is the tables of a tick, in words.
+type panel struct {
+	Time     int64       `json:"time"`     // ms
+	Envelope [2]int64    `json:"envelope"` // sideways and braking, in cm/s²; 0 with a network
+	Alerts   []Notice    `json:"alerts"`
+	Checks   [][2]string `json:"checks"` // a sign, and what was found
+	Inputs   [][4]string `json:"inputs"` // name, rate, age, dropped
+	Learned  [][2]string `json:"learned"`
+}
+
+// The signs of a check.
+const passed, failed = "✓", "✗"
+
+// panel describes the moment that was last taken, in which the lidar had those returns.
+func (c *Camera) panel(returns []r2.Vec) panel {
+	s := c.last.Status
+	p := panel{
+		Time: c.clock.Milliseconds(), Envelope: [2]int64{fixed(s.Envelope, 100), fixed(s.Braking, 100)},
+		Inputs: [][4]string{input("Pose", s.Pose), input("IMU", s.Imu), input("Scan", s.Scan)}, Learned: learned(s),
+	}
+	p.check(c.last.current() && (!c.last.Truth || s.Fault != status.PoseAbsent), "Poses are arriving", "No good pose is arriving")
+	if c.ground.known() && c.last.current() {
+		p.check(c.ground.onTrack(c.last.Car.X, c.last.Car.Y), "The pose is on the track", "The pose is off the track")
+		if len(returns) > 0 {
+			p.checkScan(c.ground.onWalls(returns))
+		}
+	}
+	return p
+}
+
+func (p *panel) check(good bool, yes, no string) {
+	if good {
+		p.Checks = append(p.Checks, [2]string{passed, yes})
+	} else {
+		p.Checks = append(p.Checks, [2]string{failed, no})
+	}
+}
+
+// checkScan raises an alert if the share is low, since the checklist may be closed.
+func (p *panel) checkScan(share float64) {
+	const least = 70 // %
+	percent := fixed(share, 100)
+	text := fmt.Sprintf("%d%% of the scan lies on the walls", percent)
+	if p.check(percent >= least, text, text); percent < least {
+		p.Alerts = append(p.Alerts, Notice{text, "check the pose, the map and the lidar's mounting; obstacles and people near the car also lower it"})
+	}
+}
+
+// onWalls returns the share of the returns that have both track and wall within reach.
+func (g ground) onWalls(returns []r2.Vec) float64 {
+	const reach = 0.15 // m
+	near := 0
+	for _, p := range returns {
+		inside := 0
+		for _, by := range [...]r2.Vec{{X: reach}, {X: -reach}, {Y: reach}, {Y: -reach}, {}} {
+			if g.onTrack(p.X+by.X, p.Y+by.Y) {
+				inside++
+			}
+		}
+		if 0 < inside && inside < 5 {
+			near++
+		}
+	}
+	return float64(near) / float64(len(returns))
+}
+
+func input(name string, in status.Input) [4]string {
+	if in.Accepted == 0 {
+		return [4]string{name, "none", "", fmt.Sprint(in.Dropped)}
+	}
+	return [4]string{name, fmt.Sprintf("%.0f Hz", in.Rate), fmt.Sprintf("%d ms", in.Age.Milliseconds()), fmt.Sprint(in.Dropped)}
+}
+
+func learned(s *status.Status) (rows [][2]string) {
+	if s.Planned {
+		rows = append(rows, [2]string{"Effective samples", fmt.Sprintf("%.0f of %d", s.EffectiveSamples, s.Samples)})
+	}
+	if s.ModelError > 0 {
+		rows = append(rows, [2]string{"Model's error", fmt.Sprintf("%.2f m/s²", s.ModelError)})
+	}
+	rows = append(rows, [2]string{"Actuators' delay", fmt.Sprintf("%d ms", s.Delay.Milliseconds())})
+	if !s.Known {
+		rows = append(rows, [2]string{"Grip, against the network's", num.Format(s.Grip, 2)}, [2]string{"Margin", num.Format(s.Margin, 2)})
+	}
+	for _, f := range s.Figures(nil) {
+		rows = append(rows, [2]string{f.Label, num.Format(f.Value, f.Decimals) + " " + f.Unit})
+	}
+	for name, text := range s.Found.All() {
+		rows = append(rows, [2]string{strings.ReplaceAll(name, "_", " "), text})
+	}
+	return rows
+}
