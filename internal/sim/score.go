@@ -98,7 +98,11 @@ func (s *Score) Observe(now time.Duration, car vehicle.State, u vehicle.Command)
 }
 
 // Watch makes the obstacles of a scene count, if there is one.
-func (s *Score) Watch(among *scene.Scene) { s.contacts.scene = among }
+func (s *Score) Watch(among *scene.Scene) {
+	if s.contacts.scene = among; among != nil {
+		s.contacts.walls = among.Walls()
+	}
+}
 
 // Blocked reports whether the drive has ended at a wall across the track.
 func (s *Score) Blocked() bool { return s.contacts.scene.Blocked() }

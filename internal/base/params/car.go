@@ -66,6 +66,7 @@ type Car struct {
 	CarLidarNoEcho string  `param:"car.lidar_no_echo" default:"far" oneof:"far,not_a_number,zero,infinity" help:"What a beam with no echo reads. far is 65.533 m."`
 	CarLidarBody   float64 `param:"car.lidar_body" default:"0" range:"0,1" unit:"rad" help:"How much of each end of the sweep meets the car's own body."`
 
+	CarWallsMoved   float64 `param:"car.walls_moved" default:"0" range:"0,0.5" unit:"m" help:"About half of the walls stand this far inside or outside where the map has them, at places that follow seed."`
 	CarBoxes        int     `param:"car.boxes" default:"0" range:"0,50" help:"How many boxes stand on the racing line at places that follow seed, each with room to pass and in view from a braking distance."`
 	CarBoxesAt      string  `param:"car.boxes_at" help:"More boxes on the racing line, at these shares of a lap from the start, such as 0.2,0.55. With 0.2:-0.4 a box stands 0.4 m to the right of the line."`
 	CarBoxSize      float64 `param:"car.box_size" default:"0.4" range:"0.05,3" unit:"m" help:"The side of a box."`

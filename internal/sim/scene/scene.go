@@ -59,12 +59,12 @@ type Scene struct {
 
 // HasObstacles reports whether c asks for any.
 func HasObstacles(c params.Car) bool {
-	return c.CarBoxes > 0 || c.CarBoxesAt != "" || c.CarWall || c.CarRivals > 0 || c.CarPatchAt > 0
+	return c.CarWallsMoved > 0 || c.CarBoxes > 0 || c.CarBoxesAt != "" || c.CarWall || c.CarRivals > 0 || c.CarPatchAt > 0
 }
 
 // New returns the scene that v describes, for a car with those limits that starts there.
 func New(v params.Values, t *track.Track, start vehicle.State, limits line.Limits) (*Scene, error) {
-	s := &Scene{Car: v.Car, size: v.Vehicle, lidarX: v.LidarX, walls: WallsOf(t.Map)}
+	s := &Scene{Car: v.Car, size: v.Vehicle, lidarX: v.LidarX, walls: movedWalls(t.Map, v.CarWallsMoved, uint64(v.Seed))}
 	if !HasObstacles(v.Car) {
 		return s, nil
 	}
