@@ -111,6 +111,9 @@ func (p *covariancePlan) update(drawn *Batch, weights []float32, stepSize float6
 	}
 	if p.divergence == Quadratic {
 		p.descend(stepSize)
+	} else if p.smooth {
+		clear(p.downhill)
+		p.descend(0) // which only smooths
 	}
 }
 

@@ -19,6 +19,9 @@ func Help() string {
 		if allowed := cmp.Or(p.Allowed(), p.Unit); allowed != "" {
 			facts += ": " + allowed
 		}
+		if p.When != nil {
+			facts += "; applies when " + p.When.String()
+		}
 		if p.Live {
 			facts += "; may change while running"
 		}

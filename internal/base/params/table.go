@@ -25,6 +25,8 @@ type Param struct {
 	Unit     string
 	Path     bool
 	Live     bool
+	When     Condition
+	See      string // takes its place where it does not apply
 	Help     string
 
 	index []int // of its field in Values
@@ -34,10 +36,10 @@ type Param struct {
 // Table lists every parameter in the order of declaration. It must not be modified.
 func Table() []Param { return table() }
 
-var builtinTable = sync.OnceValue(func() []Param { return describe(reflect.TypeFor[Values](), nil) })
+var builtinTable = sync.OnceValue(func() []Param { return describe(reflect.TypeFor[Values](), nil, "") })
 
 // describe panics on a malformed declaration, which any test of this package reveals.
-func describe(group reflect.Type, index []int) []Param {
+func describe(group reflect.Type, index []int, when string) []Param {
 	var all []Param
 	for field := range group.Fields() {
 		if !field.IsExported() {
@@ -45,10 +47,10 @@ func describe(group reflect.Type, index []int) []Param {
 		}
 		fieldIndex := slices.Concat(index, field.Index)
 		if field.Type.Kind() == reflect.Struct {
-			all = append(all, describe(field.Type, fieldIndex)...)
+			all = append(all, describe(field.Type, fieldIndex, when+","+field.Tag.Get("when"))...)
 			continue
 		}
-		p, err := declared(field)
+		p, err := declared(field, when)
 		if err != nil {
 			panic(fmt.Sprintf("params: %s.%s: %v", group.Name(), field.Name, err))
 		}
@@ -58,11 +60,11 @@ func describe(group reflect.Type, index []int) []Param {
 	return all
 }
 
-func declared(field reflect.StructField) (Param, error) {
+func declared(field reflect.StructField, groupWhen string) (Param, error) {
 	kinds := map[reflect.Kind]Kind{reflect.Bool: Bool, reflect.Int: Int, reflect.Float64: Float, reflect.String: String}
 	tag := field.Tag.Get
 	p := Param{
-		Name: tag("param"), Kind: kinds[field.Type.Kind()], Unit: tag("unit"), Help: tag("help"),
+		Name: tag("param"), Kind: kinds[field.Type.Kind()], Unit: tag("unit"), Help: tag("help"), See: tag("see"),
 		Path: tag("path") == "true", Live: tag("live") == "true",
 	}
 	if p.Name == "" || p.Help == "" || p.Kind == 0 {
@@ -80,9 +82,12 @@ func declared(field reflect.StructField) (Param, error) {
 			return p, err
 		}
 	}
+	var err error
+	if p.When, err = parseCondition(groupWhen + "," + tag("when")); err != nil {
+		return p, err
+	}
 	p.Default = Value{Kind: p.Kind}
 	if text := tag("default"); text != "" {
-		var err error
 		if p.Default, err = parse(p.Kind, text); err != nil {
 			return p, err
 		}
@@ -90,12 +95,15 @@ func declared(field reflect.StructField) (Param, error) {
 	return p, p.check(p.Default)
 }
 
-// Lookup finds a parameter. The error for an unknown name offers the nearest known one.
+// Lookup finds a parameter. The error for an unknown name offers the nearest known one, or ours for AutoRally's.
 func Lookup(name string) (Param, error) {
 	for _, p := range table() {
 		if p.Name == name {
 			return p, nil
 		}
+	}
+	if theirs, ok := FindAutoRallyName(name); ok {
+		return Param{}, theirs.refusal()
 	}
 	suggestion, _ := Nearest(name)
 	return Param{}, fmt.Errorf("unknown parameter %q; the nearest is %q", name, suggestion)

@@ -14,6 +14,7 @@ type ackermann struct {
 	maxSteering float64  // rad
 	reverse     float64  // m/s; all that a recovery needs
 	maxSpeed    *float64 // m/s; it may be tuned
+	steering    steeringLimits
 }
 
 func (ackermann) Traits() Traits           { return Traits{TakesSpeed: true} }
@@ -23,7 +24,7 @@ func (ackermann) NewMessage() msgs.Message { return new(msgs.AckermannDriveStamp
 // Limit also rounds to what the message holds, so that Decode gives back the very command.
 func (c ackermann) Limit(u vehicle.Command) vehicle.Command {
 	return c.command(c.drive(vehicle.Command{
-		Steering: num.Limit(num.Known(u.Steering), 1),
+		Steering: c.steering.clamp(u.Steering),
 		Speed:    num.Clamp(num.Known(u.Speed), -min(c.reverse, *c.maxSpeed), *c.maxSpeed),
 	}))
 }

@@ -14,7 +14,8 @@ const frontBrakeNotMine = -5
 // autoRally takes a throttle, a steering and a front brake.
 type autoRally struct {
 	sender      string
-	maxThrottle float64
+	maxThrottle *float64
+	steering    steeringLimits
 }
 
 func (autoRally) Traits() Traits           { return Traits{} }
@@ -23,8 +24,8 @@ func (autoRally) NewMessage() msgs.Message { return new(msgs.ChassisCommand) }
 
 func (c autoRally) Limit(u vehicle.Command) vehicle.Command {
 	return vehicle.Command{
-		Steering:   num.Limit(num.Known(u.Steering), 1),
-		Throttle:   num.Clamp(num.Known(u.Throttle), -1, c.maxThrottle),
+		Steering:   c.steering.clamp(u.Steering),
+		Throttle:   num.Clamp(num.Known(u.Throttle), -1, *c.maxThrottle),
 		FrontBrake: num.Clamp(num.Known(u.FrontBrake), 0, 1),
 	}
 }

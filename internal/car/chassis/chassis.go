@@ -5,6 +5,7 @@ package chassis
 import (
 	"time"
 
+	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/msgs"
@@ -34,10 +35,18 @@ type Traits struct {
 	TakesSpeed bool
 }
 
-// New returns the chassis that the parameters describe. It reads max_speed as that is at each call.
+// New returns the chassis that the parameters describe. It reads max_speed and max_throttle as they are at each call.
 func New(v *params.Values) Chassis {
+	steering := steeringLimits{v.MaxLeftSteering, v.MaxRightSteering}
 	if v.Ackermann() {
-		return ackermann{v.MaxSteering, v.CrawlSpeed, &v.MaxSpeed}
+		return ackermann{v.MaxSteering, v.CrawlSpeed, &v.MaxSpeed, steering}
 	}
-	return autoRally{v.Sender, v.MaxThrottle}
+	return autoRally{v.Sender, &v.MaxThrottle, steering}
+}
+
+// steeringLimits are shares of full lock.
+type steeringLimits struct{ left, right float64 }
+
+func (l steeringLimits) clamp(steering float64) float64 {
+	return num.Clamp(num.Known(steering), -l.left, l.right)
 }

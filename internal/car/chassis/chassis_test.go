@@ -8,7 +8,7 @@ import (
 )
 
 func TestTheLastCheckOnEachActuator(t *testing.T) {
-	car := autoRally{maxThrottle: 0.3}
+	car := autoRally{maxThrottle: new(0.3), steering: steeringLimits{1, 1}}
 	nan := math.NaN()
 	for _, c := range [][2]vehicle.Command{
 		{{Steering: 2, Throttle: 0.31, FrontBrake: 2}, {Steering: 1, Throttle: 0.3, FrontBrake: 1}},
@@ -22,7 +22,7 @@ func TestTheLastCheckOnEachActuator(t *testing.T) {
 }
 
 func TestTheLastCheckOnASpeedAndAnAngle(t *testing.T) {
-	car := ackermann{maxSteering: 0.5, reverse: 0.5, maxSpeed: new(4.0)}
+	car := ackermann{maxSteering: 0.5, reverse: 0.5, maxSpeed: new(4.0), steering: steeringLimits{1, 1}}
 	nan := math.NaN()
 	for _, c := range [][2]vehicle.Command{
 		{{Steering: 2, Speed: 4.1, Throttle: 1}, {Steering: 1, Speed: 4}},

@@ -151,11 +151,21 @@ func reference(model *nnmodel.Model, grid *costmap.Map, c Cost, s nnmodel.State,
 		if c.SignedSpeed && s.VX < 0 {
 			speed = -speed
 		}
-		cost += c.SpeedWeight*math.Pow(math.Abs(speed-c.TargetSpeed), float64(c.SpeedExponent)) + c.TrackWeight*(front+rear)/2
+		e, steering, throttle := c.Extra, float64(controls[i].Steering[lane]), float64(controls[i].Throttle[lane])
+		if e.ForwardSpeed {
+			speed = s.VX
+		}
+		cost += c.SpeedWeight*math.Pow(math.Abs(speed-c.TargetSpeed), float64(c.SpeedExponent)) +
+			e.SlipSquareWeight*math.Pow(math.Atan(s.VY/s.VX), 2) + e.SteeringWeight*steering*steering + e.ThrottleWeight*throttle*throttle
+		if (front+rear)/2 >= e.TrackSlop {
+			cost += c.TrackWeight * (front + rear) / 2
+		}
 		if math.Abs(math.Atan(s.VY/s.VX)) > c.SlipAngle {
 			cost += c.SlipWeight
 		}
-		peak = max(peak, front, rear)
+		if peak = max(peak, front, rear); peak >= e.Threshold {
+			cost += e.Penalty * math.Pow(e.Discount, float64(i+1))
+		}
 	}
 	return []float64{cost / float64(len(controls)), peak, s.X, s.Y, math.Cos(s.Yaw), math.Sin(s.Yaw)}
 }
@@ -169,6 +179,9 @@ func TestRolloutsOfAnyNetworkMatchFloat64(t *testing.T) {
 	}
 	costs := []Cost{
 		{TargetSpeed: 4, SpeedWeight: 0.2, SpeedExponent: 2, SignedSpeed: true, TrackWeight: 2, SlipWeight: 3, SlipAngle: 0.5},
+		{TargetSpeed: 6, SpeedWeight: 0.1, SpeedExponent: 2, TrackWeight: 1, SlipWeight: 2, SlipAngle: 0.5, Extra: ExtraCost{
+			ForwardSpeed: true, SlipSquareWeight: 2, TrackSlop: 0.5, SteeringWeight: 1, ThrottleWeight: 2, Threshold: 1.3, Penalty: 3, Discount: 0.9,
+		}},
 		{TargetSpeed: 7, SpeedWeight: 1, SpeedExponent: 1, TrackWeight: 1, SlipWeight: 1, SlipAngle: 0.5},
 	}
 	for _, name := range kernelNames {
@@ -188,7 +201,7 @@ func TestRolloutsOfAnyNetworkMatchFloat64(t *testing.T) {
 				}
 				p := NewProgram(k, model, grid, dt, reach)
 				for i := range len(starts) * len(costs) {
-					start, cost := starts[i%len(starts)], costs[i%len(costs)]
+					start, cost := starts[i%len(starts)], costs[i/len(starts)]
 					p.SetCost(cost)
 					r := rolled(p, start, controls)
 					for lane := i % 3; lane < Lanes; lane += 3 {

@@ -30,6 +30,7 @@ type block struct {
 	ground   Vector // the sum of this step's two map values
 	cost     Vector // summed over the steps so far
 	peak     Vector // the highest map value met
+	penalty  Vector // for this step, once the rollout has left the track; only extraCostGo uses it
 }
 
 // scene is what the rollouts of one tick share.

@@ -19,6 +19,17 @@ type Cost struct {
 	TrackWeight   float64
 	SlipWeight    float64
 	SlipAngle     float64 // rad, below π/2
+	Extra         ExtraCost
+}
+
+// ExtraCost holds the terms of AutoRally's cost that the paper's lacks. While it is zero, none is worked out.
+type ExtraCost struct {
+	ForwardSpeed                   bool    // the speed is vx
+	SlipSquareWeight               float64 // of the square of the slip angle
+	TrackSlop                      float64 // a lower map value costs nothing
+	SteeringWeight, ThrottleWeight float64 // of their squares
+	// Once the map has reached Threshold, step t (from 1) costs Penalty·Discountᵗ.
+	Threshold, Penalty, Discount float64
 }
 
 // Control is one step of every control sequence of a batch.
@@ -27,12 +38,15 @@ type Control struct{ Steering, Throttle []float32 }
 // Program is a network and a map, prepared for one kernel, with the start and
 // the cost of the rollouts. Rollers only read it.
 type Program struct {
-	kernel     Kernel
-	layers     []layer
-	grid       *costmap.Map
-	xMin, yMin float64
-	scene      scene
-	start      block
+	kernel       Kernel
+	layers       []layer
+	grid         *costmap.Map
+	xMin, yMin   float64
+	scene        scene
+	start        block
+	extra        extraScene
+	extraOn      bool
+	addExtraCost func(b *block, s *scene, e *extraScene)
 
 	steer              func(b *block, s *scene, steering, throttle *Vector, nextSteering, nextThrottle *float32)
 	integrate, addCost func(b *block, s *scene)
@@ -45,6 +59,7 @@ func NewProgram(k Kernel, model *nnmodel.Model, grid *costmap.Map, dt, reach flo
 	width, height := grid.Size()
 	p := &Program{kernel: k, layers: packNetwork(model, k.layers), grid: grid}
 	p.steer, p.integrate, p.lookUp, p.addCost = steerStage(k.Name), integrateStage(k.Name), lookUpStage(k.Name), costStage(k.Name)
+	p.addExtraCost = extraCostStage(k.Name)
 	p.xMin, _, p.yMin, _ = grid.Bounds()
 	p.scene = scene{
 		dt:           float32(dt),
@@ -82,6 +97,19 @@ func (p *Program) SetCost(c Cost) {
 	}
 	s.trackHalf = float32(c.TrackWeight / 2)
 	s.slipTangent, s.slipWeight = float32(math.Tan(c.SlipAngle)), float32(c.SlipWeight)
+
+	e := c.Extra
+	if p.extraOn = e != (ExtraCost{}); !p.extraOn {
+		return
+	}
+	p.extra = extraScene{
+		slipSquareWeight: float32(e.SlipSquareWeight), slop: float32(e.TrackSlop), threshold: float32(e.Threshold), discount: float32(e.Discount),
+		steeringWeight: float32(e.SteeringWeight), throttleWeight: float32(e.ThrottleWeight),
+	}
+	if e.ForwardSpeed {
+		p.extra.forwardSpeed = 1
+	}
+	p.start.penalty.fill(e.Penalty)
 }
 
 // Correct replaces the network's last layer with one of the same shape, and adds
@@ -159,7 +187,11 @@ func (r *Roller) RollOn(controls []Control, first int) {
 		p.integrate(b, &p.scene)
 		call(r.hooks.Predict)
 		p.lookUp(b, &p.scene, cells)
-		p.addCost(b, &p.scene)
+		if p.extraOn {
+			p.addExtraCost(b, &p.scene, &p.extra)
+		} else {
+			p.addCost(b, &p.scene)
+		}
 		call(r.hooks.AfterStep)
 	}
 }

@@ -100,6 +100,22 @@ func avoidAVX512(b *carBlock, s *carScene, m *obstacleScene, points *ObstaclePoi
 //go:noescape
 func avoidAVX2(b *carBlock, s *carScene, m *obstacleScene, points *ObstaclePoints)
 
+func extraCostStage(kernel string) func(b *block, s *scene, e *extraScene) {
+	if kernel == "avx512" {
+		return extraCostAVX512
+	}
+	if kernel == "avx2" {
+		return extraCostAVX2
+	}
+	return extraCostGo
+}
+
+//go:noescape
+func extraCostAVX512(b *block, s *scene, e *extraScene)
+
+//go:noescape
+func extraCostAVX2(b *block, s *scene, e *extraScene)
+
 func commandsStage(kernel string) func(b *carBlock, n *block, h *hybridScene, braking *Vector) {
 	if kernel == "avx512" {
 		return commandsAVX512

@@ -64,6 +64,16 @@ func avoidStage(kernel string) func(b *carBlock, s *carScene, m *obstacleScene, 
 //go:noescape
 func avoidNEON(b *carBlock, s *carScene, m *obstacleScene, points *ObstaclePoints)
 
+func extraCostStage(kernel string) func(b *block, s *scene, e *extraScene) {
+	if kernel == "neon" {
+		return extraCostNEON
+	}
+	return extraCostGo
+}
+
+//go:noescape
+func extraCostNEON(b *block, s *scene, e *extraScene)
+
 func commandsStage(kernel string) func(b *carBlock, n *block, h *hybridScene, braking *Vector) {
 	if kernel == "neon" {
 		return commandsNEON

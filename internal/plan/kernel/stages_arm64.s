@@ -3542,6 +3542,335 @@ pass:
 	BGT pass
 	RET
 
+TEXT ·extraCostNEON(SB), $0-24
+	MOVD $constants<>(SB), R25
+	MOVD b+0(FP), R0
+	MOVD s+8(FP), R1
+	MOVD e+16(FP), R2
+	MOVD $4, R20
+pass:
+	WORD $0x3dc04000 // ldr q0, [x0, #256]
+	WORD $0x3dc01f21 // ldr q1, [x25, #112]
+	WORD $0x4e211c02 // and v2.16b, v0.16b, v1.16b
+	WORD $0x3dc04403 // ldr q3, [x0, #272]
+	WORD $0x4e211c64 // and v4.16b, v3.16b, v1.16b
+	WORD $0x3dc04805 // ldr q5, [x0, #288]
+	WORD $0x4e211ca6 // and v6.16b, v5.16b, v1.16b
+	WORD $0x3dc04c07 // ldr q7, [x0, #304]
+	WORD $0x4e211ce8 // and v8.16b, v7.16b, v1.16b
+	WORD $0x3dc08009 // ldr q9, [x0, #512]
+	WORD $0x4e211d2a // and v10.16b, v9.16b, v1.16b
+	WORD $0x3dc0840b // ldr q11, [x0, #528]
+	WORD $0x4e211d6c // and v12.16b, v11.16b, v1.16b
+	WORD $0x3dc0880d // ldr q13, [x0, #544]
+	WORD $0x4e211dae // and v14.16b, v13.16b, v1.16b
+	WORD $0x3dc08c0f // ldr q15, [x0, #560]
+	WORD $0x4e211df0 // and v16.16b, v15.16b, v1.16b
+	WORD $0x6ea2e551 // fcmgt v17.4s, v10.4s, v2.4s
+	WORD $0x6e6a1c51 // bsl v17.16b, v2.16b, v10.16b
+	WORD $0x6ea4e592 // fcmgt v18.4s, v12.4s, v4.4s
+	WORD $0x6e6c1c92 // bsl v18.16b, v4.16b, v12.16b
+	WORD $0x6ea6e5d3 // fcmgt v19.4s, v14.4s, v6.4s
+	WORD $0x6e6e1cd3 // bsl v19.16b, v6.16b, v14.16b
+	WORD $0x6ea8e614 // fcmgt v20.4s, v16.4s, v8.4s
+	WORD $0x6e701d14 // bsl v20.16b, v8.16b, v16.16b
+	WORD $0x6eaae455 // fcmgt v21.4s, v2.4s, v10.4s
+	WORD $0x6e6a1c55 // bsl v21.16b, v2.16b, v10.16b
+	WORD $0x6eace496 // fcmgt v22.4s, v4.4s, v12.4s
+	WORD $0x6e6c1c96 // bsl v22.16b, v4.16b, v12.16b
+	WORD $0x6eaee4d7 // fcmgt v23.4s, v6.4s, v14.4s
+	WORD $0x6e6e1cd7 // bsl v23.16b, v6.16b, v14.16b
+	WORD $0x6eb0e518 // fcmgt v24.4s, v8.4s, v16.4s
+	WORD $0x6e701d18 // bsl v24.16b, v8.16b, v16.16b
+	WORD $0x3dc07339 // ldr q25, [x25, #448]
+	WORD $0x4e39c6b5 // fmaxnm v21.4s, v21.4s, v25.4s
+	WORD $0x4e39c6d6 // fmaxnm v22.4s, v22.4s, v25.4s
+	WORD $0x4e39c6f7 // fmaxnm v23.4s, v23.4s, v25.4s
+	WORD $0x4e39c718 // fmaxnm v24.4s, v24.4s, v25.4s
+	WORD $0x6e35fe31 // fdiv v17.4s, v17.4s, v21.4s
+	WORD $0x6e36fe52 // fdiv v18.4s, v18.4s, v22.4s
+	WORD $0x6e37fe73 // fdiv v19.4s, v19.4s, v23.4s
+	WORD $0x6e38fe94 // fdiv v20.4s, v20.4s, v24.4s
+	ADD $44, R1, R24
+	WORD $0x4d40cb15 // ld1r {v21.4s}, [x24]
+	WORD $0x6e22deb6 // fmul v22.4s, v21.4s, v2.4s
+	WORD $0x6e24deb7 // fmul v23.4s, v21.4s, v4.4s
+	WORD $0x6e26deb8 // fmul v24.4s, v21.4s, v6.4s
+	WORD $0x6e28deb5 // fmul v21.4s, v21.4s, v8.4s
+	ADD $48, R1, R24
+	WORD $0x4d40cb19 // ld1r {v25.4s}, [x24]
+	WORD $0x3dc0073a // ldr q26, [x25, #16]
+	WORD $0x6eb6e55b // fcmgt v27.4s, v10.4s, v22.4s
+	WORD $0x6e7a1f3b // bsl v27.16b, v25.16b, v26.16b
+	WORD $0x6eb7e596 // fcmgt v22.4s, v12.4s, v23.4s
+	WORD $0x6e7a1f36 // bsl v22.16b, v25.16b, v26.16b
+	WORD $0x6eb8e5d7 // fcmgt v23.4s, v14.4s, v24.4s
+	WORD $0x6e7a1f37 // bsl v23.16b, v25.16b, v26.16b
+	WORD $0x6eb5e618 // fcmgt v24.4s, v16.4s, v21.4s
+	WORD $0x6e7a1f38 // bsl v24.16b, v25.16b, v26.16b
+	WORD $0x3dc44015 // ldr q21, [x0, #4352]
+	ADD $24, R2, R24
+	WORD $0x4d40cb19 // ld1r {v25.4s}, [x24]
+	WORD $0x6e39deb5 // fmul v21.4s, v21.4s, v25.4s
+	WORD $0x3dc4441c // ldr q28, [x0, #4368]
+	WORD $0x6e39df9c // fmul v28.4s, v28.4s, v25.4s
+	WORD $0x3dc4481d // ldr q29, [x0, #4384]
+	WORD $0x6e39dfbd // fmul v29.4s, v29.4s, v25.4s
+	WORD $0x3dc44c1e // ldr q30, [x0, #4400]
+	WORD $0x6e39dfde // fmul v30.4s, v30.4s, v25.4s
+	WORD $0x6e31de39 // fmul v25.4s, v17.4s, v17.4s
+	WORD $0x6e32de5f // fmul v31.4s, v18.4s, v18.4s
+	WORD $0x6e33de61 // fmul v1.4s, v19.4s, v19.4s
+	WORD $0x6e34de9a // fmul v26.4s, v20.4s, v20.4s
+	WORD $0x3dc0772f // ldr q15, [x25, #464]
+	WORD $0x3dc07b2d // ldr q13, [x25, #480]
+	WORD $0x4e2fcf2d // fmla v13.4s, v25.4s, v15.4s
+	WORD $0x3dc07b2b // ldr q11, [x25, #480]
+	WORD $0x4e2fcfeb // fmla v11.4s, v31.4s, v15.4s
+	WORD $0x3dc07b29 // ldr q9, [x25, #480]
+	WORD $0x4e2fcc29 // fmla v9.4s, v1.4s, v15.4s
+	WORD $0x3dc07b27 // ldr q7, [x25, #480]
+	WORD $0x4e2fcf47 // fmla v7.4s, v26.4s, v15.4s
+	WORD $0x3dc07f2f // ldr q15, [x25, #496]
+	WORD $0x4e2dcf2f // fmla v15.4s, v25.4s, v13.4s
+	WORD $0x3dc07f2d // ldr q13, [x25, #496]
+	WORD $0x4e2bcfed // fmla v13.4s, v31.4s, v11.4s
+	WORD $0x3dc07f2b // ldr q11, [x25, #496]
+	WORD $0x4e29cc2b // fmla v11.4s, v1.4s, v9.4s
+	WORD $0x3dc07f29 // ldr q9, [x25, #496]
+	WORD $0x4e27cf49 // fmla v9.4s, v26.4s, v7.4s
+	WORD $0x3dc08327 // ldr q7, [x25, #512]
+	WORD $0x4e2fcf27 // fmla v7.4s, v25.4s, v15.4s
+	WORD $0x3dc0832f // ldr q15, [x25, #512]
+	WORD $0x4e2dcfef // fmla v15.4s, v31.4s, v13.4s
+	WORD $0x3dc0832d // ldr q13, [x25, #512]
+	WORD $0x4e2bcc2d // fmla v13.4s, v1.4s, v11.4s
+	WORD $0x3dc0832b // ldr q11, [x25, #512]
+	WORD $0x4e29cf4b // fmla v11.4s, v26.4s, v9.4s
+	WORD $0x3dc08729 // ldr q9, [x25, #528]
+	WORD $0x4e27cf29 // fmla v9.4s, v25.4s, v7.4s
+	WORD $0x3dc08727 // ldr q7, [x25, #528]
+	WORD $0x4e2fcfe7 // fmla v7.4s, v31.4s, v15.4s
+	WORD $0x3dc0872f // ldr q15, [x25, #528]
+	WORD $0x4e2dcc2f // fmla v15.4s, v1.4s, v13.4s
+	WORD $0x3dc08721 // ldr q1, [x25, #528]
+	WORD $0x4e2bcf41 // fmla v1.4s, v26.4s, v11.4s
+	WORD $0x6e29de2b // fmul v11.4s, v17.4s, v9.4s
+	WORD $0x6e27de4d // fmul v13.4s, v18.4s, v7.4s
+	WORD $0x6e2fde79 // fmul v25.4s, v19.4s, v15.4s
+	WORD $0x6e21de9a // fmul v26.4s, v20.4s, v1.4s
+	WORD $0x3dc08b3f // ldr q31, [x25, #544]
+	WORD $0x4ea9ce3f // fmls v31.4s, v17.4s, v9.4s
+	WORD $0x3dc08b29 // ldr q9, [x25, #544]
+	WORD $0x4ea7ce49 // fmls v9.4s, v18.4s, v7.4s
+	WORD $0x3dc08b27 // ldr q7, [x25, #544]
+	WORD $0x4eafce67 // fmls v7.4s, v19.4s, v15.4s
+	WORD $0x3dc08b2f // ldr q15, [x25, #544]
+	WORD $0x4ea1ce8f // fmls v15.4s, v20.4s, v1.4s
+	WORD $0x6ea2e541 // fcmgt v1.4s, v10.4s, v2.4s
+	WORD $0x6e6b1fe1 // bsl v1.16b, v31.16b, v11.16b
+	WORD $0x6ea4e58a // fcmgt v10.4s, v12.4s, v4.4s
+	WORD $0x6e6d1d2a // bsl v10.16b, v9.16b, v13.16b
+	WORD $0x6ea6e5c9 // fcmgt v9.4s, v14.4s, v6.4s
+	WORD $0x6e791ce9 // bsl v9.16b, v7.16b, v25.16b
+	WORD $0x6ea8e607 // fcmgt v7.4s, v16.4s, v8.4s
+	WORD $0x6e7a1de7 // bsl v7.16b, v15.16b, v26.16b
+	ADD $4, R2, R24
+	WORD $0x4d40cb0b // ld1r {v11.4s}, [x24]
+	WORD $0x6e21dd6c // fmul v12.4s, v11.4s, v1.4s
+	WORD $0x6e2add6d // fmul v13.4s, v11.4s, v10.4s
+	WORD $0x6e29dd6e // fmul v14.4s, v11.4s, v9.4s
+	WORD $0x6e27dd6b // fmul v11.4s, v11.4s, v7.4s
+	WORD $0x4e21cd9b // fmla v27.4s, v12.4s, v1.4s
+	WORD $0x4e2acdb6 // fmla v22.4s, v13.4s, v10.4s
+	WORD $0x4e29cdd7 // fmla v23.4s, v14.4s, v9.4s
+	WORD $0x4e27cd78 // fmla v24.4s, v11.4s, v7.4s
+	WORD $0x3dc08f21 // ldr q1, [x25, #560]
+	WORD $0x4e21c6b5 // fmaxnm v21.4s, v21.4s, v1.4s
+	WORD $0x4e21c79c // fmaxnm v28.4s, v28.4s, v1.4s
+	WORD $0x4e21c7bd // fmaxnm v29.4s, v29.4s, v1.4s
+	WORD $0x4e21c7de // fmaxnm v30.4s, v30.4s, v1.4s
+	WORD $0x3d844015 // str q21, [x0, #4352]
+	WORD $0x3d84441c // str q28, [x0, #4368]
+	WORD $0x3d84481d // str q29, [x0, #4384]
+	WORD $0x3d844c1e // str q30, [x0, #4400]
+	WORD $0x6e20dc01 // fmul v1.4s, v0.4s, v0.4s
+	WORD $0x6e23dc67 // fmul v7.4s, v3.4s, v3.4s
+	WORD $0x6e25dca9 // fmul v9.4s, v5.4s, v5.4s
+	WORD $0x3dc04c0a // ldr q10, [x0, #304]
+	WORD $0x6e2add4b // fmul v11.4s, v10.4s, v10.4s
+	WORD $0x3dc0800c // ldr q12, [x0, #512]
+	WORD $0x4e2ccd81 // fmla v1.4s, v12.4s, v12.4s
+	WORD $0x3dc0840c // ldr q12, [x0, #528]
+	WORD $0x4e2ccd87 // fmla v7.4s, v12.4s, v12.4s
+	WORD $0x3dc0880c // ldr q12, [x0, #544]
+	WORD $0x4e2ccd89 // fmla v9.4s, v12.4s, v12.4s
+	WORD $0x3dc08c0c // ldr q12, [x0, #560]
+	WORD $0x4e2ccd8b // fmla v11.4s, v12.4s, v12.4s
+	WORD $0x6ea1f821 // fsqrt v1.4s, v1.4s
+	WORD $0x6ea1f8e7 // fsqrt v7.4s, v7.4s
+	WORD $0x6ea1f929 // fsqrt v9.4s, v9.4s
+	WORD $0x6ea1f96b // fsqrt v11.4s, v11.4s
+	WORD $0x3dc0072c // ldr q12, [x25, #16]
+	ADD $24, R1, R24
+	WORD $0x4d40cb0d // ld1r {v13.4s}, [x24]
+	WORD $0x6eace5ae // fcmgt v14.4s, v13.4s, v12.4s
+	WORD $0x6e6c1c0e // bsl v14.16b, v0.16b, v12.16b
+	WORD $0x6eace5af // fcmgt v15.4s, v13.4s, v12.4s
+	WORD $0x6e6c1c6f // bsl v15.16b, v3.16b, v12.16b
+	WORD $0x6eace5b0 // fcmgt v16.4s, v13.4s, v12.4s
+	WORD $0x6e6c1cb0 // bsl v16.16b, v5.16b, v12.16b
+	WORD $0x6eace5b1 // fcmgt v17.4s, v13.4s, v12.4s
+	WORD $0x6e6c1d51 // bsl v17.16b, v10.16b, v12.16b
+	WORD $0x3dc0232d // ldr q13, [x25, #128]
+	WORD $0x4e2d1dce // and v14.16b, v14.16b, v13.16b
+	WORD $0x4e2d1def // and v15.16b, v15.16b, v13.16b
+	WORD $0x4e2d1e10 // and v16.16b, v16.16b, v13.16b
+	WORD $0x4e2d1e31 // and v17.16b, v17.16b, v13.16b
+	WORD $0x3dc0932d // ldr q13, [x25, #576]
+	WORD $0x6eade452 // fcmgt v18.4s, v2.4s, v13.4s
+	WORD $0x6e6c1f72 // bsl v18.16b, v27.16b, v12.16b
+	WORD $0x6eade482 // fcmgt v2.4s, v4.4s, v13.4s
+	WORD $0x6e6c1ec2 // bsl v2.16b, v22.16b, v12.16b
+	WORD $0x6eade4c4 // fcmgt v4.4s, v6.4s, v13.4s
+	WORD $0x6e6c1ee4 // bsl v4.16b, v23.16b, v12.16b
+	WORD $0x6eade506 // fcmgt v6.4s, v8.4s, v13.4s
+	WORD $0x6e6c1f06 // bsl v6.16b, v24.16b, v12.16b
+	WORD $0x3dc09728 // ldr q8, [x25, #592]
+	ADD $8, R2, R24
+	WORD $0x4d40cb0d // ld1r {v13.4s}, [x24]
+	WORD $0x6e2ddd08 // fmul v8.4s, v8.4s, v13.4s
+	ADD $40, R1, R24
+	WORD $0x4d40cb0d // ld1r {v13.4s}, [x24]
+	WORD $0x3dc38013 // ldr q19, [x0, #3584]
+	WORD $0x6e33ddb4 // fmul v20.4s, v13.4s, v19.4s
+	WORD $0x3dc38416 // ldr q22, [x0, #3600]
+	WORD $0x6e36ddb7 // fmul v23.4s, v13.4s, v22.4s
+	WORD $0x3dc38818 // ldr q24, [x0, #3616]
+	WORD $0x6e38ddb9 // fmul v25.4s, v13.4s, v24.4s
+	WORD $0x3dc38c1a // ldr q26, [x0, #3632]
+	WORD $0x6e3addad // fmul v13.4s, v13.4s, v26.4s
+	WORD $0x3dc01f3b // ldr q27, [x25, #112]
+	WORD $0x4e3b1c21 // and v1.16b, v1.16b, v27.16b
+	WORD $0x4e3b1ce7 // and v7.16b, v7.16b, v27.16b
+	WORD $0x4e3b1d29 // and v9.16b, v9.16b, v27.16b
+	WORD $0x4e3b1d6b // and v11.16b, v11.16b, v27.16b
+	WORD $0x4eae1c21 // orr v1.16b, v1.16b, v14.16b
+	WORD $0x4eaf1ce7 // orr v7.16b, v7.16b, v15.16b
+	WORD $0x4eb01d29 // orr v9.16b, v9.16b, v16.16b
+	WORD $0x4eb11d6b // orr v11.16b, v11.16b, v17.16b
+	WORD $0x4d40c84e // ld1r {v14.4s}, [x2]
+	WORD $0x6eace5cf // fcmgt v15.4s, v14.4s, v12.4s
+	WORD $0x6e611c0f // bsl v15.16b, v0.16b, v1.16b
+	WORD $0x6eace5c0 // fcmgt v0.4s, v14.4s, v12.4s
+	WORD $0x6e671c60 // bsl v0.16b, v3.16b, v7.16b
+	WORD $0x6eace5c1 // fcmgt v1.4s, v14.4s, v12.4s
+	WORD $0x6e691ca1 // bsl v1.16b, v5.16b, v9.16b
+	WORD $0x6eace5c3 // fcmgt v3.4s, v14.4s, v12.4s
+	WORD $0x6e6b1d43 // bsl v3.16b, v10.16b, v11.16b
+	ADD $28, R1, R24
+	WORD $0x4d40cb05 // ld1r {v5.4s}, [x24]
+	WORD $0x4ea5d5ef // fsub v15.4s, v15.4s, v5.4s
+	WORD $0x4ea5d400 // fsub v0.4s, v0.4s, v5.4s
+	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
+	WORD $0x4ea5d463 // fsub v3.4s, v3.4s, v5.4s
+	WORD $0x4e3b1def // and v15.16b, v15.16b, v27.16b
+	WORD $0x4e3b1c00 // and v0.16b, v0.16b, v27.16b
+	WORD $0x4e3b1c21 // and v1.16b, v1.16b, v27.16b
+	WORD $0x4e3b1c63 // and v3.16b, v3.16b, v27.16b
+	ADD $36, R1, R24
+	WORD $0x4d40cb05 // ld1r {v5.4s}, [x24]
+	ADD $32, R1, R24
+	WORD $0x4d40cb07 // ld1r {v7.4s}, [x24]
+	WORD $0x4e2fcca7 // fmla v7.4s, v5.4s, v15.4s
+	ADD $32, R1, R24
+	WORD $0x4d40cb09 // ld1r {v9.4s}, [x24]
+	WORD $0x4e20cca9 // fmla v9.4s, v5.4s, v0.4s
+	ADD $32, R1, R24
+	WORD $0x4d40cb0a // ld1r {v10.4s}, [x24]
+	WORD $0x4e21ccaa // fmla v10.4s, v5.4s, v1.4s
+	ADD $32, R1, R24
+	WORD $0x4d40cb0b // ld1r {v11.4s}, [x24]
+	WORD $0x4e23ccab // fmla v11.4s, v5.4s, v3.4s
+	WORD $0x4e27cdf2 // fmla v18.4s, v15.4s, v7.4s
+	WORD $0x4e29cc02 // fmla v2.4s, v0.4s, v9.4s
+	WORD $0x4e2acc24 // fmla v4.4s, v1.4s, v10.4s
+	WORD $0x4e2bcc66 // fmla v6.4s, v3.4s, v11.4s
+	WORD $0x6eb3e500 // fcmgt v0.4s, v8.4s, v19.4s
+	WORD $0x6e741d80 // bsl v0.16b, v12.16b, v20.16b
+	WORD $0x6eb6e501 // fcmgt v1.4s, v8.4s, v22.4s
+	WORD $0x6e771d81 // bsl v1.16b, v12.16b, v23.16b
+	WORD $0x6eb8e503 // fcmgt v3.4s, v8.4s, v24.4s
+	WORD $0x6e791d83 // bsl v3.16b, v12.16b, v25.16b
+	WORD $0x6ebae505 // fcmgt v5.4s, v8.4s, v26.4s
+	WORD $0x6e6d1d85 // bsl v5.16b, v12.16b, v13.16b
+	WORD $0x4e20d652 // fadd v18.4s, v18.4s, v0.4s
+	WORD $0x4e21d442 // fadd v2.4s, v2.4s, v1.4s
+	WORD $0x4e23d484 // fadd v4.4s, v4.4s, v3.4s
+	WORD $0x4e25d4c6 // fadd v6.4s, v6.4s, v5.4s
+	WORD $0x3dc40000 // ldr q0, [x0, #4096]
+	ADD $20, R2, R24
+	WORD $0x4d40cb01 // ld1r {v1.4s}, [x24]
+	WORD $0x6ea0e423 // fcmgt v3.4s, v1.4s, v0.4s
+	WORD $0x6e751d83 // bsl v3.16b, v12.16b, v21.16b
+	WORD $0x3dc40400 // ldr q0, [x0, #4112]
+	WORD $0x6ea0e425 // fcmgt v5.4s, v1.4s, v0.4s
+	WORD $0x6e7c1d85 // bsl v5.16b, v12.16b, v28.16b
+	WORD $0x3dc40800 // ldr q0, [x0, #4128]
+	WORD $0x6ea0e427 // fcmgt v7.4s, v1.4s, v0.4s
+	WORD $0x6e7d1d87 // bsl v7.16b, v12.16b, v29.16b
+	WORD $0x3dc40c00 // ldr q0, [x0, #4144]
+	WORD $0x6ea0e428 // fcmgt v8.4s, v1.4s, v0.4s
+	WORD $0x6e7e1d88 // bsl v8.16b, v12.16b, v30.16b
+	WORD $0x4e23d652 // fadd v18.4s, v18.4s, v3.4s
+	WORD $0x4e25d442 // fadd v2.4s, v2.4s, v5.4s
+	WORD $0x4e27d484 // fadd v4.4s, v4.4s, v7.4s
+	WORD $0x4e28d4c6 // fadd v6.4s, v6.4s, v8.4s
+	ADD $12, R2, R24
+	WORD $0x4d40cb00 // ld1r {v0.4s}, [x24]
+	WORD $0x3dc10001 // ldr q1, [x0, #1024]
+	WORD $0x6e21dc03 // fmul v3.4s, v0.4s, v1.4s
+	WORD $0x3dc10405 // ldr q5, [x0, #1040]
+	WORD $0x6e25dc07 // fmul v7.4s, v0.4s, v5.4s
+	WORD $0x3dc10808 // ldr q8, [x0, #1056]
+	WORD $0x6e28dc09 // fmul v9.4s, v0.4s, v8.4s
+	WORD $0x3dc10c0a // ldr q10, [x0, #1072]
+	WORD $0x6e2adc00 // fmul v0.4s, v0.4s, v10.4s
+	WORD $0x4e21cc72 // fmla v18.4s, v3.4s, v1.4s
+	WORD $0x4e25cce2 // fmla v2.4s, v7.4s, v5.4s
+	WORD $0x4e28cd24 // fmla v4.4s, v9.4s, v8.4s
+	WORD $0x4e2acc06 // fmla v6.4s, v0.4s, v10.4s
+	ADD $16, R2, R24
+	WORD $0x4d40cb00 // ld1r {v0.4s}, [x24]
+	WORD $0x3dc14001 // ldr q1, [x0, #1280]
+	WORD $0x6e21dc03 // fmul v3.4s, v0.4s, v1.4s
+	WORD $0x3dc14405 // ldr q5, [x0, #1296]
+	WORD $0x6e25dc07 // fmul v7.4s, v0.4s, v5.4s
+	WORD $0x3dc14808 // ldr q8, [x0, #1312]
+	WORD $0x6e28dc09 // fmul v9.4s, v0.4s, v8.4s
+	WORD $0x3dc14c0a // ldr q10, [x0, #1328]
+	WORD $0x6e2adc00 // fmul v0.4s, v0.4s, v10.4s
+	WORD $0x4e21cc72 // fmla v18.4s, v3.4s, v1.4s
+	WORD $0x4e25cce2 // fmla v2.4s, v7.4s, v5.4s
+	WORD $0x4e28cd24 // fmla v4.4s, v9.4s, v8.4s
+	WORD $0x4e2acc06 // fmla v6.4s, v0.4s, v10.4s
+	WORD $0x3dc3c000 // ldr q0, [x0, #3840]
+	WORD $0x4e32d400 // fadd v0.4s, v0.4s, v18.4s
+	WORD $0x3dc3c401 // ldr q1, [x0, #3856]
+	WORD $0x4e22d421 // fadd v1.4s, v1.4s, v2.4s
+	WORD $0x3dc3c802 // ldr q2, [x0, #3872]
+	WORD $0x4e24d442 // fadd v2.4s, v2.4s, v4.4s
+	WORD $0x3dc3cc03 // ldr q3, [x0, #3888]
+	WORD $0x4e26d463 // fadd v3.4s, v3.4s, v6.4s
+	WORD $0x3d83c000 // str q0, [x0, #3840]
+	WORD $0x3d83c401 // str q1, [x0, #3856]
+	WORD $0x3d83c802 // str q2, [x0, #3872]
+	WORD $0x3d83cc03 // str q3, [x0, #3888]
+	ADD $64, R0
+	SUBS $1, R20
+	BGT pass
+	RET
+
 TEXT ·commandsNEON(SB), $0-32
 	MOVD $constants<>(SB), R25
 	MOVD n+8(FP), R0
@@ -3617,7 +3946,7 @@ pass:
 	ADD $104, R2, R24
 	WORD $0x4d40cb03 // ld1r {v3.4s}, [x24]
 	WORD $0x4e24cd83 // fmla v3.4s, v12.4s, v4.4s
-	WORD $0x3dc07324 // ldr q4, [x25, #448]
+	WORD $0x3dc09b24 // ldr q4, [x25, #608]
 	WORD $0x6e24dcac // fmul v12.4s, v5.4s, v4.4s
 	WORD $0x6e24dcf3 // fmul v19.4s, v7.4s, v4.4s
 	WORD $0x6e24dd14 // fmul v20.4s, v8.4s, v4.4s
@@ -3655,7 +3984,7 @@ pass:
 	WORD $0x4ebad718 // fsub v24.4s, v24.4s, v26.4s
 	WORD $0x4ebad739 // fsub v25.4s, v25.4s, v26.4s
 	WORD $0x4ebad631 // fsub v17.4s, v17.4s, v26.4s
-	WORD $0x3dc0773a // ldr q26, [x25, #464]
+	WORD $0x3dc09f3a // ldr q26, [x25, #624]
 	WORD $0x6e37df57 // fmul v23.4s, v26.4s, v23.4s
 	WORD $0x6e38df58 // fmul v24.4s, v26.4s, v24.4s
 	WORD $0x6e39df59 // fmul v25.4s, v26.4s, v25.4s
@@ -3694,7 +4023,7 @@ pass:
 	WORD $0x6e3edf9c // fmul v28.4s, v28.4s, v30.4s
 	WORD $0x6e3edfbd // fmul v29.4s, v29.4s, v30.4s
 	WORD $0x6e3ede31 // fmul v17.4s, v17.4s, v30.4s
-	WORD $0x3dc07b3e // ldr q30, [x25, #480]
+	WORD $0x3dc0a33e // ldr q30, [x25, #640]
 	WORD $0x4e3ec75a // fmaxnm v26.4s, v26.4s, v30.4s
 	WORD $0x4e3ec79c // fmaxnm v28.4s, v28.4s, v30.4s
 	WORD $0x4e3ec7bd // fmaxnm v29.4s, v29.4s, v30.4s
@@ -4894,10 +5223,30 @@ DATA constants<>+416(SB)/8, $0x4040000040400000
 DATA constants<>+424(SB)/8, $0x4040000040400000
 DATA constants<>+432(SB)/8, $0x471c4000471c4000
 DATA constants<>+440(SB)/8, $0x471c4000471c4000
-DATA constants<>+448(SB)/8, $0x4055555540555555
-DATA constants<>+456(SB)/8, $0x4055555540555555
-DATA constants<>+464(SB)/8, $0x3f4000003f400000
-DATA constants<>+472(SB)/8, $0x3f4000003f400000
-DATA constants<>+480(SB)/8, $0xbf800000bf800000
-DATA constants<>+488(SB)/8, $0xbf800000bf800000
-GLOBL constants<>(SB), RODATA|NOPTR, $496
+DATA constants<>+448(SB)/8, $0x1e3ce5081e3ce508
+DATA constants<>+456(SB)/8, $0x1e3ce5081e3ce508
+DATA constants<>+464(SB)/8, $0x3caaae5f3caaae5f
+DATA constants<>+472(SB)/8, $0x3caaae5f3caaae5f
+DATA constants<>+480(SB)/8, $0xbdae5a36bdae5a36
+DATA constants<>+488(SB)/8, $0xbdae5a36bdae5a36
+DATA constants<>+496(SB)/8, $0x3e3876e23e3876e2
+DATA constants<>+504(SB)/8, $0x3e3876e23e3876e2
+DATA constants<>+512(SB)/8, $0xbea91d04bea91d04
+DATA constants<>+520(SB)/8, $0xbea91d04bea91d04
+DATA constants<>+528(SB)/8, $0x3f7ff7383f7ff738
+DATA constants<>+536(SB)/8, $0x3f7ff7383f7ff738
+DATA constants<>+544(SB)/8, $0x3fc90fdb3fc90fdb
+DATA constants<>+552(SB)/8, $0x3fc90fdb3fc90fdb
+DATA constants<>+560(SB)/8, $0x2b8cbccc2b8cbccc
+DATA constants<>+568(SB)/8, $0x2b8cbccc2b8cbccc
+DATA constants<>+576(SB)/8, $0x3a83126f3a83126f
+DATA constants<>+584(SB)/8, $0x3a83126f3a83126f
+DATA constants<>+592(SB)/8, $0x4000000040000000
+DATA constants<>+600(SB)/8, $0x4000000040000000
+DATA constants<>+608(SB)/8, $0x4055555540555555
+DATA constants<>+616(SB)/8, $0x4055555540555555
+DATA constants<>+624(SB)/8, $0x3f4000003f400000
+DATA constants<>+632(SB)/8, $0x3f4000003f400000
+DATA constants<>+640(SB)/8, $0xbf800000bf800000
+DATA constants<>+648(SB)/8, $0xbf800000bf800000
+GLOBL constants<>(SB), RODATA|NOPTR, $656

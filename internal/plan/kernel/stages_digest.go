@@ -30,9 +30,9 @@ func digest(folder fs.FS, names []string) string {
 	return hex.EncodeToString(sum[:])
 }
 
-//go:embed car.go car_obstacle.go hybrid.go layout.go stage.go step.go
+//go:embed car.go car_obstacle.go extra.go hybrid.go layout.go stage.go step.go
 var stageSources embed.FS
 
-var stageFiles = []string{"car.go", "car_obstacle.go", "hybrid.go", "layout.go", "stage.go", "step.go"}
+var stageFiles = []string{"car.go", "car_obstacle.go", "extra.go", "hybrid.go", "layout.go", "stage.go", "step.go"}
 
-const stageDigest = "db3ef868ac3be4ce8561e8cc1507d93b7a4f7dee027c51f6ef3bce28b19d1359"
+const stageDigest = "98b80a02277493de0c7b12f87f63aa1ca8d61e7e882f709c65371129e46aa7e3"

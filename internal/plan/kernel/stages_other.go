@@ -28,6 +28,10 @@ func avoidStage(kernel string) func(b *carBlock, s *carScene, m *obstacleScene, 
 	return avoidGo
 }
 
+func extraCostStage(kernel string) func(b *block, s *scene, e *extraScene) {
+	return extraCostGo
+}
+
 func commandsStage(kernel string) func(b *carBlock, n *block, h *hybridScene, braking *Vector) {
 	return commandsGo
 }

@@ -72,10 +72,17 @@ func (s *scene) cell(x, y float32) int32 {
 func costGo(b *block, s *scene) {
 	for i := range Lanes {
 		vx, vy := b.input[rowVX][i], b.input[rowVY][i]
-		speed := copySign(sqrt(vx*vx+vy*vy), pick(s.signedSpeed > 0, vx, 0))
-		speedError := abs(speed - s.targetSpeed)
-		motion := unfused(speedError * (s.speedLinear + s.speedSquare*speedError))
+		motion := unfused(s.speedCost(s.speed(vx, vy)))
 		motion = pick(abs(vy) > s.slipTangent*abs(vx), motion+s.slipWeight, motion)
 		b.cost[i] += unfused(s.trackHalf*b.ground[i]) + motion
 	}
+}
+
+func (s *scene) speed(vx, vy float32) float32 {
+	return copySign(sqrt(vx*vx+vy*vy), pick(s.signedSpeed > 0, vx, 0))
+}
+
+func (s *scene) speedCost(speed float32) float32 {
+	speedError := abs(speed - s.targetSpeed)
+	return speedError * (s.speedLinear + s.speedSquare*speedError)
 }

@@ -48,7 +48,7 @@ func New(v params.Planner, limits controller.Limits, model *nnmodel.Model, t *tr
 		return nil, err
 	}
 	p.program = kernel.NewProgram(p.kernel, model, t.Map, v.TimeStep, Reach)
-	p.program.SetLimits(limits.Min[Steering], limits.Max[Steering], limits.Min[Throttle], limits.Max[Throttle])
+	p.SetLimits(limits)
 	p.duration = float64(v.Horizon) * v.TimeStep
 	for range p.pool.helpers + 1 {
 		p.threads = append(p.threads, p.program.NewRoller())
@@ -57,12 +57,24 @@ func New(v params.Planner, limits controller.Limits, model *nnmodel.Model, t *tr
 	return p, nil
 }
 
+// SetLimits changes the range to which the controls are clamped.
+func (p *Problem) SetLimits(l controller.Limits) {
+	p.program.SetLimits(l.Min[Steering], l.Max[Steering], l.Min[Throttle], l.Max[Throttle])
+}
+
 // SetCost changes the weights.
 func (p *Problem) SetCost(c params.Cost) {
 	p.cost = c
+	extra := kernel.ExtraCost{
+		ForwardSpeed: c.ForwardSpeed, SlipSquareWeight: c.SlipSquareWeight, TrackSlop: c.TrackSlop,
+		SteeringWeight: c.SteeringWeight, ThrottleWeight: c.ThrottleWeight,
+	}
+	if c.Discount > 0 { // the steps then pay for leaving the track
+		extra.Threshold, extra.Penalty, extra.Discount, p.cost.OffTrackPenalty = c.TrackThreshold, c.OffTrackPenalty, c.Discount, 0
+	}
 	p.program.SetCost(kernel.Cost{
 		TargetSpeed: c.TargetSpeed, SpeedWeight: c.SpeedWeight, SpeedExponent: c.SpeedExponent, SignedSpeed: c.SignedSpeed,
-		TrackWeight: c.TrackWeight, SlipWeight: c.SlipWeight, SlipAngle: c.SlipAngle,
+		TrackWeight: c.TrackWeight, SlipWeight: c.SlipWeight, SlipAngle: c.SlipAngle, Extra: extra,
 	})
 }
 

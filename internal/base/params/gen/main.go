@@ -6,6 +6,7 @@ import (
 	"io"
 	"log"
 	"os"
+	"slices"
 	"strings"
 
 	"dmdmpc/internal/base/atomicfile"
@@ -23,6 +24,7 @@ The node and the offline tool take the same parameters. Later settings win.
 
 An unknown name on the command line, a value out of range and NaN stop the program before it drives. An integer is accepted
 for a float. As in ROS 2, ´0x10´ is 16 and ´010´ is 8. A parameter marked *live* can change while the node runs.
+One that you set where it cannot apply gets the warning ´no effect´. A limit that cannot be kept is an error.
 
 ## The environment
 
@@ -62,14 +64,36 @@ A file has ROS 2's format, and at most 1 MiB. It may be UTF-8 or UTF-16, with an
 func page() string {
 	var b strings.Builder
 	b.WriteString(strings.ReplaceAll(introduction, "´", "`"))
+	// The parts go by dynamics, with the parameters that always apply first.
+	parts, scopes := map[string][]params.Param{}, []string{""}
+	for _, p := range params.Table() {
+		scope, rest := p.When.Split("dynamics")
+		if !slices.Contains(scopes, scope.String()) {
+			scopes = append(scopes, scope.String())
+		}
+		p.When = rest
+		parts[scope.String()] = append(parts[scope.String()], p)
+	}
+	for _, scope := range scopes {
+		if scope == "" {
+			b.WriteString("\n## With any dynamics\n")
+		} else {
+			fmt.Fprintf(&b, "\n## When %s\n", scope)
+		}
+		writeGroups(&b, parts[scope])
+	}
+	return b.String()
+}
+
+func writeGroups(b *strings.Builder, list []params.Param) {
 	escape := strings.NewReplacer("|", `\|`, "<", "&lt;", "*", `\*`).Replace
 	group := ""
-	for _, p := range params.Table() {
+	for _, p := range list {
 		if p.Group != group {
 			group = p.Group
-			fmt.Fprintf(&b, "\n## %s\n\n| Name | Type | Default | Allowed | Meaning |\n|---|---|---|---|---|\n", group)
+			fmt.Fprintf(b, "\n### %s\n\n| Name | Type | Default | Allowed | Meaning |\n|---|---|---|---|---|\n", group)
 		}
-		kind, fallback, allowed := p.Kind.String(), "empty", p.Allowed()
+		kind, fallback, allowed, meaning := p.Kind.String(), "empty", p.Allowed(), escape(p.Help)
 		if p.Path {
 			kind = "path"
 		}
@@ -79,9 +103,11 @@ func page() string {
 		if text := p.Default.String(); text != "" {
 			fallback = strings.TrimSpace("`" + text + "` " + p.Unit)
 		}
-		fmt.Fprintf(&b, "| `%s` | %s | %s | %s | %s |\n", p.Name, kind, fallback, escape(allowed), escape(p.Help))
+		if p.When != nil {
+			meaning += " *Applies when " + p.When.String() + ".*"
+		}
+		fmt.Fprintf(b, "| `%s` | %s | %s | %s | %s |\n", p.Name, kind, fallback, escape(allowed), meaning)
 	}
-	return b.String()
 }
 
 func main() {

@@ -26,7 +26,7 @@ type network struct {
 }
 
 func newNetwork(v Settings, model *nnmodel.Model, c *course.Course) (Planner, error) {
-	o, err := newOptimiser(networkConfig(v), v.TimeStep)
+	o, err := newOptimiser(networkConfig(v), v)
 	if err != nil {
 		return nil, err
 	}
@@ -48,6 +48,7 @@ func (n *network) Tune(v Settings) error {
 		return err
 	}
 	n.settings = v
+	n.problem.SetLimits(networkConfig(v).Limits)
 	return nil
 }
 
@@ -65,9 +66,8 @@ func (n *network) Plan(state *estimator.State, car *estimator.Car, limits Limits
 	var o Outcome
 	n.optimiser.catchUp(limits.Now)
 	if limits.Samples > 0 {
-		n.optimiser.controller.SetSamples(limits.Samples)
 		n.problem.SetStart(state.Fix().State, limits.Direction)
-		o.Stats = n.optimiser.controller.Update(n.problem)
+		o.Stats = n.optimiser.update(n.problem, limits.Samples)
 		o.OnTrack = n.problem.OnTrack()
 	}
 	return n.optimiser.command(0), o

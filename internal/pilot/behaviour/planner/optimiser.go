@@ -15,15 +15,16 @@ import (
 type optimiser struct {
 	controller *controller.Controller
 	horizon    int
+	iterations int
 	step       time.Duration
 	origin     time.Duration // when the plan's first step begins
 	control    [rollout.Dims]float64
 	hooks      *extend.Set // nil without extensions
 }
 
-func newOptimiser(config controller.Config, timeStep float64) (optimiser, error) {
+func newOptimiser(config controller.Config, v Settings) (optimiser, error) {
 	c, err := controller.New(config)
-	return optimiser{controller: c, horizon: config.Horizon, step: num.Seconds(timeStep)}, err
+	return optimiser{controller: c, horizon: v.Horizon, iterations: v.Iterations, step: num.Seconds(v.TimeStep)}, err
 }
 
 // extend replaces the controller with the one that the extensions make of config.
@@ -40,7 +41,19 @@ func (p *optimiser) tune(config controller.Config) error {
 	if err != nil {
 		return err
 	}
+	if err := p.controller.SetBounds(config.Limits.Min, config.Limits.Max); err != nil {
+		return err
+	}
 	return errors.Join(p.controller.SetLoss(config.Loss), p.controller.SetStepSize(config.StepSize))
+}
+
+// update improves the plan, and describes the last iteration.
+func (p *optimiser) update(problem controller.Problem, samples int) (stats controller.Stats) {
+	p.controller.SetSamples(samples)
+	for range p.iterations {
+		stats = p.controller.Update(problem)
+	}
+	return stats
 }
 
 func (p *optimiser) restart(now time.Duration) {

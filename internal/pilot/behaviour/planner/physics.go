@@ -35,7 +35,7 @@ type physics struct {
 }
 
 func newPhysics(v Settings, n *hybrid.Network, c *course.Course) (Planner, error) {
-	o, err := newOptimiser(physicsConfig(v), v.TimeStep)
+	o, err := newOptimiser(physicsConfig(v), v)
 	if err != nil {
 		return nil, err
 	}
@@ -97,8 +97,7 @@ func (p *physics) Plan(state *estimator.State, car *estimator.Car, limits Limits
 	o := Outcome{Way: p.traffic.way, Emergency: p.traffic.urgency > 0, Race: p.race(cause, onLine, float64(p.Speeds[near]), s.VX)}
 	p.optimiser.catchUp(limits.Now)
 	if limits.Samples > 0 {
-		p.optimiser.controller.SetSamples(limits.Samples)
-		o.Stats = p.optimiser.controller.Update(p.CarProblem)
+		o.Stats = p.optimiser.update(p.CarProblem, limits.Samples)
 		o.OnTrack = p.OnTrack()
 	}
 	steer, push := p.Demand(p.traffic.confine(p.optimiser.at(0)))

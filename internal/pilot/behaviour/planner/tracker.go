@@ -18,6 +18,8 @@ func (p *physics) tracker(s singletrack.State, lim line.Limits, count int) kerne
 
 	g := kernel.Tracker{Wheelbase: float32(c.Wheelbase), StationsPerMetre: float32(1 / p.route.spacing), LastStation: float32(count - 2)}
 	tuneTracking(&g, c)
+	g.LeastSteer = float32(c.SteeringOffset - c.SteeringGain*p.settings.MaxRightSteering)
+	g.MostSteer = float32(c.SteeringOffset + c.SteeringGain*p.settings.MaxLeftSteering)
 	g.MostLateral = float32(min(max(0.88*grip, lim.Lateral), 1.6*lim.Lateral, 0.95*p.settings.MaxAcceleration))
 	g.Unloading = float32(0.5 / grip)
 	g.CatchGain, g.CatchSlip, g.SpinGain = 1.8, float32(0.75*tailSlip), 0.45
@@ -38,7 +40,6 @@ func tuneTracking(g *kernel.Tracker, c *singletrack.Car) {
 	g.LookAhead, g.LookAheadTime, g.LookAheadGrowth = float32(0.8*c.Wheelbase), float32(0.16+1.65*(servo+c.Delay/2)), float32(0.85*slip)
 	g.LeastLookAhead = float32(2.5 * c.Wheelbase) // a shorter one would pass the pose's noise on
 	g.Damping, g.YawGain, g.SlipGain, g.SteerLead, g.Saturation = 1.4, 1.1, 0.4, lead, float32(c.Knee())
-	g.LeastSteer, g.MostSteer = float32(c.SteeringOffset-c.SteeringGain), float32(c.SteeringOffset+c.SteeringGain)
 }
 
 // tunePushing sets the speed loop. It may brake harder than was planned, as far as the tyres surely allow.
