@@ -69,6 +69,7 @@ func cartpoleHelp() string {
 
 func cartpoleValues(s *settings, discrete bool) (params.Values, error) {
 	v := cartpole.Defaults(discrete)
+	s.notForCar = true
 	if err := s.apply(&v); err != nil {
 		return v, err
 	}

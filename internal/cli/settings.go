@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"sync"
 
@@ -19,6 +20,8 @@ type settings struct {
 	line  []sources.Setting
 	files []string // of --config
 	node  string
+	// notForCar drops the warnings of no effect, whose conditions are the car's.
+	notForCar bool
 	// recorded says that the settings are laid over a flight record's.
 	recorded bool
 	told     sync.Once // replay applies the settings many times
@@ -70,7 +73,9 @@ func (s *settings) apply(v *params.Values) error {
 			fmt.Fprintln(s.cmd.ErrOrStderr(), printable(text))
 		}
 		for _, text := range notes.Warnings {
-			fmt.Fprintln(s.cmd.ErrOrStderr(), "warning:", printable(text))
+			if !s.notForCar || !slices.Contains(notes.NoEffect, text) {
+				fmt.Fprintln(s.cmd.ErrOrStderr(), "warning:", printable(text))
+			}
 		}
 	})
 	return err

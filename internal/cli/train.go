@@ -18,6 +18,7 @@ import (
 	"dmdmpc/internal/lab/train"
 	"dmdmpc/internal/logs/destination"
 	"dmdmpc/internal/logs/drivelog"
+	"dmdmpc/pkg/nnmodel"
 )
 
 type trainCommand struct {
@@ -67,6 +68,11 @@ poses and AckermannDriveStamped.`,
 	c.reading.Topics.AddFlags(flags)
 	flags.Float64Var(&c.fit.Validation, "validation", 0.15, "hold out this `SHARE` of each log, at its end, to choose the best model")
 	flags.Float64Var(&c.fit.Effort, "effort", 1, "multiply the number of training steps by `FACTOR`")
+	flags.IntSliceVar(&c.fit.Shape.Hidden, "layers", nil, "the `WIDTHS` of a new network's hidden layers (default 32,32, or 16,16 with --hybrid)")
+	flags.Func("activation", "a new network's `ACTIVATION`: tanh (the default) or relu", func(name string) (err error) {
+		c.fit.Shape.Activation, err = nnmodel.ParseActivation(name)
+		return err
+	})
 	flags.BoolVar(&c.fit.Mirror, "mirror", true, "also learn from the logs with left and right swapped; =false for a lopsided car")
 	flags.BoolVar(&c.hybrid, "hybrid", false, "fit the physical car, as a memory, and a small network for what it misses; chassis: ackermann implies it")
 	cmd.RunE = c.run
@@ -79,7 +85,11 @@ func (c *trainCommand) run(cmd *cobra.Command, paths []string) error {
 	if err != nil {
 		return err
 	}
-	if c.hybrid || v.Ackermann() {
+	c.hybrid = c.hybrid || v.Ackermann()
+	if err := c.fit.Shape.Check(c.from != "", c.hybrid); err != nil {
+		return err
+	}
+	if c.hybrid {
 		return (&hybridTraining{trainCommand: c, values: v}).run(ctx, paths)
 	}
 	if err := c.prepare(v, slices.Concat(paths, c.tests)); err != nil {

@@ -157,7 +157,7 @@ func (s *parameterServer) reload() (string, error) {
 	count := 0
 	// A file that is half saved would otherwise put parameters back to their defaults.
 	for _, text := range s.node.args.notes.Warnings {
-		if err == nil && !slices.Contains(s.warned, text) {
+		if err == nil && !slices.Contains(s.warned, text) && !slices.Contains(s.node.args.notes.NoEffect, text) {
 			err = errors.New(text)
 		}
 	}
@@ -198,6 +198,9 @@ func (s *parameterServer) change(next params.Values) (int, error) {
 	s.values = values
 	for _, p := range changed {
 		s.node.Log.Infof("%s is now %s", p.Name, p.Get(&values))
+		for _, warning := range values.NoEffect([]string{p.Name}) {
+			s.node.Log.Warnf("%s", warning)
+		}
 	}
 	s.publish(plumbing.ParameterEvent{Changed: s.current(changed)})
 	return len(changed), nil

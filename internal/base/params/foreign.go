@@ -27,7 +27,8 @@ func resemblesOurs(name string) bool {
 
 // mayBeForeign reports whether a name in a section that other nodes read too can safely be left to them.
 func mayBeForeign(name string) bool {
-	return !resemblesOurs(name) && !inOurGroup(name) && !readsAsLimit(name)
+	theirs, _ := FindAutoRallyName(name)
+	return theirs.Ours == "" && !resemblesOurs(name) && !inOurGroup(name) && !readsAsLimit(name)
 }
 
 // inOurGroup reports whether name starts as some of ours do, such as with "vehicle.".

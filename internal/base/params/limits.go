@@ -7,6 +7,7 @@ var limits = map[string]func(given, other Value) bool{
 	"max_speed": higher, "max_acceleration": higher, "max_throttle": higher, "grip_use": higher, "crawl_speed": higher,
 	"pose_timeout": higher, "scan_timeout": higher, "no_path_timeout": higher, "max_blind_distance": higher, "lidar_range": higher,
 	"max_pose_age": higher, "max_pose_jump": higher, "max_pose_std": higher, "max_tilt": higher,
+	"max_left_steering": higher, "max_right_steering": higher,
 	"clearance": lower, "follow_gap": lower, "stand_time": lower, "shutdown_time": lower,
 	"auto_start": switchedOn, "auto_resume": switchedOn, "overtake": switchedOn,
 	"use_scan": switchedOff, "wait_for_scan": switchedOff, "chassis_flags": switchedOff, "listen_only": switchedOff,

@@ -15,16 +15,27 @@ type migration struct {
 	unrecorded string
 	// formerDefault is what an older sweep stored when nobody set the parameter.
 	formerDefault string
+	// ignored says when a flight record from before physics.offset_std holds a value that had no effect, and would have one now.
+	ignored func(v *Values) bool
 }
+
+func withPhysics(v *Values) bool    { return v.Dynamics != "network" }
+func withNoThrottle(v *Values) bool { return v.Chassis == "ackermann" }
 
 // migrations is the one table by which parameter files, flight records and sweeps of earlier releases still open.
 var migrations = map[string]migration{
-	"hand_over":       {retired: "a hybrid now keeps to one planner; config/network_race.yaml drives with the network alone"},
-	"hand_over_slip":  {retired: "it went with hand_over"},
-	"sensors":         {retired: "every sensor is now checked against the poses"},
-	"dead_man_button": {unrecorded: "-1"},
-	"wait_for_scan":   {unrecorded: "false"},
-	"open_loop":       {unrecorded: "true"},
+	"hand_over":        {retired: "a hybrid now keeps to one planner; config/network_race.yaml drives with the network alone"},
+	"hand_over_slip":   {retired: "it went with hand_over"},
+	"sensors":          {retired: "every sensor is now checked against the poses"},
+	"dead_man_button":  {unrecorded: "-1"},
+	"wait_for_scan":    {unrecorded: "false"},
+	"open_loop":        {unrecorded: "true"},
+	"shift":            {formerDefault: "zero", ignored: withPhysics},
+	"limits":           {ignored: withPhysics},
+	"divergence":       {ignored: withPhysics},
+	"learn_covariance": {ignored: withPhysics},
+	"min_throttle":     {ignored: withNoThrottle},
+	"max_throttle":     {ignored: withNoThrottle},
 }
 
 // Retired returns a warning for the name of a parameter that only earlier releases had.
@@ -53,6 +64,11 @@ func FromRecord(recorded map[string]string) (v Values, warnings []string, err er
 			newer = append(newer, p.Name)
 		} else if err := p.Restore(&v, text); err != nil {
 			return v, nil, err
+		}
+	}
+	for _, p := range table() {
+		if ignored := migrations[p.Name].ignored; ignored != nil && recorded["physics.offset_std"] == "" && ignored(&v) {
+			p.store(&v, p.Default)
 		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(recorded)) {

@@ -57,3 +57,14 @@ func TestAutoRallysNamesGetOurs(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestAnOldRecordDropsWhatPhysicsThenIgnored(t *testing.T) {
+	old := map[string]string{"dynamics": "physics", "chassis": "ackermann", "shift": "zero", "max_throttle": "0.1"}
+	if v, _, err := FromRecord(old); err != nil || v.Shift != "auto" || v.MaxThrottle != Defaults().MaxThrottle {
+		t.Errorf("got shift %s, max_throttle %g, %v", v.Shift, v.MaxThrottle, err)
+	}
+	old["physics.offset_std"] = "0.33"
+	if v, _, _ := FromRecord(old); v.Shift != "zero" {
+		t.Errorf("a new record's shift became %s", v.Shift)
+	}
+}

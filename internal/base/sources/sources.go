@@ -4,6 +4,8 @@ package sources
 
 import (
 	"fmt"
+	"maps"
+	"slices"
 
 	"dmdmpc/internal/base/params"
 )
@@ -18,6 +20,13 @@ type Setting struct {
 type Notes struct {
 	Sources  []string // one for each variable that names a parameter
 	Warnings []string
+	NoEffect []string // those of the warnings that are about a setting which does not apply
+}
+
+// warnOfNoEffect takes the names that the user set.
+func (n *Notes) warnOfNoEffect(v *params.Values, given []string) {
+	n.NoEffect = v.NoEffect(given)
+	n.Warnings = append(n.Warnings, n.NoEffect...)
 }
 
 // Apply lays a command line's settings over v in their order, as the node of
@@ -33,7 +42,15 @@ func Apply(v *params.Values, node string, line []Setting) (Notes, error) {
 	if err != nil {
 		return notes, err
 	}
-	return notes, v.Validate()
+	if err := v.Validate(); err != nil {
+		return notes, err
+	}
+	given := o.names()
+	for p := range variables() {
+		given = append(given, p.Name)
+	}
+	notes.warnOfNoEffect(v, given)
+	return notes, nil
 }
 
 // ApplyToRecord is Apply for the values of a flight record, which beat the environment.
@@ -43,6 +60,7 @@ func ApplyToRecord(v *params.Values, node string, line []Setting) (Notes, error)
 		return Notes{}, err
 	}
 	notes := Notes{Warnings: o.warnings}
+	notes.warnOfNoEffect(v, o.names())
 	for p := range variables() {
 		notes.Sources = append(notes.Sources, fmt.Sprintf("%s has no effect on a flight record; use --set %s=VALUE", variable(p.Name), p.Name))
 	}
@@ -54,6 +72,10 @@ type origins struct {
 	files    map[string]string // the last file that set it
 	single   map[string]string // the text of its last single setting
 	warnings []string
+}
+
+func (o origins) names() []string {
+	return slices.AppendSeq(slices.Collect(maps.Keys(o.files)), maps.Keys(o.single))
 }
 
 func applyLine(v *params.Values, node string, line []Setting) (origins, error) {

@@ -42,7 +42,7 @@ func TestEveryParameterHasAVariableOfItsOwn(t *testing.T) {
 		t.Run(p.Name, func(t *testing.T) {
 			t.Setenv(variable(p.Name), `"`+p.Default.String()+`"`)
 			v := params.Defaults()
-			if notes, err := Apply(&v, params.Offline, nil); err != nil || len(notes.Sources) != 1 || notes.Warnings != nil {
+			if notes, err := Apply(&v, params.Offline, nil); err != nil || len(notes.Sources) != 1 || len(notes.Warnings) != len(notes.NoEffect) {
 				t.Error(notes, err)
 			}
 		})

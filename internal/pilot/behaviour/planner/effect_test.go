@@ -89,7 +89,7 @@ func TestEachSettingChangesTheCommandsOrIsSaidToHaveNoEffect(t *testing.T) {
 			networks.Hybrid = hybrid.Ordinary(model)
 		}
 		plain := algorithmValues(t, "horizon=20 time_step=0.04 dynamics="+dynamics)
-		c := course.New(oval, &plain)
+		c := must.Get(course.New(oval, nil, &plain))
 		for _, on := range switches {
 			base := algorithmValues(t, "horizon=20 time_step=0.04 dynamics="+dynamics+" "+on)
 			usual := commandsInHardPlaces(base, c, networks)
@@ -119,7 +119,7 @@ func TestMaxThrottleMayChangeWhileDriving(t *testing.T) {
 	oval, networks := must.Get(track.Open("builtin:oval", params.Track{})), estimator.Networks{Model: must.Get(builtin.Model())}
 	for _, dynamics := range []string{"network", "physics"} {
 		v := algorithmValues(t, "max_throttle=0.05 dynamics="+dynamics)
-		p, limiter := must.Get(New(SettingsOf(&v), networks, course.New(oval, &v))), chassis.New(&v)
+		p, limiter := must.Get(New(SettingsOf(&v), networks, must.Get(course.New(oval, nil, &v)))), chassis.New(&v)
 		car := estimator.NewModel(&v, limiter.Traits(), networks, new(history.Commands)).Car()
 		var state estimator.State
 		state.X, state.Y, state.Yaw = oval.Circuit.Start()
