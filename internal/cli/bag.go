@@ -78,11 +78,15 @@ func tabulateBag(t *table, b *bag.Bag) {
 	t.rowf("duration", "%.3f s, from %.3f", (b.End - b.Start).Seconds(), b.Start.Seconds())
 	t.row()
 	t.row("topic", "type", "count", "rate")
-	for _, topic := range b.Topics {
+	const shown = 500
+	for _, topic := range b.Topics[:min(len(b.Topics), shown)] {
 		rate := ""
 		if span := (topic.End - topic.Start).Seconds(); span > 0 {
 			rate = fmt.Sprintf("%.1f Hz", float64(topic.Count-1)/span)
 		}
 		t.row(topic.Name, topic.Type, strconv.Itoa(topic.Count), rate)
+	}
+	if len(b.Topics) > shown {
+		t.row(fmt.Sprintf("and %d more, which --json lists", len(b.Topics)-shown))
 	}
 }

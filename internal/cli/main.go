@@ -45,6 +45,9 @@ func Main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop)
 
+	if os.Getenv("GOGC") == "" {
+		paceCollector()
+	}
 	switch err := root.ExecuteContext(ctx); {
 	case errors.Is(err, context.Canceled):
 		fmt.Fprintln(os.Stderr, "dmdmpc: interrupted")

@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"dmdmpc/internal/base/atomicfile"
+	"dmdmpc/internal/base/interrupt"
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/logs/destination"
 	"dmdmpc/internal/sim/gazebo"
@@ -80,7 +81,10 @@ func convertMap(ctx context.Context, v params.Values, o mapOutputs) (*track.Trac
 	if o.start != "" && o.world == "" {
 		return nil, errors.New("--start needs --world")
 	}
-	t, err := track.Open(v.Costmap, v.Track)
+	t, err := interrupt.Await(ctx, func() (*track.Track, error) { return track.Open(v.Costmap, v.Track) })
+	if ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
 	source := o.sourceImage(v.Costmap)
 	if err != nil {
 		return nil, errors.Join(err, o.drawRefused(v.Costmap, source))

@@ -75,8 +75,12 @@ func (t *table) row(cells ...string) {
 // rowf adds a label and a formatted value.
 func (t *table) rowf(label, format string, args ...any) { t.row(label, fmt.Sprintf(format, args...)) }
 
-// printable keeps text that came from a file from steering the terminal.
+// printable keeps text that came from a file from steering the terminal, or flooding it.
 func printable(text string, keep ...rune) string {
+	const longest = 8000 // bytes
+	if len(text) > longest {
+		text = text[:longest] + "…"
+	}
 	return strings.Map(func(r rune) rune {
 		if unicode.IsControl(r) && !strings.ContainsRune(string(keep), r) {
 			return '\uFFFD'

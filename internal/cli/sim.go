@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"dmdmpc/internal/base/interrupt"
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/lab/stress"
 	"dmdmpc/internal/logs/destination"
@@ -23,6 +24,8 @@ import (
 
 const maxLaps = 10_000
 
+var errOutput = errors.New("the drive was ended early, since an output cannot be written")
+
 type simCommand struct {
 	settings     *settings
 	out          *output
@@ -35,7 +38,8 @@ type simCommand struct {
 	optimiserLog *string
 	car          int
 	view         bool
-	observe      func(*sim.Tick) // set by watch
+	observe      func(*sim.Tick)  // set by watch
+	recorder     *flight.Recorder // nil if none
 }
 
 type simResult struct {
@@ -78,7 +82,7 @@ func loadWorld(s *settings, out *output) (params.Values, pilot.World, error) {
 	if err != nil {
 		return v, pilot.World{}, err
 	}
-	world, err := pilot.Load(v)
+	world, err := interrupt.Await(out.cmd.Context(), func() (pilot.World, error) { return pilot.Load(v) })
 	if err != nil {
 		return v, world, err
 	}
@@ -183,7 +187,7 @@ func (c *simCommand) startRecord(loop *sim.Loop, setup flight.Setup) (finish fun
 	if err != nil {
 		return nil, err
 	}
-	loop.Driver = recorder
+	loop.Driver, c.recorder = recorder, recorder
 	return recorder.Close, nil
 }
 
@@ -197,6 +201,8 @@ func (c *simCommand) drive(ctx context.Context, loop *sim.Loop, result *simResul
 	}
 	bar := c.out.progress(int64(c.laps), "laps")
 	defer bar.Close()
+	ctx, stop := context.WithCancelCause(ctx)
+	defer stop(nil)
 	var warned status.Warnings
 	result.Result, err = loop.Run(ctx, c.laps, func(t sim.Tick) {
 		if loop.Stops > result.Stops {
@@ -210,6 +216,9 @@ func (c *simCommand) drive(ctx context.Context, loop *sim.Loop, result *simResul
 		if trace != nil {
 			trace.Add(&t)
 		}
+		if trace != nil && trace.Failed() || c.recorder != nil && c.recorder.Failed() {
+			stop(errOutput)
+		}
 		c.observe(&t)
 		log.Add(t.Now)
 		page.Car(t.Now, t.Car)
@@ -217,6 +226,9 @@ func (c *simCommand) drive(ctx context.Context, loop *sim.Loop, result *simResul
 		page.TickTime(t.Now, t.Took)
 		_ = bar.Set(t.Laps)
 	})
+	if errors.Is(context.Cause(ctx), errOutput) {
+		err = errOutput
+	}
 	result.Rescues = loop.Rescues
 	return err
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"github.com/spf13/cobra"
 
+	"dmdmpc/internal/base/interrupt"
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/lab/sweep"
 	"dmdmpc/internal/logs/destination"
@@ -97,7 +98,7 @@ func (c *sweepCommand) run(cmd *cobra.Command, _ []string) error {
 	if err != nil {
 		return err
 	}
-	plan, err := sweep.New(subject, base, c.axes, c.seeds)
+	plan, err := interrupt.Await(cmd.Context(), func() (*sweep.Sweep, error) { return sweep.New(subject, base, c.axes, c.seeds) })
 	if err != nil {
 		return err
 	}

@@ -4,8 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
-	"runtime/debug"
 	"slices"
 	"time"
 
@@ -95,7 +93,6 @@ func (c *trainCommand) run(cmd *cobra.Command, paths []string) error {
 	if err := c.prepare(v, slices.Concat(paths, c.tests)); err != nil {
 		return err
 	}
-	defer spareMemory(slices.Concat(paths, c.tests))()
 	result := trainResult{Out: c.path, Warnings: []string{}}
 	warn := func(warnings ...string) {
 		for _, warning := range warnings {
@@ -129,22 +126,6 @@ func (c *trainCommand) run(cmd *cobra.Command, paths []string) error {
 	result.Roll, result.Interrupted = job.WithRoll, best.Interrupted
 	result.Errors = compareWhileAwaited(ctx, job, best, logs[len(paths):])
 	return errors.Join(c.out.print(result, result.table), ctx.Err())
-}
-
-// spareMemory collects garbage sooner while long logs are held, since it would otherwise double them.
-func spareMemory(logs []string) (restore func()) {
-	const long, garbagePercent = 16 << 20, 15
-	var size int64
-	for _, path := range logs {
-		if info, err := os.Stat(path); err == nil {
-			size += info.Size()
-		}
-	}
-	if size < long {
-		return func() {}
-	}
-	usual := debug.SetGCPercent(garbagePercent)
-	return func() { debug.SetGCPercent(usual) }
 }
 
 // compareWhileAwaited leaves out what an interrupted user would have to wait for.

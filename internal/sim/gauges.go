@@ -2,7 +2,10 @@ package sim
 
 import (
 	"math"
+	"slices"
 	"time"
+
+	"gonum.org/v1/gonum/stat"
 
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/world/track"
@@ -34,29 +37,25 @@ func (p *progress) observe(now time.Duration, car vehicle.State) {
 
 func (p *progress) laps() float64 { return math.Abs(p.travelled) / p.circuit.Length() }
 
-const sidewaysBin = 0.02 // m/s²
-
-// sideways is a histogram of the acceleration across the car.
+// sideways gathers the acceleration across the car.
 type sideways struct {
 	last   vehicle.Fix
 	seen   bool
-	counts [3000]int
-	total  int
+	values []float64 // m/s²
 }
 
 func (s *sideways) observe(now time.Duration, car vehicle.State) {
 	if dt := (now - s.last.At).Seconds(); s.seen && dt > 0 {
 		across := (car.VY-s.last.VY)/dt + (car.VX*car.YawRate+s.last.VX*s.last.YawRate)/2
-		s.counts[min(uint(math.Abs(across)/sidewaysBin+0.5), uint(len(s.counts)-1))]++
-		s.total++
+		s.values = append(s.values, math.Abs(across))
 	}
 	s.last, s.seen = vehicle.Fix{At: now, State: car}, true
 }
 
 func (s *sideways) percentile(share float64) float64 {
-	bin := 0
-	for below := s.counts[0]; float64(below) < share*float64(s.total); below += s.counts[bin] {
-		bin++
+	if len(s.values) == 0 {
+		return 0
 	}
-	return float64(bin) * sidewaysBin
+	slices.Sort(s.values)
+	return stat.Quantile(share, stat.Empirical, s.values, nil)
 }

@@ -2,25 +2,25 @@ package sim
 
 import (
 	"encoding/csv"
-	"errors"
 	"fmt"
-	"os"
 	"reflect"
 	"strconv"
 	"time"
+
+	"dmdmpc/internal/base/atomicfile"
 )
 
 // Trace writes a CSV file with a row for each tick.
 type Trace struct {
-	file       *os.File
+	file       *atomicfile.File
 	csv        *csv.Writer
 	names, row []string // names only while the first row is made
 	headed     bool
 }
 
-// CreateTrace starts a trace at path.
+// CreateTrace starts a trace, which replaces a file at path only when it is closed.
 func CreateTrace(path string) (*Trace, error) {
-	file, err := os.Create(path)
+	file, err := atomicfile.Create(path)
 	if err != nil {
 		return nil, err
 	}
@@ -80,8 +80,11 @@ func (t *Trace) cell(name, text string) {
 	t.row = append(t.row, text)
 }
 
+// Failed reports whether the file can no longer be written.
+func (t *Trace) Failed() bool { return t.csv.Error() != nil }
+
 // Close finishes the file.
 func (t *Trace) Close() error {
 	t.csv.Flush()
-	return errors.Join(t.csv.Error(), t.file.Close())
+	return t.file.Close()
 }

@@ -60,15 +60,9 @@ func (c *Car) prepare(v params.Values) (map[string]string, error) {
 	if known, ok := c.courses[key]; ok {
 		return known.inputs, nil
 	}
-	if len(c.courses) == maxWorlds {
-		return nil, fmt.Errorf("a sweep takes at most %d pairs of a model and a track", maxWorlds)
-	}
-	world, err := pilot.Load(v)
+	world, err := c.load(v)
 	if err != nil {
 		return nil, err
-	}
-	for _, note := range world.Track.Notes {
-		c.Warn(note)
 	}
 	start, err := sim.Start(c.Start, world.Track)
 	if err != nil {
@@ -89,6 +83,37 @@ func (c *Car) prepare(v params.Values) (map[string]string, error) {
 	}
 	c.courses[key] = course{world, start, map[string]string{"model": model, "costmap": track}}
 	return c.courses[key].inputs, nil
+}
+
+// load shares a track that is already there for another model.
+func (c *Car) load(v params.Values) (pilot.World, error) {
+	for key, known := range c.courses {
+		if key.Model = v.Model; key == (courseKey{v.Files, v.Track}) {
+			if err := known.world.LoadModel(&v); err != nil {
+				return pilot.World{}, fmt.Errorf("parameter model: %w", err)
+			}
+			return known.world, nil
+		}
+	}
+	world, err := pilot.Load(v)
+	if err == nil {
+		for _, note := range world.Track.Notes {
+			c.Warn(note)
+		}
+	}
+	return world, err
+}
+
+// checkWorlds refuses a sweep that is past maxWorlds before any file is loaded.
+func (s *Sweep) checkWorlds() error {
+	worlds := map[courseKey]bool{}
+	for point := range s.manifest.points() {
+		v, _ := s.manifest.values(s.base, point*len(s.manifest.Seeds)) // prepare reports a bad value
+		if worlds[courseKey{v.Files, v.Track}] = true; len(worlds) > maxWorlds {
+			return fmt.Errorf("a sweep takes at most %d pairs of a model and a track", maxWorlds)
+		}
+	}
+	return nil
 }
 
 func fingerprint(write func(io.Writer) error) (string, error) {

@@ -41,6 +41,9 @@ func New(subject Subject, base params.Values, axes []Axis, seeds int) (*Sweep, e
 		}
 	}
 	s := &Sweep{subject, base, m}
+	if err := s.checkWorlds(); err != nil {
+		return nil, err
+	}
 	for point := range g.points() {
 		if err := s.prepare(point); err != nil {
 			if len(g.Axes) > 0 {

@@ -43,7 +43,11 @@ func (k *Keeper) open(inputs []string) error {
 	case !info.Mode().IsRegular():
 		return fmt.Errorf("%s is a folder or a device; name a file, such as car.json", path)
 	}
-	if err := atomicfile.Check(path); err != nil && info == nil && !errors.Is(err, syscall.ENOSPC) {
+	if err := atomicfile.Check(path); errors.Is(err, atomicfile.ErrReadOnly) {
+		k.Loaded, k.Warnings = Peek(k.values)
+		k.Warnings = append(k.Warnings, fmt.Sprintf("memory %s is read-only, so nothing will be saved", path))
+		return nil
+	} else if err != nil && info == nil && !errors.Is(err, syscall.ENOSPC) {
 		return err
 	} else if err == nil {
 		if err := destination.Check(inputs, path); err != nil {

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"dmdmpc/internal/base/num"
+	"dmdmpc/internal/base/interrupt"
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/chassis"
 	"dmdmpc/internal/car/vehicle"
@@ -45,11 +46,11 @@ func replayBag(ctx context.Context, b *bag.Bag, o Options, result *Result) error
 		return err
 	}
 	if drives := b.Candidates(new(msgs.AckermannDriveStamped)); len(drives) > 0 && !v.Ackermann() {
-		result.warn("the Ackermann commands on %s are read only with chassis: ackermann; give --config config/roboracer.yaml", drives[0].Name)
+		result.warn("the Ackermann commands on %s are read only with chassis: ackermann; give --config config/roboracer.yaml", drives[0])
 	}
 	mapGiven := v.Costmap != ""
 	v.Model, v.Costmap = v.OfflineModel(), cmp.Or(v.Costmap, "builtin")
-	world, err := pilot.Load(v)
+	world, err := interrupt.Await(ctx, func() (pilot.World, error) { return pilot.Load(v) })
 	if err != nil {
 		return err
 	}

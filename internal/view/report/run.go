@@ -33,7 +33,7 @@ type Run struct {
 	duration float64 // s
 	trail    trail
 	timeline timeline
-	ticks    histogram
+	ticks    durations
 
 	sightings sightings
 	learned   status.Learned

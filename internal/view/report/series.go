@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/stat"
+
 	"dmdmpc/internal/car/vehicle"
 )
 
@@ -56,27 +58,17 @@ func (s *series) total() (all bucket) {
 	return all
 }
 
-// A histogram counts durations in bins 1% apart, from 1 µs.
-type histogram struct {
-	bins  [1700]int
-	count int
-}
+// durations are in ms.
+type durations []float64
 
-const firstBin, binRatio = 0.001, 1.01 // ms
+func (d *durations) add(ms float64) { *d = append(*d, ms) }
 
-func (h *histogram) add(ms float64) {
-	bin := math.Round(math.Log(max(ms, firstBin)/firstBin) / math.Log(binRatio))
-	h.bins[min(int(bin), len(h.bins)-1)]++
-	h.count++
-}
-
-func (h *histogram) quantile(q float64) (ms float64) {
-	bin, seen := 0, h.bins[0]
-	for float64(seen) < q*float64(h.count) {
-		bin++
-		seen += h.bins[bin]
+func (d *durations) quantile(q float64) (ms float64) {
+	if len(*d) == 0 {
+		return 0
 	}
-	return firstBin * math.Pow(binRatio, float64(bin))
+	slices.Sort(*d)
+	return stat.Quantile(q, stat.Empirical, *d, nil)
 }
 
 // A trail is the latest stretch of the car's path.

@@ -4,6 +4,8 @@ import (
 	"image"
 	"math"
 	"slices"
+	"sync"
+	"weak"
 
 	"gonum.org/v1/gonum/spatial/r2"
 
@@ -26,6 +28,22 @@ const (
 // track.Boundary, or the map ends. The result covers the road and 2 m round it,
 // in cells of 2.5 cm, or larger ones if there would be more than 8 million.
 func Clearance(m *costmap.Map) *costmap.Map {
+	latest.Lock()
+	defer latest.Unlock()
+	if source := weak.Make(m); latest.source != source {
+		latest.source, latest.clearance = source, measureClearance(m)
+	}
+	return latest.clearance
+}
+
+// latest spares the pilot, the simulator and the commands from each measuring the same map.
+var latest struct {
+	sync.Mutex
+	source    weak.Pointer[costmap.Map]
+	clearance *costmap.Map
+}
+
+func measureClearance(m *costmap.Map) *costmap.Map {
 	src := newSource(m)
 	fine := src.scaled(min(finestClearance/src.PerMeter, math.Sqrt(maxClearanceCells/float64(src.Width*src.Height)),
 		maxClearanceSide/float64(max(src.Width, src.Height))))
