@@ -2,13 +2,10 @@ package train
 
 import (
 	"fmt"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
-
-	"dmdmpc/pkg/nnmodel"
 )
 
 // graph is a network applied to a batch, in gorgonia. Its matrices have one
@@ -20,7 +17,7 @@ type graph struct {
 	machine gorgonia.VM
 	in      []float64 // inputs × batch, to be filled before a run
 	adjoint []float64 // states × batch: the loss's gradient by the output, for a backward graph
-	results []gorgonia.Value
+	results gorgonia.Nodes
 }
 
 // newForwardGraph's result is the network's output.
@@ -36,7 +33,7 @@ func newBackwardGraph(n *network, batch int) (*graph, error) {
 	g, variables, out := buildGraph(n, batch)
 	g.adjoint = make([]float64, states*batch)
 	adjoint := matrix(out.Graph(), "adjoint", states, g.adjoint)
-	gradients, err := gorgonia.Grad(gorgonia.Must(gorgonia.Sum(gorgonia.Must(gorgonia.HadamardProd(out, adjoint)))), variables...)
+	gradients, err := gorgonia.Backpropagate(gorgonia.Nodes{out}, gorgonia.Nodes{adjoint}, variables)
 	if err != nil {
 		return nil, fmt.Errorf("differentiating the network: %w", err)
 	}
@@ -45,25 +42,20 @@ func newBackwardGraph(n *network, batch int) (*graph, error) {
 }
 
 // buildGraph shares n's memory, so the graph follows its parameters as they
-// change. Must is safe here: the shapes agree by construction.
+// change.
 func buildGraph(n *network, batch int) (g *graph, variables gorgonia.Nodes, out *gorgonia.Node) {
 	g = &graph{in: make([]float64, inputs*batch)}
 	expression := gorgonia.NewGraph()
-	ones := matrix(expression, "ones", 1, slices.Repeat([]float64{1}, batch))
 	out = matrix(expression, "in", inputs, g.in)
 	variables = gorgonia.Nodes{out}
-	activate := gorgonia.Tanh
-	if n.activation == nnmodel.ReLU {
-		activate = gorgonia.Rectify
-	}
 	for i, l := range n.layers {
 		if i > 0 {
-			out = gorgonia.Must(activate(out))
+			out = activate(fmt.Sprint("activation", i), n.activation, out)
 		}
 		weights := matrix(expression, fmt.Sprint("weights", i), l.Outputs, l.Weights)
 		biases := matrix(expression, fmt.Sprint("biases", i), l.Outputs, l.Biases)
 		variables = append(variables, weights, biases)
-		out = gorgonia.Must(gorgonia.Add(gorgonia.Must(gorgonia.Mul(weights, out)), gorgonia.Must(gorgonia.Mul(biases, ones))))
+		out = affine(fmt.Sprint("layer", i), weights, biases, out)
 	}
 	return g, variables, out
 }
@@ -74,10 +66,7 @@ func matrix(g *gorgonia.ExprGraph, name string, rows int, data []float64) *gorgo
 }
 
 func (g *graph) compile(results gorgonia.Nodes) {
-	g.results = make([]gorgonia.Value, len(results))
-	for i, node := range results {
-		gorgonia.Read(node, &g.results[i])
-	}
+	g.results = results
 	g.machine = gorgonia.NewTapeMachine(results[0].Graph())
 }
 
@@ -87,13 +76,13 @@ func (g *graph) run() ([]float64, error) {
 	if err := g.machine.RunAll(); err != nil {
 		return nil, fmt.Errorf("running the network: %w", err)
 	}
-	return numbers(g.results[0]), nil
+	return numbers(g.results[0].Value()), nil
 }
 
 // addGradient adds the last backward run's gradient by the parameters to sum.
 func (g *graph) addGradient(sum []float64) {
 	for _, result := range g.results[1:] {
-		part := numbers(result)
+		part := numbers(result.Value())
 		floats.Add(sum[:len(part)], part)
 		sum = sum[len(part):]
 	}

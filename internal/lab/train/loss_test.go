@@ -103,3 +103,17 @@ func BenchmarkLoss(b *testing.B) {
 		}
 	}
 }
+
+func TestTabulatedTanhMatchesTheLibrary(t *testing.T) {
+	x := []float64{math.Inf(1), -1e300, 0}
+	for v := -21.0; v < 21; v += 0.00137 {
+		x = append(x, v)
+	}
+	y := make([]float64, len(x))
+	tanhAll(y, x)
+	for i := range x {
+		if !(math.Abs(y[i]-math.Tanh(x[i])) < 1e-15) {
+			t.Fatalf("tanh(%v) = %v", x[i], y[i])
+		}
+	}
+}

@@ -9,8 +9,8 @@ import (
 	"slices"
 	"time"
 
-	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/base/interrupt"
+	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/chassis"
 	"dmdmpc/internal/car/vehicle"
