@@ -1,6 +1,10 @@
 cmake_minimum_required(VERSION 3.16)
 project(dmdmpc C CXX)
 
+if("$ENV{ROS_DISTRO}" MATCHES "^(dashing|eloquent|foxy|galactic)$")
+  message(FATAL_ERROR "dmdmpc does not support ROS 2 $ENV{ROS_DISTRO}: use Humble or later.")
+endif()
+
 find_package(ament_cmake REQUIRED)
 find_package(rcl REQUIRED)
 find_package(CycloneDDS QUIET)

@@ -115,6 +115,7 @@ func (c *simCommand) run(cmd *cobra.Command, _ []string) error {
 		v = stress.Draw(v, world.Track.Circuit.Length(), c.car, c.laps)
 	}
 	inputs := append(c.settings.inputs(v.Model, v.Costmap, c.record), world.Track.Sources...)
+	v.Simulated = true
 	kept, err := keeper.Open(v, inputs)
 	if err != nil {
 		return err

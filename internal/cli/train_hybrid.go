@@ -17,6 +17,7 @@ import (
 	"dmdmpc/internal/logs/cartopics"
 	"dmdmpc/internal/logs/destination"
 	"dmdmpc/internal/logs/drivelog"
+	"dmdmpc/internal/logs/flight"
 	"dmdmpc/internal/logs/keeper"
 )
 
@@ -128,6 +129,7 @@ func (h *hybridTraining) prepare(logs []string) (*keeper.Keeper, error) {
 	if err := destination.Check(append(inputs, v.Memory), h.path); err != nil {
 		return nil, err
 	}
+	v.Simulated = v.Simulated || slices.ContainsFunc(logs[:len(logs)-len(h.tests)], isOfSimulatedCar)
 	kept, err := keeper.Open(*v, inputs)
 	if err != nil {
 		return nil, err
@@ -137,6 +139,11 @@ func (h *hybridTraining) prepare(logs []string) (*keeper.Keeper, error) {
 		return nil, errors.New("parameter memory: name a file that may be written")
 	}
 	return kept, nil
+}
+
+func isOfSimulatedCar(log string) bool {
+	record, err := flight.Open(log)
+	return err == nil && record.Values.Simulated
 }
 
 func (h *hybridTraining) sources(ctx context.Context, paths []string) (sources []identify.Source, _ error) {

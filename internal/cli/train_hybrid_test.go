@@ -28,6 +28,9 @@ func TestABagOfAckermannCommandsTeachesTheCar(t *testing.T) {
 	if _, err := os.Stat("car.npz"); (err == nil) != (r.Out != "") || r.Out == "" && !strings.Contains(strings.Join(r.Warnings, ""), "no network") {
 		t.Errorf("%+v, and the network: %v", r, err)
 	}
+	if !strings.Contains(string(must.Get(os.ReadFile("car.json"))), `"simulated": true`) {
+		t.Error("a memory that was trained on a simulated drive does not say so")
+	}
 	if warm := toolJSON[simResult](t, sim+" --laps 1 --set memory=car.json"); warm.OutLap > 0.9*cold.OutLap || warm.Contacts > 0 {
 		t.Errorf("the first lap took %.2f s, and with the memory: %+v", cold.OutLap, warm)
 	}

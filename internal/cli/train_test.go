@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"math"
 	"os"
-	"strings"
 	"testing"
 
 	"dmdmpc/internal/lab/train"
@@ -59,16 +58,18 @@ func TestTrainWarnsAndRefuses(t *testing.T) {
 	expectRefusal(t, "train log.csv --out ./log.csv", "cannot write ./log.csv")
 	expectRefusal(t, "train log.csv --out m.npz --from log.csv", "--from")
 	expectRefusal(t, "train absent.csv --out m.npz", "absent.csv")
-	expectRefusal(t, "train log.csv --out m.npz --effort 0", "--effort")
-	expectRefusal(t, "train log.csv --out m.npz --validation 0.01", "too little driving")
+	expectRefusal(t, "train log.csv --out m.npz --effort 0 --scale steering=-1", "--effort")
+	expectRefusal(t, "train log.csv --out m.npz --validation 0.01 --scale steering=-1", "too little driving")
+	expectRefusal(t, "train log.csv --out m.npz", "--scale steering=-1")
+	expectRefusal(t, "train log.csv --out m.npz --hybrid --scale steering=0.9", "--scale steering=-0.9")
 	if after, _ := os.ReadFile("log.csv"); !bytes.Equal(after, log) {
 		t.Fatal("the log has changed")
 	}
 	if _, err := os.Stat("m.npz"); err == nil {
 		t.Fatal("a refused run wrote a model")
 	}
-	result := toolJSON[trainResult](t, "train log.csv --test log.csv --out m.npz --effort 0.01")
-	if len(result.Errors) != 6 || result.Roll || !strings.Contains(strings.Join(result.Warnings, "\n"), "--scale steering=-1") {
+	result := toolJSON[trainResult](t, "train log.csv --test log.csv --out m.npz --effort 0.01 --scale steering=-1")
+	if len(result.Errors) != 6 || result.Roll {
 		t.Errorf("got %+v", result)
 	}
 }

@@ -20,7 +20,8 @@ type Args struct {
 	notes           sources.Notes // of the last call of Values
 	levels          []assignment
 	enclave         string
-	transport       string // the parameter, which Program passes on
+	transport       string // the parameter
+	topicPrefix     string // the parameter
 	noRosout        bool
 	noConsole       bool
 }
@@ -193,4 +194,13 @@ func (a *Args) Values() (params.Values, error) {
 	var err error
 	a.notes, err = sources.Apply(&v, a.FullName(), line)
 	return v, err
+}
+
+// Adopt takes the parameters that decide how the node joins the graph.
+func (a *Args) Adopt(v params.Node) error {
+	a.transport, a.topicPrefix = v.Transport, strings.TrimSuffix(v.TopicPrefix, "/")
+	if err := checkAbsolute(a.topicPrefix); err != nil && a.topicPrefix != "" {
+		return fmt.Errorf("parameter topic_prefix: %w", err)
+	}
+	return nil
 }

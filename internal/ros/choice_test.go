@@ -51,11 +51,7 @@ func hollowROS(t *testing.T, less string) (env []string) {
 	delete(sources, less)
 	dir := t.TempDir()
 	for name, source := range sources {
-		cmd := exec.Command("gcc", "-shared", "-fPIC", "-xc", "-", "-o", filepath.Join(dir, "lib"+name+".so"))
-		cmd.Stdin = strings.NewReader(source)
-		if out, err := cmd.CombinedOutput(); err != nil {
-			t.Fatalf("%v: %s", err, out)
-		}
+		compile(t, source, filepath.Join(dir, "lib"+name+".so"))
 	}
 	return []string{"AMENT_PREFIX_PATH=" + dir, "LD_LIBRARY_PATH=" + dir, "RMW_IMPLEMENTATION=rmw_hollow", "ROS_DISTRO=lyrical"}
 }
@@ -75,6 +71,7 @@ func TestChoiceOfTransport(t *testing.T) {
 		{noROS, "auto", enforce, 1, "security needs the transport rcl, but no ROS 2"},
 		{noROS, "auto", "ROS_SECURITY_ENABLE=true", 0, "running unsecured"},
 		{"", "auto", "", 0, `(?s)--enclave /car .*transport rcl, on rmw_hollow: ROS 2 lyrical .*leaving out /runstop`},
+		{"", "rcl", "ROS_DISTRO=foxy", 1, "ROS 2 foxy is not supported"},
 		{"", "cyclone", "", 0, "transport cyclone: the parameter"},
 		{"rcl_take_request", "rcl", "", 1, "lacks the function rcl_take_request"},
 		{"rcl_take_request", "auto", "", 0, "WARN.*transport cyclone: librcl.so lacks the function rcl_take_request"},
@@ -84,13 +81,36 @@ func TestChoiceOfTransport(t *testing.T) {
 	} {
 		t.Run(tt.less+" "+tt.wanted, func(t *testing.T) {
 			cmd := ddstest.NewDomain(t).Self("chooser", "--ros-args", "--enclave", "/car", "-p", "transport:="+tt.wanted)
-			if cmd.Env = append(cmd.Env, strings.Fields(tt.env)...); tt.less != noROS {
+			if tt.less != noROS {
 				cmd.Env = append(cmd.Env, hollowROS(t, tt.less)...)
 			}
+			cmd.Env = append(cmd.Env, strings.Fields(tt.env)...)
 			p := ddstest.Start(t, cmd)
 			if code := p.Wait(); code != tt.code || !regexp.MustCompile(tt.says).MatchString(p.Output()) {
 				t.Errorf("exit code %d, want %d and %q", code, tt.code, tt.says)
 			}
 		})
+	}
+}
+
+func compile(t *testing.T, source, library string) {
+	t.Helper()
+	cmd := exec.Command("gcc", "-shared", "-fPIC", "-xc", "-", "-o", library)
+	cmd.Stdin = strings.NewReader(source)
+	if out, err := cmd.CombinedOutput(); err != nil {
+		t.Fatalf("%v: %s", err, out)
+	}
+}
+
+func TestACycloneOfAnotherVersionIsRefused(t *testing.T) {
+	dir := t.TempDir()
+	compile(t, "", filepath.Join(dir, "libddsc.so.0.8.2"))
+	for _, name := range []string{"libddsc.so.0", "libddsc.so.0debian"} {
+		must.Do(os.Symlink("libddsc.so.0.8.2", filepath.Join(dir, name)))
+	}
+	cmd := ddstest.NewDomain(t).Self("chooser", "--ros-args", "-p", "transport:=cyclone")
+	cmd.Env = append(cmd.Env, "LD_LIBRARY_PATH="+dir)
+	if p := ddstest.Start(t, cmd); p.Wait() != 1 || !regexp.MustCompile(`is version 0\.8, .* built for 0\.\d+.*Foxy`).MatchString(p.Output()) {
+		t.Error(p.Output())
 	}
 }

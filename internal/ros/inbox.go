@@ -55,7 +55,7 @@ func (n *Node) NewInbox() *Inbox { return &Inbox{node: n} }
 // Subscribe adds a topic. Drain decodes each of its messages into m and calls
 // handle with the time of arrival, by Monotonic. Each arrival wakes waiter, unless that is nil.
 func (b *Inbox) Subscribe(name string, m msgs.Message, waiter *Waiter, handle func(arrived time.Duration), options ...Option) *Subscription {
-	topic := transport.Topic{Name: b.node.resolve(name, topicScheme), Type: m.TypeName(), Optional: slices.Contains(options, Optional)}
+	topic := transport.Topic{Name: b.node.Resolve(name), Type: m.TypeName(), Optional: slices.Contains(options, Optional)}
 	qos := inboxQoS
 	if slices.Contains(options, FromLatched) {
 		qos.Reliable, qos.Latched = true, true // history reaches only a reliable reader

@@ -5,10 +5,12 @@ import (
 	"io"
 	"path"
 	"runtime"
+	"strconv"
 	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
+	"unicode"
 
 	"dmdmpc/internal/ros/plumbing"
 	"dmdmpc/internal/ros/transport"
@@ -99,8 +101,7 @@ func (l *Logger) log(severity level, text string) {
 	if severity < l.least {
 		return
 	}
-	// Text from the network ends up here, and rclpy throws on bad UTF-8.
-	now, text := Now(), strings.ToValidUTF8(text, "\uFFFD")
+	now, text := Now(), escape(text)
 	select {
 	case l.lines <- l.format(severity, now, text):
 	default:
@@ -115,6 +116,20 @@ func (l *Logger) log(severity level, text string) {
 			File: path.Base(file), Function: runtime.FuncForPC(pc).Name(), Line: uint32(line),
 		}))
 	}
+}
+
+// escape keeps text from the network, such as a frame's name, from forging a line of the
+// log or steering the terminal. It also mends bad UTF-8, on which rclpy throws.
+func escape(text string) string {
+	var b strings.Builder
+	for _, r := range text {
+		if unicode.IsGraphic(r) {
+			b.WriteRune(r)
+		} else {
+			b.WriteString(strings.Trim(strconv.QuoteRune(r), "'"))
+		}
+	}
+	return b.String()
 }
 
 // close gives the last lines a moment to get out. Later ones are lost.

@@ -59,5 +59,15 @@ func (a *Args) resolve(name, scheme string) (string, error) {
 	return name, checkAbsolute(name)
 }
 
+// ResolveTopic remaps a topic's name. One that the program declares as absolute is shared
+// with a car, and goes under topic_prefix. ROS's own topics stay where its tools look for them.
+func (a *Args) ResolveTopic(name string) (string, error) {
+	resolved, err := a.resolve(name, topicScheme)
+	if err != nil || !strings.HasPrefix(name, "/") || name == "/rosout" || name == "/parameter_events" {
+		return resolved, err
+	}
+	return a.topicPrefix + resolved, checkAbsolute(a.topicPrefix + resolved)
+}
+
 // Topic returns the DDS topic that carries a ROS topic, for a peer that speaks plain DDS.
 var Topic = cyclone.Topic

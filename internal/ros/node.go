@@ -17,6 +17,8 @@ import (
 type (
 	// QoS is an endpoint's quality of service.
 	QoS = transport.QoS
+	// Census counts a topic's publishers, for one goroutine.
+	Census = transport.Census
 	// Waiter lets one goroutine sleep until a message arrives.
 	Waiter = transport.Waiter
 	// LastWords is a writer that sends one more message if the process crashes.
@@ -89,7 +91,11 @@ func (n *Node) NewWaiter() *Waiter {
 }
 
 // Resolve returns a topic's name after remapping.
-func (n *Node) Resolve(topic string) string { return n.resolve(topic, topicScheme) }
+func (n *Node) Resolve(topic string) string {
+	name, err := n.args.ResolveTopic(topic)
+	n.note(err)
+	return name
+}
 
 func (n *Node) resolve(name, scheme string) string {
 	name, err := n.args.resolve(name, scheme)
@@ -112,7 +118,7 @@ type Publisher struct {
 
 // Publisher declares a publisher.
 func (n *Node) Publisher(name, typeName string, qos QoS, options ...Option) *Publisher {
-	name = n.resolve(name, topicScheme)
+	name = n.Resolve(name)
 	w, err := n.transport.NewWriter(transport.Topic{Name: name, Type: typeName, Optional: slices.Contains(options, Optional)}, qos)
 	n.note(err)
 	return &Publisher{Writer: w, Name: name}
@@ -125,9 +131,9 @@ func (p *Publisher) Publish(m msgs.Message) {
 	_ = p.Write(p.buffer)
 }
 
-// Census counts the publishers on p's topic, p included.
-func (n *Node) Census(p *Publisher) transport.Census {
-	c, err := n.transport.NewCensus(p.Name)
+// Census counts the publishers on a topic, this node's included.
+func (n *Node) Census(topic string) Census {
+	c, err := n.transport.NewCensus(n.Resolve(topic))
 	n.note(err)
 	return c
 }

@@ -73,7 +73,9 @@ func (p Program) run(argv []string) error {
 	if err != nil {
 		return err
 	}
-	args.transport = v.Transport
+	if err := args.Adopt(v.Node); err != nil {
+		return err
+	}
 	signal.Ignore(syscall.SIGPIPE) // a closed console is no reason to stop
 	endings := []os.Signal{syscall.SIGINT, syscall.SIGTERM}
 	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup

@@ -150,20 +150,29 @@ func TestBreaksSplitALog(t *testing.T) {
 	}
 }
 
-func TestWarnings(t *testing.T) {
+func TestAWrongSignUnitOrFrameIsRefused(t *testing.T) {
 	for want, change := range map[string]func(*Sample){
 		"--scale steering=-1":          func(s *Sample) { s.Steering *= -1 },
 		"steering runs from":           func(s *Sample) { s.Steering *= 21 },
 		"throttle runs from":           func(s *Sample) { s.Throttle *= 100 },
-		"looks like an angle":          func(s *Sample) { s.Steering *= 0.37 },
-		"throttle hardly varies":       func(s *Sample) { s.Throttle = 0.3 },
-		"against its throttle":         func(s *Sample) { s.Throttle *= -1 },
+		"--scale throttle=-1":          func(s *Sample) { s.Throttle *= -1 },
 		"degrees a second":             func(s *Sample) { s.YawRate *= 180 / math.Pi },
 		"yaw changes at -1 times":      func(s *Sample) { s.YawRate *= -1 },
 		"must be in m/s":               func(s *Sample) { s.VX *= 3.6 },
 		"seems to be in another frame": func(s *Sample) { s.VX, s.VY = vehicle.Rotate(s.VX, s.VY, s.Yaw) },
-		"line 2 lacks a value":         func(s *Sample) { s.Roll = 0.01 * s.Roll / s.VY }, // 0/0 at the start
-		"moves for only 0.0 s":         func(s *Sample) { s.State = vehicle.State{} },
+	} {
+		if _, err := readText(t, header+rows(0, 40, Period, change), Options{}); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("want an error with %q, got %v", want, err)
+		}
+	}
+}
+
+func TestWarnings(t *testing.T) {
+	for want, change := range map[string]func(*Sample){
+		"looks like an angle":    func(s *Sample) { s.Steering *= 0.37 },
+		"throttle hardly varies": func(s *Sample) { s.Throttle = 0.3 },
+		"line 2 lacks a value":   func(s *Sample) { s.Roll = 0.01 * s.Roll / s.VY }, // 0/0 at the start
+		"moves for only 0.0 s":   func(s *Sample) { s.State = vehicle.State{} },
 	} {
 		warnings := strings.Join(mustRead(t, header+rows(0, 40, Period, change), Options{}).Warnings, "\n")
 		if !strings.Contains(warnings, want) || !strings.Contains(warnings, "log.csv") {

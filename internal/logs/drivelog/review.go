@@ -9,7 +9,8 @@ import (
 	"gonum.org/v1/gonum/stat"
 )
 
-// review settles what the log holds, and warns of what looks wrong in it.
+// review settles what the log holds, and warns of what looks odd in it.
+// A wrong sign, unit or frame is an error, since a model that learned it would crash the car.
 func (r *reader) review() error {
 	leftOut := r.leftOut()
 	if len(r.stretches) == 0 {
@@ -35,9 +36,9 @@ func (r *reader) review() error {
 	if len(moving) >= Second {
 		// Planar odometry reports a roll of 0, or of noise alone.
 		r.log.HasRoll = stat.StdDev(moving.sorted(func(s Sample) float64 { return s.Roll }), nil) > 0.005
-		r.reviewCommands(moving)
-		r.reviewMotion(moving)
-		r.reviewYaw()
+		if wrong := slices.Concat(r.reviewCommands(moving), r.reviewMotion(moving), r.reviewYaw()); wrong != nil {
+			return fmt.Errorf("%s: %s", r.log.Path, strings.Join(wrong, ". Also, "))
+		}
 	}
 	return nil
 }
@@ -73,22 +74,24 @@ func (s selection) span(value func(Sample) float64) (low, high float64) {
 	return stat.Quantile(0.02, stat.Empirical, values, nil), stat.Quantile(0.98, stat.Empirical, values, nil)
 }
 
-func (r *reader) reviewCommands(moving selection) {
+func (r *reader) reviewCommands(moving selection) (wrong []string) {
 	left, right := moving.span(func(s Sample) float64 { return s.Steering })
-	r.reviewRange(steering, left, right)
 	low, high := moving.span(func(s Sample) float64 { return s.Throttle })
-	r.reviewRange(throttle, low, high)
+	wrong = slices.Concat(r.reviewRange(steering, left, right), r.reviewRange(throttle, low, high))
 
 	gain, correlation := r.steeringEffect()
 	if correlation > 0.3 {
-		r.warn("positive steering turns this car left, where AutoRally's turns right; use --scale steering=-1 (or yaw_rate=-1, if that is what is reversed)")
+		wrong = append(wrong, fmt.Sprintf("positive steering turns this car left, where AutoRally's turns right; "+
+			"use --scale steering=%g (or yaw_rate=%g, if that is what is reversed)", -r.factors[steering], -r.factors[yawRate]))
 	}
 	if max(-left, right) < 0.6 && math.Abs(gain) > 1.1 && math.Abs(correlation) > 0.3 {
 		r.warn("steering looks like an angle in radians; scale it so that full lock is 1, with --scale steering=FACTOR")
 	}
 	if stat.Mean(moving.sorted(func(s Sample) float64 { return s.Throttle * s.VX }), nil) < 0 {
-		r.warn("the car mostly moves against its throttle; check the signs of throttle and vx")
+		wrong = append(wrong, fmt.Sprintf("the car mostly moves against its throttle; use --scale throttle=%g (or vx=%g, if that is what is reversed)",
+			-r.factors[throttle], -r.factors[vx]))
 	}
+	return wrong
 }
 
 // steeringEffect returns the path's curvature, in 1/m, per unit of steering, and
@@ -114,34 +117,36 @@ func (r *reader) steeringEffect() (gain, correlation float64) {
 	return gain, stat.Correlation(steered, curvature, nil)
 }
 
-func (r *reader) reviewRange(q quantity, low, high float64) {
+func (r *reader) reviewRange(q quantity, low, high float64) (wrong []string) {
 	switch {
 	case max(-low, high) > 1.05:
-		r.warn("%s runs from %.4g to %.4g, but the chassis takes -1 to 1; convert it with --scale %[1]s=FACTOR", q, low, high)
+		wrong = append(wrong, fmt.Sprintf("%s runs from %.4g to %.4g, but the chassis takes -1 to 1; convert it with --scale %[1]s=FACTOR", q, low, high))
 	case high-low < 0.1:
 		r.warn("%s hardly varies (%.2f to %.2f), so the log says little about its effect", q, low, high)
 	}
+	return wrong
 }
 
-func (r *reader) reviewMotion(moving selection) {
+func (r *reader) reviewMotion(moving selection) (wrong []string) {
 	_, turning := moving.span(func(s Sample) float64 { return math.Abs(s.YawRate) })
 	_, cornering := moving.span(func(s Sample) float64 { return math.Abs(s.VX * s.YawRate) })
 	switch {
 	case turning > 12:
-		r.warn("yaw_rate reaches %.0f, which looks like degrees a second; use --scale yaw_rate=0.0174533", turning)
+		wrong = append(wrong, fmt.Sprintf("yaw_rate reaches %.0f, which looks like degrees a second; use --scale yaw_rate=0.0174533", turning))
 	case cornering > 25:
-		r.warn("vx times yaw_rate reaches %.0f m/s², more than tyres give; vx and vy must be in m/s", cornering)
+		wrong = append(wrong, fmt.Sprintf("vx times yaw_rate reaches %.0f m/s², more than tyres give; vx and vy must be in m/s", cornering))
 	}
 	askew := stat.Mean(moving.sorted(func(s Sample) float64 { return math.Abs(math.Atan2(s.VY, math.Abs(s.VX))) }), nil)
 	if askew > 0.55 {
-		r.warn("the car moves sideways much of the time, so its velocity seems to be in another frame; a CSV file needs the body frame, and for a bag set twist_frame")
+		wrong = append(wrong, "the car moves sideways much of the time, so its velocity seems to be in another frame; a CSV file needs the body frame, and for a bag set twist_frame")
 	}
+	return wrong
 }
 
 // reviewYaw compares the yaw rate with the change of yaw.
-func (r *reader) reviewYaw() {
+func (r *reader) reviewYaw() (wrong []string) {
 	if !r.log.HasYaw {
-		return
+		return nil
 	}
 	const steps = 10
 	var product, squares float64
@@ -153,6 +158,7 @@ func (r *reader) reviewYaw() {
 		}
 	}
 	if ratio := product / squares; squares > Second && math.Abs(ratio-1) > 0.3 {
-		r.warn("yaw changes at %.2g times yaw_rate; check the sign and unit of each, and the unit of t", ratio)
+		wrong = append(wrong, fmt.Sprintf("yaw changes at %.2g times yaw_rate; check the sign and unit of each, and the unit of t", ratio))
 	}
+	return wrong
 }

@@ -152,3 +152,31 @@ func TestWhatIsNoMemoryOfThisCarIsSetAside(t *testing.T) {
 		t.Errorf("with a network: %q", k.Warnings)
 	}
 }
+
+func TestARehearsalNeverChangesARealCarsMemory(t *testing.T) {
+	v := racing(t)
+	drive(t, v, 1)
+	before := must.Get(os.ReadFile(v.Memory))
+	v.Simulated = true
+	if k := must.Get(keeper.Open(v, nil)); k.Loaded == nil {
+		t.Error("the rehearsal does not read it:", k.Warnings)
+	}
+	drive(t, v, 1)
+	v.Width += 0.01 // another car, whose memory is not set aside either
+	if k := must.Get(keeper.Open(v, nil)); k.Loaded != nil || k.Saving() || !bytes.Equal(must.Get(os.ReadFile(v.Memory)), before) {
+		t.Errorf("%+v", k)
+	}
+}
+
+func TestARealCarNeverUsesASimulatedOnesMemory(t *testing.T) {
+	v := racing(t)
+	v.Simulated = true
+	drive(t, v, 1)
+	if k := must.Get(keeper.Open(v, nil)); k.Loaded == nil || !k.Loaded.Simulated || !k.Saving() {
+		t.Fatalf("%+v", k)
+	}
+	v.Simulated = false
+	if k := must.Get(keeper.Open(v, nil)); k.Loaded != nil || !strings.Contains(strings.Join(k.Warnings, ""), "is a simulated car's") {
+		t.Errorf("%+v", k)
+	}
+}

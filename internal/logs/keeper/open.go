@@ -54,20 +54,32 @@ func (k *Keeper) open(inputs []string) error {
 			return err
 		}
 	}
-	k.saving = true
-	if info == nil {
-		return nil
+	if k.saving = true; info != nil {
+		k.load(path)
 	}
-	if k.Loaded, err = memory.Load(&k.values); err == nil {
-		return nil
+	return nil
+}
+
+// load keeps simulated and real cars apart: a rehearsal only reads a real car's memory, and a real car never uses a simulated one's.
+func (k *Keeper) load(path string) {
+	if k.values.Simulated && memory.IsOfRealCar(path) {
+		k.saving = false
+		k.Loaded, k.Warnings = Peek(k.values)
+		k.Warnings = append(k.Warnings, fmt.Sprintf("memory %s is a real car's, so this simulation does not change it", path))
+		return
 	}
-	if aside, failure := SetAside(path); failure != nil {
+	m, err := memory.Load(&k.values)
+	if err == nil && m.Simulated && !k.values.Simulated {
+		err = fmt.Errorf("%s: is a simulated car's, and the parameter simulated is false", path)
+	}
+	if err == nil {
+		k.Loaded = m
+	} else if aside, failure := SetAside(path); failure != nil {
 		k.saving = false
 		k.Warnings = append(k.Warnings, fmt.Sprintf("memory %v. It cannot be set aside (%v), so the car starts afresh and nothing will be saved", err, failure))
 	} else {
 		k.Warnings = append(k.Warnings, fmt.Sprintf("memory %v. It is set aside as %s, and the car starts afresh", err, aside))
 	}
-	return nil
 }
 
 // SetAside gives a file a name that is not taken, and returns it.

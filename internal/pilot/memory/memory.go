@@ -27,6 +27,7 @@ const (
 // Memory is what has been learned of one car.
 type Memory struct {
 	Car       Car
+	Simulated bool    // it was learned from a simulated car
 	Driven    float64 // s of driving that it was learned from
 	Envelope  Envelope
 	Estimates []ekf.Estimate
@@ -74,12 +75,13 @@ func (c Car) differences(ours Car) (list []string) {
 
 // New returns an empty memory of v's car, which can be filled without allocating.
 func New(v *params.Values) *Memory {
-	return &Memory{Car: carOf(v), Estimates: make([]ekf.Estimate, 0, ekf.MostEstimates)}
+	return &Memory{Car: carOf(v), Simulated: v.Simulated, Estimates: make([]ekf.Estimate, 0, ekf.MostEstimates)}
 }
 
 type heading struct {
-	Format  string `json:"format"`
-	Version int    `json:"version"`
+	Format    string `json:"format"`
+	Version   int    `json:"version"`
+	Simulated bool   `json:"simulated,omitempty"`
 }
 
 type document struct {
@@ -97,7 +99,7 @@ type estimate struct {
 
 // Write writes JSON that Parse reads back to the bit.
 func (m *Memory) Write(w io.Writer) error {
-	d := document{heading{format, version}, m.Car, m.Driven, m.Envelope, map[string]estimate{}}
+	d := document{heading{format, version, m.Simulated}, m.Car, m.Driven, m.Envelope, map[string]estimate{}}
 	for _, e := range m.Estimates {
 		d.Learned[e.Name] = estimate{&e.Value, e.Deviation}
 	}
@@ -119,6 +121,13 @@ func Load(v *params.Values) (*Memory, error) {
 	return m, nil
 }
 
+// IsOfRealCar reports whether a file is the memory of some real car, of any release.
+func IsOfRealCar(path string) bool {
+	text, err := textfile.Read(path, sizeLimit)
+	var h heading
+	return err == nil && json.Unmarshal([]byte(text), &h) == nil && h.Format == format && !h.Simulated
+}
+
 // Parse reads a memory of v's car. It refuses another car's.
 func Parse(data []byte, v *params.Values) (*Memory, error) {
 	var d document
@@ -136,7 +145,7 @@ func Parse(data []byte, v *params.Values) (*Memory, error) {
 	if list := d.Car.differences(carOf(v)); len(list) > 0 {
 		return nil, errors.New("is another car's: its " + strings.Join(list, "; its "))
 	}
-	m := &Memory{Car: d.Car, Driven: d.Driven, Envelope: d.Envelope}
+	m := &Memory{Car: d.Car, Simulated: d.Simulated, Driven: d.Driven, Envelope: d.Envelope}
 	for _, name := range slices.Sorted(maps.Keys(d.Learned)) {
 		e := d.Learned[name]
 		if e.Value == nil {

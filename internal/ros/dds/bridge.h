@@ -5,7 +5,7 @@
 
 #include <dds/version.h>
 #if DDS_VERSION_MAJOR == 0 && DDS_VERSION_MINOR < 10
-#error "dmdmpc needs Cyclone DDS 0.10 or later: source ROS 2 Humble or later and upgrade its cyclonedds package, or install Debian 12's cyclonedds-dev"
+#error "dmdmpc needs Cyclone DDS 0.10 or later, so ROS 2 Foxy is not supported: source ROS 2 Humble or later and upgrade its cyclonedds package, or install Debian 12's cyclonedds-dev"
 #endif
 
 #include "../transport/native.h"

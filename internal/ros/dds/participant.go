@@ -34,7 +34,7 @@ type Participant struct {
 
 var load = sync.OnceValue(func() error {
 	if failure := C.load_cyclone(); failure != nil {
-		return fmt.Errorf("loading Cyclone DDS, which the program was built with: %s", C.GoString(failure))
+		return fmt.Errorf("loading Cyclone DDS: %s", C.GoString(failure))
 	}
 	return nil
 })

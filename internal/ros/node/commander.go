@@ -3,6 +3,7 @@ package node
 import (
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"dmdmpc/internal/car/chassis"
@@ -21,6 +22,8 @@ type commander struct {
 	clock   *clock
 	chassis chassis.Chassis
 	message msgs.Message
+
+	sent atomic.Int64 // commands
 
 	mu        sync.Mutex
 	writer    ros.LastWords
@@ -66,6 +69,7 @@ func (c *commander) send(now time.Duration, out *pilot.Snapshot) {
 func (c *commander) write(now time.Duration) {
 	c.live, c.onCrash = c.live[:0], c.onCrash[:0]
 	if c.inCommand {
+		c.sent.Add(1)
 		c.chassis.Encode(c.message, now, c.last)
 		c.live = msgs.Append(c.live, c.message)
 		c.chassis.Encode(c.message, now, c.chassis.LastWords(c.last.Steering))

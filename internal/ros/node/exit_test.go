@@ -63,12 +63,18 @@ func TestSignalsAtRandomMoments(t *testing.T) {
 
 func TestExitBrakesTheCarToRest(t *testing.T) {
 	t.Parallel()
-	r := newRig(t, "-p shutdown_time:=4")
+	r := newRig(t, "")
 	r.drive(100)
 	before := r.car.State().Speed()
 	r.Signal(syscall.SIGTERM)
 	if c := r.next(); !isStop(c) || before < 2 {
 		t.Fatalf("at %.1f m/s the first command after the signal is %+v", before, c)
+	}
+	// The clock all but stands for 2.5 s, so the stop takes as long as one from racing speed.
+	for range 10 {
+		time.Sleep(250 * time.Millisecond)
+		r.advance()
+		r.next()
 	}
 	for r.car.State().Speed() > 0.5 {
 		r.advance()

@@ -47,7 +47,7 @@ func newHealth(n *ros.Node, in *params.Inputs, l *loop) *health {
 	if in.Ackermann() {
 		listener = "is the car's ackermann_mux or the simulator running, in this ROS_DOMAIN_ID?"
 	}
-	census := n.Census(command)
+	census := n.Census(l.commander.chassis.Topic())
 	host, _ := os.Hostname() // the hardware id may be empty
 	h := &health{
 		log: n.Log, subscriptions: l.subscriptions(), malformed: make([]int64, len(l.subscriptions())),
@@ -55,7 +55,7 @@ func newHealth(n *ros.Node, in *params.Inputs, l *loop) *health {
 		alarms: []alarm{{
 			name:    "no_subscriber",
 			advice:  "nobody subscribes to " + command.Name + "; " + listener,
-			present: func() bool { return command.ReaderCount() == 0 },
+			present: func() bool { return command.ReaderCount() <= 1 }, // the node itself is one
 		}, {
 			name:    "second_publisher",
 			advice:  "another node publishes on " + command.Name + "; the chassis will obey both in turn",

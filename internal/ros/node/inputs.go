@@ -31,8 +31,12 @@ func (l *loop) subscribe(n *ros.Node, in *params.Inputs) {
 			}
 			event.Send(l.driver, k, l.clock.at(arrived), m)
 		}, options...)
-		if k == event.Runstop {
-			l.runstops = s
+		switch k {
+		case event.Runstop:
+			l.tally(event.Unheard, s.Unheard)
+		case event.Scan:
+			l.tally(event.ScanPublishers, s.Publishers)
+		default:
 		}
 	}
 }

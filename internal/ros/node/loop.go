@@ -60,10 +60,10 @@ type loop struct {
 	status      status.Status
 	poseArrived time.Duration // 0 if none has since the last tick
 	shutdown    msgs.Runstop
-	runstops    *ros.Subscription
-	unheard     int // of their publishers, as the pilot was last told
+	tallies     []tally
 
 	phase     atomic.Int32
+	tickedAt  atomic.Int64 // by ros.Monotonic
 	requests  chan func()
 	summaries chan summary
 	sparePath chan []vehicle.State // the one buffer, while the monitor is not using it
@@ -82,6 +82,10 @@ func newLoop(n *ros.Node, v params.Values, driver pilot.Driver, path func([]vehi
 	l.commander.connect(n, chassis.New(&v), &l.clock)
 
 	l.subscribe(n, &v.Inputs)
+	l.tally(event.Commanders, newRivals(n, &l.commander).count)
+	if v.RealCarTopic != "" {
+		l.tally(event.RealMux, n.Census(v.RealCarTopic).Writers)
+	}
 	var tock msgs.Clock
 	if v.UseSimTime {
 		l.tocks.Subscribe(ClockTopic, &tock, l.waiter, func(time.Duration) { l.clock.set(tock.Clock.Duration()) })
@@ -151,12 +155,10 @@ func (l *loop) step() bool {
 
 func (l *loop) tick(missed int) {
 	woke := ros.Monotonic()
+	l.tickedAt.Store(int64(woke))
 	l.inbox.Drain()
 	s := summary{now: l.clock.now(), missed: missed, exiting: l.exiting()}
-	if unheard := l.runstops.Unheard(); unheard != l.unheard {
-		l.unheard = unheard
-		event.Tell(l.driver, event.Unheard, s.now, unheard)
-	}
+	l.tellTallies(s.now)
 	out := l.driver.Tick(s.now)
 	l.tocks.Drain() // before the command lets a simulator in lockstep go on
 	l.commander.send(s.now, &out)
@@ -203,6 +205,19 @@ func (l *loop) endsWithin(d time.Duration) bool {
 	case <-time.After(d):
 		return false
 	}
+}
+
+// brakesWithin waits for the loop to bring the car to rest and end. It gives up
+// early once the ticks have ceased, as they do when a simulator's clock stops.
+func (l *loop) brakesWithin(d time.Duration) bool {
+	const stalled, look = 1500 * time.Millisecond, 100 * time.Millisecond
+	start := ros.Monotonic()
+	for now := start; now-start < d && now-max(start, time.Duration(l.tickedAt.Load())) < stalled; now = ros.Monotonic() {
+		if l.endsWithin(min(look, start+d-now)) {
+			return true
+		}
+	}
+	return false
 }
 
 // between runs f on the control thread, between two ticks. It has one caller at a time.

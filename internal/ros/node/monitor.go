@@ -30,13 +30,14 @@ type monitor struct {
 	took    histogram // of the ticks that planned
 	latency histogram
 
+	repeats   repeats
 	scanDrops uint // the reasons that have been logged, as bits
 }
 
 func newMonitor(n *ros.Node, v params.Values, t *track.Track, l *loop) *monitor {
 	number := new(msgs.Float64).TypeName()
 	return &monitor{
-		log: n.Log, loop: l, display: newDisplay(n, num.Seconds(v.TimeStep), v.MapFrame, t.Map), health: newHealth(n, &v.Inputs, l), circuit: t.Circuit,
+		repeats: repeats{}, log: n.Log, loop: l, display: newDisplay(n, num.Seconds(v.TimeStep), v.MapFrame, t.Map), health: newHealth(n, &v.Inputs, l), circuit: t.Circuit,
 		tickTimes: n.Publisher("~/tick_time", number, ros.Reliable),
 		lapTimes:  n.Publisher("~/lap_time", number, ros.QoS{Reliable: true, Latched: true, Depth: 10}),
 	}
@@ -98,14 +99,18 @@ func (m *monitor) logChanges(now *status.Status) (changed bool) {
 	}
 	m.logFindings(&was.Found, &now.Found)
 	for name, advice := range (now.Warnings &^ was.Warnings).All() {
-		m.log.Warnf("%s: %s", name, advice)
+		if tail, due := m.repeats.note(name, "raised"); due {
+			m.log.Warnf("%s: %s%s", name, advice, tail)
+		}
 	}
 	if now.ScanDrop != was.ScanDrop && now.ScanDrop != status.NoFault && m.scanDrops&(1<<(now.ScanDrop-status.ScanAbsent)) == 0 {
 		m.scanDrops |= 1 << (now.ScanDrop - status.ScanAbsent)
 		m.log.Warnf("dropped a scan on %s: %s", now.ScanDrop, now.ScanDrop.Advice())
 	}
 	for name := range (was.Warnings &^ now.Warnings).All() {
-		m.log.Infof("%s: over", name)
+		if _, due := m.repeats.note(name, "over"); due {
+			m.log.Infof("%s: over", name)
+		}
 	}
 	switch {
 	case now.Mode == was.Mode && now.Fault == was.Fault:
@@ -130,8 +135,11 @@ func (m *monitor) logFindings(was, now *status.Found) {
 	before := maps.Collect(was.All())
 	for name, text := range now.All() {
 		// Every source is absent or unproved at first.
-		if text != before[name] && text != string(status.Absent) && text != string(status.Unproved) {
-			m.log.Infof("found %s: %s", name, text)
+		if text == before[name] || text == string(status.Absent) || text == string(status.Unproved) {
+			continue
+		}
+		if tail, due := m.repeats.note(name, text); due {
+			m.log.Infof("found %s: %s%s", name, text, tail)
 		}
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"runtime"
 	"runtime/debug"
 	"slices"
 	"sync"
@@ -85,6 +86,9 @@ func run(ctx context.Context, args *ros.Args, v params.Values, wrap func(pilot.D
 	watchers.join(n)
 	for _, text := range slices.Concat(refusals, world.Track.Notes, kept.Warnings) {
 		n.Log.Warnf("%s", text)
+	}
+	if v.RealtimePriority < 0 && !v.UseSimTime {
+		n.Log.Infof("%s", takeLowPriority(p.Threads(), runtime.NumCPU()))
 	}
 	if m := kept.Loaded; m != nil {
 		n.Log.Infof("memory %s: starting from %.0f s of driving", v.Memory, m.Driven)
@@ -164,7 +168,7 @@ func drive(ctx context.Context, n *ros.Node, l *loop, m *monitor, v params.Value
 	<-ctx.Done()
 	l.advance(braking)
 	l.commander.stop()
-	if !l.endsWithin(num.Seconds(v.ShutdownTime)) {
+	if !l.brakesWithin(num.Seconds(v.ShutdownTime)) {
 		l.advance(leaving)
 		l.commander.stop() // the last command may hold the rear brake
 	}

@@ -32,14 +32,34 @@ func applyRealtime(v params.Node) (warnings []string) {
 		runtime.SetDefaultGOMAXPROCS() // from which the default number of threads follows
 	}
 	if v.RealtimePriority > 0 {
-		attr := unix.SchedAttr{Policy: unix.SCHED_RR, Priority: uint32(v.RealtimePriority)}
-		note(eachThread(func(id int) error { return unix.SchedSetAttr(id, &attr, 0) }),
-			"realtime_priority", "raise rtprio in /etc/security/limits.conf, or grant CAP_SYS_NICE")
+		note(setPriority(v.RealtimePriority), "realtime_priority", priorityRemedy)
 	}
 	if v.LockMemory {
 		note(lockMemory(), "lock_memory", "set memlock to unlimited in /etc/security/limits.conf, or grant CAP_IPC_LOCK")
 	}
 	return warnings
+}
+
+const priorityRemedy = "raise rtprio in /etc/security/limits.conf, or grant CAP_SYS_NICE"
+
+func setPriority(priority int) error {
+	attr := unix.SchedAttr{Policy: unix.SCHED_RR, Priority: uint32(priority)}
+	return eachThread(func(id int) error { return unix.SchedSetAttr(id, &attr, 0) })
+}
+
+// takeLowPriority puts the node ahead of ordinary processes, and behind every other real-time one.
+// It says what it did. The localiser and the drivers are ordinary processes, so they must keep a CPU.
+func takeLowPriority(threads, cpus int) string {
+	if attr, err := unix.SchedGetAttr(0, 0); err == nil && attr.Priority > 0 {
+		return fmt.Sprintf("real-time priority %d, as the node was started", attr.Priority)
+	}
+	if threads >= cpus {
+		return fmt.Sprintf("no real-time priority: %d threads on %d CPUs could starve other nodes", threads, cpus)
+	}
+	if err := setPriority(1); err != nil {
+		return "no real-time priority, so other programs can delay ticks; " + priorityRemedy
+	}
+	return "real-time priority 1 (SCHED_RR)"
 }
 
 // lockMemory locks nothing where a limit binds. The limit counts address space,

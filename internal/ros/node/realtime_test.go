@@ -2,6 +2,7 @@ package node
 
 import (
 	"os"
+	"os/exec"
 	"regexp"
 	"runtime"
 	"strings"
@@ -11,6 +12,7 @@ import (
 
 	"dmdmpc/internal/base/must"
 	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/ros/dds/ddstest"
 )
 
 // Under a limit that is enough at the start, locking succeeds, and a later allocation is fatal.
@@ -41,5 +43,20 @@ func TestMemoryIsLockedOnlyWhereNoLimitBinds(t *testing.T) {
 	var after unix.Rlimit
 	if must.Do(unix.Getrlimit(unix.RLIMIT_MEMLOCK, &after)); after != limit {
 		t.Errorf("the limit was left at %+v", after)
+	}
+}
+
+func TestALowPriorityIsTakenUnlessItCouldStarveOthers(t *testing.T) {
+	if said := takeLowPriority(2, 2); !strings.Contains(said, "could starve") {
+		t.Error(said)
+	}
+	if runtime.NumCPU() < 2 || exec.Command("chrt", "--rr", "1", "true").Run() != nil {
+		t.Skip("skipped: it takes two CPUs, and the right to a real-time priority")
+	}
+	args := strings.Fields(smallNode + "-p use_sim_time:=false -p threads:=1")
+	cmd := ddstest.NewDomain(t).Self("node", args...)
+	ddstest.Start(t, cmd).Expect("; commanding on")
+	if attr := must.Get(unix.SchedGetAttr(cmd.Process.Pid, 0)); attr.Policy != unix.SCHED_RR || attr.Priority != 1 {
+		t.Errorf("%+v", attr)
 	}
 }

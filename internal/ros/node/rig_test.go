@@ -47,6 +47,9 @@ type saboteur struct {
 }
 
 func (s *saboteur) Handle(e event.Event) error {
+	if e.Kind == event.Commanders || e.Kind == event.ScanPublishers || e.Kind == event.RealMux {
+		fmt.Println(e.Kind.Topic(), e.Number)
+	}
 	m, ok := e.Message.(*msgs.Runstop)
 	if !ok {
 		return s.Driver.Handle(e)

@@ -10,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 	"sync"
 	"unsafe"
@@ -25,6 +26,8 @@ func load() error {
 	switch {
 	case !Sourced():
 		return errors.New("no ROS 2 is sourced")
+	case slices.Contains([]string{"dashing", "eloquent", "foxy", "galactic"}, os.Getenv("ROS_DISTRO")):
+		return fmt.Errorf("ROS 2 %s is not supported; use Humble or later", os.Getenv("ROS_DISTRO"))
 	case bool(C.library_secure_mode()):
 		return errors.New("after setcap the system loads no library from ROS's folders; raise the limits in /etc/security/limits.conf instead")
 	}

@@ -50,7 +50,7 @@ func newJudge(o *options, v params.Values, defaultTrack string) (judge, error) {
 func (j *judge) listen(n *ros.Node, inbox *ros.Inbox) {
 	j.log = n.Log
 	var took msgs.Float64
-	inbox.Subscribe("/dmdmpc/tick_time", &took, nil, func(time.Duration) {
+	inbox.Subscribe("dmdmpc/tick_time", &took, nil, func(time.Duration) {
 		j.page.TickTime(j.now, num.Seconds(took.Data))
 	})
 }
