@@ -11,7 +11,7 @@ export PATH := $(CURDIR)/.tools/go/bin:$(PATH):/usr/local/go/bin
 # or empty DDS_PACKAGES where ROS 2 brings its own Cyclone DDS. SETUP=no installs nothing.
 DDS_PACKAGES := cyclonedds-dev
 BUILD_PACKAGES = gcc libc6-dev $(DDS_PACKAGES)
-TEST_PACKAGES := g++ cyclonedds-tools libfastrtps-dev libfastcdr-dev
+TEST_PACKAGES := g++ cyclonedds-tools libfastrtps-dev libfastcdr-dev python3-yaml
 
 GO_MODULES := . internal/plan/gen
 LINT_VERSION := v2.15.0

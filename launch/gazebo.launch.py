@@ -1,4 +1,4 @@
-"""The controller and a car in Gazebo. They use a real car's topics, so keep them out of its domain."""
+"""The controller and a car in Gazebo. Their topics are under /dmdmpc_sim, where no real car looks."""
 
 import atexit
 import os
@@ -7,10 +7,9 @@ import shutil
 import subprocess
 import tempfile
 
+import yaml
 from ament_index_python.packages import get_package_prefix, get_package_share_directory
 from launch.actions import ExecuteProcess, Shutdown
-from launch.conditions import IfCondition
-from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
 car = runpy.run_path(os.path.join(os.path.dirname(__file__), 'car.launch.py'))
@@ -25,6 +24,7 @@ ARGUMENTS = [
     ('start', '', 'Without world: where the car starts, as X,Y,YAW. Empty is on the longest straight.'),
     ('report', '', 'An HTML file to write the drive to at the end.'),
     ('rate', '1', "The most that Gazebo's clock may run at, as a factor of real time."),
+    car['REAL_TOPICS'],
 ]
 
 
@@ -60,12 +60,12 @@ def simulator(context):
     if not 0.01 <= rate <= 100:
         raise RuntimeError(f"rate:={given['rate']}: want 0.01 to 100")
     options = [] if rate == 1 else ['-z', str(rate * STEPS_PER_SECOND)]
-    if not IfCondition(LaunchConfiguration('gui')).evaluate(context):
+    if not car['is_true'](context, 'gui'):
         options.append('-s')
     return [*program, '-r', *options, world_file(given)]
 
 
-def gazebo(context):
+def gazebo(context, setup):
     given = context.launch_configurations
     # Gazebo's own transport would otherwise take commands from the whole network.
     environment = {name: os.environ.get(name, '127.0.0.1') for name in ('IGN_IP', 'GZ_IP')}
@@ -74,17 +74,20 @@ def gazebo(context):
     shared = {'additional_env': environment, 'output': 'screen', 'on_exit': Shutdown()}
     # At exit each of the adapter's writers would wait a second for a bridge that has gone.
     linger = '<Internal><WriterLingerDuration>200 ms</WriterLingerDuration></Internal>'
-    brief = {'CYCLONEDDS_URI': ','.join(filter(None, [linger, os.environ.get('CYCLONEDDS_URI')]))}
+    brief = [('CYCLONEDDS_URI', ','.join(filter(None, [linger, os.environ.get('CYCLONEDDS_URI')])))]
     flags = ['--gazebo', f"--laps={given['laps']}", f"--report={given['report']}"]
+    bridge = os.path.join(GAZEBO_DIR, 'bridge.yaml')
+    with open(bridge, 'rb') as file:
+        topics = [entry['ros_topic_name'] for entry in yaml.safe_load(file)]
     return [
         ExecuteProcess(cmd=simulator(context), name='gazebo', **shared),
         Node(package='ros_gz_bridge', executable='parameter_bridge', namespace=given['namespace'],
-             parameters=[{'config_file': os.path.join(GAZEBO_DIR, 'bridge.yaml')}],
-             remappings=[('/pose_estimate', given['pose_topic']), ('/imu/imu', given['imu_topic'])], **shared),
-        car['node'](context, 'dmdmpc_car', arguments=flags, additional_env=brief),
+             parameters=[{'config_file': bridge}],
+             remappings=[(name, car['topic'](context, setup, name)) for name in topics], **shared),
+        car['node'](context, 'dmdmpc_car', setup, flags, brief),
     ]
 
 
 def generate_launch_description():
     defaults = {'config': 'gazebo', 'costmap': 'builtin:oval', 'use_sim_time': 'true'}
-    return car['describe'](defaults, ARGUMENTS, gazebo)
+    return car['describe'](defaults, ARGUMENTS, car['rehearsal'], gazebo)

@@ -1,31 +1,35 @@
-"""The controller on the inputs in a bag. No recorded command is played, and its own go to no chassis."""
+"""The controller on the inputs in a bag. Its topics are under /dmdmpc_replay, where no real car looks."""
 
 import os
 import runpy
 
-from launch.actions import ExecuteProcess, Shutdown
-from launch.conditions import IfCondition
-from launch.substitutions import LaunchConfiguration
-
 car = runpy.run_path(os.path.join(os.path.dirname(__file__), 'car.launch.py'))
 
 ARGUMENTS = [
-    ('bag', None, 'The ROS 2 bag to play.'),
+    ('bag', None, 'The bag to play.'),
     ('rate', '1.0', 'The speed of the playback, as a factor of real time.'),
     ('loop', 'false', 'Start again at the end of the bag.'),
+    car['REAL_TOPICS'],
 ]
 
 
-def player(context):
+def set_up(context):
+    setup = car['rehearsal'](context, '/dmdmpc_replay')
+    settings = {**setup.settings, 'stand_time': 0.0, 'chassis_flags': False, 'wait_for_scan': False}
+    if settings['topic_prefix']:  # on a real car's topics, the car moves only while a person holds the button
+        settings['dead_man_button'] = -1
+    return setup._replace(settings=settings)
+
+
+def player(context, setup):
     given = context.launch_configurations
-    # The default clock, at 40 Hz, is too coarse for a 50 Hz tick.
-    command = ['ros2', 'bag', 'play', os.path.expanduser(given['bag']), '--clock', '200', '--rate', given['rate']]
-    if IfCondition(LaunchConfiguration('loop')).evaluate(context):
-        command.append('--loop')
-    command += ['--topics', given['pose_topic'], given['imu_topic'], '/chassisState', '/runstop']
-    return [ExecuteProcess(cmd=command, output='screen', on_exit=Shutdown())]
+    flags = [f"--bag={os.path.expanduser(given['bag'])}", f"--rate={given['rate']}", f"--loop={car['is_true'](context, 'loop')}"]
+    # The player finds the topics in the bag, unless an argument names them.
+    for name, usual, _ in car['ARGUMENTS']:
+        if name in ('pose_topic', 'imu_topic') and given[name] != usual:
+            flags.append(f"--{name.replace('_', '-')}={given[name]}")
+    return [car['node'](context, 'dmdmpc_car', setup, flags)]
 
 
 def generate_launch_description():
-    return car['describe']({'use_sim_time': 'true', 'sender': 'dmdmpc_replay'}, ARGUMENTS, player,
-                           settings={'stand_time': 0.0, 'chassis_flags': False})
+    return car['describe']({'use_sim_time': 'true', 'sender': 'dmdmpc_replay'}, ARGUMENTS, set_up, player)

@@ -1,11 +1,11 @@
-"""The controller and the simulated car. They use a real car's topics, so keep them out of its domain."""
+"""The controller and the simulated car. Their topics are under /dmdmpc_sim, where no real car looks."""
 
 import os
 import runpy
 
 car = runpy.run_path(os.path.join(os.path.dirname(__file__), 'car.launch.py'))
 
-ARGUMENTS = [
+FLAGS = [
     ('laps', '0', 'End after this many timed laps, which follow an out-lap. 0 drives until interrupted.'),
     ('start', '', 'Where the car starts, as X,Y,YAW. Empty is on the longest straight.'),
     ('report', '', 'An HTML file to write the drive to at the end.'),
@@ -14,10 +14,11 @@ ARGUMENTS = [
 ]
 
 
-def simulated_car(context):
-    flags = [f'--{name}={context.launch_configurations[name]}' for name, _, _ in ARGUMENTS]
-    return [car['node'](context, 'dmdmpc_car', arguments=flags)]
+def simulated_car(context, setup):
+    flags = [f'--{name}={context.launch_configurations[name]}' for name, _, _ in FLAGS]
+    return [car['node'](context, 'dmdmpc_car', setup, flags)]
 
 
 def generate_launch_description():
-    return car['describe']({'model': 'builtin', 'costmap': 'builtin'}, ARGUMENTS, simulated_car)
+    defaults = {'model': 'builtin', 'costmap': 'builtin'}
+    return car['describe'](defaults, [*FLAGS, car['REAL_TOPICS']], car['rehearsal'], simulated_car)

@@ -38,6 +38,6 @@ add_dependencies(programs layout)
 install(PROGRAMS "${programs}/dmdmpc_node" "${programs}/dmdmpc_car" "${programs}/dmdmpc" DESTINATION lib/${PROJECT_NAME})
 install(PROGRAMS "${programs}/dmdmpc" DESTINATION bin)
 install(DIRECTORY "${repository}/launch" "${repository}/config" "${repository}/gazebo" DESTINATION share/${PROJECT_NAME}
-  PATTERN __pycache__ EXCLUDE PATTERN "*.go" EXCLUDE)
+  PATTERN __pycache__ EXCLUDE PATTERN *.go EXCLUDE PATTERN "*.go" EXCLUDE)
 
 ament_package()

@@ -1,4 +1,4 @@
-// Package ros_test runs the package under real ROS 2, in make test-ros.
+// Package ros_test checks the launch files, and in make test-ros runs the package under real ROS 2.
 package ros_test
 
 import (
@@ -127,7 +127,7 @@ func lap(w workspace) {
 	launch := w.start("ros2 launch dmdmpc sim.launch.py config:=small.yaml costmap:=builtin:oval laps:=1 " +
 		"use_sim_time:=true lockstep:=true namespace:=/robot1 pose_topic:=/odom record:=lap.mcap report:=lap.html")
 	launch.Expect("[robot1.dmdmpc]: transport rcl, on " + os.Getenv("RMW_IMPLEMENTATION"))
-	launch.Expect("[robot1.dmdmpc]: reading /odom")
+	launch.Expect("[robot1.dmdmpc]: reading /dmdmpc_sim/odom")
 	launch.Expect("laps: 1; off track: 0")
 	w.finish(launch)
 	w.expect("ros2 run dmdmpc dmdmpc replay lap.mcap --json", `"max_command_diff":0,`)
@@ -135,7 +135,7 @@ func lap(w workspace) {
 
 func tools(w workspace) {
 	const node = " --no-daemon --spin-time 2 /dmdmpc "
-	launch := w.start("ros2 launch dmdmpc sim.launch.py config:=small.yaml costmap:=builtin:oval")
+	launch := w.start("ros2 launch dmdmpc sim.launch.py config:=small.yaml costmap:=builtin:oval real_topics:=true")
 	launch.Expect("]: driving")
 	w.expect("ros2 node list --no-daemon --spin-time 2", "/dmdmpc\n", "/dmdmpc_car\n")
 	w.expect("ros2 node info"+node, "/pose_estimate: nav_msgs/msg/Odometry", "/dmdmpc/resume: std_srvs/srv/Trigger",
@@ -183,8 +183,8 @@ func hashes(w workspace, served bool) {
 	const command = "autorally_msgs/msg/ChassisCommand"
 	hash := must.Get(typehash.Of(command))
 	w.expect("cat install/autorally_msgs/share/"+command+".json", hash)
-	if info := w.expect("ros2 topic info --no-daemon --spin-time 2 -v /mppi_controller/chassisCommand", "Publisher count: 1", "Subscription count: 1"); strings.Count(info, hash) != 2 {
-		w.Errorf("want the hash %s at both ends:\n%s", hash, info)
+	if info := w.expect("ros2 topic info --no-daemon --spin-time 2 -v /mppi_controller/chassisCommand", "Publisher count: 1", "Subscription count: 2"); strings.Count(info, hash) != 3 {
+		w.Errorf("want the hash %s at every end:\n%s", hash, info)
 	}
 	if served {
 		w.expect("ros2 service call /dmdmpc/get_type_description type_description_interfaces/srv/GetTypeDescription "+
@@ -194,7 +194,7 @@ func hashes(w workspace, served bool) {
 
 // direct has ROS's tools look at nodes that do without rcl.
 func direct(w workspace) {
-	launch := w.start("ros2 launch dmdmpc sim.launch.py config:=small.yaml costmap:=builtin:oval transport:=cyclone")
+	launch := w.start("ros2 launch dmdmpc sim.launch.py config:=small.yaml costmap:=builtin:oval transport:=cyclone real_topics:=true")
 	launch.Expect("[dmdmpc]: transport cyclone")
 	launch.Expect("]: driving")
 	w.expect("ros2 node list --no-daemon --spin-time 2", "/dmdmpc\n", "/dmdmpc_car\n")
@@ -209,8 +209,8 @@ func direct(w workspace) {
 
 // included starts the nodes from a robot's own launch file, with its namespace and its shared parameters.
 func included(w workspace) {
-	w.write("shared.yaml", small+"    wheel_radius: 0.1\n    start_type_description_service: true\n    seed: 0x10\n"+
-		"    qos_overrides: {/tf: {publisher: {depth: 5}}}\n")
+	w.write("shared.yaml", small+"    start_type_description_service: true\n    seed: 0x10\n"+
+		"    qos_overrides: {/tf: {publisher: {depth: 5}}}\n/robot2/**:\n  ros__parameters: {wheel_radius: 0.1}\n")
 	w.write("other.yaml", "lidar:\n  ros__parameters: {port: 10940}\n")
 	w.write("robot.launch.xml", `<launch><group>
 <push-ros-namespace namespace="robot2"/>

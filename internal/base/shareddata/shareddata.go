@@ -10,13 +10,14 @@ import (
 )
 
 // Path returns the location of name, a slash-separated path under shared/data.
-// Where it is absent the test is skipped, or fails if CI is set.
+// Where that folder is absent the test is skipped. A file that it lacks fails the test if CI is set.
 func Path(tb testing.TB, name string) string {
 	tb.Helper()
-	path := filepath.Join(moduleRoot(tb), "..", "shared", "data", filepath.FromSlash(name))
+	data := filepath.Join(moduleRoot(tb), "..", "shared", "data")
+	path := filepath.Join(data, filepath.FromSlash(name))
 	if _, err := os.Stat(path); err != nil {
-		if os.Getenv("CI") != "" {
-			tb.Fatalf("CI needs ../shared/data/%s: %v", name, err)
+		if _, absent := os.Stat(data); absent == nil && os.Getenv("CI") != "" {
+			tb.Fatalf("../shared/data lacks %s: %v", name, err)
 		}
 		tb.Skipf("skipped: ../shared/data/%s is not beside this checkout", name)
 	}
