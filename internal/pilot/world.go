@@ -14,6 +14,7 @@ import (
 	"dmdmpc/internal/pilot/memory"
 	"dmdmpc/internal/plan/extend"
 	"dmdmpc/internal/world/track"
+	"dmdmpc/msgs"
 	"dmdmpc/pkg/nnmodel"
 	"dmdmpc/pkg/racecar/extension"
 )
@@ -32,14 +33,25 @@ type World struct {
 }
 
 // Load opens the model and the map that v names.
-func Load(v params.Values) (World, error) {
+func Load(v params.Values) (World, error) { return LoadWithMap(v, nil) }
+
+// LoadWithMap is Load for a caller that has the map which costmap: topic stands for, or nil.
+func LoadWithMap(v params.Values, grid *msgs.OccupancyGrid) (World, error) {
 	w := World{Extensions: extend.Installed()}
 	var trackErr error
 	modelErr := w.LoadModel(&v)
-	if v.Costmap == "" {
+	switch {
+	case v.Costmap == "":
 		trackErr = errors.New("not set; give the path of a map, or builtin")
-	} else {
+	case v.Costmap != params.CostmapTopic:
 		w.Track, trackErr = track.Open(v.Costmap, v.Track)
+	case grid == nil:
+		trackErr = errors.New("topic needs a map on /map, from the node's graph or a replayed bag; give the path of a map")
+	default:
+		w.Track, trackErr = track.FromGrid(grid, v.Track)
+	}
+	if trackErr == nil && v.Localises() && w.Track.Unwalled {
+		trackErr = fmt.Errorf("%s has no walls to match scans to, so pose_source: lidar cannot use it; give an occupancy map (a map_server YAML file)", v.Costmap)
 	}
 	var rulesErr error
 	w.Rules, rulesErr = course.Attach(w.Track, &v)

@@ -49,7 +49,7 @@ func resolve(path, dir string) string {
 			return filepath.Join(home, rest)
 		}
 	}
-	if dir == "" || path == "" || path == "builtin" || strings.HasPrefix(path, "builtin:") || filepath.IsAbs(path) {
+	if dir == "" || path == "" || path == "builtin" || path == CostmapTopic || strings.HasPrefix(path, "builtin:") || filepath.IsAbs(path) {
 		return path
 	}
 	return filepath.Join(dir, path)

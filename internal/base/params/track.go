@@ -19,23 +19,26 @@ type Track struct {
 
 // Point returns TrackPoint's x and y, or nothing if it is empty.
 func (t Track) Point() ([]float64, error) {
-	text := strings.Trim(t.TrackPoint, " ()[]")
-	if text == "" {
-		return nil, nil
+	point, ok := coordinates(t.TrackPoint, 2)
+	if !ok {
+		return nil, fmt.Errorf("parameter track_point: %q is not X,Y in metres, such as 12.5,-3", t.TrackPoint)
 	}
-	bad := fmt.Errorf("parameter track_point: %q is not X,Y in metres, such as 12.5,-3", t.TrackPoint)
-	var point []float64
+	return point, nil
+}
+
+// coordinates reads that many finite numbers between commas, or none from an empty text.
+func coordinates(text string, count int) (values []float64, ok bool) {
+	if text = strings.Trim(text, " ()[]"); text == "" {
+		return nil, true
+	}
 	for field := range strings.SplitSeq(text, ",") {
 		v, err := strconv.ParseFloat(strings.TrimSpace(field), 64)
 		if err != nil || math.IsNaN(v) || math.IsInf(v, 0) {
-			return nil, bad
+			return nil, false
 		}
-		point = append(point, v)
+		values = append(values, v)
 	}
-	if len(point) != 2 {
-		return nil, bad
-	}
-	return point, nil
+	return values, len(values) == count
 }
 
 // TrackQuantities are what the columns of a track's file may hold.

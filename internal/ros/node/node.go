@@ -58,8 +58,10 @@ func Program() ros.Program {
 // run drives until ctx ends. It defers nothing, so that a panic finds the
 // command's writer still there for the last words.
 func run(ctx context.Context, args *ros.Args, v params.Values, wrap func(pilot.Driver) pilot.Driver) error {
-	world, err := pilot.Load(v)
-	if err != nil {
+	world, err := loadWorld(ctx, args, v)
+	if errors.Is(err, context.Canceled) {
+		return nil
+	} else if err != nil {
 		return err
 	}
 	kept, err := keeper.Open(v, append([]string{v.Model, v.Costmap, v.Record}, world.Track.Sources...))
