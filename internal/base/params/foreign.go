@@ -28,7 +28,7 @@ func resemblesOurs(name string) bool {
 // mayBeForeign reports whether a name in a section that other nodes read too can safely be left to them.
 func mayBeForeign(name string) bool {
 	theirs, _ := FindAutoRallyName(name)
-	return theirs.Ours == "" && !resemblesOurs(name) && !inOurGroup(name) && !readsAsLimit(name)
+	return theirs.Ours == "" && !resemblesOurs(name) && !inOurGroup(name) && !ReadsAsLimit(name)
 }
 
 // inOurGroup reports whether name starts as some of ours do, such as with "vehicle.".
@@ -44,8 +44,8 @@ var (
 	limitName   = regexp.MustCompile(`^ ` + quantity + ` $| ` + bound + `( .* | ?)` + quantity + ` | ` + quantity + `( .* | ?)` + bound + ` `)
 )
 
-// readsAsLimit recognises names such as speed_limit, maxVelocity and vmax, whose author means to hold the car back.
-func readsAsLimit(name string) bool {
+// ReadsAsLimit recognises names such as speed_limit, maxVelocity and vmax, whose author means to hold the car back.
+func ReadsAsLimit(name string) bool {
 	const longest = 200
 	words := wordPattern.FindAllString(name[:min(len(name), longest)], -1)
 	return limitName.MatchString(" " + strings.ToLower(strings.Join(words, " ")) + " ")

@@ -62,7 +62,8 @@ func applyEnvironment(v *params.Values, o origins) (notes Notes, err error) {
 }
 
 // strangers looks at the variables that have our prefix and name no parameter. A slip of the
-// finger is an error. Any other may be the user's own, such as DMDMPC_HOME, and gets a warning.
+// finger is an error, and so is a limit that would be lost.
+// Any other may be the user's own, such as DMDMPC_HOME, and gets a warning.
 func strangers() (warnings []string, err error) {
 	for _, entry := range os.Environ() {
 		name, text, _ := strings.Cut(entry, "=")
@@ -77,7 +78,7 @@ func strangers() (warnings []string, err error) {
 		}
 		problem := fmt.Sprintf("environment variable %s names no parameter; the nearest is %s", name, nearest)
 		const typo = 2 // edits
-		if levenshtein.ComputeDistance(variable(rest), nearest) <= min(typo, len(rest)/3) {
+		if levenshtein.ComputeDistance(variable(rest), nearest) <= min(typo, len(rest)/3) || params.ReadsAsLimit(rest) {
 			return nil, errors.New(problem)
 		}
 		warnings = append(warnings, problem)

@@ -66,6 +66,7 @@ func TestBadVariablesAreRefused(t *testing.T) {
 		"DMDMPC_CPUS=3-1":         "parameter cpus",
 		"DMDMPC_TARGET_SPED=3":    "DMDMPC_TARGET_SPED names no parameter; the nearest is DMDMPC_TARGET_SPEED",
 		"DMDMPC_target_speed=3":   "the nearest is DMDMPC_TARGET_SPEED",
+		"DMDMPC_SPEED_LIMIT=1":    "DMDMPC_SPEED_LIMIT names no parameter",
 		"DMDMPC_CAR.GRIP=1":       "the nearest is DMDMPC_CAR_GRIP",
 	} {
 		t.Run(entry, func(t *testing.T) {

@@ -144,6 +144,10 @@ func TestWhatIsNoMemoryOfThisCarIsSetAside(t *testing.T) {
 	if k := must.Get(keeper.Open(v, nil)); k.Loaded == nil {
 		t.Errorf("as Notepad saves it: %q", k.Warnings)
 	}
+	v.PoseX, v.LidarX = 0.105, 0.105 // as a launch file may add
+	if k := must.Get(keeper.Open(v, nil)); k.Loaded == nil {
+		t.Errorf("with other mountings: %q", k.Warnings)
+	}
 	if _, err := keeper.Open(v, []string{v.Memory}); err == nil {
 		t.Error("an input was taken for the memory")
 	}

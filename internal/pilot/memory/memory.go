@@ -54,7 +54,7 @@ func carOf(v *params.Values) Car {
 	return Car{v.Chassis, v.Length, v.Width, v.Wheelbase, v.MaxSteering, v.PoseX, v.LidarX}
 }
 
-// differences lists where c is not the car ours.
+// differences lists where c is not the car ours. Where the sensors sit changes nothing of how a car drives.
 func (c Car) differences(ours Car) (list []string) {
 	if c.Chassis != ours.Chassis {
 		list = append(list, fmt.Sprintf("chassis is %.20q, not %q", c.Chassis, ours.Chassis))
@@ -64,7 +64,7 @@ func (c Car) differences(ours Car) (list []string) {
 		theirs, ours float64
 	}{
 		{"length", c.Length, ours.Length}, {"width", c.Width, ours.Width}, {"wheelbase", c.Wheelbase, ours.Wheelbase},
-		{"max_steering", c.MaxSteering, ours.MaxSteering}, {"pose_x", c.PoseX, ours.PoseX}, {"lidar_x", c.LidarX, ours.LidarX},
+		{"max_steering", c.MaxSteering, ours.MaxSteering},
 	} {
 		if p.theirs != p.ours {
 			list = append(list, fmt.Sprintf("vehicle.%s is %g, not %g", p.name, p.theirs, p.ours))
@@ -150,6 +150,9 @@ func Parse(data []byte, v *params.Values) (*Memory, error) {
 		e := d.Learned[name]
 		if e.Value == nil {
 			return nil, fmt.Errorf("is damaged: %.40q has no value", name)
+		}
+		if name == "pose_arm" && d.Car.PoseX != v.PoseX {
+			continue // a correction to another vehicle.pose_x
 		}
 		m.Estimates = append(m.Estimates, ekf.Estimate{Name: name, Value: *e.Value, Deviation: e.Deviation})
 	}

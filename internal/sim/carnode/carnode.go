@@ -27,7 +27,8 @@ Usage:
   dmdmpc_car --bag PATH [--loop]
   dmdmpc_car --gazebo [--laps N] --ros-args -p use_sim_time:=true
 
-It publishes a real car's topics, so keep it out of a real car's ROS_DOMAIN_ID.
+Near a real car, give it and the controller -p topic_prefix:=/sim, as
+sim.launch.py does. Without a prefix it publishes a real car's topics.
 It reads costmap (builtin unless set), sender, twist_frame, imu_mounting, seed,
 use_sim_time, transport, chassis, vehicle.* and car.*; target_speed and max_speed, to pace
 rivals and place boxes; and accepts the controller's other parameters unread.
@@ -146,7 +147,7 @@ func (o *options) run(ctx context.Context, args *ros.Args, v params.Values) erro
 
 func uses(p params.Param) bool {
 	switch p.Name {
-	case "costmap", "sender", "twist_frame", "imu_mounting", "seed", "use_sim_time", "transport", "chassis", "target_speed", "max_speed":
+	case "costmap", "sender", "twist_frame", "imu_mounting", "seed", "use_sim_time", "transport", "topic_prefix", "chassis", "target_speed", "max_speed":
 		return true
 	}
 	return strings.HasPrefix(p.Name, "car.") || strings.HasPrefix(p.Name, "vehicle.")
