@@ -66,7 +66,7 @@ func (t *tally) add(k tick) {
 // NewScore scores a drive of a car of that size on a track, which must have a circuit.
 func NewScore(t *track.Track, size params.Vehicle) *Score {
 	return &Score{
-		track: t, timer: track.NewLapTimer(t.Circuit), laps: []float64{},
+		track: t, timer: track.NewLapTimer(t.Circuit, params.Timing{}), laps: []float64{},
 		progress: progress{circuit: t.Circuit}, contacts: newContacts(t, size),
 	}
 }
@@ -96,6 +96,9 @@ func (s *Score) Observe(now time.Duration, car vehicle.State, u vehicle.Command)
 	}
 	return done
 }
+
+// Time sets where laps are timed. Call it before Observe.
+func (s *Score) Time(at params.Timing) { s.timer = track.NewLapTimer(s.track.Circuit, at) }
 
 // Watch makes the obstacles of a scene count, if there is one.
 func (s *Score) Watch(among *scene.Scene) {

@@ -120,6 +120,7 @@ func (l *Loop) Run(ctx context.Context, laps int, observe func(Tick)) (Result, e
 	const crawl = 0.5 // m/s
 	patience := time.Minute + 2*time.Duration(l.track.Circuit.Length()/crawl*float64(time.Second))
 	score := NewScore(l.track, l.values.Vehicle)
+	score.Time(l.values.Timing)
 	score.Watch(l.Car.Scene())
 	lapAt, drivingAt, first := l.Now, l.Now, l.Car.State()
 	for len(score.laps) < laps && !score.Blocked() {

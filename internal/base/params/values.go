@@ -28,6 +28,7 @@ type Values struct {
 	Safety
 	Lidar
 	Racing
+	Timing
 	Recording
 	Node
 	Car

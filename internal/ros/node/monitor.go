@@ -22,6 +22,7 @@ type monitor struct {
 	tickTimes *ros.Publisher
 	lapTimes  *ros.Publisher
 	circuit   *track.Circuit
+	timing    params.Timing
 	laps      *track.LapTimer
 
 	last    summary
@@ -37,7 +38,7 @@ type monitor struct {
 func newMonitor(n *ros.Node, v params.Values, t *track.Track, l *loop) *monitor {
 	number := new(msgs.Float64).TypeName()
 	return &monitor{
-		repeats: repeats{}, log: n.Log, loop: l, display: newDisplay(n, num.Seconds(v.TimeStep), v.MapFrame, t.Map), health: newHealth(n, &v.Inputs, l), circuit: t.Circuit,
+		repeats: repeats{}, log: n.Log, loop: l, display: newDisplay(n, num.Seconds(v.TimeStep), v.MapFrame, t.Map), health: newHealth(n, &v.Inputs, l), circuit: t.Circuit, timing: v.Timing,
 		tickTimes: n.Publisher("~/tick_time", number, ros.Reliable),
 		lapTimes:  n.Publisher("~/lap_time", number, ros.QoS{Reliable: true, Latched: true, Depth: 10}),
 	}
@@ -149,7 +150,7 @@ func (m *monitor) timeLaps(s *summary) {
 		return
 	}
 	if m.laps == nil {
-		m.laps = track.NewLapTimer(m.circuit)
+		m.laps = track.NewLapTimer(m.circuit, m.timing)
 	}
 	if lap, done := m.laps.Observe(s.now-s.status.Pose.Age, s.status.Measured.X, s.status.Measured.Y); done {
 		m.lapTimes.Publish(&msgs.Float64{Data: lap.Seconds()})

@@ -60,6 +60,7 @@ func (j *judge) begin(now time.Duration) {
 	j.now, j.lapAt, j.driven, j.page = now, now, false, report.Run{}
 	if j.track.Circuit != nil {
 		j.score = sim.NewScore(j.track, j.values.Vehicle)
+		j.score.Time(j.values.Timing)
 	}
 }
 

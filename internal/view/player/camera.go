@@ -53,7 +53,7 @@ type Camera struct {
 
 // NewCamera returns a camera that has seen nothing.
 func NewCamera(v *params.Values, t *track.Track) *Camera {
-	return &Camera{ground: groundOf(t), takesSpeed: chassis.New(v).Traits().TakesSpeed, laps: newLapLog(t), events: eventLog{refusedAt: map[status.NoPass]time.Duration{}}}
+	return &Camera{ground: groundOf(t), takesSpeed: chassis.New(v).Traits().TakesSpeed, laps: newLapLog(t, v.Timing), events: eventLog{refusedAt: map[status.NoPass]time.Duration{}}}
 }
 
 // Add takes the tick that the pilot has just made.

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"dmdmpc/internal/base/num"
+	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/world/track"
 )
@@ -50,11 +51,11 @@ type lapLog struct {
 	last    sample
 }
 
-func newLapLog(t *track.Track) lapLog {
+func newLapLog(t *track.Track, timing params.Timing) lapLog {
 	if t == nil || t.Circuit == nil {
 		return lapLog{}
 	}
-	return lapLog{timer: track.NewLapTimer(t.Circuit)}
+	return lapLog{timer: track.NewLapTimer(t.Circuit, timing)}
 }
 
 func (l *lapLog) timing() bool {

@@ -5,10 +5,12 @@ import (
 	"time"
 
 	"gonum.org/v1/gonum/spatial/r2"
+
+	"dmdmpc/internal/base/params"
 )
 
-// LapTimer times flying laps of a circuit, in either direction. Unless SetLine
-// is called, its line lies across the first place that it sees, so the first time
+// LapTimer times flying laps of a circuit, in either direction. Unless one
+// is set, its line lies across the first place that it sees, so the first time
 // round is an untimed out-lap. A lap that was not driven all the way is dropped.
 type LapTimer struct {
 	circuit *Circuit
@@ -31,12 +33,13 @@ type LapTimer struct {
 }
 
 // NewLapTimer returns a timer that has seen nothing.
-func NewLapTimer(c *Circuit) *LapTimer { return &LapTimer{circuit: c} }
-
-// SetLine lays the timing line across the track at (x, y). Call it before Observe.
-func (t *LapTimer) SetLine(x, y float64) {
-	t.line, _, _ = t.circuit.Locate(x, y)
-	t.settled = true
+func NewLapTimer(c *Circuit, timing params.Timing) *LapTimer {
+	t := &LapTimer{circuit: c}
+	if point := timing.TimingPoint(); point != nil {
+		t.line, _, _ = c.Locate(point[0], point[1])
+		t.settled = true
+	}
+	return t
 }
 
 // Lap returns when the lap that is being timed began, and the share of it that has been driven.

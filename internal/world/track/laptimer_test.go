@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"gonum.org/v1/gonum/spatial/r2"
+
+	"dmdmpc/internal/base/params"
 )
 
 func TestALapThatWasNotDrivenIsDropped(t *testing.T) {
@@ -33,7 +35,7 @@ func TestALapThatWasNotDrivenIsDropped(t *testing.T) {
 		"turned round":                        {turns: func(s float64) float64 { return 2.5 - math.Abs(s/period-2.5) }, laps: 4, dropped: 1},
 		"a short gap in the poses":            {turns: func(s float64) float64 { return s / period }, unseen: [2]float64{17, 17.4}, laps: 5},
 	} {
-		timer, laps := NewLapTimer(c), 0
+		timer, laps := NewLapTimer(c, params.Timing{}), 0
 		for now := time.Duration(0); now < 48*time.Second; now += 20 * time.Millisecond {
 			s := now.Seconds()
 			if drive.unseen[0] < s && s < drive.unseen[1] {
@@ -53,8 +55,7 @@ func TestALapThatWasNotDrivenIsDropped(t *testing.T) {
 }
 
 func TestLapsBeginAtTheLineThatWasSet(t *testing.T) {
-	timer, start := NewLapTimer(ring(t)), r2.Vec{X: 7, Y: 5}
-	timer.SetLine(-5, 7) // a quarter turn on
+	timer, start := NewLapTimer(ring(t), params.Timing{TimingLine: "-5,7"}), r2.Vec{X: 7, Y: 5} // a quarter turn apart
 	for now := time.Duration(0); now <= 6*time.Second; now += 20 * time.Millisecond {
 		p := r2.Rotate(start, 2*math.Pi*now.Seconds()/8, r2.Vec{})
 		timer.Observe(now, p.X, p.Y)

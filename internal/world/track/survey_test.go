@@ -169,7 +169,7 @@ func TestLapTimer(t *testing.T) {
 		"a false start":         {func(s float64) float64 { return math.Abs(s-2) / period }, 2},
 		"rocking over the line": {func(s float64) float64 { return min(s/period, 1+0.05*math.Sin(3*s)) }, 0},
 	} {
-		timer, laps := NewLapTimer(c), 0
+		timer, laps := NewLapTimer(c, params.Timing{}), 0
 		for now := time.Duration(0); now < 30*time.Second; now += 20 * time.Millisecond {
 			p := r2.Rotate(r2.Vec{X: 7, Y: 5}, 2*math.Pi*drive.turns(now.Seconds()), r2.Vec{})
 			if now == 10*time.Second {
