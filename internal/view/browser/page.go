@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -23,10 +24,19 @@ var Sizes = [][2]int64{{320, 640}, {390, 844}, {1280, 800}}
 type Page struct {
 	t   *testing.T
 	tab context.Context
+	url atomic.Pointer[string]
 }
 
-// Open loads url. Without Chromium it skips the test, or fails it if CI is set.
+// Open is New and Load.
 func Open(t *testing.T, url string) *Page {
+	t.Helper()
+	p := New(t)
+	p.Load(url)
+	return p
+}
+
+// New starts a browser. Without Chromium it skips the test, or fails it if CI is set.
+func New(t *testing.T) *Page {
 	t.Helper()
 	if testing.Short() {
 		t.Skip("starts a browser")
@@ -38,6 +48,22 @@ func Open(t *testing.T, url string) *Page {
 		t.Fatal(err)
 	}
 	t.Cleanup(stop)
+	return watch(t, tab)
+}
+
+// NewTab opens another tab of the same browser.
+func (p *Page) NewTab() *Page {
+	tab, closeTab := chromedp.NewContext(p.tab)
+	p.t.Cleanup(closeTab)
+	if err := chromedp.Run(tab); err != nil {
+		p.t.Fatal(err)
+	}
+	return watch(p.t, tab)
+}
+
+func watch(t *testing.T, tab context.Context) *Page {
+	t.Helper()
+	p := &Page{t: t, tab: tab}
 	chromedp.ListenTarget(tab, func(event any) {
 		switch e := event.(type) {
 		case *runtime.EventExceptionThrown:
@@ -51,14 +77,19 @@ func Open(t *testing.T, url string) *Page {
 				t.Errorf("console error: %s %s", e.Entry.Text, e.Entry.URL)
 			}
 		case *network.EventRequestWillBeSent:
-			if to := e.Request.URL; !strings.HasPrefix(to, url) && !strings.HasPrefix(to, "data:") {
+			if to := e.Request.URL; !strings.HasPrefix(to, *p.url.Load()) && !strings.HasPrefix(to, "data:") {
 				t.Errorf("a request went to %s", to)
 			}
 		}
 	})
-	p := &Page{t, tab}
-	p.Do(chromedp.EmulateViewport(1280, 800), chromedp.Navigate(url))
 	return p
+}
+
+// Load shows a page at a laptop's size.
+func (p *Page) Load(url string) {
+	p.t.Helper()
+	p.url.Store(&url)
+	p.Do(chromedp.EmulateViewport(1280, 800), chromedp.Navigate(url))
 }
 
 // Do takes the actions.

@@ -23,12 +23,22 @@ func TestThePageOutlastsASilentLinkAndAFullHouse(t *testing.T) {
 		s.route(w, r)
 	}))
 	t.Cleanup(link.Close)
-	var seat *viewer
+	var seats []*viewer
 	for range maxViewers {
-		seat = s.admit()
+		seats = append(seats, s.admit())
 	}
 	page, state := browser.Open(t, link.URL+"/"), browser.Text("state")
 	page.Await(state+` == "too many viewers"`, nil)
-	s.dismiss(seat)
+	s.dismiss(seats[0])
 	page.Await(state+` == "no ticks"`, nil)
+
+	// With no ticks it still names what is wrong, and one browser can take every seat.
+	(&Window{Server: s}).Notify([]player.Notice{{Name: "no_subscriber", Advice: "<b id=planted>"}})
+	page.Await(browser.Text("problems")+` == "no_subscriber<b id=planted>"`, nil)
+	for _, seat := range seats[1:] {
+		s.dismiss(seat)
+		tab := page.NewTab()
+		tab.Load(link.URL + "/")
+		tab.Await(browser.Text("problems")+`.includes("no_subscriber")`, nil)
+	}
 }

@@ -83,7 +83,7 @@ func TestTheReportPlaysAndSeeks(t *testing.T) {
 	page.Await(clock+` == "0.00"`, nil)
 	click("#play")
 	page.Await(clock+" > 0.5", nil)
-	page.Value(`Object.assign(document.getElementById("slider"), {value: 500}).dispatchEvent(new Event("input"))`)
+	page.Seek(10)
 	page.Await(clock+` == "10.00" && `+browser.Text("play")+` == "Play"`, nil)
 	page.Do(chromedp.KeyEvent(kb.ArrowRight))
 	page.Await(clock+` == "10.02" && `+browser.Pixels(browser.Blue)+" > 200", nil)
@@ -99,7 +99,7 @@ func TestTheReportPlaysAndSeeks(t *testing.T) {
 	click("#laps tr:last-child button")
 	overlay := browser.Pixels(browser.Violet)
 	page.Await(overlay+" < 20", nil)
-	page.Value(`Object.assign(document.getElementById("overlay"), {selectedIndex: 1}).dispatchEvent(new Event("change"))`)
+	page.Choose("overlay", 1)
 	page.Await(overlay+" > 200", nil)
 
 	page.Await(fmt.Sprintf(`%s.includes(%q) && !document.getElementById("planted")`, browser.Text("learned"), name), nil)

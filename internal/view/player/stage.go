@@ -11,6 +11,7 @@ import (
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/chassis"
 	"dmdmpc/internal/pilot"
+	"dmdmpc/internal/world/line"
 )
 
 // Stage is what stays the same throughout a drive.
@@ -30,7 +31,10 @@ type area struct {
 }
 
 // NewStage describes p's car and track.
-func NewStage(v *params.Values, w pilot.World, p *pilot.Pilot) Stage {
+func NewStage(v *params.Values, w pilot.World, p *pilot.Pilot) Stage { return stageOf(v, w, p.Line()) }
+
+// stageOf takes nil where no racing line is followed.
+func stageOf(v *params.Values, w pilot.World, racing *line.Line) Stage {
 	t := w.Track
 	s := Stage{Length: v.Length, Width: v.Width, TakesSpeed: chassis.New(v).Traits().TakesSpeed}
 	if t.Circuit != nil {
@@ -44,7 +48,7 @@ func NewStage(v *params.Values, w pilot.World, p *pilot.Pilot) Stage {
 	for _, z := range w.Rules.Zones() {
 		s.Zones = append(s.Zones, area{z.Label(), traceOf(z.Polygon)})
 	}
-	if racing := p.Line(); racing != nil {
+	if racing != nil {
 		var points []r2.Vec
 		for i := 0; i < len(racing.Stations); i += 2 {
 			points = append(points, r2.Vec{X: racing.Stations[i].X, Y: racing.Stations[i].Y})
