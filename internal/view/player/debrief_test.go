@@ -107,7 +107,7 @@ func TestTheDebriefAndTheReportsControls(t *testing.T) {
 		case 2 <= at && at < 3:
 			s.Warnings = status.ImuAbsent | status.SamplesShed
 		case 4 <= at && at < 5:
-			m.Truth, m.CarAt = false, 3400*time.Millisecond
+			m.Truth, m.CarAt = false, 3980*time.Millisecond
 		case 17 <= at && at < 19:
 			s.Following, s.NoPass = true, status.NoPassRoom
 		case at >= 19:
@@ -125,7 +125,7 @@ func TestTheDebriefAndTheReportsControls(t *testing.T) {
 	t.Log("the slowest lap is set against the best")
 	expectLosses(t, page, map[string]float64{"a zone": zone.loss(), "a rival": rival.loss()})
 	page.Expect(browser.Text("causes")+`.includes("follow_gap")`, fmt.Sprintf("Math.abs(%s - %f) < 0.02", `document.querySelector("#sectors td:last-child").textContent`, best))
-	page.Expect(browser.Text("stretches") + `.includes("3–6 ma zone+0.9")`)
+	page.Expect(browser.Text("stretches") + `.includes("2–6 ma zone+0.9")`)
 	page.Fits("debrief")
 
 	t.Log("another drive, whose timing line is elsewhere")
@@ -144,7 +144,7 @@ func TestTheDebriefAndTheReportsControls(t *testing.T) {
 	click("#events tr:last-child button")
 	page.Await(clock+` == "25.00" && `+browser.Text("state")+` == "contact"`, nil)
 	click("#events tr:first-child button")
-	page.Await(browser.Text("advice")+` == "No pass: the road leaves no room." && `+browser.Text("lap-now")+` == "s, lap 2"`, nil)
+	page.Await(browser.Text("advice")+` == "No pass: the road leaves no room." && `+browser.Text("lap-now")+` == "2"`, nil)
 
 	t.Log("the last lap as an overlay, late in a slower one; then the keys, with the focus on the menu")
 	page.Choose("overlay", 6)
@@ -165,10 +165,10 @@ func TestTheDebriefAndTheReportsControls(t *testing.T) {
 	page.Choose("overlay", 0)
 
 	t.Log("what is not known is not shown")
-	page.Seek(4.5)
+	page.Seek(4.7)
 	page.Expect(browser.Text("pace")+` == "–"`, `document.getElementById("tick-chart").hidden`)
 	page.Seek(1000)
-	page.Expect(browser.Text("state")+` == "ended"`, browser.Text("lap-now")+` == "s, lap 6"`)
+	page.Expect(browser.Text("state")+` == "ended"`, browser.Text("lap-now")+` == "6"`)
 
 	t.Log("a drag leaves the track in view, and a zoom the car")
 	held := chromedp.ButtonLeft
@@ -191,12 +191,12 @@ func TestTheDebriefAndTheReportsControls(t *testing.T) {
 		const layout = `["map", "slider", "laps", "debrief"].map(id => Math.round(document.getElementById(id).getBoundingClientRect().top + scrollY))`
 		page.Seek(0)
 		still := page.Value(layout)
-		for _, at := range []float64{2.5, 4.5, 18, 25.5, 1000} {
+		for _, at := range []float64{2.5, 4.7, 18, 25.5, 1000} {
 			if page.Seek(at); page.Value(layout) != still {
 				t.Errorf("at %d pixels and %g s the layout is %s, and at first %s", size[0], at, page.Value(layout), still)
 			}
 		}
 		click("#laps tr:nth-child(2) button")
-		page.Await(browser.Text("lap-now")+` == "s, lap 2" && Math.abs(document.getElementById("banner").getBoundingClientRect().top) < 20`, nil)
+		page.Await(browser.Text("lap-now")+` == "2" && Math.abs(document.getElementById("banner").getBoundingClientRect().top) < 20`, nil)
 	}
 }

@@ -15,7 +15,7 @@ import (
 type LapTimer struct {
 	circuit *Circuit
 	line    float64 // m along the centerline
-	settled bool    // whether the line stays where it is
+	settled bool    // whether the line stays where it is; until the car has driven off, it moves with a pose that jumps
 
 	seen     bool
 	lastTime time.Duration
@@ -67,6 +67,7 @@ func (t *LapTimer) Observe(now time.Duration, x, y float64) (lap time.Duration, 
 		return 0, false
 	}
 	t.travelled += step
+	t.settled = t.settled || math.Abs(t.travelled) > t.stretch()
 	t.furthest = max(t.furthest, t.direction*t.travelled)
 	if t.behind < t.travelled && t.travelled < t.ahead {
 		return 0, false
@@ -76,7 +77,7 @@ func (t *LapTimer) Observe(now time.Duration, x, y float64) (lap time.Duration, 
 	if t.direction != 0 {
 		lap, done = crossing-t.lapStart, true
 	}
-	t.settled, t.ahead, t.behind = true, length, -length
+	t.ahead, t.behind = length, -length
 	t.direction, t.furthest, t.lapStart = math.Copysign(1, step), 0, crossing
 	return lap, done
 }

@@ -77,7 +77,7 @@ function describe(shot) {
   if (drive.ending && index === drive.ticks.length - 1) announceEnding(drive.ending);
   else announce(tick.condition.tone, tick.condition.state, tick.condition.headline);
   listProblems(drive, shot);
-  nameLap(shot, "unfinished");
+  nameLap(shot, "–");
   say("pace", figure(tick.speed, 1));
   const age = tick.time - (detail?.time ?? tick.time);
   say("age", age > 0 ? `Plan and scan: ${age} ms earlier` : "");
@@ -87,6 +87,8 @@ function describe(shot) {
   if (row?.classList.contains("shown")) return;
   list.querySelector(".shown")?.classList.remove("shown");
   row?.classList.add("shown");
+  const frame = list.closest(".list");
+  if (row && frame) frame.scrollTop = Math.min(Math.max(frame.scrollTop, row.offsetTop + row.offsetHeight - frame.clientHeight), row.offsetTop);
 }
 
 /** @param {import("./player.js").Player} player @param {Debrief} debrief @param {(time: number) => void} goTo */

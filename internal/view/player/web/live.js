@@ -54,7 +54,7 @@ export function watch(player) {
     else announce("bad", trouble[0], { name: "", advice: trouble[1] });
     say("pace", figure(condition && shot ? shot.tick.speed : NaN, 1));
     if (drive) listProblems(drive, shot);
-    if (shot) nameLap(shot, `lap ${(shot.drive.laps.at(-1)?.number ?? 0) + 1}`);
+    if (shot) nameLap(shot, `${(shot.drive.laps.at(-1)?.number ?? 0) + 1}`);
   };
   listen(
     (packet, first) => {

@@ -70,8 +70,8 @@ function gapOf(lap, best) {
 
 /** Names the lap on show. @param {Shot} shot @param {string} unfinished is the name of one that has no time */
 export function nameLap({ drive, tick, lap }, unfinished) {
-  const untimed = drive.stage.lapLength ? "s, out-lap" : "s";
-  say("lap-now", lap ? `s, lap ${lap.number}` : tick.timing ? `s, ${unfinished}` : untimed);
+  const untimed = drive.stage.lapLength && tick.located ? "out" : "–";
+  say("lap-now", lap ? `${lap.number}` : tick.timing ? unfinished : untimed);
 }
 
 /** @param {Drive} drive @returns {Row[]} */

@@ -11,7 +11,7 @@ class DistanceChart extends Sheet {
   constructor(id, lapLength, values, least) {
     super(id);
     const step = roundUp(Math.max(Math.max(0, ...values) - Math.min(0, ...values), least) / 5);
-    const [lowest, highest] = [Math.floor(Math.min(0, ...values) / step), Math.ceil(Math.max(step, ...values) / step)];
+    const [lowest, highest] = [Math.floor(Math.min(0, ...values) / step + 0.05), Math.ceil(Math.max(step, ...values) / step)];
     this.low = lowest * step;
     this.high = highest * step;
     for (let i = lowest; i <= highest; i++) {
@@ -70,8 +70,8 @@ export function drawGap(losses, lapLength) {
 export function drawLossMap(scenery, run, losses, sectors) {
   const sheet = new Sheet("loss-map");
   const places = cellsOf(run).map((cell) => placeInto(run, cell.entered));
-  const { middle, size } = boundsOf(places);
-  const scale = Math.max(Math.min((sheet.width - 60) / size[0], (sheet.height - 60) / size[1]), 0.001);
+  const { middle, size } = boundsOf(scenery.landmarks);
+  const scale = Math.max(Math.min((sheet.width - 24) / size[0], (sheet.height - 24) / size[1]), 0.001);
   sheet.pen.save();
   sheet.look(middle, scale);
   scenery.draw(sheet);
