@@ -59,7 +59,7 @@ export class Viewpoint {
   frame({ width, height }, { drive, tick }) {
     if (this.follows && tick.located) {
       const across = (15 * drive.stage.length) / this.zoom; // m, of the shorter side
-      const [x, y] = lead(drive.details, tick.time, across / 3 - drive.stage.length / 2);
+      const [x, y] = lead(drive.details, tick.time, across / 4);
       this.scale = Math.max(Math.min(width, height), 1) / across;
       return { middle: [tick.x + x, tick.y + y], scale: this.scale };
     }
