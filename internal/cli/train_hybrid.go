@@ -190,7 +190,7 @@ func (h *hybridTraining) network(ctx context.Context, job train.Job, car *identi
 
 func (h *hybridTraining) describe(ctx context.Context, car *identify.Result, n *hybrid.Network, logs []*drivelog.Log) {
 	r, c := &h.result, &car.Car
-	r.Memory, r.Seconds, r.Envelope, r.Steering, r.Delay = h.values.Memory, car.Seconds, car.Memory.Envelope.Lateral, c.SteeringGain, c.Delay
+	r.Memory, r.Seconds, r.Envelope, r.Steering, r.Delay = h.values.Memory, car.Seconds, car.Memory.Envelope.Lateral, c.Lock(), c.Delay
 	r.Friction = [2]float64{c.Grip * c.Front.Friction(), c.Grip * c.Rear.Friction()}
 	r.Stiffness = [2]float64{c.Grip / c.Front.Compliance, c.Grip / c.Rear.Compliance}
 	for _, log := range logs {

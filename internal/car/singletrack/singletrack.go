@@ -34,8 +34,9 @@ type Car struct {
 	Inertia   float64 `json:"inertia"`   // in yaw, over that of the mass at the axles
 	Height    float64 `json:"height"`    // of the centre of mass, in wheelbases
 
-	SteeringGain   float64 `json:"steering_gain"`   // rad to the right at a command of 1
+	SteeringGain   float64 `json:"steering_gain"`   // rad to the right for each unit of command, near the centre
 	SteeringOffset float64 `json:"steering_offset"` // rad to the left at a command of 0
+	SteeringCurve  float64 `json:"steering_curve"`  // the share by which full lock falls short of SteeringGain; 0 is linear
 	SteeringLag    float64 `json:"steering_lag"`    // s
 	Delay          float64 `json:"delay"`           // s from a command to the actuators
 
@@ -72,11 +73,20 @@ func (c *Car) Slip(t Tyre, force float64) float64 {
 // Knee is exact for a Roundness of 2.
 func (c *Car) Knee() float64 { return 0.62 + 0.19*c.Roundness }
 
+// Steer returns s.Steer after dt seconds under the command u.
+func (c *Car) Steer(s *State, u vehicle.Command, dt float64) float64 {
+	return num.Follow(s.Steer, c.WheelAngle(u.Steering), dt, c.SteeringLag)
+}
+
+// Push returns s.Push after dt seconds under the command u.
+func (c *Car) Push(s *State, u vehicle.Command, dt float64) float64 {
+	return num.Follow(s.Push, c.Drive.Acceleration(u, s.VX), dt, c.Drive.Lag)
+}
+
 // Step moves s on by dt seconds under the command u, and returns what an
 // accelerometer at the centre would have read.
 func (c *Car) Step(s *State, u vehicle.Command, dt float64) (ax, ay float64) {
-	s.Steer = num.Follow(s.Steer, c.SteeringOffset-c.SteeringGain*u.Steering, dt, c.SteeringLag)
-	s.Push = num.Follow(s.Push, c.Drive.Acceleration(u, s.VX), dt, c.Drive.Lag)
+	s.Steer, s.Push = c.Steer(s, u, dt), c.Push(s, u, dt)
 
 	arm, weight := c.Wheelbase/2, c.Grip*vehicle.Gravity
 	sin, cos := math.Sincos(s.Steer)

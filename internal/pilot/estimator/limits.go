@@ -12,7 +12,7 @@ import (
 // What a car that nothing is known of is asked for, and the least that any is. In m/s².
 const (
 	firstLateral, leastLateral = 2.5, 1.5
-	firstBraking               = 2
+	firstBraking, leastBraking = 2, 0.3
 )
 
 // MostFriction is that of any real tyre. Far from its limit, one can seem to have no limit.

@@ -45,7 +45,7 @@ func newPhysical(v *params.Values, drive chassis.Traits, n *hybrid.Network, comm
 // Step returns the state dt seconds after f, under the command u.
 func (p *Physical) Step(f vehicle.Fix, u vehicle.Command, dt float64) vehicle.State {
 	c := &p.Filter.Car
-	s := singletrack.State{State: f.State, Steer: c.SteeringOffset - c.SteeringGain*u.Steering, Push: c.Drive.Acceleration(u, f.VX)}
+	s := singletrack.State{State: f.State, Steer: c.WheelAngle(u.Steering), Push: c.Drive.Acceleration(u, f.VX)}
 	c.Step(&s, u, dt)
 	return s.State
 }
@@ -106,9 +106,18 @@ func (p *Physical) Learned() status.Learned {
 			FrontFriction: car.FrontFriction, RearFriction: car.RearFriction,
 			FrictionDoubt:  min(car.FrontFriction, car.RearFriction) - min(p.Friction(1)),
 			FrontStiffness: c.Grip / c.Front.Compliance, RearStiffness: c.Grip / c.Rear.Compliance,
-			SteeringGain: c.SteeringGain, SteeringOffset: c.SteeringOffset, SteeringLag: c.SteeringLag,
+			SteeringGain: c.Lock(), SteeringOffset: c.SteeringOffset, SteeringLag: c.SteeringLag,
 			DriveGain: c.Drive.Gain, BrakeGain: c.Drive.Brake, NetworkShare: car.NetworkShare,
 		},
+	}
+}
+
+// AssumeBraking takes the deceleration, in m/s², that a stop at full braking has shown. If that is
+// less than an unknown car is asked for, as with an ESC that only coasts, it becomes the limit.
+func (p *Physical) AssumeBraking(deceleration float64) {
+	if deceleration < firstBraking {
+		p.envelope.Braking = max(deceleration, leastBraking)
+		p.Assume("most_brake", deceleration, deceleration/4)
 	}
 }
 

@@ -111,7 +111,7 @@ func (p *physics) command(s singletrack.State, steer, push float64) vehicle.Comm
 	c := p.car.Physical
 	steer, push = p.lowPass.pass(s.Speed()/c.Wheelbase, steer, push-missedShare*num.Limit(s.Missed[0], mostMissed))
 	u := c.Drive.Command(push, max(s.VX, 0), p.settings.FrontBrake)
-	u.Steering, u.Throttle = (c.SteeringOffset-steer)/c.SteeringGain, max(u.Throttle, p.settings.MinThrottle)
+	u.Steering, u.Throttle = c.SteeringFor(steer), max(u.Throttle, p.settings.MinThrottle)
 	return u
 }
 

@@ -49,7 +49,7 @@ func (p *physics) planDetour(car vehicle.Fix, direction float64, lim line.Limits
 	case "always":
 		trust = detour.Closed
 	}
-	lock := line.Car{Wheelbase: v.Wheelbase, MaxSteering: min(math.Abs(c.SteeringGain), v.MaxSteering)}.MaxCurvature()
+	lock := line.Car{Wheelbase: v.Wheelbase, MaxSteering: min(math.Abs(c.Lock()), v.MaxSteering)}.MaxCurvature()
 	lim.TopSpeed = max(lim.TopSpeed, 0.1) // a parked car still looks
 	road := p.route.course.Road(direction)
 	p.margins.use(road)

@@ -3,7 +3,7 @@ package ekf
 // Checkpoint is what a filter believed at one time.
 type Checkpoint struct {
 	belief     Belief
-	covariance [unknowns]row
+	covariance [states]vector
 }
 
 // Save overwrites c.
@@ -14,10 +14,10 @@ func (f *Filter) Restore(c *Checkpoint) {
 	now := f.Belief
 	f.Belief = c.belief
 	f.State, f.Sensors.GyroBias, f.Sensors.ForceBias = now.State, now.Sensors.GyroBias, now.Sensors.ForceBias
-	for i := learned; i < unknowns; i++ {
+	for i := learned; i < states; i++ {
 		f.isolate(i, 0)
 	}
-	for i := learned; i < unknowns; i++ {
+	for i := learned; i < states; i++ {
 		copy(f.covariance[i][learned:], c.covariance[i][learned:])
 	}
 }

@@ -1,14 +1,15 @@
-// Package ekf estimates the car's state and identifies the car in one extended
-// Kalman filter. What the model misses is a state too, so a poor model does not
-// spoil the estimate, and a short upset is not mistaken for a lasting change.
-// Each pose costs the same small time, so no tick ever waits for a fit.
+// Package ekf estimates the car's state, the car's parameters and the sensors' errors in one
+// extended Kalman filter. docs/estimation.md explains the method.
+//
+// The filter runs a little in the past, at the fusion horizon, where every sensor has reported.
+// Ahead predicts from there to the present. The accelerations that the model misses are
+// states too (disturbances), so that a short upset is not learned as a lasting change.
 package ekf
 
 import (
 	"math"
 	"time"
 
-	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/singletrack"
 	"dmdmpc/internal/car/vehicle"
@@ -18,166 +19,151 @@ import (
 const (
 	// longestStep is that of the model.
 	longestStep = 10 * time.Millisecond
-	// longestGap is the most time without a pose that the filter bridges.
-	longestGap = 600 * time.Millisecond
-	// missedMemory is how long what the model misses lasts, in s.
-	missedMemory = 0.3
-	// learningSpeed is that below which static friction rules, in m/s.
+	// disturbanceTime is a disturbance's time constant, in s.
+	disturbanceTime = 0.3
+	// learningSpeed is that below which static friction dominates, in m/s.
 	learningSpeed = 0.6
-	// tyreSpeed is that below which the tyres hardly slip, in m/s.
-	tyreSpeed = 1.3
-	// telling is the share of its friction from which a tyre shows any of it.
-	telling = 0.42
 )
 
-type row = [unknowns]float64
+type vector = [states]float64
 
-// Filter stands at the time of the last pose. It allocates nothing after New.
+// Filter is the estimator. It allocates nothing after New.
 type Filter struct {
 	Belief
-	at       time.Duration
+	// Innovations says how well each sensor agrees with the estimate.
+	Innovations Innovations
+	// JumpLimit is the farthest, in m, that the filter moves by itself to poses that fail the gate.
+	// Those farther off stay rejected until Reset. 0 is no limit.
+	JumpLimit float64
+
+	at       time.Duration // the fusion horizon, on the controller's clock
+	now      time.Duration // as last told
 	started  bool
 	commands *history.Commands
-	imu      *history.Series[vehicle.Inertial]
+	buffer   buffer
 
-	unknown         [unknowns]unknown
-	covariance      [unknowns]row
-	slopes          [moving + 2]row // of the moving unknowns and the two accelerations, over the last step
-	ax, ay          float64         // likewise
-	unrest          struct{ along, across, heading, turning unrest }
-	ramp            ramp
+	variable   [states]variable
+	covariance [states]vector
+	jacobian   [moving + 2]vector // of the moving states and the two accelerations, over the last step
+	ax, ay     float64            // over the last step
+	// yawAcceleration is the model's over the last step. twistRate is low-passed by the twist's lags.
 	yawAcceleration float64
-	scratch         [moving]row // on the stack it would escape into gonum
-	noise           [channels]float64
+	twistRate       struct{ vx, vy, yawRate float64 }
+	scratch         [moving]vector // on the stack it would escape into gonum
 
-	oursSince time.Duration // from when the commands are known to be the ones obeyed
-	active    int           // how many unknowns are being estimated
-	surprise  float64       // how far the tyres have lately fallen short of the model, as a share
+	noise      [channels]measurementNoise
+	noiseScale struct{ along, across, heading, yawRate noiseScale }
+	ramp       ramp
+	driveCheck driveCheck
+	gripLoss   gripLoss
+
+	obeyedSince time.Duration // from when the commands are known to be the ones obeyed
+	active      int           // how many states are being estimated
+	learnedFor  float64       // s
+	jumped      bool          // whether no pose has passed the gates since the last jump
 }
 
 // New returns a filter that knows only the car's size, its kind of drive and a guess at its delay in s.
 func New(size params.Vehicle, speedLoop bool, delay float64, commands *history.Commands) *Filter {
-	f := &Filter{commands: commands, noise: firstNoise, oursSince: math.MaxInt64, active: learned}
-	f.Car, f.Balance = guess(size, speedLoop, delay), 0.9
+	f := &Filter{commands: commands, obeyedSince: math.MaxInt64, active: learned, now: history.LongAgo}
+	f.Car, f.Balance = priorCar(size, speedLoop, delay), 0.9
 	f.tie()
-	f.unknown = f.list()
-	f.Sensors.SpeedScale = 1
-	f.unrest.along.scale, f.unrest.across.scale, f.unrest.heading.scale, f.unrest.turning.scale = 2, 2, 2, 4
-	for i, u := range f.unknown {
-		f.covariance[i][i] = u.spread * u.spread
+	f.variable = f.variables()
+	f.Sensors.SpeedScale, f.Sensors.GyroScale = 1, 1
+	f.Innovations = noInnovations()
+	n := &f.noiseScale
+	n.along.factor, n.across.factor, n.heading.factor, n.yawRate.factor = 2, 2, 2, 4
+	for c := range f.noise {
+		f.noise[c].variance = firstNoise[c]
+	}
+	for i, v := range f.variable {
+		f.covariance[i][i] = v.prior * v.prior
 	}
 	return f
 }
 
 // Trust says whether the car is obeying the commands in the history, on its own four wheels.
-func (f *Filter) Trust(now time.Duration, ours bool) {
+func (f *Filter) Trust(now time.Duration, obeyed bool) {
 	const settling = 200 * time.Millisecond
-	if !ours {
-		f.oursSince = math.MaxInt64
+	if f.now = now; obeyed {
+		f.obeyedSince = min(f.obeyedSince, now+settling)
 	} else {
-		f.oursSince = min(f.oursSince, now+settling)
+		f.obeyedSince = math.MaxInt64
 	}
 }
 
-// Learning reports whether the last pose taught the filter about the car.
-func (f *Filter) Learning() bool { return f.active == unknowns }
+// Learning reports whether the last step updated the parameters.
+func (f *Filter) Learning() bool { return f.active == states }
 
-// Acceleration returns the car's, forward and sideways, at the last pose.
+// Horizon returns the time of Belief.
+func (f *Filter) Horizon() time.Duration { return f.at }
+
+// Acceleration returns the car's, forward and sideways, at the horizon.
 func (f *Filter) Acceleration() (ax, ay float64) { return f.ax, f.ay }
 
-// Reset starts the motion afresh from a fix, and keeps what was learned.
+// Reset starts the motion afresh from a pose, and keeps what was learned.
 func (f *Filter) Reset(from vehicle.Fix) {
-	f.at, f.started = from.At, true
+	f.at, f.started = f.poseTime(from.At), true
 	f.State = singletrack.State{State: from.State, Steer: f.Steer}
-	for i := range iGyroBias {
-		f.isolate(i, f.unknown[i].spread)
+	f.buffer.restart(f.at)
+	f.twistRate.vx, f.twistRate.vy, f.twistRate.yawRate = 0, 0, 0
+	f.Innovations.Position.Rejected, f.Innovations.Heading.Rejected = 0, 0
+	for i := iVX; i < iGyroBias; i++ {
+		f.isolate(i, f.variable[i].prior)
 	}
+	f.restartPose(iX, iYaw)
 }
 
-// isolate gives an unknown that standard deviation, and no correlation.
-func (f *Filter) isolate(i int, spread float64) {
-	for j := range unknowns {
+// SetDelay starts the search for the delay afresh from a guess in s.
+func (f *Filter) SetDelay(delay float64) {
+	f.Car.Delay = delay
+	f.isolate(iDelay, f.variable[iDelay].prior)
+}
+
+// DoubtPoseArm says that the pose's point on the car is not known: it may be the lidar's, or the rear axle's.
+func (f *Filter) DoubtPoseArm() {
+	v := &f.variable[iPoseArm]
+	v.prior = 0.3 * f.Car.Wheelbase
+	f.isolate(iPoseArm, v.prior)
+}
+
+// isolate gives a state that standard deviation, and no correlation.
+func (f *Filter) isolate(i int, deviation float64) {
+	for j := range states {
 		f.covariance[i][j], f.covariance[j][i] = 0, 0
 	}
-	f.covariance[i][i] = spread * spread
+	f.covariance[i][i] = deviation * deviation
 }
 
-// advance steps to the time t, taking the IMU's readings on the way.
-func (f *Filter) advance(t time.Duration) {
-	for steps := (t - f.at + longestStep*5/4 - 1) / (longestStep * 5 / 4); steps > 0; steps-- {
-		until := f.at + (t-f.at)/steps
-		f.choose()
-		f.predict(until)
-		f.inertial(f.at, until)
-		f.at = until
-		f.watchGrip()
-	}
+// widen raises a state's standard deviation to at least that, so that the filter learns it again.
+func (f *Filter) widen(i int, deviation float64) {
+	f.covariance[i][i] = max(f.covariance[i][i], deviation*deviation)
 }
 
-// choose decides whether this step is one to learn from.
-func (f *Filter) choose() {
+// chooseActive decides whether this step is one to learn from.
+func (f *Filter) chooseActive() {
 	was := f.active
-	if f.active = learned; f.at > f.oursSince && f.VX > learningSpeed && math.Abs(f.VY) < f.VX {
-		f.active = unknowns
-	}
-	if f.active > was {
-		f.loosenPlace()
+	located := f.at-f.buffer.observedAt < longestWait
+	if f.active = learned; located && f.at > f.obeyedSince && f.VX > learningSpeed && math.Abs(f.VY) < f.VX {
+		f.active = states
+		if f.active > was {
+			f.correlatePose(iX, iYaw)
+		}
+		f.doubtClocks()
 	}
 	if f.active < was {
 		for i := range learned {
-			for j := learned; j < unknowns; j++ {
+			for j := learned; j < states; j++ {
 				f.covariance[i][j], f.covariance[j][i] = 0, 0
 			}
 		}
 	}
 }
 
-// unrest multiplies how far an unknown may drift. Misses that keep their sign show that
-// it moves more than was thought, as with a servo that chatters or a localiser that
-// wanders. Assuming too much of that, or too little, would bias what is learned.
-type unrest struct{ scale, lastMiss float64 }
-
-// observe takes a miss in standard deviations.
-func (u *unrest) observe(miss float64) {
-	const rate, settling, most = 0.05, 0.1, 10
-	miss = num.Limit(miss, 2)
-	u.scale, u.lastMiss = num.Clamp(u.scale*(1+rate*(miss*u.lastMiss-settling)), 1, most), miss
-}
-
-// watchGrip lets the floor's grip change at once when the tyres give less than the model says.
-func (f *Filter) watchGrip() {
-	if !f.Learning() {
-		f.surprise = 0
-		return
+func (f *Filter) finite() bool {
+	sum := 0.0
+	for i, v := range f.variable[:learned] {
+		sum += *v.value + f.covariance[i][i]
 	}
-	const surpriseLag, surpriseLimit, surpriseSpread = 0.03, 0.05, 0.06 // s, and shares of the grip
-	const soft = 2.5                                                    // m/s², below which a share means little
-	short := -f.Missed[1] * f.ay / (f.ay*f.ay + soft*soft)
-	f.surprise = num.Follow(f.surprise, short, longestStep.Seconds(), surpriseLag)
-	if f.surprise > surpriseLimit {
-		f.covariance[iGrip][iGrip] = max(f.covariance[iGrip][iGrip], surpriseSpread*surpriseSpread)
-	}
-}
-
-// Friction returns each axle's μ on the present floor, less that many standard deviations.
-func (f *Filter) Friction(deviations float64) (front, rear float64) {
-	p, softness, grip := &f.covariance, f.Car.Front.Softness, f.Car.Grip
-	friction := func(balance, byBalance float64) float64 {
-		// 1/μ² is balance·softness/grip², whose parts the data may not tell apart.
-		places, slopes := [...]int{iFrontSoftness, iGrip, iBalance}, [...]float64{balance, -2 * balance * softness / grip, byBalance}
-		variance := 0.0
-		for a, i := range places {
-			for b, j := range places {
-				variance += slopes[a] * p[i][j] * slopes[b]
-			}
-		}
-		return grip / math.Sqrt(balance*softness+deviations*math.Sqrt(max(variance, 0)))
-	}
-	return friction(1, 0), friction(f.Balance, softness)
-}
-
-// SetDelay starts the search for the delay afresh from a guess in s.
-func (f *Filter) SetDelay(delay float64) {
-	f.Car.Delay = delay
-	f.isolate(iDelay, f.unknown[iDelay].spread)
+	return math.Abs(sum) < math.MaxFloat32
 }

@@ -16,20 +16,20 @@ type Estimate struct {
 }
 
 // MostEstimates bounds what Estimates appends.
-const MostEstimates = unknowns - learned
+const MostEstimates = states - learned
 
 // Estimates appends what has been learned. The tyres' deviations are those on a
 // floor of known grip, since the data cannot tell better rubber from a better floor.
 func (f *Filter) Estimates(dst []Estimate) []Estimate {
-	const least = 1e-3 // of the first spread
+	const least = 1e-3 // of the prior
 	p := &f.covariance
-	for i := learned; i < unknowns; i++ {
-		u, variance := &f.unknown[i], p[i][i]
+	for i := learned; i < states; i++ {
+		u, variance := &f.variable[i], p[i][i]
 		if i != iGrip {
 			variance -= p[i][iGrip] * p[i][iGrip] / p[iGrip][iGrip]
 		}
-		if u.spread > 0 {
-			dst = append(dst, Estimate{u.name, *u.value, max(math.Sqrt(max(variance, 0)), least*u.spread)})
+		if u.prior > 0 {
+			dst = append(dst, Estimate{u.name, *u.value, max(math.Sqrt(max(variance, 0)), least*u.prior)})
 		}
 	}
 	return dst
@@ -38,22 +38,48 @@ func (f *Filter) Estimates(dst []Estimate) []Estimate {
 // Recall starts from an earlier drive's estimates. The battery and the tyres have
 // changed a little since, and the floor may have changed a lot.
 func (f *Filter) Recall(estimates []Estimate) {
-	const widening, least, floor = 1.3, 0.05, 0.1 // of the deviation; of the first spread; of the grip
+	const widening, least, floor = 1.3, 0.05, 0.1 // of the deviation; of the prior; of the grip
 	for _, e := range estimates {
 		if i := f.find(e.Name); i >= 0 {
-			u := &f.unknown[i]
-			*u.value = num.Clamp(e.Value, u.lo, u.hi)
-			f.isolate(i, min(math.Hypot(widening*e.Deviation, least*u.spread), u.spread))
+			prior := f.variable[i].prior
+			f.assume(i, e.Value, min(math.Hypot(widening*e.Deviation, least*prior), prior))
 		}
 	}
+	f.learnedFor = math.Inf(1)
 	f.isolate(iGrip, floor*f.Car.Grip)
-	f.tie()
 	f.commands.Delay = num.Seconds(f.Car.Delay)
 }
 
-// find returns the place of a learned unknown, or -1 if this car has none of that name.
+// Assume sets a learned value, by its name in a memory, to one that was measured another way.
+// It reports whether this car has such a value.
+func (f *Filter) Assume(name string, value, deviation float64) bool {
+	i := f.find(name)
+	if i < 0 || math.IsNaN(value+deviation) {
+		return false
+	}
+	f.assume(i, value, deviation)
+	return true
+}
+
+func (f *Filter) assume(i int, value, deviation float64) {
+	v := &f.variable[i]
+	*v.value = num.Clamp(value, v.lo, v.hi)
+	f.isolate(i, deviation)
+	f.tie()
+}
+
+// Estimate returns a learned value by its name in a memory, or false if this car has none.
+func (f *Filter) Estimate(name string) (Estimate, bool) {
+	i := f.find(name)
+	if i < 0 {
+		return Estimate{}, false
+	}
+	return Estimate{name, *f.variable[i].value, math.Sqrt(max(f.covariance[i][i], 0))}, true
+}
+
+// find returns the index of a learned state, or -1 if this car has none of that name.
 func (f *Filter) find(name string) int {
-	return slices.IndexFunc(f.unknown[:], func(u unknown) bool { return name != "" && u.name == name && u.spread > 0 })
+	return slices.IndexFunc(f.variable[:], func(u variable) bool { return name != "" && u.name == name && u.prior > 0 })
 }
 
 // CheckEstimates refuses those that no filter can have made. It passes over a name that it does not know.
@@ -65,7 +91,7 @@ func CheckEstimates(size params.Vehicle, speedLoop bool, estimates []Estimate) e
 			continue
 		}
 		// One that is still at its first guess may lie outside the range of learning.
-		u := &f.unknown[i]
+		u := &f.variable[i]
 		if lo, hi := min(u.lo, *u.value), max(u.hi, *u.value); !(e.Value >= lo && e.Value <= hi) {
 			return fmt.Errorf("%s is %g, outside %g to %g", e.Name, e.Value, lo, hi)
 		}
@@ -73,7 +99,7 @@ func CheckEstimates(size params.Vehicle, speedLoop bool, estimates []Estimate) e
 			return fmt.Errorf("%s has a deviation of %g", e.Name, e.Deviation)
 		}
 	}
-	for _, u := range f.unknown[iGrip : iFrontSoftness+1] {
+	for _, u := range [...]variable{f.variable[iGrip], f.variable[iFrontSoftness]} {
 		if !slices.ContainsFunc(estimates, func(e Estimate) bool { return e.Name == u.name }) {
 			return fmt.Errorf("it lacks %s", u.name)
 		}

@@ -1,0 +1,20 @@
+package singletrack
+
+import "math"
+
+// Lock returns how far full steering turns the wheels from their angle at none, in rad.
+func (c *Car) Lock() float64 { return c.SteeringGain * (1 - c.SteeringCurve) }
+
+// flattening is k in the steering curve SteeringGain·u/√(1 + k·u²).
+func (c *Car) flattening() float64 { return 1/((1-c.SteeringCurve)*(1-c.SteeringCurve)) - 1 }
+
+// WheelAngle returns the angle, in rad to the left, at which a steering command in [-1, 1] holds the wheels.
+func (c *Car) WheelAngle(steering float64) float64 {
+	return c.SteeringOffset - c.SteeringGain*steering/math.Sqrt(1+c.flattening()*min(steering*steering, 1))
+}
+
+// SteeringFor inverts WheelAngle. An angle beyond full lock gives a command beyond ±1.
+func (c *Car) SteeringFor(angle float64) float64 {
+	linear, lock := (c.SteeringOffset-angle)/c.SteeringGain, 1-c.SteeringCurve
+	return linear / math.Sqrt(1-c.flattening()*min(linear*linear, lock*lock))
+}
