@@ -36,7 +36,7 @@ test-neon: export CGO_ENABLED = 0
 test-neon: go ## Run the kernels' tests on an emulated Cortex-A76, and the generator's own
 	@scripts/install-packages qemu-user llvm
 	GOARCH=arm64 go test -vet=asmdecl -short -exec "qemu-aarch64 -cpu cortex-a76" ./internal/plan/kernel ./internal/base/simd
-	go -C internal/plan/gen test ./a64 ./stage
+	go -C internal/plan/gen test . ./a64 ./stage
 
 # Emulation is far too slow for the long tests, which drive laps.
 test-arm64: export CGO_ENABLED = 0
@@ -50,8 +50,8 @@ test-arm64: go ## Cross-compile the offline tool, and run its short tests under 
 
 # LLVM 19 models the Cortex-A76 and A78 as an A57. The Neoverse N1 is the A76's own design.
 estimate: export CGO_ENABLED = 0
-estimate: go ## Estimate the cycles of a step with llvm-mca: NEON, and AVX2 to check the method
+estimate: go ## Estimate the cycles of a step with llvm-mca: NEON and AVX2
 	@scripts/install-packages llvm-19
-	@set -e; mkdir -p .tools; for target in arm64:NEON:neoverse-n1 amd64:AVX2:znver4; do IFS=: read -r arch kernel cpu <<< $$target; \
+	@set -e; mkdir -p .tools; for target in arm64:NEON:neoverse-n1 amd64:AVX2:{skylake,znver3,alderlake,alderlake:-vnni}; do IFS=: read -r arch kernel cpu flag <<< $$target; \
 		GOARCH=$$arch go test -c -vet=off -o .tools/kernel.test ./internal/plan/kernel; \
-		go -C internal/plan/gen run ./estimate -llvm -19 -kernel $$kernel -cpu $$cpu "$(CURDIR)/.tools/kernel.test"; done
+		go -C internal/plan/gen run ./estimate -llvm -19 -kernel $$kernel -cpu $$cpu $$flag "$(CURDIR)/.tools/kernel.test"; done

@@ -32,10 +32,8 @@ func emitLayers(v isa, l layout) {
 	layerSpec{isa: v, layout: l, fixed: true}.emit("last" + v.name)
 	layerSpec{isa: v, layout: l, relu: true}.emit("relu" + v.name)
 	layerSpec{isa: v, layout: l}.emit("output" + v.name)
-	if v == avx512 {
-		layerSpec{isa: v, layout: l, fixed: true, hidden: true, hasVNNI: true}.emit("middleVNNI")
-		layerSpec{isa: v, layout: l, fixed: true, hasVNNI: true}.emit("lastVNNI")
-	}
+	layerSpec{isa: v, layout: l, fixed: true, hidden: true, hasVNNI: true}.emit("middleVNNI" + v.name)
+	layerSpec{isa: v, layout: l, fixed: true, hasVNNI: true}.emit("lastVNNI" + v.name)
 }
 
 // first reports whether the layer reads the state, whose number of rows is known.

@@ -32,6 +32,8 @@ func main() {
 		for _, set := range []isa{avx512, avx2} {
 			emitLayers(set, layout)
 		}
+		generateWithVEX()
+		return
 	case "simd":
 		layout := readLayout("../../base/simd/layout.go")
 		emitNormal(layout)

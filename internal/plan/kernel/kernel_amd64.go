@@ -2,11 +2,12 @@ package kernel
 
 import "golang.org/x/sys/cpu"
 
-// The two sets for AVX-512 give the same bits. VNNI fuses a product with its sum.
+// VNNI fuses a product with its sum. Its sets give the same bits as those without it.
 var (
-	layersVNNI   = vectorLayers{tileAVX512, true, firstAVX512, middleVNNI, lastVNNI, reluAVX512, outputAVX512}
-	layersAVX512 = vectorLayers{tileAVX512, true, firstAVX512, middleAVX512, lastAVX512, reluAVX512, outputAVX512}
-	layersAVX2   = vectorLayers{tileNarrow, true, firstAVX2, middleAVX2, lastAVX2, reluAVX2, outputAVX2}
+	layersVNNI    = vectorLayers{tileAVX512, true, firstAVX512, middleVNNIAVX512, lastVNNIAVX512, reluAVX512, outputAVX512}
+	layersAVX512  = vectorLayers{tileAVX512, true, firstAVX512, middleAVX512, lastAVX512, reluAVX512, outputAVX512}
+	layersAVXVNNI = vectorLayers{tileNarrow, true, firstAVX2, middleVNNIAVX2, lastVNNIAVX2, reluAVX2, outputAVX2}
+	layersAVX2    = vectorLayers{tileNarrow, true, firstAVX2, middleAVX2, lastAVX2, reluAVX2, outputAVX2}
 )
 
 func vectorKernels() []Kernel {
@@ -15,6 +16,9 @@ func vectorKernels() []Kernel {
 		return nil
 	}
 	avx2 := Kernel{"avx2", &layersAVX2}
+	if x86.HasAVXVNNI {
+		avx2.layers = &layersAVXVNNI
+	}
 	switch {
 	case !x86.HasAVX512F || !x86.HasAVX512DQ || !x86.HasAVX512BW:
 		return []Kernel{avx2}
@@ -36,10 +40,10 @@ func middleAVX512(dst, src []Vector, words []uint32)
 func lastAVX512(dst, src []Vector, words []uint32)
 
 //go:noescape
-func middleVNNI(dst, src []Vector, words []uint32)
+func middleVNNIAVX512(dst, src []Vector, words []uint32)
 
 //go:noescape
-func lastVNNI(dst, src []Vector, words []uint32)
+func lastVNNIAVX512(dst, src []Vector, words []uint32)
 
 //go:noescape
 func firstAVX2(dst, src []Vector, words []uint32)
@@ -61,3 +65,9 @@ func reluAVX2(dst, src []Vector, words []uint32)
 
 //go:noescape
 func outputAVX2(dst, src []Vector, words []uint32)
+
+//go:noescape
+func middleVNNIAVX2(dst, src []Vector, words []uint32)
+
+//go:noescape
+func lastVNNIAVX2(dst, src []Vector, words []uint32)

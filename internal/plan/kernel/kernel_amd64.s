@@ -1048,9 +1048,9 @@ inputs:
 	VZEROUPPER
 	RET
 
-// func middleVNNI(dst [][64]float32, src [][64]float32, words []uint32)
+// func middleVNNIAVX512(dst [][64]float32, src [][64]float32, words []uint32)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VNNI
-TEXT ·middleVNNI(SB), NOSPLIT, $0-72
+TEXT ·middleVNNIAVX512(SB), NOSPLIT, $0-72
 	MOVQ src_len+32(FP), AX
 	XORQ CX, CX
 
@@ -1355,9 +1355,9 @@ inputs:
 	VZEROUPPER
 	RET
 
-// func lastVNNI(dst [][64]float32, src [][64]float32, words []uint32)
+// func lastVNNIAVX512(dst [][64]float32, src [][64]float32, words []uint32)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VNNI
-TEXT ·lastVNNI(SB), NOSPLIT, $0-72
+TEXT ·lastVNNIAVX512(SB), NOSPLIT, $0-72
 	MOVQ src_len+32(FP), AX
 	XORQ CX, CX
 
@@ -2348,6 +2348,330 @@ inputs:
 	ADDQ         $0x00000200, R8
 	SUBQ         $0x00000002, R9
 	JG           inputs
+	VMOVUPS      Y0, (DX)
+	VMOVUPS      Y1, 32(DX)
+	VMOVUPS      Y2, 256(DX)
+	VMOVUPS      Y3, 288(DX)
+	VMOVUPS      Y4, 512(DX)
+	VMOVUPS      Y5, 544(DX)
+	VMOVUPS      Y6, 768(DX)
+	VMOVUPS      Y7, 800(DX)
+	ADDQ         $0x00000400, DX
+	SUBQ         $0x00000004, DI
+	JG           tile
+	ADDQ         $0x00000040, CX
+	CMPQ         CX, $0x00000100
+	JL           lanes
+	VZEROUPPER
+	RET
+
+// func middleVNNIAVX2(dst [][64]float32, src [][64]float32, words []uint32)
+// Requires: AVX, AVX2, AVX512VL, AVX512VNNI, FMA3
+TEXT ·middleVNNIAVX2(SB), NOSPLIT, $0-72
+	MOVQ src_len+32(FP), AX
+	XORQ CX, CX
+
+lanes:
+	MOVQ dst_base+0(FP), DX
+	MOVQ src_base+24(FP), BX
+	MOVQ words_base+48(FP), SI
+	MOVQ dst_len+8(FP), DI
+	ADDQ CX, DX
+	ADDQ CX, BX
+
+tile:
+	LEAQ         (BX), R8
+	MOVQ         AX, R9
+	VMOVUPS      (R8), Y0
+	VMOVUPS      32(R8), Y1
+	VBROADCASTSS (SI), Y2
+	VPMADDWD     Y0, Y2, Y3
+	VPMADDWD     Y1, Y2, Y2
+	VBROADCASTSS 4(SI), Y4
+	VPMADDWD     Y0, Y4, Y5
+	VPMADDWD     Y1, Y4, Y4
+	VBROADCASTSS 8(SI), Y6
+	VPMADDWD     Y0, Y6, Y7
+	VPMADDWD     Y1, Y6, Y6
+	VBROADCASTSS 12(SI), Y8
+	VPMADDWD     Y0, Y8, Y0
+	VPMADDWD     Y1, Y8, Y1
+	VMOVUPS      256(R8), Y8
+	VMOVUPS      288(R8), Y9
+	VBROADCASTSS 16(SI), Y10
+	LONG $0x522dc2c4; BYTE $0xd8 // {vex} vpdpwssd %ymm8, %ymm10, %ymm3
+	LONG $0x522dc2c4; BYTE $0xd1 // {vex} vpdpwssd %ymm9, %ymm10, %ymm2
+	VBROADCASTSS 20(SI), Y10
+	LONG $0x522dc2c4; BYTE $0xe8 // {vex} vpdpwssd %ymm8, %ymm10, %ymm5
+	LONG $0x522dc2c4; BYTE $0xe1 // {vex} vpdpwssd %ymm9, %ymm10, %ymm4
+	VBROADCASTSS 24(SI), Y10
+	LONG $0x522dc2c4; BYTE $0xf8 // {vex} vpdpwssd %ymm8, %ymm10, %ymm7
+	LONG $0x522dc2c4; BYTE $0xf1 // {vex} vpdpwssd %ymm9, %ymm10, %ymm6
+	VBROADCASTSS 28(SI), Y10
+	LONG $0x522dc2c4; BYTE $0xc0 // {vex} vpdpwssd %ymm8, %ymm10, %ymm0
+	LONG $0x522dc2c4; BYTE $0xc9 // {vex} vpdpwssd %ymm9, %ymm10, %ymm1
+	ADDQ         $0x00000020, SI
+	ADDQ         $0x00000200, R8
+	SUBQ         $0x00000002, R9
+	JLE          summed
+
+inputs:
+	VMOVUPS      (R8), Y8
+	VMOVUPS      32(R8), Y9
+	VBROADCASTSS (SI), Y10
+	LONG $0x522dc2c4; BYTE $0xd8 // {vex} vpdpwssd %ymm8, %ymm10, %ymm3
+	LONG $0x522dc2c4; BYTE $0xd1 // {vex} vpdpwssd %ymm9, %ymm10, %ymm2
+	VBROADCASTSS 4(SI), Y10
+	LONG $0x522dc2c4; BYTE $0xe8 // {vex} vpdpwssd %ymm8, %ymm10, %ymm5
+	LONG $0x522dc2c4; BYTE $0xe1 // {vex} vpdpwssd %ymm9, %ymm10, %ymm4
+	VBROADCASTSS 8(SI), Y10
+	LONG $0x522dc2c4; BYTE $0xf8 // {vex} vpdpwssd %ymm8, %ymm10, %ymm7
+	LONG $0x522dc2c4; BYTE $0xf1 // {vex} vpdpwssd %ymm9, %ymm10, %ymm6
+	VBROADCASTSS 12(SI), Y10
+	LONG $0x522dc2c4; BYTE $0xc0 // {vex} vpdpwssd %ymm8, %ymm10, %ymm0
+	LONG $0x522dc2c4; BYTE $0xc9 // {vex} vpdpwssd %ymm9, %ymm10, %ymm1
+	VMOVUPS      256(R8), Y8
+	VMOVUPS      288(R8), Y9
+	VBROADCASTSS 16(SI), Y10
+	LONG $0x522dc2c4; BYTE $0xd8 // {vex} vpdpwssd %ymm8, %ymm10, %ymm3
+	LONG $0x522dc2c4; BYTE $0xd1 // {vex} vpdpwssd %ymm9, %ymm10, %ymm2
+	VBROADCASTSS 20(SI), Y10
+	LONG $0x522dc2c4; BYTE $0xe8 // {vex} vpdpwssd %ymm8, %ymm10, %ymm5
+	LONG $0x522dc2c4; BYTE $0xe1 // {vex} vpdpwssd %ymm9, %ymm10, %ymm4
+	VBROADCASTSS 24(SI), Y10
+	LONG $0x522dc2c4; BYTE $0xf8 // {vex} vpdpwssd %ymm8, %ymm10, %ymm7
+	LONG $0x522dc2c4; BYTE $0xf1 // {vex} vpdpwssd %ymm9, %ymm10, %ymm6
+	VBROADCASTSS 28(SI), Y10
+	LONG $0x522dc2c4; BYTE $0xc0 // {vex} vpdpwssd %ymm8, %ymm10, %ymm0
+	LONG $0x522dc2c4; BYTE $0xc9 // {vex} vpdpwssd %ymm9, %ymm10, %ymm1
+	ADDQ         $0x00000020, SI
+	ADDQ         $0x00000200, R8
+	SUBQ         $0x00000002, R9
+	JG           inputs
+
+summed:
+	VBROADCASTSS (SI), Y8
+	VBROADCASTSS 16(SI), Y9
+	VCVTDQ2PS    Y3, Y3
+	VFMADD213PS  Y9, Y8, Y3
+	VCVTDQ2PS    Y2, Y2
+	VFMADD213PS  Y9, Y8, Y2
+	VBROADCASTSS 4(SI), Y8
+	VBROADCASTSS 20(SI), Y9
+	VCVTDQ2PS    Y5, Y5
+	VFMADD213PS  Y9, Y8, Y5
+	VCVTDQ2PS    Y4, Y4
+	VFMADD213PS  Y9, Y8, Y4
+	VBROADCASTSS 8(SI), Y8
+	VBROADCASTSS 24(SI), Y9
+	VCVTDQ2PS    Y7, Y7
+	VFMADD213PS  Y9, Y8, Y7
+	VCVTDQ2PS    Y6, Y6
+	VFMADD213PS  Y9, Y8, Y6
+	VBROADCASTSS 12(SI), Y8
+	VBROADCASTSS 28(SI), Y9
+	VCVTDQ2PS    Y0, Y0
+	VFMADD213PS  Y9, Y8, Y0
+	VCVTDQ2PS    Y1, Y1
+	VFMADD213PS  Y9, Y8, Y1
+	ADDQ         $0x00000020, SI
+	VMOVUPS      all8_bee8e872<>+0(SB), Y8
+	VMAXPS       Y8, Y3, Y3
+	VMAXPS       Y8, Y2, Y2
+	VMAXPS       Y8, Y5, Y5
+	VMAXPS       Y8, Y4, Y4
+	VMOVUPS      all8_3ee8e872<>+0(SB), Y8
+	VMINPS       Y8, Y3, Y3
+	VMINPS       Y8, Y2, Y2
+	VMINPS       Y8, Y5, Y5
+	VMINPS       Y8, Y4, Y4
+	VMULPS       Y3, Y3, Y8
+	VMULPS       Y2, Y2, Y9
+	VMULPS       Y5, Y5, Y10
+	VMULPS       Y4, Y4, Y11
+	VMOVUPS      all8_3e919bb0<>+0(SB), Y12
+	VADDPS       Y12, Y8, Y13
+	VADDPS       Y12, Y9, Y12
+	VMOVUPS      all8_3dcad8fa<>+0(SB), Y14
+	VMOVUPS      all8_3bb18327<>+0(SB), Y15
+	VFMADD213PS  Y15, Y8, Y13
+	VADDPS       Y14, Y8, Y8
+	VFMADD213PS  Y15, Y9, Y12
+	VADDPS       Y14, Y9, Y9
+	VDIVPS       Y13, Y8, Y8
+	VDIVPS       Y12, Y9, Y9
+	VMOVUPS      all8_3e919bb0<>+0(SB), Y12
+	VADDPS       Y12, Y10, Y13
+	VADDPS       Y12, Y11, Y12
+	VMOVUPS      all8_3dcad8fa<>+0(SB), Y14
+	VMOVUPS      all8_3bb18327<>+0(SB), Y15
+	VFMADD213PS  Y15, Y10, Y13
+	VADDPS       Y14, Y10, Y10
+	VFMADD213PS  Y15, Y11, Y12
+	VADDPS       Y14, Y11, Y11
+	VDIVPS       Y13, Y10, Y10
+	VDIVPS       Y12, Y11, Y11
+	VMOVUPS      all8_3f800000<>+0(SB), Y12
+	VADDPS       Y12, Y8, Y8
+	VADDPS       Y12, Y9, Y9
+	VADDPS       Y12, Y10, Y10
+	VADDPS       Y12, Y11, Y11
+	VMOVUPS      all8_44400000<>+0(SB), Y12
+	VFMADD213PS  Y12, Y8, Y3
+	VFMADD213PS  Y12, Y9, Y2
+	VFMADD213PS  Y12, Y10, Y5
+	VFMADD213PS  Y12, Y11, Y4
+	VPSLLD       $0x10, Y5, Y5
+	VPBLENDW     $0x55, Y3, Y5, Y5
+	VPSLLD       $0x10, Y4, Y3
+	VPBLENDW     $0x55, Y2, Y3, Y3
+	VMOVUPS      all8_bee8e872<>+0(SB), Y2
+	VMAXPS       Y2, Y7, Y7
+	VMAXPS       Y2, Y6, Y6
+	VMAXPS       Y2, Y0, Y0
+	VMAXPS       Y2, Y1, Y1
+	VMOVUPS      all8_3ee8e872<>+0(SB), Y2
+	VMINPS       Y2, Y7, Y7
+	VMINPS       Y2, Y6, Y6
+	VMINPS       Y2, Y0, Y0
+	VMINPS       Y2, Y1, Y1
+	VMULPS       Y7, Y7, Y2
+	VMULPS       Y6, Y6, Y4
+	VMULPS       Y0, Y0, Y8
+	VMULPS       Y1, Y1, Y9
+	VMOVUPS      all8_3e919bb0<>+0(SB), Y10
+	VADDPS       Y10, Y2, Y11
+	VADDPS       Y10, Y4, Y10
+	VMOVUPS      all8_3dcad8fa<>+0(SB), Y12
+	VMOVUPS      all8_3bb18327<>+0(SB), Y13
+	VFMADD213PS  Y13, Y2, Y11
+	VADDPS       Y12, Y2, Y2
+	VFMADD213PS  Y13, Y4, Y10
+	VADDPS       Y12, Y4, Y4
+	VDIVPS       Y11, Y2, Y2
+	VDIVPS       Y10, Y4, Y4
+	VMOVUPS      all8_3e919bb0<>+0(SB), Y10
+	VADDPS       Y10, Y8, Y11
+	VADDPS       Y10, Y9, Y10
+	VMOVUPS      all8_3dcad8fa<>+0(SB), Y12
+	VMOVUPS      all8_3bb18327<>+0(SB), Y13
+	VFMADD213PS  Y13, Y8, Y11
+	VADDPS       Y12, Y8, Y8
+	VFMADD213PS  Y13, Y9, Y10
+	VADDPS       Y12, Y9, Y9
+	VDIVPS       Y11, Y8, Y8
+	VDIVPS       Y10, Y9, Y9
+	VMOVUPS      all8_3f800000<>+0(SB), Y10
+	VADDPS       Y10, Y2, Y2
+	VADDPS       Y10, Y4, Y4
+	VADDPS       Y10, Y8, Y8
+	VADDPS       Y10, Y9, Y9
+	VMOVUPS      all8_44400000<>+0(SB), Y10
+	VFMADD213PS  Y10, Y2, Y7
+	VFMADD213PS  Y10, Y4, Y6
+	VFMADD213PS  Y10, Y8, Y0
+	VFMADD213PS  Y10, Y9, Y1
+	VPSLLD       $0x10, Y0, Y0
+	VPBLENDW     $0x55, Y7, Y0, Y0
+	VPSLLD       $0x10, Y1, Y1
+	VPBLENDW     $0x55, Y6, Y1, Y1
+	VMOVUPS      Y5, (DX)
+	VMOVUPS      Y3, 32(DX)
+	VMOVUPS      Y0, 256(DX)
+	VMOVUPS      Y1, 288(DX)
+	ADDQ         $0x00000200, DX
+	SUBQ         $0x00000002, DI
+	JG           tile
+	ADDQ         $0x00000040, CX
+	CMPQ         CX, $0x00000100
+	JL           lanes
+	VZEROUPPER
+	RET
+
+// func lastVNNIAVX2(dst [][64]float32, src [][64]float32, words []uint32)
+// Requires: AVX, AVX512VL, AVX512VNNI, FMA3
+TEXT ·lastVNNIAVX2(SB), NOSPLIT, $0-72
+	MOVQ src_len+32(FP), AX
+	XORQ CX, CX
+
+lanes:
+	MOVQ dst_base+0(FP), DX
+	MOVQ src_base+24(FP), BX
+	MOVQ words_base+48(FP), SI
+	MOVQ dst_len+8(FP), DI
+	ADDQ CX, DX
+	ADDQ CX, BX
+
+tile:
+	LEAQ   (BX), R8
+	MOVQ   AX, R9
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	VXORPS Y4, Y4, Y4
+	VXORPS Y5, Y5, Y5
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+
+inputs:
+	VMOVUPS      (R8), Y8
+	VMOVUPS      32(R8), Y9
+	VBROADCASTSS (SI), Y10
+	LONG $0x522dc2c4; BYTE $0xc0 // {vex} vpdpwssd %ymm8, %ymm10, %ymm0
+	LONG $0x522dc2c4; BYTE $0xc9 // {vex} vpdpwssd %ymm9, %ymm10, %ymm1
+	VBROADCASTSS 4(SI), Y10
+	LONG $0x522dc2c4; BYTE $0xd0 // {vex} vpdpwssd %ymm8, %ymm10, %ymm2
+	LONG $0x522dc2c4; BYTE $0xd9 // {vex} vpdpwssd %ymm9, %ymm10, %ymm3
+	VBROADCASTSS 8(SI), Y10
+	LONG $0x522dc2c4; BYTE $0xe0 // {vex} vpdpwssd %ymm8, %ymm10, %ymm4
+	LONG $0x522dc2c4; BYTE $0xe9 // {vex} vpdpwssd %ymm9, %ymm10, %ymm5
+	VBROADCASTSS 12(SI), Y10
+	LONG $0x522dc2c4; BYTE $0xf0 // {vex} vpdpwssd %ymm8, %ymm10, %ymm6
+	LONG $0x522dc2c4; BYTE $0xf9 // {vex} vpdpwssd %ymm9, %ymm10, %ymm7
+	VMOVUPS      256(R8), Y8
+	VMOVUPS      288(R8), Y9
+	VBROADCASTSS 16(SI), Y10
+	LONG $0x522dc2c4; BYTE $0xc0 // {vex} vpdpwssd %ymm8, %ymm10, %ymm0
+	LONG $0x522dc2c4; BYTE $0xc9 // {vex} vpdpwssd %ymm9, %ymm10, %ymm1
+	VBROADCASTSS 20(SI), Y10
+	LONG $0x522dc2c4; BYTE $0xd0 // {vex} vpdpwssd %ymm8, %ymm10, %ymm2
+	LONG $0x522dc2c4; BYTE $0xd9 // {vex} vpdpwssd %ymm9, %ymm10, %ymm3
+	VBROADCASTSS 24(SI), Y10
+	LONG $0x522dc2c4; BYTE $0xe0 // {vex} vpdpwssd %ymm8, %ymm10, %ymm4
+	LONG $0x522dc2c4; BYTE $0xe9 // {vex} vpdpwssd %ymm9, %ymm10, %ymm5
+	VBROADCASTSS 28(SI), Y10
+	LONG $0x522dc2c4; BYTE $0xf0 // {vex} vpdpwssd %ymm8, %ymm10, %ymm6
+	LONG $0x522dc2c4; BYTE $0xf9 // {vex} vpdpwssd %ymm9, %ymm10, %ymm7
+	ADDQ         $0x00000020, SI
+	ADDQ         $0x00000200, R8
+	SUBQ         $0x00000002, R9
+	JG           inputs
+	VBROADCASTSS (SI), Y8
+	VBROADCASTSS 16(SI), Y9
+	VCVTDQ2PS    Y0, Y0
+	VFMADD213PS  Y9, Y8, Y0
+	VCVTDQ2PS    Y1, Y1
+	VFMADD213PS  Y9, Y8, Y1
+	VBROADCASTSS 4(SI), Y8
+	VBROADCASTSS 20(SI), Y9
+	VCVTDQ2PS    Y2, Y2
+	VFMADD213PS  Y9, Y8, Y2
+	VCVTDQ2PS    Y3, Y3
+	VFMADD213PS  Y9, Y8, Y3
+	VBROADCASTSS 8(SI), Y8
+	VBROADCASTSS 24(SI), Y9
+	VCVTDQ2PS    Y4, Y4
+	VFMADD213PS  Y9, Y8, Y4
+	VCVTDQ2PS    Y5, Y5
+	VFMADD213PS  Y9, Y8, Y5
+	VBROADCASTSS 12(SI), Y8
+	VBROADCASTSS 28(SI), Y9
+	VCVTDQ2PS    Y6, Y6
+	VFMADD213PS  Y9, Y8, Y6
+	VCVTDQ2PS    Y7, Y7
+	VFMADD213PS  Y9, Y8, Y7
+	ADDQ         $0x00000020, SI
 	VMOVUPS      Y0, (DX)
 	VMOVUPS      Y1, 32(DX)
 	VMOVUPS      Y2, 256(DX)

@@ -4,23 +4,23 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"golang.org/x/sys/cpu"
-
 	"dmdmpc/internal/car/vehicle"
 )
 
-func TestAVX512GivesTheSameBitsWithoutVNNI(t *testing.T) {
-	k, err := Select("avx512")
-	if err != nil || !cpu.X86.HasAVX512VNNI {
-		t.Skip("this CPU has no AVX-512 VNNI")
-	}
+func TestVNNIGivesTheSameBits(t *testing.T) {
 	model := randomModel(rand.New(rand.NewPCG(1, 1)), 32, 24, 40)
-	end := func() block {
+	end := func(k Kernel) block {
 		return *rolled(NewProgram(k, model, rampMap(), dt, reach), vehicle.State{Y: 8, VX: 2}, steady(50, 0.2, 0.4)).block
 	}
-	with := end()
-	k.layers = &layersAVX512
-	if end() != with {
-		t.Error("the rollouts differ")
+	for name, without := range map[string]*vectorLayers{"avx512": &layersAVX512, "avx2": &layersAVX2} {
+		t.Run(name, func(t *testing.T) {
+			k := selected(t, name)
+			if k.layers == without {
+				t.Skip("this CPU has no VNNI")
+			}
+			if end(k) != end(Kernel{name, without}) {
+				t.Error("the rollouts differ")
+			}
+		})
 	}
 }

@@ -41,6 +41,7 @@ var targets = map[string]target{
 var (
 	version = flag.String("llvm", "", "the suffix of LLVM's programs, such as -19")
 	kernel  = flag.String("kernel", "NEON", "NEON or AVX2")
+	vnni    = flag.Bool("vnni", false, "with AVX2, take the layers for AVX-VNNI")
 	cpu     = flag.String("cpu", "neoverse-n1", "llvm-mca's name for the CPU")
 
 	instruction = regexp.MustCompile(`(?m)^ *([0-9a-f]+):\s+(.*)$`)
@@ -54,6 +55,9 @@ func main() {
 	t, known := targets[*kernel]
 	if !known || flag.NArg() != 1 {
 		log.Fatal("want -kernel NEON or AVX2, and the kernel package's test binary")
+	}
+	if *vnni {
+		t.layers[1].name, t.layers[2].name = "middleVNNI", "lastVNNI"
 	}
 	stages := func(names string) (calls []call) {
 		for name := range strings.FieldsSeq(names) {
@@ -71,6 +75,9 @@ func main() {
 		fmt.Printf("%s on %s, %s: %.1f cycles for a step of a sample\n", *kernel, *cpu, name, float64(cycles)/rounds/lanes)
 	}
 	report("physics", stages("track forces travel clearance carCost"))
+	for _, layer := range t.layers {
+		report("the layer "+layer.name, []call{layer})
+	}
 	report("network", slices.Concat(stages("steer"), t.layers, stages("integrate lookUp cost")))
 }
 
