@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
+	"strings"
 
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/hybrid"
@@ -20,6 +21,7 @@ import (
 type Record struct {
 	Setup
 	Release, Architecture string
+	Extensions            []string // the names of those that drove
 	Warnings              []string
 
 	path string
@@ -77,6 +79,7 @@ func (r *Record) load(h *header) error {
 			about["format_version"], formatVersion, about["release"])
 	}
 	r.Kernel, r.Release, r.Architecture = about["kernel"], about["release"], about["architecture"]
+	r.Extensions = strings.Fields(about["extensions"])
 	model, snapshot := h.attachments[modelName], h.attachments[trackName]
 	if model == nil || snapshot == nil {
 		return errors.New("the flight record lacks its model or its map")

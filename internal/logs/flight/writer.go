@@ -7,6 +7,7 @@ import (
 	"io"
 	"runtime"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/klauspost/compress/zstd"
@@ -17,6 +18,7 @@ import (
 	"dmdmpc/internal/car/chassis"
 	"dmdmpc/internal/logs/bag/mcap"
 	"dmdmpc/internal/pilot/event"
+	"dmdmpc/internal/plan/extend"
 )
 
 // writer turns events into MCAP.
@@ -24,6 +26,7 @@ type writer struct {
 	file             io.WriteCloser
 	mcap             *mcap.Writer
 	values           params.Values // as the file has them so far
+	extensions       []string
 	kernel           string
 	model, track     bytes.Buffer
 	memory, residual bytes.Buffer
@@ -34,7 +37,7 @@ type writer struct {
 
 // newWriter packs the model and the track, which takes CPU and so precedes the drive. It does not touch the disk.
 func newWriter(s Setup, file io.WriteCloser) (*writer, error) {
-	w := &writer{file: file, values: s.Values, kernel: s.Kernel}
+	w := &writer{file: file, values: s.Values, kernel: s.Kernel, extensions: extend.Names(s.World.Extensions)}
 	packer, err := zstd.NewWriter(&w.track, zstd.WithEncoderLevel(zstd.SpeedFastest),
 		zstd.WithEncoderConcurrency(1), zstd.WithWindowSize(1<<20))
 	if err != nil {
@@ -56,6 +59,7 @@ func (w *writer) begin() {
 	w.mcap = mcap.NewWriter(w.file)
 	w.mcap.Metadata(headerName, map[string]string{
 		"format_version": strconv.Itoa(formatVersion), "release": version.String(), "kernel": w.kernel, "architecture": runtime.GOARCH,
+		"extensions": strings.Join(w.extensions, " "),
 	})
 	values := map[string]string{}
 	for _, p := range params.Table() {

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"runtime"
+	"slices"
 	"strings"
 	"time"
 
@@ -19,6 +20,7 @@ import (
 	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/pilot/event"
 	"dmdmpc/internal/pilot/status"
+	"dmdmpc/internal/plan/extend"
 	"dmdmpc/internal/view/report"
 	"dmdmpc/internal/world/track"
 	"dmdmpc/msgs"
@@ -76,6 +78,9 @@ func replayRecord(ctx context.Context, b *bag.Bag, record *flight.Record, o Opti
 	result.Source, result.Comparison = "flight_record", &Comparison{Changed: []string{}}
 	result.Warnings, result.recordedMemory = append(result.Warnings, record.Warnings...), record.Values.Memory
 	r := &recordReplay{record: record, settings: o.Settings, kernel: usableKernel(record, result)}
+	if ours := extend.Names(extend.Installed()); !slices.Equal(ours, record.Extensions) {
+		result.warn("the record was driven with the extensions %.200q and this program has %q, so the commands may differ", record.Extensions, ours)
+	}
 	r.hasChassis = len(b.Candidates(new(msgs.ChassisState))) > 0
 	v, world, err := r.start()
 	if err != nil {
@@ -128,6 +133,7 @@ func (r *recordReplay) withRecordedFiles(v params.Values) params.Values {
 func (r *recordReplay) start() (params.Values, pilot.World, error) {
 	v, err := r.overlay(r.record.Values)
 	world := r.record.World
+	world.Extensions = extend.Installed()
 	if err == nil && v.Model != "" {
 		err = world.LoadModel(&v)
 	}
