@@ -21,7 +21,12 @@ const (
 	mostRows       = 200_000 // a little over an hour
 	mostShapeBytes = 10 << 20
 	mostPanels     = 4000
-	ticksPerPanel  = 10 // at first
+)
+
+// The strides at first. A detail costs a third of what its tick did, since its rollouts are computed again.
+const (
+	ticksPerDetail = 2
+	ticksPerPanel  = 10
 )
 
 // A sampler keeps every stride-th of the items that are offered to it.
@@ -68,7 +73,7 @@ func NewFilm(v *params.Values, w pilot.World, p *pilot.Pilot) *Film {
 func newFilm(s Stage, c *Camera, show func(*pilot.Sight)) *Film {
 	return &Film{
 		Camera: c, Stage: s, show: show,
-		rows: sampler[row]{stride: 1}, details: sampler[detail]{stride: 1}, panels: sampler[panel]{stride: ticksPerPanel},
+		rows: sampler[row]{stride: 1}, details: sampler[detail]{stride: ticksPerDetail}, panels: sampler[panel]{stride: ticksPerPanel},
 	}
 }
 
@@ -80,18 +85,18 @@ func (f *Film) Add(m Moment) {
 			f.rows.thin()
 		}
 	}
-	// The tables of a fault's first tick are the ones that a reader jumps to.
-	panelDue := f.panels.due(f.ticks) || r[colCondition] != f.condition
+	changed := r[colCondition] != f.condition // a fault's first tick is one that a reader jumps to
+	panelDue := changed || f.panels.due(f.ticks)
 	if panelDue || f.details.due(f.ticks) {
 		f.show(&f.sight)
+	}
+	if changed || f.details.due(f.ticks) {
+		f.keep(detail{r[colTime], f.packer.pack(&f.sight, m.Status.Obstacles.All())})
 	}
 	if panelDue {
 		if f.panels.kept = append(f.panels.kept, f.panel(f.sight.Echoes)); len(f.panels.kept) > mostPanels {
 			f.panels.thin()
 		}
-	}
-	if f.details.due(f.ticks) {
-		f.keep(detail{r[colTime], f.packer.pack(&f.sight, m.Status.Obstacles.All())})
 	}
 	f.ticks, f.condition = f.ticks+1, r[colCondition]
 }
