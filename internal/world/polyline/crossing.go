@@ -24,7 +24,7 @@ func (l Loop) Crossing(minKnot float64) (first, second int, found bool) {
 			for i := a * group; i < min((a+1)*group, len(l)); i++ {
 				for j := max(b*group, i+2); j < min((b+1)*group, len(l)); j++ {
 					knot := min(along[j]-along[i+1], along[len(l)]-along[j+1]+along[i])
-					if knot >= minKnot && straddles(chain[i:], chain[j:]) && straddles(chain[j:], chain[i:]) {
+					if knot > minKnot && straddles(chain[i:], chain[j:]) && straddles(chain[j:], chain[i:]) {
 						return i, j, true
 					}
 				}
