@@ -1,17 +1,23 @@
 """The controller, for a real car. The other launch files build on this one."""
 
+from __future__ import annotations
+
 import os
-from typing import Callable, Mapping, NamedTuple, Sequence, Union
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, NamedTuple
 
 from ament_index_python.packages import get_package_share_directory
-from launch import Action, LaunchContext, LaunchDescription
+from launch import LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
 from launch.conditions import IfCondition
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
-Parameters = Mapping[str, Union[bool, int, float, str]]
+if TYPE_CHECKING:
+    from launch import Action, LaunchContext
+
+    Parameters = Mapping[str, bool | int | float | str]
 
 CONFIG_DIR = os.path.join(get_package_share_directory('dmdmpc'), 'config')
 
@@ -38,7 +44,7 @@ class Setup(NamedTuple):
 
     settings: Parameters = {}  # beat the parameter file and the environment
     fallbacks: Parameters = {}  # apply where neither has a value
-    remappings: Sequence['tuple[str, str]'] = ()
+    remappings: Sequence[tuple[str, str]] = ()
 
 
 def is_true(context: LaunchContext, argument: str) -> bool:
@@ -77,12 +83,12 @@ def full_name(given: Mapping[str, str], name: str) -> str:
     return os.path.normpath(os.path.join('/', given.get('ros_namespace', ''), given['namespace'], name))
 
 
-def typed(parameters: Parameters) -> 'dict[str, ParameterValue]':
+def typed(parameters: Parameters) -> dict[str, ParameterValue]:
     return {name: ParameterValue(value, value_type=type(value)) for name, value in parameters.items()}
 
 
 def node(context: LaunchContext, executable: str, setup: Setup,
-         arguments: Sequence[str] = (), environment: Sequence['tuple[str, str]'] = ()) -> Node:
+         arguments: Sequence[str] = (), environment: Sequence[tuple[str, str]] = ()) -> Node:
     """Return one of the package's nodes, set up by the launch arguments."""
     given = context.launch_configurations
     texts = {name: absolute(given[name]) for name in ('model', 'costmap', 'record')}
@@ -109,14 +115,14 @@ def rviz(context: LaunchContext, setup: Setup) -> Node:
         remappings=[(name, topic(context, setup, name)) for name in shared])
 
 
-def describe(defaults: Mapping[str, str], arguments: Sequence['tuple[str, str | None, str]'] = (),
+def describe(defaults: Mapping[str, str], arguments: Sequence[tuple[str, str | None, str]] = (),
              set_up: Callable[[LaunchContext], Setup] = lambda context: Setup(),
              more: Callable[[LaunchContext, Setup], Sequence[Action]] = lambda context, setup: ()) -> LaunchDescription:
     """Return the controller's launch, with other defaults, further arguments, its own setup, and more actions."""
     if os.environ.get('ROS_DISTRO') in ('dashing', 'eloquent', 'foxy', 'galactic'):
         raise RuntimeError(f"dmdmpc does not support ROS 2 {os.environ['ROS_DISTRO']}: use Humble or later")
 
-    def actions(context: LaunchContext) -> 'list[Action]':
+    def actions(context: LaunchContext) -> list[Action]:
         setup = set_up(context)
         viewer = [rviz(context, setup)] if is_true(context, 'rviz') else []
         return [*viewer, node(context, 'dmdmpc_node', setup), *more(context, setup)]
