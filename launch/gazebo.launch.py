@@ -42,7 +42,7 @@ def world_file(given):
     export = subprocess.run(
         [os.path.join(get_package_prefix('dmdmpc'), 'lib', 'dmdmpc', 'dmdmpc'), 'map', car['absolute'](given['costmap']),
          '--config', car['parameter_file'](given['config']), '--node', car['full_name'](given, 'dmdmpc'),
-         '--world', path, '--start=' + given['start']], capture_output=True, text=True)
+         '--world', path, '--start=' + given['start']], capture_output=True, text=True, check=False)
     if export.returncode != 0:
         raise RuntimeError(f"no world for costmap:={given['costmap']}: {export.stderr.strip()}")
     return path

@@ -3,7 +3,7 @@
 WHEEL_STAGE := .tools/wheel
 PYTHON_SITE := .tools/python-site
 PYTHON_TOOLS := .tools/python-tools
-PYTHON_SOURCES := python examples/python
+PYTHON_SOURCES := python examples/python ros/testdata
 
 python: go ## Build the Python wheel in dist/
 	@scripts/install-packages gcc libc6-dev python3-setuptools python3-wheel

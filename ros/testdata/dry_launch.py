@@ -140,10 +140,17 @@ def perform(action: Action, context: LaunchContext) -> None:
 def main() -> None:
     packages = ModuleType("packages")
     packages.__dict__.update(globals())
-    for name in (
-        "ament_index_python ament_index_python.packages launch launch.actions launch.conditions launch.substitutions "
-        "launch_ros launch_ros.actions launch_ros.parameter_descriptions"
-    ).split():
+    for name in [
+        "ament_index_python",
+        "ament_index_python.packages",
+        "launch",
+        "launch.actions",
+        "launch.conditions",
+        "launch.substitutions",
+        "launch_ros",
+        "launch_ros.actions",
+        "launch_ros.parameter_descriptions",
+    ]:
         sys.modules[name] = packages
     given = dict(argument.split(":=", 1) for argument in sys.argv[3:])
     perform(runpy.run_path(sys.argv[2])["generate_launch_description"](), LaunchContext(given))

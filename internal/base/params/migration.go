@@ -93,20 +93,19 @@ func (p Param) Restore(v *Values, text string) error {
 	return v.Set(p.Name, text)
 }
 
-// FromSweep returns the text of every parameter of this release, given those that a sweep stored.
-// One that it lacks has its default. An older sweep that had a former default has today's.
-func FromSweep(stored map[string]string) map[string]string {
-	texts, older := map[string]string{}, false
-	for name, text := range stored {
-		if _, retired := Retired(name); retired {
-			older = true
-		} else {
-			texts[name] = text
-		}
+// FromSweep returns the text of every parameter of this release, given those that a sweep stored, for a
+// comparison with other's. One that it lacks has its default. If it lacks any of other's it is from an
+// earlier release, and a former default counts as today's.
+func FromSweep(stored, other map[string]string) map[string]string {
+	texts, older := maps.Collect(maps.All(stored)), false
+	maps.DeleteFunc(texts, func(name, _ string) bool { _, retired := Retired(name); return retired })
+	for name := range other {
+		_, known := stored[name]
+		older = older || !known && exists(name)
 	}
 	for _, p := range table() {
-		former := migrations[p.Name].formerDefault
-		if text, ok := texts[p.Name]; !ok || older && former != "" && text == former {
+		text, ok := texts[p.Name]
+		if former := migrations[p.Name].formerDefault; !ok || older && former != "" && text == former && other[p.Name] != former {
 			texts[p.Name] = p.Default.String()
 		}
 	}

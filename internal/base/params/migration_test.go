@@ -49,10 +49,15 @@ func TestAnOlderRecordIsMigrated(t *testing.T) {
 
 func TestAnOlderSweepIsMigrated(t *testing.T) {
 	withMigrations(t)
-	if got := FromSweep(map[string]string{"turbo": "true", "samples": "100"}); !maps.Equal(got, allDefaults()) {
-		t.Error(got)
-	}
-	if got := FromSweep(map[string]string{"samples": "100"})["samples"]; got != "100" {
-		t.Errorf("a sweep of this release chose 100 samples, and has %s", got)
+	older, chosen := map[string]string{"turbo": "true", "samples": "100"}, allDefaults()
+	chosen["samples"] = "100"
+	for name, c := range map[string]struct{ stored, other, want map[string]string }{
+		"a former default":          {older, allDefaults(), allDefaults()},
+		"the same value, chosen":    {older, chosen, chosen},
+		"a sweep of this release's": {chosen, allDefaults(), chosen},
+	} {
+		if got := FromSweep(c.stored, c.other); !maps.Equal(got, c.want) {
+			t.Errorf("%s: %v", name, got)
+		}
 	}
 }

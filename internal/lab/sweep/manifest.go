@@ -36,8 +36,8 @@ func (m manifest) validate() error {
 	return m.grid.validate()
 }
 
-// facts spells the manifest out, so that a difference can be named.
-func (m manifest) facts() map[string]string {
+// facts spells the manifest out, so that a difference from other can be named.
+func (m manifest) facts(other manifest) map[string]string {
 	var axes []string
 	for _, axis := range m.Axes {
 		axes = append(axes, fmt.Sprintf("%s=%q", axis.Name, axis.Values))
@@ -47,7 +47,7 @@ func (m manifest) facts() map[string]string {
 		facts["the content of "+name] = strings.Join(fingerprints, " ")
 	}
 	maps.Copy(facts, m.Options)
-	maps.Copy(facts, params.FromSweep(m.Parameters))
+	maps.Copy(facts, params.FromSweep(m.Parameters, other.Parameters))
 	for _, p := range params.Table() {
 		if p.Group == "Node" { // only the live process reads these
 			delete(facts, p.Name)
@@ -61,7 +61,7 @@ func (m manifest) differences(other manifest) []string {
 	if m.Subject != other.Subject {
 		return []string{fmt.Sprintf("a %s, not a %s", m.Subject, other.Subject)}
 	}
-	mine, theirs := m.facts(), other.facts()
+	mine, theirs := m.facts(other), other.facts(m)
 	both := maps.Clone(mine)
 	maps.Copy(both, theirs)
 	var all []string
