@@ -1,13 +1,18 @@
 package node
 
 import (
+	"fmt"
 	"math"
+	"path/filepath"
 	"regexp"
 	"strings"
 	"syscall"
 	"testing"
 
 	"dmdmpc/internal/base/must"
+	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/logs/bag"
+	"dmdmpc/internal/logs/replay"
 	"dmdmpc/internal/ros"
 	"dmdmpc/internal/ros/dds/ddstest"
 	"dmdmpc/internal/view/browser"
@@ -61,4 +66,29 @@ func TestTheLivePageFollowsTheNodeThroughAFaultAndARestart(t *testing.T) {
 	page.Await(state+` == "ended" && !`+browser.Text("player")+`.includes("a runstop forbids")`, nil)
 	r = newRig(t, "-p view:="+strings.Trim(strings.TrimPrefix(url, "http:"), "/"))
 	page.Await(state+` == "driving"`, drive)
+}
+
+func TestTheReportOfTheNodesRecordHasItsLapAndNoRunstop(t *testing.T) {
+	page, folder := browser.New(t), t.TempDir()
+	record, report := filepath.Join(folder, "run.mcap"), filepath.Join(folder, "run.html")
+	r := newRig(t, "-p threads:=1 -p target_speed:=6 -p timing_line:=14,0 -p record:="+record)
+	for second := 0; second < 60 && !strings.Contains(r.Output(), "lap time"); second++ {
+		r.drive(50)
+	}
+	r.Signal(syscall.SIGTERM)
+	r.until("the node's exit", r.printed("missed; tick time"))
+	r.Wait()
+	logged := regexp.MustCompile(`lap time (\S+) s`).FindStringSubmatch(r.Output())
+	result := must.Get(replay.Run(t.Context(), must.Get(bag.Open(t.Context(), record)), replay.Options{
+		Film: true, Settings: func(*params.Values) error { return nil },
+	}))
+	if logged == nil || len(result.Laps) != 1 || fmt.Sprintf("%.2f", result.Laps[0]) != logged[1] || result.Faults["runstop"] > 0 {
+		t.Fatalf("the node logged %v; the replay has laps %v and faults %v", logged, result.Laps, result.Faults)
+	}
+	must.Do(result.Report.Save(report))
+	page.Load("file://" + report)
+	page.Await(browser.Text("laps")+` == "Lap 1`+logged[1]+` sbest"`, nil)
+	page.Seek(1000)
+	page.Expect(browser.Text("state")+` == "ended"`, `!document.body.innerText.includes("a runstop forbids")`, `!`+browser.Text("events")+`.includes("runstop")`,
+		`!document.getElementById("tick-chart").hidden`, `!document.getElementById("debrief").hidden`)
 }

@@ -22,6 +22,7 @@ import (
 	"dmdmpc/internal/ros/dds/ddstest"
 	"dmdmpc/internal/ros/node"
 	"dmdmpc/internal/sim"
+	"dmdmpc/internal/view/browser"
 	"dmdmpc/msgs"
 )
 
@@ -66,6 +67,11 @@ func TestNodeLapsTheCarOverDDS(t *testing.T) {
 	if html := string(must.Get(os.ReadFile(page))); !strings.Contains(html, lap) || !strings.Contains(strings.ToLower(html), "tick time") {
 		t.Error("the report lacks the lap or the tick times")
 	}
+	t.Run("in a browser", func(t *testing.T) {
+		shown := browser.Open(t, "file://"+page)
+		shown.Expect(`document.querySelector(".laps").innerText.includes("`+lap+` s")`, `document.querySelectorAll(".chart .mean").length == 4`)
+		shown.Fits("car")
+	})
 	var seen msgs.Float64
 	if must.Do(msgs.Decode(ddstest.Next(t, lapTimes).Data, &seen)); math.Abs(seen.Data-result.Laps[0]) > 0.1 {
 		t.Errorf("the node timed %.2f s, and the car %s s", seen.Data, lap)

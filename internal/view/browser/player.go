@@ -11,7 +11,7 @@ func (p *Page) Expect(expressions ...string) {
 	p.t.Helper()
 	for _, e := range expressions {
 		if p.Value(e) != "true" {
-			p.t.Errorf("not true: %s\nthe page says: %q", e, p.Value(Text("banner")))
+			p.t.Errorf("not true: %s\nthe page says: %q", e, p.Value(`document.getElementById("banner")?.innerText`))
 		}
 	}
 }
