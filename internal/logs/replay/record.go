@@ -160,7 +160,7 @@ func (r *recordReplay) Handle(e event.Event) error {
 		r.predictor.command(e.At, vehicle.Command{Steering: m.Steering, Throttle: m.Throttle, FrontBrake: m.FrontBrake})
 	case event.Took:
 		r.page.TickTime(r.lastTick, time.Duration(e.Number))
-		r.timed = true
+		r.timed = r.timed || e.Number > 0
 	default:
 	}
 	return r.session.Handle(e)

@@ -10,14 +10,17 @@ import (
 )
 
 const (
-	fanPaths    = 32 // no more than kernel.Lanes
+	fanPaths    = 32 // fewer than kernel.Lanes, since the plan takes the next lane
 	fanPoints   = 16 // on each path, at most
 	fanHeaviest = 12 // the others are taken as they come, to show what was turned down
 )
 
 // Fan holds some rollouts of an update, for people to look at. Filling it takes
-// one more block of the kernel, and allocates nothing.
+// one more block of the kernel.
 type Fan struct {
+	// Plan is where the plan itself leads, at each step. Filling the fan allocates only to lengthen it.
+	Plan []r2.Vec
+
 	count, points int
 	samples       [fanPaths]int
 	weights       [fanPaths]float64
@@ -28,7 +31,7 @@ type Fan struct {
 }
 
 // Clear empties the fan.
-func (f *Fan) Clear() { f.count, f.points = 0, 0 }
+func (f *Fan) Clear() { f.count, f.points, f.Plan = 0, 0, f.Plan[:0] }
 
 // Len returns the number of rollouts.
 func (f *Fan) Len() int { return f.count }
@@ -66,7 +69,9 @@ func (f *Fan) choose(c *controller.Controller) {
 func (f *Fan) trace(c *controller.Controller, horizon int, step func(), place func(lane int) r2.Vec) {
 	f.choose(c)
 	stride := (horizon + fanPoints - 2) / (fanPoints - 1)
+	f.Plan = f.Plan[:0]
 	for done := 0; ; done++ {
+		f.Plan = append(f.Plan, place(f.count))
 		if done%stride == 0 || done == horizon {
 			for lane := range f.count {
 				f.paths[lane][f.points] = place(lane)
@@ -80,6 +85,8 @@ func (f *Fan) trace(c *controller.Controller, horizon int, step func(), place fu
 			c.Drawn(sample, done, f.control[:])
 			f.rows[0][lane], f.rows[1][lane] = float32(f.control[0]), float32(f.control[1])
 		}
+		c.Control(done, f.control[:])
+		f.rows[0][f.count], f.rows[1][f.count] = float32(f.control[0]), float32(f.control[1])
 		step()
 	}
 }

@@ -91,8 +91,11 @@ func (r *Run) Recorded(now time.Duration, u vehicle.Command) {
 	r.theirs.speed.add(t, u.Speed)
 }
 
-// TickTime adds how long a tick took.
+// TickTime adds how long a tick took. A time of 0, which a node records while simulated time stands still, is not known.
 func (r *Run) TickTime(now, took time.Duration) {
+	if took <= 0 {
+		return
+	}
 	ms := took.Seconds() * 1000
 	r.tickTime.add(r.seconds(now), ms)
 	r.ticks.add(ms)
