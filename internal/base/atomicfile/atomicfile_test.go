@@ -50,3 +50,15 @@ func TestErrorsNameTheUsersPath(t *testing.T) {
 		}
 	}
 }
+
+func TestALinkToANewFileIsFollowedAndAReadOnlyFileIsKept(t *testing.T) {
+	dir := t.TempDir()
+	path, link := filepath.Join(dir, "file"), filepath.Join(dir, "link")
+	if err := errors.Join(os.Symlink("file", link), Write(link, writing("first", nil)), os.Chmod(path, 0o400)); err != nil {
+		t.Fatal(err)
+	}
+	err := Write(link, writing("second", nil))
+	if got, _ := os.ReadFile(path); string(got) != "first" || !errors.Is(err, ErrReadOnly) || !errors.Is(Check(path), ErrReadOnly) {
+		t.Errorf("got %q, %v", got, err)
+	}
+}

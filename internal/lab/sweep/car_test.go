@@ -3,6 +3,7 @@ package sweep
 import (
 	"math"
 	"path/filepath"
+	"strings"
 	"testing"
 	"time"
 
@@ -12,6 +13,7 @@ import (
 	"dmdmpc/internal/car/builtin"
 	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/sim"
+	"dmdmpc/internal/world/track"
 )
 
 func ovalValues() params.Values {
@@ -74,4 +76,28 @@ func TestFilesCountByTheirContent(t *testing.T) {
 	}
 	v.Costmap = "builtin"
 	wantError(t, reopen(), "the content of costmap")
+}
+
+func TestTooManyFilesAreRefusedBeforeAnyIsLoaded(t *testing.T) {
+	names := "absent"
+	for i := range maxWorlds {
+		names += "," + strings.Repeat("a", i+1)
+	}
+	_, err := plan(newCar(), ovalValues(), 1, "costmap="+names)
+	wantError(t, err, "at most 64 pairs")
+}
+
+func TestModelsShareTheirTrack(t *testing.T) {
+	car, v := newCar(), ovalValues()
+	v.Dynamics = "physics"
+	var tracks []*track.Track
+	for _, v.Model = range []string{"", "builtin"} {
+		if _, err := car.prepare(v); err != nil {
+			t.Fatal(err)
+		}
+		tracks = append(tracks, car.courses[courseKey{v.Files, v.Track}].world.Track)
+	}
+	if tracks[0] != tracks[1] {
+		t.Error("the track was loaded twice")
+	}
 }

@@ -56,3 +56,9 @@ func TestRunLengthCodedBMP(t *testing.T) {
 		}
 	}
 }
+
+func TestAnImageIsLimitedOnEachSide(t *testing.T) {
+	if _, err := decodeImage([]byte(encode(t, image.NewGray(image.Rect(0, 0, maxSide+1, 1))))); err == nil || !strings.Contains(err.Error(), "65536 on a side") {
+		t.Error(err)
+	}
+}

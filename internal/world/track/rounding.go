@@ -22,14 +22,13 @@ func checkRounding(points []r2.Vec, width float64) error {
 		return nil
 	}
 	var axes [2][]float64
-	var strides []float64
-	for i, p := range points {
+	for _, p := range points {
 		axes[0], axes[1] = append(axes[0], p.X), append(axes[1], p.Y)
-		strides = append(strides, polyline.Distance(p, points[max(i-1, 0)]))
 	}
+	stride := polyline.Loop(points).Length() / float64(len(points))
 	steps := [2]float64{gridStep(axes[0]), gridStep(axes[1])}
 	for i, name := range []string{"x", "y"} {
-		if step := steps[i]; step > mostStep*width && (median(strides) < 0.9*step || finer*steps[1-i] < step) {
+		if step := steps[i]; step > mostStep*width && (stride < 0.9*step || finer*steps[1-i] < step) {
 			return fmt.Errorf("has its %s rounded to steps of %.3g m, which are large beside a width of %.3g m: "+
 				"write the coordinates with more digits, or from an origin near the track", name, step, width)
 		}

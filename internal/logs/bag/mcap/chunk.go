@@ -25,6 +25,9 @@ func (r *reader) readChunk(length int64, open bool) error {
 	if err := errors.Join(checkLength(c.storedSize, end-r.file.Pos), checkLength(c.size, 1<<48)); err != nil {
 		return err
 	}
+	if c.storedSize == 0 && end > r.file.Pos {
+		return fmt.Errorf("%w: a chunk claims to be empty", raw.ErrLength)
+	}
 	stored := io.NewSectionReader(r.at, r.file.Pos, min(int64(c.storedSize), r.size-r.file.Pos))
 	content := raw.Chunk{Stored: stored, Compression: c.compression, Size: int64(c.size)}
 	var err error
