@@ -30,7 +30,7 @@ func (c *stampClock) close(m msgs.Message, logTime, shifted time.Duration) {
 			move(&tf.Transforms[i].Header)
 		}
 	} else if field := reflect.ValueOf(m).Elem().FieldByName("Header"); field.IsValid() {
-		if h, ok := field.Addr().Interface().(*msgs.Header); ok {
+		if h, ok := reflect.TypeAssert[*msgs.Header](field.Addr()); ok {
 			move(h)
 		}
 	}
