@@ -2,7 +2,6 @@
 /**:
   ros__parameters:
     chassis: ackermann
-    sensors: discover
     twist_frame: body
     imu_mounting: z_up
     vehicle.length: 0.58

@@ -54,6 +54,7 @@ var fields = map[string]string{
 	"sensor_msgs/Imu": headerField + "geometry_msgs/Quaternion orientation\nfloat64[9] orientation_covariance\n" +
 		"geometry_msgs/Vector3 angular_velocity\nfloat64[9] angular_velocity_covariance\n" +
 		"geometry_msgs/Vector3 linear_acceleration\nfloat64[9] linear_acceleration_covariance\n",
+	"sensor_msgs/Joy": headerField + "float32[] axes\nint32[] buttons\n",
 	"sensor_msgs/LaserScan": headerField + "float32 angle_min\nfloat32 angle_max\nfloat32 angle_increment\nfloat32 time_increment\n" +
 		"float32 scan_time\nfloat32 range_min\nfloat32 range_max\nfloat32[] ranges\nfloat32[] intensities\n",
 	"std_msgs/Float64":   "float64 data\n",

@@ -129,3 +129,8 @@ func (m *TwistWithCovariance) code(c *cdr.Codec) {
 	m.Twist.code(c)
 	c.Float64Array(m.Covariance[:])
 }
+
+// Within reports whether each part lies in ±limit. It is false for NaN.
+func (v *Vector3) Within(limit float64) bool {
+	return math.Abs(v.X) <= limit && math.Abs(v.Y) <= limit && math.Abs(v.Z) <= limit
+}

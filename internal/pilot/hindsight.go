@@ -11,11 +11,7 @@ import (
 // These are for one who replays a drive.
 
 // Obeyed takes a command that a recorded car was given in place of the pilot's.
-// From then on the pilot knows whom the car obeys, and no longer looks for a mask.
-func (p *Pilot) Obeyed(now time.Duration, u vehicle.Command) {
-	p.told = true
-	p.commands.Applied.Add(p.messageTime(now), u)
-}
+func (p *Pilot) Obeyed(now time.Duration, u vehicle.Command) { p.inputs.Obeyed(now, u) }
 
 // Belief is what a physical model holds at a pose.
 type Belief struct {
@@ -26,17 +22,17 @@ type Belief struct {
 
 // Physical reports whether the model is one that has beliefs.
 func (p *Pilot) Physical() bool {
-	_, physical := p.model.(*estimator.Physical)
+	_, physical := p.estimator.Model.(*estimator.Physical)
 	return physical
 }
 
 // Believed returns the belief at the last good pose, or false if there is none or the model is not physical.
 func (p *Pilot) Believed() (Belief, bool) {
-	f, physical := p.model.(*estimator.Physical)
-	if !physical || !p.senses.Located() {
+	f, physical := p.estimator.Model.(*estimator.Physical)
+	if !physical || !p.estimator.Located {
 		return Belief{}, false
 	}
-	measured, state := p.senses.Measured(), f.Filter.State
+	measured, state := p.estimator.Measured, f.Filter.State
 	state.State, state.Missed = measured.State, [3]float64{}
-	return Belief{measured.At - p.clock.offset, state, f.Filter.Car}, true
+	return Belief{measured.At - p.inputs.Offset(), state, f.Filter.Car}, true
 }

@@ -7,13 +7,13 @@ import (
 
 // Remember overwrites m with what has been learned of the car, unless a network models it. It allocates nothing.
 func (p *Pilot) Remember(m *memory.Memory) {
-	if d, ok := p.model.(*estimator.Physical); ok {
+	if d, ok := p.estimator.Model.(*estimator.Physical); ok {
 		d.Remember(m)
 	}
 }
 
 func (p *Pilot) recall(m *memory.Memory) {
-	if d, ok := p.model.(*estimator.Physical); ok && m != nil {
+	if d, ok := p.estimator.Model.(*estimator.Physical); ok && m != nil {
 		d.Recall(m)
 	}
 }

@@ -1,9 +1,12 @@
 package pilot
 
 import (
+	"time"
+
 	"gonum.org/v1/gonum/spatial/r2"
 
 	"dmdmpc/internal/car/vehicle"
+	"dmdmpc/internal/pilot/status"
 	"dmdmpc/internal/plan/rollout"
 	"dmdmpc/internal/world/line"
 )
@@ -22,13 +25,25 @@ func NewSight(horizon int) *Sight { return &Sight{Plan: make([]vehicle.State, 0,
 
 // Show fills s from the last tick. It changes no command, and allocates only to lengthen s.Plan.
 func (p *Pilot) Show(s *Sight) {
-	s.Plan = p.Path(s.Plan[:0])
-	s.Echoes = p.lookout.lidar.Echoes(s.echoes[:0], p.clock.lastTick, p.senses.Measured())
-	s.Rollouts.Clear()
-	if p.status.Planned && p.optimiserDrives() {
-		p.planner.Rollouts(&s.Rollouts)
+	const oldest = 500 * time.Millisecond
+	s.Plan, s.Echoes = p.Path(s.Plan[:0]), s.echoes[:0]
+	returns := p.obstacles.Returns.All(p.inputs.Now - oldest)
+	for i := 0; i < len(returns); i += (len(returns) + len(s.echoes) - 1) / len(s.echoes) {
+		s.Echoes = append(s.Echoes, returns[i])
+	}
+	if s.Rollouts.Clear(); p.last.Planned {
+		p.planner().Rollouts(&s.Rollouts)
 	}
 }
 
-// Line returns the racing line, or nil if the dynamics follow none.
-func (p *Pilot) Line() *line.Line { return p.planner.Line() }
+// Path appends the states that the plan leads through, one for each time_step.
+// There are none unless the optimiser is driving.
+func (p *Pilot) Path(dst []vehicle.State) []vehicle.State {
+	if p.last.Activity != status.Planning {
+		return dst
+	}
+	return p.planner().Path(dst, p.estimator.State.Fix().State)
+}
+
+// Line returns the racing line, or nil if the planner follows none.
+func (p *Pilot) Line() *line.Line { return p.planner().Line() }

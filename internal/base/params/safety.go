@@ -17,7 +17,11 @@ type Safety struct {
 	ChassisFlags     bool    `param:"chassis_flags" default:"true" help:"Stop while /chassisState says that the chassis is not enabled. false is for replays."`
 	DeadManButton    int     `param:"dead_man_button" default:"5" range:"-1,63" help:"With chassis: ackermann, the button on /joy that must be held for the car to drive. -1 asks for none."`
 	ListenOnly       bool    `param:"listen_only" default:"false" help:"Estimate, check and learn while a person drives, and publish no command."`
+	OpenLoop         bool    `param:"open_loop" default:"false" help:"The car does not obey this controller, as in a replay. There is then no self-test, and the car is learned from the commands that its chassis reports."`
 	Direction        string  `param:"direction" default:"either" oneof:"either,clockwise,anticlockwise" help:"The way round the circuit. either takes the way that the car first faces. A car that faces against a given direction turns round."`
 	AutoStart        bool    `param:"auto_start" default:"true" help:"Drive at the first healthy pose. If false, wait for the resume service."`
 	AutoResume       bool    `param:"auto_resume" default:"true" live:"true" help:"Drive on after a fault once the inputs have been healthy for 0.5 s. If false, also wait for the resume service."`
 }
+
+// RunsOpenLoop reports whether the car moves under other commands than this controller's.
+func (s *Safety) RunsOpenLoop() bool { return s.OpenLoop || s.ListenOnly }

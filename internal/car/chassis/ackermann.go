@@ -17,7 +17,16 @@ type ackermann struct {
 	steering    steeringLimits
 }
 
-func (ackermann) Traits() Traits           { return Traits{TakesSpeed: true} }
+func ackermannTraits(crawl float64) Traits {
+	return Traits{
+		TakesSpeed: true, HasDeadMan: true, HasLidar: true, Indoor: true, PoseGap: 400 * time.Millisecond,
+		RestTime: time.Second, // its speed loop lets go below a floor, and it rolls out
+		Crawl:    crawl, CrawlStop: 0.12 * (crawl / 0.45),
+		Listener: "is the car's ackermann_mux or the simulator running, in this ROS_DOMAIN_ID?",
+	}
+}
+
+func (c ackermann) Traits() Traits         { return ackermannTraits(c.reverse) }
 func (ackermann) Topic() string            { return "/drive" }
 func (ackermann) NewMessage() msgs.Message { return new(msgs.AckermannDriveStamped) }
 

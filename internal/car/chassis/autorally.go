@@ -18,7 +18,12 @@ type autoRally struct {
 	steering    steeringLimits
 }
 
-func (autoRally) Traits() Traits           { return Traits{} }
+var autoRallyTraits = Traits{
+	TrustsSensors: true, RestTime: 300 * time.Millisecond, Crawl: 0.8, CrawlStop: 0.25,
+	Listener: "is the chassis running, with the parameter sender in its priority file?",
+}
+
+func (autoRally) Traits() Traits           { return autoRallyTraits }
 func (c autoRally) Topic() string          { return "/" + c.sender + "/chassisCommand" }
 func (autoRally) NewMessage() msgs.Message { return new(msgs.ChassisCommand) }
 

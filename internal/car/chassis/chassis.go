@@ -33,6 +33,30 @@ type Chassis interface {
 type Traits struct {
 	// TakesSpeed says that the command is a speed, which the motor's controller holds, and not a throttle.
 	TakesSpeed bool
+	// HasDeadMan says that a multiplexer and a pad's dead-man switch stand before the motor, in place of a chassis that reports its state.
+	HasDeadMan bool
+	// HasLidar says that such a car is taken to have one, whether or not /scan has a publisher.
+	HasLidar bool
+	// TrustsSensors says that the twist and the IMU are used as declared until the poses contradict them, and not only once confirmed.
+	TrustsSensors bool
+	// Indoor says that it drives between walls, which its corners must not touch, and is light enough to be picked up while it drives.
+	Indoor bool
+	// PoseGap is as far as pose_timeout stretches by itself for a slow localiser.
+	PoseGap time.Duration
+	// RestTime is how long a stop is held once the car is all but still.
+	RestTime time.Duration
+	// Crawl is the speed of a manoeuvre in m/s, and CrawlStop the distance in m that it takes to stop from it.
+	Crawl, CrawlStop float64
+	// Listener asks after whatever should subscribe to the command.
+	Listener string
+}
+
+// TraitsOf returns those of the chassis that the parameters describe. It allocates nothing.
+func TraitsOf(v *params.Values) Traits {
+	if v.Ackermann() {
+		return ackermannTraits(v.CrawlSpeed)
+	}
+	return autoRallyTraits
 }
 
 // New returns the chassis that the parameters describe. It reads max_speed and max_throttle as they are at each call.

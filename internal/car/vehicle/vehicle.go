@@ -39,3 +39,9 @@ func Rotate(x, y, angle float64) (float64, float64) {
 
 // WrapAngle brings an angle into [-π, π].
 func WrapAngle(angle float64) float64 { return math.Remainder(angle, 2*math.Pi) }
+
+// MovingSpeed is above an estimator's noise at rest, in m/s.
+const MovingSpeed = 0.5
+
+// Distance is that between two states' positions, in m.
+func (s State) Distance(to State) float64 { return math.Hypot(s.X-to.X, s.Y-to.Y) }

@@ -7,7 +7,7 @@ import (
 
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/logs/bag"
-	"dmdmpc/internal/pilot/frames"
+	"dmdmpc/internal/pilot/inputs/frames"
 	"dmdmpc/msgs"
 )
 

@@ -1,5 +1,3 @@
-// Package estimator is the pilot's third stage. It fuses the calibrated inputs
-// into the car's state, and identifies the car.
 package estimator
 
 import (
@@ -19,8 +17,7 @@ import (
 
 // Filter works out the car's state from calibrated poses and IMU readings.
 type Filter interface {
-	// Correct takes a pose, and returns the estimate for its time. imu goes on
-	// filling, and is nil if it is not to be trusted.
+	// Correct takes a pose, and returns the estimate for its time. imu goes on filling.
 	Correct(o vehicle.Observation, imu *history.Series[vehicle.Inertial]) vehicle.Fix
 	// Reset starts afresh from a state.
 	Reset(f vehicle.Fix)

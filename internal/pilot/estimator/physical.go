@@ -35,7 +35,7 @@ func newPhysical(v *params.Values, drive chassis.Traits, n *hybrid.Network, comm
 		Filter: ekf.New(v.Vehicle, drive.TakesSpeed, v.ActuatorDelay, commands), v: v, declaredDelay: v.ActuatorDelay,
 		envelope: envelope{Lateral: firstLateral, Braking: firstBraking}, trial: trial{network: n, commands: commands},
 	}
-	if v.Discovers() {
+	if !drive.TrustsSensors {
 		p.DoubtPoseArm()
 	}
 	commands.Delay = num.Seconds(p.Filter.Car.Delay)

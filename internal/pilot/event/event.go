@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/car/chassis"
 	"dmdmpc/msgs"
 )
 
@@ -26,15 +27,19 @@ const (
 	// Wheels is dead reckoning from the wheels.
 	Wheels
 	Scan
+	// Joy is the pad, with the dead-man switch.
+	Joy
+	// Obeyed is what a multiplexer passed to the car.
+	Obeyed
 	// Took gives the last tick's duration on the wall clock, in Number.
 	Took
 	// Tune brings new Values of the live parameters.
 	Tune
-	// Resume is the operator's go-ahead.
+	// Resume is a call of the resume service.
 	Resume
 	// ClockStep says that the clock was set by Number, and that no such time has passed.
 	ClockStep
-	// Unheard gives the Number of runstop publishers that are matched, but have not spoken.
+	// Unheard gives the Number of runstop publishers that are matched, but have not published.
 	Unheard
 	// Commanders gives the Number of other nodes that are commanding on the pilot's own command topic.
 	Commanders
@@ -60,6 +65,8 @@ var kinds = [Kinds]struct {
 	StaticTransforms: {"/tf_static", like[msgs.TFMessage]},
 	Wheels:           {"/odom", like[msgs.Odometry]},
 	Scan:             {"/scan", like[msgs.LaserScan]},
+	Joy:              {"/joy", like[msgs.Joy]},
+	Obeyed:           {"/ackermann_cmd", like[msgs.AckermannDriveStamped]},
 	Took:             {topic: "/dmdmpc/tick_took"},
 	Tune:             {topic: "/dmdmpc/parameters"},
 	Resume:           {topic: "/dmdmpc/resume"},
@@ -81,21 +88,29 @@ func like[M any, P interface {
 func (k Kind) Topic() string { return kinds[k].topic }
 
 // Wanted reports whether a pilot with these settings has any use for this kind.
-func (k Kind) Wanted(in *params.Inputs) bool {
+func (k Kind) Wanted(v *params.Values) bool {
+	// A network takes its speeds from the pose's twist, and from nowhere else.
+	fuses, car := v.Dynamics != "network", chassis.TraitsOf(v)
 	from := func(source string) bool {
-		return in.Discovers() && (in.PoseSource == "auto" || in.PoseSource == source)
+		return v.PoseSource == source || v.PoseSource == "auto" && (fuses || source == "odometry")
 	}
 	switch k {
 	case Pose:
-		return !in.Discovers() || from("odometry")
+		return from("odometry")
 	case PoseOnly:
 		return from("pose")
 	case Transforms, StaticTransforms:
 		return from("tf")
 	case Wheels:
-		return in.Discovers() && in.WheelOdometry
+		return fuses && v.WheelOdometry
+	case Scan:
+		return v.UseScan
 	case ChassisState:
-		return !in.Ackermann()
+		return !car.HasDeadMan
+	case Joy:
+		return car.HasDeadMan && v.DeadManButton >= 0
+	case Obeyed:
+		return car.HasDeadMan
 	default:
 		return true
 	}

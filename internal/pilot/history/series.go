@@ -65,3 +65,16 @@ func (h *Series[T]) Between(from, to time.Duration) iter.Seq[T] {
 		}
 	}
 }
+
+// After yields the entries that are newer than t, oldest first.
+func (h *Series[T]) After(t time.Duration) iter.Seq[Timed[T]] {
+	return func(yield func(Timed[T]) bool) {
+		n := 0
+		for h.Back(n).At > t {
+			n++
+		}
+		for n > 0 && yield(h.Back(n-1)) {
+			n--
+		}
+	}
+}

@@ -18,7 +18,7 @@ const (
 	InG          Finding = "used, in g"
 )
 
-// Found is what has been found out about the sensors. It is empty unless sensors is discover.
+// Found is what has been found out about the sensors.
 type Found struct {
 	Source string // of the poses: a value of pose_source
 	Base   string // the car's frame, if that is tf

@@ -24,7 +24,26 @@ const (
 // Commanding reports whether the pilot publishes in this mode.
 func (m Mode) Commanding() bool { return m == Driving || m == Stopping }
 
+// Drives reports whether the car may move under its own power in this mode.
+func (m Mode) Drives() bool { return m == Driving }
+
 func (m Mode) String() string { return [...]string{"waiting", "driving", "stopping", "stopped"}[m] }
+
+// Activity is the behaviour that gives the command.
+type Activity uint8
+
+// The activities. Only the last three put power to the wheels.
+const (
+	Idle Activity = iota
+	Braking
+	SelfTesting
+	Recovering
+	Planning
+)
+
+func (a Activity) String() string {
+	return [...]string{"wait", "stop", "self_test", "recover", "drive"}[a]
+}
 
 // Input describes one stream of messages.
 type Input struct {
@@ -35,12 +54,16 @@ type Input struct {
 
 // Status describes the pilot after a tick.
 type Status struct {
-	Mode Mode
-	// Fault is what keeps the car from driving, or last did. It is NoFault while driving.
+	Mode     Mode
+	Activity Activity
+	// Faults is all that keeps the car from driving, and Present those of them that are not just waiting out their delay.
+	Faults, Present Faults
+	// Fault is the first of them. It is NoFault while driving.
 	Fault Fault
-	// Healthy says that no fault is present now, so that a go-ahead would count.
+	// Healthy says that the resume service would count now.
 	Healthy  bool
 	Warnings Warnings
+	SelfTest SelfTest
 
 	Pose, Imu Input
 	Found     Found
@@ -52,6 +75,9 @@ type Status struct {
 	ScanDrop  Fault // why a scan was last dropped
 	Obstacles Obstacles
 	Race
+
+	// Extension is the last error of an added cost, model or update, while the fault extension_failed lasts.
+	Extension error `json:"-"`
 
 	Planned          bool // whether this tick improved the plan
 	Samples          int

@@ -6,35 +6,35 @@ import (
 )
 
 // Warnings is a set of things that are wrong but do not stop the car.
-type Warnings uint16
+type Warnings uint32
 
 // The warnings.
 const (
 	ImuAbsent Warnings = 1 << iota
 	ImuUpsideDown
-	TwistFrameWrong
-	SteeringSign
+	SteeringTrim
+	SpeedGain
 	SamplesShed
 	Stalled
 	ImuDisagrees
 	Masked
 	PoseSlow
 	BadScans
-	ScanUnused
+	TicksMissed
 )
 
-var warnings = [...]notice{
+var warnings = [...]struct{ name, advice string }{
 	{"imu_absent", "no usable IMU message is arriving; driving on the pose alone"},
-	{"imu_upside_down", "the IMU is upside down for this imu_mounting, and is ignored; set the other of z_down and z_up"},
-	{"twist_frame", "the pose's twist fits its motion only in the other frame; set twist_frame to the other of world and body"},
-	{"steering_sign", "the car turns the opposite way to the model; positive steering must turn right"},
+	{"imu_upside_down", "the IMU is upside down for this imu_mounting, and is ignored until the car has turned; set the other of z_down and z_up"},
+	{"steering_trim", "the car pulls to one side with the steering centred; this is allowed for, but leaves less lock. Centre the servo (on a VESC, with steering_angle_to_servo_offset)"},
+	{"speed_gain", "the car's true speed is far from the commanded one; this is allowed for. Divide speed_to_erpm_gain by the self-test's speed_gain"},
 	{"samples_shed", "ticks were too slow, so fewer samples are drawn; lower samples or raise threads"},
 	{"stalled", "the car made no headway, and is being turned along the track at a crawl"},
 	{"imu_disagrees", "the gyro does not match the turning of the pose, and is ignored; check the IMU and its units"},
-	{"masked", "the car does not answer the commands, so only a crawl is asked for; hold the dead-man switch for autonomy, free the car, or raise crawl_speed if the motor does not start"},
-	{"pose_slow", "poses come too seldom for pose_timeout, which stretches to 0.4 s by itself; speed the localiser up, or raise pose_timeout"},
+	{"masked", "the car is not obeying this node; let go of the joystick or hold the dead-man switch for autonomy, free the car, or raise crawl_speed if the motor does not start"},
+	{"pose_slow", "poses come too seldom for pose_timeout; speed the localiser up, or raise pose_timeout"},
 	{"bad_scans", "bad scans are being dropped; scan_drop_reason in /diagnostics says why"},
-	{"scan_unused", "scans arrive, but obstacles are NOT avoided: that needs dynamics: physics, and a map with a circuit"},
+	{"ticks_missed", "the computer misses ticks, so the car drives more slowly; close other programs, or allow the node a real-time priority"},
 }
 
 // All yields the name of each warning in the set, with what to do about it.

@@ -1,0 +1,146 @@
+package behaviour
+
+import (
+	"math"
+	"time"
+
+	"dmdmpc/internal/car/vehicle"
+	"dmdmpc/internal/pilot/status"
+)
+
+// selfTest crawls straight, turns each way and stops, until calibration has
+// confirmed each. It only gives the car that motion: calibration is the judge.
+type selfTest struct {
+	crawl
+	short bool // whether a memory stands in for the stop
+
+	side      float64       // of the present leg: 1 left, -1 right, 0 straight
+	from      vehicle.State // where it began
+	geared    vehicle.State // where the gear was last changed
+	braking   bool
+	noReverse bool
+
+	// These count only while the car is known to obey.
+	lasted, still time.Duration
+}
+
+// testSpeed is enough for a turn and a stop to stand out of a localiser's noise, in m/s.
+func (t *tick) testSpeed() float64 { return min(t.car.Crawl+0.35, t.v.TargetSpeed, 0.8*t.v.MaxSpeed) }
+
+// needed reports whether the car has yet to prove itself. With a network it starts as in the paper.
+func (s *selfTest) needed(t *tick) bool {
+	a := &t.Cal.Actuators
+	return t.v.Dynamics != "network" && !t.v.RunsOpenLoop() && !(a.Moves() && a.Steering.Confirmed() && s.stops(t))
+}
+
+func (s *selfTest) stops(t *tick) bool {
+	const measurable = 0.4 // m/s
+	return t.Cal.Actuators.Braking.Verdict == status.Valid || t.testSpeed() < measurable || s.short && t.speedGain() == 1
+}
+
+func (s *selfTest) begin(t *tick) {
+	*s = selfTest{crawl: crawl{gear: 1}, short: s.short, from: t.state.State, geared: t.state.State}
+}
+
+func (s *selfTest) step(t *tick) vehicle.Command {
+	const (
+		lock    = 0.6 // of full steering
+		turn    = 0.4 // rad that a leg turns the car, at most
+		longest = 20 * time.Second
+	)
+	a, at := &t.Cal.Actuators, t.state.State
+	if !t.obeyed() {
+		s.from, s.still, s.braking = at, 0, false
+	} else if s.lasted, s.still = s.lasted+status.Period, s.still+status.Period; math.Abs(t.Cal.SeenSpeed) > restSpeed/3 && at.Speed() > restSpeed/3 {
+		s.still = 0
+	}
+	t.faults |= status.SelfTestFailed.When(s.lasted > longest) | status.Held.When(s.still > 2*legPatience)
+
+	// The first metre is slow enough for a speed that is twice what was asked for.
+	speed, gap := min(t.car.Crawl, t.testSpeed()), max(t.In.Poses.Gap(), t.In.Poses.Corrections.Gap()).Seconds()
+	if a.Motor.Verdict == status.Valid && gap < 1 && !t.Cal.Mask.On {
+		speed = t.testSpeed()
+	} else if t.car.TakesSpeed && a.Motor.Verdict != status.Valid {
+		speed = min(speed, max(t.v.MaxSpeed/2.2, restSpeed))
+	}
+	if s.braking = a.Moves() && a.Steering.Confirmed() && (s.braking && s.still < legPatience || at.Speed() > 0.8*min(speed, t.car.Crawl)); s.braking {
+		return vehicle.Command{Steering: t.steering(0), FrontBrake: 1}
+	}
+	leg := max(1.2*t.v.Wheelbase, speed*gap)
+	if gone := at.Distance(s.from); gone > leg || s.side == 0 && gone > 0.7*t.v.Wheelbase {
+		s.side, s.from = s.nextSide(t), at
+	}
+	steering := s.side * min(lock, turn/(leg*t.tightest()))
+	if t.hasRoom(s.gear, steering, speed) && !s.shouldShift(t) {
+		return s.command(t, speed, steering)
+	}
+	return s.evade(t, min(speed, t.car.Crawl), lock)
+}
+
+// nextSide alternates, beginning toward the track's heading, and keeps turning toward that from far off it.
+func (s *selfTest) nextSide(t *tick) float64 {
+	const farOff = 0.5 // rad
+	at, facing := t.state.State, 0.0
+	if circuit := t.course.Circuit; circuit != nil {
+		facing = circuit.Direction(at.X, at.Y, at.Yaw)
+	}
+	if off := vehicle.WrapAngle(t.aim(at, facing) - at.Yaw); s.side == 0 || math.Abs(off) > farOff {
+		return s.gear * math.Copysign(1, off)
+	}
+	return -s.side
+}
+
+// shouldShift ends a leg backward early, since the lidar does not look there and the car may have no reverse.
+func (s *selfTest) shouldShift(t *tick) bool {
+	if s.gear > 0 {
+		return false
+	}
+	s.noReverse = s.noReverse || s.still > legPatience
+	return s.noReverse || t.state.Distance(s.geared) > t.v.Length && t.hasRoom(1, 0, t.testSpeed())
+}
+
+// evade takes whatever way is left at a crawl: this one, another steering, or the other gear.
+func (s *selfTest) evade(t *tick, speed, lock float64) vehicle.Command {
+	toward := s.side
+	if toward == 0 {
+		toward = s.nextSide(t)
+	}
+	for _, side := range [...]float64{s.side, toward, -toward} {
+		// Steering that is not confirmed may take the car anywhere but along the commanded arc.
+		if !s.shouldShift(t) && t.hasRoom(s.gear, side*lock, speed) && (t.Cal.Actuators.Steering.Confirmed() || t.hasRoom(s.gear, 0, speed)) {
+			if side != s.side {
+				s.side, s.from = side, t.state.State
+			}
+			return s.command(t, speed, side*lock)
+		}
+	}
+	if t.hasRoom(-s.gear, 0, speed) && (s.gear < 0 || !s.noReverse) {
+		s.crawl, s.side, s.from, s.geared = crawl{gear: -s.gear}, 0, t.state.State, t.state.State
+	}
+	return vehicle.Command{Steering: t.steering(0), FrontBrake: 1}
+}
+
+// hasRoom reports whether the car could stop from that speed on an arc, and touch nothing that the map or the
+// lidar shows. Where it stands too near to something already, it may go anywhere but nearer.
+func (t *tick) hasRoom(gear, steering, speed float64) bool {
+	const (
+		reaction, braking = 0.3, 1     // s; m/s² of a car that only coasts
+		margin, slack     = 0.04, 0.02 // m
+		points            = 4
+	)
+	half, at := t.v.Width/2, t.state.State
+	// room is that round the car's leading end.
+	room := func(s vehicle.State) float64 {
+		end := s.Behind(-gear * (t.v.Length/2 - half/2))
+		return min(t.course.Drivable.At(end.X, end.Y), t.obstacles.Returns.Distance(end.X, end.Y, 2*half)) - 1.12*half
+	}
+	least := min(margin, room(at)-slack)
+	stride, curvature := gear*(reaction*speed+speed*speed/(2*braking))/points, steering*t.tightest()
+	for range points {
+		at = vehicle.Fix{State: vehicle.State{X: at.X, Y: at.Y, Yaw: at.Yaw, VX: stride, YawRate: stride * curvature}}.Extrapolate(time.Second).State
+		if room(at) < least {
+			return false
+		}
+	}
+	return true
+}

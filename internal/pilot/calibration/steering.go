@@ -1,0 +1,135 @@
+package calibration
+
+import (
+	"math"
+	"time"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/spatial/r2"
+
+	"dmdmpc/internal/base/num"
+	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/car/vehicle"
+	"dmdmpc/internal/pilot/history"
+	"dmdmpc/internal/pilot/status"
+)
+
+// gripping is a sideways acceleration that any car reaches, in m/s². Beyond it, steering more need not turn the car more.
+const gripping = 3
+
+// Steering fits the path's curvature to the commanded one, by recursive least squares:
+// curvature = Left·(commanded to the left) + Right·(commanded to the right) + a constant.
+type Steering struct {
+	Left, Right status.Result
+	Trim        status.Result // rad to the left, with the steering centred
+
+	size       *params.Vehicle
+	fit        [3]float64
+	covariance [3][3]float64
+
+	angle      float64       // rad to the left, by the commands
+	unanswered time.Duration // for which the car has not turned as it was told
+}
+
+func newSteering(size *params.Vehicle) Steering {
+	const gain, trim = 1.5, 0.15 // standard deviations at first; rad
+	s := Steering{size: size, fit: [3]float64{0.5, 0.5}}
+	s.Left.Applies, s.Right.Applies, s.Trim.Applies = true, true, true
+	s.covariance[0][0], s.covariance[1][1], s.covariance[2][2] = gain*gain, gain*gain, math.Pow(trim/size.Wheelbase, 2)
+	return s
+}
+
+// Confirmed reports whether the car has turned each way as it was told.
+func (s *Steering) Confirmed() bool { return s.Trim.Verdict == status.Valid }
+
+func (s *Steering) fault() status.Fault {
+	switch {
+	case s.Left.Verdict != status.Invalid && s.Right.Verdict != status.Invalid:
+		return status.NoFault
+	case min(s.Left.Value, s.Right.Value) < -0.35:
+		return status.SteeringSign
+	}
+	return status.SteeringDead
+}
+
+// curvature returns what a command asks for, as far as any car follows it at that speed.
+func (s *Steering) curvature(steering, speed float64) float64 {
+	return num.Limit(math.Tan(-steering*s.size.MaxSteering)/s.size.Wheelbase, gripping/(speed*speed))
+}
+
+// observe takes a window, its commands, and the velocity of the rear axle.
+func (s *Steering) observe(w *window, u commanded, axle r2.Vec) {
+	const (
+		yawNoise, timing = 0.022, 0.06 // rad; s by which the servo may differ from a typical one
+		share, slipping  = 0.12, 0.02  // of the turn; rad/s for each (m/s)²
+		least, sliding   = 0.1, 0.3    // m/s; rad
+	)
+	speed, span := math.Abs(axle.X), w.span().Seconds()
+	if s.Confirmed() || s.fault() != status.NoFault || speed < least || math.Abs(axle.Y) > least+sliding*speed {
+		return
+	}
+	way := axle.X * span
+	h := [3]float64{way * u.left, way * u.right, way}
+	var gain [3]float64
+	for i := range gain {
+		gain[i] = floats.Dot(s.covariance[i][:], h[:])
+	}
+	noise := [...]float64{yawNoise, timing * speed * u.swing, share * (math.Abs(h[0]) + math.Abs(h[1])), slipping * speed * speed * span}
+	variance := floats.Dot(gain[:], h[:]) + floats.Dot(noise[:], noise[:])
+	innovation := span*num.Limit(w.turned, gripping/speed) - floats.Dot(s.fit[:], h[:])
+	for i := range gain {
+		s.fit[i] += gain[i] * innovation / variance
+		floats.AddScaled(s.covariance[i][:], -gain[i]/variance, gain[:])
+	}
+	s.Left, s.Right = s.side(0), s.side(1)
+	if s.Trim.Value = math.Atan(s.fit[2] * s.size.Wheelbase); s.Left.Verdict == status.Valid && s.Right.Verdict == status.Valid {
+		s.Trim.Verdict = status.Valid
+	}
+}
+
+// side judges one gain. A healthy one is above 0.6.
+func (s *Steering) side(i int) status.Result {
+	const turns, dead, reversed = 0.25, 0.5, -0.2
+	r := status.Result{Applies: true, Value: s.fit[i]}
+	switch margin := 2 * math.Sqrt(s.covariance[i][i]); {
+	case r.Value-margin > turns:
+		r.Verdict = status.Valid
+	case r.Value+margin < reversed, math.Abs(r.Value)+margin < dead:
+		r.Verdict = status.Invalid
+	}
+	return r
+}
+
+// watch is called once a tick. If the car has the grip to turn as it is told, and does not,
+// the steering must be tested again. Where there is no such test, it is invalid.
+func (s *Steering) watch(f vehicle.Fix, commands *history.Commands, retest bool) {
+	const (
+		late, lag = 50 * time.Millisecond, 0.15 // s
+		marked    = 0.15                        // rad
+		patience  = 500 * time.Millisecond
+		slowest   = 1.2 // m/s; the fit does better below
+	)
+	s.angle = num.Follow(s.angle, -s.size.MaxSteering*commands.Issued(f.At-max(late, commands.Delay)).Steering, status.Period.Seconds(), lag)
+	angle := s.angle + s.Trim.Value
+	asked, got := f.VX*f.VX*math.Tan(math.Abs(angle))/s.size.Wheelbase, math.Copysign(f.VX, angle)*f.YawRate
+	sliding := got < -gripping || math.Abs(f.VY) > 0.3*f.VX // then a driver steers against the turn
+	answers := f.VX < slowest || math.Abs(angle) < marked || got > min(asked/4, 1) || sliding
+	if s.unanswered = timeWhile(s.unanswered, !answers); s.unanswered < patience || s.fault() != status.NoFault {
+		return
+	}
+	if retest {
+		*s = newSteering(s.size)
+	} else if angle > 0 {
+		s.Left.Verdict, s.Left.Value = status.Invalid, got/min(asked, gripping)
+	} else {
+		s.Right.Verdict, s.Right.Value = status.Invalid, got/min(asked, gripping)
+	}
+}
+
+// timeWhile times a condition once a tick, and forgives a short break in it.
+func timeWhile(d time.Duration, condition bool) time.Duration {
+	if condition {
+		return d + status.Period
+	}
+	return max(d-2*status.Period, 0)
+}

@@ -1,0 +1,31 @@
+package estimator
+
+import (
+	"math"
+
+	"dmdmpc/internal/pilot/calibration"
+	"dmdmpc/internal/pilot/status"
+)
+
+// seeded notes which of calibration's results the filter has been given.
+type seeded struct{ gain, trim, braking bool }
+
+// update starts the filter from each result as it becomes valid, unless the filter has about that value already.
+func (s *seeded) update(p *Physical, a *calibration.Actuators) {
+	const gainTolerance, trimTolerance = 0.12, 0.05 // share; rad
+	if p == nil {
+		return
+	}
+	was := *s
+	*s = seeded{a.SpeedGain.Applies && a.SpeedGain.Verdict == status.Valid, a.Steering.Confirmed(), a.Braking.Verdict == status.Valid}
+	car := &p.Filter.Car
+	if slope := 1 / a.SpeedGain.Value; s.gain && !was.gain && math.Abs(car.Drive.Slope/slope-1) > gainTolerance {
+		p.Assume("drive_slope", slope, gainTolerance/2*slope)
+	}
+	if trim := a.Steering.Trim.Value; s.trim && !was.trim && math.Abs(car.SteeringOffset-trim) > trimTolerance {
+		p.Assume("steering_offset", trim, trimTolerance)
+	}
+	if s.braking && !was.braking {
+		p.CapBraking(a.Braking.Value)
+	}
+}
