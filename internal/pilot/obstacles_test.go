@@ -182,7 +182,7 @@ func TestACarThatStartsAtABoxBacksAwayAndGoesRound(t *testing.T) {
 
 func TestANetworkSaysThatItIgnoresScans(t *testing.T) {
 	s := onOval()
-	s.CarLidar = true
+	s.CarLidar = "true"
 	if k := s.rig(t).run(time.Second); k.Status.Warnings&status.ScanUnused == 0 || k.Status.Mode != status.Driving {
 		t.Errorf("%v, with warnings [%v]", k.Status.Mode, k.Status.Warnings)
 	}
@@ -191,7 +191,7 @@ func TestANetworkSaysThatItIgnoresScans(t *testing.T) {
 func TestATickAmongObstaclesAllocatesNothing(t *testing.T) {
 	if n := allocations(400, func() *sim.Loop {
 		s := newScenario("roboracer_race", "", "builtin:indoor", "")
-		s.Samples, s.CarLidar, s.CarBoxes, s.CarRivals = 256, true, 4, 1
+		s.Samples, s.CarLidar, s.CarBoxes, s.CarRivals = 256, "true", 4, 1
 		p := must.Get(pilot.New(s.Values, s.world))
 		t.Cleanup(p.Close)
 		loop := must.Get(sim.New(s.plant, s.Values, s.world, s.start, p))

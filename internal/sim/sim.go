@@ -46,12 +46,12 @@ func NewCar(plant string, v params.Values, w pilot.World, start vehicle.State, n
 
 // NetworkCanBeTheCar reports whether the plant "model" can be had.
 func NetworkCanBeTheCar(v params.Values, w pilot.World) bool {
-	return w.Model != nil && !v.Ackermann() && !v.CarLidar && !scene.HasObstacles(v.Car)
+	return w.Model != nil && !v.Ackermann() && !v.HasLidar() && !scene.HasObstacles(v.Car)
 }
 
 // NewScene returns the scene that v describes, or nil for a car with no lidar and nothing to meet.
 func NewScene(v params.Values, t *track.Track, start vehicle.State) (*scene.Scene, error) {
-	if !v.CarLidar && !scene.HasObstacles(v.Car) {
+	if !v.HasLidar() && !scene.HasObstacles(v.Car) {
 		return nil, nil
 	}
 	return scene.New(v, t, start, line.Limits(limits(v)))

@@ -35,7 +35,7 @@ type Car struct {
 	CarFrontBrake  float64 `param:"car.front_brake" default:"4" range:"0,30" unit:"m/s²" help:"Its front brake's, likewise."`
 	CarMotorDrag   float64 `param:"car.motor_drag" default:"0.1" range:"0,2" unit:"1/s" help:"How much its motor holds it back, in m/s² for each m/s."`
 
-	CarSpeedScale    float64 `param:"car.speed_scale" default:"1" range:"0.5,1.5" help:"With an ackermann chassis, as for all down to car.imu_vibration: the true speed over the one commanded and reported."`
+	CarSpeedScale    float64 `param:"car.speed_scale" default:"1" range:"0.3,3" help:"With an ackermann chassis, as for all down to car.imu_vibration: the true speed over the one commanded and reported."`
 	CarSpeedRamp     float64 `param:"car.speed_ramp" default:"5.4" range:"0.5,100" unit:"m/s²" help:"How fast the speed loop's target follows the command."`
 	CarSpeedLag      float64 `param:"car.speed_lag" default:"0.1" range:"0.01,1" unit:"s" help:"The speed loop's time constant."`
 	CarSpeedFloor    float64 `param:"car.speed_floor" default:"0.2" range:"0,2" unit:"m/s" help:"Below this target the motor only brakes."`
@@ -51,7 +51,7 @@ type Car struct {
 	CarPoseOffset    float64 `param:"car.pose_offset" default:"0" range:"-1,1" unit:"m" help:"Moves the pose's point ahead of vehicle.lidar_x for the filter, and of vehicle.pose_x for the others."`
 	CarYawRate       string  `param:"car.yaw_rate" default:"usual" oneof:"usual,measured,zero,invented" help:"The yaw rate in the pose and in /odom. Usually it is zero from the filter, measured in odometry, and in /odom invented from the steering command."`
 	CarOdomWheelbase float64 `param:"car.odom_wheelbase" default:"0" range:"0,5" unit:"m" help:"The wheelbase with which a yaw rate is invented. 0 is the true one; as shipped it is 0.25."`
-	CarSpeedReversed bool    `param:"car.speed_reversed" default:"false" help:"The speed in the pose and in /odom has the wrong sign, as shipped."`
+	CarSpeedReversed bool    `param:"car.speed_reversed" default:"false" help:"The speed in the pose and in /odom has the wrong sign, and /odom's pose runs backward, as shipped."`
 	CarOdom          string  `param:"car.odom" default:"always" oneof:"always,after_command,none" help:"When /odom is sent. With after_command, as shipped, the filter and tf wait for it."`
 	CarImu           string  `param:"car.imu" default:"si" oneof:"si,g_deg,none" help:"The IMU's units: SI, or g and degrees a second; or no IMU."`
 	CarImuYaw        float64 `param:"car.imu_yaw" default:"0" range:"-180,180" unit:"deg" help:"How far to the left of the car's nose the IMU's x axis points."`
@@ -59,7 +59,7 @@ type Car struct {
 	CarImuBias       float64 `param:"car.imu_bias" default:"0" range:"0,10" help:"Scales the IMU's constant errors. At 1 their standard deviations are 0.01 rad/s and 0.2 m/s²."`
 	CarImuVibration  float64 `param:"car.imu_vibration" default:"0" range:"0,20" unit:"m/s²" help:"The standard deviation of the shaking that the IMU feels at 5 m/s. The gyro feels 0.02 rad/s for each m/s²."`
 
-	CarLidar       bool    `param:"car.lidar" default:"false" help:"The simulated car has a lidar, at vehicle.lidar_x."`
+	CarLidar       string  `param:"car.lidar" default:"auto" oneof:"auto,true,false" help:"Whether the simulated car has a lidar, at vehicle.lidar_x. With auto a 1:10 car has one, unless use_scan is false."`
 	CarLidarRange  float64 `param:"car.lidar_range" default:"10" range:"1,30" unit:"m" help:"The farthest that gives an echo."`
 	CarLidarNoise  float64 `param:"car.lidar_noise" default:"0.01" range:"0,0.5" unit:"m" help:"The standard deviation of a range."`
 	CarLidarStrays float64 `param:"car.lidar_strays" default:"0.001" range:"0,0.2" help:"The share of beams with an echo from nothing. As many again lose theirs."`

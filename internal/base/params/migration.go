@@ -30,6 +30,7 @@ var migrations = map[string]migration{
 	"dead_man_button":  {unrecorded: "-1"},
 	"wait_for_scan":    {unrecorded: "false"},
 	"open_loop":        {unrecorded: "true"},
+	"car.lidar":        {formerDefault: "false"},
 	"shift":            {formerDefault: "zero", ignored: withPhysics},
 	"limits":           {ignored: withPhysics},
 	"divergence":       {ignored: withPhysics},

@@ -32,6 +32,7 @@ type Values struct {
 	Recording
 	Node
 	Car
+	Mishaps
 	Cartpole
 	Declared Declared
 }

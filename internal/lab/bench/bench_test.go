@@ -37,7 +37,7 @@ func TestRunReportsWhatItWasAsked(t *testing.T) {
 func TestARoboRacerCanBeTimed(t *testing.T) {
 	v := params.Defaults()
 	must.Do(v.LoadFile("../../../config/roboracer_race.yaml", params.Offline))
-	v.Costmap, v.CarLidar = "builtin:indoor", true
+	v.Costmap, v.CarLidar = "builtin:indoor", "true"
 	if r := run(t, v, must.Get(pilot.Load(v)), 40); r.Ticks != 40 || r.AffordableSamples == 0 {
 		t.Errorf("%+v", r)
 	}

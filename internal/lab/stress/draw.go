@@ -38,7 +38,7 @@ func Draw(v params.Values, length float64, n, laps int) params.Values {
 	} else {
 		d.autoRally(&v.Car)
 	}
-	if v.CarLidar {
+	if v.HasLidar() {
 		d.lidar(&v.Car)
 	}
 	if v.CarRivals > 0 {

@@ -39,7 +39,7 @@ func TestDrawnCarsAreValidAndRunStraight(t *testing.T) {
 	large := params.Defaults()
 	large.CarTyres, large.Dynamics = "pacejka", "physics"
 	small := large
-	small.Chassis, small.Wheelbase, small.CarLidar, small.CarRivals = "ackermann", 0.33, true, 1
+	small.Chassis, small.Wheelbase, small.CarLidar, small.CarRivals = "ackermann", 0.33, "true", 1
 	for _, nominal := range []params.Values{large, small} {
 		least, most := math.Inf(1), 0.0
 		for n := range 150 {

@@ -102,7 +102,7 @@ func TestARealAckermannBagIsReadOrSaysWhatToSet(t *testing.T) {
 func TestABagsScansAreReplayedOnItsMap(t *testing.T) {
 	v := params.Defaults()
 	must.Do(indoors(&v))
-	v.CarLidar = true
+	v.CarLidar = "true"
 	world := must.Get(pilot.Load(v))
 	p := must.Get(pilot.New(v, world))
 	defer p.Close()

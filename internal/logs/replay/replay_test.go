@@ -200,7 +200,7 @@ func TestABadSettingIsTheError(t *testing.T) {
 func TestADriveAmongObstaclesReplaysExactly(t *testing.T) {
 	v := params.Defaults()
 	must.Do(v.LoadFile("../../../config/roboracer.yaml", params.Offline))
-	v.Costmap, v.Samples, v.Threads, v.CarLidar, v.CarBoxesAt, v.CarRivals = "builtin:indoor", 32, 1, true, "0.08", 6
+	v.Costmap, v.Samples, v.Threads, v.CarLidar, v.CarBoxesAt, v.CarRivals = "builtin:indoor", 32, 1, "true", "0.08", 6
 	world := must.Get(pilot.Load(v))
 	path, p := filepath.Join(t.TempDir(), "record.mcap"), must.Get(pilot.New(v, world))
 	defer p.Close()

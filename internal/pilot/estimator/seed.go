@@ -26,6 +26,6 @@ func (s *seeded) update(p *Physical, a *calibration.Actuators) {
 		p.Assume("steering_offset", trim, trimTolerance)
 	}
 	if s.braking && !was.braking {
-		p.CapBraking(a.Braking.Value)
+		p.AssumeBraking(a.Braking.Value)
 	}
 }

@@ -3,6 +3,7 @@ package simcar
 import (
 	"fmt"
 	"math"
+	"strconv"
 	"testing"
 	"time"
 
@@ -82,7 +83,7 @@ func BenchmarkStep(b *testing.B) {
 			if name != "dirt" {
 				v.CarTyres = "pacejka"
 			}
-			if v.CarLidar = name == "lidar"; v.CarLidar || name == "ackermann" {
+			if v.CarLidar = strconv.FormatBool(name == "lidar"); v.HasLidar() || name == "ackermann" {
 				v.Chassis = "ackermann"
 			}
 			var start vehicle.State

@@ -30,6 +30,8 @@ type Car struct {
 	mux       *mux // in place of the chassis, on an Ackermann car
 	lidar     *lidar
 	scene     *scene.Scene
+	body      body
+	badPoses  *badPoses // nil if nothing is wrong with them
 
 	start, now time.Duration
 	started    bool
@@ -46,13 +48,15 @@ func New(v params.Values, start vehicle.State, now time.Duration) *Car {
 	c.after, c.change = newPlant(v, v.CarGripAfter), num.Seconds(v.CarGripChangeTime)
 	c.patch = newPlant(v, v.CarGrip*v.CarPatchGrip)
 	if v.Ackermann() {
-		c.mux = &mux{lock: v.MaxSteering}
+		c.mux = newMux(&v, now)
 		c.sensors = newStack(v, c.mux, now)
 	}
-	if v.CarLidar {
+	if v.HasLidar() {
 		c.lidar = newLidar(v, now)
 	}
 	c.Place(start)
+	c.body = body{incidentOf(&v.Mishaps, now), v.CarSteeringFault, v.CarMotorReversed}
+	c.badPoses = newBadPoses(&v, now, &c.state.State)
 	return c
 }
 
@@ -94,7 +98,7 @@ func (c *Car) Command(m msgs.Message) {
 // mask the controller's commands, or holds it again. It is held at the start.
 func (c *Car) DeadMan(released bool) {
 	if c.mux != nil {
-		c.mux.padIdle = released
+		c.mux.pad.released = released
 	}
 }
 
@@ -105,9 +109,9 @@ func (c *Car) Enter(s *scene.Scene) { c.scene = s }
 func Kinds(v params.Values) []event.Kind {
 	kinds := []event.Kind{event.Pose, event.Imu, event.ChassisState}
 	if v.Ackermann() {
-		kinds = stackKinds(&v.Car)
+		kinds = stackKinds(&v)
 	}
-	if v.CarLidar {
+	if v.HasLidar() {
 		kinds = append(kinds, event.Scan)
 	}
 	return kinds
@@ -148,6 +152,9 @@ func (c *Car) Place(s vehicle.State) { c.state = physics.Rolling(s) }
 // to are included. The chassis acts at the start of a step, so a command given
 // between two calls can take effect at once, and its ChassisState opens the next call.
 func (c *Car) Advance(to time.Duration, sink event.Handler) {
+	if c.badPoses != nil {
+		c.badPoses.sink, sink = sink, c.badPoses
+	}
 	if !c.started && to >= c.now {
 		c.started = true
 		c.sensors.observe(c.now, &c.state, sink)
@@ -155,7 +162,7 @@ func (c *Car) Advance(to time.Duration, sink event.Handler) {
 	for c.now+c.step <= to {
 		elapsed := c.now - c.start
 		if c.mux != nil {
-			c.state.Released = c.mux.step(c.now)
+			c.state.Released = c.mux.step(c.now, sink)
 		} else if elapsed%ChassisPeriod == 0 {
 			event.Send(sink, event.ChassisState, c.now, c.chassis.Arbitrate(c.now))
 		}
@@ -166,7 +173,9 @@ func (c *Car) Advance(to time.Duration, sink event.Handler) {
 		if c.scene.OnPatch() {
 			ground = c.patch
 		}
-		ground.Advance(&c.state, c.actuators.pass(c.Applied()))
+		if u := c.body.miswire(c.now, c.actuators.pass(c.Applied())); !c.body.handle(c.now, &c.state, u) {
+			ground.Advance(&c.state, u)
+		}
 		c.now += c.step
 		c.sensors.observe(c.now, &c.state, sink)
 		if c.scene == nil {

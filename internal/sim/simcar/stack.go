@@ -69,6 +69,7 @@ type stack struct {
 	params.Car
 	mux         *mux
 	wheelbase   float64 // m, as the driver believes
+	wired       float64 // -1 if the motor turns the wrong way
 	baseToLidar planar
 
 	driver    metronome
@@ -87,15 +88,20 @@ func newStack(v params.Values, m *mux, now time.Duration) *stack {
 		Car: v.Car, mux: m, wheelbase: cmp.Or(v.CarOdomWheelbase, v.Wheelbase), baseToLidar: planar{x: v.LidarX - v.PoseX - v.CarPoseOffset},
 		driver: newMetronome(driverRate, now), localiser: newLocaliser(v, random, now), imu: newBoardImu(v, random),
 	}
+	if s.wired = 1; v.CarMotorReversed {
+		s.wired = -1
+	}
 	s.odom.Header.FrameID, s.odom.ChildFrameID = "odom", "base_link"
 	s.tf.Transforms = make([]msgs.TransformStamped, 1)
 	return s
 }
 
-func stackKinds(c *params.Car) (kinds []event.Kind) {
+func stackKinds(v *params.Values) (kinds []event.Kind) {
+	c := &v.Car
 	for kind, sent := range [...]bool{
 		event.Pose: c.CarLocaliser == "filter" || c.CarLocaliser == "odometry", event.PoseOnly: c.CarLocaliser == "mocap",
 		event.Transforms: usesTf(c), event.StaticTransforms: usesTf(c), event.Imu: c.CarImu != "none", event.Wheels: c.CarOdom != "none",
+		event.Joy: v.CarDeadMan != "no_pad", event.Obeyed: v.CarAckermannCmd,
 	} {
 		if sent {
 			kinds = append(kinds, event.Kind(kind))
@@ -134,14 +140,15 @@ func (s *stack) observe(now time.Duration, truth *physics.State, sink event.Hand
 // reckon does as the driver does: it has the motor's speed and the steering command, and nothing else.
 func (s *stack) reckon(truth *physics.State) {
 	r := &s.latest
-	r.State, r.speed = truth.State, truth.TreadSpeed/s.CarSpeedScale
+	r.State, r.speed = truth.State, s.wired*truth.TreadSpeed/s.CarSpeedScale
 	if math.Abs(r.speed) < slowestWheel {
 		r.speed = 0
 	}
 	angle := -s.mux.lock * num.Clamp(s.mux.command.Steering, -s.CarServoLeft, s.CarServoRight)
 	r.inventedYawRate = r.speed * math.Tan(angle) / s.wheelbase
 	dt := physics.Step.Seconds()
-	r.reckoned = r.reckoned.then(planar{x: dt * r.speed, yaw: dt * r.yawRate(s.CarYawRate, "invented")})
+	twist := r.twist(&s.Car, r.speed, "invented")
+	r.reckoned = r.reckoned.then(planar{x: dt * twist.Linear.X, yaw: dt * twist.Angular.Z})
 }
 
 func (r *reading) yawRate(kind, usual string) float64 {
