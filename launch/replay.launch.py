@@ -15,7 +15,7 @@ ARGUMENTS = [
 
 def set_up(context):
     setup = car['rehearsal'](context, '/dmdmpc_replay')
-    settings = {**setup.settings, 'stand_time': 0.0, 'chassis_flags': False, 'wait_for_scan': False}
+    settings = {**setup.settings, 'stand_time': 0.0, 'chassis_flags': False, 'wait_for_scan': False, 'open_loop': True}
     if settings['topic_prefix']:  # on a real car's topics, the car moves only while a person holds the button
         settings['dead_man_button'] = -1
     return setup._replace(settings=settings)

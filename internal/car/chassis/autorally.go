@@ -20,7 +20,7 @@ type autoRally struct {
 
 var autoRallyTraits = Traits{
 	TrustsSensors: true, RestTime: 300 * time.Millisecond, Crawl: 0.8, CrawlStop: 0.25,
-	Listener: "is the chassis running, with the parameter sender in its priority file?",
+	Listener: "is the chassis running, with this node's sender in its priority file?",
 }
 
 func (autoRally) Traits() Traits           { return autoRallyTraits }

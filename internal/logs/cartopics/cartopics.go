@@ -13,6 +13,7 @@ import (
 
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/logs/bag"
+	"dmdmpc/internal/pilot/event"
 	"dmdmpc/internal/pilot/inputs/frames"
 	"dmdmpc/msgs"
 )
@@ -29,7 +30,7 @@ type Names struct {
 
 // AddFlags adds a flag for each name but the scan's.
 func (n *Names) AddFlags(flags *pflag.FlagSet) {
-	flags.StringVar(&n.Pose, "pose-topic", "", "the Odometry `TOPIC` of the poses; with sensors: discover, also a PoseStamped one, or /tf")
+	flags.StringVar(&n.Pose, "pose-topic", "", "the Odometry `TOPIC` of the poses; with physics, also a PoseStamped one, or /tf")
 	flags.StringVar(&n.Imu, "imu-topic", "", "the Imu `TOPIC`, or none")
 	flags.StringVar(&n.Chassis, "chassis-topic", "", "the ChassisState `TOPIC`, or none")
 	flags.StringVar(&n.Command, "command-topic", "", "the AckermannDriveStamped `TOPIC` that the car obeyed, or a ChassisCommand one, or none")
@@ -72,10 +73,10 @@ func Choose(ctx context.Context, b *bag.Bag, names Names, v *params.Values) (*To
 		return topic
 	}
 	t.Imu = find(bag.Imu, names.Imu)
-	if names.Scan != "" || v.UseScan && v.Dynamics != "network" && v.Costmap != "" { // only there does the pilot use scans
+	if names.Scan != "" || v.UseScan && v.Costmap != "" { // without the map, every wall would be an obstacle
 		t.Scan = find(bag.Scan, names.Scan)
 	}
-	if v.Discovers() && v.WheelOdometry {
+	if event.Wheels.Wanted(v) {
 		t.Wheels = find(bag.Wheels, names.Wheels)
 	}
 	if v.Ackermann() {
@@ -88,7 +89,7 @@ func Choose(ctx context.Context, b *bag.Bag, names Names, v *params.Values) (*To
 
 func (t *Topics) choosePose(ctx context.Context, b *bag.Bag, name string, v *params.Values) (err error) {
 	const flag = "--pose-topic"
-	if !v.Discovers() {
+	if v.Dynamics == "network" {
 		t.Pose, err = b.Odometry(name, flag)
 		return err
 	}

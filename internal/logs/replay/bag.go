@@ -18,7 +18,6 @@ import (
 	"dmdmpc/internal/logs/cartopics"
 	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/pilot/event"
-	"dmdmpc/internal/pilot/history"
 	"dmdmpc/internal/pilot/status"
 	"dmdmpc/msgs"
 )
@@ -37,10 +36,11 @@ type bagReplay struct {
 
 func replayBag(ctx context.Context, b *bag.Bag, o Options, result *Result) error {
 	v := params.Defaults()
-	v.StandTime, v.ChassisFlags = 0, false // the recorded car waits for nobody
+	v.StandTime, v.ChassisFlags, v.WaitForScan = 0, false, false // the recorded car waits for nobody
 	if err := o.Settings(&v); err != nil {
 		return err
 	}
+	v.OpenLoop, v.DeadManButton = true, -1 // and it obeys another
 	topics, err := cartopics.Choose(ctx, b, o.Topics, &v)
 	if err != nil {
 		return err
@@ -141,9 +141,6 @@ func (r *bagReplay) feed(ctx context.Context, m bag.Message) error {
 	case r.topics.Pose:
 		if !r.ticking {
 			r.ticking, r.nextTick = true, now
-			if r.takesSpeed {
-				r.Obeyed(now-history.CommandLifetime, vehicle.Command{}) // never ours, even if the bag has no commands
-			}
 		}
 		event.Send(r, event.Pose, now, &r.odometry)
 	case r.topics.Wheels:

@@ -32,7 +32,7 @@ type session struct {
 	camera                          camera
 	predictor                       predictor
 	out                             *output // nil if none
-	worldTwist, discovers, physical bool
+	worldTwist, physical bool
 	drawnAt                         time.Duration   // when there was last a belief
 	warnings                        status.Warnings // all that occurred
 	status                          status.Status   // of the last tick
@@ -70,7 +70,7 @@ func newSession(b *bag.Bag, v params.Values, w pilot.World, o Options, result *R
 		s.camera = s.page.Film
 	}
 	s.physical = p.Physical()
-	if s.discovers = v.Discovers(); !s.physical {
+	if !s.physical {
 		s.predictor.network = w.Model
 	}
 	s.progress = func(logTime time.Duration) {
@@ -88,7 +88,7 @@ func newSession(b *bag.Bag, v params.Values, w pilot.World, o Options, result *R
 func (s *session) Handle(e event.Event) error {
 	if m, ok := e.Message.(*msgs.Odometry); ok && e.Kind == event.Pose {
 		state, _ := vehicle.FromOdometry(m, s.worldTwist)
-		if !s.discovers || e.At-s.drawnAt > longestWait {
+		if !s.physical || e.At-s.drawnAt > longestWait {
 			s.page.Car(e.At, state)
 		}
 		if !s.physical {
@@ -102,7 +102,7 @@ func (s *session) Handle(e event.Event) error {
 	// A physical model starts from its own estimate, since the pose may have no speeds.
 	if b, ok := s.Believed(); ok && b.At != s.predictor.latest {
 		s.predictor.observe(e.At, b)
-		if s.drawnAt = e.At; s.discovers {
+		if s.drawnAt = e.At; s.physical {
 			s.page.Car(e.At, b.State.State)
 		}
 	}

@@ -1,6 +1,9 @@
 package status
 
-import "iter"
+import (
+"iter"
+"strconv"
+)
 
 // Verdict is how far something about the car has been confirmed.
 type Verdict uint8
@@ -50,6 +53,18 @@ func (c Check) Unit() string { return checks[c].unit }
 
 // Advice names the setting or the wire to change if the value is wrong.
 func (c Check) Advice() string { return checks[c].advice }
+
+// AppendResult appends the verdict, the value found and, if it is invalid, what to change.
+func (c Check) AppendResult(dst []byte, r Result) []byte {
+	if dst = append(dst, r.Verdict.String()...); r.Verdict == Unknown {
+		return dst
+	}
+	dst = strconv.AppendFloat(append(dst, ": "...), r.Value, 'f', 2, 64)
+	if dst = append(append(append(dst, " ("...), c.Unit()...), ')'); r.Verdict == Invalid {
+		dst = append(append(dst, "; "...), c.Advice()...)
+	}
+	return dst
+}
 
 // Result is the state of one check.
 type Result struct {

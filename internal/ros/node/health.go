@@ -5,7 +5,6 @@ import (
 	"strconv"
 	"unsafe"
 
-	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/pilot/status"
 	"dmdmpc/internal/ros"
 	"dmdmpc/msgs"
@@ -41,12 +40,9 @@ type health struct {
 	figures []status.Figure
 }
 
-func newHealth(n *ros.Node, in *params.Inputs, l *loop) *health {
+func newHealth(n *ros.Node, l *loop) *health {
 	command := l.commander.topic
-	listener := "is the chassis running, with " + in.Sender + " in its priority file?"
-	if in.Ackermann() {
-		listener = "is the car's ackermann_mux or the simulator running, in this ROS_DOMAIN_ID?"
-	}
+	listener := l.commander.chassis.Traits().Listener
 	census := n.Census(l.commander.chassis.Topic())
 	host, _ := os.Hostname() // the hardware id may be empty
 	h := &health{
@@ -100,6 +96,10 @@ func (h *health) publish(m *monitor) {
 
 	h.add("state", s.Mode.String())
 	h.add("fault", s.Fault.String())
+	h.add("behaviour", s.Activity.String())
+	for fault := range s.Present.All() {
+		h.add(fault.String(), fault.Advice())
+	}
 	for name, advice := range s.Warnings.All() {
 		h.warn(name, advice)
 	}
@@ -120,6 +120,7 @@ func (h *health) publish(m *monitor) {
 	for name, text := range s.Found.All() {
 		h.add(name, text)
 	}
+	h.addSelfTest(&s.SelfTest)
 	h.addNumbers(m)
 	h.topic.Publish(&h.report)
 }
@@ -169,6 +170,16 @@ func (h *health) add(key, value string) {
 func (h *health) warn(name, advice string) {
 	h.report.Status[0].Level, h.report.Status[0].Message = levelWarning, advice
 	h.add(name, advice)
+}
+
+func (h *health) addSelfTest(test *status.SelfTest) {
+	for check, result := range test.All() {
+		start := len(h.text)
+		h.text = append(append(h.text, "self_test_"...), check.String()...)
+		middle := len(h.text)
+		h.text = check.AppendResult(h.text, result)
+		h.add(unsafe.String(&h.text[start], middle-start), unsafe.String(&h.text[middle], len(h.text)-middle))
+	}
 }
 
 // number's text lasts until the next publish.

@@ -10,14 +10,14 @@ import (
 )
 
 // subscribe joins the pilot to each topic that it has a use for.
-func (l *loop) subscribe(n *ros.Node, in *params.Inputs) {
+func (l *loop) subscribe(n *ros.Node, v *params.Values) {
 	for k := range event.Kinds {
 		m := k.NewMessage()
-		if m == nil || !k.Wanted(in) {
+		if m == nil || !k.Wanted(v) {
 			continue
 		}
-		// Odometry that has been remapped to be the pose is no second witness of it.
-		if k == event.Wheels && event.Pose.Wanted(in) && n.Resolve(k.Topic()) == n.Resolve(event.Pose.Topic()) {
+		// Odometry that has been remapped to be the pose is no second opinion on it.
+		if k == event.Wheels && event.Pose.Wanted(v) && n.Resolve(k.Topic()) == n.Resolve(event.Pose.Topic()) {
 			continue
 		}
 		options := l.commander.need(m)

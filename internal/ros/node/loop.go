@@ -81,7 +81,7 @@ func newLoop(n *ros.Node, v params.Values, driver pilot.Driver, path func([]vehi
 	l.clock.follow()
 	l.commander.connect(n, chassis.New(&v), &l.clock)
 
-	l.subscribe(n, &v.Inputs)
+	l.subscribe(n, &v)
 	l.tally(event.Commanders, newRivals(n, &l.commander).count)
 	if v.RealCarTopic != "" {
 		l.tally(event.RealMux, n.Census(v.RealCarTopic).Writers)

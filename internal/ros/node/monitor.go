@@ -32,13 +32,13 @@ type monitor struct {
 	latency histogram
 
 	repeats   repeats
-	scanDrops uint // the reasons that have been logged, as bits
+	scanDrops status.Faults // the reasons that have been logged
 }
 
 func newMonitor(n *ros.Node, v params.Values, t *track.Track, l *loop) *monitor {
 	number := new(msgs.Float64).TypeName()
 	return &monitor{
-		repeats: repeats{}, log: n.Log, loop: l, display: newDisplay(n, num.Seconds(v.TimeStep), v.MapFrame, t.Map), health: newHealth(n, &v.Inputs, l), circuit: t.Circuit, timing: v.Timing,
+		repeats: repeats{}, log: n.Log, loop: l, display: newDisplay(n, num.Seconds(v.TimeStep), v.MapFrame, t.Map), health: newHealth(n, l), circuit: t.Circuit, timing: v.Timing,
 		tickTimes: n.Publisher("~/tick_time", number, ros.Reliable),
 		lapTimes:  n.Publisher("~/lap_time", number, ros.QoS{Reliable: true, Latched: true, Depth: 10}),
 	}
@@ -99,13 +99,15 @@ func (m *monitor) logChanges(now *status.Status) (changed bool) {
 		return false
 	}
 	m.logFindings(&was.Found, &now.Found)
+	tested := m.logSelfTest(was, now)
+	defer m.logOtherFaults(was, now)
 	for name, advice := range (now.Warnings &^ was.Warnings).All() {
 		if tail, due := m.repeats.note(name, "raised"); due {
 			m.log.Warnf("%s: %s%s", name, advice, tail)
 		}
 	}
-	if now.ScanDrop != was.ScanDrop && now.ScanDrop != status.NoFault && m.scanDrops&(1<<(now.ScanDrop-status.ScanAbsent)) == 0 {
-		m.scanDrops |= 1 << (now.ScanDrop - status.ScanAbsent)
+	if now.ScanDrop != was.ScanDrop && now.ScanDrop != status.NoFault && !m.scanDrops.Has(now.ScanDrop) {
+		m.scanDrops |= now.ScanDrop.Set()
 		m.log.Warnf("dropped a scan on %s: %s", now.ScanDrop, now.ScanDrop.Advice())
 	}
 	for name := range (was.Warnings &^ now.Warnings).All() {
@@ -115,17 +117,49 @@ func (m *monitor) logChanges(now *status.Status) (changed bool) {
 	}
 	switch {
 	case now.Mode == was.Mode && now.Fault == was.Fault:
-		return now.Warnings != was.Warnings
+		return tested || now.Warnings != was.Warnings || now.Present != was.Present
 	case now.Fault == status.NoFault:
 		m.log.Infof("%s", now.Mode)
 	case now.Mode == status.Waiting && now.Fault == status.PoseAbsent:
 		m.log.Infof("waiting for a pose")
-	case now.Mode == status.Stopping && was.Mode == status.Driving:
+	case now.Mode == status.Stopping && was.Mode == status.Driving && now.Fault != status.DeadManReleased:
 		m.log.Errorf("%s on %s: %s", now.Mode, now.Fault, now.Fault.Advice())
 	default:
 		m.log.Warnf("%s on %s: %s", now.Mode, now.Fault, now.Fault.Advice())
 	}
 	return true
+}
+
+// logOtherFaults names the faults that have come up beside the one that is given as the reason.
+func (m *monitor) logOtherFaults(was, now *status.Status) {
+	for fault := range (now.Present &^ was.Faults &^ now.Fault.Set()).All() {
+		if tail, due := m.repeats.note(fault.String(), "raised"); due {
+			m.log.Warnf("also %s: %s%s", fault, fault.Advice(), tail)
+		}
+	}
+	if now.Extension != nil && was.Extension == nil {
+		m.log.Errorf("%v", now.Extension)
+	}
+}
+
+// logSelfTest gives each result as it is reached, and reports whether there was one.
+func (m *monitor) logSelfTest(was, now *status.Status) (changed bool) {
+	if now.Activity == status.SelfTesting && was.Activity != status.SelfTesting {
+		m.log.Infof("self-test: crawling straight, turning each way and stopping")
+	}
+	for check, result := range now.SelfTest.All() {
+		if result.Verdict == was.SelfTest[check].Verdict || result.Verdict == status.Unknown {
+			continue
+		}
+		log := m.log.Infof
+		if changed = true; result.Verdict == status.Invalid {
+			log = m.log.Warnf
+		}
+		if tail, due := m.repeats.note(check.String(), result.Verdict.String()); due {
+			log("self-test %s: %s%s", check, check.AppendResult(nil, result), tail)
+		}
+	}
+	return changed
 }
 
 // logFindings says what has newly been found out about the sensors.

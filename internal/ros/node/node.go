@@ -36,7 +36,7 @@ const (
 // CommandTopic returns the topic on which the chassis listens to sender.
 func CommandTopic(sender string) string { return "/" + sender + "/chassisCommand" }
 
-const help = `The DMD-MPC controller as a ROS 2 node. It drives as soon as it has a healthy pose.
+const help = `The DMD-MPC controller as a ROS 2 node. It drives once it has a healthy pose, and a RoboRacer only while its dead-man switch is held.
 
 Usage:
   dmdmpc_node --ros-args --params-file config/default.yaml -p model:=NET.npz -p costmap:=MAP.npz
@@ -44,7 +44,7 @@ Usage:
 
 Topics:
   in   /pose_estimate, /imu/imu; optionally /scan, /runstop, /chassisState, /clock
-       with sensors: discover, also /pose, /tf, /tf_static, /odom
+       with physics, also /pose, /tf, /tf_static, /odom; with chassis: ackermann, /joy and /ackermann_cmd
   out  /<sender>/chassisCommand or /drive, ~/plan, ~/rollouts, ~/obstacles, ~/costmap, ~/lap_time, ~/tick_time, /diagnostics
 `
 
