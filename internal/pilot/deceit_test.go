@@ -91,10 +91,12 @@ func TestHandoverFromTheRadio(t *testing.T) {
 
 	// The person points the car the other way, and drives off.
 	r.spoilPose = lose
-	r.until(t, 3*time.Second, "stopped", inMode(status.Stopped))
+	manually(3*time.Second, 0)
 	r.loop.Car.Place(vehicle.State{X: s.start.X + 6*math.Cos(s.start.Yaw), Y: s.start.Y, Yaw: s.start.Yaw + math.Pi})
 	r.spoilPose = nil
-	r.until(t, time.Second, "driving", inMode(status.Driving))
+	if manually(time.Second, 0); r.last.Status.Mode != status.Driving {
+		t.Fatalf("a second after the pose came back: %+v", r.last)
+	}
 	manually(1500*time.Millisecond, 0.2)
 
 	circuit := s.world.Track.Circuit

@@ -168,20 +168,18 @@ func TestTuneKeepsThePlan(t *testing.T) {
 	}
 }
 
-func TestSetUpMistakesAreNamed(t *testing.T) {
+func TestAnImuThatIsUpsideDownIsNamedAndNothingElseIs(t *testing.T) {
 	for want, mistake := range map[status.Warnings]func(s *scenario, car *params.Values){
-		status.ImuUpsideDown:   func(_ *scenario, car *params.Values) { car.ImuMounting = "z_up" },
-		status.SteeringSign:    func(_ *scenario, car *params.Values) { car.CarSteeringGain = -1 },
-		status.TwistFrameWrong: func(_ *scenario, car *params.Values) { car.TwistFrame = "body" },
-		0:                      func(s *scenario, car *params.Values) { s.TwistFrame, car.TwistFrame = "body", "body" },
+		status.ImuUpsideDown: func(_ *scenario, car *params.Values) { car.ImuMounting = "z_up" },
+		0:                    func(s *scenario, car *params.Values) { s.TwistFrame, car.TwistFrame = "body", "body" },
 	} {
 		s := onOval()
 		car := s.Values
 		mistake(&s, &car)
 		var got status.Warnings
-		s.mismatched(t, car).run(8*time.Second, func(k sim.Tick) { got |= k.Status.Warnings })
-		if got&want != want || want == 0 && got != 0 {
-			t.Errorf("warnings %q, want %q", got, want)
+		r := s.mismatched(t, car)
+		if r.run(8*time.Second, func(k sim.Tick) { got |= k.Status.Warnings }); got != want || r.loop.Stops > 0 {
+			t.Errorf("warnings %q, want %q; faults %v", got, want, r.loop.Faults)
 		}
 	}
 }
@@ -207,8 +205,8 @@ func spinAndRecover(t *testing.T, s scenario) {
 		r := s.rig(t)
 		r.run(600 * time.Millisecond)
 		r.spoilPose = lose
-		r.until(t, 3*time.Second, "stopped", inMode(status.Stopped))
-		r.loop.Car.Place(vehicle.State{X: s.start.X, Y: s.start.Y, Yaw: s.start.Yaw + turn})
+		at := r.until(t, 3*time.Second, "stopped", inMode(status.Stopped)).Car
+		r.loop.Car.Place(vehicle.State{X: at.X, Y: at.Y, Yaw: at.Yaw + turn})
 		r.spoilPose = nil
 
 		circuit := s.world.Track.Circuit

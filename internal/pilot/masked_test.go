@@ -13,6 +13,9 @@ import (
 	"dmdmpc/msgs"
 )
 
+// guessing is a car with nothing to say whether its dead-man switch is held.
+const guessing = "dead_man_button=-1 car.ackermann_cmd=false "
+
 // waits fails unless the pilot asks for no more than a crawl for that long, and says why.
 func (r *tenth) waits(d time.Duration) {
 	r.t.Helper()
@@ -55,7 +58,7 @@ func TestTheDeadManSwitchAtRest(t *testing.T) {
 	for name, settings := range map[string]string{"stock": stock, "gym": gym, "7 Hz": "car.filter_rate=7 car.imu=none", "tf": "car.localiser=tf"} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			r := newTenth(t, settings)
+			r := newTenth(t, guessing+settings)
 			r.loop.Car.DeadMan(true)
 			before := r.step().Status.Physical
 			r.until(2*time.Second, "the warning", warned(status.Masked))
@@ -77,7 +80,7 @@ func TestAPersonTakesTheCarInMidLap(t *testing.T) {
 	}{"stock": {stock, 0}, "gym": {gym, 0}, "7 Hz": {"car.filter_rate=7 car.imu=none", 0}, "joystick": {stock, 1.2}} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			r := newTenth(t, c.settings)
+			r := newTenth(t, guessing+c.settings)
 			var earlier []status.Physical
 			r.spoil = func(event.Event) bool { earlier = append(earlier, r.last.Status.Physical); return true }
 			r.onStraight()
@@ -117,7 +120,7 @@ func TestAPoseStuckFromTheStartDoesNotLetTheCarRunAway(t *testing.T) {
 	}{"with /odom": {"", 1, status.PoseFrozen}, "with no witness": {"car.odom=none car.imu=none", 2.5, status.Held}} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			r := newTenth(t, c.settings)
+			r := newTenth(t, guessing+c.settings)
 			var first *msgs.Odometry
 			r.spoil = edit(event.Pose, func(m *msgs.Odometry) {
 				if first == nil {
@@ -136,7 +139,7 @@ func TestAPoseStuckFromTheStartDoesNotLetTheCarRunAway(t *testing.T) {
 }
 
 func TestACarWithNoWitnessThatWaitedTooLongDrivesAfterTheGoAhead(t *testing.T) {
-	r := newTenth(t, "car.localiser=mocap car.odom=none car.imu=none")
+	r := newTenth(t, guessing+"car.localiser=mocap car.odom=none car.imu=none")
 	r.loop.Car.DeadMan(true)
 	r.until(2*time.Second, "the warning", warned(status.Masked))
 	r.waits(25 * time.Second)
@@ -148,7 +151,7 @@ func TestACarWithNoWitnessThatWaitedTooLongDrivesAfterTheGoAhead(t *testing.T) {
 }
 
 func TestAPoseSetWhileMaskedLeavesNoFaultBehind(t *testing.T) {
-	r := newTenth(t, stock)
+	r := newTenth(t, guessing+stock)
 	r.loop.Car.DeadMan(true)
 	r.run(3 * time.Second)
 	s := r.loop.Car.State()
@@ -183,7 +186,7 @@ func TestATenthThatSpunItsWheelsGetsNoSpeedInTheHand(t *testing.T) {
 
 func TestAGentlePlanStartsNoRecoveryWhileMasked(t *testing.T) {
 	for _, settings := range []string{"max_acceleration=2", "max_acceleration=2 car.speed_lag=0.03 car.speed_ramp=20"} {
-		r := newTenth(t, stock+settings)
+		r := newTenth(t, guessing+stock+settings)
 		start := r.loop.Car.State()
 		r.run(30 * time.Second)
 		r.until(time.Minute, "the start", func(k sim.Tick) bool { return math.Hypot(k.Car.X-start.X, k.Car.Y-start.Y) < 0.7 })
@@ -194,7 +197,7 @@ func TestAGentlePlanStartsNoRecoveryWhileMasked(t *testing.T) {
 }
 
 func TestAMotorThatDoesNotStartAtTheCrawlIsGivenAFasterOne(t *testing.T) {
-	r := newTenth(t, stock+"car.speed_floor=0.6 crawl_speed=0.8")
+	r := newTenth(t, guessing+stock+"car.speed_floor=0.6 crawl_speed=0.8")
 	r.loop.Car.DeadMan(true)
 	r.until(2*time.Second, "the warning", warned(status.Masked))
 	r.run(5 * time.Second)

@@ -18,7 +18,7 @@ import (
 
 func withLidar(t *testing.T, settings string) *tenth {
 	t.Helper()
-	r := newTenth(t, "car.lidar=true vehicle.lidar_x=0.1 vehicle.pose_x=0.1 "+settings)
+	r := newTenth(t, "use_scan=true car.lidar=true vehicle.lidar_x=0.1 vehicle.pose_x=0.1 "+settings)
 	r.score.Watch(r.loop.Car.Scene())
 	return r
 }
@@ -113,7 +113,7 @@ func TestAnEmptyClosedTrackIsDrivenAsWithNoLidar(t *testing.T) {
 		r.run(15*time.Second, func(k sim.Tick) { text += fmt.Sprint(k.Command) })
 		return text
 	}
-	if drive("") != drive("car.lidar=false") {
+	if drive("") != drive("use_scan=false") {
 		t.Error("the commands differ")
 	}
 }
@@ -178,14 +178,6 @@ func TestACarThatStartsAtABoxBacksAwayAndGoesRound(t *testing.T) {
 	r.loop.Car.Place(vehicle.State{X: box.X, Y: box.Y, Yaw: box.Yaw}.Behind(0.7))
 	r.until(20*time.Second, "getting past", faster(2.5))
 	r.untouched()
-}
-
-func TestANetworkSaysThatItIgnoresScans(t *testing.T) {
-	s := onOval()
-	s.CarLidar = "true"
-	if k := s.rig(t).run(time.Second); k.Status.Warnings&status.ScanUnused == 0 || k.Status.Mode != status.Driving {
-		t.Errorf("%v, with warnings [%v]", k.Status.Mode, k.Status.Warnings)
-	}
 }
 
 func TestATickAmongObstaclesAllocatesNothing(t *testing.T) {

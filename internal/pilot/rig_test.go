@@ -68,7 +68,7 @@ var full = flag.Bool("full", false, "run the fault and delay tests with the pape
 // the paper's settings now and then spin the car or clip the edge by themselves.
 func forgiving(s scenario, samples int) scenario {
 	if s.Samples = 1920; !*full {
-		s.Samples, s.CarGrip, s.TrackThreshold = samples, 1.1, 0.65
+		s.Samples, s.TrackThreshold = samples, 0.65
 	}
 	return s
 }

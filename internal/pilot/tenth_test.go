@@ -2,7 +2,6 @@ package pilot_test
 
 import (
 	"math"
-	"strings"
 	"testing"
 	"time"
 
@@ -36,11 +35,8 @@ type tenth struct {
 func newTenth(t *testing.T, settings string) *tenth {
 	t.Helper()
 	s := newScenario("roboracer", "", "builtin:indoor", "")
-	s.Samples = 32
-	for setting := range strings.FieldsSeq(settings) {
-		name, value, _ := strings.Cut(setting, "=")
-		must.Do(s.Set(name, value))
-	}
+	s.Samples, s.UseScan = 32, false
+	s.set(settings)
 	r := &tenth{Pilot: must.Get(pilot.New(s.Values, s.world)), t: t, values: s.Values, world: s.world, score: sim.NewScore(s.world.Track, s.Vehicle)}
 	t.Cleanup(r.Close)
 	r.loop = must.Get(sim.New(s.plant, s.Values, s.world, s.start, r))

@@ -9,16 +9,17 @@ import (
 	"slices"
 	"time"
 
-	"gonum.org/v1/gonum/spatial/r2"
-
 	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/car/chassis"
-	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/logs/bag"
 	"dmdmpc/internal/logs/cartopics"
 	"dmdmpc/internal/logs/drivelog"
-	"dmdmpc/internal/pilot/discover"
+	"dmdmpc/internal/pilot/calibration"
+	"dmdmpc/internal/pilot/event"
+	"dmdmpc/internal/pilot/feedback"
 	"dmdmpc/internal/pilot/history"
+	"dmdmpc/internal/pilot/inputs"
+	"dmdmpc/internal/pilot/status"
 	"dmdmpc/msgs"
 )
 
@@ -63,17 +64,23 @@ type player struct {
 	poseX   float64 // m, of the poses in this bag
 	stretch int     // of the recorder's clock
 
-	judge    *discover.Judge
-	readings *history.Series[vehicle.Inertial]
-	previous discover.Sample
-	offset   time.Duration // from the recorder's clock to that of the stamps, if they are two
-	samples  drivelog.Gatherer
-	skipped  int
+	// The pilot's first two stages.
+	inputs      *inputs.Inputs
+	calibration *calibration.Calibration
+	feedback    *feedback.Last
+
+	stamp   time.Duration // of the last pose
+	offset  time.Duration // from the recorder's clock to that of the stamps, if they are two
+	samples drivelog.Gatherer
+	skipped int
 }
 
 func (p *player) forget() {
-	p.judge, p.readings = discover.New(p.values.MaxSteering, p.values.TwistFrame == "world"), new(history.Series[vehicle.Inertial])
-	p.previous = discover.Sample{At: history.LongAgo}
+	v := *p.values
+	v.PoseX, v.PoseSource, v.OpenLoop, v.MaxPoseAge, v.MaxPoseStd = p.poseX, "odometry", true, otherClock.Seconds(), math.MaxFloat32
+	car := chassis.New(&v)
+	p.feedback, p.stamp = &feedback.Last{Trajectory: new(history.Trajectory)}, history.LongAgo
+	p.inputs, p.calibration = inputs.New(&v, car, p.feedback), calibration.New(&v, car.Traits())
 }
 
 func (p *player) startAgain() {
@@ -115,20 +122,19 @@ func (p *player) play(m bag.Message) (err error) {
 		if at, u := p.timeOf(d.Header, m), chassis.New(p.values).Decode(&d); p.possible(u.Steering, u.Speed) {
 			u.Steering = num.Limit(u.Steering, 1)
 			p.commands.Sent.Add(at, u)
+			p.inputs.Commands.Sent.Add(at, u)
 			p.samples.Command(at.Seconds(), u)
 		}
 	case p.topics.Imu:
 		var i msgs.Imu
 		err = m.Decode(&i)
-		if at, turn, force := p.timeOf(i.Header, m), i.AngularVelocity, i.LinearAcceleration; p.possible(turn.X, turn.Y, turn.Z, force.X, force.Y, force.Z) {
-			if r, ok := p.judge.Imu(at, turn, force); ok {
-				p.readings.Add(at, r)
-			}
+		if turn, force := i.AngularVelocity, i.LinearAcceleration; p.possible(turn.X, turn.Y, turn.Z, force.X, force.Y, force.Z) {
+			p.send(event.Imu, &i, &i.Header, p.timeOf(i.Header, m))
 		}
 	case p.topics.Wheels:
 		var o msgs.Odometry
 		if err = m.Decode(&o); p.possible(o.Twist.Twist.Linear.X) {
-			p.judge.Wheels(p.timeOf(o.Header, m), o.Twist.Twist.Linear.X)
+			p.send(event.Wheels, &o, &o.Header, p.timeOf(o.Header, m))
 		}
 	default:
 		var o msgs.Odometry
@@ -147,26 +153,29 @@ func (p *player) pose(m *msgs.Odometry, logTime time.Duration) {
 	if (at - logTime - p.offset).Abs() > otherClock/2 {
 		p.offset = at - logTime
 	}
-	state, _ := vehicle.FromOdometry(m, false)
-	s := discover.Sample{At: at, X: state.X, Y: state.Y, Yaw: state.Yaw, Linear: r2.Vec{X: twist.Linear.X, Y: twist.Linear.Y}, YawRate: twist.Angular.Z}
-	if !p.possible(s.X, s.Y, s.Yaw, s.Linear.X, s.Linear.Y, s.YawRate) {
+	if place := m.Pose.Pose; !p.possible(place.Position.X, place.Position.Y, place.Orientation.Z, twist.Linear.X, twist.Linear.Y, twist.Angular.Z) {
 		return
 	}
-	last := p.previous
-	switch {
-	case at < last.At-otherClock:
+	if at < p.stamp-otherClock {
 		p.startAgain()
-	case at <= last.At, s.X == last.X && s.Y == last.Y && s.Yaw == last.Yaw && (p.filter.Speed() > 1 || at-last.At < 100*time.Millisecond):
-		return // an old pose under a new stamp
+	} else if at <= p.stamp {
+		return
 	}
-	p.previous = s
-	f := vehicle.Fix{At: at, State: state.Behind(p.poseX)}
-	f.VX, f.VY, f.YawRate = 0, 0, 0
-	if at-p.last < otherClock {
-		expected := p.filter.Predict(at)
-		f.VX, f.VY, f.YawRate = expected.VX, expected.VY, expected.YawRate
+	if p.stamp = at; at-p.last < otherClock {
+		p.feedback.Trajectory.Add(at, p.filter.Predict(at).State)
 	}
-	p.judge.Pose(s, p.commands.Issued(at).Steering, true, f.State)
-	fix := p.correct(p.judge.Observation(f, s, p.poseX), p.readings)
-	p.samples.Pose(at.Seconds(), fix.State)
+	p.send(event.Pose, m, &m.Header, at)
+	p.inputs.Update(at)
+	p.calibration.Update(p.inputs, p.feedback)
+	for _, pose := range p.calibration.Poses {
+		if old := pose.Repeated && (pose.Early || p.filter.Speed() > 1); pose.Fault == status.NoFault && !old {
+			p.samples.Pose(at.Seconds(), p.correct(pose.Observation, &p.calibration.Imu).State)
+		}
+	}
+}
+
+// send hands the inputs a message as if it had arrived at its stamp.
+func (p *player) send(kind event.Kind, m msgs.Message, h *msgs.Header, at time.Duration) {
+	h.Stamp = msgs.TimeOf(at)
+	p.inputs.Handle(event.Event{Kind: kind, At: at, Message: m})
 }

@@ -26,19 +26,19 @@ import (
 // session is a pilot with all that watches it, whichever kind of file feeds it.
 type session struct {
 	*pilot.Pilot
-	result                          *Result
-	page                            *report.Run
-	optimiserLog                    *optimiserlog.Log
-	camera                          camera
-	predictor                       predictor
-	out                             *output // nil if none
+	result               *Result
+	page                 *report.Run
+	optimiserLog         *optimiserlog.Log
+	camera               camera
+	predictor            predictor
+	out                  *output // nil if none
 	worldTwist, physical bool
-	drawnAt                         time.Duration   // when there was last a belief
-	warnings                        status.Warnings // all that occurred
-	status                          status.Status   // of the last tick
-	warnedFor                       map[string]time.Duration
-	advice                          map[string]string // for each fault that occurred
-	progress                        func(logTime time.Duration)
+	drawnAt              time.Duration   // when there was last a belief
+	warnings             status.Warnings // all that occurred
+	status               status.Status   // of the last tick
+	warnedFor            map[string]time.Duration
+	advice               map[string]string // for each fault that occurred
+	progress             func(logTime time.Duration)
 }
 
 // A camera times the laps. A film also keeps the drive, for the report.
@@ -117,7 +117,10 @@ func (s *session) tick(now, logTime time.Duration) pilot.Snapshot {
 	if out.Publish {
 		s.result.Commands++
 	}
-	if fault := out.Status.Fault; fault != status.NoFault && !out.Status.Healthy && !s.page.Exiting {
+	for fault := range out.Status.Present.All() {
+		if s.page.Exiting {
+			break
+		}
 		s.result.Faults[fault.String()]++
 		s.advice[fault.String()] = fault.Advice()
 	}

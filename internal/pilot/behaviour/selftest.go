@@ -16,6 +16,7 @@ type selfTest struct {
 
 	side      float64       // of the present leg: 1 left, -1 right, 0 straight
 	from      vehicle.State // where it began
+	legs      int
 	geared    vehicle.State // where the gear was last changed
 	braking   bool
 	noReverse bool
@@ -67,8 +68,11 @@ func (s *selfTest) step(t *tick) vehicle.Command {
 		return vehicle.Command{Steering: t.steering(0), FrontBrake: 1}
 	}
 	leg := max(1.2*t.v.Wheelbase, speed*gap)
-	if gone := at.Distance(s.from); gone > leg || s.side == 0 && gone > 0.7*t.v.Wheelbase {
-		s.side, s.from = s.nextSide(t), at
+	if gone := at.Distance(s.from); gone > leg || s.side == 0 && gone > leg*2/3 {
+		// Without a straight leg now and then, a trim cannot be told from unequal gains.
+		if s.side, s.from, s.legs = s.nextSide(t), at, s.legs+1; s.legs%3 == 0 {
+			s.side = 0
+		}
 	}
 	steering := s.side * min(lock, turn/(leg*t.tightest()))
 	if t.hasRoom(s.gear, steering, speed) && !s.shouldShift(t) {

@@ -28,8 +28,9 @@ type Actuators struct {
 	car           chassis.Traits
 	headingOffset float64 // rad, added to the poses
 
-	answered  r2.Vec // m moved in the last window under power, in the commanded direction and across it
-	travelled r2.Vec // the same for the rear axle, summed
+	speed     float64 // m/s in the last window
+	answered  r2.Vec  // m moved in the last window under power, in the commanded direction and across it
+	travelled r2.Vec  // the same for the rear axle, summed
 	asked     float64
 	covered   float64 // m, by the commands and by the poses
 	commanded lagged
@@ -113,15 +114,18 @@ func (a *Actuators) observe(w *window, commands *history.Commands, arm float64) 
 	u, span := a.meanCommands(w, commands), w.span().Seconds()
 	axle := r2.Vec{X: w.moved.X, Y: w.moved.Y - (arm+a.v.Wheelbase/2)*w.turned} // which does not slip at a crawl
 	moved := r2.Scale(u.gear*span, axle)
-	if a.Motor.Verdict == status.Unknown && a.Heading.Verdict == status.Unknown {
+	// Above these the tyres slip, and a motor may have no more to give. A sliding car slows down.
+	const crawling, slow, gentle = 1.3, 2.5, 1.5 // m/s, m/s, m/s²
+	speed := r2.Norm(axle)
+	rolls := speed*math.Abs(w.turned) < gentle && speed < slow && (speed < crawling || speed > a.speed)
+	if a.speed = speed; rolls && a.Motor.Verdict == status.Unknown && a.Heading.Verdict == status.Unknown {
 		a.judgeDirection(moved, span)
 	}
 	if a.Heading.Verdict == status.Invalid || a.Motor.Verdict == status.Invalid {
 		return
 	}
 	a.Steering.observe(w, u, axle)
-	const slow = 2.5 // m/s; above it the tyres slip, and a motor may have no more to give
-	if moved.X > 0 && math.Abs(axle.X) < slow {
+	if moved.X > 0 && rolls {
 		a.judgeTravel(moved, u.gear*u.speed*span)
 	}
 }

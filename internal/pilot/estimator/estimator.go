@@ -174,6 +174,9 @@ func (e *Estimator) check(t tick, p *calibration.Pose, reckoned bool) status.Fau
 	case e.Stuck.holds(f):
 		return status.PoseFrozen
 	case reckoned && !e.Gate.away:
+		if t.in.Commands.Issued(f.At).Speed < 0 { // the next correction may find the car back where it was
+			e.Stuck.restart(f)
+		}
 		return status.NoFault
 	}
 	switch e.Gate.observe(t, p, e) {

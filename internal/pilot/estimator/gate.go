@@ -76,7 +76,7 @@ func (g *Gate) observe(t tick, p *calibration.Pose, e *Estimator) gateVerdict {
 	outage := f.At-e.Measured.At > t.in.Poses.Timeout()
 	expected := g.parked
 	if commanding || !outage {
-		expected = e.predict(f.At)
+		expected = e.Model.Expected(f.At)
 	}
 	miss := innovationOf(f, expected)
 	if outage && !commanding { // it may have spun, or rolled on

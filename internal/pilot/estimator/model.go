@@ -23,6 +23,8 @@ type Filter interface {
 	Reset(f vehicle.Fix)
 	// Ahead returns the state at the time t, or at the last pose if that is later.
 	Ahead(t time.Duration) (singletrack.State, time.Duration)
+	// Expected returns what a pose of that stamp should read.
+	Expected(stamp time.Duration) vehicle.Fix
 	// Settle moves an old estimate up, so that a long wait for a pose costs no more than a short one.
 	Settle(now time.Duration)
 }

@@ -46,16 +46,16 @@ func (e *passThrough) around(t time.Duration) (before, after history.Timed[vehic
 
 func (e *passThrough) Settle(now time.Duration) {
 	if from := now - reckonSpan; e.anchor.At < from {
-		e.anchor = e.predict(from)
+		e.anchor = e.Expected(from)
 	}
 }
 
 func (e *passThrough) Ahead(t time.Duration) (singletrack.State, time.Duration) {
-	f := e.predict(t)
+	f := e.Expected(t)
 	return singletrack.State{State: f.State}, f.At
 }
 
-func (e *passThrough) predict(t time.Duration) vehicle.Fix {
+func (e *passThrough) Expected(t time.Duration) vehicle.Fix {
 	f := e.anchor
 	f.At = max(f.At, t-2*reckonSpan) // a leap of the clock is not integrated
 	if same, _ := e.around(f.At); same.At == f.At {

@@ -1,8 +1,8 @@
 package status
 
 import (
-"iter"
-"strconv"
+	"iter"
+	"strconv"
 )
 
 // Verdict is how far something about the car has been confirmed.
