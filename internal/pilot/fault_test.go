@@ -38,7 +38,10 @@ func TestSilentUntilAHealthyPose(t *testing.T) {
 // One car meets every fault in turn, so each finds it at another place on the track.
 func TestEachFaultAtSevenMetresASecond(t *testing.T) {
 	for _, withImu := range []bool{true, false} {
-		s := forgiving(onCCRF(t, "paper_real"), 128)
+		s := onCCRF(t, "network_race") // the paper's settings need all their samples to stay on the track by themselves
+		if *full {
+			s = forgiving(onCCRF(t, "paper_real"), 0)
+		}
 		r := s.rig(t)
 		if !withImu {
 			r.spoilImu = loseImu

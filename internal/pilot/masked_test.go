@@ -29,6 +29,9 @@ func (r *tenth) waits(d time.Duration) {
 // takesOver fails unless the car gathers speed soon and gently, and drives on.
 func (r *tenth) takesOver(within time.Duration) {
 	r.t.Helper()
+	if r.last.Status.SelfTest[status.CheckBraking].Verdict == status.Unknown {
+		within += selfTestLimit
+	}
 	r.until(within, "taking over", func(k sim.Tick) bool {
 		if k.Command.Speed > k.Car.VX+1.5 {
 			r.t.Fatalf("a leap of the speed: %+v", k)

@@ -42,6 +42,9 @@ func TestAStuckPoseWithJitterStopsTheCarForGood(t *testing.T) {
 						s.Samples = 32
 						r := s.rig(t)
 						r.spoilImu = spoilImu
+						if speed > 0 {
+							r.prove(t)
+						}
 						from := r.until(t, 3*time.Second, "speed", faster(speed)).Car
 						r.spoilPose = stuck(jitter, twist)
 						k := r.run(15*time.Second, func(k sim.Tick) {
@@ -75,6 +78,7 @@ func TestAJumpThatStaysNeedsAPerson(t *testing.T) {
 			for name, end := range map[string]func(*rig){"undone": func(r *rig) { r.spoilPose = nil }, "vouched for": (*rig).resume} {
 				t.Run(name, func(t *testing.T) {
 					r := s.rig(t)
+					r.prove(t)
 					r.until(t, 4*time.Second, "3.3 m/s", faster(3.3))
 					dx, dy := vehicle.Rotate(1.3, 0.75, r.last.Car.Yaw)
 					r.spoilPose = change(func(m *msgs.Odometry) { m.Pose.Pose.Position.X += dx; m.Pose.Pose.Position.Y += dy })
@@ -119,13 +123,16 @@ func TestAPlanarEstimatorsCovarianceIsNoFault(t *testing.T) {
 	r.drivesOn(t, time.Second)
 }
 
-func TestTheWrongTwistFrameStopsTheCarOnTheTrack(t *testing.T) {
+func TestTheWrongTwistFrameStopsANetworkAndIsCorrectedByPhysics(t *testing.T) {
 	for model, s := range eachModel() {
 		t.Run(model, func(t *testing.T) {
 			car := s.Values
 			car.TwistFrame = "body"
 			r := s.mismatched(t, car)
-			if k := r.run(20*time.Second, staysOnTrack(t, s)); k.Publish || k.Status.Fault != status.TwistFrame || k.Car.Speed() > 0.05 {
+			k := r.run(20*time.Second, staysOnTrack(t, s))
+			stopped := !k.Publish && k.Status.Fault == status.TwistFrame && k.Car.Speed() < 0.05
+			corrected := r.loop.Stops == 0 && k.Status.Found.TwistFrame == "body" && k.Car.VX > 4
+			if stopped != (model == "network") || corrected != (model == "physics") {
 				t.Errorf("%+v", k)
 			}
 		})

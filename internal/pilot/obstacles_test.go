@@ -134,6 +134,7 @@ func TestBadScansAreDroppedCountedAndNamed(t *testing.T) {
 		},
 	} {
 		r := withLidar(t, "")
+		r.prove()
 		r.run(2 * time.Second)
 		r.instead(spoil)
 		r.until(600*time.Millisecond, want.String(), faulted(want))

@@ -37,6 +37,7 @@ func (r *rig) resume() { event.Tell(r, event.Resume, r.loop.Now, 0) }
 func (r *rig) drivesOn(t *testing.T, within time.Duration) {
 	t.Helper()
 	r.until(t, within, "driving", inMode(status.Driving))
+	r.prove(t)
 	r.until(t, 4*time.Second, "moving", faster(2))
 }
 
@@ -220,6 +221,7 @@ func TestATargetOfZeroHoldsTheCar(t *testing.T) {
 				t.Fatalf("from rest: %+v", k)
 			}
 			tune(5)
+			r.prove(t)
 			r.until(t, 4*time.Second, "4 m/s", faster(4))
 			tune(0)
 			if k := r.run(3*time.Second, noThrottle(t), staysOnTrack(t, s)); k.Car.Speed() > 0.01 {

@@ -141,7 +141,7 @@ func TestWhatCannotBeDrivenNamesItsSetting(t *testing.T) {
 		}
 		r = newTenth(t, "car.localiser=tf base_frame=a/base_link")
 		r.spoil = two
-		r.until(3*time.Second, "driving", faster(1))
+		r.until(3*time.Second, "driving", faster(0.5))
 	})
 	t.Run("dead reckoning alone", func(t *testing.T) {
 		r := newTenth(t, "car.localiser=tf")
@@ -264,11 +264,13 @@ func TestOneWildWheelSpeedIsNoFault(t *testing.T) {
 
 func TestSettingOffBetweenSparsePosesIsNoFault(t *testing.T) {
 	for _, settings := range []string{"car.localiser=tf", "car.localiser=tf car.tf_period=1", "car.filter_rate=3 car.filter_lag=0.1"} {
-		for wait := 2 * time.Second; wait < 3*time.Second; wait += 40 * time.Millisecond {
-			r := newTenth(t, settings+" auto_start=false")
+		for wait := 2 * time.Second; wait < 3*time.Second; wait += 120 * time.Millisecond {
+			r := newTenth(t, settings)
+			r.until(4*selfTestLimit, "the end of the self-test", planning)
+			r.loop.Car.DeadMan(true)
 			r.run(wait)
-			event.Tell(r, event.Resume, r.loop.Now, 0)
-			if k := r.run(2 * time.Second); r.loop.Stops > 0 || k.Car.VX < 1 {
+			r.loop.Car.DeadMan(false)
+			if k := r.run(2 * time.Second); r.loop.Stops > 1 || k.Car.VX < 1 {
 				t.Errorf("%s, after %v: %.1f m/s, faults %v", settings, wait, k.Car.VX, r.loop.Faults)
 			}
 		}

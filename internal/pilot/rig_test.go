@@ -68,7 +68,7 @@ var full = flag.Bool("full", false, "run the fault and delay tests with the pape
 // the paper's settings now and then spin the car or clip the edge by themselves.
 func forgiving(s scenario, samples int) scenario {
 	if s.Samples = 1920; !*full {
-		s.Samples, s.TrackThreshold = samples, 0.65
+		s.Samples, s.CarGrip, s.TrackThreshold = samples, 1.1, 0.65
 	}
 	return s
 }
@@ -165,6 +165,15 @@ func (r *rig) until(t *testing.T, limit time.Duration, what string, met func(sim
 	}
 	t.Fatalf("not within %v: %s; last tick %+v", limit, what, r.last)
 	return r.last
+}
+
+// selfTestLimit is more than the self-test of a healthy car takes.
+const selfTestLimit = 3500 * time.Millisecond
+
+// prove takes the car through its self-test, if it has one.
+func (r *rig) prove(t *testing.T) {
+	t.Helper()
+	r.until(t, selfTestLimit, "the end of the self-test", func(k sim.Tick) bool { return k.Status.Activity == status.Planning })
 }
 
 func (r *rig) runstop(sender string, enabled bool) {

@@ -98,6 +98,14 @@ func (r *tenth) until(limit time.Duration, what string, met func(sim.Tick) bool)
 	r.t.Fatalf("not within %v: %s; last tick %+v", limit, what, r.last)
 }
 
+// prove takes the car through its self-test.
+func (r *tenth) prove() {
+	r.t.Helper()
+	r.until(selfTestLimit, "the end of the self-test", planning)
+}
+
+func planning(k sim.Tick) bool { return k.Status.Activity == status.Planning }
+
 // drives fails unless the car averages 2 m/s for that long with no stop, no warning and no contact.
 func (r *tenth) drives(d time.Duration) {
 	r.t.Helper()

@@ -22,6 +22,7 @@ func (c *crawl) command(t *tick, speed, steering float64) vehicle.Command {
 	const (
 		forward, backward  = 0.35, 0.6 // the most throttle
 		gain, integralGain = 0.2, 0.5  // per m/s, and per m
+		windUp             = 0.5       // m/s, the most error that is integrated
 	)
 	u := vehicle.Command{Steering: t.steering(steering * t.v.MaxSteering), Speed: c.gear * speed / t.speedGain()}
 	now := c.gear * t.state.VX
@@ -30,7 +31,7 @@ func (c *crawl) command(t *tick, speed, steering float64) vehicle.Command {
 			u.Speed = 0
 		}
 	} else {
-		c.effort = num.Clamp(c.effort+integralGain*(speed-now)*status.Period.Seconds(), 0, backward)
+		c.effort = num.Clamp(c.effort+integralGain*min(speed-now, windUp)*status.Period.Seconds(), 0, backward)
 		u.Throttle = num.Clamp(c.gear*max(c.effort+gain*(speed-now), 0), -backward, forward)
 	}
 	u.Throttle = max(u.Throttle, t.v.MinThrottle, -t.v.MaxThrottle)

@@ -30,7 +30,7 @@ type Drive struct {
 	monitor monitor
 	pathAt  time.Duration // when a sample last stayed on the track
 	noWayOn bool          // whether none did in the last plan
-	asked   float64       // the speed that it asked for, m/s
+	pulls   bool          // whether it asked for more speed than the car had
 	blocked bool
 }
 
@@ -69,7 +69,7 @@ func (d *Drive) step(t *tick) vehicle.Command {
 		d.EmergencyAt = t.In.Now
 	}
 	if d.Planned = lim.Samples > 0; d.Planned {
-		d.Outcome, d.asked = outcome, u.Speed
+		d.Outcome, d.pulls = outcome, u.Speed > max(t.state.VX, 0)+restSpeed/6
 		d.judge(t)
 	}
 	d.Outcome.Way = outcome.Way

@@ -51,7 +51,7 @@ func (r *recovery) needed(t *tick, d *Drive) bool {
 		return false
 	}
 	// A masked car that has a way on needs only to be let go.
-	masked := t.Cal.Mask.On && d.asked > t.car.Crawl/2 && !r.cornered(t)
+	masked := t.Cal.Mask.On && d.pulls && !r.cornered(t)
 	if r.active && !(masked && t.Cal.Mask.Doubt && s.Distance(r.site) < headway/4) {
 		return true
 	}

@@ -26,7 +26,9 @@ type selfTest struct {
 }
 
 // testSpeed is enough for a turn and a stop to stand out of a localiser's noise, in m/s.
-func (t *tick) testSpeed() float64 { return min(t.car.Crawl+0.35, t.v.TargetSpeed, 0.8*t.v.MaxSpeed) }
+func (t *tick) testSpeed() float64 {
+	return min(t.car.Crawl+0.35, 0.8*t.v.TargetSpeed, 0.8*t.v.MaxSpeed)
+}
 
 // needed reports whether the car has yet to prove itself. With a network it starts as in the paper.
 func (s *selfTest) needed(t *tick) bool {
@@ -65,7 +67,7 @@ func (s *selfTest) step(t *tick) vehicle.Command {
 		speed = min(speed, max(t.v.MaxSpeed/2.2, restSpeed))
 	}
 	if s.braking = a.Moves() && a.Steering.Confirmed() && (s.braking && s.still < legPatience || at.Speed() > 0.8*min(speed, t.car.Crawl)); s.braking {
-		return vehicle.Command{Steering: t.steering(0), FrontBrake: 1}
+		return vehicle.Command{Steering: t.steering(0), FrontBrake: t.v.StopFrontBrake}
 	}
 	leg := max(1.2*t.v.Wheelbase, speed*gap)
 	if gone := at.Distance(s.from); gone > leg || s.side == 0 && gone > leg*2/3 {
@@ -121,7 +123,7 @@ func (s *selfTest) evade(t *tick, speed, lock float64) vehicle.Command {
 	if t.hasRoom(-s.gear, 0, speed) && (s.gear < 0 || !s.noReverse) {
 		s.crawl, s.side, s.from, s.geared = crawl{gear: -s.gear}, 0, t.state.State, t.state.State
 	}
-	return vehicle.Command{Steering: t.steering(0), FrontBrake: 1}
+	return vehicle.Command{Steering: t.steering(0), FrontBrake: t.v.StopFrontBrake}
 }
 
 // hasRoom reports whether the car could stop from that speed on an arc, and touch nothing that the map or the

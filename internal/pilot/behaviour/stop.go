@@ -27,12 +27,12 @@ func (b *stop) begin(t *tick) {
 	if t.Health.Reaction() == status.LongStop {
 		b.resting -= time.Second
 	}
-	if b.twistDoubted(t) {
+	if t.twistDoubted() {
 		b.seen.VX = max(b.seen.VX, t.Cal.SeenSpeed)
 	}
 }
 
-func (b *stop) twistDoubted(t *tick) bool {
+func (t *tick) twistDoubted() bool {
 	return t.Health.Present.Has(status.PoseInconsistent) || t.Health.Present.Has(status.TwistFrame)
 }
 
@@ -47,7 +47,7 @@ func (b *stop) step(t *tick) vehicle.Command {
 	if min(s.VX, b.seen.VX-hardest*(s.At-b.seen.At).Seconds()) < releaseSpeed || t.Health.Reaction() == status.FrontStop {
 		b.released = true
 	}
-	if s.Speed() > restSpeed || !sighted && (!t.Est.Stuck.Inertial || b.twistDoubted(t)) {
+	if s.Speed() > restSpeed || !sighted && (!t.Est.Stuck.Inertial || t.twistDoubted()) {
 		b.resting = min(b.resting, 0)
 	}
 	if s.VX > restSpeed {
@@ -76,6 +76,9 @@ func (t *tick) brakes(released bool) vehicle.Command {
 	s, u := t.state, vehicle.Command{FrontBrake: t.v.StopFrontBrake}
 	if !released {
 		slip := math.Abs(s.VY-t.v.Wheelbase/2*s.YawRate) / max(s.VX, releaseSpeed)
+		if t.twistDoubted() {
+			slip = 0
+		}
 		u.Throttle = -t.v.StopRearBrake * num.Clamp((sliding-num.Known(slip))/(sliding-gripping), 0.05, 1)
 	} else if s.Speed() < 2*releaseSpeed {
 		u.FrontBrake = 1 // little grip is needed for steering now

@@ -125,8 +125,9 @@ func (a *Actuators) observe(w *window, commands *history.Commands, arm float64) 
 		return
 	}
 	a.Steering.observe(w, u, axle)
-	if moved.X > 0 && rolls {
-		a.judgeTravel(moved, u.gear*u.speed*span)
+	// A car that all but stands is blocked, and shows no gain.
+	if asked := u.gear * u.speed * span; rolls && moved.X > max(asked/4, span/10) {
+		a.judgeTravel(moved, asked)
 	}
 }
 

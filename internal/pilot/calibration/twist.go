@@ -77,7 +77,7 @@ func (t *twist) chooseFrame(w *window) {
 		own, other = other, own
 	}
 	switch least := 2 * speed.slack; {
-	case r2.Norm(w.moved) < least:
+	case r2.Norm(w.moved) < least, w.body == r2.Vec{}:
 	case own > least && own > 3*other:
 		t.votes++
 	case other > own:
