@@ -79,7 +79,7 @@ func dmdmpc_new_car(text *C.char, out *C.dmdmpc_bytes) *C.char {
 			MaxBeams    int      `json:"max_beams"`
 			Seed        int      `json:"seed"`
 		}{
-			newHandle(c), append(warnings, c.world.Track.Notes...), c.chassis.Traits().TakesSpeed, c.values.CarLidar,
+			newHandle(c), append(warnings, c.world.Track.Notes...), c.chassis.Traits().TakesSpeed, c.values.HasLidar(),
 			c.values.MaxSteering, c.values.MaxSpeed, maxBeams, c.values.Seed,
 		})
 	})
