@@ -75,7 +75,7 @@ type Car struct {
 	CarWallWait     float64 `param:"car.wall_wait" default:"0" range:"0,30" unit:"s" help:"If not 0, the wall is taken away once the car has stood before it for this long, and the simulation goes on."`
 	CarRivals       int     `param:"car.rivals" default:"0" range:"0,20" help:"How many other cars of the same size drive round, spread evenly."`
 	CarRivalSpeed   float64 `param:"car.rival_speed" default:"0.5" range:"0,2" help:"Their speed, as a share of our car's fastest at the same place. Above 1 they pass our car where there is room."`
-	CarRivalLine    string  `param:"car.rival_line" default:"racing" oneof:"racing,centerline,own" help:"The line that they follow. With own, each has a different one that follows seed."`
+	CarRivalLine    string  `param:"car.rival_line" default:"racing" oneof:"racing,same,centerline,own" help:"The line that they follow: a racing line 0.15 m from the edge; one that keeps clearance, as ours does; the centerline; or for each a different one that follows seed."`
 	CarRivalStyle   string  `param:"car.rival_style" default:"steady" oneof:"steady,defend,weave,brake,stop,wrong_way,mixed" help:"How they drive: on their line; moving across to block; weaving at 0.8 m/s; braking hard to rest for 1 s; stopping for 6 s; against our direction at up to 2 m/s; or each in one of these ways."`
 	CarRivalVisible float64 `param:"car.rival_visible" default:"0" range:"0,1" unit:"m" help:"If not 0, the lidar sees only a box of this side on each rival, somewhere between its tail and its middle."`
 	CarGrid         bool    `param:"car.grid" default:"false" help:"The rivals stand ahead of our car on a grid staggered by 0.8 m, and start when it first moves."`

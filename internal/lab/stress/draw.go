@@ -43,7 +43,7 @@ func Draw(v params.Values, length float64, n, laps int) params.Values {
 	}
 	if v.CarRivals > 0 {
 		v.CarRivalSpeed = min(v.CarRivalSpeed*d.between(0.6, 1.4), max(v.CarRivalSpeed, 1))
-		if usual := d.pick("racing", "centerline"); v.CarRivalLine != "own" {
+		if usual := d.pick("racing", "centerline"); v.CarRivalLine != "own" && v.CarRivalLine != "same" {
 			v.CarRivalLine = usual
 		}
 	}

@@ -1,21 +1,21 @@
 package detour
 
-import "slices"
-
 // What a path is charged besides its time, in s.
 const (
 	hysteresis     = 0.15 // that another choice must gain, so that the car does not dither
-	followingCost  = 2
+	followingCost  = 1.5
+	forbiddenCost  = 12 // for a pass against the rules, which only avoiding a contact is worth
 	standingCost   = 8
 	overspeedCost  = 4   // for the square of each m/s that the car is too fast for it
 	touchCost      = 150 // for each m that it comes too near
+	contactCost    = 25  // for driving on into a contact, where braking would soften it
 	narrownessCost = 2   // for each m of margin that it lacks
 	lockCost       = 40  // for each 1/m beyond full lock
 	tightCost      = 1.5 // and beyond an easy share of it
 )
 
-// The least room on each side that the car passes with, in m.
-const minStaticGap, minDynamicGap = 0.05, 0.1
+// The least room on each side that the car passes with, in m. A pass that has begun goes on with less.
+const minStaticGap, minDynamicGap, minBegunGap = 0.05, 0.12, 0.08
 
 // choose solves for the options in force, and lets others challenge them: one
 // in each tick, or all if a hazard is new or the path is in trouble.
@@ -26,7 +26,8 @@ func (p *Planner) choose() {
 	p.turn++
 	for n := range others {
 		h := &p.hazards[n/2]
-		if !h.fresh && n != p.turn%others && (p.best.penalty == 0 || n >= 2*urgent) {
+		due := n == p.turn%others || p.best.followed == h && n%2 == p.turn%2
+		if !h.fresh && !due && (p.best.penalty == 0 || n >= 2*urgent) {
 			continue
 		}
 		was := h.option
@@ -35,72 +36,128 @@ func (p *Planner) choose() {
 			h.option = was
 		}
 	}
+	for i := range p.hazards {
+		if h := &p.hazards[i]; h.moving {
+			h.begun, h.first, h.last = h.option != wait, 0, 0
+			p.meet(h, p.best, 0)
+		}
+	}
 }
 
 // tryAlternative reports whether a hazard's new option gives a better path, which it then keeps.
 func (p *Planner) tryAlternative(h *hazard, was option) bool {
-	// Only trouble is a reason to wait, or to cross behind a dynamic obstacle that is too near to brake for.
-	if (h.option == wait || h.late && was != wait && !h.fresh) && p.best.penalty == 0 || h.option != wait && !h.beside && !p.emptyRoad.walls.admits(h, h.option) {
+	calm := p.best.penalty == 0
+	switch {
+	case h.moving && was != wait && h.option != wait && calm && h.ahead < 3*p.car.Length: // it is too near to cross behind
+		return false
+	case !h.moving && (h.option == wait && calm || h.option != wait && !h.beside && !p.emptyRoad.walls.admits(h, h.option)):
 		return false
 	}
-	p.trial.offsets = p.best.offsets
+	begun := h.begun
+	h.begun, p.trial.offsets = false, p.best.offsets
 	p.try(p.trial)
 	gain := p.best.cost - p.trial.cost
-	if gain <= 0 || gain < hysteresis && !h.fresh && was != wait {
+	if gain <= 0 || gain < hysteresis && !h.fresh && was != wait || h.moving && calm && p.trial.penalty > 0 {
+		h.begun = begun
 		return false
 	}
 	p.best, p.trial = p.trial, p.best
 	return true
 }
 
-// try makes a path that obeys each hazard's option, as far as there is room.
+// try makes a path that obeys each hazard's option, as far as there is room. Where the car meets
+// what moves depends on the path's speeds, and those on the path, so the two are found in turn.
 func (p *Planner) try(t *path) {
+	const rounds = 4
 	t.open()
-	c := p.emptyRoad.walls
-	var passed [maxHazards]passing
-	count := 0
+	static := p.emptyRoad.walls
+	var storage [maxHazards]passing
+	passed := p.avoidStatic(t, &static, storage[:0])
+	fixed := len(passed)
+	for i := range p.hazards {
+		if h := &p.hazards[i]; h.moving {
+			side := h.option
+			if h.option == wait {
+				p.follow(h, t)
+			}
+			if h.beside || side == wait { // the side is settled
+				side = h.sideOf(p.offset)
+			}
+			passed = append(passed, passing{h, side})
+		}
+	}
+	c, dynamic := static, passed[fixed:]
+	if len(dynamic) > 0 {
+		p.limitSpeed(t, &c, passed[:fixed])
+	}
+	for _, h := range dynamic {
+		h.first, h.last = 0, 0
+	}
+	for round := range rounds {
+		grown := round == 0
+		for _, h := range dynamic {
+			grown = p.meet(h.hazard, t, 1) || grown
+		}
+		if !grown {
+			break
+		}
+		c = static
+		for _, h := range dynamic {
+			c.narrow(h.hazard, h.side)
+		}
+		p.optimise(t, &c, len(dynamic) > 0)
+		p.limitSpeed(t, &c, passed)
+	}
+	for _, h := range dynamic {
+		h.first, h.last = 0, 0
+		p.meet(h.hazard, t, 0)
+	}
+	p.evaluate(t, passed)
+}
+
+// avoidStatic narrows the corridor for the static hazards that are passed, which it appends, and stops the path before the others.
+func (p *Planner) avoidStatic(t *path, c *corridor, passed []passing) []passing {
 	for i := range p.hazards {
 		h := &p.hazards[i]
-		if t.Reason >= Blocked && p.ahead(h.first) > t.Stop+2*p.car.Length && !h.moving {
+		if h.moving || p.ahead(h.first) > t.Stop+2*p.car.Length {
 			continue
 		}
 		side := h.option
-		if h.beside || h.late && side == wait { // the side is settled
-			if side = passRight; p.offset > h.offset {
-				side = passLeft
-			}
+		if h.beside {
+			side = h.sideOf(p.offset)
 		}
 		fits := side != wait && c.admits(h, side)
 		if h.option == wait || !fits {
-			p.waitFor(h, t, &c)
+			p.standBefore(h, t, c)
 		}
-		// A pass that is given up late keeps to its side while it brakes.
-		if fits || h.committed || h.late && c.gap(h, side) > 0 || h.beside && (h.moving || h.last <= held || c.admits(h, side)) {
+		if fits || h.beside && h.last <= held {
 			c.narrow(h, side)
-			passed[count], count = passing{h, side}, count+1
+			passed = append(passed, passing{h, side})
 		}
 	}
-	p.optimise(&t.offsets, &c)
-	p.evaluate(t, &c, passed[:count])
+	t.staticStop = t.Stop
+	return passed
 }
 
-func (p *Planner) waitFor(h *hazard, t *path, c *corridor) {
-	walls := &p.emptyRoad.walls
-	// Standing farther on costs less, or two waits would each hide what ending the other gains.
-	reason, cost := Blocked, standingCost*(1-0.5*float64(h.first)/knots)
-	switch {
-	case h.committed, h.moving && h.ahead < -p.car.Length/2, !h.moving && h.last <= held: // the car is ahead or soon will be, and is best off going on
+func (p *Planner) standBefore(h *hazard, t *path, c *corridor) {
+	if h.last <= held { // the car is all but past it
 		return
-	case h.moving && h.first == h.last:
-		reason, cost = Following, 0
-	case h.moving:
-		reason, cost = Following, followingCost
-	case c.admits(h, passLeft) || c.admits(h, passRight):
-		reason = TooNear
-	case (walls.admits(h, passLeft) || walls.admits(h, passRight)) && !slices.Contains(c.static[h.first:h.last], true):
-		reason = Following // only a dynamic obstacle shuts the gap
 	}
-	if t.cost += cost; h.stop < t.Stop {
+	reason := Blocked
+	if c.admits(h, passLeft) || c.admits(h, passRight) {
+		reason = TooNear
+	}
+	// Standing farther on costs less, or two waits would each hide what ending the other gains.
+	if t.cost += standingCost * (1 - 0.5*float64(h.first)/knots); h.stop < t.Stop {
 		t.Way = Way{h.stop, reason}
+	}
+}
+
+func (p *Planner) follow(h *hazard, t *path) {
+	if t.cost += followingCost; t.followed == nil || h.stop < t.followed.stop {
+		t.followed = h
+	}
+	if h.stop < t.Stop {
+		t.Way = Way{h.stop, Following}
 	}
 }

@@ -21,13 +21,11 @@ func TestTwoWaitsDoNotHoldEachOtherInPlace(t *testing.T) {
 }
 
 func TestAGapThatOnlyARivalShutsIsNoBlockedTrack(t *testing.T) {
-	p, rival := behind(onStraight(), 0.6, 3, 0.3, 2)
-	for k := rival.first; k < rival.last; k++ {
-		rival.left[k] = p.emptyRoad.walls.most[k] - 0.3
-	}
-	const ahead = 2
-	p.addStatic([]nearPoint{{&obstacle.StaticPoint{Point: obstacle.Point{Along: p.along + ahead, Offset: p.emptyRoad.walls.most[8] - 0.15}, Stretch: 1}, ahead}})
-	if p.try(p.best); p.best.Reason != Following {
+	p, _ := behind(onStraight(), 0, 2, 2, 1.5, narrowTo(0.5, 0))
+	const ahead = 4
+	p.addStatic([]nearPoint{{&obstacle.StaticPoint{Point: obstacle.Point{Along: p.along + ahead, Offset: 0.45}, Stretch: 1}, ahead}})
+	p.matchPrevious(&p.hazards[1])
+	if p.choose(); p.best.Reason >= Blocked {
 		t.Errorf("%+v", p.best.Way)
 	}
 }

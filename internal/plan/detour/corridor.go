@@ -42,11 +42,7 @@ func (p *Planner) sampleRoad() {
 
 // admits reports whether there is room to pass a hazard on one side.
 func (c *corridor) admits(h *hazard, side option) bool {
-	need := 2 * minStaticGap
-	if h.moving && !h.beside && !h.late {
-		need = 2 * minDynamicGap
-	}
-	return h.first < h.last && !h.unmet[side] && c.gap(h, side) >= need
+	return h.first < h.last && c.gap(h, side) >= 2*minStaticGap
 }
 
 // gap returns the least room that a hazard leaves on one side, beyond the car's width.

@@ -5,45 +5,61 @@ import (
 	"slices"
 )
 
-// evaluate limits the path's speed beside the hazards that it passes, and adds its time and its troubles to its cost.
-func (p *Planner) evaluate(t *path, c *corridor, passed []passing) {
-	const tolerated = 0.25 // m/s
-	for _, h := range passed {
-		p.pass(t, c, h)
-	}
-	p.limitTowardEdge(t)
-	var curvatures, squares row
-	square := p.emptyRoad.speed[knots-1] * p.emptyRoad.speed[knots-1]
-	for k, o := knots-2, &t.offsets; k >= 1; k-- {
-		at := p.station(k)
-		curvatures[k], t.length[k] = p.shifted(at, o[k], (o[k+1]-o[k-1])/(2*p.step), (o[k-1]-2*o[k]+o[k+1])/(p.step*p.step))
-		t.added[k] = curvatures[k] - p.Road.Stations[at].Curvature
-		square = min(p.emptyRoad.limits[k].BrakingStep(square, curvatures[k], t.length[k]*p.step), t.limit[k]*t.limit[k])
-		squares[k] = square
-	}
-	p.steer(t, &curvatures, passed)
-	allowed := math.Sqrt(min(squares[2], 2*p.Limits.Braking*max(t.Stop+p.car.Length, 0)))
-	over := max(min(p.VX, p.emptyRoad.speed[2])-allowed-tolerated, 0)
-	t.penalty += overspeedCost * over * over
-	t.cost += t.penalty
+// Shares of the nominal lock. A real car's is often far less, and no pass is worth finding out.
+const easyLock, passingLock = 0.55, 0.72
 
-	square = p.VX * p.VX
-	for k := 2; k < knots-1; k++ {
-		square = min(square+2*t.length[k]*p.step*p.Limits.Drive, squares[k])
-		t.cost += t.length[k] * p.step / math.Sqrt(square)
-	}
+// offsetAt returns the path's offset at a knot, which the spline smooths from its neighbours.
+func (t *path) offsetAt(k int) float64 {
+	return (t.offsets[k-1] + 4*t.offsets[k] + t.offsets[k+1]) / 6
 }
 
-// pass slows the car beside a hazard, the more the less room it has there.
-func (p *Planner) pass(t *path, c *corridor, h passing) {
+// limitSpeed slows the car beside the hazards that it passes, the more the less room it has there, and schedules the path.
+func (p *Planner) limitSpeed(t *path, c *corridor, passed []passing) {
 	const (
 		minSpeed                = 0.8   // m/s with no room, above the hazard's own speed
-		staticGain, dynamicGain = 28, 6 // m/s for each m of room
-		nearMiss                = 0.03  // m
+		leaving                 = 2.2   // m/s, likewise, once the car is level with it
+		staticGain, dynamicGain = 28, 8 // m/s for each m of room
 	)
-	tightest := p.car.Margin
+	t.unlimit()
+	for _, h := range passed {
+		for k := max(h.first, 2); k < min(h.last, knots-1); k++ {
+			offset := t.offsetAt(k)
+			apart := h.apart(k, offset, h.side)
+			room, slack := max(min(apart, offset-c.least[k], c.most[k]-offset), 0), max(apart-h.margin[k], 0)
+			switch {
+			case slack > h.margin[k]:
+			case h.moving && h.beside: // a gap that closes is best left soon
+				t.limit[k] = min(t.limit[k], h.speed[k]+max(leaving, minSpeed+dynamicGain*(room+slack)))
+			case h.moving:
+				t.limit[k] = min(t.limit[k], minSpeed+h.speed[k]+dynamicGain*(room+slack))
+			default:
+				t.limit[k] = min(t.limit[k], minSpeed+staticGain*room)
+			}
+		}
+	}
+	p.schedule(t)
+}
+
+// evaluate adds a path's time and its troubles to its cost.
+func (p *Planner) evaluate(t *path, passed []passing) {
+	const tolerated = 0.25 // m/s
+	for _, h := range passed {
+		p.evaluatePass(t, h)
+	}
+	p.limitTowardEdge(t)
+	p.evaluateSteering(t, passed)
+	allowed := math.Sqrt(min(t.allowed[2], 2*p.Limits.Braking*max(t.staticStop+p.car.Length, 0)))
+	over := max(min(p.VX, p.emptyRoad.speed[2])-allowed-tolerated, 0)
+	t.penalty += overspeedCost * over * over
+	t.cost += t.penalty + t.time[knots-2]
+}
+
+// evaluatePass charges for the room that a path lacks beside a hazard.
+func (p *Planner) evaluatePass(t *path, h passing) {
+	const nearMiss = 0.03 // m
+	walls, tightest := &p.emptyRoad.walls, p.car.Margin
 	for k := max(h.first, 2); k < min(h.last, knots-1); k++ {
-		offset := (t.offsets[k-1] + 4*t.offsets[k] + t.offsets[k+1]) / 6
+		offset := t.offsetAt(k)
 		apart := h.apart(k, offset, h.side)
 		if math.IsInf(apart, 1) {
 			continue
@@ -51,41 +67,72 @@ func (p *Planner) pass(t *path, c *corridor, h passing) {
 		if tightest = min(tightest, apart); p.soon(k) {
 			p.limitTowardHazard(t, h, k, offset)
 		}
-		slack := max(apart-h.margin[k], 0)
-		switch room := min(apart, offset-c.least[k], c.most[k]-offset); {
-		case slack > h.margin[k]:
-		case h.committed: // a gap that closes is best left soon
-			t.limit[k] = min(t.limit[k], h.speed[k]+max(closing, minSpeed+dynamicGain*(room+slack)))
-		case h.moving:
-			t.limit[k] = min(t.limit[k], minSpeed+max(h.speed[k]+dynamicGain*(room+slack), 0))
-		default:
-			t.limit[k] = min(t.limit[k], minSpeed+staticGain*max(room, 0))
+		// Where the road is narrow of itself, the pass is not to blame.
+		if h.moving && offset > 0 {
+			tightest = min(tightest, max(walls.most[k], minDynamicGap)-offset)
+		} else if h.moving {
+			tightest = min(tightest, offset-min(walls.least[k], -minDynamicGap))
 		}
 	}
-	t.cost += narrownessCost * (p.car.Margin - tightest)
-	t.penalty += touchCost * max(nearMiss-tightest, 0)
+	need := nearMiss
+	if h.moving {
+		if need = minDynamicGap; h.begun || h.option == wait {
+			need = minBegunGap
+		}
+		p.evaluateOvertaking(t, h.hazard, tightest < need)
+		if tightest < 0 && h.option != wait && h.ahead > -p.car.Length/4 {
+			t.penalty += contactCost
+		}
+	}
+	t.cost += narrownessCost * (p.car.Margin - tightest + 5*max(minDynamicGap-tightest, 0))
+	t.penalty += touchCost * max(need-tightest, 0)
 }
 
-// steer charges for bends that are tighter than the line's, and than the car can or should take.
-func (p *Planner) steer(t *path, curvatures *row, passed []passing) {
-	const easy = 0.55 // of the nominal lock; a real car's is often far less, and no pass is worth finding out
-	var tight, impossible row
-	for k := 2; k < knots-1 && p.ahead(k) < t.Stop+p.car.Length; k++ {
-		curvature, own := math.Abs(curvatures[k]), 1.1*p.emptyRoad.curvature[k]
-		tight[k], impossible[k] = max(curvature-max(easy*p.Lock, own), 0), max(curvature-max(p.Lock, own), 0)
+// evaluateOvertaking charges for a pass that is not allowed, or that does not end, and notes why the car might follow instead.
+func (p *Planner) evaluateOvertaking(t *path, h *hazard, narrow bool) {
+	const erratic = 0.2 // m of LaneError
+	if h.option == wait {
+		return
+	}
+	behind := h.forecast.places[0].High > 0
+	unmet := h.first == h.last
+	unfinished := !unmet && h.forecast.Speed > 0 &&
+		(h.last >= t.reached || t.time[h.last] >= forecastSteps*forecastStep)
+	switch rule := p.forbids(h); {
+	case rule != Passing:
+		h.noPass, t.penalty = rule, t.penalty+forbiddenCost
+	case behind && (unmet || unfinished) && !narrow:
+		h.noPass, t.penalty = TooFast, t.penalty+2*followingCost
+	case h.forecast.LaneError > erratic:
+		h.noPass = Erratic
+	default:
+		h.noPass = NoRoom
+	}
+}
+
+// evaluateSteering charges for bends that are tighter than the line's, and than the car can or should take.
+func (p *Planner) evaluateSteering(t *path, passed []passing) {
+	var tight, risky, impossible row
+	for k := 2; k < knots-1 && p.ahead(k) < t.staticStop+p.car.Length; k++ {
+		beyond := func(share float64) float64 {
+			return max(math.Abs(t.curvature[k])-max(share*p.Lock, 1.1*p.emptyRoad.curvature[k]), 0)
+		}
+		tight[k], risky[k], impossible[k] = beyond(easyLock), beyond(passingLock), beyond(1)
 	}
 	t.cost += tightCost * slices.Max(tight[:])
 	for _, h := range passed {
+		if h.first == h.last || h.ahead < 0 {
+			continue
+		}
 		// Waiting or backing up helps only with a swerve that lies just ahead, and before the hazard.
-		if h.ahead < 4*p.car.Length && !h.beside {
+		if h.ahead < 4*p.car.Length {
 			t.penalty += lockCost * slices.Max(impossible[:min(h.first+2, knots)])
 		}
-		if from := h.first + held; h.moving && !h.beside && from < h.last { // past the pulling out
-			bends := &tight
-			if h.late { // a tight bend is then better than a swerve to the other side
+		if bends := &risky; h.moving && !h.beside {
+			if h.begun {
 				bends = &impossible
 			}
-			t.penalty += lockCost * slices.Max(bends[from:h.last])
+			t.penalty += lockCost * slices.Max(bends[h.first:h.last])
 		}
 	}
 }

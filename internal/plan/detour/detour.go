@@ -17,7 +17,7 @@ import (
 )
 
 const (
-	knots = 56
+	knots = 80
 	// The car is between knots 1 and 2, and the first three are not moved.
 	held = 3
 )
@@ -39,7 +39,9 @@ type Request struct {
 	Road   *obstacle.Road
 	Limits line.Limits
 	Lock   float64 // the greatest curvature that the car can steer, 1/m
-	Trust  Trust
+	// HardBraking is what the car can do when it must, in m/s².
+	HardBraking float64
+	Trust       Trust
 	// Grip is the share of the limits that holds at each station of the road, or nil for all of them.
 	Grip         []float64
 	NoOvertaking bool
@@ -80,7 +82,6 @@ type Planner struct {
 	turn            int // of the challengers
 	best, trial     *path
 	bent            bool
-	passes          int
 	laid            [MaxLaid]int32 // the station of the line beside each one of the detour
 	solver          bandSolver
 	visibility      visibility
@@ -168,15 +169,23 @@ func (p *Planner) trackingError() float64 {
 	return p.offset - offset
 }
 
-// anchor starts the detour from the car, if that is far from it or all but stands.
+// anchor starts the detour from the car if that all but stands, and keeps it from running away from a car that cannot follow it.
 func (p *Planner) anchor() {
 	const crawl, steepest = 0.5, 0.8 // m/s, rad
-	if math.Abs(p.trackingError()) < 2*p.car.Width && p.VX > crawl {
+	off, tolerated := p.trackingError(), p.car.Width/2
+	if !p.bent || len(p.hazards) == 0 || p.hazards[0].ahead > 5*p.car.Length {
+		tolerated = 2 * p.car.Width
+	}
+	if math.Abs(off) < tolerated && p.VX > crawl {
 		return
+	}
+	kept := 0.0
+	if p.VX > crawl && math.Abs(off) < 2*p.car.Width {
+		kept = math.Copysign(0.8*tolerated, off)
 	}
 	slope := math.Tan(num.Limit(p.heading, steepest)) / p.Road.Stretch(p.along, p.offset)
 	for k := range held {
-		p.best.offsets[k] = p.offset + slope*p.ahead(k)
+		p.best.offsets[k] = p.offset - kept + slope*p.ahead(k)
 	}
 }
 

@@ -1,6 +1,11 @@
 package detour
 
-import "dmdmpc/internal/base/num"
+import (
+	"slices"
+
+	"dmdmpc/internal/base/num"
+	"dmdmpc/internal/world/obstacle"
+)
 
 // soon reports whether the car is about to reach a knot.
 func (p *Planner) soon(knot int) bool {
@@ -48,6 +53,10 @@ func (p *Planner) limitTowardHazard(t *path, h passing, k int, offset float64) {
 func (p *Planner) Confine(offset float64) float64 {
 	const gain = 4
 	walls, deviation := &p.emptyRoad.walls, p.best.deviation
+	// Among other cars the plan holds only if the car is where it says. The rollouts know nothing of that.
+	if slices.ContainsFunc(p.field.DynamicObstacles(), func(m obstacle.Dynamic) bool { return p.distanceTo(m.Along) < p.ahead(knots/2) }) {
+		deviation = obstacle.Span{Low: max(deviation.Low, -p.car.Margin/8), High: min(deviation.High, p.car.Margin/8)}
+	}
 	trackingError := p.trackingError()
 	here := p.best.offsets[2] + trackingError
 	deviation.Low -= gain * (max(trackingError, 0) + max(p.car.Margin/2-(walls.most[2]-here), 0))

@@ -26,8 +26,7 @@ var hall = sync.OnceValues(func() (*obstacle.Road, *costmap.Map) {
 })
 
 // Places in the hall, in m along its line.
-func onStraight() float64     { return placeOf(-2, -5) }
-func beforeLeftBend() float64 { return placeOf(7, -5) }
+func onStraight() float64 { return placeOf(-2, -5) }
 
 func placeOf(x, y float64) float64 {
 	road, _ := hall()
@@ -41,7 +40,7 @@ func driving(along, offset, speed float64) *Planner {
 	p := New(tenth, len(road.Stations))
 	at := road.Section(along).Beside(offset)
 	car := vehicle.State{X: at.X, Y: at.Y, Yaw: road.Stations[road.Index(along)].Heading, VX: speed}
-	p.Plan(obstacle.New(clearance, hallTrack().Walls(), tenth.Length, tenth.Width, 0), Request{Fix: vehicle.Fix{State: car}, Road: road, Limits: line.Limits{Lateral: 6, Braking: 3, Drive: 4, TopSpeed: 8}, Lock: 1.2, Trust: Closed})
+	p.Plan(obstacle.New(clearance, hallTrack().Walls(), tenth.Length, tenth.Width, 0), Request{Fix: vehicle.Fix{State: car}, Road: road, Limits: line.Limits{Lateral: 6, Braking: 3, Drive: 4, TopSpeed: 8}, Lock: 1.2, HardBraking: 3.9, Trust: Closed, FollowGap: 0.5})
 	for k := range knots {
 		p.best.offsets[k] = offset
 	}
@@ -49,70 +48,91 @@ func driving(along, offset, speed float64) *Planner {
 	return p
 }
 
-// behind adds a thin dynamic obstacle on the line, that far ahead.
-func behind(along, offset, speed, gap, theirSpeed float64) (*Planner, *hazard) {
+// behind plans once behind a thin car on the line, whose middle is that far ahead.
+func behind(along, offset, speed, gap, theirSpeed float64, change func(*Planner)) (*Planner, *hazard) {
 	p := driving(along, offset, speed)
-	p.addDynamic(&obstacle.Dynamic{Along: along + gap, Length: tenth.Length, Speed: theirSpeed})
+	change(p)
+	p.addDynamic(&obstacle.Dynamic{ID: 1, Along: along + gap, LastSeen: along + gap, Length: tenth.Length, Speed: theirSpeed})
+	p.matchPrevious(&p.hazards[0])
+	p.choose()
 	return p, &p.hazards[0]
 }
 
-// shut leaves no gap on either side at a hazard's last knot.
-func shut(p *Planner, h *hazard) {
-	h.left[h.last-1], h.right[h.last-1] = p.emptyRoad.walls.most[h.last-1]+0.05, p.emptyRoad.walls.least[h.last-1]-0.05
+func asItIs(*Planner) {}
+
+// narrowTo leaves the car that far to each side of the line, from a distance ahead on.
+func narrowTo(room, from float64) func(*Planner) {
+	return func(p *Planner) {
+		for k, w := 0, &p.emptyRoad.walls; k < knots; k++ {
+			if p.ahead(k) > from {
+				w.least[k], w.most[k], w.leftMargin[k], w.rightMargin[k] = -room, room, room, room
+			}
+		}
+	}
 }
 
-func TestAGapThatClosesDoesNotPressThePathOntoTheEdge(t *testing.T) {
-	p, h := behind(onStraight(), 0.6, 4, 0.3, 2)
-	for k := h.first; k < h.last; k++ {
-		h.left[k] = p.emptyRoad.walls.most[k] + 0.05
-	}
-	p.try(p.best)
-	for k := held; k < h.last; k++ {
-		if room := p.emptyRoad.walls.most[k] - p.best.offsets[k]; room < 0.1 {
-			t.Errorf("knot %d is %.2f m from the edge", k, room)
+func TestWhyACarIsFollowed(t *testing.T) {
+	for name, c := range map[string]struct {
+		theirSpeed float64
+		change     func(*Planner)
+		want       NoPass
+	}{
+		"slow":            {1.5, asItIs, Passing},
+		"overtake is off": {1.5, func(p *Planner) { p.NoOvertaking = true }, Forbidden},
+		"a narrow road":   {1.5, narrowTo(0.2, 0), NoRoom},
+		"as fast as ours": {3, func(p *Planner) { p.Limits.TopSpeed = 3; p.sampleRoad() }, TooFast},
+	} {
+		if p, _ := behind(onStraight(), 0, 3, 2.2, c.theirSpeed, c.change); p.Status().NoPass != c.want || (p.best.Reason == Open) != (c.want == Passing) {
+			t.Errorf("%s: %+v, %+v", name, p.Status(), p.best.Way)
 		}
+	}
+}
+
+// The two cars are moved by the plan's own times, and compared as rectangles.
+func TestAPassKeepsClearUntilTheTailIsPast(t *testing.T) {
+	const gap, theirSpeed = 2.2, 1.5
+	p, h := behind(onStraight(), 0, 3, gap, theirSpeed, asItIs)
+	level := 0
+	for k := 2; k < knots-1; k++ {
+		if math.Abs(gap+theirSpeed*p.best.time[k]-p.ahead(k)) < tenth.Length {
+			if level++; math.Abs(p.best.offsetAt(k)) < tenth.Width/2+minDynamicGap {
+				t.Errorf("at knot %d it is only %.2f m to the side", k, p.best.offsetAt(k))
+			}
+		}
+	}
+	if level == 0 || h.option == wait {
+		t.Error("there is no pass")
 	}
 }
 
 func TestAPassIsGivenUpOnlyWhileBrakingHelps(t *testing.T) {
 	for name, c := range map[string]struct {
-		offset, gap, theirSpeed float64
-		brakes                  bool
-	}{
-		"all but level":     {0.6, 0.7, 2, false},
-		"well behind":       {0.6, 2.5, 2, true},
-		"straight behind":   {0.05, 0.9, 2, true},
-		"it comes this way": {0.6, 1.5, -1, true},
-	} {
-		p, h := behind(onStraight(), c.offset, 5, c.gap, c.theirSpeed)
-		shut(p, h)
-		if p.try(p.best); (p.best.Reason == Following) != c.brakes {
-			t.Errorf("%s: %+v", name, p.best.Way)
+		gap, closesAt float64
+		brakes        bool
+	}{"all but past": {-0.1, 2.5, false}, "well behind": {2.5, 3, true}} {
+		p, _ := behind(onStraight(), 0.5, 4, c.gap, 2, narrowTo(0.1, c.closesAt))
+		if (p.best.Reason == Following) != c.brakes || p.best.offsetAt(held+1) < 0.25 {
+			t.Errorf("%s: %+v, %.2f m from the line", name, p.best.Way, p.best.offsetAt(held+1))
 		}
 	}
 }
 
-func TestAPassRoundTheOutsideTakesLonger(t *testing.T) {
-	_, h := behind(beforeLeftBend(), 0, 4, 1.5, 1.5)
-	ends := func(edge *row) (last int) {
-		for k := h.first; k < h.last; k++ {
-			if !math.IsInf(edge[k], 0) {
-				last = k
+func TestAFollowerCanStopBehindACarThatBrakesHard(t *testing.T) {
+	for _, followGap := range []float64{0.5, 2} {
+		for _, theirSpeed := range []float64{0.5, 2, 5} {
+			const ahead = 3.5
+			p, _ := behind(onStraight(), 0, 3, ahead, theirSpeed, func(p *Planner) { p.NoOvertaking, p.FollowGap = true, followGap })
+			speed := p.best.following[1]
+			left := ahead - tenth.Length + theirSpeed*theirSpeed/(2*6) - 0.2*speed - speed*speed/(2*1.3*p.Limits.Braking)
+			if left < followGap || left > followGap+0.4 {
+				t.Errorf("at %.1f m/s behind %g m/s, %.2f m are left of %g", speed, theirSpeed, left, followGap)
 			}
 		}
-		return last
-	}
-	if inside, outside := ends(&h.left), ends(&h.right); outside <= inside {
-		t.Errorf("it ends at knot %d inside, and %d outside", inside, outside)
 	}
 }
 
-func TestThePlanMayNotShyIntoTheEdgeButMaySteerBackFromIt(t *testing.T) {
-	p, h := behind(onStraight(), 1, 4, 0.3, 2)
-	for k := h.first; k < h.last; k++ {
-		h.left[k] = p.emptyRoad.walls.most[k] - 0.3
-	}
-	p.try(p.best)
+func TestThePlanMayNotLeaveItsPassButMaySteerBackFromTheEdge(t *testing.T) {
+	p, _ := behind(onStraight(), 0.35, 4, 0.3, 2, narrowTo(0.5, -1))
 	if toward, away := p.Confine(-0.4), p.Confine(0.4); toward < -0.1 || away > 0.05 {
 		t.Errorf("on the detour it may aim from %.2f to %.2f m", toward, away)
 	}

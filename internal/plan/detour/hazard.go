@@ -29,10 +29,13 @@ type hazard struct {
 	fresh  bool   // whether it is new in this tick
 	moving bool
 	beside bool // whether the car is level with it
-	late   bool // whether it moves, and the car can no longer brake to stay behind it
-	// committed is whether the car has pulled out, and braking would only hold it level with the dynamic obstacle.
-	committed bool
-	unmet     [wait]bool // the sides on which the car would not catch up with it
+
+	// These are for one that moves.
+	id        int
+	forecast  forecast
+	gap       float64 // m that is left when the car stands at stop
+	begun     bool    // whether the last tick's path passed it
+	pulledOut bool    // whether the car is out of its lane
 
 	ahead, offset float64 // m from the car to its near end, and from the line to its middle
 	along         float64 // m, of that end
@@ -40,7 +43,6 @@ type hazard struct {
 	recent        bool    // whether it is static, and was first met a moment ago
 
 	// At the knots from first to before last, the car touches it between the offsets right and left.
-	// Either is infinite where a pass on that side would not be beside it.
 	first, last int
 	right, left row
 	margin      row // m
@@ -73,6 +75,14 @@ func (h *hazard) apart(knot int, offset float64, side option) float64 {
 	return right
 }
 
+// sideOf returns the side of it that an offset lies on.
+func (h *hazard) sideOf(offset float64) option {
+	if offset > h.offset {
+		return passLeft
+	}
+	return passRight
+}
+
 // A passing is a hazard, and the side that a path takes.
 type passing struct {
 	*hazard
@@ -90,7 +100,7 @@ func (p *Planner) findHazards() {
 	p.hazards, p.before, p.near = p.before[:0], p.hazards, p.near[:0]
 	static, dynamic := p.field.StaticPoints(), p.field.DynamicObstacles()
 	for i := range static {
-		if ahead := p.distanceTo(static[i].Along); ahead < p.ahead(knots-1) && ahead+static[i].Depth > -p.car.Length {
+		if ahead := p.distanceTo(static[i].Along) - static[i].Before; ahead < p.ahead(knots-1) && ahead+static[i].Before+static[i].Depth > -p.car.Length {
 			p.near = append(p.near, nearPoint{StaticPoint: &static[i], ahead: ahead})
 		}
 	}
@@ -105,7 +115,7 @@ func (p *Planner) findHazards() {
 		rest = p.addStatic(rest)
 	}
 	for i := range p.hazards { // package slices would copy them for each comparison
-		for ; i > 0 && p.hazards[i].first < p.hazards[i-1].first; i-- {
+		for ; i > 0 && p.hazards[i].ahead < p.hazards[i-1].ahead; i-- {
 			p.hazards[i], p.hazards[i-1] = p.hazards[i-1], p.hazards[i]
 		}
 	}
@@ -123,7 +133,7 @@ func (p *Planner) distanceTo(along float64) float64 {
 func (p *Planner) newHazard() *hazard {
 	p.hazards = p.hazards[:len(p.hazards)+1]
 	h := &p.hazards[len(p.hazards)-1]
-	h.first, h.last, h.late, h.committed, h.unmet = 0, 0, false, false, [wait]bool{}
+	h.first, h.last, h.id, h.begun, h.noPass = 0, 0, 0, false, NoRoom
 	return h
 }
 
@@ -157,9 +167,9 @@ func (p *Planner) addStatic(static []nearPoint) (rest []nearPoint) {
 	for _, m := range static[:count] {
 		h.recent = h.recent && p.field.At()-m.Since < newFor
 		reach := p.car.Length/2*m.Stretch + p.step/2
-		first, last := int(math.Ceil((m.ahead-reach+p.past)/p.step)), int(math.Floor((m.ahead+m.Depth+reach+p.past)/p.step))
+		first, last := int(math.Ceil((m.ahead-reach+p.past)/p.step)), int(math.Floor((m.ahead+m.Before+m.Depth+reach+p.past)/p.step))
 		for k := max(first, 1); k <= min(last, knots-1); k++ {
-			h.cover(k, m.Offset-p.car.Width/2, m.Offset+p.car.Width/2)
+			h.cover(k, m.Offset-m.Beside-p.car.Width/2, m.Offset+m.Beside+p.car.Width/2)
 		}
 		h.offset += m.Offset / float64(count)
 	}
@@ -172,19 +182,21 @@ func (p *Planner) addStatic(static []nearPoint) (rest []nearPoint) {
 	return static[count:]
 }
 
-// matchPrevious finds the hazard among the last tick's. A new one starts on the side that the detour already has.
+// matchPrevious finds the hazard among the last tick's. A new one is followed if it moves, and else passed on the side that the detour already has.
 func (p *Planner) matchPrevious(h *hazard) {
 	least := 1.5 * p.car.Length
 	h.fresh = true
 	for i := range p.before {
 		b := &p.before[i]
-		if apart := math.Abs(p.Road.Ahead(b.along, h.along)) + 2*math.Abs(b.offset-h.offset); apart < least && b.moving == h.moving {
-			h.option, h.fresh, least = b.option, false, apart
+		if apart := math.Abs(p.Road.Ahead(b.along, h.along)) + 2*math.Abs(b.offset-h.offset); apart < least && b.id == h.id {
+			h.option, h.begun, h.noPass, h.fresh, least = b.option, b.begun, b.noPass, false, apart
 		}
 	}
-	if h.fresh {
-		if h.option = passRight; p.best.offsets[min(h.first, knots-1)] > h.offset {
-			h.option = passLeft
-		}
+	switch {
+	case !h.fresh:
+	case h.moving && !h.beside:
+		h.option = wait
+	default:
+		h.option = h.sideOf(p.best.offsets[min(max(h.first, 2), knots-1)])
 	}
 }

@@ -25,10 +25,10 @@ func (p *Planner) Bend(curves, speeds []float32, place kernel.CarPlace) kernel.C
 			curves[count] = float32(r.Stations[station].Curvature + t.added[k] + share*(t.added[k+1]-t.added[k]))
 			length = t.length[k]
 		}
-		speeds[count] = float32(min(t.limit[int(at+0.5)], p.Limits.TopSpeed))
+		speeds[count] = float32(min(t.limit[int(at+0.5)], t.followingAt(at), p.Limits.TopSpeed))
 		ahead += r.Spacing / length
 	}
-	if ahead >= t.Stop {
+	if ahead >= t.staticStop {
 		clear(speeds[count:])
 	} else if ahead >= blind {
 		for i := count; i < len(speeds); i++ {
@@ -54,6 +54,15 @@ func (p *Planner) Bend(curves, speeds []float32, place kernel.CarPlace) kernel.C
 	return place
 }
 
+// followingAt returns the speed limit behind other cars at a place that is given in knots.
+func (t *path) followingAt(at float64) float64 {
+	if t.followed == nil {
+		return math.Inf(1)
+	}
+	k := min(max(int(at), 1), knots-3)
+	return t.following[k] + num.Clamp(at-float64(k), 0, 1)*(t.following[k+1]-t.following[k])
+}
+
 // holdSpeedWhenWide keeps a car that runs wide of the detour in a bend from gaining speed, since its tyres have nothing left to push with.
 func (p *Planner) holdSpeedWhenWide(curves, speeds []float32) {
 	const (
@@ -74,11 +83,11 @@ func (p *Planner) holdSpeedWhenWide(curves, speeds []float32) {
 
 // reach returns how far ahead the detour, a limit or a stop makes a difference.
 func (p *Planner) reach() float64 {
-	if end := min(p.best.Stop, p.visibility.free-p.car.Length); !math.IsInf(end, 1) {
+	if end := min(p.best.staticStop, p.visibility.free-p.car.Length); !math.IsInf(end, 1) {
 		return end
 	}
 	k := knots - 2
-	for k > held && math.Abs(p.best.offsets[k]) < negligible && p.best.limit[k] > p.Limits.TopSpeed {
+	for p.best.followed == nil && k > held && math.Abs(p.best.offsets[k]) < negligible && p.best.limit[k] > p.Limits.TopSpeed {
 		k--
 	}
 	return p.ahead(k + 1)
@@ -86,9 +95,13 @@ func (p *Planner) reach() float64 {
 
 // Urgency runs from 0, while the limits' braking stops the car before anything that is in its way, to 1.
 func (p *Planner) Urgency() float64 {
-	const reaction, begins, full = 0.1, 0.8, 1.15 // s, and shares of the braking
-	speed := max(p.VX, 0)
-	room := max(min(p.best.Stop+p.car.Length, p.visibility.unverified-p.car.Length/2)-reaction*speed, 0.05)
+	const delay, begins, full = 0.1, 0.8, 1.15 // s, and shares of the braking
+	t, speed := p.best, max(p.VX, 0)
+	room := min(t.staticStop+p.car.Length, p.visibility.unverified-p.car.Length/2)
+	if h := t.followed; h != nil && (!h.pulledOut || t.penalty > 0) {
+		room = min(room, (h.stop+min(h.gap, p.car.Length)/2)*p.HardBraking/p.Limits.Braking)
+	}
+	room = max(room-delay*speed, 0.05)
 	return num.Clamp((speed*speed/(2*p.Limits.Braking*room)-begins)/(full-begins), 0, 1)
 }
 
@@ -124,19 +137,26 @@ func (p *Planner) PlaceObstacles(steps []kernel.ObstaclePoints, stride int, dt f
 				steps[i].Add(m.X, m.Y, across+math.Abs(m.ahead-ahead)/4)
 			}
 		}
-		elapsed := float64(i+1) * dt
-		for _, m := range p.field.DynamicObstacles() {
-			middle := m.Along + m.Speed*(p.age()+elapsed)
-			if at := p.distanceTo(middle); at+m.Length/2 < behind || at-m.Length/2 > before || p.distanceTo(m.Along) < -2*p.car.Length {
-				continue
+		for j := range p.hazards {
+			if h := &p.hazards[j]; h.moving {
+				p.placeLane(&steps[i], h, ahead)
 			}
-			for _, along := range [...]float64{middle - m.Length/2, middle, middle + m.Length/2} {
-				lane, grown := m.Lane(r, along), acrossGrowth*elapsed
-				for _, side := range [...]float64{lane.Low - grown, lane.High + grown} {
-					at := r.Section(along).Beside(side)
-					steps[i].Add(at.X, at.Y, math.Abs(side-offset))
-				}
-			}
+		}
+	}
+}
+
+// placeLane gives a step the edge of a dynamic obstacle's lane, where the detour is level with it near a distance ahead.
+func (p *Planner) placeLane(step *kernel.ObstaclePoints, h *hazard, ahead float64) {
+	middle := int((ahead + p.past) / p.step)
+	for k := max(h.first, middle-2); k < min(h.last, middle+3); k++ {
+		offset := p.best.offsets[k]
+		edge := h.left[k] - p.car.Width/2
+		if offset < (h.left[k]+h.right[k])/2 {
+			edge = h.right[k] + p.car.Width/2
+		}
+		if !math.IsInf(edge, 0) {
+			at := p.Road.Sections[p.station(k)].Beside(edge)
+			step.Add(at.X, at.Y, math.Abs(edge-offset))
 		}
 	}
 }

@@ -10,22 +10,24 @@ import (
 )
 
 func TestSolveFindsTheLeastOfItsSum(t *testing.T) {
-	var x, pull, target row
+	var x row
+	var q quadratic
 	random := rand.New(rand.NewPCG(1, 2))
 	for k := range knots {
-		x[k], pull[k], target[k] = random.NormFloat64(), random.Float64(), random.NormFloat64()
+		x[k], q.pull[k], q.target[k] = random.NormFloat64(), random.Float64(), random.NormFloat64()
+		q.weight[k], q.own[k], q.bend[k] = random.Float64(), random.Float64(), random.NormFloat64()
 	}
 	sum := func(x row) (total float64) {
 		for k := 1; k < knots; k++ {
-			if total += pull[k]*x[k]*x[k] - 2*target[k]*x[k]; k < knots-1 {
+			if total += q.pull[k]*x[k]*x[k] - 2*q.target[k]*x[k]; k < knots-1 {
 				bend := x[k-1] - 2*x[k] + x[k+1]
-				total += bend * bend
+				total += bend*bend + q.weight[k]*math.Pow(bend+q.own[k]*x[k]-q.bend[k], 2)
 			}
 		}
 		return total
 	}
 	before := x
-	if new(bandSolver).solve(&x, &pull, &target); [held]float64(x[:]) != [held]float64(before[:]) {
+	if new(bandSolver).solve(&x, &q); [held]float64(x[:]) != [held]float64(before[:]) {
 		t.Error("a held knot has moved")
 	}
 	for k := held; k < knots; k++ {

@@ -34,7 +34,8 @@ const (
 
 // Status describes the last plan.
 func (p *Planner) Status() Status {
-	s, t := Status{Passes: p.passes}, p.best
+	const near = 0.7 // m/s below the safe speed, at which the car counts as following
+	s, t := Status{Passes: p.field.Passes()}, p.best
 	nearest := p.visibility.free
 	if p.bent && math.IsInf(nearest, 1) {
 		s.Cause = Static
@@ -46,10 +47,9 @@ func (p *Planner) Status() Status {
 				s.Cause = Rival
 			}
 		}
-		speed := max(p.VX, 1)
-		if h.moving && t.Reason == Following && t.Stop == h.stop && t.Stop < speed*(1+speed/(2*p.Limits.Braking)) {
-			s.NoPass = h.noPass
-		}
+	}
+	if h, speed := t.followed, max(p.VX, 1); h != nil && h.forecast.Speed > 0 && t.Reason == Following && p.safeSpeed(h.stop) < speed+near {
+		s.NoPass = h.noPass
 	}
 	return s
 }

@@ -44,6 +44,7 @@ func (s *visibility) forget() {
 func (p *Planner) updateVisibility() {
 	s, r := &p.visibility, p.Road
 	s.driven, s.along, s.free = s.driven+r.Ahead(s.along, p.along), p.along, math.Inf(1)
+	p.distrustHidden()
 	if s.unverified = s.free; p.Trust != Closed {
 		p.findFreeDistance()
 	}
@@ -99,4 +100,19 @@ func (p *Planner) occludedFree(knot int) (reach float64) {
 		}
 	}
 	return reach
+}
+
+// distrustHidden forgets that the road was free where a car that has gone out of view may have braked to rest.
+func (p *Planner) distrustHidden() {
+	const blink, while = 0.1, 0.3 // s unseen
+	for _, m := range p.field.DynamicObstacles() {
+		if m.Unseen < blink || m.Unseen > while || m.Speed < 0 || p.distanceTo(m.LastSeen) < 0 {
+			continue
+		}
+		for s := 0.0; s < m.Speed*m.Speed/(2*p.Limits.Braking)+m.Length; s += p.Road.Spacing {
+			if o := &p.visibility.stations[p.Road.Index(m.LastSeen+s)]; p.field.At()-o.at > time.Second {
+				o.driven = math.Inf(-1)
+			}
+		}
+	}
 }

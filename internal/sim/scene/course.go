@@ -22,19 +22,19 @@ const (
 // course is the racing line in the direction of travel, and our car's way along it.
 type course struct {
 	*line.Line
-	clearance *costmap.Map
-	reversed  bool
-	braking   float64   // m/s²
-	ideal     []float64 // m/s at each station, for a point mass
-	fastest   []float64 // m/s at each station, of our car
+	clearance      *costmap.Map
+	reversed       bool
+	drive, braking float64   // m/s²
+	ideal          []float64 // m/s at each station, for a point mass
+	fastest        []float64 // m/s at each station, of our car
 
 	start, here, travelled float64 // m
 }
 
-func newCourse(t *track.Track, size params.Vehicle, start vehicle.State, limits line.Limits) *course {
+func newCourse(t *track.Track, size params.Vehicle, margin float64, start vehicle.State, limits line.Limits) *course {
 	car := line.Car{Length: size.Length, Width: size.Width, Wheelbase: size.Wheelbase, MaxSteering: size.MaxSteering}
 	clearance := line.Clearance(t.Map)
-	c := &course{Line: line.New(t, clearance, car, lineMargin), clearance: clearance, braking: limits.Braking}
+	c := &course{Line: line.New(t, clearance, car, margin), clearance: clearance, drive: limits.Drive, braking: limits.Braking}
 	if c.reversed = t.Circuit.Direction(start.X, start.Y, start.Yaw) < 0; c.reversed {
 		c.Line = c.Reversed()
 	}

@@ -73,7 +73,11 @@ func New(v params.Values, t *track.Track, start vehicle.State, limits line.Limit
 	}
 	const stream = 0x7363656e65 // apart from other uses of the seed
 	random := rand.New(rand.NewPCG(uint64(v.Seed), stream))
-	s.course = newCourse(t, v.Vehicle, start, limits)
+	margin := lineMargin
+	if v.CarRivalLine == "same" {
+		margin = v.Clearance
+	}
+	s.course = newCourse(t, v.Vehicle, margin, start, limits)
 	s.placeRivals(t.Circuit, random)
 	if err := s.placeBoxes(random); err != nil {
 		return nil, err

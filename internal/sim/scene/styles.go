@@ -30,7 +30,7 @@ func (s *Scene) rivalSpeed(r *rival, e encounter, dt float64) float64 {
 	if s.rivalStops(r, e, dt) {
 		return max(r.speed-dt*s.course.braking, 0)
 	}
-	speed := r.speed + dt*(e.pace-r.speed)/rivalLag
+	speed := r.speed + dt*min((e.pace-r.speed)/rivalLag, s.course.drive*max(s.CarRivalSpeed, 0.5))
 	if e.lead < -length/2 && e.lead > -2*meetingGap*length && !s.hasLane(r, e) {
 		speed = num.Clamp(e.speed+(-e.lead-1.5*length)/rivalLag, 0, speed)
 	}

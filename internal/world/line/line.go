@@ -15,7 +15,8 @@ import (
 const (
 	stationSpacing = 0.1 // m
 	minStations    = 32
-	maxStations    = 1 << 16
+	// MaxStations is the most that a line has.
+	MaxStations = 1 << 16
 
 	knotsPerCar = 2.5
 	minKnots    = 16
@@ -86,7 +87,7 @@ func (sh *shaper) score(s spline) float64 {
 
 func (sh *shaper) line(c *track.Circuit, s spline) *Line {
 	_, length := s.lengths()
-	count := min(max(int(math.Round(length/stationSpacing)), minStations), maxStations)
+	count := min(max(int(math.Round(length/stationSpacing)), minStations), MaxStations)
 	l := &Line{Spacing: length / float64(count)}
 	poses := make([]pose, 0, count)
 	s.divide(count, func(i int, t float64) {

@@ -12,6 +12,7 @@ import (
 
 	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/car/vehicle"
+	"dmdmpc/internal/world/line"
 	"dmdmpc/internal/world/scanmatch"
 	"dmdmpc/pkg/costmap"
 )
@@ -43,13 +44,19 @@ type Field struct {
 	targets []target
 	dynamic []Dynamic
 	static  []StaticPoint
+
+	history  history
+	followed int // the ID of the nearest car ahead
+	passes   int
+	brakedAt time.Duration
 }
 
 // New returns an empty field for a car of that size, with its lidar that far ahead of its centre.
 func New(clearance *costmap.Map, walls *scanmatch.Map, length, width, lidarX float64) *Field {
 	return &Field{
 		clearance: clearance, walls: walls, length: length, width: width, lidarX: lidarX, sweep: sweep{Scan: Scan{Ranges: make([]float32, 0, MaxBeams)}},
-		points: make([]Point, 0, maxPoints), clusters: make([]cluster, 0, maxClusters),
+		history: make(history, 0, line.MaxStations),
+		points:  make([]Point, 0, maxPoints), clusters: make([]cluster, 0, maxClusters),
 		targets: make([]target, 0, maxTargets), dynamic: make([]Dynamic, 0, maxTargets), static: make([]StaticPoint, 0, MaxStaticPoints),
 	}
 }
@@ -71,9 +78,13 @@ func (f *Field) See(s Scan, car vehicle.Fix, road *Road) {
 		}
 	}
 	f.clearStatic()
+	f.rank()
 	f.dynamic = f.dynamic[:0]
 	for i := len(f.targets) - 1; i >= 0; i-- {
 		if b := &f.targets[i]; f.lost(b) {
+			if !b.settled && b.Speed > 1 { // a car that was glimpsed
+				f.dropStatic(b)
+			}
 			f.targets = slices.Delete(f.targets, i, i+1)
 		} else if b.moving {
 			f.dynamic = append(f.dynamic, b.Dynamic)
@@ -95,6 +106,8 @@ func (f *Field) SetRoad(road *Road) {
 		return
 	}
 	f.road, f.targets, f.dynamic = road, f.targets[:0], f.dynamic[:0]
+	f.history = f.history[:len(road.Sections)]
+	clear(f.history)
 	for i := range f.static {
 		m := &f.static[i]
 		m.Along, m.Offset = road.Locate(m.X, m.Y)

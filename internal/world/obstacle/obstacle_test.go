@@ -129,11 +129,11 @@ func TestADynamicObstacleHasItsSpeedAndLeavesNoTrail(t *testing.T) {
 		b.things = []Disc{{X: 0, Y: -5, Radius: 0.15, Speed: speed}}
 		b.scan(32)
 		if m := b.DynamicObstacles(); len(m) != 1 || math.Abs(m[0].Speed-speed) > 0.15 || len(b.StaticPoints()) > 0 {
-			t.Errorf("at %g m/s: %+v, and %d static", speed, m, len(b.StaticPoints()))
+			t.Errorf("at %g m/s: %+v, and %d static", speed, b.Discs(make([]Disc, 0, 4)), len(b.StaticPoints()))
 		}
 		b.things[0].Speed = 0
-		if b.scan(40); len(b.DynamicObstacles()) > 0 || b.Distance(b.things[0].X, -5) > 0.2 {
-			t.Errorf("stopped from %g m/s: %+v, and %d static", speed, b.DynamicObstacles(), len(b.StaticPoints()))
+		if b.scan(140); len(b.DynamicObstacles()) > 0 || b.Distance(b.things[0].X, -5) > 0.2 {
+			t.Errorf("stopped from %g m/s: %d dynamic, and %d static", speed, len(b.DynamicObstacles()), len(b.StaticPoints()))
 		}
 	}
 }

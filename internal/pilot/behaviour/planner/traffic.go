@@ -54,7 +54,8 @@ func (p *physics) planDetour(car vehicle.Fix, direction float64, lim line.Limits
 	road := p.route.course.Road(direction)
 	p.margins.use(road)
 	p.traffic.way = p.traffic.detour.Plan(p.traffic.field, detour.Request{
-		Fix: car, Road: road, Limits: lim, Grip: p.margins.grip, Lock: lock, Trust: trust, NoOvertaking: !v.Overtake, FollowGap: v.FollowGap,
+		Fix: car, Road: road, Limits: lim, Grip: p.margins.grip, HardBraking: max(lim.Braking, 0.9*min(p.mostBraking(), p.car.MostBrake)), Lock: lock, Trust: trust,
+		NoOvertaking: !v.Overtake, FollowGap: v.FollowGap,
 	})
 }
 
@@ -80,9 +81,14 @@ func (p *physics) placeObstacles(count int) {
 	}
 	t.detour.PlaceObstacles(p.Obstacles, p.Stride, v.TimeStep, p.Speeds[:count])
 	if t.urgency = t.detour.Urgency(); t.urgency > 0 {
-		_, most := estimator.Traction(p.car.Physical, vehicle.Gravity*min(p.car.FrontFriction, p.car.RearFriction), v.FrontBrake)
-		p.BrakeHarder(t.urgency, min(most, v.MaxAcceleration))
+		p.BrakeHarder(t.urgency, p.mostBraking())
 	}
+}
+
+// mostBraking is what the tyres give on a straight, in m/s².
+func (p *physics) mostBraking() float64 {
+	_, most := estimator.Traction(p.car.Physical, vehicle.Gravity*min(p.car.FrontFriction, p.car.RearFriction), p.settings.FrontBrake)
+	return min(most, p.settings.MaxAcceleration)
 }
 
 // emergencyBrake asks a speed loop for more braking than has been learned of it, for as long as the tail holds.
