@@ -17,7 +17,10 @@ CARTPOLE_LOSS_SAMPLES ?= 1000
 CARTPOLE_LAMBDAS ?= 1,100,1000,10000
 CARTPOLE_ELITES ?= 0.001,0.01,0.1
 
-OVAL_LAPS ?= 30
+# Of each of the car's studies.
+CAR_SEEDS ?= 4
+
+OVAL_LAPS ?= 8
 OVAL_SAMPLES ?= 64,192,640,1920,3840
 OVAL_STEPS ?= 0.5,0.6,0.7,0.8,0.9,1
 
@@ -25,7 +28,7 @@ LOSS_LAPS ?= 2
 LOSS_SAMPLES ?= 3840
 LOSS_STEPS ?= 0.001,0.005,0.025,0.05,0.075,0.1
 
-# AutoRally's own network and CCRF map, if you have them.
+# The built-in network is fitted to the simulated car; AutoRally's is not. The paper's map is CCRF.
 REAL_MODEL ?= builtin
 REAL_MAP ?= builtin
 
@@ -42,8 +45,8 @@ discrete_steps = $(DISCRETE_UTILITY_STEPS)
 cartpole_sweep = $(call sweep,$*-$(1)) --cartpole $($*_paper) --seeds $(CARTPOLE_EPISODES) \
 	--set cartpole.average=false --set lambda=1 --set elite_fraction=0.001
 
-oval_sweep = $(call sweep,$(1)) --config config/paper_sim.yaml --set costmap=builtin:oval
-real_sweep = $(call sweep,$(1)) --config config/$(2).yaml --set model="$(REAL_MODEL)" --set costmap="$(REAL_MAP)" --lap-limit 120s
+oval_sweep = $(call sweep,$(1)) --seeds $(CAR_SEEDS) --config config/paper_sim.yaml --set costmap=builtin:oval
+real_sweep = $(call sweep,$(1)) --seeds $(CAR_SEEDS) --config config/$(2).yaml --set model="$(REAL_MODEL)" --set costmap="$(REAL_MAP)" --lap-limit 120s
 
 .PHONY: studies study-continuous study-discrete study-oval study-loss study-real study-plots
 
@@ -65,8 +68,8 @@ study-loss: tool
 	$(call oval_sweep,car-exponential) --laps $(LOSS_LAPS) --lap-limit 40s --set samples=$(LOSS_SAMPLES)
 
 study-real: tool
-	$(call real_sweep,real,paper_real) --laps 10 --vary step_size=0.6,0.8,1 --vary samples=64,1920
-	$(call real_sweep,real-fast,paper_real_fast) --laps 5 --vary step_size=0.6,1
+	$(call real_sweep,real,paper_real) --laps 2 --vary step_size=0.6,0.8,1 --vary samples=64,1920
+	$(call real_sweep,real-fast,paper_real_fast) --laps 2 --vary step_size=0.6,1
 
 study-plots: ## Copy the studies' plots into docs/studies
 	mkdir -p docs/studies

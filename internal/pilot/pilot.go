@@ -4,7 +4,6 @@
 package pilot
 
 import (
-	"fmt"
 	"time"
 
 	"dmdmpc/internal/base/params"
@@ -46,6 +45,8 @@ type Snapshot struct {
 // Pilot is the Driver that does the driving.
 type Pilot struct {
 	values params.Values // the stages read these as they are at each tick
+	world  World
+	course *course.Course
 
 	inputs      *inputs.Inputs
 	calibration *calibration.Calibration
@@ -67,7 +68,7 @@ func New(v params.Values, w World) (*Pilot, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &Pilot{values: v}
+	p := &Pilot{values: v, world: w, course: c}
 	car := chassis.New(&p.values)
 	traits := car.Traits()
 	networks := w.networks(&v, traits)
@@ -122,31 +123,16 @@ func (p *Pilot) feedBack() {
 	}
 }
 
-// Handle takes an event. Only new parameters take effect before the next tick.
+// Handle takes an event. Only a Tune and a Load take effect before the next tick.
 func (p *Pilot) Handle(e event.Event) error {
 	switch {
 	case e.Kind == event.Tune:
-		return p.tune(e.Values)
+		return p.tune(e.Values, false)
+	case e.Kind == event.Load:
+		return p.load(e)
 	case e.Kind.Wanted(&p.values):
 		p.inputs.Handle(e)
 	}
-	return nil
-}
-
-// tune applies new values of the live parameters, all or none, and keeps the plan.
-func (p *Pilot) tune(v *params.Values) error {
-	if err := v.Validate(); err != nil {
-		return err
-	}
-	for _, changed := range params.Changed(&p.values, v) {
-		if !changed.Live {
-			return fmt.Errorf("parameter %s: cannot change while running", changed.Name)
-		}
-	}
-	if err := p.planner().Tune(planner.SettingsOf(v)); err != nil {
-		return err
-	}
-	p.values = *v
 	return nil
 }
 

@@ -55,6 +55,9 @@ func LoadWithMap(v params.Values, grid *msgs.OccupancyGrid) (World, error) {
 	}
 	var rulesErr error
 	w.Rules, rulesErr = course.Attach(w.Track, &v)
+	if w.Track != nil && modelErr == nil {
+		w.Track.Notes = append(w.Track.Notes, w.unusedModel(&v)...)
+	}
 	return w, errors.Join(blame("model", modelErr), blame("costmap", trackErr), rulesErr)
 }
 
@@ -86,6 +89,14 @@ func (w *World) networks(v *params.Values, car chassis.Traits) estimator.Network
 		n.Hybrid = cmp.Or(w.Residual, hybrid.Ordinary(w.Model))
 	}
 	return n
+}
+
+// unusedModel returns a warning if a hybrid cannot use the file that model names.
+func (w *World) unusedModel(v *params.Values) []string {
+	if v.Dynamics != "hybrid" || v.Model == "" || v.Model == "builtin" || w.networks(v, chassis.New(v).Traits()).Hybrid != nil {
+		return nil
+	}
+	return []string{"parameter model has no effect: that network takes a throttle, and this chassis a speed; fit one with dmdmpc train --hybrid"}
 }
 
 func blame(parameter string, err error) error {

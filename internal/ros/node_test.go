@@ -39,7 +39,7 @@ func TestMain(m *testing.M) {
 	n := must.Get(ros.NewNode(args, os.Stderr))
 	n.ServeParameters(v, func(p params.Param) bool {
 		return slices.Contains([]string{"samples", "lambda", "target_speed", "kernel", "car.grip"}, p.Name)
-	}, func(v params.Values) error {
+	}, func(v params.Values, _ bool) error {
 		if v.Lambda == 13 {
 			return errors.New("unlucky")
 		}

@@ -11,12 +11,15 @@ import (
 	"dmdmpc/msgs"
 )
 
+// Apply takes new values, or refuses them. reread asks it to read the files that they name again, changed in name or not.
+type Apply func(v params.Values, reread bool) error
+
 // parameterServer is used by the node's goroutine alone.
 type parameterServer struct {
 	node   *Node
 	table  []params.Param
 	values params.Values
-	apply  func(params.Values) error
+	apply  Apply
 	events *Publisher
 	warned []string // of the files, at the start
 }
@@ -24,7 +27,7 @@ type parameterServer struct {
 // ServeParameters declares the six parameter services, /parameter_events and
 // ~/reload_parameters, for those parameters that uses accepts. A change takes
 // effect if it is valid, touches live parameters only, and apply accepts it.
-func (n *Node) ServeParameters(v params.Values, uses func(params.Param) bool, apply func(params.Values) error) {
+func (n *Node) ServeParameters(v params.Values, uses func(params.Param) bool, apply Apply) {
 	s := &parameterServer{node: n, values: v, apply: apply, warned: n.args.notes.Warnings}
 	s.table = slices.DeleteFunc(slices.Clone(params.Table()), func(p params.Param) bool { return !uses(p) })
 	s.events = n.Publisher("/parameter_events", "rcl_interfaces/msg/ParameterEvent", QoS{Reliable: true, Depth: 1000})
@@ -134,7 +137,7 @@ func (s *parameterServer) setEach(request plumbing.Parameters) plumbing.Message 
 
 // set applies all of the request or none of it.
 func (s *parameterServer) set(request plumbing.Parameters) error {
-	next := s.values
+	next, reread := s.values, false
 	for _, r := range request {
 		p, err := params.Lookup(r.Name)
 		if err != nil {
@@ -144,11 +147,12 @@ func (s *parameterServer) set(request plumbing.Parameters) error {
 			return fmt.Errorf("parameter %s: this node does not use it", r.Name)
 		}
 		v := r.Value
+		reread = reread || p.Prepared
 		if err := p.Put(&next, params.Value{Kind: params.Kind(v.Type), Bool: v.Bool, Int: v.Integer, Float: v.Double, Text: v.String}); err != nil {
 			return err
 		}
 	}
-	_, err := s.change(next)
+	_, err := s.change(next, reread)
 	return err
 }
 
@@ -162,7 +166,7 @@ func (s *parameterServer) reload() (string, error) {
 		}
 	}
 	if err == nil {
-		count, err = s.change(next)
+		count, err = s.change(next, true)
 	}
 	if err != nil {
 		return "", fmt.Errorf("nothing was changed: %w", err)
@@ -171,7 +175,7 @@ func (s *parameterServer) reload() (string, error) {
 }
 
 // change moves to the values in next, and returns how many differed.
-func (s *parameterServer) change(next params.Values) (int, error) {
+func (s *parameterServer) change(next params.Values, reread bool) (int, error) {
 	var changed []params.Param
 	values := s.values
 	for _, p := range s.table {
@@ -186,13 +190,13 @@ func (s *parameterServer) change(next params.Values) (int, error) {
 		}
 		changed = append(changed, p)
 	}
-	if changed == nil {
+	if changed == nil && !reread {
 		return 0, nil
 	}
 	if err := values.Validate(); err != nil {
 		return 0, err
 	}
-	if err := s.apply(values); err != nil {
+	if err := s.apply(values, reread); err != nil || changed == nil {
 		return 0, err
 	}
 	s.values = values

@@ -4,7 +4,7 @@ import "errors"
 
 // Files names the model and the map.
 type Files struct {
-	Model   string `param:"model" path:"true" when:"dynamics=network|hybrid" help:"The dynamics network (.npz), or builtin."`
+	Model   string `param:"model" path:"true" live:"prepared" when:"dynamics=network|hybrid" help:"The dynamics network (.npz), or builtin."`
 	Costmap string `param:"costmap" path:"true" help:"The track's map, or builtin (the circuit), builtin:oval or builtin:indoor. topic takes the first map on /map."`
 }
 

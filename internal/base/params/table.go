@@ -25,6 +25,7 @@ type Param struct {
 	Unit     string
 	Path     bool
 	Live     bool
+	Prepared bool // a live change takes slow work, off the control thread
 	When     Condition
 	See      string // takes its place where it does not apply
 	Help     string
@@ -65,7 +66,7 @@ func declared(field reflect.StructField, groupWhen string) (Param, error) {
 	tag := field.Tag.Get
 	p := Param{
 		Name: tag("param"), Kind: kinds[field.Type.Kind()], Unit: tag("unit"), Help: tag("help"), See: tag("see"),
-		Path: tag("path") == "true", Live: tag("live") == "true",
+		Path: tag("path") == "true", Live: tag("live") != "", Prepared: tag("live") == "prepared",
 	}
 	if p.Name == "" || p.Help == "" || p.Kind == 0 {
 		return p, errors.New("needs param and help tags, and the type bool, int, float64 or string")

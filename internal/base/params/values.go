@@ -11,7 +11,7 @@ package params
 //	oneof    the allowed words, comma-separated, for a string
 //	unit     the unit, if any
 //	path     "true" for a file path, which a parameter file gives relative to itself
-//	live     "true" if it may change while the node runs
+//	live     "true" if it may change while the node runs; "prepared" if that takes a pilot.Change
 //	when     when it applies, as in "dynamics=physics|hybrid, samples>1 or loss!=elite"; on a group, for all its fields
 //	see      the parameter to use where it does not apply
 //	help     one sentence

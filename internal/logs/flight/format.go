@@ -13,7 +13,7 @@ import (
 )
 
 // formatVersion changes only if an older reader would misread the file.
-// Version 2 may hold its track as a compact snapshot.
+// Version 2 may hold its track as a compact snapshot, and a Load.
 const formatVersion = 2
 
 // The records that come before the first message.
@@ -65,7 +65,7 @@ func schemaOf(k event.Kind, car chassis.Chassis) (name, definition string) {
 		return m.TypeName(), msgs.Definition(m)
 	case k == tick:
 		return "dmdmpc/msg/Tick", "string state\nstring fault\nuint32 samples\nfloat64 effective_samples\nfloat64 least_cost\n"
-	case k == event.Tune:
+	case k == event.Tune || k == event.Load:
 		return "dmdmpc/msg/Parameters", "string[] names\nstring[] values\n"
 	case k == event.Resume:
 		return "std_msgs/msg/Bool", "bool data\n"

@@ -2,19 +2,16 @@ package flight
 
 import (
 	"bytes"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"strconv"
 	"strings"
 
 	"dmdmpc/internal/base/params"
-	"dmdmpc/internal/car/hybrid"
 	"dmdmpc/internal/logs/bag/mcap"
 	"dmdmpc/internal/logs/bag/raw"
 	"dmdmpc/internal/pilot/memory"
 	"dmdmpc/internal/world/track"
-	"dmdmpc/pkg/nnmodel"
 )
 
 // Record is a flight record whose beginning has been read.
@@ -80,18 +77,12 @@ func (r *Record) load(h *header) error {
 	}
 	r.Kernel, r.Release, r.Architecture = about["kernel"], about["release"], about["architecture"]
 	r.Extensions = strings.Fields(about["extensions"])
-	model, snapshot := h.attachments[modelName], h.attachments[trackName]
-	if model == nil || snapshot == nil {
+	snapshot := h.attachments[trackName]
+	if h.attachments[modelName] == nil || snapshot == nil {
 		return errors.New("the flight record lacks its model or its map")
 	}
-	var err error
-	if r.World.Model, err = nnmodel.Read(bytes.NewReader(model), int64(len(model))); err != nil {
-		return fmt.Errorf("its model: %w", err)
-	}
-	if data := h.attachments[residualName]; data != nil {
-		if r.World.Residual, err = hybrid.Read(bytes.NewReader(data), int64(len(data))); err != nil {
-			return fmt.Errorf("its residual network: %w", err)
-		}
+	if err := unpackChanges(&r.World, h.attachments); err != nil {
+		return err
 	}
 	unpacked, err := new(raw.Inflater).Open("zstd", bytes.NewReader(snapshot))
 	if err == nil {
@@ -99,11 +90,6 @@ func (r *Record) load(h *header) error {
 	}
 	if err != nil {
 		return fmt.Errorf("its map: %w", err)
-	}
-	if data := h.attachments[rulesName]; data != nil {
-		if err := json.Unmarshal(data, &r.World.Rules); err != nil {
-			return fmt.Errorf("its zones or line: %w", err)
-		}
 	}
 	if r.Values, r.Warnings, err = params.FromRecord(h.metadata[parametersName]); err != nil {
 		return err

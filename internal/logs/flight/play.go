@@ -2,9 +2,11 @@ package flight
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"slices"
+	"strings"
 	"time"
 
 	"dmdmpc/internal/base/cdr"
@@ -13,6 +15,7 @@ import (
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/logs/bag/mcap"
 	"dmdmpc/internal/logs/bag/raw"
+	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/pilot/event"
 	"dmdmpc/msgs"
 )
@@ -32,7 +35,8 @@ type Listener interface {
 func (r *Record) Play(ctx context.Context, l Listener) error {
 	car := chassis.New(&r.Values)
 	p := player{to: l, car: car, stopped: ctx.Err, topics: topicsOf(car), kinds: map[*raw.Channel]event.Kind{}, values: r.Values}
-	if err := scan(r.path, &p, nil); err != nil && !raw.Survives(err) {
+	p.world, p.loaded = r.World, map[string][]byte{}
+	if err := scan(r.path, &p, p.keep); err != nil && !raw.Survives(err) {
 		return fmt.Errorf("%s: %w", r.path, err)
 	}
 	return nil
@@ -58,10 +62,19 @@ type player struct {
 	topics  [kinds]string
 	kinds   map[*raw.Channel]event.Kind
 	values  params.Values
+	world   pilot.World
+	loaded  map[string][]byte // for the Load that follows
 	now     time.Duration
 
 	messages  [kinds]msgs.Message // nil for a kind that has none
 	commanded *vehicle.Command    // by the tick that follows
+}
+
+func (p *player) keep(record mcap.Record) error {
+	if a, ok := record.(*mcap.Attachment); ok && strings.HasPrefix(a.Name, loadedPrefix) {
+		p.loaded[strings.TrimPrefix(a.Name, loadedPrefix)] = a.Data
+	}
+	return nil
 }
 
 // Channel passes over any topic that a later release adds.
@@ -96,6 +109,10 @@ func (p *player) play(k event.Kind, m raw.Message) (err error) {
 		err = msgs.Decode(m.Data, e.Message)
 	case k == event.Tune:
 		e.Values, err = &p.values, p.tune(&c)
+	case k == event.Load:
+		err = errors.Join(p.tune(&c), unpackChanges(&p.world, p.loaded))
+		e.Values, e.Change = &p.values, &pilot.Change{World: p.world}
+		clear(p.loaded)
 	case k != tick && k != event.Resume:
 		c.Int64(&e.Number)
 		err = c.Err()

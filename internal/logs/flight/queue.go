@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/pilot/event"
 )
 
@@ -17,6 +18,7 @@ type entry struct {
 	data   []byte // the message, or a tick's command, in CDR
 	number int64
 	values *params.Values
+	world  *pilot.World
 	tick   tickMessage
 
 	end uint64 // of data, in the stream of all bytes

@@ -66,6 +66,9 @@ func (r *Recorder) Handle(e event.Event) error {
 	if e.Values != nil {
 		kept.values = new(*e.Values) // like the pilot's own tuning, this allocates
 	}
+	if c, ok := e.Change.(*pilot.Change); ok {
+		kept.world = new(c.World)
+	}
 	r.keep(kept)
 	return nil
 }

@@ -2,7 +2,6 @@ package flight
 
 import (
 	"bytes"
-	"encoding/json"
 	"errors"
 	"io"
 	"runtime"
@@ -17,22 +16,24 @@ import (
 	"dmdmpc/internal/base/version"
 	"dmdmpc/internal/car/chassis"
 	"dmdmpc/internal/logs/bag/mcap"
+	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/pilot/event"
 	"dmdmpc/internal/plan/extend"
 )
 
 // writer turns events into MCAP.
 type writer struct {
-	file             io.WriteCloser
-	mcap             *mcap.Writer
-	values           params.Values // as the file has them so far
-	extensions       []string
-	kernel           string
-	model, track     bytes.Buffer
-	memory, residual bytes.Buffer
-	rules            bytes.Buffer
-	channels         [kinds]uint16
-	buf              []byte
+	file          io.WriteCloser
+	mcap          *mcap.Writer
+	values        params.Values // as the file has them so far
+	extensions    []string
+	kernel        string
+	track, memory bytes.Buffer
+	files         []attachment // the others that the record begins with
+	world         pilot.World  // as the file has it so far
+	err           error
+	channels      [kinds]uint16
+	buf           []byte
 }
 
 // newWriter packs the model and the track, which takes CPU and so precedes the drive. It does not touch the disk.
@@ -46,13 +47,9 @@ func newWriter(s Setup, file io.WriteCloser) (*writer, error) {
 	if m := s.World.Memory; m != nil {
 		err = m.Write(&w.memory)
 	}
-	if rules := s.World.Rules; rules != nil {
-		err = errors.Join(err, json.NewEncoder(&w.rules).Encode(rules))
-	}
-	if n := s.World.Residual; n != nil {
-		err = errors.Join(err, n.Write(&w.residual))
-	}
-	return w, errors.Join(err, s.World.Model.Write(&w.model), s.World.Track.WriteSnapshot(packer), packer.Close())
+	files, packErr := packChanges(&pilot.World{}, &s.World)
+	w.files, w.world = files, s.World
+	return w, errors.Join(err, packErr, s.World.Track.WriteSnapshot(packer), packer.Close())
 }
 
 func (w *writer) begin() {
@@ -66,18 +63,12 @@ func (w *writer) begin() {
 		values[p.Name] = p.Get(&w.values).String()
 	}
 	w.mcap.Metadata(parametersName, values)
-	w.mcap.Attach(modelName, "application/zip", w.model.Bytes())
 	w.mcap.Attach(trackName, "application/zstd", w.track.Bytes())
 	if w.memory.Len() > 0 {
 		w.mcap.Attach(memoryName, "application/json", w.memory.Bytes())
 	}
-	if w.rules.Len() > 0 {
-		w.mcap.Attach(rulesName, "application/json", w.rules.Bytes())
-	}
-	if w.residual.Len() > 0 {
-		w.mcap.Attach(residualName, "application/zip", w.residual.Bytes())
-	}
-	w.model, w.track = bytes.Buffer{}, bytes.Buffer{}
+	w.attach("", w.files)
+	w.files, w.track = nil, bytes.Buffer{}
 
 	car := chassis.New(&w.values)
 	for k, topic := range topicsOf(car) {
@@ -99,6 +90,11 @@ func (w *writer) add(e *entry) {
 	case len(e.data) > 0:
 		w.mcap.Message(w.channels[e.kind], e.at, e.data)
 		return
+	case e.kind == event.Load:
+		files, err := packChanges(&w.world, e.world)
+		w.attach(loadedPrefix, files)
+		w.world, w.err = *e.world, errors.Join(w.err, err)
+		fallthrough
 	case e.kind == event.Tune:
 		var m tuneMessage
 		for _, p := range params.Changed(&w.values, e.values) {
@@ -115,10 +111,16 @@ func (w *writer) add(e *entry) {
 	w.mcap.Message(w.channels[e.kind], e.at, w.buf)
 }
 
+func (w *writer) attach(prefix string, files []attachment) {
+	for _, f := range files {
+		w.mcap.Attach(prefix+f.name, f.mediaType, f.data)
+	}
+}
+
 func (w *writer) markGap(now time.Duration, lost int64) {
 	if lost > 0 {
 		w.add(&entry{kind: gap, at: now, number: lost})
 	}
 }
 
-func (w *writer) close() error { return errors.Join(w.mcap.Close(), w.file.Close()) }
+func (w *writer) close() error { return errors.Join(w.err, w.mcap.Close(), w.file.Close()) }

@@ -124,37 +124,47 @@ func (r *recordReplay) overlay(v params.Values) (params.Values, error) {
 	return v, err
 }
 
-func (r *recordReplay) withRecordedFiles(v params.Values) params.Values {
-	v.Model, v.Costmap = cmp.Or(v.Model, r.record.Values.Model), cmp.Or(v.Costmap, r.record.Values.Costmap)
-	v.Zones, v.Line = cmp.Or(v.Zones, r.record.Values.Zones), cmp.Or(v.Line, r.record.Values.Line)
+func withRecordedFiles(v params.Values, recorded *params.Values) params.Values {
+	v.Model, v.Costmap = cmp.Or(v.Model, recorded.Model), cmp.Or(v.Costmap, recorded.Costmap)
+	v.Zones, v.Line = cmp.Or(v.Zones, recorded.Zones), cmp.Or(v.Line, recorded.Line)
 	return v
+}
+
+// withUsersFiles puts the network, zones and line that the overlay v names in place of the recorded ones.
+func withUsersFiles(world *pilot.World, v *params.Values) (err error) {
+	if v.Model != "" {
+		err = world.LoadModel(v)
+	}
+	if err == nil {
+		world.Rules, err = world.Rules.With(v)
+	}
+	return err
 }
 
 func (r *recordReplay) start() (params.Values, pilot.World, error) {
 	v, err := r.overlay(r.record.Values)
 	world := r.record.World
-	world.Extensions = extend.Installed()
-	if err == nil && v.Model != "" {
-		err = world.LoadModel(&v)
+	if err == nil {
+		err = withUsersFiles(&world, &v)
 	}
 	if err == nil && v.Costmap != "" {
 		world.Track, err = track.Open(v.Costmap, v.Track)
 	}
-	if err == nil {
-		world.Rules, err = world.Rules.With(&v)
-	}
-	return r.withRecordedFiles(v), world, err
+	return withRecordedFiles(v, &r.record.Values), world, err
 }
 
 // Handle keeps the user's settings on top of a recorded change.
 func (r *recordReplay) Handle(e event.Event) error {
 	switch e.Kind {
-	case event.Tune:
+	case event.Tune, event.Load:
 		v, err := r.overlay(*e.Values)
+		if c, ok := e.Change.(*pilot.Change); ok && err == nil {
+			err = withUsersFiles(&c.World, &v)
+		}
 		if err != nil {
 			return err
 		}
-		e.Values = new(r.withRecordedFiles(v))
+		e.Values = new(withRecordedFiles(v, e.Values))
 	case event.ChassisState:
 		m := e.Message.(*msgs.ChassisState)
 		r.predictor.command(e.At, vehicle.Command{Steering: m.Steering, Throttle: m.Throttle, FrontBrake: m.FrontBrake})

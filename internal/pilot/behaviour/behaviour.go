@@ -167,3 +167,6 @@ type wait struct{}
 
 func (wait) begin(*tick)                {}
 func (wait) step(*tick) vehicle.Command { return vehicle.Command{} }
+
+// SetCourse takes another line and other zones on the same map.
+func (b *Selector) SetCourse(c *course.Course) { b.tick.course = c }

@@ -38,6 +38,8 @@ type Model interface {
 	Learn(now time.Duration, measured vehicle.Fix, motion Motion)
 	// Car returns what is known of the car now. It is valid until the next call.
 	Car() *Car
+	// Swap takes other networks, which were Prepared, and forgets what was learned of the old ones.
+	Swap(n Networks)
 	// Learned reports on the model.
 	Learned() status.Learned
 }
@@ -89,6 +91,8 @@ type Car struct {
 type Networks struct {
 	Model  *nnmodel.Model  // for dynamics: network
 	Hybrid *hybrid.Network // for dynamics: hybrid; nil for plain physics
+
+	uncorrected *adapt.Model // of Model; see Prepared
 }
 
 // NewModel returns the model that v names. It reads v as it is at each call.

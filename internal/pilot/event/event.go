@@ -47,6 +47,8 @@ const (
 	ScanPublishers
 	// RealMux gives the Number of real cars' multiplexers that a pilot which is meant for a simulator can see.
 	RealMux
+	// Load is a Tune that also brings a Change.
+	Load
 	// Kinds is their number.
 	Kinds
 )
@@ -69,6 +71,7 @@ var kinds = [Kinds]struct {
 	Obeyed:           {"/ackermann_cmd", like[msgs.AckermannDriveStamped]},
 	Took:             {topic: "/dmdmpc/tick_took"},
 	Tune:             {topic: "/dmdmpc/parameters"},
+	Load:             {topic: "/dmdmpc/load"},
 	Resume:           {topic: "/dmdmpc/resume"},
 	ClockStep:        {topic: "/dmdmpc/clock_step"},
 	Unheard:          {topic: "/dmdmpc/runstops_unheard"},
@@ -131,10 +134,14 @@ type Event struct {
 	Message msgs.Message
 	Number  int64 // a count, or nanoseconds
 	Values  *params.Values
+	Change  Change
 }
 
+// Change is a *pilot.Change: large inputs that were prepared off the control thread.
+type Change interface{ Close() }
+
 // A Handler takes events, from one goroutine at a time, and keeps no reference
-// to what they point at. Only a Tune can be refused.
+// to what they point at. Only a Tune or a Load can be refused.
 type Handler interface {
 	Handle(e Event) error
 }

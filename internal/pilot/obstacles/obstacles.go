@@ -37,6 +37,13 @@ func New(v *params.Values, c *course.Course) *Obstacles {
 	return o
 }
 
+// SetCourse takes another line on the same map. direction is the car's, or 0.
+func (o *Obstacles) SetCourse(c *course.Course, direction float64) {
+	if o.course = c; o.Field != nil && o.Field.Started() {
+		o.Field.SetRoad(c.Road(direction))
+	}
+}
+
 // Update takes the tick's scan, if there is one.
 func (o *Obstacles) Update(in *inputs.Inputs, est *estimator.Estimator, last *feedback.Last) {
 	const drawingPeriod = 4 * status.Period

@@ -236,10 +236,6 @@ func (l *loop) between(f func() error) error {
 	}
 }
 
-func (l *loop) tune(v params.Values) error {
-	return l.between(func() error { return l.driver.Handle(event.Event{Kind: event.Tune, At: l.clock.now(), Values: &v}) })
-}
-
 var errNoTick = errors.New("not resuming before the first tick; with use_sim_time that waits for /clock")
 
 func (l *loop) resume() (string, error) {

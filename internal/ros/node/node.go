@@ -99,7 +99,7 @@ func run(ctx context.Context, args *ros.Args, v params.Values, wrap func(pilot.D
 	if err == nil {
 		n.Log.Infof("%d samples × %d steps at 50 Hz, kernel %s, threads %d", v.Samples, v.Horizon, p.Kernel(), p.Threads())
 		l := newLoop(n, v, wrap(driver), p.Path, watchers)
-		if err = drive(ctx, n, l, newMonitor(n, v, world.Track, l), v); errors.Is(err, errStuck) {
+		if err = drive(ctx, n, l, p, newMonitor(n, v, world.Track, l), v); errors.Is(err, errStuck) {
 			return err // and leave alone what that thread may be using
 		}
 		finishRecord()
@@ -141,8 +141,8 @@ func record(d pilot.Driver, s flight.Setup, log *ros.Logger) (_ pilot.Driver, fi
 
 var errStuck = errors.New("the control thread is stuck in a tick")
 
-func drive(ctx context.Context, n *ros.Node, l *loop, m *monitor, v params.Values) error {
-	n.ServeParameters(v, func(p params.Param) bool { return p.Group != "Car" && p.Group != "Cartpole" }, l.tune)
+func drive(ctx context.Context, n *ros.Node, l *loop, p *pilot.Pilot, m *monitor, v params.Values) error {
+	n.ServeParameters(v, func(p params.Param) bool { return p.Group != "Car" && p.Group != "Cartpole" }, tuner{p, l, n.Log}.apply)
 	n.Trigger("~/resume", l.resume)
 	err := n.Start()
 	if err == nil {

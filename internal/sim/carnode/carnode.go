@@ -138,7 +138,7 @@ func (o *options) run(ctx context.Context, args *ros.Args, v params.Values) erro
 	}
 	defer n.Close()
 	s.connect(n)
-	n.ServeParameters(v, uses, func(params.Values) error { return nil }) // none of them is live
+	n.ServeParameters(v, uses, func(params.Values, bool) error { return nil }) // none of them is live
 	if err := n.Start(); err != nil {
 		return err
 	}

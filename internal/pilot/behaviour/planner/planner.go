@@ -28,6 +28,8 @@ type Planner interface {
 	Restart(now time.Duration)
 	// Tune takes new values of the live parameters, all or none.
 	Tune(v Settings) error
+	// TakeOver goes on with the plan of the planner whose Successor this is. That one is then fit only to be closed.
+	TakeOver(old Planner)
 	Viewer
 	// Close ends the threads.
 	Close()

@@ -88,6 +88,12 @@ func New(network *nnmodel.Model, step, delay time.Duration) *Model {
 	return m
 }
 
+// Replace makes m into fresh, which is then not to be used. The delay belongs to the car, and is kept.
+func (m *Model) Replace(fresh *Model) {
+	fresh.delay = m.delay
+	*m = *fresh
+}
+
 // arm converts an output to an acceleration in m/s².
 func arm(out int) float64 {
 	if out == rateYaw {
