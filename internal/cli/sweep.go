@@ -3,6 +3,7 @@ package cli
 import (
 	"errors"
 	"fmt"
+	"path/filepath"
 	"runtime"
 	"slices"
 
@@ -11,6 +12,7 @@ import (
 
 	"dmdmpc/internal/base/interrupt"
 	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/base/sources"
 	"dmdmpc/internal/lab/sweep"
 	"dmdmpc/internal/logs/destination"
 )
@@ -32,7 +34,7 @@ func init() {
 	cmd := &cobra.Command{
 		Use:   "sweep --out DIR --vary NAME=A,B,C ...",
 		Short: "Run the car or the cartpole over a grid of parameters and seeds",
-		Long: "Run the car or the cartpole over a grid of parameters and seeds, and write CSV tables and plots.\n" +
+		Long: "Run the car or the cartpole over a grid of parameters and seeds, and write index.html, CSV tables and plots.\n" +
 			"The same command resumes an interrupted sweep.",
 		Example: "  dmdmpc sweep --out out/step --vary step_size=0.5,0.75,1 --vary samples=64,256 --seeds 3",
 		Args:    cobra.NoArgs,
@@ -42,7 +44,7 @@ func init() {
 		shard: sweep.Shard{Index: 1, Count: 1},
 	}
 	flags := cmd.Flags()
-	flags.Func("vary", "try each value of a parameter, as `NAME=A,B,C` (repeatable: plotted across, as lines, then as panels)", func(text string) error {
+	flags.Func("vary", "try each value of a parameter, or with config each profile, as `NAME=A,B,C` (repeatable: plotted across, as lines, then as panels)", func(text string) error {
 		axis, err := sweep.ParseAxis(text)
 		c.axes = append(c.axes, axis)
 		return err
@@ -79,8 +81,8 @@ func mergeCommand() *cobra.Command {
 		Short: "Gather the shards of a sweep, and write its tables and plots afresh",
 	}
 	out, dir := addOutput(cmd), addSweepDir(cmd)
-	cmd.RunE = func(_ *cobra.Command, sources []string) error {
-		store, err := sweep.Merge(*dir, sources)
+	cmd.RunE = func(_ *cobra.Command, shards []string) error {
+		store, err := sweep.Merge(*dir, shards)
 		if err != nil {
 			return err
 		}
@@ -94,7 +96,11 @@ func (c *sweepCommand) run(cmd *cobra.Command, _ []string) error {
 	if c.jobs < 1 || c.jobs > maxJobs {
 		return fmt.Errorf("--jobs=%d: want 1 to %d", c.jobs, maxJobs)
 	}
-	subject, base, err := c.subject(cmd)
+	subject, err := c.subject(cmd)
+	if err != nil {
+		return err
+	}
+	base, err := c.loadProfiles()
 	if err != nil {
 		return err
 	}
@@ -120,10 +126,45 @@ func (c *sweepCommand) run(cmd *cobra.Command, _ []string) error {
 	return errors.Join(err, summarize(store, *c.dir, keep, c.out))
 }
 
+// loadProfiles reads those that are varied, and returns the parameters that the other axes start from.
+func (c *sweepCommand) loadProfiles() (params.Values, error) {
+	at := slices.IndexFunc(c.axes, func(a sweep.Axis) bool { return a.Name == sweep.ProfileAxis })
+	if at < 0 {
+		return c.values(c.settings)
+	}
+	// A profile goes in after the last --config, so that a --set after that beats it.
+	axis, s, after := &c.axes[at], c.settings, 0
+	for i, setting := range s.line {
+		if setting.File != "" {
+			after = i + 1
+		}
+	}
+	for _, file := range axis.Values {
+		v, err := c.values(&settings{cmd: s.cmd, node: s.node, line: slices.Insert(slices.Clone(s.line), after, sources.Setting{File: file})})
+		if err != nil {
+			return v, fmt.Errorf("with config=%s: %w", file, err)
+		}
+		axis.Profiles = append(axis.Profiles, v)
+	}
+	return axis.Profiles[0], nil
+}
+
+func (c *sweepCommand) values(s *settings) (params.Values, error) {
+	if c.cartpole {
+		return cartpoleValues(s, *c.discrete)
+	}
+	return s.values()
+}
+
+// inputs lists the files that no output may replace.
 func (c *sweepCommand) inputs(base params.Values) []string {
-	files := c.settings.inputs(append(trackFiles(base.Costmap), base.Model)...)
+	named := func(v params.Values) []string { return append(trackFiles(v.Costmap), v.Model, v.Zones, v.Line) }
+	files := c.settings.inputs(named(base)...)
 	for _, axis := range c.axes {
-		if axis.Name == "model" || axis.Name == "costmap" {
+		for _, v := range axis.Profiles {
+			files = append(files, named(v)...)
+		}
+		if p, err := params.Lookup(axis.Name); err != nil || p.Path {
 			for _, path := range axis.Values {
 				files = append(files, trackFiles(path)...)
 			}
@@ -132,24 +173,21 @@ func (c *sweepCommand) inputs(base params.Values) []string {
 	return files
 }
 
-func (c *sweepCommand) subject(cmd *cobra.Command) (sweep.Subject, params.Values, error) {
-	var none params.Values
+func (c *sweepCommand) subject(cmd *cobra.Command) (sweep.Subject, error) {
 	switch {
 	case c.cartpole && slices.ContainsFunc([]string{"plant", "laps", "lap-limit", "start"}, cmd.Flags().Changed):
-		return nil, none, errors.New("--plant, --laps, --lap-limit and --start are for the car, not for --cartpole")
+		return nil, errors.New("--plant, --laps, --lap-limit and --start are for the car, not for --cartpole")
 	case c.cartpole:
-		v, err := cartpoleValues(c.settings, *c.discrete)
-		return sweep.Cartpole{Discrete: *c.discrete}, v, err
+		return sweep.Cartpole{Discrete: *c.discrete}, nil
 	case *c.discrete:
-		return nil, none, errors.New("--discrete needs --cartpole")
+		return nil, errors.New("--discrete needs --cartpole")
 	case c.car.Laps < 1 || c.car.Laps > maxLaps:
-		return nil, none, fmt.Errorf("--laps=%d: want 1 to %d", c.car.Laps, maxLaps)
+		return nil, fmt.Errorf("--laps=%d: want 1 to %d", c.car.Laps, maxLaps)
 	case c.car.LapLimit < 0 || c.car.LapLimit.Hours() > 24:
-		return nil, none, fmt.Errorf("--lap-limit=%s: want 0 to 24h", c.car.LapLimit)
+		return nil, fmt.Errorf("--lap-limit=%s: want 0 to 24h", c.car.LapLimit)
 	}
 	c.car.Start, c.car.Warn = *c.start, c.out.warn
-	v, err := c.settings.values()
-	return &c.car, v, err
+	return &c.car, nil
 }
 
 func summarize(store *sweep.Store, dir string, keep []string, out *output) error {
@@ -174,7 +212,12 @@ func summarize(store *sweep.Store, dir string, keep []string, out *output) error
 			}
 		}
 		t.row()
-		t.rowf("done", "%d of %d runs; tables and plots are in %s", s.Done, s.Runs, dir)
+		if s.Best == nil {
+			t.row("best", "none: no setting has finished all its runs")
+		} else if len(s.Axes) > 0 {
+			t.row("best", s.Best.Label)
+		}
+		t.rowf("done", "%d of %d runs; see %s. Brackets hold 95%% confidence intervals across seeds", s.Done, s.Runs, filepath.Join(dir, "index.html"))
 	})
 }
 
@@ -184,18 +227,7 @@ func pointCells(s sweep.Summary, p sweep.Point) (cells []string) {
 	}
 	cells = append(cells, fmt.Sprint(p.Done))
 	for _, name := range s.Metrics {
-		f, decimals := p.Metrics[name], 2
-		if f.Mean >= 1000 {
-			decimals = 0
-		}
-		switch f.N {
-		case 0:
-			cells = append(cells, "-")
-		case 1:
-			cells = append(cells, fmt.Sprintf("%.*f", decimals, f.Mean))
-		default:
-			cells = append(cells, fmt.Sprintf("%.*f ± %.*f", decimals, f.Mean, decimals, f.Std))
-		}
+		cells = append(cells, p.Metrics[name].String())
 	}
 	return cells
 }

@@ -2,7 +2,10 @@ package cli
 
 import (
 	"math"
+	"os"
 	"testing"
+
+	"dmdmpc/internal/base/must"
 
 	"dmdmpc/internal/lab/sweep"
 )
@@ -28,4 +31,20 @@ func TestShardedSweepMatchesTheCartpoleCommand(t *testing.T) {
 	expectRefusal(t, grid+" --out c --laps 2", "for the car")
 	expectRefusal(t, grid, "--out")
 	expectRefusal(t, "cartpole --set target_speed=3", "target_speed")
+}
+
+func TestASweepVariesTheProfile(t *testing.T) {
+	t.Chdir(t.TempDir())
+	write := func(name, settings string) {
+		must.Do(os.WriteFile(name, []byte("/**:\n  ros__parameters: {dynamics: physics, samples: 16, horizon: 20, "+settings+"}\n"), 0o666))
+	}
+	write("parked.yaml", "target_speed: 0.0, costmap: builtin")
+	write("quick.yaml", "target_speed: 6.0")
+	const line = "sweep --out s --vary config=parked.yaml,quick.yaml --set costmap=builtin:oval --laps 1 --lap-limit 30s --jobs 1"
+	type point struct{ Values map[string]string }
+	if best := toolJSON[struct{ Best point }](t, line).Best; best.Values["config"] != "quick.yaml" {
+		t.Errorf("the best is %v", best)
+	}
+	write("quick.yaml", "target_speed: 7.0")
+	expectRefusal(t, line, "target_speed in quick.yaml: 6, not 7")
 }

@@ -4,19 +4,21 @@ import (
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"strconv"
 	"strings"
-	"time"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/vehicle"
+	"dmdmpc/internal/lab/trial"
 	"dmdmpc/internal/pilot"
+	"dmdmpc/internal/plan/extend"
 	"dmdmpc/internal/sim"
 )
 
@@ -25,20 +27,22 @@ const maxWorlds = 64
 
 // Car drives an out-lap and Laps timed laps in each run.
 type Car struct {
-	Plant, Start string // as for dmdmpc sim
-	Laps         int
-	// LapLimit, unless zero, ends a run as stuck when a lap takes longer. The
-	// out-lap and the first timed one share twice as long.
-	LapLimit time.Duration
+	trial.Setup
 	// Warn is given each track's notes.
 	Warn func(string)
 
 	courses map[courseKey]course
 }
 
+// courseKey holds what the loading of a world depends on.
 type courseKey struct {
 	params.Files
 	params.Track
+	dynamics, zones, line string
+}
+
+func keyOf(v *params.Values) courseKey {
+	return courseKey{v.Files, v.Track, v.Dynamics, v.Zones, v.Line}
 }
 
 type course struct {
@@ -48,47 +52,62 @@ type course struct {
 }
 
 func (c *Car) describe() (string, map[string]string) {
-	return carName, map[string]string{
+	options := map[string]string{
 		"--plant": c.Plant, "--start": c.Start, "--laps": strconv.Itoa(c.Laps), "--lap-limit": c.LapLimit.String(),
 	}
+	if names := extend.Names(extend.Installed()); names != nil {
+		options["extensions"] = strings.Join(names, " ")
+	}
+	return carName, options
 }
 
 func (*Car) uses(parameter string) bool { return !strings.HasPrefix(parameter, "cartpole.") }
 
 func (c *Car) prepare(v params.Values) (map[string]string, error) {
-	key := courseKey{v.Files, v.Track}
-	if known, ok := c.courses[key]; ok {
-		return known.inputs, nil
+	known, ok := c.courses[keyOf(&v)]
+	if !ok {
+		var err error
+		if known, err = c.newCourse(v); err != nil {
+			return nil, err
+		}
+		if c.courses == nil {
+			c.courses = map[courseKey]course{}
+		}
+		c.courses[keyOf(&v)] = known
 	}
+	var err error
+	if !ok || c.Plant != "physics" { // which suits any settings
+		_, err = sim.NewCar(c.Plant, v, known.world, known.start, 0)
+	}
+	return known.inputs, err
+}
+
+func (c *Car) newCourse(v params.Values) (course, error) {
 	world, err := c.load(v)
 	if err != nil {
-		return nil, err
+		return course{}, err
 	}
 	start, err := sim.Start(c.Start, world.Track)
-	if err != nil {
-		return nil, err
-	}
-	_, plantErr := sim.NewCar(c.Plant, v, world, start, 0)
-	writeModel := world.Model.Write
+	writers := map[string]func(io.Writer) error{"model": world.Model.Write, "costmap": world.Track.WritePlain}
 	if world.Residual != nil {
-		writeModel = world.Residual.Write
+		writers["model"] = world.Residual.Write
 	}
-	model, modelErr := fingerprint(writeModel)
-	track, trackErr := fingerprint(world.Track.WritePlain)
-	if err := errors.Join(plantErr, modelErr, trackErr); err != nil {
-		return nil, err
+	if world.Rules != nil {
+		writers["zones and line"] = func(w io.Writer) error { return json.NewEncoder(w).Encode(world.Rules) }
 	}
-	if c.courses == nil {
-		c.courses = map[courseKey]course{}
+	inputs := map[string]string{}
+	for name, write := range writers {
+		var writeErr error
+		inputs[name], writeErr = fingerprint(write)
+		err = errors.Join(err, writeErr)
 	}
-	c.courses[key] = course{world, start, map[string]string{"model": model, "costmap": track}}
-	return c.courses[key].inputs, nil
+	return course{world, start, inputs}, err
 }
 
 // load shares a track that is already there for another model.
 func (c *Car) load(v params.Values) (pilot.World, error) {
 	for key, known := range c.courses {
-		if key.Model = v.Model; key == (courseKey{v.Files, v.Track}) {
+		if key.Model, key.dynamics = v.Model, v.Dynamics; key == keyOf(&v) {
 			if err := known.world.LoadModel(&v); err != nil {
 				return pilot.World{}, fmt.Errorf("parameter model: %w", err)
 			}
@@ -109,7 +128,7 @@ func (s *Sweep) checkWorlds() error {
 	worlds := map[courseKey]bool{}
 	for point := range s.manifest.points() {
 		v, _ := s.manifest.values(s.base, point*len(s.manifest.Seeds)) // prepare reports a bad value
-		if worlds[courseKey{v.Files, v.Track}] = true; len(worlds) > maxWorlds {
+		if worlds[keyOf(&v)] = true; len(worlds) > maxWorlds {
 			return fmt.Errorf("a sweep takes at most %d pairs of a model and a track", maxWorlds)
 		}
 	}
@@ -123,39 +142,20 @@ func fingerprint(write func(io.Writer) error) (string, error) {
 }
 
 func (c *Car) run(ctx context.Context, v params.Values) (outcome, error) {
-	course := c.courses[courseKey{v.Files, v.Track}]
-	p, err := pilot.New(v, course.world)
-	if err != nil {
-		return nil, err
-	}
-	defer p.Close()
-	loop, err := sim.New(c.Plant, v, course.world, course.start, p)
-	if err != nil {
-		return nil, err
-	}
-
-	ctx, giveUp := context.WithCancelCause(ctx)
-	defer giveUp(nil)
 	var laps [][]float64 // the speed at each tick; the first includes the out-lap
 	var speeds []float64
-	deadline := loop.Now + 2*c.LapLimit
-	result, err := loop.Run(ctx, c.Laps, func(t sim.Tick) {
-		speeds = append(speeds, t.Car.Speed())
-		if t.Laps > len(laps) {
-			laps, speeds, deadline = append(laps, speeds), nil, t.Now+c.LapLimit
-		}
-		if c.LapLimit > 0 && t.Now > deadline {
-			giveUp(sim.ErrStuck)
+	result, err := c.Run(ctx, v, c.courses[keyOf(&v)].world, func(t sim.Tick) {
+		if speeds = append(speeds, t.Car.Speed()); t.Laps > len(laps) {
+			laps, speeds = append(laps, speeds), nil
 		}
 	})
-	stuck := errors.Is(err, sim.ErrStuck) || errors.Is(context.Cause(ctx), sim.ErrStuck)
-	if err != nil && !stuck {
+	if err != nil {
 		return nil, err
 	}
 
 	o := outcome{
 		"lap_time": result.Laps, "run_speed": {result.MeanSpeed}, "steering_step_rms": {result.SteeringStepRMS},
-		"off_track": {float64(result.OffTrack)}, "stuck": indicator(stuck),
+		"off_track": {float64(result.OffTrack)}, "stuck": indicator(result.Stuck),
 	}
 	for i, speeds := range laps {
 		ticks := int(result.Laps[i]/pilot.Period.Seconds()) + 1

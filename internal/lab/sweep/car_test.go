@@ -11,6 +11,7 @@ import (
 	"dmdmpc/internal/base/must"
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/builtin"
+	"dmdmpc/internal/lab/trial"
 	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/sim"
 	"dmdmpc/internal/world/track"
@@ -23,7 +24,7 @@ func ovalValues() params.Values {
 }
 
 func newCar() *Car {
-	return &Car{Plant: "model", Laps: 2, LapLimit: 30 * time.Second, Warn: func(string) {}}
+	return &Car{Setup: trial.Setup{Plant: "model", Laps: 2, LapLimit: 30 * time.Second}, Warn: func(string) {}}
 }
 
 func TestCarRunsAreDrivesAndAStuckOneIsAResult(t *testing.T) {

@@ -18,10 +18,15 @@ import (
 // maxRuns bounds a sweep, each of whose runs is a file.
 const maxRuns = 100_000
 
-// Axis is a parameter and the values that it takes.
+// ProfileAxis names the axis whose values are parameter files.
+const ProfileAxis = "config"
+
+// Axis is a parameter, or the profile, and the values that it takes.
 type Axis struct {
 	Name   string   `json:"name"`
 	Values []string `json:"values"`
+	// Profiles holds, for the ProfileAxis, the parameters that each value gives. The caller fills it in.
+	Profiles []params.Values `json:"-"`
 }
 
 // ParseAxis reads NAME=A,B,C. A value that holds a comma stands in double quotes.
@@ -30,8 +35,11 @@ func ParseAxis(text string) (Axis, error) {
 	if !ok {
 		return Axis{}, errors.New("write it as NAME=A,B,C")
 	}
-	p, err := params.Lookup(strings.TrimSpace(strings.TrimSuffix(name, ":")))
-	if err != nil {
+	name = strings.TrimSpace(strings.TrimSuffix(name, ":"))
+	p, err := params.Lookup(name)
+	if name == ProfileAxis {
+		p.Name = name
+	} else if err != nil {
 		return Axis{}, err
 	}
 	// Line ends count as commas, for lists that come from seq or from a file.
@@ -47,10 +55,15 @@ func ParseAxis(text string) (Axis, error) {
 	}
 	axis, v, seen := Axis{Name: p.Name}, params.Defaults(), map[string]bool{}
 	for _, word := range words {
-		if err := v.Set(p.Name, strings.TrimSpace(word)); err != nil {
-			return Axis{}, err
+		value := strings.TrimSpace(word)
+		if name != ProfileAxis {
+			if err := v.Set(p.Name, value); err != nil {
+				return Axis{}, err
+			}
+			value = p.Get(&v).String()
+		} else if value == "" {
+			return Axis{}, errors.New("a profile's path is empty")
 		}
-		value := p.Get(&v).String()
 		if seen[value] {
 			return Axis{}, fmt.Errorf("parameter %s: %q is listed twice", p.Name, value)
 		}
@@ -143,8 +156,17 @@ func (g grid) label(point, first int) string {
 // values returns the parameters of a run.
 func (g grid) values(base params.Values, run int) (params.Values, error) {
 	point, seed := g.locate(run)
+	values := g.at(point)
+	for i, axis := range g.Axes {
+		if axis.Name == ProfileAxis {
+			base = axis.Profiles[slices.Index(axis.Values, values[i])]
+		}
+	}
 	base.Seed = seed
-	for i, value := range g.at(point) {
+	for i, value := range values {
+		if g.Axes[i].Name == ProfileAxis {
+			continue
+		}
 		// The quotes keep Set from stripping any that are part of the value.
 		if err := base.Set(g.Axes[i].Name, `"`+value+`"`); err != nil {
 			return base, err

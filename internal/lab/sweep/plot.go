@@ -1,6 +1,7 @@
 package sweep
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"image/color"
@@ -28,6 +29,8 @@ const (
 	legendRow               = 15       // points
 	// wideRange is the ratio of extremes from which a scale is logarithmic.
 	wideRange = 20
+	// margin is the room beyond a scale's ends, as a share of its length.
+	margin = 0.05
 )
 
 // palette is Okabe and Ito's, which the colour-blind can tell apart.
@@ -37,6 +40,16 @@ var palette = []color.RGBA{
 }
 
 func (m metric) plotFile() string { return m.name + ".svg" }
+
+// shown returns the figure to plot, with an interval round its mean. A point that did not finish has none for its laps.
+func (m metric) shown(p Point) (Figure, bool) {
+	f, ok := p.Metrics[m.name]
+	ci := cmp.Or(f.Interval, &Interval{f.Mean, f.Mean})
+	f.Interval = &Interval{min(ci.Low, f.Mean), max(ci.High, f.Mean)}
+	return f, ok && !m.hides(p)
+}
+
+func (m metric) hides(p Point) bool { return m.kind == perLap && p.Short > 0 }
 
 func (g grid) shape() (across, lines, panels int) {
 	across, lines = len(g.Axes[0].Values), 1
@@ -90,7 +103,6 @@ func (s scale) at(x, fraction float64) float64 {
 }
 
 func (s scale) apply(axis *plot.Axis) {
-	const margin = 0.05
 	axis.Min, axis.Max = s.at(s.least, -margin), s.at(s.greatest, margin)
 	if s.log {
 		axis.Scale, axis.Tick.Marker = plot.LogScale{}, plot.LogTicks{Prec: -1}
@@ -126,12 +138,16 @@ func writePlot(w io.Writer, g grid, points []Point, m metric) error {
 	c.xs, c.numeric = positions(g.Axes[0])
 	var means, extremes []float64
 	for _, p := range points {
-		if f, ok := p.Metrics[m.name]; ok {
-			means, extremes = append(means, f.Mean), append(extremes, f.Mean-f.Std, f.Mean+f.Std)
+		if f, ok := m.shown(p); ok {
+			means, extremes = append(means, f.Mean), append(extremes, f.Interval.Low, f.Interval.High)
 		}
 	}
 	c.x, c.y = scaleFor(c.xs, c.xs), scaleFor(means, extremes)
 	c.legend.Top, c.legend.Left, c.legend.TextStyle.Font.Size, c.legend.Padding = true, true, 10, 4
+
+	if slices.ContainsFunc(points, m.hides) {
+		c.legend.Add("did not finish", &plotter.Scatter{GlyphStyle: draw.GlyphStyle{Color: color.Black, Radius: 4, Shape: draw.CrossGlyph{}}})
+	}
 
 	_, lines, panels := g.shape()
 	tiles := draw.Tiles{Cols: min(panels, panelsAcross), PadX: 12, PadY: 12, PadTop: 6, PadBottom: 6, PadLeft: 6, PadRight: 12}
@@ -188,19 +204,23 @@ func (c *chart) panel(index int) (*plot.Plot, error) {
 	return p, nil
 }
 
-// series is a line with bars of one standard deviation each way.
+// series is a line with bars for its confidence intervals.
 type series struct {
 	plotter.XYs
 	plotter.YErrors
+	unfinished plotter.XYs // at the top of the plot
 }
 
 func (c *chart) series(points []Point, offset float64) (s series) {
 	order := make([]int, len(c.xs))
 	floats.Argsort(slices.Clone(c.xs), order)
 	for _, i := range order {
-		if f, ok := points[i].Metrics[c.metric.name]; ok {
-			s.XYs = append(s.XYs, plotter.XY{X: c.x.at(c.xs[i], offset), Y: f.Mean})
-			s.YErrors = append(s.YErrors, struct{ Low, High float64 }{min(f.Std, f.Mean-c.y.least), f.Std})
+		x := c.x.at(c.xs[i], offset)
+		if f, ok := c.metric.shown(points[i]); ok {
+			s.XYs = append(s.XYs, plotter.XY{X: x, Y: f.Mean})
+			s.YErrors = append(s.YErrors, struct{ Low, High float64 }{f.Mean - max(f.Interval.Low, c.y.least), f.Interval.High - f.Mean})
+		} else if c.metric.hides(points[i]) {
+			s.unfinished = append(s.unfinished, plotter.XY{X: x, Y: c.y.at(c.y.greatest, margin/2)})
 		}
 	}
 	return s
@@ -209,14 +229,16 @@ func (c *chart) series(points []Point, offset float64) (s series) {
 func (s series) addTo(p *plot.Plot, style int, joined bool) (plot.Thumbnailer, error) {
 	line, marks, lineErr := plotter.NewLinePoints(s)
 	bars, barsErr := plotter.NewYErrorBars(s)
-	if err := errors.Join(lineErr, barsErr); err != nil {
+	crosses, crossesErr := plotter.NewScatter(s.unfinished)
+	if err := errors.Join(lineErr, barsErr, crossesErr); err != nil {
 		return nil, err
 	}
 	ink := palette[style%len(palette)]
 	line.Color, marks.Color, bars.Color = ink, ink, ink
 	marks.Shape, marks.Radius = plotutil.Shape(style+style/len(palette)), 2.5
 	bars.Width, bars.CapWidth = 0.6, 3
-	if p.Add(bars, marks); joined && len(s.XYs) > 1 {
+	crosses.GlyphStyle = draw.GlyphStyle{Color: ink, Radius: 5, Shape: draw.CrossGlyph{}}
+	if p.Add(bars, marks, crosses); joined && len(s.XYs) > 1 {
 		p.Add(line)
 	}
 	return marks, nil

@@ -40,27 +40,38 @@ func (o *outcome) UnmarshalJSON(data []byte) error {
 	return json.Unmarshal(data, (*map[string][]float64)(o))
 }
 
-type metric struct{ name, label string }
+type metric struct {
+	name, label string
+	kind        metricKind
+}
+
+type metricKind uint8
+
+const (
+	perRun metricKind = iota
+	perLap            // a run that gets stuck has fewer observations, and they flatter it
+	share             // each observation is 0 or 1
+)
 
 const (
 	carName      = "car"
 	cartpoleName = "cartpole"
 )
 
-// metricsOf lists what each subject measures, the main figure first.
+// metricsOf lists what each subject measures, the main figure first. The least of that is best.
 var metricsOf = map[string][]metric{
 	carName: {
-		{"lap_time", "lap time (s)"},
-		{"mean_speed", "mean speed in a lap (m/s)"},
-		{"max_speed", "top speed in a lap (m/s)"},
-		{"run_speed", "mean speed of the run (m/s)"},
-		{"steering_step_rms", "steering step (RMS)"},
-		{"off_track", "times off the track"},
-		{"stuck", "share of runs that got stuck"},
+		{"lap_time", "lap time (s)", perLap},
+		{"mean_speed", "mean speed in a lap (m/s)", perLap},
+		{"max_speed", "top speed in a lap (m/s)", perLap},
+		{"run_speed", "mean speed of the run (m/s)", perRun},
+		{"steering_step_rms", "steering step (RMS)", perRun},
+		{"off_track", "times off the track", perRun},
+		{"stuck", "share of runs that got stuck", share},
 	},
 	cartpoleName: {
-		{"cost", "episode cost"},
-		{"balanced", "share of episodes that end balanced"},
+		{"cost", "episode cost", perRun},
+		{"balanced", "share of episodes that end balanced", share},
 	},
 }
 

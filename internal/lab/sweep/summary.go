@@ -11,8 +11,6 @@ import (
 	"strconv"
 	"strings"
 
-	"gonum.org/v1/gonum/stat"
-
 	"dmdmpc/internal/base/atomicfile"
 )
 
@@ -26,37 +24,17 @@ type Summary struct {
 	Runs   int     `json:"runs"`
 	Done   int     `json:"done"`
 	Points []Point `json:"points"`
+	// Best is nil if no point has finished.
+	Best *Point `json:"best"`
 	// Axes and Metrics name the keys of each point, in order.
 	Axes     []string `json:"axes"`
 	Metrics  []string `json:"metrics"`
 	Warnings []string `json:"-"`
 }
 
-// Point sums up the runs of one combination of values, over its seeds.
-type Point struct {
-	Values  map[string]string `json:"values"`
-	Done    int               `json:"done"`
-	Metrics map[string]Figure `json:"metrics"` // without those that have no observation
-}
-
-// Figure is the mean of N observations, and their sample standard deviation.
-type Figure struct {
-	N    int     `json:"n"`
-	Mean float64 `json:"mean"`
-	Std  float64 `json:"std"` // 0 for one observation
-}
-
-func figureOf(observations []float64) Figure {
-	f := Figure{N: len(observations), Mean: stat.Mean(observations, nil)}
-	if f.N > 1 {
-		f.Std = stat.StdDev(observations, nil)
-	}
-	return f
-}
-
 // outputs lists what a sweep writes beside its manifest.
 func outputs(subject string) []string {
-	names := []string{runsDir, runsFile, summaryFile}
+	names := []string{runsDir, runsFile, summaryFile, indexFile}
 	for _, m := range metricsOf[subject] {
 		names = append(names, m.plotFile())
 	}
@@ -87,7 +65,8 @@ func (s *Store) Summarize() (Summary, error) {
 	}
 	if reason := unplottable(s.manifest.grid); reason != "" {
 		summary.Warnings = append(summary.Warnings, "no plots: "+reason)
-		return summary, nil
+		err := s.writeIndex(&summary, false)
+		return summary, err
 	}
 	for _, m := range metricsOf[s.manifest.Subject] {
 		err := atomicfile.Write(filepath.Join(s.dir, m.plotFile()), func(w io.Writer) error {
@@ -97,7 +76,8 @@ func (s *Store) Summarize() (Summary, error) {
 			return summary, err
 		}
 	}
-	return summary, nil
+	err := s.writeIndex(&summary, true)
+	return summary, err
 }
 
 func (s *Store) summary() Summary {
@@ -111,24 +91,16 @@ func (s *Store) summary() Summary {
 	}
 	programs := map[string]bool{}
 	for point := range m.points() {
-		p, pooled := Point{Values: map[string]string{}, Metrics: map[string]Figure{}}, outcome{}
-		for i, value := range m.at(point) {
-			p.Values[m.Axes[i].Name] = value
-		}
+		var runs []outcome
 		for seed := range m.Seeds {
 			if r, done := s.results[point*len(m.Seeds)+seed]; done {
-				p.Done, programs[r.Program] = p.Done+1, true
-				for name, observations := range r.Metrics {
-					pooled[name] = append(pooled[name], observations...)
-				}
+				runs, programs[r.Program] = append(runs, r.Metrics), true
 			}
 		}
-		for name, observations := range pooled {
-			if len(observations) > 0 {
-				p.Metrics[name] = figureOf(observations)
-			}
-		}
-		summary.Points = append(summary.Points, p)
+		summary.Points = append(summary.Points, m.point(point, runs))
+	}
+	if best := rank(summary.Points, summary.Metrics[0])[0]; best.Finished {
+		summary.Best = &best
 	}
 	if len(programs) > 1 {
 		summary.Warnings = append(summary.Warnings,
@@ -156,7 +128,10 @@ func (s Summary) rows() [][]string {
 	for _, name := range s.Metrics {
 		header = append(header, name+"_mean", name+"_std", name+"_n")
 	}
-	rows := [][]string{header}
+	for _, name := range s.Metrics {
+		header = append(header, name+"_low", name+"_high")
+	}
+	rows := [][]string{append(header, "finished")}
 	for _, p := range s.Points {
 		var row []string
 		for _, name := range s.Axes {
@@ -167,7 +142,14 @@ func (s Summary) rows() [][]string {
 			f := p.Metrics[name]
 			row = append(row, cell(f.Mean, f.N > 0), cell(f.Std, f.N > 1), strconv.Itoa(f.N))
 		}
-		rows = append(rows, row)
+		for _, name := range s.Metrics {
+			if ci := p.Metrics[name].Interval; ci != nil {
+				row = append(row, cell(ci.Low, true), cell(ci.High, true))
+			} else {
+				row = append(row, "", "")
+			}
+		}
+		rows = append(rows, append(row, cell(indicator(p.Finished)[0], true)))
 	}
 	return rows
 }

@@ -18,7 +18,7 @@ type Sweep struct {
 }
 
 // inert lists the parameters that no result depends on.
-var inert = []string{"threads", "record"}
+var inert = []string{"threads", "record", "memory"}
 
 // New checks every point of the grid that the axes span around base. Each point
 // runs with that many seeds, counted up from base's, or with those of an axis "seed".
@@ -41,6 +41,7 @@ func New(subject Subject, base params.Values, axes []Axis, seeds int) (*Sweep, e
 		}
 	}
 	s := &Sweep{subject, base, m}
+	s.noteProfiles()
 	if err := s.checkWorlds(); err != nil {
 		return nil, err
 	}
@@ -53,6 +54,19 @@ func New(subject Subject, base params.Values, axes []Axis, seeds int) (*Sweep, e
 		}
 	}
 	return s, nil
+}
+
+// noteProfiles puts into the manifest how each profile differs from the base.
+func (s *Sweep) noteProfiles() {
+	for _, axis := range s.manifest.Axes {
+		for i := range axis.Profiles {
+			for _, p := range params.Changed(&s.base, &axis.Profiles[i]) {
+				if _, counts := s.manifest.Parameters[p.Name]; counts {
+					s.manifest.Options[p.Name+" in "+axis.Values[i]] = p.Get(&axis.Profiles[i]).String()
+				}
+			}
+		}
+	}
 }
 
 func (s *Sweep) prepare(point int) error {

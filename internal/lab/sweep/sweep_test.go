@@ -106,11 +106,12 @@ func contents(t *testing.T, dir string) map[string]string {
 
 func TestTablesHoldTheMeansAndDeviations(t *testing.T) {
 	files := contents(t, finish(t, twelve(t, &arithmetic{}), whole))
-	want := `step_size,samples,runs,cost_mean,cost_std,cost_n,balanced_mean,balanced_std,balanced_n,format
-0.5,10,3,7,1,3,,,0,1
-2,10,3,22,1,3,,,0,1
-0.5,100,3,52,1,3,,,0,1
-2,100,3,202,1,3,,,0,1
+	// Student's t for two degrees of freedom is 4.302653, so the half-width is that over √3.
+	want := `step_size,samples,runs,cost_mean,cost_std,cost_n,balanced_mean,balanced_std,balanced_n,cost_low,cost_high,balanced_low,balanced_high,finished,format
+0.5,10,3,7,1,3,,,0,4.515862288,9.484137712,,,1,1
+2,10,3,22,1,3,,,0,19.51586229,24.48413771,,,1,1
+0.5,100,3,52,1,3,,,0,49.51586229,54.48413771,,,1,1
+2,100,3,202,1,3,,,0,199.5158623,204.4841377,,,1,1
 `
 	if files["summary.csv"] != want {
 		t.Errorf("summary.csv:\n%s", files["summary.csv"])
@@ -244,6 +245,9 @@ func TestTextStaysText(t *testing.T) {
 			}
 		}
 	}
+	if page := files["index.html"]; strings.Contains(page, "<script>") || !strings.Contains(page, "&lt;script&gt;&amp;") {
+		t.Errorf("index.html:\n%s", page)
+	}
 	if labels := svgText(t, files["cost.svg"]); !slices.Contains(labels, "<script>&") || !slices.Contains(labels, "min_throttle=-0.5") {
 		t.Errorf("the plot's text is %q", labels)
 	}
@@ -263,9 +267,9 @@ func svgText(t *testing.T, svg string) (labels []string) {
 	}
 }
 
-func TestBarsSpanOneDeviationOnAnyScale(t *testing.T) {
-	g, m := grid{Axes: []Axis{{"samples", []string{"1000", "10"}}}}, metricsOf[cartpoleName][0]
-	points := []Point{{Metrics: map[string]Figure{"cost": {3, 500, 40}}}, {Metrics: map[string]Figure{"cost": {3, 2, 30}}}}
+func TestBarsSpanTheIntervalOnAnyScale(t *testing.T) {
+	g, m := grid{Axes: []Axis{{Name: "samples", Values: []string{"1000", "10"}}}}, metricsOf[cartpoleName][0]
+	points := []Point{{Metrics: map[string]Figure{"cost": {3, 500, 1, &Interval{460, 540}}}}, {Metrics: map[string]Figure{"cost": {3, 2, 1, &Interval{-28, 32}}}}}
 	c := chart{metric: m, xs: []float64{1000, 10}, x: scale{10, 1000, true}, y: scaleFor([]float64{500, 2}, []float64{-28, 540})}
 	s := c.series(points, 0)
 	if low, high := s.YError(1); s.XYs[1].Y != 500 || low != 40 || high != 40 || !c.y.log || s.XYs[0].Y-s.YErrors[0].Low <= 0 {
