@@ -96,7 +96,7 @@ func TestModelsShareTheirTrack(t *testing.T) {
 		if _, err := car.prepare(v); err != nil {
 			t.Fatal(err)
 		}
-		tracks = append(tracks, car.courses[courseKey{v.Files, v.Track}].world.Track)
+		tracks = append(tracks, car.courses[keyOf(&v)].world.Track)
 	}
 	if tracks[0] != tracks[1] {
 		t.Error("the track was loaded twice")
