@@ -34,7 +34,7 @@ race: test-deps ## Run the short tests under the race detector
 	CGO_ENABLED=1 go test -race -short -timeout 30m ./...
 
 lint: deps $(LINT) ## Run gofmt, go vet and golangci-lint
-	@unformatted=$$(gofmt -l cmd internal msgs pkg) && test -z "$$unformatted" || { echo "gofmt would change:" $$unformatted; exit 1; }
+	@unformatted=$$(gofmt -l cmd config examples internal msgs pkg python) && test -z "$$unformatted" || { echo "gofmt would change:" $$unformatted; exit 1; }
 	set -e; for module in $(GO_MODULES); do \
 		(cd $$module && go vet ./... && "$(LINT)" run --config "$(CURDIR)/.golangci.yml" ./...); done
 

@@ -139,6 +139,8 @@ func (l *Loop) Run(ctx context.Context, laps int, observe func(Tick)) (Result, e
 		observe(t)
 
 		switch {
+		case t.Status.Extension != nil && t.Car.Speed() < vehicle.MovingSpeed:
+			return score.Result(), t.Status.Extension
 		case t.Now-lapAt > patience:
 			return score.Result(), fmt.Errorf("%w: no lap in %.0f s; it is at (%.1f, %.1f), %s, with fault %s",
 				ErrStuck, patience.Seconds(), t.Car.X, t.Car.Y, t.Status.Mode, t.Status.Fault)

@@ -13,7 +13,7 @@ func BenchmarkCostHook(b *testing.B) {
 		b.Run(profile, func(b *testing.B) {
 			full := settings{"threads": "1", "samples": samples}
 			if profile == "paper_sim" {
-				full["horizon"] = "100"
+				full["horizon"], full["target_speed"] = "100", "11"
 			}
 			plain := newRig(b, profile, full)
 			full["slow.limit"] = "50"

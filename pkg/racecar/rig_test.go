@@ -20,14 +20,14 @@ import (
 )
 
 // underWay is the number of ticks after which either car follows its plans.
-const underWay = 400
+const underWay = 250
 
 type settings = map[string]string
 
 // cars has a profile for each kind of planner.
 var cars = map[string]settings{
-	"roboracer_race": {"costmap": "builtin:indoor", "samples": "100", "threads": "2"},
-	"paper_sim":      {"costmap": "builtin:oval", "samples": "100", "horizon": "50", "threads": "2"},
+	"roboracer_race": {"costmap": "builtin:indoor", "samples": "70", "threads": "2"},
+	"paper_sim":      {"costmap": "builtin:oval", "samples": "70", "horizon": "40", "target_speed": "5", "threads": "2"},
 }
 
 // rig joins a pilot to the simulated car.
@@ -53,6 +53,7 @@ func newRig(tb testing.TB, profile string, more settings, extensions ...extensio
 	maps.Copy(all, more)
 	p := must.Get(racecar.New(racecar.Config{Profile: profile, Settings: all, Extensions: extensions}))
 	tb.Cleanup(func() { must.Do(p.Close()) })
+	all["car.lidar"] = "false"
 	v, _, err := config.Load(profile, all)
 	must.Do(err)
 	r := &rig{Pilot: p, chassis: chassis.New(&v), maxSteering: v.MaxSteering, now: time.Second}

@@ -4,7 +4,6 @@ import (
 	"time"
 
 	"dmdmpc/internal/pilot/event"
-	"dmdmpc/internal/pilot/status"
 	"dmdmpc/internal/plan/rollout"
 	"dmdmpc/msgs"
 )
@@ -19,7 +18,7 @@ type Command struct {
 	Speed float64
 	// Throttle runs from -1 to 1, and FrontBrake from 0 to 1, for an AutoRally.
 	Throttle, FrontBrake float64
-	// Mode says what the pilot is doing, such as "waiting", "driving" or "stopping".
+	// Mode is "waiting", "driving", "stopping" or "stopped".
 	Mode string
 	// Faults names what keeps the car from driving. It is valid until the next step.
 	Faults []string
@@ -44,8 +43,8 @@ func (p *Pilot) Step(now time.Duration, in Input) (Command, error) {
 	}
 
 	p.faults = p.faults[:0]
-	if out.Status.Fault != status.NoFault {
-		p.faults = append(p.faults, out.Status.Fault.String())
+	for fault := range out.Status.Faults.All() {
+		p.faults = append(p.faults, fault.String())
 	}
 	c := Command{Active: out.Publish, Mode: out.Status.Mode.String(), Faults: p.faults}
 	if m, ok := out.Message.(*msgs.AckermannDriveStamped); ok && out.Publish {
@@ -53,7 +52,10 @@ func (p *Pilot) Step(now time.Duration, in Input) (Command, error) {
 	} else if out.Publish {
 		c.Steering, c.Throttle, c.FrontBrake = out.Command.Steering, out.Command.Throttle, out.Command.FrontBrake
 	}
-	return c, p.pilot.ExtensionError()
+	if out.Status.Planned {
+		return c, out.Status.Extension
+	}
+	return c, nil
 }
 
 // Update describes one update of the optimiser. docs/library.md says what the two controls are.

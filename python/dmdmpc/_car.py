@@ -35,7 +35,7 @@ class Observation(NamedTuple):
     state: State
     """The truth, with no noise or delay."""
     scan: Scan | None
-    """None unless a new one has come. The parameter car.lidar gives the car a lidar."""
+    """None unless a new one has come. A 1:10 car has a lidar, unless car.lidar is false."""
     imu: Imu | None
     progress: float
     """m along the centerline since the start."""

@@ -10,7 +10,7 @@ import dmdmpc
 
 @pytest.fixture
 def car() -> Iterator[dmdmpc.Car]:
-    with dmdmpc.Car("roboracer_race", {"costmap": "builtin:indoor"}) as car:
+    with dmdmpc.Car("roboracer_race", {"costmap": "builtin:indoor", "car.lidar": False}) as car:
         yield car
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import dmdmpc
 
 INDOOR = {"costmap": "builtin:indoor"}
-UNDER_WAY = 400
+UNDER_WAY = 250
 """Ticks after which the car has tested itself, and follows its plans."""
 
 

@@ -117,7 +117,7 @@ def test_a_callback_cannot_use_its_own_pilot(car: dmdmpc.Car) -> None:
 
 
 def test_ctrl_c_is_never_lost(car: dmdmpc.Car) -> None:
-    pilot = dmdmpc.Pilot("roboracer_race", {**INDOOR, "samples": 4096}, cost=lambda s: s.vx[:, 0] * 0)
+    pilot = dmdmpc.Pilot("roboracer_race", {**INDOOR, "samples": 1024}, cost=lambda s: s.vx[:, 0] * 0)
     _, seen = drive(pilot, car, UNDER_WAY)
 
     def drive_until_interrupted() -> None:

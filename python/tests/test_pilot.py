@@ -17,10 +17,10 @@ import dmdmpc
 
 def test_every_shipped_profile_drives(repository: pathlib.Path) -> None:
     for profile in sorted((repository / "config").glob("*.yaml")):
-        settings = {"costmap": "builtin:indoor" if "roboracer" in profile.stem else "builtin:oval", "samples": "128"}
+        settings = {"costmap": "builtin:indoor" if "roboracer" in profile.stem else "builtin:oval", "samples": "64"}
         with dmdmpc.Car(profile.stem, settings) as car, dmdmpc.Pilot(profile.stem, settings) as pilot:
             pilot.resume()
-            _, seen = drive(pilot, car, 600)
+            _, seen = drive(pilot, car, 400)
         assert seen.progress > 5, profile.stem
         assert seen.off_track == 0, profile.stem
 

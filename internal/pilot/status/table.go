@@ -49,7 +49,7 @@ var faults = [FaultCount]struct {
 
 	TrackBlocked:    {"track_blocked", Stop, AfterDelay, "the lidar shows no gap to pass through; the car drives on when the way is clear"},
 	NoPath:          {"no_path", Stop, AfterDelay, "every sample leaves the track; if the car is off it, put it back"},
-	ExtensionFailed: {"extension_failed", Stop, OnResume, "an added cost, model or update has panicked, given NaN or overrun; the log has its error. Mend it, or call the resume service to try again"},
+	ExtensionFailed: {"extension_failed", Stop, OnResume, "an added cost, model or update has panicked or given NaN; the log has its error. Mend it, or call the resume service to try again"},
 	PlanNonFinite:   {"plan_non_finite", Stop, AfterDelay, "no sample has a finite cost; check the model"},
 	Overrun:         {"overrun", Stop, AfterDelay, "ticks are not keeping up with 50 Hz; lower samples or horizon, or raise threads"},
 

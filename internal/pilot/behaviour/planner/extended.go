@@ -76,7 +76,7 @@ func (e *extended) Plan(state *estimator.State, car *estimator.Car, limits Limit
 		now.Steering, now.Drive = e.last.Steering, e.last.Throttle
 	}
 	for _, hooks := range e.hooks.Hooks {
-		if hooks.Start != nil {
+		if hooks.Start != nil && limits.Samples > 0 {
 			hooks.Start(now)
 		}
 	}
