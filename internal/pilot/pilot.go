@@ -14,6 +14,7 @@ import (
 	"dmdmpc/internal/pilot/calibration"
 	"dmdmpc/internal/pilot/course"
 	"dmdmpc/internal/pilot/estimator"
+	"dmdmpc/internal/pilot/estimator/localiser"
 	"dmdmpc/internal/pilot/event"
 	"dmdmpc/internal/pilot/feedback"
 	"dmdmpc/internal/pilot/health"
@@ -49,6 +50,7 @@ type Pilot struct {
 	course *course.Course
 
 	inputs      *inputs.Inputs
+	localiser   *localiser.Source // nil unless pose_source is lidar
 	calibration *calibration.Calibration
 	estimator   *estimator.Estimator
 	obstacles   *obstacles.Obstacles
@@ -77,6 +79,9 @@ func New(v params.Values, w World) (*Pilot, error) {
 		return nil, err
 	}
 	p.inputs = inputs.New(&p.values, car, &p.last)
+	if v.Localises() {
+		p.localiser = localiser.NewSource(&p.values, c.Walls())
+	}
 	p.calibration = calibration.New(&p.values, traits)
 	p.estimator = estimator.New(&p.values, estimator.NewModel(&p.values, traits, networks, &p.inputs.Commands.Commands), c.Map)
 	p.obstacles = obstacles.New(&p.values, c)
@@ -93,6 +98,9 @@ func (p *Pilot) Tick(now time.Duration) Snapshot {
 	situation := behaviour.Situation{In: p.inputs, Cal: p.calibration, Est: p.estimator, Obstacles: p.obstacles, Health: p.health}
 
 	p.inputs.Update(now)
+	if p.localiser != nil {
+		p.localiser.Update(p.inputs, &p.last)
+	}
 	p.calibration.Update(p.inputs, &p.last)
 	p.estimator.Update(p.inputs, p.calibration, &p.last)
 	p.obstacles.Update(p.inputs, p.estimator, &p.last)
@@ -108,7 +116,7 @@ func (p *Pilot) Tick(now time.Duration) Snapshot {
 func (p *Pilot) feedBack() {
 	b := p.behaviour
 	p.last = feedback.Last{
-		Masked: p.calibration.Mask.On, SeenSpeed: p.calibration.SeenSpeed,
+		Masked: p.calibration.Mask.On, SeenSpeed: p.calibration.SeenSpeed, Odometry: p.calibration.Odometry(),
 		Measured: p.estimator.Measured, Trajectory: &p.estimator.Trajectory, Located: p.estimator.Located,
 		Healthy: p.health.Healthy, Handled: p.health.Handling.Suspected,
 		Mode: b.Mode, Activity: b.Activity, Settled: b.Settled, Planned: b.Drive.Planned, Direction: b.Direction,

@@ -11,6 +11,7 @@ func (p *Pilot) status() status.Status {
 		Warnings: h.Warnings | status.Stalled.When(b.Activity == status.Recovering),
 
 		Pose: est.PoseStatus(in), Imu: in.Imu.Status(in.Now), Frame: in.Poses.Frame, Measured: est.Measured.State, State: est.Measured.State,
+		Estimate: est.Now, Localisation: in.Poses.Localisation,
 		Scan: in.Scans.Status(in.Now), ScanDrop: in.Scans.Drop, Obstacles: p.obstacles.Picture,
 
 		Planned: b.Drive.Planned, Samples: in.Timing.Samples, OnTrack: plan.OnTrack, EffectiveSamples: plan.EffectiveSamples, LeastCost: plan.LeastCost,

@@ -16,7 +16,7 @@ type Inputs struct {
 	Sender      string  `param:"sender" default:"mppi_controller" help:"The name under which the chassis knows this controller."`
 	MapFrame    string  `param:"map_frame" help:"The frame_id that poses must carry. Empty takes the one that they have when the car first drives, or map in tf."`
 
-	PoseSource    string `param:"pose_source" default:"auto" oneof:"auto,odometry,pose,tf" help:"Where poses come from: /pose_estimate, /pose or /tf. auto takes the first of these that is published before the car drives, and for a network only the first."`
+	PoseSource    string `param:"pose_source" default:"auto" oneof:"auto,odometry,pose,tf,lidar" help:"Where poses come from: /pose_estimate, /pose, /tf, or the node's own matching of /scan to the map. auto takes the first of those topics that is published before the car drives, and for a network only the first."`
 	BaseFrame     string `param:"base_frame" help:"The car's frame in tf. Empty takes base_link, base_footprint or laser, under any prefix."`
 	WheelOdometry bool   `param:"wheel_odometry" default:"true" help:"With physics, also read the speed on /odom."`
 

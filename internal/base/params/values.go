@@ -27,6 +27,7 @@ type Values struct {
 	Inputs
 	Safety
 	Lidar
+	Localisation
 	Racing
 	Timing
 	Recording

@@ -129,6 +129,10 @@ func (s *Selector) keepDirection(t *tick) {
 	if t.In.Rewound || !s.Settled && !s.Mode.Drives() || driven && t.Health.PoseSound() && pose.VX > 2*vehicle.MovingSpeed {
 		s.Direction = 0
 	}
+	if t.In.Poses.Localisation.Phase == status.Ambiguous && circuit != nil { // it may be facing either way round
+		s.Direction, t.direction = 0, circuit.Direction(pose.X, pose.Y, pose.Yaw)
+		return
+	}
 	if given := t.course.Direction(t.v.Direction); given != 0 {
 		s.Direction = given
 	}

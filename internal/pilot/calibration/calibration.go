@@ -46,6 +46,8 @@ type Calibration struct {
 	wheels  scale
 	imu     imu
 	parting parting
+	// unfixedAt is the time of the last pose that the wheels helped to place, and so cannot be judged by.
+	unfixedAt time.Duration
 }
 
 // New returns a calibration that starts from what v declares. It reads v as it is at each call.
@@ -53,7 +55,7 @@ func New(v *params.Values, car chassis.Traits) *Calibration {
 	world := v.TwistFrame == "world"
 	return &Calibration{
 		Poses: make([]Pose, 0, inputs.MostPoses), v: v, car: car, Actuators: newActuators(v, car), Mask: Mask{crawl: car.Crawl},
-		windows: windows{last: sample{At: history.LongAgo}}, twist: twist{world: world, declared: world}, imu: newImu(v, car),
+		windows: windows{last: sample{At: history.LongAgo}}, twist: twist{world: world, declared: world}, imu: newImu(v, car), unfixedAt: history.LongAgo,
 	}
 }
 
@@ -85,6 +87,9 @@ func (c *Calibration) calibrate(p *Pose, in *inputs.Inputs, last *feedback.Last)
 		c.windows.restart()
 		c.SeenSpeed, c.parting = 0, parting{}
 	}
+	if p.Unfixed {
+		c.unfixedAt = p.At
+	}
 	if !p.Early {
 		ours := in.Commands.Commander == inputs.Pilot && !c.Mask.On
 		if w, closed := c.windows.add(s, expected.State, ours, p.Reckoned); w != nil {
@@ -101,6 +106,7 @@ func (c *Calibration) calibrate(p *Pose, in *inputs.Inputs, last *feedback.Last)
 	}
 	o := &p.Observation
 	o.Fix = vehicle.Fix{At: p.At, State: s.Behind(p.Arm)}
+	o.Information = p.Information
 	o.VX, o.VY, o.YawRate = expected.VX, expected.VY, expected.YawRate
 	c.twist.fill(o, &s, p.Arm, c.car.TrustsSensors)
 	// A source that fails is out at once, and not only when its windows have told.
@@ -128,6 +134,9 @@ func (c *Calibration) judge(w *window, in *inputs.Inputs, arm float64) {
 	rolled, count := 0.0, 0.0
 	for speed := range in.Wheels.Readings.Between(w.from, w.to) {
 		rolled, count = rolled+speed, count+1
+	}
+	if c.unfixedAt >= w.from {
+		rolled, count = 0, 0
 	}
 	// A dead sensor reads zero, so zero is no evidence against the poses, unless the controller has no other speed.
 	switch claimed := c.twist.reading(w).X; {

@@ -30,6 +30,10 @@ type Estimator struct {
 	Fault status.Fault
 	// Located says that there is such a pose, and no jump has put it in doubt.
 	Located bool
+	// Now is the estimate at the time of the tick.
+	Now status.Estimate
+	// Relocated says that the node's own localiser has just replaced its pose by another.
+	Relocated bool
 
 	Gate  Gate
 	Stuck Stuck
@@ -65,12 +69,13 @@ type tick struct {
 // Update takes the tick's calibrated inputs.
 func (e *Estimator) Update(in *inputs.Inputs, cal *calibration.Calibration, last *feedback.Last) {
 	t := tick{in, cal, last}
+	e.Relocated = false
 	e.Gate.begin(t, e)
 	e.Stuck.begin(t)
 	for i := range cal.Poses {
 		e.take(t, &cal.Poses[i])
 	}
-	e.Fault = e.fault(in)
+	e.Fault = e.localiserFault(in, e.fault(in))
 	e.Located = e.Fault == status.NoFault && e.Gate.anchored && !e.Gate.Unresolved
 
 	physical, _ := e.Model.(*Physical)
@@ -83,6 +88,8 @@ func (e *Estimator) Update(in *inputs.Inputs, cal *calibration.Calibration, last
 	e.State.State, e.State.At = e.Model.Ahead(e.actionTime(t))
 	e.Car = e.Model.Car()
 	e.drift.limit(&e.Car.Limits, t, &e.v.Vehicle)
+	e.allowForLocaliser(&e.Car.Limits, &in.Poses.Localisation)
+	e.Now = e.estimate(in, physical)
 }
 
 func (e *Estimator) predict(t time.Duration) vehicle.Fix {
@@ -128,7 +135,7 @@ func (t tick) motion(located, physical bool) Motion {
 func (e *Estimator) take(t tick, p *calibration.Pose) {
 	o, reason := p.Observation, p.Fault
 	if p.First {
-		e.Gate.anchored = false
+		e.Gate.anchored, e.Relocated = false, e.Gate.anchored && e.v.Localises()
 	}
 	switch {
 	case reason != status.NoFault:
@@ -179,7 +186,11 @@ func (e *Estimator) check(t tick, p *calibration.Pose, reckoned bool) status.Fau
 		}
 		return status.NoFault
 	}
-	switch e.Gate.observe(t, p, e) {
+	verdict := passed // the node's own localiser has gated its pose already
+	if !e.v.Localises() {
+		verdict = e.Gate.observe(t, p, e)
+	}
+	switch verdict {
 	case refused:
 		return status.PoseJump
 	case relocated:

@@ -31,6 +31,8 @@ const (
 	Joy
 	// Obeyed is what a multiplexer passed to the car.
 	Obeyed
+	// InitialPose is where a person says that the car is.
+	InitialPose
 	// Took gives the last tick's duration on the wall clock, in Number.
 	Took
 	// Tune brings new Values of the live parameters.
@@ -69,6 +71,7 @@ var kinds = [Kinds]struct {
 	Scan:             {"/scan", like[msgs.LaserScan]},
 	Joy:              {"/joy", like[msgs.Joy]},
 	Obeyed:           {"/ackermann_cmd", like[msgs.AckermannDriveStamped]},
+	InitialPose:      {"/initialpose", like[msgs.PoseWithCovarianceStamped]},
 	Took:             {topic: "/dmdmpc/tick_took"},
 	Tune:             {topic: "/dmdmpc/parameters"},
 	Load:             {topic: "/dmdmpc/load"},
@@ -104,6 +107,8 @@ func (k Kind) Wanted(v *params.Values) bool {
 		return from("pose")
 	case Transforms, StaticTransforms:
 		return from("tf")
+	case InitialPose:
+		return v.Localises()
 	case Wheels:
 		return fuses && v.WheelOdometry
 	case Scan:

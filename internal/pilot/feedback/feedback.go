@@ -5,6 +5,8 @@ package feedback
 import (
 	"time"
 
+	"gonum.org/v1/gonum/spatial/r3"
+
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot/history"
 	"dmdmpc/internal/pilot/status"
@@ -15,6 +17,7 @@ type Last struct {
 	// From calibration.
 	Masked    bool    // whether the motion showed that the commands did not reach the motor
 	SeenSpeed float64 // forward, by the poses alone, in m/s
+	Odometry  Odometry
 
 	// From the estimator.
 	Measured   vehicle.Fix         // the estimate at the last good pose
@@ -33,4 +36,11 @@ type Last struct {
 	Direction   float64       // round the circuit: ±1, or 0 until it is known
 	EmergencyAt time.Duration // when the plan last braked beyond its limits
 	Faults      status.Faults // that only driving brings out
+}
+
+// Odometry is how to read the gyro and the wheels.
+type Odometry struct {
+	GyroAxis       r3.Vec  // whose product with a reading is the yaw rate in rad/s; zero until it is proved
+	WheelFactor    float64 // by which a reading is divided; 0 until it is proved
+	WheelsUnusable bool    // whether the poses have contradicted them
 }

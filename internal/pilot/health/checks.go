@@ -57,7 +57,7 @@ func (h *Health) checkPose(found *Findings, e evidence) {
 
 // PoseSound reports whether nothing speaks against the estimate.
 func (h *Health) PoseSound() bool {
-	const doubts = 1<<status.LocaliserStalled - 1<<status.TwistFrame // all from the one up to the other
+	const doubts = 1<<status.LocaliserStalled - 1<<status.TwistFrame | 1<<status.PoseSearching | 1<<status.PoseLost // the first two span a range
 	return h.Present&doubts == 0
 }
 
@@ -88,6 +88,7 @@ func (h *Health) warnings(e evidence) status.Warnings {
 	physical := e.est.Car.Physical
 	return e.cal.Warnings() |
 		status.ImuAbsent.When(expectsImu && in.Now-max(in.Imu.Arrival, in.Poses.First) > history.ImuTimeout) |
+		status.PoseAmbiguous.When(in.Poses.Localisation.Phase == status.Ambiguous) |
 		status.PoseSlow.When(in.Poses.TooSlow()) | status.BadScans.When(in.Scans.Dropping) |
 		status.SamplesShed.When(in.Timing.Shedding()) | status.TicksMissed.When(in.Timing.Missed > missed) |
 		status.Masked.When(driving && (e.cal.Mask.On || overridden)) |

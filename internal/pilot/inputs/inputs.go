@@ -103,6 +103,8 @@ func (in *Inputs) message(e event.Event, at arrival) {
 		in.Poses.stamped(at, e.Message.(*msgs.PoseStamped))
 	case event.Transforms, event.StaticTransforms:
 		in.Poses.transforms(at, e.Message.(*msgs.TFMessage), e.Kind == event.StaticTransforms)
+	case event.InitialPose:
+		in.Poses.takeHint(e.Message.(*msgs.PoseWithCovarianceStamped))
 	case event.Wheels:
 		m := e.Message.(*msgs.Odometry)
 		speed := m.Twist.Twist.Linear.X

@@ -36,6 +36,10 @@ type Pose struct {
 	Early     bool // no new pose was due yet
 	Reckoned  bool // it only adds dead reckoning to the localiser's last correction
 	Corrected bool // it is the first with a new correction
+
+	// These are for a pose from the node's own localiser.
+	Information [3][3]float64 // the inverse covariance of x, y and yaw
+	Unfixed     bool          // the scan left the position open in some direction, so the wheels gave it
 }
 
 // Poses is the stream of poses, from whichever source gives them.
@@ -47,11 +51,14 @@ type Poses struct {
 	Frame string
 	// Corrections describes the localiser's, where poses come from tf.
 	Corrections Corrections
+	// Localisation describes the node's own localiser.
+	Localisation status.Localisation
 
 	v       *params.Values
 	car     chassis.Traits
 	source  source
 	cadence cadence
+	hint    hint
 	queue   []Pose
 	last    vehicle.State
 	follows bool // whether the next pose must follow on from the last

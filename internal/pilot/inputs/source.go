@@ -16,11 +16,12 @@ const (
 	fromOdometry sourceKind = iota
 	fromPose
 	fromTf
+	fromLidar
 	noSource
 )
 
 // sourceNames are the values of pose_source.
-var sourceNames = [...]string{"odometry", "pose", "tf", noSource: ""}
+var sourceNames = [...]string{"odometry", "pose", "tf", "lidar", noSource: ""}
 
 // source picks the best kind that is published.
 type source struct {

@@ -47,6 +47,9 @@ func (o *Obstacles) SetCourse(c *course.Course, direction float64) {
 // Update takes the tick's scan, if there is one.
 func (o *Obstacles) Update(in *inputs.Inputs, est *estimator.Estimator, last *feedback.Last) {
 	const drawingPeriod = 4 * status.Period
+	if est.Relocated && o.Field != nil {
+		o.Field.Clear()
+	}
 	if !in.Scans.New {
 		return
 	}

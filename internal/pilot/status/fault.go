@@ -42,6 +42,8 @@ const (
 	ScanAngles
 	ScanTooLarge
 	ScanStamp
+	PoseSearching
+	PoseLost
 	Runstop
 	ChassisRunstop
 	ChassisManual

@@ -65,11 +65,13 @@ type Status struct {
 	Warnings Warnings
 	SelfTest SelfTest
 
-	Pose, Imu Input
-	Found     Found
-	Frame     string        // of the poses
-	Measured  vehicle.State // the last accepted pose
-	State     vehicle.State // expected when the command acts
+	Pose, Imu    Input
+	Found        Found
+	Frame        string        // of the poses
+	Measured     vehicle.State // the last accepted pose
+	State        vehicle.State // expected when the command acts
+	Estimate     Estimate
+	Localisation Localisation
 
 	Scan      Input
 	ScanDrop  Fault // why a scan was last dropped

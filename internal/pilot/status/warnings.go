@@ -21,6 +21,7 @@ const (
 	PoseSlow
 	BadScans
 	TicksMissed
+	PoseAmbiguous
 )
 
 var warnings = [...]struct{ name, advice string }{
@@ -35,6 +36,7 @@ var warnings = [...]struct{ name, advice string }{
 	{"pose_slow", "poses come too seldom for pose_timeout; speed the localiser up, or raise pose_timeout"},
 	{"bad_scans", "bad scans are being dropped; scan_drop_reason in /diagnostics says why"},
 	{"ticks_missed", "the computer misses ticks, so the car drives more slowly; close other programs, or allow the node a real-time priority"},
+	{"pose_ambiguous", "the scans fit more than one place on the map, so the car creeps until they fit one; on a symmetric track give initial_pose or /initialpose"},
 }
 
 // All yields the name of each warning in the set, with what to do about it.

@@ -17,6 +17,7 @@ type monitor struct {
 	log     *ros.Logger
 	loop    *loop
 	display *display
+	pose    *poseOutput
 	health  *health
 
 	tickTimes *ros.Publisher
@@ -38,7 +39,7 @@ type monitor struct {
 func newMonitor(n *ros.Node, v params.Values, t *track.Track, l *loop) *monitor {
 	number := new(msgs.Float64).TypeName()
 	return &monitor{
-		repeats: repeats{}, log: n.Log, loop: l, display: newDisplay(n, num.Seconds(v.TimeStep), v.MapFrame, t.Map), health: newHealth(n, l), circuit: t.Circuit, timing: v.Timing,
+		repeats: repeats{}, log: n.Log, loop: l, pose: newPoseOutput(n, &v), display: newDisplay(n, num.Seconds(v.TimeStep), v.MapFrame, t.Map), health: newHealth(n, l), circuit: t.Circuit, timing: v.Timing,
 		tickTimes: n.Publisher("~/tick_time", number, ros.Reliable),
 		lapTimes:  n.Publisher("~/lap_time", number, ros.QoS{Reliable: true, Latched: true, Depth: 10}),
 	}
@@ -68,6 +69,7 @@ func (m *monitor) run() {
 
 func (m *monitor) observe(s *summary) {
 	changed := m.logChanges(&s.status)
+	m.pose.publish(s.now, s.status.Frame, &s.status.Estimate)
 	m.ticks++
 	m.missed += s.missed
 	if s.status.Planned {

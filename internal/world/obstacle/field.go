@@ -100,6 +100,11 @@ func (f *Field) aligned(s Scan, car vehicle.State, dt float64) vehicle.State {
 	return car
 }
 
+// Clear forgets every obstacle, for when the pose that placed them was wrong.
+func (f *Field) Clear() {
+	f.targets, f.dynamic, f.static, f.aligner.Correction = f.targets[:0], f.dynamic[:0], f.static[:0], scanmatch.Pose{}
+}
+
 // SetRoad measures along another road, as when the car has been turned round.
 func (f *Field) SetRoad(road *Road) {
 	if road == f.road {

@@ -11,23 +11,13 @@ import (
 
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot/history"
+	"dmdmpc/internal/pilot/status"
 	"dmdmpc/internal/world/scanmatch"
-)
-
-// Phase says how far the pose can be trusted.
-type Phase uint8
-
-// The phases.
-const (
-	Searching Phase = iota // no pose has been found yet
-	Lost                   // there was one, and there is none now
-	Ambiguous              // the scans fit several poses: the car may creep, on the first of them
-	Tracking               // they fit one
 )
 
 // Estimate is the localiser's answer at the time of a scan's middle beam.
 type Estimate struct {
-	Phase      Phase
+	Phase      status.Phase
 	Hypotheses int
 	// Epoch changes whenever the pose is a new one, and does not continue the last.
 	Epoch int
@@ -39,7 +29,7 @@ type Estimate struct {
 }
 
 // HasPose reports whether the estimate holds a pose.
-func (e *Estimate) HasPose() bool { return e.Phase >= Ambiguous }
+func (e *Estimate) HasPose() bool { return e.Phase >= status.Ambiguous }
 
 // Localiser takes the sensors of one car. Only New allocates.
 type Localiser struct {
@@ -85,11 +75,15 @@ func (l *Localiser) Gyro(at time.Duration, yawRate float64) {
 	l.gyro.add(at, yawRate, vehicle.TopTurnRate)
 }
 
-// Wheels takes the forward speed in m/s, and the yaw rate that the steering implies, which serves where there is no gyro.
-// Either may be NaN.
-func (l *Localiser) Wheels(at time.Duration, speed, yawRate float64) {
+// Wheels takes the forward speed in m/s.
+func (l *Localiser) Wheels(at time.Duration, speed float64) {
 	l.wheels.add(at, speed, vehicle.TopSpeed)
-	l.steered.add(at, yawRate, vehicle.TopTurnRate)
+}
+
+// Model takes the speed and the yaw rate that the commands should give. Each counts only while its sensor is missing.
+func (l *Localiser) Model(at time.Duration, speed, yawRate float64) {
+	l.modelSpeed.add(at, speed, vehicle.TopSpeed)
+	l.modelTurn.add(at, yawRate, vehicle.TopTurnRate)
 }
 
 // Scan takes a scan whose middle beam was measured at that time, by a lidar at mount from the car's middle.
@@ -149,13 +143,12 @@ func (l *Localiser) motion() *filter {
 
 // checkOdometry compares the gyro and the wheels with the way between poses that the scans fix without them.
 func (l *Localiser) checkOdometry() {
-	const interval, fixed = 90 * time.Millisecond, 0.1 // m
+	const interval = 90 * time.Millisecond
 	if len(l.hypotheses) == 0 || l.at-l.anchor.at < interval && l.anchor.id != 0 {
 		return
 	}
 	h := &l.hypotheses[0]
-	scanAlone := h.information.Plus(scanmatch.Diagonal(1, 1)).Inverse()
-	if scanAlone.Deviation() > fixed {
+	if !fixes(&h.information) {
 		l.anchor.id = 0
 		return
 	}
@@ -165,19 +158,26 @@ func (l *Localiser) checkOdometry() {
 	l.anchor = anchor{h.id, l.at, h.pose()}
 }
 
+// fixes reports whether a scan of that information fixes the position by itself.
+func fixes(information *scanmatch.Matrix) bool {
+	const deviation = 0.15 // m
+	covariance := information.Plus(scanmatch.Diagonal(1, 1)).Inverse()
+	return covariance.Deviation() < deviation
+}
+
 // Estimate returns the answer for the last scan.
 func (l *Localiser) Estimate() Estimate {
 	const mapPosition, mapHeading = 0.025, 0.005 // m and rad, which no number of scans averages out
-	e := Estimate{Phase: Searching, Hypotheses: len(l.hypotheses)}
+	e := Estimate{Phase: status.Searching, Hypotheses: len(l.hypotheses)}
 	if len(l.hypotheses) == 0 || !l.hypotheses[0].confirmed {
 		if l.found {
-			e.Phase = Lost
+			e.Phase = status.Lost
 		}
 		return e
 	}
 	h := &l.hypotheses[0]
-	if e.Phase = Ambiguous; h.established {
-		e.Phase = Tracking
+	if e.Phase = status.Ambiguous; h.established {
+		e.Phase = status.Tracking
 	}
 	pose, twist := h.pose(), h.twist()
 	e.Fix = vehicle.Fix{At: l.at, State: vehicle.State{X: pose.X, Y: pose.Y, Yaw: pose.Yaw, VX: twist.VX, VY: twist.VY, YawRate: twist.YawRate}}

@@ -11,6 +11,7 @@ import (
 
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/vehicle"
+	"dmdmpc/internal/pilot/status"
 	"dmdmpc/internal/sim/scene"
 	"dmdmpc/internal/world/polyline"
 	"dmdmpc/internal/world/scanmatch"
@@ -71,19 +72,19 @@ func (r *rail) drive(speed float64, length time.Duration) (last Estimate, worst 
 	for end := r.now + length; r.now < end; {
 		before := r.truth()
 		r.now, r.along = r.now+scanPeriod, r.along+speed*scanPeriod.Seconds()
-		r.Wheels(r.now, 1.03*speed, math.NaN())
+		r.Wheels(r.now, 1.03*speed)
 		r.Gyro(r.now, vehicle.WrapAngle(r.truth().Yaw-before.Yaw)/scanPeriod.Seconds()+0.01)
 		r.look()
 		r.Scan(r.now, r.scan, scanmatch.Pose{})
 		r.Search()
-		if last = r.Estimate(); last.Phase == Tracking {
+		if last = r.Estimate(); last.Phase == status.Tracking {
 			worst = max(worst, math.Hypot(last.X-r.truth().X, last.Y-r.truth().Y))
 		}
 	}
 	return last, worst
 }
 
-func (r *rail) expect(t *testing.T, phase Phase, speed float64, length time.Duration) Estimate {
+func (r *rail) expect(t *testing.T, phase status.Phase, speed float64, length time.Duration) Estimate {
 	t.Helper()
 	const tolerance = 0.3 // m
 	e, worst := r.drive(speed, length)
@@ -97,24 +98,24 @@ func TestFindsTheCarAnywhereOnALap(t *testing.T) {
 	for along := 0.0; along < 65; along += 11 {
 		r := newRail(t, "builtin:indoor", along)
 		r.drive(0, time.Second)
-		r.expect(t, Tracking, 1, 8*time.Second)
+		r.expect(t, status.Tracking, 1, 8*time.Second)
 	}
 }
 
 func TestSymmetricTrackNeedsAHint(t *testing.T) {
 	r := newRail(t, "builtin:oval", 10)
-	if e, worst := r.drive(2, 20*time.Second); e.Phase != Ambiguous || e.Hypotheses != 2 || worst > 0 {
+	if e, worst := r.drive(2, 20*time.Second); e.Phase != status.Ambiguous || e.Hypotheses != 2 || worst > 0 {
 		t.Fatalf("phase %d with %d hypotheses", e.Phase, e.Hypotheses)
 	}
 	r.Hint(r.truth().Compose(scanmatch.Pose{X: 0.1, Y: 0.4, Yaw: -0.3}))
-	r.expect(t, Tracking, 0, 500*time.Millisecond)
+	r.expect(t, status.Tracking, 0, 500*time.Millisecond)
 }
 
 func TestWrongHintIsNotBelieved(t *testing.T) {
 	r := newRail(t, "builtin:indoor", 40)
 	r.Hint(r.truth())
 	r.along = 25
-	r.expect(t, Tracking, 1, 6*time.Second)
+	r.expect(t, status.Tracking, 1, 6*time.Second)
 }
 
 func TestFindsItselfAfterBeingCarried(t *testing.T) {
@@ -122,7 +123,7 @@ func TestFindsItselfAfterBeingCarried(t *testing.T) {
 		"covered": func(r *rail) {
 			clear := r.alter
 			r.alter = func(_, _ float64) float64 { return 0.04 }
-			r.expect(t, Lost, 0, 500*time.Millisecond)
+			r.expect(t, status.Lost, 0, 500*time.Millisecond)
 			r.alter = clear
 		},
 		"silent":   func(r *rail) { r.now += 3 * time.Second },
@@ -130,10 +131,10 @@ func TestFindsItselfAfterBeingCarried(t *testing.T) {
 	} {
 		t.Log(name)
 		r := newRail(t, "builtin:indoor", 22)
-		before := r.expect(t, Tracking, 1, 4*time.Second)
+		before := r.expect(t, status.Tracking, 1, 4*time.Second)
 		carry(r)
 		r.along += 17
-		if after := r.expect(t, Tracking, 1, 5*time.Second); after.Epoch == before.Epoch {
+		if after := r.expect(t, status.Tracking, 1, 5*time.Second); after.Epoch == before.Epoch {
 			t.Error("the new pose has the old one's epoch")
 		}
 	}
@@ -141,7 +142,7 @@ func TestFindsItselfAfterBeingCarried(t *testing.T) {
 
 func TestRivalThatHidesHalfTheScanDoesNoHarm(t *testing.T) {
 	r := newRail(t, "builtin:indoor", 22)
-	r.expect(t, Tracking, 1, 4*time.Second)
+	r.expect(t, status.Tracking, 1, 4*time.Second)
 	r.alter = func(bearing, distance float64) float64 {
 		if bearing > -0.3 && bearing < 2.05 {
 			return min(distance, 0.45)
@@ -149,7 +150,7 @@ func TestRivalThatHidesHalfTheScanDoesNoHarm(t *testing.T) {
 		return distance
 	}
 	for range 20 {
-		r.expect(t, Tracking, 3, 500*time.Millisecond)
+		r.expect(t, status.Tracking, 3, 500*time.Millisecond)
 	}
 }
 
@@ -158,7 +159,7 @@ func TestUncertaintyCoversTheDriftOnALongStraight(t *testing.T) {
 	r.Hint(r.truth())
 	var deviations []float64
 	for r.along < r.circuit.Length() {
-		if e, worst := r.drive(5, scanPeriod); e.Phase == Tracking {
+		if e, worst := r.drive(5, scanPeriod); e.Phase == status.Tracking {
 			if deviations = append(deviations, e.Covariance.Deviation()); worst > 3*e.Covariance.Deviation() {
 				t.Fatalf("%.0f m along: %.2f m out, with a standard deviation of %.2f m", r.along, worst, e.Covariance.Deviation())
 			}
@@ -197,12 +198,12 @@ func BenchmarkTracking(b *testing.B) {
 	b.ReportAllocs()
 	for i := 0; b.Loop(); i = (i + 1) % len(scans) {
 		r.now += scanPeriod
-		r.Wheels(r.now, speed, math.NaN())
+		r.Wheels(r.now, speed)
 		r.Gyro(r.now, yawRates[i])
 		r.Scan(r.now, scans[i], scanmatch.Pose{})
 		r.Search()
 	}
-	if r.Estimate().Phase != Tracking {
+	if r.Estimate().Phase != status.Tracking {
 		b.Fatal("lost")
 	}
 }

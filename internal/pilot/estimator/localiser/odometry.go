@@ -70,14 +70,15 @@ func (r *rate) compare(from, to time.Duration, shown, tolerance float64) {
 
 // odometry holds the sensors that carry a pose from one scan to the next. Any may be missing.
 type odometry struct {
-	gyro, wheels, steered rate
+	gyro, wheels          rate
+	modelTurn, modelSpeed rate
 	steps                 []step
 }
 
 // step is the readings of one time update.
 type step struct {
-	length                time.Duration
-	gyro, wheels, steered reading
+	length                  time.Duration
+	gyro, wheels, modelTurn reading
 }
 
 // between reads the sensors once, for all the hypotheses. The steps last until the next call.
@@ -88,7 +89,10 @@ func (o *odometry) between(from, to time.Duration) []step {
 		until := from + (to-from)/left
 		s := step{length: until - from, gyro: o.gyro.read(from, until, 0.05, 0.03), wheels: o.wheels.read(from, until, 0.1, 0.08)}
 		if until-o.gyro.readings.Newest() > longestGap {
-			s.steered = o.steered.read(from, until, 0.4, 0.5)
+			s.modelTurn = o.modelTurn.read(from, until, 0.4, 0.5)
+		}
+		if until-o.wheels.readings.Newest() > longestGap {
+			s.wheels = o.modelSpeed.read(from, until, 0.3, 0.2)
 		}
 		o.steps, from = append(o.steps, s), until
 	}
@@ -101,7 +105,6 @@ func (o *odometry) compare(from, to time.Duration, before, after scanmatch.Pose)
 	dt, change := (to - from).Seconds(), after.Minus(before)
 	sin, cos := math.Sincos(before.Yaw + change[2]/2)
 	o.gyro.compare(from, to, change[2]/dt, turnTolerance)
-	o.steered.compare(from, to, change[2]/dt, turnTolerance)
 	o.wheels.compare(from, to, (cos*change[0]+sin*change[1])/dt, speedTolerance)
 }
 
@@ -113,8 +116,8 @@ func (f *filter) advance(steps []step) {
 		if s.gyro.variance > 0 {
 			f.measureGyro(s.gyro.value, s.gyro.variance)
 		}
-		if s.steered.variance > 0 {
-			f.measureYawRate(s.steered.value, s.steered.variance)
+		if s.modelTurn.variance > 0 {
+			f.measureYawRate(s.modelTurn.value, s.modelTurn.variance)
 		}
 		if s.wheels.variance > 0 {
 			f.measureWheels(s.wheels.value, s.wheels.variance)

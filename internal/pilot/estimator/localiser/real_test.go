@@ -15,6 +15,7 @@ import (
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/base/shareddata"
 	"dmdmpc/internal/logs/bag"
+	"dmdmpc/internal/pilot/status"
 	"dmdmpc/internal/world/scanmatch"
 	"dmdmpc/internal/world/track"
 	"dmdmpc/msgs"
@@ -67,12 +68,12 @@ func followDrive(walls *scanmatch.Map, rows [][]float64, with sensors) (foundAft
 				ranges[i] = 0
 			}
 		}
-		l.Wheels(at, with.wheels*row[4], math.NaN())
+		l.Wheels(at, with.wheels*row[4])
 		l.Gyro(at, with.gyro*row[5])
 		l.Scan(at, scanmatch.Scan{Ranges: ranges, First: -125 * math.Pi / 180, Step: 6.25 * math.Pi / 180}, scanmatch.Pose{X: 0.2})
 		l.Search()
 		switch e := l.Estimate(); {
-		case e.Phase == Tracking:
+		case e.Phase == status.Tracking:
 			foundAfter, gaps = min(foundAfter, row[0]-rows[0][0]), append(gaps, math.Hypot(e.X-row[1], e.Y-row[2]))
 		case len(gaps) > 0:
 			gaps = append(gaps, math.Inf(1))
@@ -129,7 +130,7 @@ func followBag(t *testing.T, l *Localiser, name string) Estimate {
 	err = b.Read(t.Context(), slices.Concat(b.Candidates(&scan), b.Candidates(&wheels)), func(m bag.Message) error {
 		if m.Topic.Holds(&wheels) {
 			err := m.Decode(&wheels)
-			l.Wheels(wheels.Header.Stamp.Duration(), wheels.Twist.Twist.Linear.X, wheels.Twist.Twist.Angular.Z)
+			l.Wheels(wheels.Header.Stamp.Duration(), wheels.Twist.Twist.Linear.X)
 			return err
 		}
 		err := m.Decode(&scan)
@@ -163,7 +164,7 @@ func TestStataBagsEndWhereTheyShould(t *testing.T) {
 			e := followBag(t, l, "scans/stata_"+name+".db3")
 			gap := math.Hypot(e.X-c.end.X, e.Y-c.end.Y)
 			t.Logf("%s, with the hint off by %v: ends %.2f m away", name, off, gap)
-			if e.Phase != Tracking || gap > 0.5 {
+			if e.Phase != status.Tracking || gap > 0.5 {
 				t.Errorf("ends in phase %d at (%.2f, %.2f)", e.Phase, e.X, e.Y)
 			}
 		}
