@@ -60,6 +60,8 @@ func code(m Message, c *cdr.Codec) {
 		m.code(c)
 	case *TFMessage:
 		m.code(c)
+	case *Joy:
+		m.code(c)
 	case *LaserScan:
 		m.code(c)
 	case *MarkerArray:

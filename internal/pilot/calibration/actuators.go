@@ -9,6 +9,7 @@ import (
 	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/chassis"
+	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot/feedback"
 	"dmdmpc/internal/pilot/history"
 	"dmdmpc/internal/pilot/inputs"
@@ -54,7 +55,8 @@ func (a *Actuators) Faults() status.Faults {
 	return status.MotorReversed.When(a.Motor.Verdict == status.Invalid) | status.PoseHeading.When(a.Heading.Verdict == status.Invalid) | a.Steering.fault().Set()
 }
 
-func (a *Actuators) update(in *inputs.Inputs, last *feedback.Last) {
+// update is called once a tick. speedSound says that the estimate's speed fits the poses.
+func (a *Actuators) update(in *inputs.Inputs, last *feedback.Last, speedSound bool) {
 	if in.Resumed && a.Faults() != 0 { // a person has mended something
 		*a = newActuators(a.v, a.car)
 	}
@@ -62,11 +64,18 @@ func (a *Actuators) update(in *inputs.Inputs, last *feedback.Last) {
 		a.Steering.unanswered, a.stop = 0, stopTest{}
 		return
 	}
-	a.Steering.watch(last.Measured, &in.Commands.Commands, a.v.Dynamics != "network")
+	if speedSound && !brakesHard(in.Commands.Acting(last.Measured.At)) {
+		a.Steering.watch(last.Measured, &in.Commands.Commands, a.v.Dynamics != "network")
+	} else {
+		a.Steering.unanswered = 0
+	}
 	if braking, done := a.stop.watch(in, last); done && a.Braking.Applies && a.Braking.Verdict == status.Unknown {
 		a.Braking.Verdict, a.Braking.Value = status.Valid, braking
 	}
 }
+
+// brakesHard reports whether a command may lock the wheels, which then do not steer.
+func brakesHard(u vehicle.Command) bool { return u.FrontBrake > 0.3 || u.Throttle < -0.65 }
 
 // lagged follows the commands as a typical servo and speed loop do.
 type lagged struct {
@@ -79,6 +88,7 @@ type commanded struct {
 	left, right float64 // 1/m of curvature, to each side
 	swing       float64 // 1/m by which that changed
 	speed       float64 // m/s
+	braked      bool
 	gear        float64 // ±1 if the car was under power throughout, and else 0
 }
 
@@ -97,7 +107,7 @@ func (a *Actuators) meanCommands(w *window, commands *history.Commands) (m comma
 		curvature := a.Steering.curvature(l.steering, w.moved.X)
 		least, most = min(least, curvature), max(most, curvature)
 		m.left, m.right, m.speed = m.left+max(curvature, 0)/float64(steps), m.right+min(curvature, 0)/float64(steps), m.speed+l.speed/float64(steps)
-		if u.Pushes() {
+		if m.braked = m.braked || brakesHard(u); u.Pushes() {
 			gears++
 		} else if u.Speed < 0 { // a negative throttle may be only a brake
 			gears--

@@ -67,7 +67,9 @@ func (c *Calibration) Update(in *inputs.Inputs, last *feedback.Last) {
 		}
 		c.Handling.observe(r, &c.imu)
 	}
-	c.Poses = c.Poses[:0]
+	if c.Poses = c.Poses[:0]; !last.Located {
+		c.parting = parting{} // poses that are known to be bad prove nothing more
+	}
 	for i := range in.Poses.New {
 		p := Pose{Pose: &in.Poses.New[i]}
 		if p.Fault == status.NoFault {
@@ -75,7 +77,7 @@ func (c *Calibration) Update(in *inputs.Inputs, last *feedback.Last) {
 		}
 		c.Poses = append(c.Poses, p)
 	}
-	c.Actuators.update(in, last)
+	c.Actuators.update(in, last, c.v.Dynamics != "network" || !c.twist.forward.misfit && c.twist.votes == 0 && !c.TwistUnusable())
 	c.Mask.update(in, last, c.SeenSpeed, &c.Actuators)
 }
 

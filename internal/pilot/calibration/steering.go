@@ -65,7 +65,7 @@ func (s *Steering) observe(w *window, u commanded, axle r2.Vec) {
 		least, sliding   = 0.1, 0.3    // m/s; rad
 	)
 	speed, span := math.Abs(axle.X), w.span().Seconds()
-	if s.Confirmed() || s.fault() != status.NoFault || speed < least || math.Abs(axle.Y) > least+sliding*speed {
+	if s.Confirmed() || s.fault() != status.NoFault || u.braked || speed < least || math.Abs(axle.Y) > least+sliding*speed {
 		return
 	}
 	way := axle.X * span

@@ -82,7 +82,8 @@ func (g *Gate) observe(t tick, p *calibration.Pose, e *Estimator) gateVerdict {
 	if outage && !commanding { // it may have spun, or rolled on
 		miss.yaw, miss.speed = 0, 0
 	}
-	jumped := miss.size(e.v.MaxPoseJump+drift*expected.Distance(e.Measured.State), blind) > 1
+	far := miss.size(e.v.MaxPoseJump+drift*expected.Distance(e.Measured.State), blind) > 1
+	jumped := far
 	switch {
 	case g.away || g.Unresolved:
 		// The gate widens with time, but a pose that has not come back is as wrong as it was.
@@ -96,7 +97,7 @@ func (g *Gate) observe(t tick, p *calibration.Pose, e *Estimator) gateVerdict {
 		return refused
 	}
 	g.Unresolved = g.Unresolved || jumped && t.last.Settled && !g.attended
-	if g.parked, g.attended = f, t.personHasCar(); jumped || outage && !commanding {
+	if g.parked, g.attended = f, t.personHasCar(); far || jumped || outage && !commanding {
 		g.Jumped = g.Jumped || jumped
 		return relocated
 	}
