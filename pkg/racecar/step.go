@@ -26,7 +26,7 @@ type Command struct {
 
 // Step takes one tick at the time now, on any clock. Call it once each [Period]. It allocates nothing.
 //
-// The error is ErrClosed, or says how an extension has just failed. The command then stops the car, and should be sent.
+// The error is ErrClosed, or says how an extension has just failed. Go on stepping and sending, to stop the car.
 func (p *Pilot) Step(now time.Duration, in Input) (Command, error) {
 	if p.driver == nil {
 		return Command{}, ErrClosed
@@ -43,8 +43,8 @@ func (p *Pilot) Step(now time.Duration, in Input) (Command, error) {
 	}
 
 	p.faults = p.faults[:0]
-	for fault := range out.Status.Faults.All() {
-		p.faults = append(p.faults, fault.String())
+	for rest := out.Status.Faults; rest != 0; rest &^= rest.First().Set() { // All would allocate here
+		p.faults = append(p.faults, rest.First().String())
 	}
 	c := Command{Active: out.Publish, Mode: out.Status.Mode.String(), Faults: p.faults}
 	if m, ok := out.Message.(*msgs.AckermannDriveStamped); ok && out.Publish {
@@ -52,10 +52,7 @@ func (p *Pilot) Step(now time.Duration, in Input) (Command, error) {
 	} else if out.Publish {
 		c.Steering, c.Throttle, c.FrontBrake = out.Command.Steering, out.Command.Throttle, out.Command.FrontBrake
 	}
-	if out.Status.Planned {
-		return c, out.Status.Extension
-	}
-	return c, nil
+	return c, p.pilot.ExtensionError()
 }
 
 // Update describes one update of the optimiser. docs/library.md says what the two controls are.
