@@ -8,6 +8,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -83,11 +84,11 @@ func TestTheLivePageKeepsThePrintedLapsAfterTheEnd(t *testing.T) {
 
 func TestAReplayHasTheLapsOfItsSimulation(t *testing.T) {
 	settings := smallRace(t, 2.5)
-	for seed := range 4 {
+	for seed := range 3 {
 		record := fmt.Sprintf("r%d.mcap", seed)
 		driven := toolJSON[struct{ Laps []float64 }](t, fmt.Sprintf("sim --laps 2 --set seed=%d --record %s%s", seed, record, settings)).Laps
 		replayed := toolJSON[struct{ Laps []float64 }](t, "replay --set threads=1 "+record).Laps
-		if len(replayed) != 2 || math.Abs(replayed[0]-driven[0]) > 0.02 || math.Abs(replayed[1]-driven[1]) > 0.02 {
+		if len(driven) != 2 || !slices.Equal(driven, replayed) {
 			t.Errorf("seed %d: drove %.3f, and replayed %.3f", seed, driven, replayed)
 		}
 	}

@@ -13,20 +13,21 @@ import (
 
 // Sight is what a pilot saw and weighed in a tick, for people to look at.
 type Sight struct {
-	Plan     []vehicle.State
-	Rollouts rollout.Fan
-	Echoes   []r2.Vec // of the lidar, on the map
+	Rollouts rollout.Fan // with the plan
+	Echoes   []r2.Vec    // of the lidar, on the map
 
 	echoes [360]r2.Vec
 }
 
 // NewSight returns one with room for a plan of that many steps.
-func NewSight(horizon int) *Sight { return &Sight{Plan: make([]vehicle.State, 0, horizon+1)} }
+func NewSight(horizon int) *Sight {
+	return &Sight{Rollouts: rollout.Fan{Plan: make([]r2.Vec, 0, horizon+1)}}
+}
 
-// Show fills s from the last tick. It changes no command, and allocates only to lengthen s.Plan.
+// Show fills s from the last tick. It changes no command, and allocates only to lengthen the plan.
 func (p *Pilot) Show(s *Sight) {
 	const oldest = 500 * time.Millisecond
-	s.Plan, s.Echoes = p.Path(s.Plan[:0]), s.echoes[:0]
+	s.Echoes = s.echoes[:0]
 	returns := p.obstacles.Returns.All(p.inputs.Now - oldest)
 	for i := 0; i < len(returns); i += (len(returns) + len(s.echoes) - 1) / len(s.echoes) {
 		s.Echoes = append(s.Echoes, returns[i])

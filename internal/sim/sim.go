@@ -8,6 +8,7 @@ import (
 	"math"
 	"time"
 
+	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot"
@@ -130,6 +131,7 @@ func (l *Loop) Run(ctx context.Context, laps int, observe func(Tick)) (Result, e
 		t := l.Step()
 		if score.Observe(t.Now, t.Car, t.Command) {
 			lapAt = t.Now
+			event.Tell(l.Driver, event.Lap, t.Now, num.Seconds(score.laps[len(score.laps)-1]))
 		}
 		if score.Passed(l.values.CarGripChangeLap) {
 			l.Car.ChangeGrip()

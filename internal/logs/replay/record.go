@@ -171,6 +171,8 @@ func (r *recordReplay) Handle(e event.Event) error {
 	case event.Took:
 		r.page.TickTime(r.lastTick, time.Duration(e.Number))
 		r.timed = r.timed || e.Number > 0
+	case event.Lap:
+		r.camera.Retime(time.Duration(e.Number))
 	default:
 	}
 	return r.session.Handle(e)

@@ -44,6 +44,7 @@ type session struct {
 // A camera times the laps. A film also keeps the drive, for the report.
 type camera interface {
 	Add(player.Moment)
+	Retime(lap time.Duration)
 	End(player.Ending) player.Ending
 	Laps() []float64
 }

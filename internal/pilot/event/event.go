@@ -51,6 +51,8 @@ const (
 	RealMux
 	// Load is a Tune that also brings a Change.
 	Load
+	// Lap gives the true time, in Number, of the lap that a simulated car has just ended. It is only for a flight record.
+	Lap
 	// Kinds is their number.
 	Kinds
 )
@@ -81,6 +83,7 @@ var kinds = [Kinds]struct {
 	Commanders:       {topic: "/dmdmpc/other_commanders"},
 	ScanPublishers:   {topic: "/dmdmpc/scan_publishers"},
 	RealMux:          {topic: "/dmdmpc/real_muxes"},
+	Lap:              {topic: "/dmdmpc/simulated_lap"},
 }
 
 func like[M any, P interface {
@@ -119,6 +122,8 @@ func (k Kind) Wanted(v *params.Values) bool {
 		return car.HasDeadMan && v.DeadManButton >= 0
 	case Obeyed:
 		return car.HasDeadMan
+	case Lap:
+		return false
 	default:
 		return true
 	}

@@ -19,6 +19,7 @@ type audience struct {
 	show    func(*pilot.Sight)
 	spare   chan *pilot.Sight // the one buffer, while the monitor is not using it
 	wanted  atomic.Bool
+	awaited awaited
 	notices []player.Notice
 	status  status.Status // a copy, lest every summary be put on the heap
 }
@@ -32,7 +33,8 @@ func newAudience(v *params.Values, w pilot.World, p *pilot.Pilot) (a *audience, 
 	return a, err
 }
 
-func (a *audience) join(n *ros.Node) {
+func (a *audience) join(n *ros.Node, v *params.Values) {
+	a.awaited = newAwaited(v, n.Resolve)
 	a.rviz.topic = n.Publisher("~/rollouts", a.rviz.array.TypeName(), ros.Reliable)
 	if a.window != nil {
 		n.Log.Infof("watch at %s", a.window.URL)
@@ -64,12 +66,17 @@ func (a *audience) observe(s *summary, frame string) {
 	a.wanted.Store(a.window != nil && a.window.Watched() || a.rviz.watched())
 }
 
-// notify shows what is wrong with the node's place in the graph. It is for the monitor.
+// notify shows the topics that are awaited, and what is wrong with the node's place in the graph. It is for the monitor.
 func (a *audience) notify(h *health) {
 	if a.window == nil {
 		return
 	}
 	a.notices = a.notices[:0]
+	for fault := range a.status.Present.All() {
+		if notice, ok := a.awaited[fault]; ok {
+			a.notices = append(a.notices, notice)
+		}
+	}
 	for i := range h.alarms {
 		if alarm := &h.alarms[i]; alarm.raised() {
 			a.notices = append(a.notices, player.Notice{Name: alarm.name, Advice: alarm.advice})

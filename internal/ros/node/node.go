@@ -85,7 +85,7 @@ func run(ctx context.Context, args *ros.Args, v params.Values, wrap func(pilot.D
 		p.Close()
 		return err
 	}
-	watchers.join(n)
+	watchers.join(n, &v)
 	for _, text := range slices.Concat(refusals, world.Track.Notes, kept.Warnings) {
 		n.Log.Warnf("%s", text)
 	}

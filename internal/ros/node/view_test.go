@@ -47,7 +47,7 @@ func TestTheLivePageFollowsTheNodeThroughAFaultAndARestart(t *testing.T) {
 	r.Expect("watch at")
 	url := regexp.MustCompile(`http://127\.0\.0\.1:\d+/`).FindString(r.Output())
 	page, state := browser.Open(t, url), browser.Text("state")
-	page.Await(state+` == "no ticks"`, nil)
+	page.Await(state+` == "no ticks" && `+browser.Text("problems")+`.includes("waiting for /pose_estimate")`, nil)
 
 	drive := func() { r.drive(10) }
 	page.Await(state+` == "driving" && `+browser.Text("pace")+" > 2 && "+browser.Pixels(browser.Blue)+" > 100", drive)
@@ -66,6 +66,16 @@ func TestTheLivePageFollowsTheNodeThroughAFaultAndARestart(t *testing.T) {
 	page.Await(state+` == "ended" && !`+browser.Text("player")+`.includes("a runstop forbids")`, nil)
 	r = newRig(t, "-p view:="+strings.Trim(strings.TrimPrefix(url, "http:"), "/"))
 	page.Await(state+` == "driving"`, drive)
+}
+
+func TestTheLivePageSaysThatNobodySubscribes(t *testing.T) {
+	page := browser.New(t)
+	r := newRig(t, "-p view:=0 -r /mppi_controller/chassisCommand:=/nowhere -r /pose_estimate:=/elsewhere")
+	r.Expect("watch at")
+	page.Load(regexp.MustCompile(`http://127\.0\.0\.1:\d+/`).FindString(r.Output()))
+	problems := browser.Text("problems")
+	page.Await(problems+`.includes("no_subscribernobody subscribes to /nowhere") && `+problems+`.includes("waiting for /elsewhere")`, r.advance)
+	page.Fits("waiting")
 }
 
 func TestTheReportOfTheNodesRecordHasItsLapAndNoRunstop(t *testing.T) {

@@ -36,8 +36,8 @@ const contactShown = time.Second
 
 // Camera turns moments into the page's rows. It times the laps and notes the events.
 type Camera struct {
-	ground     ground
-	takesSpeed bool
+	ground                 ground
+	takesSpeed, listenOnly bool
 
 	started       bool
 	last          Moment
@@ -53,7 +53,10 @@ type Camera struct {
 
 // NewCamera returns a camera that has seen nothing.
 func NewCamera(v *params.Values, t *track.Track) *Camera {
-	return &Camera{ground: groundOf(t), takesSpeed: chassis.New(v).Traits().TakesSpeed, laps: newLapLog(t, v.Timing), events: eventLog{refusedAt: map[status.NoPass]time.Duration{}}}
+	return &Camera{
+		ground: groundOf(t), takesSpeed: chassis.TraitsOf(v).TakesSpeed, listenOnly: v.ListenOnly,
+		laps: newLapLog(t, v.Timing), events: eventLog{refusedAt: map[status.NoPass]time.Duration{}},
+	}
 }
 
 // Add takes the tick that the pilot has just made.
@@ -64,10 +67,16 @@ func (c *Camera) End(e Ending) Ending {
 	if c.started && !c.last.Truth && c.last.current() {
 		c.laps.runOut(&c.last, c.clock)
 	}
+	c.laps.retime()
 	if c.touched != "" && e.Early {
 		e.Text, e.Failed = "The run ended in a crash into "+obstacleName(c.touched)+".", true
 	}
 	return e
+}
+
+// Retime gives the true time of the lap that has just ended, where a simulator knows it better than the poses do.
+func (c *Camera) Retime(took time.Duration) {
+	c.laps.truth = append(c.laps.truth, lap{End: c.clock.Milliseconds(), Time: took.Seconds()})
 }
 
 // Laps returns the lap times, in s.
@@ -105,7 +114,7 @@ func (c *Camera) take(m Moment) row {
 		colTime: c.clock.Milliseconds(), colX: fixed(m.Car.X, 1000), colY: fixed(m.Car.Y, 1000), colYaw: fixed(vehicle.WrapAngle(m.Car.Yaw), 1000),
 		colSpeed: fixed(m.Car.Speed(), 100), colSteering: fixed(m.Command.Steering, 100), colThrottle: fixed(push, 100),
 		colForward: fixed(c.forward, 10), colLeft: fixed(c.left, 10), colTook: m.Took.Microseconds(),
-		colFlags: c.flags(&m), colCondition: int64(intern(&c.conditions, keyOf(&m, c.touched))),
+		colFlags: c.flags(&m), colCondition: int64(intern(&c.conditions, c.conditionOf(&m))),
 	}
 }
 

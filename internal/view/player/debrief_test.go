@@ -14,6 +14,7 @@ import (
 	"github.com/chromedp/cdproto/input"
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
+	"gonum.org/v1/gonum/spatial/r2"
 
 	"dmdmpc/internal/base/must"
 	"dmdmpc/internal/base/params"
@@ -51,7 +52,7 @@ func lapRing(t *testing.T, name string, start float64, laps int, slow []slowStre
 	var m player.Moment
 	film := player.NewBareFilm(&v, ring, func(s *pilot.Sight) {
 		dx, dy := vehicle.Rotate(20, 0, m.Car.Yaw)
-		s.Plan = []vehicle.State{m.Car, {X: m.Car.X + dx, Y: m.Car.Y + dy}}
+		s.Rollouts.Plan = []r2.Vec{{X: m.Car.X, Y: m.Car.Y}, {X: m.Car.X + dx, Y: m.Car.Y + dy}}
 	})
 	run := &report.Run{Title: name, Settings: v, Map: ring.Map, Film: film}
 	s := status.Status{Mode: status.Driving, Healthy: true, Pose: status.Input{Accepted: 1}}

@@ -28,9 +28,10 @@ type shapePacker struct {
 func (p *shapePacker) pack(sight *pilot.Sight, obstacles []obstacle.Disc) []byte {
 	const planStride = 3
 	p.packed, p.plan = p.packed[:0], p.plan[:0]
-	for i, s := range sight.Plan {
-		if i%planStride == 0 || i == len(sight.Plan)-1 {
-			p.plan = append(p.plan, r2.Vec{X: s.X, Y: s.Y})
+	plan := sight.Rollouts.Plan
+	for i, point := range plan {
+		if i%planStride == 0 || i == len(plan)-1 {
+			p.plan = append(p.plan, point)
 		}
 	}
 	p.points(p.plan)

@@ -22,7 +22,7 @@ type eventLog struct {
 	all   []event
 	count int // of all that were ever added
 
-	fault     status.Fault
+	faults    status.Faults
 	offTrack  bool
 	passes    int
 	refusedAt map[status.NoPass]time.Duration // when each reason last held
@@ -48,8 +48,8 @@ func (e *eventLog) watch(clock time.Duration, m *Moment, g ground) {
 		return
 	}
 	s := m.Status
-	if s.Fault != e.fault && s.Fault != status.NoFault {
-		e.add(clock, "fault", s.Fault.String())
+	for f := range (s.Faults &^ e.faults).All() {
+		e.add(clock, "fault", f.String())
 	}
 	if m.Touched != "" {
 		e.add(clock, "fault", "contact with "+obstacleName(m.Touched))
@@ -58,7 +58,7 @@ func (e *eventLog) watch(clock time.Duration, m *Moment, g ground) {
 	if offTrack && !e.offTrack {
 		e.add(clock, "fault", "left the track")
 	}
-	e.fault, e.offTrack = s.Fault, offTrack
+	e.faults, e.offTrack = s.Faults, offTrack
 	e.watchRace(clock, &s.Race)
 }
 

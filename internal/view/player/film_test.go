@@ -1,6 +1,7 @@
 package player
 
 import (
+	"fmt"
 	"io"
 	"math"
 	"math/rand/v2"
@@ -98,23 +99,59 @@ func TestAnHourOfNoiseKeepsEveryTickInUnder19MB(t *testing.T) {
 	}
 }
 
-func TestAFaultThatHasPassedSaysWhatIsWaitedFor(t *testing.T) {
-	for _, c := range []struct {
-		key    conditionKey
-		passed bool
-	}{
-		{conditionKey{mode: status.Stopped, fault: status.PoseAbsent}, false},
-		{conditionKey{mode: status.Stopping, fault: status.PoseAbsent, healthy: true}, false},
-		{conditionKey{mode: status.Stopped, fault: status.PoseAbsent, healthy: true}, true},
-		{conditionKey{mode: status.Stopped, fault: status.Runstop, healthy: true}, true},
-		{conditionKey{mode: status.Stopped, fault: status.PoseJump, healthy: true}, false},
-		{conditionKey{mode: status.Waiting, fault: status.NotStarted, healthy: true}, false},
+func TestEveryFaultIsListedAndOneThatHasPassedSaysSo(t *testing.T) {
+	present := status.SteeringSign.Set() | status.ScanAbsent.Set()
+	c := conditionKey{mode: status.Stopped, reason: status.SteeringSign, present: present, faults: present | status.PoseLate.Set() | status.Runstop.Set()}.words()
+	advice := map[string]string{}
+	for _, f := range c.Faults {
+		advice[f.Name] = f.Advice
+	}
+	for name, want := range map[string]string{
+		"steering_sign": status.SteeringSign.Advice(), "scan_absent": status.ScanAbsent.Advice(), "pose_late": "has passed", "runstop": "stopped publishing",
 	} {
-		if got := c.key.words(); (got.Headline.Advice != c.key.fault.Advice()) != c.passed || (got.Faults != nil) == c.passed {
-			t.Errorf("%+v: %+v", c.key, got)
+		if !strings.Contains(advice[name], want) {
+			t.Errorf("%s: %q", name, advice[name])
 		}
 	}
-	if got := (conditionKey{mode: status.Stopped, fault: status.Runstop, healthy: true}).words(); !strings.Contains(got.Headline.Advice, "stopped publishing") {
-		t.Errorf("a runstop that may still be meant: %q", got.Headline.Advice)
+	if c.Tone != "bad" || c.Headline != c.Faults[0] {
+		t.Errorf("%+v", c)
+	}
+	if c := (conditionKey{mode: status.Driving, listenOnly: true}).words(); c.State != "listening" {
+		t.Errorf("a node that sends nothing is %s", c.State)
+	}
+}
+
+func TestThePanelRaisesWhatIsWrongAndClaimsNothingUnknown(t *testing.T) {
+	s := &status.Status{Pose: status.Input{Accepted: 1}, Measured: vehicle.State{X: 4}}
+	s.SelfTest[status.CheckSteeringLeft] = status.Result{Applies: true, Verdict: status.Invalid, Value: -1}
+	s.SelfTest[status.CheckSteeringTrim] = status.Result{Applies: true, Verdict: status.Valid, Value: -0.001}
+	s.SelfTest[status.CheckBraking] = status.Result{Applies: true}
+	describe := func(ground *track.Track) panel {
+		c := newCamera(ground)
+		c.Add(MomentOf(0, s, vehicle.Command{}))
+		return c.panel([]r2.Vec{{X: 5.05}, {X: 4}})
+	}
+	p := describe(ring())
+	for _, want := range []string{"✗ steering_left: invalid, -1.00", "✓ steering_trim: valid, 0.00", "– braking: unknown", "✓ The pose is on the track"} {
+		if !strings.Contains(fmt.Sprint(p.Checks), want) {
+			t.Errorf("%v lacks %q", p.Checks, want)
+		}
+	}
+	if len(p.Alerts) != 2 || p.Alerts[0].Advice != status.CheckSteeringLeft.Advice() || p.Alerts[1].Name != "50% of the scan lies on the walls" {
+		t.Errorf("the alerts are %v", p.Alerts)
+	}
+	openGround := &track.Track{Map: must.Get(costmap.New(-6, -6, 1, 12, 12, make([]float32, 144)))}
+	if checks := fmt.Sprint(describe(openGround).Checks); strings.Contains(checks, "track") || strings.Contains(checks, "walls") {
+		t.Errorf("with no map: %s", checks)
+	}
+}
+
+func TestTheBestLapOutlastsTheLiveList(t *testing.T) {
+	var l lapLog
+	for n := 1; n <= 2000; n++ {
+		l.finish(lap{Number: n, Time: 10 + math.Abs(float64(n-7)), Profile: new(profile)})
+	}
+	if laps := l.latest(20); len(laps) != 21 || laps[0].Number != 7 || l.done[6].Profile == nil || l.done[7].Profile != nil {
+		t.Errorf("%d laps, from number %d", len(laps), laps[0].Number)
 	}
 }

@@ -1,6 +1,8 @@
 package player
 
 import (
+	"cmp"
+	"math"
 	"slices"
 	"time"
 
@@ -42,6 +44,7 @@ type lapLog struct {
 	done   []lap
 	best   int // its place in done
 	causes []cause
+	truth  []lap // as a simulator timed them
 
 	// The lap in progress.
 	profile profile
@@ -129,6 +132,21 @@ func (l *lapLog) runOut(last *Moment, clock time.Duration) {
 	dx, dy := vehicle.Rotate(m.Car.VX*dt, m.Car.VY*dt, m.Car.Yaw+m.Car.YawRate*dt/2)
 	m.Car.X, m.Car.Y = m.Car.X+dx, m.Car.Y+dy
 	l.add(&m, clock)
+}
+
+// retime gives each lap the time of the true one that ended with it. Its last cell takes up the few ms of difference.
+func (l *lapLog) retime() {
+	const together = 300 // ms
+	for _, truth := range l.truth {
+		i, _ := slices.BinarySearchFunc(l.done, truth.End-together, func(one lap, end int64) int { return cmp.Compare(one.End, end) })
+		if i == len(l.done) || l.done[i].End > truth.End+together || 1000*math.Abs(l.done[i].Time-truth.Time) > together {
+			continue
+		}
+		if p := l.done[i].Profile; p != nil {
+			p.Times[cells-1] += int32(fixed(truth.Time-l.done[i].Time, 1e4))
+		}
+		l.done[i].Time = truth.Time
+	}
 }
 
 func (l *lapLog) limits() (words []limit) {

@@ -34,20 +34,24 @@ var limits = [status.SpeedLimits]struct{ name, advice string }{
 
 // A cause is a limit as a tick has it.
 type cause struct {
-	limit status.SpeedLimit
-	fault status.Fault // if the car is not being driven
+	limit      status.SpeedLimit
+	fault      status.Fault // if the car is not being driven
+	recovering bool
 }
 
 func causeOf(s *status.Status) cause {
 	if s.Mode != status.Driving {
 		return cause{fault: s.Fault}
 	}
-	return cause{limit: s.Limit}
+	return cause{limit: s.Limit, recovering: s.Activity == status.Recovering}
 }
 
 func (c cause) words() limit {
 	if c.fault != status.NoFault {
 		return limit{Name: "a stop on " + c.fault.String(), Setting: c.fault.Advice()}
+	}
+	if c.recovering {
+		return limit{Name: "a recovery", Setting: "the car made no headway, and was turned along the track at a crawl"}
 	}
 	known := limits[c.limit]
 	remedies := slices.DeleteFunc([]string{c.limit.Setting(), known.advice}, func(text string) bool { return text == "" })

@@ -32,7 +32,7 @@ func (m *Moment) located() bool { return m.Truth || m.Status.Pose.Accepted > 0 }
 // current reports whether Car still describes the car.
 func (m *Moment) current() bool {
 	const oldest = 500 * time.Millisecond
-	return m.Truth || m.located() && m.Now-m.CarAt <= oldest && (m.Status.Fault != status.PoseAbsent || m.Status.Healthy)
+	return m.Truth || m.located() && m.Now-m.CarAt <= oldest && !m.Status.Present.Has(status.PoseAbsent)
 }
 
 // Ending says how a drive ended.

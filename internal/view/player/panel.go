@@ -21,7 +21,7 @@ type panel struct {
 }
 
 // The signs of a check.
-const passed, failed = "✓", "✗"
+const passed, failed, unknown = "✓", "✗", "–"
 
 // panel describes the moment that was last taken, in which the lidar had those returns.
 func (c *Camera) panel(returns []r2.Vec) panel {
@@ -30,7 +30,8 @@ func (c *Camera) panel(returns []r2.Vec) panel {
 		Time: c.clock.Milliseconds(), Envelope: [2]int64{fixed(s.Envelope, 100), fixed(s.Braking, 100)},
 		Inputs: [][4]string{input("Pose", s.Pose), input("IMU", s.Imu), input("Scan", s.Scan)}, Learned: learned(s),
 	}
-	p.check(c.last.current() && (!c.last.Truth || s.Fault != status.PoseAbsent), "Poses are arriving", "No good pose is arriving")
+	p.addSelfTest(&s.SelfTest)
+	p.check(c.last.current() && !s.Present.Has(status.PoseAbsent), "Poses are arriving", "No good pose is arriving")
 	if c.ground.known() && c.last.current() {
 		p.check(c.ground.onTrack(c.last.Car.X, c.last.Car.Y), "The pose is on the track", "The pose is off the track")
 		if len(returns) > 0 {
@@ -38,6 +39,21 @@ func (c *Camera) panel(returns []r2.Vec) panel {
 		}
 	}
 	return p
+}
+
+// addSelfTest lists each result. One that is invalid is also an alert, since the checklist may be closed.
+func (p *panel) addSelfTest(test *status.SelfTest) {
+	for check, r := range test.All() {
+		text := check.String() + ": unknown"
+		if r.Verdict == status.Unknown {
+			p.Checks = append(p.Checks, [2]string{unknown, text})
+			continue
+		}
+		text = fmt.Sprintf("%s: %s, %s (%s)", check, r.Verdict, num.Format(r.Value, 2), check.Unit())
+		if p.check(r.Verdict == status.Valid, text, text); r.Verdict == status.Invalid {
+			p.Alerts = append(p.Alerts, Notice{text, check.Advice()})
+		}
+	}
 }
 
 func (p *panel) check(good bool, yes, no string) {

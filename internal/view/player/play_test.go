@@ -29,7 +29,7 @@ func start(t *testing.T, v *params.Values) (*pilot.Pilot, *sim.Loop, pilot.World
 	return p, must.Get(sim.New("physics", *v, world, must.Get(sim.Start("", world.Track)), p)), world
 }
 
-// The network's plan is traced in plain Go, and its rollouts by the kernel.
+// Path traces the network's plan in plain Go, and the fan is the kernel's.
 func TestTheWeightedRolloutsEndNearThePlan(t *testing.T) {
 	v := params.Defaults()
 	v.Dynamics, v.Horizon = "network", 50
@@ -42,7 +42,11 @@ func TestTheWeightedRolloutsEndNearThePlan(t *testing.T) {
 	if s.Rollouts.Len() != 32 {
 		t.Fatalf("%d rollouts", s.Rollouts.Len())
 	}
-	first, last := s.Plan[0], s.Plan[v.Horizon]
+	plan := p.Path(nil)
+	first, last := plan[0], plan[v.Horizon]
+	if end := s.Rollouts.Plan[v.Horizon]; math.Hypot(end.X-last.X, end.Y-last.Y) > 0.05 {
+		t.Errorf("the fan's plan ends at %v, and not at %+v", end, last)
+	}
 	var x, y, total float64
 	for i := range s.Rollouts.Len() {
 		path, weight := s.Rollouts.At(i)

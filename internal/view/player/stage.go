@@ -36,7 +36,7 @@ func NewStage(v *params.Values, w pilot.World, p *pilot.Pilot) Stage { return st
 // stageOf takes nil where no racing line is followed.
 func stageOf(v *params.Values, w pilot.World, racing *line.Line) Stage {
 	t := w.Track
-	s := Stage{Length: v.Length, Width: v.Width, TakesSpeed: chassis.New(v).Traits().TakesSpeed}
+	s := Stage{Length: v.Length, Width: v.Width, TakesSpeed: chassis.TraitsOf(v).TakesSpeed}
 	if t.Circuit != nil {
 		s.LapLength = t.Circuit.Length()
 	}

@@ -105,7 +105,7 @@ func (r *Run) charts() []*chart {
 	tickNote := fmt.Sprintf("ms, of the 20 that a tick may take: median %.2f, 99th percentile %.2f, longest %.2f",
 		r.ticks.quantile(0.5), r.ticks.quantile(0.99), r.tickTime.total().high)
 	push := r.chart("Throttle", "negative brakes", beside(&r.ours.throttle, &r.theirs.throttle)...)
-	if chassis.New(&r.Settings).Traits().TakesSpeed {
+	if chassis.TraitsOf(&r.Settings).TakesSpeed {
 		push = r.chart("Speed asked for", "m/s", beside(&r.ours.speed, &r.theirs.speed)...)
 	}
 	return slices.DeleteFunc([]*chart{

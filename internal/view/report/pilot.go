@@ -20,19 +20,22 @@ func (r *Run) End(e player.Ending) {
 
 // Tick adds a tick's command, and the pilot's state, fault and warnings.
 func (r *Run) Tick(now time.Duration, out *pilot.Snapshot) {
-	if out.Publish {
+	if out.Status.Mode.Commanding() { // under listen_only, what would have been sent
 		r.Command(now, out.Command)
 	}
 	s := &out.Status
 	r.learned = s.Learned
 	r.sightings.add(s.Obstacles.All())
-	r.Mark(now, s.Mode.String(), Normal, "")
+	if s.Activity == status.SelfTesting {
+		r.Mark(now, "self-test", Normal, "")
+	} else {
+		r.Mark(now, s.Mode.String(), Normal, "")
+	}
 	if r.Exiting {
 		return
 	}
-	// The status goes on naming a fault that has passed.
-	if s.Fault != status.NoFault && (!s.Healthy || s.Mode == status.Stopping) {
-		r.Mark(now, s.Fault.String(), Fault, s.Fault.Advice())
+	for f := range s.Present.All() {
+		r.Mark(now, f.String(), Fault, f.Advice())
 	}
 	for name, advice := range s.Warnings.All() {
 		r.Mark(now, name, Warning, advice)
