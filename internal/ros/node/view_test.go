@@ -63,9 +63,15 @@ func TestTheLivePageFollowsTheNodeThroughAFaultAndARestart(t *testing.T) {
 	page.Fits("live")
 
 	r.Signal(syscall.SIGTERM)
-	page.Await(state+` == "ended" && !`+browser.Text("player")+`.includes("a runstop forbids")`, nil)
+	page.Await(state+` == "ended"`, nil)
 	r = newRig(t, "-p view:="+strings.Trim(strings.TrimPrefix(url, "http:"), "/"))
 	page.Await(state+` == "driving"`, drive)
+
+	// The node stops a moving car by a runstop of its own, which is no fault.
+	r.Signal(syscall.SIGTERM)
+	r.until("the node's exit", r.printed("missed; tick time"))
+	page.Await(state+` == "ended"`, nil)
+	page.Expect(`!/runstop/.test(document.body.innerText)`)
 }
 
 func TestTheLivePageSaysThatNobodySubscribes(t *testing.T) {
