@@ -4,7 +4,7 @@ import "slices"
 
 // limits lists the parameters that restrain the car, each with its test for a change that restrains it less.
 var limits = map[string]func(given, other Value) bool{
-	"max_speed": higher, "max_acceleration": higher, "max_throttle": higher, "grip_use": higher, "crawl_speed": higher,
+	"max_speed": higher, "max_acceleration": higher, "max_throttle": higher, "grip_use": higher, "grip_use_max": higher, "crawl_speed": higher,
 	"pose_timeout": higher, "scan_timeout": higher, "no_path_timeout": higher, "max_blind_distance": higher, "lidar_range": higher,
 	"max_pose_age": higher, "max_pose_jump": higher, "max_pose_std": higher, "max_tilt": higher,
 	"max_left_steering": higher, "max_right_steering": higher,

@@ -22,7 +22,7 @@ type Drive struct {
 	Outcome planner.Outcome
 	// Planned says that this tick improved the plan.
 	Planned bool
-	// EmergencyAt is when the plan last braked beyond its limits.
+	// EmergencyAt is when the plan last braked beyond its limits, or crossed a slippery stretch. Neither is typical of the car.
 	EmergencyAt time.Duration
 	// Queueing says that the car is held up by something that a recovery cannot get it past.
 	Queueing bool
@@ -47,6 +47,7 @@ func (d *Drive) begin(t *tick) {
 func (d *Drive) limits(t *tick) planner.Limits {
 	const caution, least = 16, 0.4 // 4% of missed ticks leaves 0.6 of the speed
 	lim := planner.Limits{Limits: t.Est.Car.Limits, Now: t.In.Now, Direction: t.direction, Samples: t.In.Timing.Samples}
+	lim.PoseDeviation, lim.PoseLimited = t.Est.PoseDeviation, t.Est.PoseLimited
 	if t.In.Timing.Late {
 		lim.Samples = 0
 	}
@@ -65,7 +66,7 @@ func (d *Drive) step(t *tick) vehicle.Command {
 		brakes := t.brakes(t.state.VX < releaseSpeed)
 		u.Throttle, u.FrontBrake, u.Speed, outcome.Emergency = brakes.Throttle, brakes.FrontBrake, min(u.Speed, allowed/2), true
 	}
-	if outcome.Emergency {
+	if outcome.Emergency || outcome.Slippery {
 		d.EmergencyAt = t.In.Now
 	}
 	if d.Planned = lim.Samples > 0; d.Planned {

@@ -24,6 +24,9 @@ type Estimator struct {
 	State State
 	// Car is what is known of the car. Its limits allow for the pose's uncertainty.
 	Car *Car
+	// PoseDeviation is the standard deviation of the position, in m. PoseLimited says that the pose has lowered the limits.
+	PoseDeviation float64
+	PoseLimited   bool
 	// Trajectory holds the estimate at each tick on which the car was Located.
 	Trajectory history.Trajectory
 	// Fault says why there is no pose to drive on, if there is none.
@@ -87,9 +90,13 @@ func (e *Estimator) Update(in *inputs.Inputs, cal *calibration.Calibration, last
 	}
 	e.State.State, e.State.At = e.Model.Ahead(e.actionTime(t))
 	e.Car = e.Model.Car()
+	gripLimit := e.Car.Limits.Lateral
 	e.drift.limit(&e.Car.Limits, t, &e.v.Vehicle)
 	e.allowForLocaliser(&e.Car.Limits, &in.Poses.Localisation)
 	e.Now = e.estimate(in, physical)
+	if e.PoseLimited = e.Car.Limits.Lateral < gripLimit; physical != nil {
+		e.PoseDeviation, _ = physical.PoseDeviation(e.State.At)
+	}
 }
 
 func (e *Estimator) predict(t time.Duration) vehicle.Fix {

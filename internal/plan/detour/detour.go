@@ -40,12 +40,16 @@ type Request struct {
 	Limits line.Limits
 	Lock   float64 // the greatest curvature that the car can steer, 1/m
 	// HardBraking is what the car can do when it must, in m/s².
-	HardBraking float64
-	Trust       Trust
-	// Grip is the share of the limits that holds at each station of the road, or nil for all of them.
-	Grip         []float64
+	HardBraking  float64
+	Trust        Trust
+	Floor        Floor // may be nil
 	NoOvertaking bool
 	FollowGap    float64 // m, at least, from the nose to a car that is followed
+}
+
+// A Floor knows the limits that hold at each station of the road.
+type Floor interface {
+	LimitsAt(station int, car line.Limits) line.Limits
 }
 
 // Way is what lies ahead.
@@ -150,8 +154,8 @@ func (p *Planner) station(knot int) int { return p.Road.Wrap(p.origin + knot*p.s
 // limitsAt returns those that hold at a station, for a car that may be off the line.
 func (p *Planner) limitsAt(station int) line.Limits {
 	lim, s := p.Limits, &p.Road.Sections[station]
-	if p.Grip != nil {
-		lim = lim.Scaled(p.Grip[station])
+	if p.Floor != nil {
+		lim = p.Floor.LimitsAt(station, lim)
 	}
 	if p.bent {
 		lim = lim.Scaled(s.Across.Grip / s.OnLine.Grip)

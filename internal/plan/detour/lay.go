@@ -105,6 +105,9 @@ func (p *Planner) Urgency() float64 {
 	return num.Clamp((speed*speed/(2*p.Limits.Braking*room)-begins)/(full-begins), 0, 1)
 }
 
+// Bent reports whether the path leaves the line.
+func (p *Planner) Bent() bool { return p.bent }
+
 // Idle reports whether the line and its speeds stand as they are.
 func (p *Planner) Idle() bool {
 	return !p.bent && len(p.hazards) == 0 && math.IsInf(p.visibility.free, 1)

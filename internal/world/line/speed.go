@@ -14,7 +14,7 @@ type Limits struct {
 
 // Scaled returns the limits on a floor with that share of the grip.
 func (l Limits) Scaled(grip float64) Limits {
-	return Limits{l.Lateral * grip, l.Braking * min(grip, 1), l.Drive * min(grip, 1), l.TopSpeed}
+	return Limits{l.Lateral * grip, l.Braking * grip, l.Drive * grip, l.TopSpeed}
 }
 
 // BrakingStep returns the greatest squared speed that holds a curvature, and that brakes to the given one within a distance.

@@ -49,7 +49,7 @@ func newPhysics(v Settings, n *hybrid.Network, c *course.Course) (Planner, error
 	}
 	return &physics{
 		CarProblem: problem, settings: v, optimiser: o, route: newRoute(c), clearance: c.Drivable, hybrid: n != nil,
-		traffic: newTraffic(&v, c), margins: newMargins(c.Road(1)),
+		traffic: newTraffic(&v, c), margins: newMargins(c.Road(1), v.Length),
 	}, nil
 }
 
@@ -86,15 +86,18 @@ func (p *physics) Plan(state *estimator.State, car *estimator.Car, limits Limits
 	place := p.route.lay(p.Curves[:count], s.State, limits.Direction)
 	const preview = 0.3 // s ahead, at which the speed controller reads its limit
 	near := min(int(preview*max(s.VX, 0)/p.route.spacing), count-1)
-	p.margins.use(p.route.course.Road(limits.Direction))
+	p.margins.use(p.route.course.Road(limits.Direction), lim.Lateral, p.hardBraking(lim))
 	cause := p.limitSpeeds(count, limits, near)
 	onLine := float64(p.Speeds[near])
+	offset := place.Offset
 	place = p.avoid(state.Fix(), place, limits, count)
 	p.prepare(s, p.localLimits(limits, near, count), count)
 	p.placeObstacles(count)
 	p.SetStart(s, place)
 
 	o := Outcome{Way: p.traffic.way, Emergency: p.traffic.urgency > 0, Race: p.race(cause, onLine, float64(p.Speeds[near]), s.VX)}
+	p.learnMargins(s, offset, limits, float64(p.Speeds[near]) < onLine-0.05)
+	o.Slippery = p.margins.slippery()
 	p.optimiser.catchUp(limits.Now)
 	if limits.Samples > 0 {
 		o.Stats = p.optimiser.update(p.CarProblem, limits.Samples)

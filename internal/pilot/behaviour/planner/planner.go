@@ -89,6 +89,9 @@ type Limits struct {
 	Now       time.Duration // the tick's time
 	Direction float64       // round the circuit: ±1
 	Samples   int           // 0 plays the plan without improving it
+
+	PoseDeviation float64 // m
+	PoseLimited   bool    // whether the pose has lowered Lateral
 }
 
 // Outcome describes a tick's plan.
@@ -97,5 +100,6 @@ type Outcome struct {
 	OnTrack   int        // samples that stayed on the track
 	Way       detour.Way // what the plan found ahead
 	Emergency bool       // whether it brakes harder than the limits, for an obstacle
+	Slippery  bool       // whether the floor here is known to have less grip than elsewhere
 	Race      status.Race
 }

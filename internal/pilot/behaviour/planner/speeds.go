@@ -3,6 +3,7 @@ package planner
 import (
 	"math"
 
+	"dmdmpc/internal/car/singletrack"
 	"dmdmpc/internal/pilot/status"
 	"dmdmpc/internal/plan/detour"
 	"dmdmpc/internal/world/line"
@@ -17,10 +18,9 @@ func (p *physics) limitSpeeds(count int, limits Limits, asked int) (cause status
 		lim, top, grip := limits.Limits, p.topSpeedCause(), status.LimitGrip
 		if road != nil {
 			station := road.Wrap(p.route.first + i)
-			share := p.margins.grip[station]
-			if lim = lim.Scaled(share); road.Sections[station].OnLine.Grip < 1 {
+			if lim = p.margins.LimitsAt(station, lim); road.Sections[station].OnLine.Grip < 1 {
 				grip = status.LimitZone
-			} else if share < 0.97 {
+			} else if lim.Lateral < 0.97*limits.Lateral {
 				grip = status.LimitMargin
 			}
 			if most := road.MaxSpeed(station, false); most < lim.TopSpeed {
@@ -37,7 +37,7 @@ func (p *physics) limitSpeeds(count int, limits Limits, asked int) (cause status
 			cause = binding
 		}
 	}
-	if cause == status.LimitGrip && limits.Lateral < p.car.Limits.Lateral {
+	if cause == status.LimitGrip && limits.PoseLimited {
 		return status.LimitPose
 	}
 	return cause
@@ -87,13 +87,32 @@ func (p *physics) localLimits(limits Limits, near, count int) line.Limits {
 	if road == nil {
 		return lim
 	}
-	least, most := 1.0, 1.0
+	least, most := math.Inf(1), 1.0
 	for i := range count {
-		share := p.margins.grip[road.Wrap(p.route.first+i)]
+		share := p.margins.grip(road.Wrap(p.route.first + i))
 		if most = max(most, share); i <= near {
 			least = min(least, share)
 		}
 	}
-	lim.Drive, lim.Lateral = least*lim.Drive, most*lim.Lateral
+	lim.Braking = max(lim.Braking, p.margins.LimitsAt(p.route.first, lim).Braking)
+	lim.Drive, lim.Lateral = min(least*lim.Drive, 0.8*p.settings.MaxAcceleration), most*lim.Lateral
 	return lim
+}
+
+// learnMargins shows the margins a tick in which the car was that far to the left of the line, and may have been slowed by obstacles.
+func (p *physics) learnMargins(s singletrack.State, offset float64, limits Limits, slowed bool) {
+	const grown, reserve = 0.85, 0.8 // of the limit that grip_use allows; of max_acceleration
+	if p.margins.road == nil {
+		return
+	}
+	v, most := &p.settings, 1.0
+	if !limits.PoseLimited && limits.Lateral >= p.car.Limits.Lateral {
+		most = max(min(v.GripUseMax/v.GripUse, reserve*v.MaxAcceleration/limits.Lateral), 1)
+	}
+	p.margins.observe(evidence{
+		station: p.route.first, offset: offset, deviation: limits.PoseDeviation, acceleration: s.VX * s.YawRate,
+		slip:      math.Abs(s.VY-v.Wheelbase/2*s.YawRate) / max(s.VX, 1) / v.SlipAngle,
+		hindered:  slowed || limits.Lateral < grown*v.GripUse*p.car.SureGrip,
+		detouring: p.traffic.active() && p.traffic.detour.Bent(),
+	}, status.Period.Seconds(), v.Clearance, most)
 }

@@ -52,9 +52,9 @@ func (p *physics) planDetour(car vehicle.Fix, direction float64, lim line.Limits
 	lock := line.Car{Wheelbase: v.Wheelbase, MaxSteering: min(math.Abs(c.Lock()), v.MaxSteering)}.MaxCurvature()
 	lim.TopSpeed = max(lim.TopSpeed, 0.1) // a parked car still looks
 	road := p.route.course.Road(direction)
-	p.margins.use(road)
+	p.margins.use(road, lim.Lateral, p.hardBraking(lim))
 	p.traffic.way = p.traffic.detour.Plan(p.traffic.field, detour.Request{
-		Fix: car, Road: road, Limits: lim, Grip: p.margins.grip, HardBraking: max(lim.Braking, 0.9*min(p.mostBraking(), p.car.MostBrake)), Lock: lock, Trust: trust,
+		Fix: car, Road: road, Limits: lim, Floor: &p.margins, HardBraking: p.hardBraking(lim), Lock: lock, Trust: trust,
 		NoOvertaking: !v.Overtake, FollowGap: v.FollowGap,
 	})
 }
@@ -83,6 +83,11 @@ func (p *physics) placeObstacles(count int) {
 	if t.urgency = t.detour.Urgency(); t.urgency > 0 {
 		p.BrakeHarder(t.urgency, p.mostBraking())
 	}
+}
+
+// hardBraking is what the car can be counted on to do when it must, in m/s².
+func (p *physics) hardBraking(lim line.Limits) float64 {
+	return max(lim.Braking, 0.9*min(p.mostBraking(), p.car.MostBrake))
 }
 
 // mostBraking is what the tyres give on a straight, in m/s².
