@@ -3,20 +3,27 @@ package cli
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"maps"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
 	"dmdmpc/internal/base/atomicfile"
 	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/logs/bag"
 	"dmdmpc/internal/logs/cartopics"
 	"dmdmpc/internal/logs/destination"
 	"dmdmpc/internal/logs/flight"
+	"dmdmpc/internal/logs/learned"
 	"dmdmpc/internal/logs/replay"
+	"dmdmpc/internal/pilot"
+	"dmdmpc/internal/sim"
+	"dmdmpc/internal/world/track"
 )
 
 type replayCommand struct {
@@ -24,7 +31,7 @@ type replayCommand struct {
 	out          *output
 	report       *string
 	optimiserLog *string
-	mcap         string
+	mcap, trace  string
 	topics       cartopics.Names
 }
 
@@ -42,6 +49,7 @@ the car's settings, model and map as you would to the node.`,
 	c := &replayCommand{settings: addSettings(cmd), out: addOutput(cmd), report: addReport(cmd), optimiserLog: addOptimiserLog(cmd)}
 	flags := cmd.Flags()
 	flags.StringVar(&c.mcap, "out", "", "write the commands and plans to `FILE`.mcap")
+	flags.StringVar(&c.trace, "trace", "", "write the estimate and the command of each tick to `FILE`.csv")
 	c.topics.AddFlags(flags)
 	flags.StringVar(&c.topics.Scan, "scan-topic", "", "the LaserScan `TOPIC`, or none (default: scan, given a costmap and a physical model)")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error { return c.run(cmd.Context(), args[0]) }
@@ -63,10 +71,11 @@ func (c *replayCommand) run(ctx context.Context, path string) error {
 	var result *replay.Result
 	play := func(out io.Writer) (err error) {
 		defer bar.Close()
-		result, err = replay.Run(ctx, b, replay.Options{
+		o := replay.Options{
 			Settings: c.checkedSettings(ctx), Topics: c.topics, Out: out, Film: *c.report != "", OptimiserLog: *c.optimiserLog,
 			Progress: func(share float64) { _ = bar.Set(int(share * steps)) },
-		})
+		}
+		result, err = c.runTraced(ctx, b, o)
 		return err
 	}
 	if c.mcap == "" {
@@ -88,13 +97,32 @@ func (c *replayCommand) run(ctx context.Context, path string) error {
 	return c.out.print(result, func(t *table) { tabulateReplay(t, result) })
 }
 
+// runTraced writes the trace, if one is asked for. The file is begun only once the settings have been checked.
+func (c *replayCommand) runTraced(ctx context.Context, b *bag.Bag, o replay.Options) (*replay.Result, error) {
+	var trace *sim.Trace
+	if c.trace != "" {
+		o.Watch = func(size params.Vehicle, t *track.Track) (func(time.Duration, *pilot.Snapshot), error) {
+			var err error
+			if trace, err = sim.CreateTrace(c.trace); err != nil {
+				return nil, fmt.Errorf("--trace: %w", err)
+			}
+			return trace.WithoutTruth(size, t), nil
+		}
+	}
+	result, err := replay.Run(ctx, b, o)
+	if trace != nil {
+		err = errors.Join(err, trace.Close())
+	}
+	return result, err
+}
+
 func (c *replayCommand) checkOutputs(ctx context.Context, keep []string) error {
-	return cmp.Or(destination.CheckReplay(ctx, keep, c.mcap), destination.Check(append(keep, c.mcap), *c.report, *c.optimiserLog))
+	return cmp.Or(destination.CheckReplay(ctx, keep, c.mcap), destination.Check(append(keep, c.mcap), *c.report, c.trace, *c.optimiserLog))
 }
 
 // checkedSettings also keeps the outputs off the model and the track, which are known once the settings are first applied.
 func (c *replayCommand) checkedSettings(ctx context.Context) func(*params.Values) error {
-	checked := c.mcap == "" && *c.report == "" && *c.optimiserLog == ""
+	checked := c.mcap == "" && c.trace == "" && *c.report == "" && *c.optimiserLog == ""
 	return func(v *params.Values) error {
 		if err := c.settings.apply(v); err != nil || checked {
 			return err
@@ -127,7 +155,27 @@ func tabulateReplay(t *table, r *replay.Result) {
 	for _, name := range slices.Sorted(maps.Keys(r.Found)) {
 		t.row(name, r.Found[name])
 	}
+	tabulateFindings(t, r)
+}
+
+func tabulateFindings(t *table, r *replay.Result) {
+	const most = 20 // rows of a kind; --json and --report have all
+	for _, s := range r.Stops[:min(len(r.Stops), most)] {
+		t.rowf(fmt.Sprintf("stop at %.2f s", s.Time), "%s, at (%.1f, %.1f)", s.Cause, s.X, s.Y)
+	}
+	if len(r.Stops) > most {
+		t.rowf("further stops", "%d", len(r.Stops)-most)
+	}
+	for i, v := range r.Learned {
+		if i < learned.Headlines || v.Name == "steering_offset" || v.Name == "steering_curve" || v.Name == "delay" {
+			t.row(v.Name, v.String())
+		}
+	}
+	for _, c := range r.MapChanges[:min(len(r.MapChanges), most)] {
+		t.rowf(fmt.Sprintf("map out of date at (%.1f, %.1f)", c.X, c.Y), "%s, over %.1f m", c.Kind.Meaning(), c.Size)
+	}
 	for _, p := range r.Prediction {
-		t.rowf(fmt.Sprintf("model's error after %g s", p.Horizon), "%.2f m (constant velocities: %.2f m)", p.Model.Position, p.Hold.Position)
+		t.rowf(fmt.Sprintf("model's error after %g s", p.Horizon), "%.2f m (fitted bicycle: %.2f m; constant velocities: %.2f m)",
+			p.Model.Position, p.Bicycle.Position, p.Hold.Position)
 	}
 }

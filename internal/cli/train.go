@@ -53,7 +53,8 @@ twist_frame apply. Ctrl-C stops early and keeps the best model so far.
 With --hybrid the physical car is fitted, and written to the parameter memory or
 beside --out. The network then holds only what physics misses, for dynamics: hybrid.
 With chassis: ackermann, as in config/roboracer.yaml, that is done from a bag of
-poses and AckermannDriveStamped.`,
+poses and AckermannDriveStamped, or from a CSV file with t, x, y, yaw, steering (rad,
+positive to the left) and speed (as commanded).`,
 		Args: cobra.MinimumNArgs(1),
 	}
 	c := &trainCommand{settings: addSettings(cmd), out: addOutput(cmd)}

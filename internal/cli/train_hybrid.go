@@ -4,17 +4,17 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"dmdmpc/internal/base/atomicfile"
 	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/car/chassis"
 	"dmdmpc/internal/car/hybrid"
 	"dmdmpc/internal/lab/identify"
 	"dmdmpc/internal/lab/train"
-	"dmdmpc/internal/logs/cartopics"
+	"dmdmpc/internal/logs/bag"
 	"dmdmpc/internal/logs/destination"
 	"dmdmpc/internal/logs/drivelog"
 	"dmdmpc/internal/logs/flight"
@@ -27,29 +27,6 @@ const (
 	// leastGain is the share of physics' error that a network must remove to be worth its cost.
 	leastGain = 0.03
 )
-
-type hybridResult struct {
-	Memory      string             `json:"memory"`
-	Out         string             `json:"out"` // empty if no network was written
-	Seconds     float64            `json:"driving_s"`
-	Friction    [2]float64         `json:"friction"`  // front and rear
-	Stiffness   [2]float64         `json:"stiffness"` // likewise, in g/rad
-	Steering    float64            `json:"steering_gain"`
-	Delay       float64            `json:"delay_s"`
-	Envelope    float64            `json:"envelope"`
-	Interrupted bool               `json:"interrupted"`
-	Topics      []cartopics.Names  `json:"topics,omitempty"` // that were read from bags
-	Errors      []hybridComparison `json:"errors"`
-	Warnings    []string           `json:"warnings"`
-}
-
-// hybridComparison has the errors after 1 s.
-type hybridComparison struct {
-	Data    string          `json:"data"`
-	Physics drivelog.Error  `json:"physics"`
-	Hybrid  *drivelog.Error `json:"hybrid,omitempty"`
-	Holding drivelog.Error  `json:"holding"`
-}
 
 // hybridTraining is train for a physical car: a memory, and a network for what that misses.
 type hybridTraining struct {
@@ -79,11 +56,15 @@ func (h *hybridTraining) run(ctx context.Context, paths []string) error {
 	if err != nil {
 		return err
 	}
-	job, _, err := train.JobFor(car.Logs, h.fit)
+	var logs []*drivelog.Log
+	for _, recording := range car.Recordings {
+		logs = append(logs, recording.Log)
+	}
+	job, _, err := train.JobFor(logs, h.fit)
 	if err != nil {
 		return err
 	}
-	scored := []*drivelog.Log{{Path: "validation", Stretches: job.Validation}}
+	scored := []identify.Recording{{Log: &drivelog.Log{Path: "validation", Stretches: job.Validation}}}
 	for _, source := range sources[len(paths):] {
 		log, err := car.Read(ctx, h.values, source)
 		if err != nil {
@@ -91,7 +72,7 @@ func (h *hybridTraining) run(ctx context.Context, paths []string) error {
 		}
 		scored = append(scored, log)
 	}
-	for _, log := range slices.Concat(car.Logs, scored) {
+	for _, log := range slices.Concat(car.Recordings, scored) {
 		h.warn(log.Warnings...)
 		if log.Topics != nil && !slices.Contains(h.result.Topics, *log.Topics) {
 			h.result.Topics = append(h.result.Topics, *log.Topics)
@@ -104,7 +85,8 @@ func (h *hybridTraining) run(ctx context.Context, paths []string) error {
 	if err != nil {
 		return fmt.Errorf("%s is written, but no network: %w", h.values.Memory, err)
 	}
-	h.describe(ctx, car, network, scored)
+	h.describe(car)
+	h.score(ctx, car, network, scored)
 	return errors.Join(h.out.print(h.result, h.result.table), ctx.Err())
 }
 
@@ -112,11 +94,14 @@ func (h *hybridTraining) run(ctx context.Context, paths []string) error {
 func (h *hybridTraining) prepare(logs []string) (*keeper.Keeper, error) {
 	v := &h.values
 	v.Dynamics, h.fit.Seed, h.reading.BodyTwist = "hybrid", uint64(v.Seed), v.TwistFrame == "body"
+	if h.reading.Positions = true; chassis.New(v).Traits().TakesSpeed {
+		h.reading.MaxSteering = v.MaxSteering
+	}
 	switch {
 	case h.from != "":
 		return nil, errors.New("--from is for an ordinary network; a physical car starts from the parameter memory")
-	case v.Ackermann() && len(h.reading.Columns)+len(h.reading.Scales) > 0:
-		return nil, errors.New("--column and --scale do not apply to chassis: ackermann, whose units and signs are found out")
+	case h.reading.MaxSteering > 0 && len(h.reading.Columns)+len(h.reading.Scales) > 0 && !slices.ContainsFunc(logs, isCSV):
+		return nil, errors.New("--column and --scale do not apply to a bag of chassis: ackermann, whose units and signs are found out")
 	case v.Memory == "" && h.path == "":
 		return nil, errors.New("say where to write the car, with --set memory=FILE.json, and its network, if any, with --out FILE.npz")
 	case v.Memory == "":
@@ -141,6 +126,8 @@ func (h *hybridTraining) prepare(logs []string) (*keeper.Keeper, error) {
 	return kept, nil
 }
 
+func isCSV(log string) bool { return !bag.Is(log) }
+
 func isOfSimulatedCar(log string) bool {
 	record, err := flight.Open(log)
 	return err == nil && record.Values.Simulated
@@ -148,8 +135,8 @@ func isOfSimulatedCar(log string) bool {
 
 func (h *hybridTraining) sources(ctx context.Context, paths []string) (sources []identify.Source, _ error) {
 	for _, path := range paths {
-		if h.values.Ackermann() {
-			sources = append(sources, identify.FromAckermann(path, h.reading))
+		if h.reading.MaxSteering > 0 && !isCSV(path) {
+			sources = append(sources, identify.FromBag(path, h.reading.Topics))
 			continue
 		}
 		log, err := drivelog.Read(ctx, path, h.reading)
@@ -186,52 +173,4 @@ func (h *hybridTraining) network(ctx context.Context, job train.Job, car *identi
 	}
 	h.result.Out = h.path
 	return n, atomicfile.Write(h.path, n.Write)
-}
-
-func (h *hybridTraining) describe(ctx context.Context, car *identify.Result, n *hybrid.Network, logs []*drivelog.Log) {
-	r, c := &h.result, &car.Car
-	r.Memory, r.Seconds, r.Envelope, r.Steering, r.Delay = h.values.Memory, car.Seconds, car.Memory.Envelope.Lateral, c.Lock(), c.Delay
-	r.Friction = [2]float64{c.Grip * c.Front.Friction(), c.Grip * c.Rear.Friction()}
-	r.Stiffness = [2]float64{c.Grip / c.Front.Compliance, c.Grip / c.Rear.Compliance}
-	for _, log := range logs {
-		row := hybridComparison{Data: log.Path, Holding: drivelog.Score(log.Stretches, drivelog.Second, drivelog.Hold)}
-		if math.IsNaN(row.Holding.VX) || ctx.Err() != nil {
-			continue // no stretch is that long, or nobody is waiting
-		}
-		if row.Physics = train.ScorePhysics(c, nil, log.Stretches, drivelog.Second); n != nil {
-			row.Hybrid = new(train.ScorePhysics(c, n, log.Stretches, drivelog.Second))
-		}
-		if train.Gain(row.Holding, row.Physics) < 0 {
-			h.warn(log.Path + ": the car predicts worse than holding the state; check vehicle.*, and that the commands are the ones that it obeyed")
-		}
-		r.Errors = append(r.Errors, row)
-	}
-}
-
-func (r hybridResult) table(t *table) {
-	for _, names := range r.Topics {
-		t.row("topics", names.String())
-	}
-	t.row("memory", r.Memory)
-	if r.Out != "" {
-		t.row("network", r.Out)
-	}
-	t.rowf("driving", "%.0f s, holding up to %.1f m/s² sideways", r.Seconds, r.Envelope)
-	t.rowf("friction", "%.2f front, %.2f rear", r.Friction[0], r.Friction[1])
-	t.rowf("stiffness", "%.1f g/rad front, %.1f rear", r.Stiffness[0], r.Stiffness[1])
-	t.rowf("steering", "%.3f rad at full command, after %.0f ms", r.Steering, 1000*r.Delay)
-	if len(r.Errors) == 0 {
-		return
-	}
-	t.row()
-	t.row("RMS error after 1 s on", "model", "vx m/s", "vy m/s", "yaw rate rad/s")
-	row := func(data, model string, e drivelog.Error) {
-		t.row(data, model, fmt.Sprintf("%.3f", e.VX), fmt.Sprintf("%.3f", e.VY), fmt.Sprintf("%.3f", e.YawRate))
-	}
-	for _, c := range r.Errors {
-		if row(c.Data, "physics", c.Physics); c.Hybrid != nil {
-			row("", "hybrid", *c.Hybrid)
-		}
-		row("", "holding the state", c.Holding)
-	}
 }

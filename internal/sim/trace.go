@@ -8,6 +8,9 @@ import (
 	"time"
 
 	"dmdmpc/internal/base/atomicfile"
+	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/pilot"
+	"dmdmpc/internal/world/track"
 )
 
 // Trace writes a CSV file with a row for each tick.
@@ -16,6 +19,7 @@ type Trace struct {
 	csv        *csv.Writer
 	names, row []string // names only while the first row is made
 	headed     bool
+	noTruth    bool
 }
 
 // CreateTrace starts a trace, which replaces a file at path only when it is closed.
@@ -33,7 +37,9 @@ func (t *Trace) Add(k *Tick) {
 	t.add("time", reflect.ValueOf(k.Now-epoch))
 	t.add("lap", reflect.ValueOf(k.Progress))
 	t.add("clearance", reflect.ValueOf(k.Clearance))
-	t.add("true", reflect.ValueOf(k.Car))
+	if !t.noTruth {
+		t.add("true", reflect.ValueOf(k.Car))
+	}
 	t.add("estimate", reflect.ValueOf(k.Status.State))
 	t.add("command", reflect.ValueOf(k.Command))
 	t.add("publish", reflect.ValueOf(k.Publish))
@@ -45,6 +51,23 @@ func (t *Trace) Add(k *Tick) {
 		t.headed = true
 	}
 	_ = t.csv.Write(t.row)
+}
+
+// WithoutTruth returns what writes a tick of a replay. The lap and the clearance are then those of the estimate, or 0 with no circuit.
+func (t *Trace) WithoutTruth(size params.Vehicle, on *track.Track) func(elapsed time.Duration, out *pilot.Snapshot) {
+	t.noTruth = true
+	var score *Score
+	if on.Circuit != nil {
+		score = NewScore(on, size)
+	}
+	return func(elapsed time.Duration, out *pilot.Snapshot) {
+		k := Tick{Snapshot: *out, Now: epoch + elapsed}
+		if score != nil && out.Status.Pose.Accepted > 0 {
+			score.Observe(k.Now, out.Status.Measured, out.Command)
+			k.Progress, k.Clearance = score.progress.laps(), score.contacts.clearance
+		}
+		t.Add(&k)
+	}
 }
 
 // add gives each number in v a column. Durations are in seconds.

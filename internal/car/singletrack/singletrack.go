@@ -52,6 +52,16 @@ type State struct {
 	Missed [3]float64
 }
 
+// DisturbanceTime is the time constant, in s, with which a disturbance is expected to fade.
+const DisturbanceTime = 0.3
+
+// DecayDisturbance lets the disturbances fade for dt seconds.
+func (s *State) DecayDisturbance(dt float64) {
+	for i := range s.Missed {
+		s.Missed[i] *= 1 - dt/DisturbanceTime
+	}
+}
+
 // stiffness returns the force over the load for each unit of slip, when the share spent of the friction is already in use.
 func (t Tyre) stiffness(slip, roundness, spent float64) float64 {
 	x := slip / t.Compliance

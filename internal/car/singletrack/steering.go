@@ -1,6 +1,10 @@
 package singletrack
 
-import "math"
+import (
+	"math"
+
+	"dmdmpc/internal/car/vehicle"
+)
 
 // Lock returns how far full steering turns the wheels from their angle at none, in rad.
 func (c *Car) Lock() float64 { return c.SteeringGain * (1 - c.SteeringCurve) }
@@ -17,4 +21,15 @@ func (c *Car) WheelAngle(steering float64) float64 {
 func (c *Car) SteeringFor(angle float64) float64 {
 	linear, lock := (c.SteeringOffset-angle)/c.SteeringGain, 1-c.SteeringCurve
 	return linear / math.Sqrt(1-c.flattening()*min(linear*linear, lock*lock))
+}
+
+// TurningRadius returns that of the car's centre, in m, when it holds that steering at a brisk walk.
+func (c *Car) TurningRadius(steering float64) float64 {
+	const speed, dt, steps, straight = 1.5, 0.02, 40, 1000 // m/s, s; m
+	s := State{Steer: c.WheelAngle(steering)}
+	for range steps {
+		s.VX, s.Push = speed, 0
+		c.Step(&s, vehicle.Command{Steering: steering, Speed: c.Drive.Slope * speed}, dt)
+	}
+	return min(s.Speed()/math.Abs(s.YawRate), straight)
 }

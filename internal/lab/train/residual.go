@@ -21,6 +21,10 @@ func (job Job) AsResidual(c singletrack.Car) Job {
 	job.Training, job.Validation = actuated(job.Training, &c), actuated(job.Validation, &c)
 	c.SteeringLag, c.Drive.Lag = math.Inf(1), math.Inf(1) // so that a step leaves the actuators where they are put
 	job.Base, job.From, job.WithRoll, job.Decay = &c, nil, false, decay
+	// The car was fitted to whole predictions. Fitting single steps would first undo that.
+	last := job.Stages[len(job.Stages)-1]
+	last.Iterations, last.Jitter = 2*last.Iterations, last.Jitter/2
+	job.Stages = []Stage{last}
 	return job
 }
 

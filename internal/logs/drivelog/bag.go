@@ -25,7 +25,7 @@ func (r *reader) readBag(ctx context.Context) error {
 		return err
 	}
 	r.log.Warnings = append(r.log.Warnings, b.Warnings...)
-	r.log.HasYaw = true
+	r.log.HasYaw, r.log.Has = true, Measured{r.options.Positions, true, true, true}
 	var pose msgs.Odometry
 	var chassis msgs.ChassisState
 	poseTopic, poseErr := b.Odometry(r.options.Topics.Pose, "--pose-topic")
@@ -80,5 +80,8 @@ func (r *reader) poseRow(m *msgs.Odometry) row {
 	if m.Pose.Pose.Orientation == (msgs.Quaternion{}) {
 		s.Yaw = math.NaN()
 	}
-	return row{vx: s.VX, vy: s.VY, yawRate: s.YawRate, roll: s.Roll, yaw: s.Yaw}
+	if !r.options.Positions {
+		s.X, s.Y = 0, 0
+	}
+	return row{posX: s.X, posY: s.Y, vx: s.VX, vy: s.VY, yawRate: s.YawRate, roll: s.Roll, yaw: s.Yaw}
 }

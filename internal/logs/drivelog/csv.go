@@ -22,12 +22,14 @@ func (r *reader) readCSV() error {
 		r.warn("%s", note)
 	}
 	var columns [quantities][]float64
-	for q := range columns {
-		if columns[q], err = r.column(table, quantity(q)); err != nil {
+	// The pose comes first, since it decides whether the speeds are needed.
+	for _, q := range [quantities]quantity{clock, posX, posY, yaw, vx, vy, yawRate, steering, throttle, speed, roll, frontBrake} {
+		r.log.Has.Position = columns[posX] != nil && columns[posY] != nil && columns[yaw] != nil
+		if columns[q], err = r.column(table, q); err != nil {
 			return err
 		}
 	}
-	r.log.HasYaw = columns[yaw] != nil
+	r.log.HasYaw, r.log.Has = columns[yaw] != nil, Measured{r.log.Has.Position, columns[vx] != nil, columns[vy] != nil, columns[yawRate] != nil}
 	if err := r.checkTimes(table, columns[clock]); err != nil {
 		return err
 	}
@@ -63,8 +65,29 @@ func (r *reader) readCSV() error {
 	return nil
 }
 
-// column returns nil for an optional quantity that the table lacks.
+// needs says whether a quantity is read at all, and whether the log must have it.
+func (r *reader) needs(q quantity) (read, required bool) {
+	takesSpeed := r.options.MaxSteering > 0
+	switch q {
+	case throttle, frontBrake:
+		return !takesSpeed, q == throttle
+	case speed:
+		return takesSpeed, true
+	case posX, posY:
+		return r.options.Positions, false
+	case vx, vy, yawRate:
+		return true, !takesSpeed || !r.log.Has.Position
+	default:
+		return true, q == clock || q == steering
+	}
+}
+
+// column returns nil for a quantity that is not read, or is optional and not in the table.
 func (r *reader) column(table *textfile.Table, q quantity) ([]float64, error) {
+	read, required := r.needs(q)
+	if !read {
+		return nil, nil
+	}
 	names, mapped := headers[q], r.columns[q] != ""
 	if mapped {
 		names = []string{r.columns[q]}
@@ -82,11 +105,11 @@ func (r *reader) column(table *textfile.Table, q quantity) ([]float64, error) {
 		if err != nil || slices.ContainsFunc(values, func(x float64) bool { return !math.IsNaN(x) }) {
 			return values, err
 		}
-		if q < roll {
+		if required {
 			return nil, fmt.Errorf("%s: the column for %s is empty", r.log.Path, q)
 		}
 		return nil, nil
-	case q >= roll && !mapped:
+	case !required && !mapped:
 		return nil, nil
 	case table.Header == nil:
 		return nil, fmt.Errorf("%s: no header names the columns; say which of 1 to %d holds %s with --column %[3]s=NUMBER", r.log.Path, table.Width(), q)

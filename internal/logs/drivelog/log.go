@@ -16,7 +16,6 @@ const Period = 0.02
 const Second = 50
 
 // Sample is a state and the command that acts on it until the next sample.
-// The position is not read, and stays 0.
 type Sample struct {
 	vehicle.State
 	vehicle.Command
@@ -33,9 +32,13 @@ type Log struct {
 	Path            string
 	Topics          *cartopics.Names // nil unless it is a bag
 	Stretches       []Stretch
-	HasRoll, HasYaw bool     // what a log lacks is 0 in its samples
+	HasRoll, HasYaw bool // what a log lacks is 0 in its samples
+	Has             Measured
 	Warnings        []string // for a person; each names the file
 }
+
+// Measured says what a log holds itself. A speed that it lacks comes from its poses.
+type Measured struct{ Position, VX, VY, YawRate bool }
 
 // MovingSeconds returns how long the car moves in the stretches.
 func MovingSeconds(stretches []Stretch) float64 {

@@ -15,7 +15,7 @@ import (
 	"dmdmpc/internal/logs/cartopics"
 )
 
-// quantity is one of the things that a log holds. Those from roll on are optional.
+// quantity is one of the things that a log holds.
 type quantity int
 
 const (
@@ -28,20 +28,26 @@ const (
 	roll
 	yaw
 	frontBrake
+	posX
+	posY
+	speed
 	quantities
 )
 
 // headers lists each quantity's own name, then other headers that mean the same.
 var headers = [quantities][]string{
 	clock:      {"t", "time", "timestamp", "stamp"},
-	vx:         {"vx", "u_x"},
-	vy:         {"vy", "u_y"},
-	yawRate:    {"yaw_rate", "wz"},
-	steering:   {"steering", "steer"},
+	vx:         {"vx", "u_x", "estimate_VX"},
+	vy:         {"vy", "u_y", "estimate_VY"},
+	yawRate:    {"yaw_rate", "wz", "estimate_YawRate"},
+	steering:   {"steering", "steer", "steering_angle", "command_Steering"},
 	throttle:   {"throttle"},
 	roll:       {"roll"},
-	yaw:        {"yaw"},
+	yaw:        {"yaw", "estimate_Yaw"},
 	frontBrake: {"front_brake"},
+	posX:       {"x", "estimate_X"},
+	posY:       {"y", "estimate_Y"},
+	speed:      {"speed", "speed_command", "command_Speed"},
 }
 
 func (q quantity) String() string { return headers[q][0] }
@@ -52,7 +58,7 @@ type row [quantities]float64
 // absurd finds a value so large that it would swamp a fit, whatever its unit.
 func (values row) absurd() (quantity, bool) {
 	for q, value := range values {
-		if math.IsInf(value, 0) || math.Abs(value) > 1e5 && quantity(q) != clock && quantity(q) != yaw {
+		if math.IsInf(value, 0) || math.Abs(value) > 1e5 && !slices.Contains([]quantity{clock, yaw, posX, posY}, quantity(q)) {
 			return quantity(q), true
 		}
 	}
@@ -63,6 +69,11 @@ func (values row) absurd() (quantity, bool) {
 type Options struct {
 	Columns []string // "quantity=header" or "quantity=number", for CSV files
 	Scales  []string // "quantity=factor"
+
+	// Positions says that x and y are wanted, where the log has them.
+	Positions bool
+	// MaxSteering, in rad, is for a car that takes a speed and a steering angle. It is 0 for one with a throttle.
+	MaxSteering float64
 
 	// For bags.
 	Topics    cartopics.Names
@@ -97,6 +108,12 @@ func read(ctx context.Context, path string, options Options) (*Log, error) {
 		return nil, err
 	}
 	r.flush()
+	if r.options.MaxSteering > 0 {
+		if r.log.Has.Position {
+			r.differentiate()
+		}
+		r.convertAngles()
+	}
 	r.log.Stretches, r.poses, r.commands = r.stretches, nil, nil
 	if err := r.review(); err != nil {
 		return nil, err
@@ -154,15 +171,15 @@ func (r *reader) scaled(values row) row {
 
 // addPose and addCommand each skip a row that has a gap in what they take from it.
 func (r *reader) addPose(v row) {
-	if !math.IsNaN(v[clock] + v[yaw] + v[roll] + v[vx] + v[vy] + v[yawRate]) {
-		state := vehicle.State{Yaw: v[yaw], Roll: v[roll], VX: v[vx], VY: v[vy], YawRate: v[yawRate]}
+	if !math.IsNaN(v[clock] + v[yaw] + v[roll] + v[vx] + v[vy] + v[yawRate] + v[posX] + v[posY]) {
+		state := vehicle.State{X: v[posX], Y: v[posY], Yaw: v[yaw], Roll: v[roll], VX: v[vx], VY: v[vy], YawRate: v[yawRate]}
 		r.poses = append(r.poses, timed[vehicle.State]{v[clock], state})
 	}
 }
 
 func (r *reader) addCommand(v row) {
-	if !math.IsNaN(v[clock] + v[steering] + v[throttle] + v[frontBrake]) {
-		command := vehicle.Command{Steering: v[steering], Throttle: v[throttle], FrontBrake: v[frontBrake]}
+	if !math.IsNaN(v[clock] + v[steering] + v[throttle] + v[frontBrake] + v[speed]) {
+		command := vehicle.Command{Steering: v[steering], Throttle: v[throttle], FrontBrake: v[frontBrake], Speed: v[speed]}
 		r.commands = append(r.commands, timed[vehicle.Command]{v[clock], command})
 	}
 }

@@ -98,7 +98,7 @@ func stateAt(poses []timed[vehicle.State], at float64) vehicle.State {
 	b, share := poses[i+1].value, (at-poses[i].at)/(poses[i+1].at-poses[i].at)
 	mix := func(a, b float64) float64 { return a + share*(b-a) }
 	return vehicle.State{
-		Yaw: mix(a.Yaw, b.Yaw), Roll: mix(a.Roll, b.Roll),
+		X: mix(a.X, b.X), Y: mix(a.Y, b.Y), Yaw: mix(a.Yaw, b.Yaw), Roll: mix(a.Roll, b.Roll),
 		VX: mix(a.VX, b.VX), VY: mix(a.VY, b.VY), YawRate: mix(a.YawRate, b.YawRate),
 	}
 }

@@ -76,6 +76,9 @@ func (s selection) span(value func(Sample) float64) (low, high float64) {
 
 func (r *reader) reviewCommands(moving selection) (wrong []string) {
 	left, right := moving.span(func(s Sample) float64 { return s.Steering })
+	if r.options.MaxSteering > 0 {
+		return r.reviewAckermann(moving, max(-left, right))
+	}
 	low, high := moving.span(func(s Sample) float64 { return s.Throttle })
 	wrong = slices.Concat(r.reviewRange(steering, left, right), r.reviewRange(throttle, low, high))
 

@@ -73,6 +73,9 @@ func replayBag(ctx context.Context, b *bag.Bag, o Options, result *Result) error
 		return err
 	}
 	defer r.Close()
+	if !mapGiven {
+		r.mapCheck = nil
+	}
 	if openField {
 		r.page.Map, r.page.Settings.Costmap = nil, "(open ground)"
 	}
@@ -81,6 +84,12 @@ func replayBag(ctx context.Context, b *bag.Bag, o Options, result *Result) error
 	}
 	if err := r.tickUntil(ctx, r.heard+1, b.End); err != nil {
 		return err
+	}
+	if l := o.listener; l != nil {
+		if l.Drive = &r.drive; topics.Pose.IsDeadReckoning() {
+			l.Warnings = append(l.Warnings, b.Path+": the poses are those of "+topics.Pose.Name+"; if that is dead reckoning it shows nothing of the tyres, so record the localiser's")
+		}
+		return nil
 	}
 	r.describe()
 	return r.finish()
@@ -171,7 +180,7 @@ func (r *bagReplay) recorded(now time.Duration, u vehicle.Command, show, predict
 		r.page.Recorded(now, u)
 	}
 	if predict {
-		r.predictor.command(now, u)
+		r.drive.Command(now, u)
 	}
 }
 

@@ -167,7 +167,7 @@ func (r *recordReplay) Handle(e event.Event) error {
 		e.Values = new(withRecordedFiles(v, e.Values))
 	case event.ChassisState:
 		m := e.Message.(*msgs.ChassisState)
-		r.predictor.command(e.At, vehicle.Command{Steering: m.Steering, Throttle: m.Throttle, FrontBrake: m.FrontBrake})
+		r.drive.Command(e.At, vehicle.Command{Steering: m.Steering, Throttle: m.Throttle, FrontBrake: m.FrontBrake})
 	case event.Took:
 		r.page.TickTime(r.lastTick, time.Duration(e.Number))
 		r.timed = r.timed || e.Number > 0
@@ -187,7 +187,7 @@ func (r *recordReplay) Ticked(now time.Duration, recorded *vehicle.Command) {
 	if recorded != nil {
 		r.page.Recorded(now, *recorded)
 		if !r.hasChassis && out.Status.Warnings&status.Masked == 0 {
-			r.predictor.command(now, *recorded)
+			r.drive.Command(now, *recorded)
 		}
 	}
 }

@@ -7,12 +7,17 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"time"
 
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/logs/bag"
 	"dmdmpc/internal/logs/cartopics"
 	"dmdmpc/internal/logs/flight"
+	"dmdmpc/internal/logs/forecast"
+	"dmdmpc/internal/logs/learned"
+	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/view/report"
+	"dmdmpc/internal/world/track"
 )
 
 // Options says how to replay.
@@ -25,6 +30,10 @@ type Options struct {
 	Progress func(float64) // is told the share that is done, if not nil
 	// OptimiserLog is the path of an .npz file for each tick's update, or empty.
 	OptimiserLog string
+	// Watch, if not nil, is told of the car and the track, and returns what is to be shown each tick.
+	Watch func(params.Vehicle, *track.Track) (func(elapsed time.Duration, out *pilot.Snapshot), error)
+
+	listener *listener
 }
 
 // Result sums up a replay.
@@ -35,11 +44,14 @@ type Result struct {
 	Commands int       `json:"commands"`
 	Laps     []float64 `json:"laps"` // s
 	*Comparison
-	Topics     *cartopics.Names  `json:"topics,omitempty"` // that were read from a bag
-	Faults     map[string]int    `json:"faults"`           // the ticks for which each was present
-	Found      map[string]string `json:"found,omitempty"`  // about the sensors, by the end
-	Prediction []Prediction      `json:"prediction"`
-	Warnings   []string          `json:"warnings"`
+	Topics     *cartopics.Names      `json:"topics,omitempty"` // that were read from a bag
+	Faults     map[string]int        `json:"faults"`           // the ticks for which each was present
+	Found      map[string]string     `json:"found,omitempty"`  // about the sensors, by the end
+	Stops      []Stop                `json:"stops"`
+	Learned    learned.Values        `json:"learned,omitempty"` // by a physical model
+	MapChanges []MapChange           `json:"map_changes"`       // null unless there are scans that fit the map
+	Prediction []forecast.Prediction `json:"prediction"`
+	Warnings   []string              `json:"warnings"`
 
 	Report *report.Run `json:"-"`
 
@@ -49,7 +61,7 @@ type Result struct {
 // Run replays a bag. A flight record repeats the pilot's very calls. Any other
 // bag is ticked at 50 Hz, and the commands have no effect on the recorded car.
 func Run(ctx context.Context, b *bag.Bag, o Options) (*Result, error) {
-	result := &Result{Faults: map[string]int{}, Warnings: append([]string{}, b.Warnings...)}
+	result := newResult(b)
 	record, err := openRecord(b, result)
 	switch {
 	case err != nil:
@@ -62,6 +74,10 @@ func Run(ctx context.Context, b *bag.Bag, o Options) (*Result, error) {
 		return nil, err
 	}
 	return result, nil
+}
+
+func newResult(b *bag.Bag) *Result {
+	return &Result{Faults: map[string]int{}, Stops: []Stop{}, Warnings: append([]string{}, b.Warnings...)}
 }
 
 // openRecord returns nil for an ordinary bag.

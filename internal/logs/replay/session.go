@@ -10,8 +10,6 @@ import (
 	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/chassis"
-	"dmdmpc/internal/car/singletrack"
-	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/logs/bag"
 	"dmdmpc/internal/logs/keeper"
 	"dmdmpc/internal/logs/optimiserlog"
@@ -26,19 +24,19 @@ import (
 // session is a pilot with all that watches it, whichever kind of file feeds it.
 type session struct {
 	*pilot.Pilot
-	result               *Result
-	page                 *report.Run
-	optimiserLog         *optimiserlog.Log
-	camera               camera
-	predictor            predictor
-	out                  *output // nil if none
-	worldTwist, physical bool
-	drawnAt              time.Duration   // when there was last a belief
-	warnings             status.Warnings // all that occurred
-	status               status.Status   // of the last tick
-	warnedFor            map[string]time.Duration
-	advice               map[string]string // for each fault that occurred
-	progress             func(logTime time.Duration)
+	*observer
+	result       *Result
+	page         *report.Run
+	optimiserLog *optimiserlog.Log
+	camera       camera
+	out          *output // nil if none
+	watch        func(elapsed time.Duration, out *pilot.Snapshot)
+	began        time.Duration   // the first tick
+	warnings     status.Warnings // all that occurred
+	status       status.Status   // of the last tick
+	warnedFor    map[string]time.Duration
+	advice       map[string]string // for each fault that occurred
+	progress     func(logTime time.Duration)
 }
 
 // A camera times the laps. A film also keeps the drive, for the report.
@@ -50,7 +48,9 @@ type camera interface {
 }
 
 func newSession(b *bag.Bag, v params.Values, w pilot.World, o Options, result *Result) (*session, error) {
-	if v.Memory != result.recordedMemory {
+	if o.listener != nil {
+		w.Memory = o.listener.from
+	} else if v.Memory != result.recordedMemory {
 		var warnings []string
 		w.Memory, warnings = keeper.Peek(v)
 		result.Warnings = append(result.Warnings, warnings...)
@@ -62,17 +62,22 @@ func newSession(b *bag.Bag, v params.Values, w pilot.World, o Options, result *R
 	result.Kernel, result.Warnings = p.Kernel(), append(result.Warnings, w.Track.Notes...)
 	result.Report = &report.Run{Title: "Replay of " + b.Path, Settings: v, Map: w.Track.Map}
 	s := &session{
-		Pilot: p, result: result, page: result.Report, worldTwist: v.TwistFrame == "world",
-		predictor: predictor{page: result.Report}, advice: map[string]string{}, warnedFor: map[string]time.Duration{},
+		Pilot: p, observer: newObserver(p, &v, w, result.Report), result: result, page: result.Report,
+		advice: map[string]string{}, warnedFor: map[string]time.Duration{},
 	}
 	s.optimiserLog = optimiserlog.New(o.OptimiserLog, p, &v.Planner)
 	if s.camera = player.NewCamera(&v, w.Track); o.Film {
 		s.page.Film = player.NewFilm(&v, w, p)
 		s.camera = s.page.Film
 	}
-	s.physical = p.Physical()
-	if !s.physical {
-		s.predictor.network = w.Model
+	if o.listener != nil {
+		s.tally = o.listener.tally
+	}
+	if o.Watch != nil {
+		if s.watch, err = o.Watch(v.Vehicle, w.Track); err != nil {
+			p.Close()
+			return nil, err
+		}
 	}
 	s.progress = func(logTime time.Duration) {
 		if o.Progress != nil {
@@ -85,36 +90,29 @@ func newSession(b *bag.Bag, v params.Values, w pilot.World, o Options, result *R
 	return s, nil
 }
 
-// Handle also draws and judges a pose that the pilot drops, such as one off the map.
+// Handle shows an event to the observer too.
 func (s *session) Handle(e event.Event) error {
-	if m, ok := e.Message.(*msgs.Odometry); ok && e.Kind == event.Pose {
-		state, _ := vehicle.FromOdometry(m, s.worldTwist)
-		if !s.physical || e.At-s.drawnAt > longestWait {
-			s.page.Car(e.At, state)
-		}
-		if !s.physical {
-			s.predictor.observe(e.At, pilot.Belief{At: m.Header.Stamp.Duration(), State: singletrack.State{State: state}})
-		}
-	}
 	if m, ok := e.Message.(*msgs.Runstop); ok && m.Sender == event.ShutdownSender {
 		s.page.Exiting = true
 	}
-	err := s.Pilot.Handle(e)
-	// A physical model starts from its own estimate, since the pose may have no speeds.
-	if b, ok := s.Believed(); ok && b.At != s.predictor.latest {
-		s.predictor.observe(e.At, b)
-		if s.drawnAt = e.At; s.physical {
-			s.page.Car(e.At, b.State.State)
-		}
-	}
-	return err
+	s.hear(e)
+	return s.Pilot.Handle(e)
 }
 
 // tick takes a tick. logTime is now on the bag's own clock.
 func (s *session) tick(now, logTime time.Duration) pilot.Snapshot {
 	out := s.Tick(now)
 	s.optimiserLog.Add(now)
-	s.result.Ticks++
+	if s.result.Ticks++; s.result.Ticks == 1 {
+		s.began = now
+	}
+	s.ticked(now)
+	if s.status.Mode.Drives() && !out.Status.Mode.Drives() && out.Status.Fault != status.NoFault && !s.page.Exiting {
+		s.result.Stops = append(s.result.Stops, stopOf(now-s.began, &out.Status))
+	}
+	if s.watch != nil {
+		s.watch(now-s.began, &out)
+	}
 	if out.Publish {
 		s.result.Commands++
 	}
@@ -154,8 +152,8 @@ func (s *session) finish() error {
 		s.explainSilence()
 	}
 	r.Found = maps.Collect(s.status.Found.All())
-	r.Prediction = s.predictor.results()
-	s.page.Warnings, s.page.Tables = r.Warnings, []report.Table{predictionTable(r.Prediction)}
+	s.conclude(r)
+	s.page.Warnings, s.page.Tables = r.Warnings, r.tables()
 	s.page.Facts = append([]report.Fact{
 		{Label: "Ticks", Value: strconv.Itoa(r.Ticks)},
 		{Label: "Commands", Value: strconv.Itoa(r.Commands)},

@@ -100,5 +100,5 @@ func NewModel(v *params.Values, drive chassis.Traits, n Networks, commands *hist
 	if v.Dynamics == "network" {
 		return newNetwork(v, n.Model, commands)
 	}
-	return newPhysical(v, drive, n.Hybrid, commands)
+	return NewPhysical(v, drive, n.Hybrid, commands)
 }

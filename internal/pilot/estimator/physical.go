@@ -30,7 +30,8 @@ type Physical struct {
 	learnedAt     time.Duration
 }
 
-func newPhysical(v *params.Values, drive chassis.Traits, n *hybrid.Network, commands *history.Commands) *Physical {
+// NewPhysical returns the model of a car that is known only by its size. The network may be nil.
+func NewPhysical(v *params.Values, drive chassis.Traits, n *hybrid.Network, commands *history.Commands) *Physical {
 	p := &Physical{
 		Filter: ekf.New(v.Vehicle, drive.TakesSpeed, v.ActuatorDelay, commands), v: v, declaredDelay: v.ActuatorDelay,
 		envelope: envelope{Lateral: firstLateral, Braking: firstBraking}, trial: trial{network: n, commands: commands},
@@ -120,6 +121,12 @@ func (p *Physical) AssumeBraking(deceleration float64) {
 		p.Assume("most_brake", deceleration, deceleration/4)
 	}
 }
+
+// Driven returns the time spent learning, in s, earlier drives included.
+func (p *Physical) Driven() float64 { return p.envelope.driven }
+
+// Network returns the one that aids the model, or nil.
+func (p *Physical) Network() *hybrid.Network { return p.trial.network }
 
 // Remember overwrites what m says has been learned, and allocates nothing.
 func (p *Physical) Remember(m *memory.Memory) {

@@ -27,6 +27,7 @@ type buffer struct {
 	imu     *history.Series[vehicle.Inertial]
 	speeds  history.Series[float64]
 
+	last                 vehicle.Fix   // the newest pose that was taken
 	lastStamp            time.Duration // of the newest pose that was taken
 	observedAt           time.Duration // the horizon when a pose was last fused
 	imuUntil, speedUntil time.Duration // the stamps up to which they have been fused
@@ -47,7 +48,14 @@ func (b *buffer) add(o *vehicle.Observation) {
 	for i > 0 && b.poses[i-1].At > o.At {
 		i--
 	}
-	b.waiting, b.lastStamp = len(slices.Insert(b.poses[:b.waiting], i, *o)), max(b.lastStamp, o.At)
+	if b.waiting = len(slices.Insert(b.poses[:b.waiting], i, *o)); o.At > b.lastStamp {
+		b.last, b.lastStamp = o.Fix, o.At
+	}
+}
+
+// LastPose returns the newest pose as it was given, or false if there has been none since Reset.
+func (f *Filter) LastPose() (vehicle.Fix, bool) {
+	return f.buffer.last, f.started && f.buffer.lastStamp != history.LongAgo
 }
 
 // poseTime returns when a pose of that stamp was really measured.

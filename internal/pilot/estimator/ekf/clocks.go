@@ -9,6 +9,7 @@ func (f *Filter) doubtClocks() {
 	const withImu = 0.05 // s
 	if f.at-f.Innovations.Gyro.At < longestWait {
 		f.widenLag(iPoseLag, withImu)
+		f.widenLag(iSpeedLag, withImu/3)
 	}
 	for _, i := range [...]int{iPoseLag, iSpeedLag, iTwistLag} {
 		f.widenLag(i, f.buffer.poseAge/2)

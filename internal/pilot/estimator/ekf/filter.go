@@ -19,8 +19,6 @@ import (
 const (
 	// longestStep is that of the model.
 	longestStep = 10 * time.Millisecond
-	// disturbanceTime is a disturbance's time constant, in s.
-	disturbanceTime = 0.3
 	// learningSpeed is that below which static friction dominates, in m/s.
 	learningSpeed = 0.6
 )

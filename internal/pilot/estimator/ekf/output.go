@@ -19,9 +19,7 @@ func (f *Filter) Ahead(t time.Duration) (singletrack.State, time.Duration) {
 		until := min(t, at+longestStep)
 		dt, before := (until - at).Seconds(), s
 		ax, ay := f.Car.Step(&s, f.command(at, until, f.Car.Delay), dt)
-		for i := range s.Missed {
-			s.Missed[i] *= 1 - dt/disturbanceTime
-		}
+		s.DecayDisturbance(dt)
 		if r, ok := f.readImu(at, until); ok {
 			yawAcceleration := (s.YawRate - before.YawRate) / dt
 			s.YawRate += gyroGain * ((r.yawRate-e.GyroBias)/e.GyroScale - s.YawRate)

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"dmdmpc/internal/base/num"
+	"dmdmpc/internal/car/singletrack"
 	"dmdmpc/internal/car/vehicle"
 )
 
@@ -136,7 +137,7 @@ func (f *Filter) propagate(dt float64) {
 			p[i][j], p[j][i] = c, c
 		}
 	}
-	decay := 1 - dt/disturbanceTime
+	decay := 1 - dt/singletrack.DisturbanceTime
 	for i := iDisturbanceX; i <= iDisturbanceYaw; i++ {
 		*f.variable[i].value *= decay
 		for j := range n {

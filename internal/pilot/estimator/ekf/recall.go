@@ -77,6 +77,39 @@ func (f *Filter) Estimate(name string) (Estimate, bool) {
 	return Estimate{name, *f.variable[i].value, math.Sqrt(max(f.covariance[i][i], 0))}, true
 }
 
+// AtBound reports whether a learned value has reached an end of its range. A friction force that is 0 has not.
+func (f *Filter) AtBound(name string) bool {
+	i := f.find(name)
+	if i < 0 {
+		return false
+	}
+	v := &f.variable[i]
+	margin := 0.01 * v.prior
+	return *v.value > v.hi-margin || *v.value < v.lo+margin && (v.lo != 0 || i == iDelay)
+}
+
+// Parameter is one of the car's learned values, for another method to fit.
+type Parameter struct {
+	Value         *float64 // in Car
+	Prior, Lo, Hi float64  // the standard deviation of an unknown car's, and the bounds
+}
+
+// CarParameter returns a parameter of the car by its name in a memory. It is false for the sensors' errors.
+func (f *Filter) CarParameter(name string) (Parameter, bool) {
+	i := f.find(name)
+	if i < iFrontSoftness {
+		return Parameter{}, false
+	}
+	v := &f.variable[i]
+	return Parameter{v.value, v.prior, v.lo, v.hi}, true
+}
+
+// LockDeviation returns the standard deviation of Car.Lock.
+func (f *Filter) LockDeviation() float64 {
+	p, byGain, byCurve := &f.covariance, 1-f.Car.SteeringCurve, -f.Car.SteeringGain
+	return math.Sqrt(max(byGain*byGain*p[iSteeringGain][iSteeringGain]+2*byGain*byCurve*p[iSteeringGain][iSteeringCurve]+byCurve*byCurve*p[iSteeringCurve][iSteeringCurve], 0))
+}
+
 // find returns the index of a learned state, or -1 if this car has none of that name.
 func (f *Filter) find(name string) int {
 	return slices.IndexFunc(f.variable[:], func(u variable) bool { return name != "" && u.name == name && u.prior > 0 })
