@@ -23,7 +23,7 @@ func (c *simCommand) watch(v params.Values, w pilot.World, p *pilot.Pilot, page 
 	show, finish := func(player.Moment) {}, page.End
 	if c.view || v.View != "" {
 		v.View = cmp.Or(v.View, "0")
-		window, err := live.Open(&v, w, p)
+		window, err := live.Open(&v, w.Track)
 		if err != nil {
 			return nil, err
 		}

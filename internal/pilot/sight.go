@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 
 	"dmdmpc/internal/car/vehicle"
+	"dmdmpc/internal/pilot/course"
 	"dmdmpc/internal/pilot/status"
 	"dmdmpc/internal/plan/rollout"
 	"dmdmpc/internal/world/line"
@@ -15,6 +16,9 @@ import (
 type Sight struct {
 	Rollouts rollout.Fan // with the plan
 	Echoes   []r2.Vec    // of the lidar, on the map
+	// These may be loaded anew while driving, but are never changed in place.
+	Line  *line.Line // nil if the planner follows none
+	Rules *course.Rules
 
 	echoes [360]r2.Vec
 }
@@ -27,7 +31,7 @@ func NewSight(horizon int) *Sight {
 // Show fills s from the last tick. It changes no command, and allocates only to lengthen the plan.
 func (p *Pilot) Show(s *Sight) {
 	const oldest = 500 * time.Millisecond
-	s.Echoes = s.echoes[:0]
+	s.Echoes, s.Line, s.Rules = s.echoes[:0], p.Line(), p.world.Rules
 	returns := p.obstacles.Returns.All(p.inputs.Now - oldest)
 	for i := 0; i < len(returns); i += (len(returns) + len(s.echoes) - 1) / len(s.echoes) {
 		s.Echoes = append(s.Echoes, returns[i])

@@ -28,7 +28,7 @@ func newAudience(v *params.Values, w pilot.World, p *pilot.Pilot) (a *audience, 
 	a = &audience{show: p.Show, spare: make(chan *pilot.Sight, 1), rviz: fanMarkers{width: v.Width / 30}}
 	a.spare <- pilot.NewSight(v.Horizon)
 	if v.View != "" {
-		a.window, err = live.Open(v, w, p)
+		a.window, err = live.Open(v, w.Track)
 	}
 	return a, err
 }

@@ -78,7 +78,7 @@ func drive(tb testing.TB, v params.Values, viewers, ticks int) (commands []vehic
 	world := must.Get(pilot.Load(v))
 	p := must.Get(pilot.New(v, world))
 	defer p.Close()
-	w := must.Get(Open(&v, world, p))
+	w := must.Get(Open(&v, world.Track))
 	defer w.Close()
 	for i := range viewers {
 		if r, _ := view(dial(tb, w.Server)); i > 0 {

@@ -17,6 +17,7 @@ type topic int
 
 const (
 	stageTopic topic = iota
+	markingsTopic
 	historyTopic
 	noticesTopic
 	endingTopic

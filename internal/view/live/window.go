@@ -7,6 +7,7 @@ import (
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/view/player"
+	"dmdmpc/internal/world/track"
 )
 
 // TicksPerFrame thins the frames out to 10 Hz.
@@ -20,12 +21,12 @@ type Window struct {
 }
 
 // Open serves at v.View.
-func Open(v *params.Values, world pilot.World, p *pilot.Pilot) (*Window, error) {
-	s, err := Serve(v.View, player.NewStage(v, world, p))
+func Open(v *params.Values, t *track.Track) (*Window, error) {
+	s, err := Serve(v.View, player.NewStage(v, t))
 	if err != nil {
 		return nil, fmt.Errorf("parameter view: %w", err)
 	}
-	return &Window{Server: s, feed: player.Feed{Camera: player.NewCamera(v, world.Track)}}, nil
+	return &Window{Server: s, feed: player.Feed{Camera: player.NewCamera(v, t)}}, nil
 }
 
 // Add takes each tick. A tick that comes with a sight ends a frame.
@@ -37,6 +38,9 @@ func (w *Window) Add(m player.Moment, sight *pilot.Sight) {
 }
 
 func (w *Window) flush(sight *pilot.Sight) {
+	if markings, ok := w.feed.Markings(sight); ok {
+		w.post(markingsTopic, markings)
+	}
 	if frame, ok := w.feed.Frame(sight); ok {
 		w.send(frame)
 	}

@@ -8,7 +8,9 @@ import (
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/chassis"
 	"dmdmpc/internal/car/vehicle"
+	"dmdmpc/internal/pilot/course"
 	"dmdmpc/internal/pilot/status"
+	"dmdmpc/internal/world/line"
 	"dmdmpc/internal/world/track"
 )
 
@@ -46,6 +48,8 @@ type Camera struct {
 	touched       string
 	touchedAt     time.Duration
 	conditions    []conditionKey
+	line          *line.Line // as last sent to the page
+	rules         *course.Rules
 
 	laps   lapLog
 	events eventLog

@@ -30,6 +30,12 @@ func (f *Feed) Frame(sight *pilot.Sight) (Packet, bool) {
 	return Packet{Reel: &r, details: details}, true
 }
 
+// Markings returns the racing line and the zones, if they have changed.
+func (f *Feed) Markings(sight *pilot.Sight) (Packet, bool) {
+	m, changed := f.markingsIn(sight)
+	return Packet{Markings: []markings{m}}, changed
+}
+
 // History returns the latest laps and events, if there has been one more since it was last called.
 func (f *Feed) History() (Packet, bool) {
 	const mostLaps, mostEvents = 1000, 100

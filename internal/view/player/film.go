@@ -61,13 +61,14 @@ type Film struct {
 	rows       sampler[row]
 	details    sampler[detail]
 	panels     sampler[panel]
+	markings   []markings
 	shapeBytes int
 	ending     *Ending
 }
 
 // NewFilm returns an empty film of p's drive.
 func NewFilm(v *params.Values, w pilot.World, p *pilot.Pilot) *Film {
-	return newFilm(NewStage(v, w, p), NewCamera(v, w.Track), p.Show)
+	return newFilm(NewStage(v, w.Track), NewCamera(v, w.Track), p.Show)
 }
 
 func newFilm(s Stage, c *Camera, show func(*pilot.Sight)) *Film {
@@ -88,7 +89,7 @@ func (f *Film) Add(m Moment) {
 	changed := r[colCondition] != f.condition // a fault's first tick is one that a reader jumps to
 	panelDue := changed || f.panels.due(f.ticks)
 	if panelDue || f.details.due(f.ticks) {
-		f.show(&f.sight)
+		f.look()
 	}
 	if changed || f.details.due(f.ticks) {
 		f.keep(detail{r[colTime], f.packer.pack(&f.sight, m.Status.Obstacles.All())})
@@ -99,6 +100,14 @@ func (f *Film) Add(m Moment) {
 		}
 	}
 	f.ticks, f.condition = f.ticks+1, r[colCondition]
+}
+
+func (f *Film) look() {
+	const most = 100 // changes; the last then stands for the rest
+	f.show(&f.sight)
+	if m, changed := f.markingsIn(&f.sight); changed {
+		f.markings = append(f.markings[:min(len(f.markings), most-1)], m)
+	}
 }
 
 func (f *Film) keep(d detail) {
@@ -133,7 +142,7 @@ func (f *Film) Encode(w io.Writer) error {
 	armour := base64.NewEncoder(base64.StdEncoding, w)
 	packer := must.Get(gzip.NewWriterLevel(armour, gzip.BestSpeed))
 	err := Packet{
-		Format: filmFormat, Stage: &f.Stage, Reel: new(f.reel(f.rows.kept, f.details.kept, f.panels.kept)), details: f.details.kept,
+		Format: filmFormat, Stage: &f.Stage, Markings: f.markings, Reel: new(f.reel(f.rows.kept, f.details.kept, f.panels.kept)), details: f.details.kept,
 		History: &history{f.laps.done, f.events.all}, Limits: f.laps.limits(), Ending: f.ending,
 	}.Encode(packer)
 	return errors.Join(err, packer.Close(), armour.Close())

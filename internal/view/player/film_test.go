@@ -16,6 +16,7 @@ import (
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot"
 	"dmdmpc/internal/pilot/status"
+	"dmdmpc/internal/world/line"
 	"dmdmpc/internal/world/track"
 	"dmdmpc/pkg/costmap"
 )
@@ -137,7 +138,7 @@ func TestThePanelRaisesWhatIsWrongAndClaimsNothingUnknown(t *testing.T) {
 			t.Errorf("%v lacks %q", p.Checks, want)
 		}
 	}
-	if len(p.Alerts) != 2 || p.Alerts[0].Advice != status.CheckSteeringLeft.Advice() || p.Alerts[1].Name != "50% of the scan lies on the walls" {
+	if len(p.Alerts) != 2 || p.Alerts[1].Advice != status.CheckSteeringLeft.Advice() || p.Alerts[0].Name != "50% of the scan lies on the walls" {
 		t.Errorf("the alerts are %v", p.Alerts)
 	}
 	openGround := &track.Track{Map: must.Get(costmap.New(-6, -6, 1, 12, 12, make([]float32, 144)))}
@@ -153,5 +154,17 @@ func TestTheBestLapOutlastsTheLiveList(t *testing.T) {
 	}
 	if laps := l.latest(20); len(laps) != 21 || laps[0].Number != 7 || l.done[6].Profile == nil || l.done[7].Profile != nil {
 		t.Errorf("%d laps, from number %d", len(laps), laps[0].Number)
+	}
+}
+
+func TestAFilmKeepsEachLineThatWasLoaded(t *testing.T) {
+	lines, loaded := [2]line.Line{}, 0
+	f := newFilm(Stage{}, newCamera(ring()), func(s *pilot.Sight) { s.Line = &lines[loaded] })
+	for i := range 100 {
+		loaded = i / 50
+		f.Add(MomentOf(time.Duration(i)*pilot.Period, new(status.Status), vehicle.Command{}))
+	}
+	if len(f.markings) != 2 || f.markings[1].Time != 1000 {
+		t.Errorf("%+v", f.markings)
 	}
 }

@@ -30,7 +30,9 @@ func (c *Camera) panel(returns []r2.Vec) panel {
 		Time: c.clock.Milliseconds(), Envelope: [2]int64{fixed(s.Envelope, 100), fixed(s.Braking, 100)},
 		Inputs: [][4]string{input("Pose", s.Pose), input("IMU", s.Imu), input("Scan", s.Scan)}, Learned: learned(s),
 	}
-	p.addSelfTest(&s.SelfTest)
+	if l := s.Localisation; l.Phase != status.Unused {
+		p.check(l.Phase == status.Tracking, "The localiser is tracking", fmt.Sprintf("The localiser is %s; %d poses fit the scans", l.Phase, l.Hypotheses))
+	}
 	p.check(c.last.current() && !s.Present.Has(status.PoseAbsent), "Poses are arriving", "No good pose is arriving")
 	if c.ground.known() && c.last.current() {
 		p.check(c.ground.onTrack(c.last.Car.X, c.last.Car.Y), "The pose is on the track", "The pose is off the track")
@@ -38,6 +40,7 @@ func (c *Camera) panel(returns []r2.Vec) panel {
 			p.checkScan(c.ground.onWalls(returns))
 		}
 	}
+	p.addSelfTest(&s.SelfTest)
 	return p
 }
 

@@ -42,14 +42,15 @@ func (c *Camera) reel(rows []row, details []detail, panels []panel) reel {
 // A Packet is all that the page ever reads: a film has most fields, and a message to the live page one.
 // It is written as a line of JSON, which the shapes of the reel's details follow.
 type Packet struct {
-	Format  int       `json:"format,omitempty"` // of a film
-	Stage   *Stage    `json:"stage,omitempty"`
-	Reel    *reel     `json:"reel,omitempty"`
-	History *history  `json:"history,omitempty"`
-	Limits  []limit   `json:"limits,omitempty"` // that the laps' profiles refer to
-	Notices *[]Notice `json:"notices,omitempty"`
-	Ending  *Ending   `json:"ending,omitempty"`
-	Full    int       `json:"full,omitempty"` // how many are watching, if there is no room for this viewer
+	Format   int        `json:"format,omitempty"` // of a film
+	Stage    *Stage     `json:"stage,omitempty"`
+	Markings []markings `json:"markings,omitempty"`
+	Reel     *reel      `json:"reel,omitempty"`
+	History  *history   `json:"history,omitempty"`
+	Limits   []limit    `json:"limits,omitempty"` // that the laps' profiles refer to
+	Notices  *[]Notice  `json:"notices,omitempty"`
+	Ending   *Ending    `json:"ending,omitempty"`
+	Full     int        `json:"full,omitempty"` // how many are watching, if there is no room for this viewer
 
 	details []detail
 }

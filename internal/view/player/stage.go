@@ -11,31 +11,20 @@ import (
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/chassis"
 	"dmdmpc/internal/pilot"
-	"dmdmpc/internal/world/line"
+	"dmdmpc/internal/world/track"
 )
 
 // Stage is what stays the same throughout a drive.
 type Stage struct {
-	Edges      []trace `json:"edges"` // closed loops round the track
-	Line       trace   `json:"line"`
-	Zones      []area  `json:"zones"`
+	Edges      []trace `json:"edges"`     // closed loops round the track
 	LapLength  float64 `json:"lapLength"` // m; 0 with no circuit
 	Length     float64 `json:"length"`    // of the car, in m
 	Width      float64 `json:"width"`
 	TakesSpeed bool    `json:"takesSpeed"` // whether the chassis does, in place of a throttle
 }
 
-type area struct {
-	Label   string `json:"label"`
-	Outline trace  `json:"outline"`
-}
-
-// NewStage describes p's car and track.
-func NewStage(v *params.Values, w pilot.World, p *pilot.Pilot) Stage { return stageOf(v, w, p.Line()) }
-
-// stageOf takes nil where no racing line is followed.
-func stageOf(v *params.Values, w pilot.World, racing *line.Line) Stage {
-	t := w.Track
+// NewStage describes the car and the track.
+func NewStage(v *params.Values, t *track.Track) Stage {
 	s := Stage{Length: v.Length, Width: v.Width, TakesSpeed: chassis.TraitsOf(v).TakesSpeed}
 	if t.Circuit != nil {
 		s.LapLength = t.Circuit.Length()
@@ -45,17 +34,36 @@ func stageOf(v *params.Values, w pilot.World, racing *line.Line) Stage {
 			s.Edges = append(s.Edges, traceOf(loop))
 		}
 	}
-	for _, z := range w.Rules.Zones() {
-		s.Zones = append(s.Zones, area{z.Label(), traceOf(z.Polygon)})
-	}
-	if racing != nil {
-		var points []r2.Vec
-		for i := 0; i < len(racing.Stations); i += 2 {
-			points = append(points, r2.Vec{X: racing.Stations[i].X, Y: racing.Stations[i].Y})
-		}
-		s.Line = traceOf(points)
-	}
 	return s
+}
+
+// markings are the racing line and the zones, from a time on.
+type markings struct {
+	Time  int64  `json:"time"` // ms
+	Line  trace  `json:"line"`
+	Zones []area `json:"zones"`
+}
+
+type area struct {
+	Label   string `json:"label"`
+	Outline trace  `json:"outline"`
+}
+
+// markingsIn returns those of a sight, if they are not the ones that it last returned.
+func (c *Camera) markingsIn(s *pilot.Sight) (m markings, changed bool) {
+	if s.Line == nil || s.Line == c.line && s.Rules == c.rules {
+		return m, false
+	}
+	c.line, c.rules = s.Line, s.Rules
+	var points []r2.Vec
+	for i := 0; i < len(s.Line.Stations); i += 2 {
+		points = append(points, r2.Vec{X: s.Line.Stations[i].X, Y: s.Line.Stations[i].Y})
+	}
+	m = markings{Time: c.clock.Milliseconds(), Line: traceOf(points)}
+	for _, z := range s.Rules.Zones() {
+		m.Zones = append(m.Zones, area{z.Label(), traceOf(z.Polygon)})
+	}
+	return m, true
 }
 
 // A trace is a run of points in cm: x and y in turn, each as its step from the one before.

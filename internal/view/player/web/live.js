@@ -1,5 +1,5 @@
 // Follows a drive as it happens.
-import { figure, say } from "./draw.js";
+import { figure, find, say } from "./draw.js";
 import { announce, announceEnding, eventRows, lapRows, listProblems, nameLap, tabulate } from "./panels.js";
 import { driveOf, indexAt, packetOf } from "./reel.js";
 
@@ -45,6 +45,7 @@ export function watch(player) {
   let trouble = ["connecting", ""];
   const fresh = () => performance.now() - frameAt < silence && !player.drive?.ending;
 
+  const foldChecks = checksFolder();
   const show = (/** @type {Shot | undefined} */ shot) => {
     const { drive } = player;
     const condition = fresh() ? shot?.tick.condition : undefined;
@@ -52,6 +53,7 @@ export function watch(player) {
     if (drive?.ending) announceEnding(drive.ending);
     else if (condition) announce(condition.tone, condition.state, condition.headline);
     else announce("bad", trouble[0], { name: "", advice: trouble[1] });
+    if (condition) foldChecks(condition.tone === "good");
     say("pace", figure(condition && shot ? shot.tick.speed : NaN, 1));
     if (drive) listProblems(drive, shot);
     if (shot) nameLap(shot, `${(shot.drive.laps.at(-1)?.number ?? 0) + 1}`);
@@ -79,6 +81,16 @@ export function watch(player) {
     player.seek(fresh() ? Math.max(player.time + elapsed, newest - mostBehind) : newest);
     if (!fresh()) show(player.shot());
   }, show);
+}
+
+/** The checks fold away while the car drives, until the user has opened or closed them. */
+function checksFolder() {
+  const checks = find("checklist", HTMLDetailsElement);
+  let chosen = false;
+  checks.addEventListener("click", () => (chosen = true));
+  return (/** @type {boolean} */ driving) => {
+    if (!chosen) checks.open = !driving;
+  };
 }
 
 /** Drops what is too old to be shown. @param {Drive} drive */

@@ -1,26 +1,38 @@
 // The view from above.
 import { Sheet, circle, polyline, roundUp } from "./draw.js";
 import { ticksIn } from "./laps.js";
-import { between, placesOf, pointsOf, shapesOf } from "./reel.js";
+import { between, indexAt, placesOf, pointsOf, shapesOf } from "./reel.js";
 import { Viewpoint, boundsOf } from "./viewpoint.js";
 
 /** What is drawn under every tick. */
 export class Scenery {
+  /** The markings that were last drawn, as paths. @type {{of?: Markings, line: Path2D, zones: {label: string, path: Path2D, middle: Point}[]}} */
+  marked = { line: new Path2D(), zones: [] };
+
   /** @param {Drive} drive */
-  constructor({ stage, ticks }) {
-    const loops = (stage.edges ?? []).map(pointsOf);
+  constructor(drive) {
+    const loops = (drive.stage.edges ?? []).map(pointsOf);
+    this.drive = drive;
     this.edges = loops.reduce((path, loop) => polyline(loop, true, path), new Path2D());
-    this.line = polyline(pointsOf(stage.line), true);
-    this.zones = (stage.zones ?? []).map(({ label, outline }) => ({ label, path: polyline(pointsOf(outline), true), middle: boundsOf(pointsOf(outline)).middle }));
     /** The track's outline, or the path where there is no map. */
-    this.landmarks = loops.length ? loops.flat() : placesOf(ticks);
+    this.landmarks = loops.length ? loops.flat() : placesOf(drive.ticks);
   }
 
-  /** @param {Sheet} sheet */
-  draw(sheet) {
+  /** @param {number} time */
+  markingsAt(time) {
+    const of = this.drive.markings[indexAt(this.drive.markings, time)];
+    if (of !== this.marked.of) {
+      const zones = (of.zones ?? []).map(({ label, outline }) => ({ label, path: polyline(pointsOf(outline), true), middle: boundsOf(pointsOf(outline)).middle }));
+      this.marked = { of, line: polyline(pointsOf(of.line), true), zones };
+    }
+    return this.marked;
+  }
+
+  /** @param {Sheet} sheet @param {number} time */
+  draw(sheet, time) {
     sheet.fill(this.edges, "road", "evenodd");
     sheet.stroke(this.edges, "wall", 2);
-    for (const { label, path, middle } of this.zones) {
+    for (const { label, path, middle } of this.markingsAt(time).zones) {
       sheet.pen.globalAlpha = 0.14;
       sheet.fill(path, "scan");
       sheet.pen.globalAlpha = 1;
@@ -56,8 +68,8 @@ export class TrackMap {
     const { middle, scale } = this.viewpoint.frame(sheet, shot);
     sheet.pen.save();
     sheet.look(middle, scale);
-    this.scenery.draw(sheet);
-    sheet.stroke(this.scenery.line, "line", 1.5, [8, 6]);
+    this.scenery.draw(sheet, tick.time);
+    sheet.stroke(this.scenery.markingsAt(tick.time).line, "line", 1.5, [8, 6]);
     if (overlay && lap) {
       sheet.stroke(polyline(placesOf(ticksIn({ drive, lap }))), "faint", 1.5);
       sheet.stroke(polyline(placesOf(ticksIn(overlay.run))), "overlay", 2.5, [2, 3]);

@@ -43,7 +43,7 @@ export function listProblems(drive, shot) {
   const rows = (/** @type {string} */ kind, /** @type {Notice[] | null | undefined} */ notices) =>
     (notices ?? []).filter(({ name }) => name !== named).map(({ name, advice }) => ({ cells: [name, advice], kind }));
   const { faults, warnings } = shot?.tick.condition ?? {};
-  tabulate("problems", [...rows("fault", faults), ...rows("warning", shot?.panel?.alerts), ...rows("warning", drive.notices), ...rows("warning", warnings)]);
+  tabulate("problems", [...rows("warning", shot?.panel?.alerts), ...rows("fault", faults), ...rows("warning", drive.notices), ...rows("warning", warnings)]);
 }
 
 /** @param {Shot} shot */

@@ -40,8 +40,8 @@ export class Player {
 
   /** @param {Drive} drive */
   load(drive) {
-    if (drive !== this.drive) this.time = 0;
     this.drive = drive;
+    this.time = 0;
     this.stale = true;
     this.map.load(drive);
   }

@@ -15,10 +15,10 @@ export async function unpack(packed) {
 }
 
 /** @param {Packet} packet @param {Drive} [drive] that it continues @returns {Drive} */
-export function driveOf({ stage, reel, history, limits, notices, ending, shapes }, drive) {
+export function driveOf({ stage, markings, reel, history, limits, notices, ending, shapes }, drive) {
   if (!drive && !stage) throw new Error("a drive begins with its stage");
-  const d = drive ?? { stage: /** @type {Stage} */ (stage), ticks: [], details: [], panels: [], laps: [], events: [], limits: [], notices: [] };
-  Object.assign(d, { stage: stage ?? d.stage, limits: limits ?? d.limits, notices: notices ?? d.notices, ending: ending ?? d.ending });
+  const d = drive ?? { stage: /** @type {Stage} */ (stage), markings: [], ticks: [], details: [], panels: [], laps: [], events: [], limits: [], notices: [] };
+  Object.assign(d, { markings: markings ?? d.markings, limits: limits ?? d.limits, notices: notices ?? d.notices, ending: ending ?? d.ending });
   if (history) Object.assign(d, { laps: history.laps ?? [], events: history.events ?? [] });
   if (!reel) return d;
   let at = 0;

@@ -74,7 +74,7 @@ export function drawLossMap(scenery, run, losses, sectors) {
   const scale = Math.max(Math.min((sheet.width - 24) / size[0], (sheet.height - 24) / size[1]), 0.001);
   sheet.pen.save();
   sheet.look(middle, scale);
-  scenery.draw(sheet);
+  scenery.draw(sheet, run.drive === scenery.drive ? run.lap.end : 0);
   sheet.stroke(polyline(places, true), "faint", 1);
   const smooth = losses.map((_, i) => sum([-2, -1, 0, 1, 2].map((by) => losses.at((i + by) % losses.length) ?? 0)) / 5);
   const most = Math.max(...smooth.map(Math.abs), (0.05 * run.lap.time) / losses.length); // so that noise stays faint

@@ -6,12 +6,17 @@ type Tone = "good" | "wait" | "bad" | "over";
 
 interface Stage {
   edges: Trace[] | null;
-  line: Trace;
-  zones: { label: string; outline: Trace }[] | null;
   lapLength: number;
   length: number;
   width: number;
   takesSpeed: boolean;
+}
+
+/** From a time on. */
+interface Markings {
+  time: number;
+  line: Trace;
+  zones: { label: string; outline: Trace }[] | null;
 }
 
 interface Notice {
@@ -83,6 +88,7 @@ interface Reel {
 interface Packet {
   format?: number;
   stage?: Stage;
+  markings?: Markings[];
   reel?: Reel;
   history?: { laps: Lap[] | null; events: DriveEvent[] | null };
   limits?: Limit[];
@@ -128,6 +134,7 @@ interface Shapes {
 
 interface Drive {
   stage: Stage;
+  markings: Markings[];
   ticks: Tick[];
   details: Detail[];
   panels: Panel[];
