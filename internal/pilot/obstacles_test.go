@@ -158,7 +158,7 @@ func TestALidarThatFallsSilentOrBlindIsAFault(t *testing.T) {
 	r = withLidar(t, "")
 	r.run(2 * time.Second)
 	r.instead(func(m *msgs.LaserScan) { clear(m.Ranges) })
-	r.until(300*time.Millisecond, "the fault", faulted(status.ScanFrozen))
+	r.until(300*time.Millisecond, "the fault", faulted(status.ScanBlind))
 }
 
 func TestAStopSteersRoundABox(t *testing.T) {

@@ -12,9 +12,11 @@ import (
 	"dmdmpc/internal/pilot/behaviour"
 	"dmdmpc/internal/pilot/behaviour/planner"
 	"dmdmpc/internal/pilot/calibration"
+	"dmdmpc/internal/pilot/calibration/lidar"
 	"dmdmpc/internal/pilot/course"
 	"dmdmpc/internal/pilot/estimator"
 	"dmdmpc/internal/pilot/estimator/localiser"
+	"dmdmpc/internal/pilot/estimator/scanfit"
 	"dmdmpc/internal/pilot/event"
 	"dmdmpc/internal/pilot/feedback"
 	"dmdmpc/internal/pilot/health"
@@ -50,9 +52,11 @@ type Pilot struct {
 	course *course.Course
 
 	inputs      *inputs.Inputs
+	lidar       *lidar.Lidar
 	localiser   *localiser.Source // nil unless pose_source is lidar
 	calibration *calibration.Calibration
 	estimator   *estimator.Estimator
+	scanFit     *scanfit.Check
 	obstacles   *obstacles.Obstacles
 	health      *health.Health
 	behaviour   *behaviour.Selector
@@ -79,6 +83,8 @@ func New(v params.Values, w World) (*Pilot, error) {
 		return nil, err
 	}
 	p.inputs = inputs.New(&p.values, car, &p.last)
+	p.scanFit = scanfit.New(&p.values, c.Track)
+	p.lidar = lidar.New(&p.values, p.scanFit.Walls())
 	if v.Localises() {
 		p.localiser = localiser.NewSource(&p.values, c.Walls())
 	}
@@ -98,13 +104,16 @@ func (p *Pilot) Tick(now time.Duration) Snapshot {
 	situation := behaviour.Situation{In: p.inputs, Cal: p.calibration, Est: p.estimator, Obstacles: p.obstacles, Health: p.health}
 
 	p.inputs.Update(now)
+	p.lidar.Update(p.inputs, &p.last)
 	if p.localiser != nil {
-		p.localiser.Update(p.inputs, &p.last)
+		p.localiser.Update(p.inputs, p.lidar, &p.last)
 	}
 	p.calibration.Update(p.inputs, &p.last)
+	p.scanFit.Offset.Apply(p.calibration.Poses)
 	p.estimator.Update(p.inputs, p.calibration, &p.last)
-	p.obstacles.Update(p.inputs, p.estimator, &p.last)
-	p.health.Update(p.inputs, p.calibration, p.estimator, &p.last)
+	p.scanFit.Update(p.inputs.Now, p.lidar, p.estimator, &p.last)
+	p.obstacles.Update(p.inputs, p.lidar, p.estimator, p.scanFit, &p.last)
+	p.health.Update(p.inputs, p.lidar, p.calibration, p.estimator, p.scanFit, &p.last)
 	p.behaviour.Update(situation)
 	p.limits.Update(now, situation, p.behaviour)
 
@@ -117,7 +126,7 @@ func (p *Pilot) feedBack() {
 	b := p.behaviour
 	p.last = feedback.Last{
 		Masked: p.calibration.Mask.On, SeenSpeed: p.calibration.SeenSpeed, Odometry: p.calibration.Odometry(),
-		Measured: p.estimator.Measured, Trajectory: &p.estimator.Trajectory, Located: p.estimator.Located,
+		Measured: p.estimator.Measured, Trajectory: &p.estimator.Trajectory, Located: p.estimator.Located, ScanFit: p.scanFit.Fit,
 		Healthy: p.health.Healthy, Handled: p.health.Handling.Suspected,
 		Mode: b.Mode, Activity: b.Activity, Settled: b.Settled, Planned: b.Drive.Planned, Direction: b.Direction,
 		EmergencyAt: b.Drive.EmergencyAt, Faults: b.Faults | p.limits.Faults,

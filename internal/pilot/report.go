@@ -12,7 +12,7 @@ func (p *Pilot) status() status.Status {
 
 		Pose: est.PoseStatus(in), Imu: in.Imu.Status(in.Now), Frame: in.Poses.Frame, Measured: est.Measured.State, State: est.Measured.State,
 		Estimate: est.Now, Localisation: in.Poses.Localisation,
-		Scan: in.Scans.Status(in.Now), ScanDrop: in.Scans.Drop, Obstacles: p.obstacles.Picture,
+		Scan: in.Scans.Status(in.Now), ScanDrop: in.Scans.Drop, ScanFit: p.scanFit.Fit, Obstacles: p.obstacles.Picture,
 
 		Planned: b.Drive.Planned, Samples: in.Timing.Samples, OnTrack: plan.OnTrack, EffectiveSamples: plan.EffectiveSamples, LeastCost: plan.LeastCost,
 		Race: status.Race{Passes: plan.Race.Passes}, Learned: est.Model.Learned(),
@@ -29,6 +29,8 @@ func (p *Pilot) status() status.Status {
 	if s.Found.Source, s.Found.Base = in.Poses.Source(); s.Found.Source != "" {
 		p.calibration.Report(&s.Found, &s.SelfTest)
 	}
+	p.lidar.Report(&s.SelfTest)
+	p.scanFit.Report(&s.SelfTest)
 	return s
 }
 

@@ -108,8 +108,10 @@ func (k Kind) Wanted(v *params.Values) bool {
 		return from("odometry")
 	case PoseOnly:
 		return from("pose")
-	case Transforms, StaticTransforms:
+	case Transforms:
 		return from("tf")
+	case StaticTransforms:
+		return from("tf") || v.UseScan
 	case InitialPose:
 		return v.Localises()
 	case Wheels:

@@ -23,6 +23,7 @@ type Last struct {
 	Measured   vehicle.Fix         // the estimate at the last good pose
 	Trajectory *history.Trajectory // the estimate at each tick that had a good pose
 	Located    bool                // whether that pose was recent and in no doubt
+	ScanFit    status.ScanFit
 
 	// From health.
 	Healthy bool // whether the resume service would count

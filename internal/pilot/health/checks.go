@@ -5,7 +5,9 @@ import (
 	"time"
 
 	"dmdmpc/internal/pilot/calibration"
+	"dmdmpc/internal/pilot/calibration/lidar"
 	"dmdmpc/internal/pilot/estimator"
+	"dmdmpc/internal/pilot/estimator/scanfit"
 	"dmdmpc/internal/pilot/feedback"
 	"dmdmpc/internal/pilot/history"
 	"dmdmpc/internal/pilot/inputs"
@@ -15,19 +17,22 @@ import (
 
 // evidence is what the earlier stages give.
 type evidence struct {
-	in   *inputs.Inputs
-	cal  *calibration.Calibration
-	est  *estimator.Estimator
-	last *feedback.Last
+	in    *inputs.Inputs
+	lidar *lidar.Lidar
+	cal   *calibration.Calibration
+	est   *estimator.Estimator
+	fit   *scanfit.Check
+	last  *feedback.Last
 }
 
 // Update runs the checks.
-func (h *Health) Update(in *inputs.Inputs, cal *calibration.Calibration, est *estimator.Estimator, last *feedback.Last) {
-	e := evidence{in, cal, est, last}
+func (h *Health) Update(in *inputs.Inputs, lidar *lidar.Lidar, cal *calibration.Calibration, est *estimator.Estimator, fit *scanfit.Check, last *feedback.Last) {
+	e := evidence{in, lidar, cal, est, fit, last}
 	h.OffTrack = est.Fault == status.NoFault && h.grid.At(est.Measured.X, est.Measured.Y) > max(h.v.TrackThreshold, track.Boundary)
-	found := Findings{Faults: last.Faults | in.Scans.Fault.Set() | status.Overrun.When(in.Timing.Overrun) | cal.Actuators.Faults()}
+	found := Findings{Faults: last.Faults | status.Overrun.When(in.Timing.Overrun) | cal.Actuators.Faults()}
 	h.checkPermits(&found, e)
 	h.checkPose(&found, e)
+	h.checkScans(&found, e)
 	h.checkResponse(&found, e)
 	h.checkHandling(&found, e)
 	h.apply(in.Now, found, last.Mode, in.Resumed)
@@ -90,6 +95,7 @@ func (h *Health) warnings(e evidence) status.Warnings {
 		status.ImuAbsent.When(expectsImu && in.Now-max(in.Imu.Arrival, in.Poses.First) > history.ImuTimeout) |
 		status.PoseAmbiguous.When(in.Poses.Localisation.Phase == status.Ambiguous) |
 		status.PoseSlow.When(in.Poses.TooSlow()) | status.BadScans.When(in.Scans.Dropping) |
+		status.LidarMounting.When(e.lidar.Remounted()) | status.MapOffset.When(e.fit.Offset.Engaged) |
 		status.SamplesShed.When(in.Timing.Shedding()) | status.TicksMissed.When(in.Timing.Missed > missed) |
 		status.Masked.When(driving && (e.cal.Mask.On || overridden)) |
 		status.SteeringTrim.When(physical != nil && math.Abs(physical.SteeringOffset) > trim)

@@ -101,8 +101,11 @@ func (in *Inputs) message(e event.Event, at arrival) {
 		in.Poses.odometry(at, e.Message.(*msgs.Odometry))
 	case event.PoseOnly:
 		in.Poses.stamped(at, e.Message.(*msgs.PoseStamped))
-	case event.Transforms, event.StaticTransforms:
-		in.Poses.transforms(at, e.Message.(*msgs.TFMessage), e.Kind == event.StaticTransforms)
+	case event.Transforms:
+		in.Poses.transforms(at, e.Message.(*msgs.TFMessage), false)
+	case event.StaticTransforms:
+		in.Poses.transforms(at, e.Message.(*msgs.TFMessage), true)
+		in.Scans.transforms(at, e.Message.(*msgs.TFMessage))
 	case event.InitialPose:
 		in.Poses.takeHint(e.Message.(*msgs.PoseWithCovarianceStamped))
 	case event.Wheels:

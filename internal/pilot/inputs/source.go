@@ -127,3 +127,6 @@ func (p *Poses) arm() float64 {
 	}
 	return p.v.PoseX
 }
+
+// OfBase reports whether the poses are those of the car's base frame in tf.
+func (p *Poses) OfBase() bool { return p.source.chosen == fromTf && !frames.IsLidar(p.source.base) }

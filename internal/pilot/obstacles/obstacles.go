@@ -6,8 +6,10 @@ import (
 	"time"
 
 	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/pilot/calibration/lidar"
 	"dmdmpc/internal/pilot/course"
 	"dmdmpc/internal/pilot/estimator"
+	"dmdmpc/internal/pilot/estimator/scanfit"
 	"dmdmpc/internal/pilot/feedback"
 	"dmdmpc/internal/pilot/inputs"
 	"dmdmpc/internal/pilot/status"
@@ -30,9 +32,9 @@ type Obstacles struct {
 // New returns obstacles that have seen no scan.
 func New(v *params.Values, c *course.Course) *Obstacles {
 	o := &Obstacles{course: c}
-	o.Returns.init(v, c.Clearance)
+	o.Returns.init(c.Clearance)
 	if c.Circuit != nil && v.Dynamics != "network" && v.UseScan {
-		o.Field = obstacle.New(c.Clearance, c.Walls(), v.Length, v.Width, v.LidarX)
+		o.Field = obstacle.New(c.Clearance, c.Walls(), v.Length, v.Width)
 	}
 	return o
 }
@@ -45,27 +47,27 @@ func (o *Obstacles) SetCourse(c *course.Course, direction float64) {
 }
 
 // Update takes the tick's scan, if there is one.
-func (o *Obstacles) Update(in *inputs.Inputs, est *estimator.Estimator, last *feedback.Last) {
+func (o *Obstacles) Update(in *inputs.Inputs, lidar *lidar.Lidar, est *estimator.Estimator, fit *scanfit.Check, last *feedback.Last) {
 	const drawingPeriod = 4 * status.Period
-	if est.Relocated && o.Field != nil {
+	if (est.Relocated || fit.Mended) && o.Field != nil {
 		o.Field.Clear()
 	}
-	if !in.Scans.New {
+	if !lidar.New {
 		return
 	}
-	car, known := est.Trajectory.At(in.Scans.Middle())
+	car, known := est.Trajectory.At(lidar.At)
 	if !known || !est.Located { // a scan at a wrong pose would fill the road with walls
 		o.Returns.clear()
 		return
 	}
-	if o.Returns.take(in.Scans.Latest, car); o.Field == nil {
+	if o.Returns.take(lidar.Scan, car); o.Field == nil {
 		return
 	}
 	direction := last.Direction
 	if direction == 0 {
 		direction = o.course.Circuit.Direction(car.X, car.Y, car.Yaw)
 	}
-	o.Field.See(in.Scans.Latest, car, o.course.Road(direction))
+	o.Field.See(lidar.Scan, car, o.course.Road(direction))
 	if in.Now-o.drawnAt >= drawingPeriod {
 		o.drawnAt, o.Picture.Count = in.Now, len(o.Field.Discs(o.Picture.Discs[:0]))
 	}

@@ -7,15 +7,14 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 
 	"dmdmpc/internal/base/num"
-	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/world/obstacle"
+	"dmdmpc/internal/world/scanmatch"
 	"dmdmpc/pkg/costmap"
 )
 
 // Returns holds where the beams of the newest scan ended, in the map's frame. They are worked out only when asked for.
 type Returns struct {
-	v         *params.Values
 	clearance *costmap.Map
 
 	scan          obstacle.Scan
@@ -24,8 +23,8 @@ type Returns struct {
 	all, unmapped []r2.Vec
 }
 
-func (r *Returns) init(v *params.Values, clearance *costmap.Map) {
-	*r = Returns{v: v, clearance: clearance, all: make([]r2.Vec, 0, obstacle.MaxBeams), unmapped: make([]r2.Vec, 0, obstacle.MaxBeams)}
+func (r *Returns) init(clearance *costmap.Map) {
+	*r = Returns{clearance: clearance, all: make([]r2.Vec, 0, obstacle.MaxBeams), unmapped: make([]r2.Vec, 0, obstacle.MaxBeams)}
 }
 
 func (r *Returns) take(s obstacle.Scan, car vehicle.Fix) { r.scan, r.car, r.placed = s, car, false }
@@ -81,9 +80,10 @@ func (r *Returns) place() {
 		if !(distance > 0 && distance <= s.Reach) || !near(i-1) && !near(i+1) {
 			continue
 		}
-		car := r.car.Extrapolate(r.car.At + num.Seconds(s.BeamTime*(float64(i)-float64(len(s.Ranges)-1)/2))).Behind(-r.v.LidarX)
-		dx, dy := vehicle.Rotate(distance, 0, car.Yaw+s.First+float64(i)*s.Step)
-		p := r2.Vec{X: car.X + dx, Y: car.Y + dy}
+		car := r.car.Extrapolate(r.car.At + num.Seconds(s.BeamTime*(float64(i)-float64(len(s.Ranges)-1)/2)))
+		lidar := scanmatch.PoseOf(car.State).Compose(s.Mount)
+		dx, dy := vehicle.Rotate(distance, 0, lidar.Yaw+s.First+float64(i)*s.Step)
+		p := r2.Vec{X: lidar.X + dx, Y: lidar.Y + dy}
 		if n := len(r.all); n > 0 && r2.Norm2(r2.Sub(p, r.all[n-1])) < spacing*spacing {
 			continue
 		}

@@ -19,6 +19,7 @@ const (
 	SteeringDead
 	SelfTestFailed
 	PickedUp
+	ScanBlind
 	TwistFrame
 	BaseAmbiguous
 	PoseAbsent
@@ -36,6 +37,7 @@ const (
 	PoseJump
 	PoseInconsistent
 	LocaliserStalled
+	PoseMismatch
 	ScanAbsent
 	ScanFrozen
 	ScanEmpty

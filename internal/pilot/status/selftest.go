@@ -31,6 +31,11 @@ const (
 	CheckBraking
 	CheckSpeedSensor
 	CheckGyro
+	CheckLidarYaw
+	CheckLidarUp
+	CheckLidarOrder
+	CheckLidarStamp
+	CheckScanFit
 	checkCount
 )
 
@@ -44,6 +49,11 @@ var checks = [checkCount]struct{ name, unit, advice string }{
 	CheckBraking:       {"braking", "m/s²", "if low, let the motor controller brake at a speed of 0"},
 	CheckSpeedSensor:   {"speed_sensor", "measured over true speed", "check the sign and the gain of the twist and of /odom"},
 	CheckGyro:          {"gyro_scale", "measured over true turn", "check the IMU's mounting and its units"},
+	CheckLidarYaw:      {"lidar_yaw", "rad from straight ahead", "the scans fit the map only if turned or mirrored; correct the lidar's transform on /tf_static, or the pose's heading"},
+	CheckLidarUp:       {"lidar_upright", "1 is upright, -1 upside down", "correct the lidar's transform on /tf_static"},
+	CheckLidarOrder:    {"lidar_order", "1 is ascending in time, -1 descending", "set lidar_order"},
+	CheckLidarStamp:    {"lidar_stamp", "s from the stamp to the middle beam", "set lidar_stamp"},
+	CheckScanFit:       {"scan_fit", "share of the scan on the walls", "check the pose, the map and the lidar"},
 }
 
 func (c Check) String() string { return checks[c].name }

@@ -75,6 +75,7 @@ type Status struct {
 
 	Scan      Input
 	ScanDrop  Fault // why a scan was last dropped
+	ScanFit   ScanFit
 	Obstacles Obstacles
 	Race
 

@@ -34,9 +34,11 @@ var faults = [FaultCount]struct {
 	PoseJump:           {"pose_jump", Stop, AfterDelay, "the pose has jumped further than the car can move (max_pose_jump), as after a restart of the localiser; if the new place is right, call the resume service"},
 	PoseInconsistent:   {"pose_inconsistent", LongStop, OnResume, "the pose does not move as the twist or the wheels say; put the car down or check the localiser, then call the resume service"},
 	LocaliserStalled:   {"localiser_stalled", Stop, AfterDelay, "the localiser has stopped correcting the odometry in tf; check slam_toolbox or AMCL. The car drives on at the next correction, or at the resume service"},
+	PoseMismatch:       {"pose_mismatch", Stop, AfterDelay, "the pose does not fit the map: the scans contradict it. Give the localiser the car's true pose, and check that both use the same map, and the lidar's transform on /tf_static"},
 
+	ScanBlind:    {"scan_blind", Stop, AfterDelay, "the lidar sees nothing where the map has walls, all round or straight ahead; take its cap off, clean it, and check the driver's angle limits and the lidar's mounting"},
 	ScanAbsent:   {"scan_absent", Stop, AfterDelay, "no scan is arriving; check the lidar's driver, the topic's name and scan_timeout, or restart with use_scan false to drive without a lidar"},
-	ScanFrozen:   {"scan_frozen", Stop, AfterDelay, "scans repeat their stamp, stay the same while the car moves, or have lost every return at once; restart the lidar's driver"},
+	ScanFrozen:   {"scan_frozen", Stop, AfterDelay, "scans repeat their stamp, or stay the same while the car moves; restart the lidar's driver"},
 	ScanEmpty:    {"scan_empty", Stop, AfterDelay, "scans have no beams; restart the lidar's driver"},
 	ScanAngles:   {"scan_angles", Stop, AfterDelay, "the scans' angle_min, angle_max and angle_increment do not fit their number of beams; check the driver and any scan filter"},
 	ScanTooLarge: {"scan_too_large", Stop, AfterDelay, "scans have more than 8192 beams; lower the driver's resolution"},

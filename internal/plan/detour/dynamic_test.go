@@ -40,7 +40,7 @@ func driving(along, offset, speed float64) *Planner {
 	p := New(tenth, len(road.Stations))
 	at := road.Section(along).Beside(offset)
 	car := vehicle.State{X: at.X, Y: at.Y, Yaw: road.Stations[road.Index(along)].Heading, VX: speed}
-	p.Plan(obstacle.New(clearance, hallTrack().Walls(), tenth.Length, tenth.Width, 0), Request{Fix: vehicle.Fix{State: car}, Road: road, Limits: line.Limits{Lateral: 6, Braking: 3, Drive: 4, TopSpeed: 8}, Lock: 1.2, HardBraking: 3.9, Trust: Closed, FollowGap: 0.5})
+	p.Plan(obstacle.New(clearance, hallTrack().Walls(), tenth.Length, tenth.Width), Request{Fix: vehicle.Fix{State: car}, Road: road, Limits: line.Limits{Lateral: 6, Braking: 3, Drive: 4, TopSpeed: 8}, Lock: 1.2, HardBraking: 3.9, Trust: Closed, FollowGap: 0.5})
 	for k := range knots {
 		p.best.offsets[k] = offset
 	}

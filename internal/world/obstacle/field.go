@@ -27,10 +27,10 @@ const (
 
 // Field is all that is known of the obstacles.
 type Field struct {
-	clearance             *costmap.Map
-	walls                 *scanmatch.Map
-	length, width, lidarX float64 // m, of our car
-	road                  *Road
+	clearance     *costmap.Map
+	walls         *scanmatch.Map
+	length, width float64 // m, of our car
+	road          *Road
 
 	at       time.Duration // of the last scan
 	scans    int
@@ -51,10 +51,10 @@ type Field struct {
 	brakedAt time.Duration
 }
 
-// New returns an empty field for a car of that size, with its lidar that far ahead of its centre.
-func New(clearance *costmap.Map, walls *scanmatch.Map, length, width, lidarX float64) *Field {
+// New returns an empty field for a car of that size.
+func New(clearance *costmap.Map, walls *scanmatch.Map, length, width float64) *Field {
 	return &Field{
-		clearance: clearance, walls: walls, length: length, width: width, lidarX: lidarX, sweep: sweep{Scan: Scan{Ranges: make([]float32, 0, MaxBeams)}},
+		clearance: clearance, walls: walls, length: length, width: width, sweep: sweep{Scan: Scan{Scan: scanmatch.Scan{Ranges: make([]float32, 0, MaxBeams)}}},
 		history: make(history, 0, line.MaxStations),
 		points:  make([]Point, 0, maxPoints), clusters: make([]cluster, 0, maxClusters),
 		targets: make([]target, 0, maxTargets), dynamic: make([]Dynamic, 0, maxTargets), static: make([]StaticPoint, 0, MaxStaticPoints),
@@ -66,7 +66,7 @@ func (f *Field) See(s Scan, car vehicle.Fix, road *Road) {
 	f.SetRoad(road)
 	s.Ranges = append(f.sweep.Ranges[:0], s.Ranges...)
 	dt := num.Clamp((car.At - f.at).Seconds(), 0, 10)
-	f.at, f.scans, f.sweep = car.At, f.scans+1, newSweep(s, f.aligned(s, car.State, dt), f.lidarX)
+	f.at, f.scans, f.sweep = car.At, f.scans+1, newSweep(s, f.aligned(s, car.State, dt))
 	f.lidar.Vec = f.sweep.origin
 	f.lidar.Along, f.lidar.Offset = road.Locate(f.lidar.X, f.lidar.Y)
 
@@ -94,8 +94,7 @@ func (f *Field) See(s Scan, car vehicle.Fix, road *Road) {
 
 // aligned returns the car's state with the pose at which the scan fits the walls.
 func (f *Field) aligned(s Scan, car vehicle.State, dt float64) vehicle.State {
-	pose := f.aligner.Align(f.walls, scanmatch.Scan{Ranges: s.Ranges, First: s.First, Step: s.Step, BeamTime: s.BeamTime},
-		scanmatch.Pose{X: f.lidarX}, scanmatch.Pose{X: car.X, Y: car.Y, Yaw: car.Yaw}, scanmatch.Twist{VX: car.VX, VY: car.VY, YawRate: car.YawRate}, dt)
+	pose := f.aligner.Align(f.walls, s.Scan, s.Mount, scanmatch.PoseOf(car), scanmatch.TwistOf(car), dt)
 	car.X, car.Y, car.Yaw = pose.X, pose.Y, pose.Yaw
 	return car
 }

@@ -12,6 +12,7 @@ import (
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/world/line"
+	"dmdmpc/internal/world/scanmatch"
 	"dmdmpc/internal/world/track"
 	"dmdmpc/pkg/costmap"
 )
@@ -39,7 +40,7 @@ const period = 25 * time.Millisecond
 // newBench stands the car on the long straight, which runs east along y = -5.
 func newBench() *bench {
 	_, clearance := hall()
-	return &bench{Field: New(clearance, hallTrack().Walls(), 0.58, 0.31, 0), car: vehicle.State{X: -3, Y: -5}}
+	return &bench{Field: New(clearance, hallTrack().Walls(), 0.58, 0.31), car: vehicle.State{X: -3, Y: -5}}
 }
 
 func (b *bench) cast(from, direction r2.Vec) float32 {
@@ -60,7 +61,7 @@ func (b *bench) cast(from, direction r2.Vec) float32 {
 func (b *bench) scan(times int) {
 	road, _ := hall()
 	for range times {
-		s := Scan{Ranges: make([]float32, 541), First: -3 * math.Pi / 4, Step: math.Pi / 360, BeamTime: period.Seconds() / 720, Reach: 10}
+		s := Scan{Scan: scanmatch.Scan{Ranges: make([]float32, 541), First: -3 * math.Pi / 4, Step: math.Pi / 360, BeamTime: period.Seconds() / 720}, Reach: 10}
 		for i := range s.Ranges {
 			late := float64(i-270) * s.BeamTime
 			s.Ranges[i] = b.cast(r2.Vec{X: b.car.X + late*b.car.VX, Y: b.car.Y}, unit(b.car.Yaw+late*b.car.YawRate+s.First+float64(i)*s.Step))

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 
 	"dmdmpc/internal/car/vehicle"
+	"dmdmpc/internal/world/scanmatch"
 )
 
 // MaxBeams is the most that a scan may have.
@@ -14,11 +15,10 @@ const MaxBeams = 8192
 
 // Scan is one turn of a lidar.
 type Scan struct {
-	// Ranges are in m. A beam with no return is +Inf, and one that met the car itself is 0.
-	Ranges      []float32
-	First, Step float64 // rad from straight ahead, and between beams
-	BeamTime    float64 // s between beams
-	Reach       float64 // m that a beam with no return shows to be free
+	// A beam that is free to Reach is +Inf, and one that shows nothing, as when it meets the car itself, is 0.
+	scanmatch.Scan
+	Mount scanmatch.Pose // of the lidar, from the car's middle
+	Reach float64        // m
 }
 
 // sweep is a scan laid on the map. The car keeps its twist while the lidar turns.
@@ -29,12 +29,12 @@ type sweep struct {
 	heading, turn float64 // rad, likewise
 }
 
-// newSweep takes the state at the middle beam of a car whose lidar is that far ahead of its centre.
-func newSweep(s Scan, car vehicle.State, lidarX float64) sweep {
+// newSweep takes the car's state at the middle beam.
+func newSweep(s Scan, car vehicle.State) sweep {
 	w := sweep{Scan: s, middle: float64(len(s.Ranges)-1) / 2, turn: s.Step + s.BeamTime*car.YawRate}
-	lidar := car.Behind(-lidarX)
-	w.origin, w.heading = r2.Vec{X: lidar.X, Y: lidar.Y}, car.Yaw+s.First+w.middle*s.Step
-	w.drift.X, w.drift.Y = vehicle.Rotate(s.BeamTime*lidar.VX, s.BeamTime*lidar.VY, car.Yaw)
+	lidar := scanmatch.PoseOf(car).Compose(s.Mount)
+	w.origin, w.heading = r2.Vec{X: lidar.X, Y: lidar.Y}, lidar.Yaw+s.First+w.middle*s.Step
+	w.drift.X, w.drift.Y = vehicle.Rotate(s.BeamTime*(car.VX-s.Mount.Y*car.YawRate), s.BeamTime*(car.VY+s.Mount.X*car.YawRate), car.Yaw)
 	return w
 }
 

@@ -195,7 +195,7 @@ func (f *Field) rank() {
 		if !b.moving || b.Speed <= 0 {
 			continue
 		}
-		ahead := f.road.Ahead(f.lidar.Along-f.lidarX, b.Along)
+		ahead := f.road.Ahead(f.lidar.Along-f.sweep.Mount.X, b.Along)
 		if ahead > 0 && ahead < nearest {
 			nearest, f.followed = ahead, b.ID
 		}

@@ -51,3 +51,6 @@ func (t *Track) markOccupied(m *mapserver.Map) {
 
 // packedSize returns the bytes that hold a bit for each cell.
 func packedSize(cells int) int { return (cells + 7) / 8 }
+
+// Surveyed reports whether the walls are an occupancy map's, which a lidar has seen.
+func (t *Track) Surveyed() bool { return t.occupied != nil }

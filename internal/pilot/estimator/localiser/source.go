@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/pilot/calibration/lidar"
 	"dmdmpc/internal/pilot/feedback"
 	"dmdmpc/internal/pilot/history"
 	"dmdmpc/internal/pilot/inputs"
@@ -36,14 +37,14 @@ func NewSource(v *params.Values, walls *scanmatch.Map) *Source {
 }
 
 // Update takes the tick's inputs, and does the tick's share of any search.
-func (s *Source) Update(in *inputs.Inputs, last *feedback.Last) {
+func (s *Source) Update(in *inputs.Inputs, lidar *lidar.Lidar, last *feedback.Last) {
 	l := s.localiser
 	if hint, ok := in.Poses.Hint(); ok {
 		l.Hint(scanmatch.Pose{X: hint.X, Y: hint.Y, Yaw: hint.Yaw})
 	}
 	s.takeOdometry(in, last)
-	if scan := &in.Scans.Latest; in.Scans.New {
-		l.Scan(in.Scans.Middle(), scanmatch.Scan{Ranges: scan.Ranges, First: scan.First, Step: scan.Step, BeamTime: scan.BeamTime}, scanmatch.Pose{X: s.v.LidarX})
+	if lidar.New {
+		l.Scan(lidar.At, lidar.Scan.Scan, lidar.Scan.Mount)
 	}
 	l.Search()
 

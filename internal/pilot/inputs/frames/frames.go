@@ -178,9 +178,27 @@ func (t *Tree) Locate(now time.Duration, root, base string) (pose msgs.Pose, sta
 			t.correction = max(t.correction, Repeated)
 		}
 	}
+	return c.pose(), links[moving].stamp, true
+}
+
+// OnCar returns the pose of a sensor's frame in the car's, by static links. An empty base is base_link or base_footprint, under any prefix.
+func (t *Tree) OnCar(frame, base string) (pose msgs.Pose, ok bool) {
+	for _, name := range bases[:2] {
+		for i := range t.count {
+			var c chain
+			if root := t.links[i].parent; (root == base || leaf(root) == name) && t.climb(&c, 0, frame, root) && c.count > 0 {
+				return c.pose(), true
+			}
+		}
+	}
+	return pose, false
+}
+
+// pose returns that of the chain's first frame in its last.
+func (c *chain) pose() msgs.Pose {
 	var place r3.Vec
 	turn := quat.Number{Real: 1}
-	for _, l := range links {
+	for _, l := range c.links[:c.count] {
 		r := l.transform.Rotation
 		q := quat.Number{Real: r.W, Imag: r.X, Jmag: r.Y, Kmag: r.Z}
 		if length := quat.Abs(q); length > 0 { // a zero is left for the caller to find
@@ -188,8 +206,7 @@ func (t *Tree) Locate(now time.Duration, root, base string) (pose msgs.Pose, sta
 		}
 		place, turn = r3.Add(r3.Rotation(q).Rotate(place), r3.Vec(l.transform.Translation)), quat.Mul(q, turn)
 	}
-	pose = msgs.Pose{Position: msgs.Point(place), Orientation: msgs.Quaternion{X: turn.Imag, Y: turn.Jmag, Z: turn.Kmag, W: turn.Real}}
-	return pose, links[moving].stamp, true
+	return msgs.Pose{Position: msgs.Point(place), Orientation: msgs.Quaternion{X: turn.Imag, Y: turn.Jmag, Z: turn.Kmag, W: turn.Real}}
 }
 
 // Correction says what became of the links above the one that moves with the car, which a localiser sends.
