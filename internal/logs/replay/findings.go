@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"time"
 
+	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/logs/forecast"
 	"dmdmpc/internal/logs/learned"
 	"dmdmpc/internal/pilot/status"
@@ -43,7 +44,7 @@ func stopsTable(stops []Stop) report.Table {
 	}
 	t.Rows = [][]string{{"Time, s", "Cause", "Place, m", "What to do"}}
 	for _, s := range stops {
-		t.Rows = append(t.Rows, []string{fmt.Sprintf("%.2f", s.Time), s.Cause, fmt.Sprintf("%.1f, %.1f", s.X, s.Y), s.Advice})
+		t.Rows = append(t.Rows, []string{fmt.Sprintf("%.2f", s.Time), s.Cause, placeText(s.X, s.Y), s.Advice})
 	}
 	return t
 }
@@ -65,9 +66,19 @@ func changesTable(changes []MapChange) report.Table {
 	}
 	t.Rows = [][]string{{"Place, m", "Size, m", "What the scans show"}}
 	for _, c := range changes {
-		t.Rows = append(t.Rows, []string{fmt.Sprintf("%.1f, %.1f", c.X, c.Y), fmt.Sprintf("%.1f", c.Size), c.Kind.Meaning()})
+		t.Rows = append(t.Rows, []string{placeText(c.X, c.Y), fmt.Sprintf("%.1f", c.Size), c.Kind.Meaning()})
 	}
 	return t
+}
+
+func placeText(x, y float64) string { return num.Format(x, 1) + ", " + num.Format(y, 1) }
+
+// places returns the map's changes, to be marked on the report's path.
+func (r *Result) places() (places []report.Place) {
+	for _, c := range r.MapChanges {
+		places = append(places, report.Place{X: c.X, Y: c.Y, Radius: c.Size / 2, Label: c.Kind.Meaning()})
+	}
+	return places
 }
 
 func predictionTable(predictions []forecast.Prediction) report.Table {

@@ -153,7 +153,7 @@ func (s *session) finish() error {
 	}
 	r.Found = maps.Collect(s.status.Found.All())
 	s.conclude(r)
-	s.page.Warnings, s.page.Tables = r.Warnings, r.tables()
+	s.page.Warnings, s.page.Tables, s.page.Places = r.Warnings, r.tables(), r.places()
 	s.page.Facts = append([]report.Fact{
 		{Label: "Ticks", Value: strconv.Itoa(r.Ticks)},
 		{Label: "Commands", Value: strconv.Itoa(r.Commands)},

@@ -18,6 +18,7 @@ type plan struct {
 	Track            string // SVG path data
 	Strokes          []stroke
 	Obstacles        []spot
+	Places           []Place // in pixels
 	Start            *r2.Vec
 	Slowest, Fastest float64 // m/s, at the ends of the colour scale
 	ScaleBar         tick
@@ -78,6 +79,11 @@ func (r *Run) plan() *plan {
 	p.ScaleBar = tick{metres * scale, fmt.Sprintf("%g m", metres)}
 	p.drawTrail(r.trail.points, v)
 	p.Obstacles = r.sightings.draw(v)
+	for _, place := range r.Places {
+		const least = 16 // pixels
+		at := v.pixel(place.X, place.Y)
+		p.Places = append(p.Places, Place{math.Round(at.X), math.Round(at.Y), math.Round(max(place.Radius*scale, least)), place.Label})
+	}
 	p.Track = outline(edges, v)
 	return p
 }

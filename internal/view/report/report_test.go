@@ -73,9 +73,10 @@ func TestTextStaysText(t *testing.T) {
 		Title: text, Plant: text, Warnings: []string{text}, Facts: []Fact{{text, text}},
 		Tables: []Table{{text, text, [][]string{{text}, {text}}}},
 	}
-	r.Settings.Model = text
+	r.Settings.Model, r.Places = text, []Place{{Label: text}}
+	r.Car(0, vehicle.State{})
 	r.Mark(0, text, Warning, text)
-	if n := strings.Count(render(t, r), "&lt;script&gt;alert(1)"); n != 14 {
+	if n := strings.Count(render(t, r), "&lt;script&gt;alert(1)"); n != 15 {
 		t.Errorf("the text stands %d times", n)
 	}
 }

@@ -3,6 +3,7 @@ package report
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"dmdmpc/internal/base/params"
@@ -23,6 +24,7 @@ type Run struct {
 	Facts    []Fact    // the headline figures
 	Warnings []string
 	Tables   []Table
+	Places   []Place      // to mark on the path
 	Film     *player.Film // nil for a page that does not play
 
 	// Exiting says that the program has begun to stop the car in order to exit, which is no fault.
@@ -52,6 +54,18 @@ type Fact struct{ Label, Value string }
 type Table struct {
 	Title, Note string
 	Rows        [][]string
+}
+
+// Wordy reports whether a column holds sentences, which wrap, and not figures.
+func (t Table) Wordy(column int) bool {
+	const longestFigure = 32 // bytes
+	return slices.ContainsFunc(t.Rows, func(row []string) bool { return column < len(row) && len(row[column]) > longestFigure })
+}
+
+// Place is a patch of the map, in m, with what was found there.
+type Place struct {
+	X, Y, Radius float64
+	Label        string
 }
 
 // seconds places a time on the page's axis.
