@@ -75,7 +75,7 @@ type Selector struct {
 
 // New returns a selector that waits. It reads v as it is at each call. remembered says that a memory of this car was loaded.
 func New(v *params.Values, car chassis.Traits, c *course.Course, p planner.Planner, remembered bool) *Selector {
-	return &Selector{tick: tick{surroundings: surroundings{v: v, car: car, course: c}}, Drive: newDrive(v, p), selfTest: selfTest{short: remembered}}
+	return &Selector{tick: tick{surroundings: surroundings{v: v, car: car, course: c}}, Drive: newDrive(v, p), stop: stop{planner: p}, selfTest: selfTest{short: remembered}}
 }
 
 // Update chooses the tick's behaviour, and takes its step.

@@ -6,14 +6,16 @@ import (
 
 	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/car/vehicle"
+	"dmdmpc/internal/pilot/behaviour/planner"
 	"dmdmpc/internal/pilot/status"
 )
 
 // releaseSpeed is the forward speed below which the rear brake is let go, since negative throttle goes on to reverse. In m/s.
 const releaseSpeed = 1.5
 
-// stop brings the car to rest. It uses neither the plan nor the optimiser, since either may be what failed.
+// stop brings the car to rest. It never runs the optimiser, and asks the planner nothing if that is what failed.
 type stop struct {
+	planner  planner.Planner
 	done     bool
 	seen     vehicle.Fix // the last state that rested on a good pose
 	released bool
@@ -23,7 +25,7 @@ type stop struct {
 }
 
 func (b *stop) begin(t *tick) {
-	*b = stop{seen: t.Est.Measured, steering: t.In.Commands.Own.Back(0).Value.Steering, resting: -status.Period}
+	*b = stop{planner: b.planner, seen: t.Est.Measured, steering: t.In.Commands.Own.Back(0).Value.Steering, resting: -status.Period}
 	if t.Health.Reaction() == status.LongStop {
 		b.resting -= time.Second
 	}
@@ -39,22 +41,30 @@ func (t *tick) twistDoubted() bool {
 func (b *stop) step(t *tick) vehicle.Command {
 	// With no pose, the car is taken to slow by no more and no less than these, in m/s².
 	const hardest, weakest = 8, 2
+	const bias = 0.4 // m/s² of an accelerometer
 	s, sighted := t.state, t.Health.PoseSound()
 	b.resting, b.unseen = b.resting+status.Period, b.unseen+status.Period
 	if sighted {
 		b.seen, b.unseen = s, 0
 	}
-	if min(s.VX, b.seen.VX-hardest*(s.At-b.seen.At).Seconds()) < releaseSpeed || t.Health.Reaction() == status.FrontStop {
+	blind, inertial := (s.At - b.seen.At).Seconds(), t.Est.Stuck.Inertial && !t.twistDoubted()
+	slowest := min(s.VX, b.seen.VX-hardest*blind)
+	if inertial && t.Est.Stuck.Feeling {
+		slowest = s.VX - bias*blind
+	}
+	if slowest < releaseSpeed || t.Health.Reaction() == status.FrontStop {
 		b.released = true
 	}
-	if s.Speed() > restSpeed || !sighted && (!t.Est.Stuck.Inertial || t.twistDoubted()) {
+	if s.Speed() > restSpeed || !sighted && !inertial {
 		b.resting = min(b.resting, 0)
 	}
-	if s.VX > restSpeed {
+	if steering, ok := t.steerAlongLine(b.planner); ok {
+		b.steering = steering
+	} else if s.VX > restSpeed {
 		b.steering = t.steerAlongTrack()
 	}
 	// The car may have gained speed before the fault was noticed.
-	overdue := b.unseen.Seconds() > (b.seen.Speed()+releaseSpeed)/min(weakest, t.shownBraking())
+	overdue := b.released && b.unseen.Seconds() > (b.seen.Speed()+releaseSpeed)/min(weakest, t.shownBraking())
 	b.done = b.resting >= t.car.RestTime || overdue
 	u := t.brakes(b.released)
 	u.Steering = b.steering
@@ -70,20 +80,42 @@ func (t *tick) shownBraking() float64 {
 	return math.Inf(1)
 }
 
-// brakes returns the pedals of a stop. The rear brake takes grip from the tail, so it eases off as that begins to slide.
+// brakes returns the pedals of a stop. Braking takes grip from cornering, so each axle gets only what its friction circle has left.
 func (t *tick) brakes(released bool) vehicle.Command {
-	const gripping, sliding = 0.08, 0.25 // rad
-	s, u := t.state, vehicle.Command{FrontBrake: t.v.StopFrontBrake}
-	if !released {
-		slip := math.Abs(s.VY-t.v.Wheelbase/2*s.YawRate) / max(s.VX, releaseSpeed)
-		if t.twistDoubted() {
-			slip = 0
-		}
-		u.Throttle = -t.v.StopRearBrake * num.Clamp((sliding-num.Known(slip))/(sliding-gripping), 0.05, 1)
-	} else if s.Speed() < 2*releaseSpeed {
-		u.FrontBrake = 1 // little grip is needed for steering now
+	const (
+		gripping, sliding = 0.12, 0.3 // rad of the tail's slip
+		reserve, least    = 0.9, 0.1  // of the friction; of a brake
+	)
+	s, car := t.state, t.Est.Car
+	slip, sideways := math.Abs(s.VY-t.v.Wheelbase/2*s.YawRate)/max(s.VX, releaseSpeed), math.Abs(s.VX*s.YawRate)
+	if t.twistDoubted() {
+		slip = 0
 	}
-	return u
+	// spare is the braking that an axle has left, in m/s², with that share of the weight on it.
+	spare := func(friction, load float64) float64 {
+		return math.Sqrt(max(math.Pow(reserve*friction*vehicle.Gravity*load, 2)-sideways*sideways/4, 0))
+	}
+	front := num.Clamp(num.Known(spare(car.FrontFriction, 0.53)/car.FrontBrake), t.v.StopFrontBrake/2, t.v.StopFrontBrake)
+	rear := num.Clamp(num.Known(spare(car.RearFriction, 0.45)/car.RearBrake*(sliding-slip)/(sliding-gripping)), least*t.v.StopRearBrake, t.v.StopRearBrake)
+	switch {
+	case !released:
+		return vehicle.Command{Throttle: -rear, FrontBrake: front}
+	case s.Speed() < releaseSpeed:
+		front = 1 // little grip is needed for steering now
+	}
+	return vehicle.Command{FrontBrake: front}
+}
+
+// steerAlongLine asks the planner's path-tracking controller, without the optimiser, and reports whether it had an answer.
+func (t *tick) steerAlongLine(p planner.Planner) (float64, bool) {
+	const ownFaults = 1<<status.PlanNonFinite | 1<<status.ExtensionFailed | 1<<status.NoPath
+	if p.Line() == nil || (t.Health.Faults|t.faults)&ownFaults != 0 || t.state.VX < releaseSpeed || t.course.Circuit.Direction(t.state.X, t.state.Y, t.state.Yaw) != t.direction {
+		return 0, false
+	}
+	lim := planner.Limits{Limits: t.Est.Car.Limits, Now: t.In.Now, Direction: t.direction}
+	lim.TopSpeed = t.state.VX
+	u, _ := p.Plan(&t.Est.State, t.Est.Car, lim, t.Obstacles.Field)
+	return u.Steering, u != vehicle.Command{} && !math.IsNaN(u.Steering)
 }
 
 // steerAlongTrack follows the arc that keeps to the lowest map values, and

@@ -75,12 +75,15 @@ type Car struct {
 	// Delay is the time from a command to its effect.
 	Delay time.Duration
 
-	// These are for dynamics: physics and hybrid.
-	Physical                    *singletrack.Car
+	// With a network, these are typical of an AutoRally on dirt.
 	FrontFriction, RearFriction float64 // μ
-	SureGrip                    float64 // m/s² that the tyres give with one standard deviation to spare
-	MostBrake                   float64 // m/s² that the drive can give at a modest speed
-	NetworkShare                float64 // from 0 to 1
+	FrontBrake, RearBrake       float64 // m/s² at a command of 1
+
+	// These are for dynamics: physics and hybrid.
+	Physical     *singletrack.Car
+	SureGrip     float64 // m/s² that the tyres give with one standard deviation to spare
+	MostBrake    float64 // m/s² that the drive can give at a modest speed
+	NetworkShare float64 // from 0 to 1
 
 	// These are for dynamics: network.
 	Network  *adapt.Model

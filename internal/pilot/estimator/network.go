@@ -67,9 +67,10 @@ func (n *network) Learn(now time.Duration, to vehicle.Fix, motion Motion) {
 
 func (n *network) Car() *Car {
 	// A network has no limits of its own. It is taken to brake as a loose surface allows.
-	const braking = 3 // m/s²
+	const braking, friction = 3, 0.75 // m/s²
 	n.car.Limits = line.Limits{Lateral: math.Inf(1), Drive: math.Inf(1), Braking: braking, TopSpeed: min(n.v.TargetSpeed, n.v.MaxSpeed)}
-	n.car.Delay = n.commands.Delay
+	n.car.Delay, n.car.FrontBrake, n.car.RearBrake = n.commands.Delay, 4, 5
+	n.car.FrontFriction, n.car.RearFriction = friction*n.Grip(), friction*n.Grip()
 	return &n.car
 }
 

@@ -80,6 +80,7 @@ func (p *Physical) Car() *Car {
 		MostBrake: max(-c.Drive.Acceleration(vehicle.Command{Throttle: p.v.MinThrottle, FrontBrake: p.v.FrontBrake}, modestSpeed), 0.2),
 	}
 	p.car.FrontFriction, p.car.RearFriction = p.Friction(0)
+	p.car.FrontBrake, p.car.RearBrake = c.Drive.FrontBrake, c.Drive.Brake
 	p.car.Limits = p.limits(p.car.MostBrake)
 	return &p.car
 }
