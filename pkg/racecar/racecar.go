@@ -133,7 +133,16 @@ func (p *Pilot) Set(name, value string) error {
 	if err := next.Set(name, value); err != nil {
 		return err
 	}
-	if err := p.driver.Handle(event.Event{Kind: event.Tune, At: p.clock.latest, Values: &next}); err != nil {
+	e := event.Event{Kind: event.Tune, At: p.clock.latest, Values: &next}
+	if declared, _ := params.Lookup(name); declared.Prepared {
+		change, err := p.pilot.Reload(&next)
+		if err != nil || change == nil {
+			return err
+		}
+		defer change.Close()
+		e.Kind, e.Change = event.Load, change
+	}
+	if err := p.driver.Handle(e); err != nil {
 		return err
 	}
 	p.values = next

@@ -171,7 +171,9 @@ func TestARecordNamesItsExtensionsAndReplaysToTheBit(t *testing.T) {
 		r := newRig(t, profile, settings{"record": filepath.Join(t.TempDir(), "drive.mcap"), "slow.limit": "1"}, speedLimit)
 		r.drive(underWay)
 		must.Do(r.Set("slow.limit", "2"))
-		r.drive(50)
+		r.drive(25)
+		must.Do(r.Set("clearance", "0.2"))
+		r.drive(25)
 		must.Do(r.Close())
 		play := func(with ...extension.Extension) (differing int, warned bool) {
 			must.Do(extend.Install(with))

@@ -144,6 +144,7 @@ func withUsersFiles(world *pilot.World, v *params.Values) (err error) {
 func (r *recordReplay) start() (params.Values, pilot.World, error) {
 	v, err := r.overlay(r.record.Values)
 	world := r.record.World
+	world.Extensions = extend.Installed()
 	if err == nil {
 		err = withUsersFiles(&world, &v)
 	}
