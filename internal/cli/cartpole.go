@@ -69,7 +69,7 @@ func cartpoleHelp() string {
 
 func cartpoleValues(s *settings, discrete bool) (params.Values, error) {
 	v := cartpole.Defaults(discrete)
-	s.notForCar = true
+	s.holdNoEffect = true // their conditions are the car's
 	if err := s.apply(&v); err != nil {
 		return v, err
 	}

@@ -20,8 +20,9 @@ type settings struct {
 	line  []sources.Setting
 	files []string // of --config
 	node  string
-	// notForCar drops the warnings of no effect, whose conditions are the car's.
-	notForCar bool
+	// holdNoEffect leaves the warnings of no effect in noEffect, for a command that knows better which are true.
+	holdNoEffect bool
+	noEffect     []string
 	// recorded says that the settings are laid over a flight record's.
 	recorded bool
 	told     sync.Once // replay applies the settings many times
@@ -69,11 +70,12 @@ func (s *settings) apply(v *params.Values) error {
 	}
 	notes, err := lay(v, s.node, s.line)
 	s.told.Do(func() {
+		s.noEffect = notes.NoEffect
 		for _, text := range notes.Sources {
 			fmt.Fprintln(s.cmd.ErrOrStderr(), printable(text))
 		}
 		for _, text := range notes.Warnings {
-			if !s.notForCar || !slices.Contains(notes.NoEffect, text) {
+			if !s.holdNoEffect || !slices.Contains(notes.NoEffect, text) {
 				fmt.Fprintln(s.cmd.ErrOrStderr(), "warning:", printable(text))
 			}
 		}

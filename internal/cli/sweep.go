@@ -96,6 +96,7 @@ func (c *sweepCommand) run(cmd *cobra.Command, _ []string) error {
 	if c.jobs < 1 || c.jobs > maxJobs {
 		return fmt.Errorf("--jobs=%d: want 1 to %d", c.jobs, maxJobs)
 	}
+	c.settings.holdNoEffect = true
 	subject, err := c.subject(cmd)
 	if err != nil {
 		return err
@@ -103,6 +104,11 @@ func (c *sweepCommand) run(cmd *cobra.Command, _ []string) error {
 	base, err := c.loadProfiles()
 	if err != nil {
 		return err
+	}
+	if !c.cartpole {
+		for _, warning := range noEffectOnAnyAxis(c.settings.noEffect, base, c.axes) {
+			c.out.warn(warning)
+		}
 	}
 	plan, err := interrupt.Await(cmd.Context(), func() (*sweep.Sweep, error) { return sweep.New(subject, base, c.axes, c.seeds) })
 	if err != nil {

@@ -332,7 +332,7 @@ func TestParametersOfOtherReleases(t *testing.T) {
 		t.Fatal(err)
 	}
 	want := params.Defaults()
-	want.Samples, want.DeadManButton, want.WaitForScan = 9, -1, false
+	want.Samples, want.DeadManButton, want.WaitForScan, want.OpenLoop = 9, -1, false, true
 	if v != want || len(warnings) != 2 || !strings.Contains(warnings[0], "older than") || !strings.Contains(warnings[1], "from_the_future") {
 		t.Errorf("got %+v, %q", v, warnings)
 	}
