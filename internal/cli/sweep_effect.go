@@ -18,11 +18,15 @@ func noEffectOnAnyAxis(warnings []string, base params.Values, axes []sweep.Axis)
 		warnings = append(warnings, base.NoEffect([]string{axis.Name})...)
 	}
 	for _, axis := range axes {
+		points := slices.Clone(axis.Profiles)
 		for _, text := range axis.Values {
 			if v := base; v.Set(axis.Name, text) == nil { // the sweep itself refuses a bad value
-				here := v.NoEffect(all)
-				warnings = slices.DeleteFunc(warnings, func(w string) bool { return !slices.Contains(here, w) })
+				points = append(points, v)
 			}
+		}
+		for _, v := range points {
+			here := v.NoEffect(all)
+			warnings = slices.DeleteFunc(warnings, func(w string) bool { return !slices.Contains(here, w) })
 		}
 	}
 	slices.Sort(warnings)

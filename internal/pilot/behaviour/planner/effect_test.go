@@ -28,7 +28,7 @@ func commandsInHardPlaces(v params.Values, c *course.Course, networks estimator.
 	if networks.Hybrid != nil {
 		car.NetworkShare = 0.5
 	}
-	x, y, yaw := c.Track.Circuit.Start()
+	x, y, yaw := c.Circuit.Start()
 	now := time.Duration(0)
 	for _, s := range []vehicle.State{
 		{VX: 0.2}, {VX: 4.9, Yaw: -0.3}, {VX: 9, Yaw: -0.2}, {VX: 3, VY: 2, YawRate: -3}, {Y: 0.9, Yaw: 0.5, VX: 3}, {Y: -0.9, Yaw: -0.5, VX: 3},
@@ -75,13 +75,19 @@ func otherValues(p params.Param, v *params.Values) []string {
 	}
 }
 
+// isTried picks the planner's parameters. Where base is plain with a switch on, it picks those that the switch bears on.
+func isTried(p params.Param, plain, base *params.Values) bool {
+	// The result must not depend on the first two. With physics, slip_angle is the estimator's.
+	exempt := p.Name == "threads" || p.Name == "kernel" || p.Name == "slip_angle" && base.Dynamics != "network"
+	concerned := *base == *plain || p.Applies(base) != p.Applies(plain) || base.LearnCovariance && strings.HasSuffix(p.Name, "smoothing")
+	return !exempt && concerned && slices.Contains([]string{"Planner", "Algorithm", "Cost", "PhysicsNoise", "PhysicsCost"}, p.Group)
+}
+
 func TestEachSettingChangesTheCommandsOrIsSaidToHaveNoEffect(t *testing.T) {
 	if testing.Short() {
 		t.Skip("it plans with each setting in turn")
 	}
 	oval, model := must.Get(track.Open("builtin:oval", params.Track{})), must.Get(builtin.Model())
-	groups := []string{"Planner", "Algorithm", "Cost", "PhysicsNoise", "PhysicsCost"}
-	// Each switch is tried with the parameters that it brings into play.
 	switches := []string{"", "loss=elite", "loss=threshold", "learn_covariance=true", "edge_weight=300"}
 	for _, dynamics := range []string{"network", "physics", "hybrid"} {
 		networks := estimator.Networks{Model: model}
@@ -94,10 +100,7 @@ func TestEachSettingChangesTheCommandsOrIsSaidToHaveNoEffect(t *testing.T) {
 			base := algorithmValues(t, "horizon=20 time_step=0.04 dynamics="+dynamics+" "+on)
 			usual := commandsInHardPlaces(base, c, networks)
 			for _, p := range params.Table() {
-				// The result must not depend on the first two. With physics, slip_angle is the estimator's.
-				exempt := p.Name == "threads" || p.Name == "kernel" || p.Name == "slip_angle" && dynamics != "network"
-				smoothsLearned := base.LearnCovariance && strings.HasSuffix(p.Name, "smoothing")
-				if exempt || !slices.Contains(groups, p.Group) || on != "" && p.Applies(&base) == p.Applies(&plain) && !smoothsLearned {
+				if !isTried(p, &plain, &base) {
 					continue
 				}
 				for _, text := range otherValues(p, &base) {
