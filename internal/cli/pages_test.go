@@ -3,16 +3,19 @@ package cli
 import (
 	"bufio"
 	"fmt"
+	"maps"
 	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
 	"github.com/chromedp/chromedp"
+	"gonum.org/v1/gonum/floats"
 
 	"dmdmpc/internal/base/must"
 	"dmdmpc/internal/view/browser"
@@ -113,4 +116,36 @@ func TestACrashEndsTheReportAndAFaultHasOneTime(t *testing.T) {
 	page.Load(here + "/wall.html")
 	page.Await(fmt.Sprintf(`%s.includes("%s%s s")`, browser.Text("events"), stop[2], stop[1]), nil)
 	page.Expect(fmt.Sprintf(`document.querySelector(".prose").textContent.includes("%s%s s")`, stop[2], stop[1]))
+}
+
+func TestTheDebriefPutsLossesDownToAZoneAndARival(t *testing.T) {
+	settings := smallRace(t, 6) + " --set car.lidar=true --set max_speed=4 --set overtake=false"
+	here := must.Get(os.Getwd())
+	must.Do(os.WriteFile("zones.yaml", []byte("zones: [{name: pit, max_speed: 1.5, polygon: [[-1, 4], [1, 4], [1, 8], [-1, 8]]}]"), 0o600))
+	toolJSON[struct{}](t, "sim --laps 1 --report clear.html"+settings)
+	laps := toolJSON[struct{ Laps []float64 }](t, "sim --laps 4 --report race.html --set zones=zones.yaml --set car.rivals=1 --set car.rival_speed=0.55 --set car.obstacles_lap=2"+settings).Laps
+
+	page := browser.Open(t, "file://"+here+"/race.html")
+	page.Await(browser.Text("clock")+` == "0.00"`, nil)
+	page.Do(chromedp.SetUploadFiles("#other-report", []string{here + "/clear.html"}, chromedp.ByQuery))
+	page.Await(browser.Text("debrief-against")+`.includes("clear.html")`, nil)
+	for i := range laps {
+		page.Choose("debrief-lap", i)
+		total, losses := must.Get(strconv.ParseFloat(strings.TrimSuffix(page.Value(browser.Text("debrief-total")), " s"), 64)), page.Column("causes", 2)
+		t.Logf("lap %d lost %.2f s: %v", i+1, total, losses)
+		if sum := floats.Sum(slices.Collect(maps.Values(losses))); math.Abs(sum-total) > 0.02 {
+			t.Errorf("lap %d: the losses add up to %.2f s", i+1, sum)
+		}
+		switch zone, rival := losses["a zone"], losses["a rival"]; {
+		case zone+rival < 0.9*total:
+			t.Errorf("lap %d: too little is put down to the zone and the rival", i+1)
+		case i == 0 && (rival != 0 || zone < 0.8): // 2 m at 1.5 m/s, in place of 4 m/s
+			t.Error("the first lap had a zone, and no rival")
+		case i == len(laps)-1 && rival < 2:
+			t.Error("the last lap was driven behind the rival")
+		}
+	}
+	page.Expect(browser.Text("events") + `.includes("no pass: overtake is false")`)
+	page.Seek(55)
+	page.Fits("race")
 }

@@ -148,7 +148,7 @@ func (c *simCommand) run(cmd *cobra.Command, _ []string) error {
 		Title: "Simulated drive", Settings: v, Map: world.Track.Map, Warnings: world.Track.Notes,
 		Plant: fmt.Sprintf("%s Kernel %s, threads %d.", sim.Describe(c.plant), p.Kernel(), p.Threads()),
 	}
-	finishWatch, err := c.watch(v, world, p, page)
+	finishWatch, err := c.watch(v, world.Track, p, page)
 	if err != nil {
 		return errors.Join(err, finishRecord(), kept.Close())
 	}

@@ -13,17 +13,18 @@ import (
 	"dmdmpc/internal/view/live"
 	"dmdmpc/internal/view/player"
 	"dmdmpc/internal/view/report"
+	"dmdmpc/internal/world/track"
 )
 
 // watch films the drive if there is to be a report. With --view, or the parameter view, it shows the drive live and holds it to real time.
-func (c *simCommand) watch(v params.Values, w pilot.World, p *pilot.Pilot, page *report.Run) (finish func(player.Ending), err error) {
+func (c *simCommand) watch(v params.Values, t *track.Track, p *pilot.Pilot, page *report.Run) (finish func(player.Ending), err error) {
 	if *c.report != "" {
-		page.Film = player.NewFilm(&v, w, p)
+		page.Film = player.NewFilm(&v, t, p)
 	}
 	show, finish := func(player.Moment) {}, page.End
 	if c.view || v.View != "" {
 		v.View = cmp.Or(v.View, "0")
-		window, err := live.Open(&v, w.Track)
+		window, err := live.Open(&v, t)
 		if err != nil {
 			return nil, err
 		}

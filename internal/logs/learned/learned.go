@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/pilot/estimator"
 	"dmdmpc/internal/pilot/estimator/ekf"
@@ -23,7 +24,7 @@ type Value struct {
 }
 
 func (v Value) String() string {
-	s := strings.TrimSpace(fmt.Sprintf("%.3f ± %.3f %s", v.Value, v.Deviation, v.Unit))
+	s := strings.TrimSpace(fmt.Sprintf("%s ± %.3f %s", num.Format(v.Value, 3), v.Deviation, v.Unit))
 	if v.AtBound {
 		s += " (at its bound)"
 	}

@@ -67,7 +67,7 @@ func newSession(b *bag.Bag, v params.Values, w pilot.World, o Options, result *R
 	}
 	s.optimiserLog = optimiserlog.New(o.OptimiserLog, p, &v.Planner)
 	if s.camera = player.NewCamera(&v, w.Track); o.Film {
-		s.page.Film = player.NewFilm(&v, w, p)
+		s.page.Film = player.NewFilm(&v, w.Track, p)
 		s.camera = s.page.Film
 	}
 	if o.listener != nil {

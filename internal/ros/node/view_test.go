@@ -106,5 +106,5 @@ func TestTheReportOfTheNodesRecordHasItsLapAndNoRunstop(t *testing.T) {
 	page.Await(browser.Text("laps")+` == "Lap 1`+logged[1]+` sbest"`, nil)
 	page.Seek(1000)
 	page.Expect(browser.Text("state")+` == "ended"`, `!document.body.innerText.includes("a runstop forbids")`, `!`+browser.Text("events")+`.includes("runstop")`,
-		`!/Tick\s(time|0.00)/.test(document.body.innerText)`, `!document.getElementById("debrief").hidden`)
+		`!document.getElementById("debrief").hidden`)
 }

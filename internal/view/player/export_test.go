@@ -11,5 +11,5 @@ func Ring() *track.Track { return track.FromMap(ring().Map) }
 
 // NewBareFilm returns a film of a drive with no pilot, whose plan is given.
 func NewBareFilm(v *params.Values, t *track.Track, show func(*pilot.Sight)) *Film {
-	return newFilm(NewStage(v, t), NewCamera(v, t), show)
+	return newFilm(v, t, show)
 }

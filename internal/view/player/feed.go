@@ -25,7 +25,7 @@ func (f *Feed) Frame(sight *pilot.Sight) (Packet, bool) {
 		return Packet{}, false
 	}
 	details := []detail{{f.clock.Milliseconds(), f.packer.pack(sight, f.last.Status.Obstacles.All())}}
-	r := f.reel(f.rows, details, []panel{f.panel(sight.Echoes)})
+	r := f.reel(f.rows, details, []panel{f.panel()})
 	f.rows = f.rows[:0]
 	return Packet{Reel: &r, details: details}, true
 }

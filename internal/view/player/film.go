@@ -11,6 +11,7 @@ import (
 	"dmdmpc/internal/base/must"
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/pilot"
+	"dmdmpc/internal/world/track"
 )
 
 // filmFormat lets a report refuse to compare with one that it cannot read.
@@ -23,11 +24,16 @@ const (
 	mostPanels     = 4000
 )
 
-// The strides at first. A detail costs a third of what its tick did, since its rollouts are computed again.
-const (
-	ticksPerDetail = 2
-	ticksPerPanel  = 10
-)
+// ticksPerPanel is the tables' stride at first.
+const ticksPerPanel = 10
+
+// ticksPerDetail is the details' stride at first. Their rollouts are computed again, which takes three times as long through a network.
+func ticksPerDetail(v *params.Values) int {
+	if v.Dynamics == "physics" {
+		return 2
+	}
+	return ticksPerPanel / 2
+}
 
 // A sampler keeps every stride-th of the items that are offered to it.
 type sampler[T any] struct {
@@ -67,14 +73,12 @@ type Film struct {
 }
 
 // NewFilm returns an empty film of p's drive.
-func NewFilm(v *params.Values, w pilot.World, p *pilot.Pilot) *Film {
-	return newFilm(NewStage(v, w.Track), NewCamera(v, w.Track), p.Show)
-}
+func NewFilm(v *params.Values, t *track.Track, p *pilot.Pilot) *Film { return newFilm(v, t, p.Show) }
 
-func newFilm(s Stage, c *Camera, show func(*pilot.Sight)) *Film {
+func newFilm(v *params.Values, t *track.Track, show func(*pilot.Sight)) *Film {
 	return &Film{
-		Camera: c, Stage: s, show: show,
-		rows: sampler[row]{stride: 1}, details: sampler[detail]{stride: ticksPerDetail}, panels: sampler[panel]{stride: ticksPerPanel},
+		Camera: NewCamera(v, t), Stage: NewStage(v, t), show: show,
+		rows: sampler[row]{stride: 1}, details: sampler[detail]{stride: ticksPerDetail(v)}, panels: sampler[panel]{stride: ticksPerPanel},
 	}
 }
 
@@ -87,15 +91,12 @@ func (f *Film) Add(m Moment) {
 		}
 	}
 	changed := r[colCondition] != f.condition // a fault's first tick is one that a reader jumps to
-	panelDue := changed || f.panels.due(f.ticks)
-	if panelDue || f.details.due(f.ticks) {
-		f.look()
-	}
 	if changed || f.details.due(f.ticks) {
+		f.look()
 		f.keep(detail{r[colTime], f.packer.pack(&f.sight, m.Status.Obstacles.All())})
 	}
-	if panelDue {
-		if f.panels.kept = append(f.panels.kept, f.panel(f.sight.Echoes)); len(f.panels.kept) > mostPanels {
+	if changed || f.panels.due(f.ticks) {
+		if f.panels.kept = append(f.panels.kept, f.panel()); len(f.panels.kept) > mostPanels {
 			f.panels.thin()
 		}
 	}

@@ -44,10 +44,6 @@ func TestARingHasTwoRoundEdges(t *testing.T) {
 			}
 		}
 	}
-	echoes := []r2.Vec{{X: 5.05}, {Y: -2.95}, {X: 4}, {X: 5.5}}
-	if got := groundOf(ring()).onWalls(echoes); got != 0.5 {
-		t.Errorf("%v of the echoes lie on the walls", got)
-	}
 }
 
 func TestACircleIsFeltAsSpeedSquaredOverRadius(t *testing.T) {
@@ -79,7 +75,7 @@ func TestAnHourOfNoiseKeepsEveryTickInUnder19MB(t *testing.T) {
 	}
 	const ticks = 180_000
 	noise := rand.New(rand.NewPCG(1, 2)).NormFloat64
-	f := newFilm(Stage{}, newCamera(ring()), func(s *pilot.Sight) {
+	f := newFilm(new(params.Defaults()), ring(), func(s *pilot.Sight) {
 		s.Echoes = s.Echoes[:0]
 		for range 900 { // as many points as a scan and the rollouts have
 			s.Echoes = append(s.Echoes, r2.Vec{X: noise(), Y: noise()})
@@ -127,10 +123,11 @@ func TestThePanelRaisesWhatIsWrongAndClaimsNothingUnknown(t *testing.T) {
 	s.SelfTest[status.CheckSteeringLeft] = status.Result{Applies: true, Verdict: status.Invalid, Value: -1}
 	s.SelfTest[status.CheckSteeringTrim] = status.Result{Applies: true, Verdict: status.Valid, Value: -0.001}
 	s.SelfTest[status.CheckBraking] = status.Result{Applies: true}
+	s.ScanFit = status.ScanFit{Known: true, Share: 0.5, Walled: true, Low: true}
 	describe := func(ground *track.Track) panel {
 		c := newCamera(ground)
 		c.Add(MomentOf(0, s, vehicle.Command{}))
-		return c.panel([]r2.Vec{{X: 5.05}, {X: 4}})
+		return c.panel()
 	}
 	p := describe(ring())
 	for _, want := range []string{"✗ steering_left: invalid, -1.00", "✓ steering_trim: valid, 0.00", "– braking: unknown", "✓ The pose is on the track"} {
@@ -159,7 +156,7 @@ func TestTheBestLapOutlastsTheLiveList(t *testing.T) {
 
 func TestAFilmKeepsEachLineThatWasLoaded(t *testing.T) {
 	lines, loaded := [2]line.Line{}, 0
-	f := newFilm(Stage{}, newCamera(ring()), func(s *pilot.Sight) { s.Line = &lines[loaded] })
+	f := newFilm(new(params.Defaults()), ring(), func(s *pilot.Sight) { s.Line = &lines[loaded] })
 	for i := range 100 {
 		loaded = i / 50
 		f.Add(MomentOf(time.Duration(i)*pilot.Period, new(status.Status), vehicle.Command{}))

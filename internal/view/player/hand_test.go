@@ -31,7 +31,7 @@ const car = `(() => {
 func TestTheMapZoomsDragsAndTurnsDark(t *testing.T) {
 	v := params.Defaults()
 	p, loop, world := start(t, &v)
-	run := &report.Run{Settings: v, Map: world.Track.Map, Film: player.NewFilm(&v, world, p)}
+	run := &report.Run{Settings: v, Map: world.Track.Map, Film: player.NewFilm(&v, world.Track, p)}
 	for range 5 {
 		tick := loop.Step()
 		run.Film.Add(player.MomentOf(tick.Now, &tick.Status, tick.Command))

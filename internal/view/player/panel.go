@@ -4,8 +4,6 @@ import (
 	"fmt"
 	"strings"
 
-	"gonum.org/v1/gonum/spatial/r2"
-
 	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/pilot/status"
 )
@@ -23,8 +21,8 @@ type panel struct {
 // The signs of a check.
 const passed, failed, unknown = "✓", "✗", "–"
 
-// panel describes the moment that was last taken, in which the lidar had those returns.
-func (c *Camera) panel(returns []r2.Vec) panel {
+// panel describes the moment that was last taken.
+func (c *Camera) panel() panel {
 	s := c.last.Status
 	p := panel{
 		Time: c.clock.Milliseconds(), Envelope: [2]int64{fixed(s.Envelope, 100), fixed(s.Braking, 100)},
@@ -36,9 +34,9 @@ func (c *Camera) panel(returns []r2.Vec) panel {
 	p.check(c.last.current() && !s.Present.Has(status.PoseAbsent), "Poses are arriving", "No good pose is arriving")
 	if c.ground.known() && c.last.current() {
 		p.check(c.ground.onTrack(c.last.Car.X, c.last.Car.Y), "The pose is on the track", "The pose is off the track")
-		if len(returns) > 0 {
-			p.checkScan(c.ground.onWalls(returns))
-		}
+	}
+	if c.ground.known() && s.ScanFit.Known {
+		p.checkScan(s.ScanFit)
 	}
 	p.addSelfTest(&s.SelfTest)
 	return p
@@ -68,31 +66,16 @@ func (p *panel) check(good bool, yes, no string) {
 }
 
 // checkScan raises an alert if the share is low, since the checklist may be closed.
-func (p *panel) checkScan(share float64) {
-	const least = 70 // %
-	percent := fixed(share, 100)
-	text := fmt.Sprintf("%d%% of the scan lies on the walls", percent)
-	if p.check(percent >= least, text, text); percent < least {
+func (p *panel) checkScan(fit status.ScanFit) {
+	const half = 0.5
+	text, low := fmt.Sprintf("%d%% of the scan lies on the walls", fixed(fit.Share, 100)), fit.Low || fit.Share < half
+	p.check(!low, text, text)
+	switch {
+	case low && fit.Walled:
 		p.Alerts = append(p.Alerts, Notice{text, "check the pose, the map and the lidar's mounting; obstacles and people near the car also lower it"})
+	case low:
+		p.Alerts = append(p.Alerts, Notice{text, "that is normal if the track's edges are not walls; if they are, check the pose and the map"})
 	}
-}
-
-// onWalls returns the share of the returns that have both track and wall within reach.
-func (g ground) onWalls(returns []r2.Vec) float64 {
-	const reach = 0.15 // m
-	near := 0
-	for _, p := range returns {
-		inside := 0
-		for _, by := range [...]r2.Vec{{X: reach}, {X: -reach}, {Y: reach}, {Y: -reach}, {}} {
-			if g.onTrack(p.X+by.X, p.Y+by.Y) {
-				inside++
-			}
-		}
-		if 0 < inside && inside < 5 {
-			near++
-		}
-	}
-	return float64(near) / float64(len(returns))
 }
 
 func input(name string, in status.Input) [4]string {

@@ -65,7 +65,7 @@ func TestTheReportPlaysAndSeeks(t *testing.T) {
 	v := params.Defaults()
 	v.Dynamics, v.Horizon = "physics", 60
 	p, loop, world := start(t, &v)
-	run := &report.Run{Title: "A drive", Settings: v, Map: world.Track.Map, Film: player.NewFilm(&v, world, p)}
+	run := &report.Run{Title: "A drive", Settings: v, Map: world.Track.Map, Film: player.NewFilm(&v, world.Track, p)}
 	run.Film.Stage.TakesSpeed = true // for the longer heading
 	began := loop.Now
 	add := func(tick sim.Tick) {

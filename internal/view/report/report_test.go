@@ -83,6 +83,7 @@ func TestTextStaysText(t *testing.T) {
 
 func TestNothingAndNonsenseStillMakeAPage(t *testing.T) {
 	r := &Run{}
+	r.TickTime(0, 0) // which is not known
 	if page := render(t, r); strings.Contains(page, "<svg") {
 		t.Error("something was drawn")
 	}

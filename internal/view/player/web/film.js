@@ -80,7 +80,7 @@ function describe(shot) {
   nameLap(shot, "–");
   say("pace", figure(tick.speed, 1));
   const age = tick.time - (detail?.time ?? tick.time);
-  say("age", age > 20 ? `Plan and scan: ${age} ms earlier` : "");
+  say("age", age >= 100 ? `Plan and scan: ${age} ms earlier` : "");
 
   const list = find("laps", HTMLTableSectionElement);
   const row = lap ? list.rows[drive.laps.indexOf(lap)] : undefined;
