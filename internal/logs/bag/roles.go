@@ -29,6 +29,8 @@ var (
 	Imu            = Role{like: new(msgs.Imu), flag: "--imu-topic", usual: []string{"imu/imu", "sensors/imu/raw", "imu"}}
 	Scan           = Role{like: new(msgs.LaserScan), flag: "--scan-topic", usual: []string{"scan"}, usualOnly: true}
 	Wheels         = Role{like: new(msgs.Odometry), flag: "--wheels-topic", usual: []string{"vesc/odom", "odom"}, usualOnly: true}
+	InitialPose    = Role{like: new(msgs.PoseWithCovarianceStamped), usual: []string{"initialpose"}, usualOnly: true}
+	Map            = Role{like: new(msgs.OccupancyGrid), usual: []string{"map"}, usualOnly: true}
 	Tf             = Role{like: new(msgs.TFMessage), usual: []string{"tf"}, usualOnly: true}
 	StaticTf       = Role{like: new(msgs.TFMessage), usual: []string{"tf_static"}, usualOnly: true}
 )

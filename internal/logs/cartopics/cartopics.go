@@ -50,9 +50,10 @@ func (n Names) String() string {
 	return strings.Join(parts, ", ")
 }
 
-// Topics holds the topics to read. All but the pose may be nil.
+// Topics holds the topics to read. Any may be nil, but not both the pose and the scan.
 type Topics struct {
 	Pose, Imu, Chassis, Command, Wheels, Scan *bag.Topic
+	InitialPose                               *bag.Topic
 	Runstops                                  []*bag.Topic
 
 	tf    *transforms // if the pose is /tf
@@ -63,17 +64,25 @@ type Topics struct {
 // DecodePose, which gives every pose as odometry.
 func Choose(ctx context.Context, b *bag.Bag, names Names, v *params.Values) (*Topics, error) {
 	t := &Topics{Runstops: b.Candidates(new(msgs.Runstop))}
-	if err := t.choosePose(ctx, b, names.Pose, v); err != nil {
+	var err error
+	fallback := v.Dynamics != "network" && canLocalise(b, names, v)
+	if !v.Localises() {
+		err = t.choosePose(ctx, b, names.Pose, v, fallback)
+	}
+	if err == nil && t.Pose == nil {
+		err = t.chooseScans(b, names, v)
+	}
+	if err != nil {
 		return nil, err
 	}
 	var problems []error
 	find := func(role bag.Role, name string) *bag.Topic {
-		topic, err := b.Find(role, t.Pose, name)
+		topic, err := b.Find(role, t.Reference(), name)
 		problems = append(problems, err)
 		return topic
 	}
 	t.Imu = find(bag.Imu, names.Imu)
-	if names.Scan != "" || v.UseScan && v.Costmap != "" { // without the map, every wall would be an obstacle
+	if t.Scan == nil && (names.Scan != "" || v.UseScan && v.Costmap != "") { // without the map, every wall would be an obstacle
 		t.Scan = find(bag.Scan, names.Scan)
 	}
 	if event.Wheels.Wanted(v) {
@@ -87,7 +96,8 @@ func Choose(ctx context.Context, b *bag.Bag, names Names, v *params.Values) (*To
 	return t, errors.Join(problems...)
 }
 
-func (t *Topics) choosePose(ctx context.Context, b *bag.Bag, name string, v *params.Values) (err error) {
+// choosePose takes dead reckoning for want of a localiser's poses, unless the scans can give better ones.
+func (t *Topics) choosePose(ctx context.Context, b *bag.Bag, name string, v *params.Values, scans bool) (err error) {
 	const flag = "--pose-topic"
 	if v.Dynamics == "network" {
 		t.Pose, err = b.Odometry(name, flag)
@@ -107,6 +117,8 @@ func (t *Topics) choosePose(ctx context.Context, b *bag.Bag, name string, v *par
 	case allows("tf") && t.findTf(ctx, b, name, v):
 	case source == "tf":
 		err = errors.New(b.Path + ": /tf does not lead from the map to one car; see map_frame and base_frame")
+	case scans:
+		return nil
 	default:
 		t.Pose, err = b.Odometry(name, flag)
 	}
@@ -118,7 +130,7 @@ func (t *Topics) choosePose(ctx context.Context, b *bag.Bag, name string, v *par
 
 // All lists the topics for bag.Read, and starts DecodePose afresh.
 func (t *Topics) All() []*bag.Topic {
-	topics := slices.Concat([]*bag.Topic{t.Pose, t.Imu, t.Chassis, t.Command, t.Scan, t.Wheels}, t.Runstops)
+	topics := slices.Concat([]*bag.Topic{t.Pose, t.Imu, t.Chassis, t.Command, t.Scan, t.Wheels, t.InitialPose}, t.Runstops)
 	if t.tf != nil {
 		t.tf.tree = frames.Tree{}
 		topics = append(topics, t.tf.static)

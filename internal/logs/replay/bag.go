@@ -48,9 +48,18 @@ func replayBag(ctx context.Context, b *bag.Bag, o Options, result *Result) error
 	if drives := b.Candidates(new(msgs.AckermannDriveStamped)); len(drives) > 0 && !v.Ackermann() {
 		result.warn("the Ackermann commands on %s are read only with chassis: ackermann; give --config config/roboracer.yaml", drives[0])
 	}
+	if o.listener != nil && !v.Localises() { // learning needs no map
+		v.Costmap, v.Zones, v.Line, v.UseScan, topics.Scan = "", "", "", false, nil
+	}
+	var grid *msgs.OccupancyGrid
+	if v.Costmap == params.CostmapTopic {
+		if grid, err = cartopics.ReadMap(ctx, b); err != nil {
+			return err
+		}
+	}
 	mapGiven := v.Costmap != ""
 	v.Model, v.Costmap = v.OfflineModel(), cmp.Or(v.Costmap, "builtin")
-	world, err := interrupt.Await(ctx, func() (pilot.World, error) { return pilot.Load(v) })
+	world, err := interrupt.Await(ctx, func() (pilot.World, error) { return pilot.LoadWithMap(v, grid) })
 	if err != nil {
 		return err
 	}
@@ -86,7 +95,7 @@ func replayBag(ctx context.Context, b *bag.Bag, o Options, result *Result) error
 		return err
 	}
 	if l := o.listener; l != nil {
-		if l.Drive = &r.drive; topics.Pose.IsDeadReckoning() {
+		if l.Drive = &r.drive; topics.Pose != nil && topics.Pose.IsDeadReckoning() {
 			l.Warnings = append(l.Warnings, b.Path+": the poses are those of "+topics.Pose.Name+"; if that is dead reckoning it shows nothing of the tyres, so record the localiser's")
 		}
 		return nil
@@ -97,8 +106,8 @@ func replayBag(ctx context.Context, b *bag.Bag, o Options, result *Result) error
 
 // survey reads the bag once, to learn its clocks and where the car went.
 func (r *bagReplay) survey(ctx context.Context, b *bag.Bag, g *ground, maxAge time.Duration, result *Result) error {
-	stamped := r.stamped()
-	surveys := map[*bag.Topic]*stampSurvey{r.topics.Pose: {}}
+	stamped, reference := r.stamped(), r.topics.Reference()
+	surveys := map[*bag.Topic]*stampSurvey{reference: {}}
 	failures, firstFailure := map[*bag.Topic]int{}, map[*bag.Topic]error{}
 	err := b.Read(ctx, r.topics.All(), func(m bag.Message) error {
 		header, err := r.decode(m)
@@ -111,7 +120,7 @@ func (r *bagReplay) survey(ctx context.Context, b *bag.Bag, g *ground, maxAge ti
 			if surveys[m.Topic] == nil {
 				surveys[m.Topic] = &stampSurvey{}
 			}
-			surveys[m.Topic].add(m.LogTime, header.Stamp.Duration(), maxAge, surveys[r.topics.Pose])
+			surveys[m.Topic].add(m.LogTime, header.Stamp.Duration(), maxAge, surveys[reference])
 			if at := r.odometry.Pose.Pose.Position; m.Topic == r.topics.Pose {
 				g.add(at.X, at.Y)
 			}
@@ -121,15 +130,15 @@ func (r *bagReplay) survey(ctx context.Context, b *bag.Bag, g *ground, maxAge ti
 	if err != nil {
 		return err
 	}
-	if surveys[r.topics.Pose].count == 0 {
-		return fmt.Errorf("%s: no pose can be decoded: %w", b.Path, firstFailure[r.topics.Pose])
+	if surveys[reference].count == 0 {
+		return fmt.Errorf("%s: no pose can be decoded: %w", b.Path, firstFailure[reference])
 	}
 	for _, t := range r.topics.All() {
 		if failures[t] > 0 {
 			result.warn("left out %d of %d messages that cannot be decoded: %v", failures[t], t.Count, firstFailure[t])
 		}
 	}
-	r.clock = newClock(r.topics.Pose, stamped, surveys, result)
+	r.clock = newClock(reference, stamped, surveys, result)
 	return nil
 }
 
@@ -146,11 +155,13 @@ func (r *bagReplay) feed(ctx context.Context, m bag.Message) error {
 		return err
 	}
 	header.Stamp, r.heard = msgs.TimeOf(stamp), now
+	if !r.ticking && m.Topic == r.topics.Reference() {
+		r.ticking, r.nextTick = true, now
+	}
 	switch m.Topic {
+	case r.topics.InitialPose:
+		event.Send(r, event.InitialPose, now, &r.hint)
 	case r.topics.Pose:
-		if !r.ticking {
-			r.ticking, r.nextTick = true, now
-		}
 		event.Send(r, event.Pose, now, &r.odometry)
 	case r.topics.Wheels:
 		event.Send(r, event.Wheels, now, &r.rolled)
@@ -213,5 +224,5 @@ func (r *bagReplay) describe() {
 	}
 	names := r.result.Topics
 	r.page.Plant = fmt.Sprintf("Plant: the car of a bag, which does not answer the replayed commands. Pose: %s. IMU: %s. Recorded commands: %s. Kernel %s.",
-		names.Pose, cmp.Or(names.Imu, "none"), cmp.Or(names.Command, names.Chassis, "none"), r.result.Kernel)
+		cmp.Or(names.Pose, "localised from "+names.Scan), cmp.Or(names.Imu, "none"), cmp.Or(names.Command, names.Chassis, "none"), r.result.Kernel)
 }

@@ -34,9 +34,6 @@ func Listen(ctx context.Context, b *bag.Bag, names cartopics.Names, v params.Val
 	err := replayBag(ctx, b, Options{Topics: names, listener: l, Settings: func(to *params.Values) error {
 		v.StandTime, v.ChassisFlags, v.WaitForScan = to.StandTime, to.ChassisFlags, to.WaitForScan
 		v.Dynamics, v.Model, v.Memory, v.Samples, v.Horizon, v.Threads = "physics", "", "", 1, 10, 1
-		if v.PoseSource != "lidar" {
-			v.Costmap, v.Zones, v.Line, v.UseScan = "", "", "", false
-		}
 		*to = v
 		return nil
 	}}, result)

@@ -21,6 +21,7 @@ type inputs struct {
 	inertial         msgs.Imu
 	chassisState     msgs.ChassisState
 	sent             msgs.Message // of the car's type
+	hint             msgs.PoseWithCovarianceStamped
 	unstamped        msgs.Header
 	runstop          msgs.Runstop
 }
@@ -35,6 +36,8 @@ func (in *inputs) decode(m bag.Message) (*msgs.Header, error) {
 		return &in.rolled.Header, m.Decode(&in.rolled)
 	case in.topics.Scan:
 		return &in.sweep.Header, m.Decode(&in.sweep)
+	case in.topics.InitialPose:
+		return &in.hint.Header, m.Decode(&in.hint)
 	case in.topics.Imu:
 		return &in.inertial.Header, m.Decode(&in.inertial)
 	case in.topics.Chassis:
