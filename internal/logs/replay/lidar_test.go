@@ -75,7 +75,8 @@ func TestThePilotFollowsRealDrivesByTheirScans(t *testing.T) {
 			must.Do(m.Decode(&logged))
 			state, _ := vehicle.FromOdometry(&logged, false)
 			if e := estimates[min(int((m.LogTime-b.Start)/pilot.Period), len(estimates)-1)]; e.Value.Known {
-				found, gaps = min(found, e.At), append(gaps, e.Value.Distance(state.Behind(poseX)))
+				then := vehicle.Fix{At: e.At, State: e.Value.State}.Extrapolate(m.LogTime - b.Start)
+				found, gaps = min(found, e.At), append(gaps, then.Distance(state.Behind(poseX)))
 			} else if gaps != nil {
 				gaps = append(gaps, math.Inf(1))
 			}

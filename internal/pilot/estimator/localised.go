@@ -4,19 +4,24 @@ import (
 	"math"
 
 	"dmdmpc/internal/base/num"
+	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot/inputs"
 	"dmdmpc/internal/pilot/status"
 	"dmdmpc/internal/world/line"
 )
 
-// creepSpeed is the most on a pose that may be the wrong one, in m/s.
-const creepSpeed = 1
+const (
+	// creepSpeed is the most on a pose that may be the wrong one, in m/s.
+	creepSpeed = 1
+	// longestCreep is more than any straight of a 1:10 circuit, in m. What is ambiguous after it will stay so.
+	longestCreep = 130
+)
 
 // localiserFault returns the fault of a car that localises itself, given that of its poses.
 func (e *Estimator) localiserFault(in *inputs.Inputs, ofPoses status.Fault) status.Fault {
 	switch phase := in.Poses.Localisation.Phase; {
 	case phase == status.Unused:
-	case phase == status.Searching && !e.Gate.anchored:
+	case phase == status.Searching && !e.Gate.anchored, in.Poses.Localisation.Crept > longestCreep:
 		return status.PoseSearching
 	case phase <= status.Lost, ofPoses == status.PoseAbsent, e.Relocated:
 		return status.PoseLost
@@ -30,7 +35,14 @@ func (e *Estimator) estimate(in *inputs.Inputs, physical *Physical) status.Estim
 		return status.Estimate{}
 	}
 	estimate := status.Estimate{Known: true, State: e.Trajectory.Back(0).Value, Covariance: in.Poses.Localisation.Covariance}
-	if physical != nil && in.Poses.Localisation.Phase == status.Unused {
+	if physical == nil {
+		return estimate
+	}
+	// The filter keeps the IMU's time. No sensor is early, so poses that seem to be show that the IMU is late.
+	if lag := physical.Filter.Sensors.PoseLag; lag < 0 {
+		estimate.State = vehicle.Fix{State: estimate.State}.Extrapolate(num.Seconds(-lag)).State
+	}
+	if in.Poses.Localisation.Phase == status.Unused {
 		estimate.Covariance = physical.Filter.PoseCovariance(in.Now)
 	}
 	return estimate

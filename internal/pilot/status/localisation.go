@@ -22,6 +22,7 @@ func (p Phase) String() string {
 type Localisation struct {
 	Phase      Phase
 	Hypotheses int           // poses that the scans fit
+	Crept      float64       // m driven since there was last only one
 	OnWalls    float64       // the share of the last scan that lies on the walls
 	Covariance [3][3]float64 // of x, y and yaw
 }

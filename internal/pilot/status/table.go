@@ -44,7 +44,7 @@ var faults = [FaultCount]struct {
 	ScanTooLarge: {"scan_too_large", Stop, AfterDelay, "scans have more than 8192 beams; lower the driver's resolution"},
 	ScanStamp:    {"scan_stamp", Stop, AfterDelay, "scans are stamped over 0.5 s ago, in the future or out of order; check the lidar's clock and use_sim_time"},
 
-	PoseSearching: {"pose_searching", Stop, AfterDelay, "the scans have not yet been found on the map; if that lasts, check that the map is this track's and that the lidar is uncovered, or give initial_pose or /initialpose"},
+	PoseSearching: {"pose_searching", Stop, AfterDelay, "the scans fit no place on the map, or several after a long creep; if that lasts, give initial_pose or /initialpose, and check that the map is this track's and that the lidar is uncovered"},
 	PoseLost:      {"pose_lost", Stop, AfterStanding, "the scans no longer fit the map at the last pose; the car searches the map, and drives on once it has found itself. /initialpose helps it"},
 
 	Runstop:         {"runstop", Stop, AfterDelay, "a runstop forbids motion, until its sender says true; if the sender is gone, call the resume service"},

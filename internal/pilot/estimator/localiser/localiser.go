@@ -19,6 +19,7 @@ import (
 type Estimate struct {
 	Phase      status.Phase
 	Hypotheses int
+	Crept      float64 // m driven among several
 	// Epoch changes whenever the pose is a new one, and does not continue the last.
 	Epoch int
 	// The rest holds while the phase is Ambiguous or Tracking.
@@ -42,6 +43,7 @@ type Localiser struct {
 	hypotheses []hypothesis
 	complete   bool // whether the true pose must be among the hypotheses
 	born       int  // hypotheses so far
+	crept      float64
 	found      bool // whether there has ever been a pose
 	anchor     anchor
 }
@@ -66,9 +68,12 @@ func New(walls *scanmatch.Map) *Localiser {
 
 // Hint drops the present pose, and searches near this one. If the scans do not fit there, the whole map is searched.
 func (l *Localiser) Hint(pose scanmatch.Pose) {
-	l.hypotheses, l.found = l.hypotheses[:0], false
-	l.finder.running, l.finder.hinted, l.finder.hint = false, true, pose
+	l.Forget()
+	l.found, l.crept, l.finder.hinted, l.finder.hint = false, 0, true, pose
 }
+
+// Forget drops every hypothesis, and any search that is running.
+func (l *Localiser) Forget() { l.hypotheses, l.finder.running = l.hypotheses[:0], false }
 
 // Gyro takes a yaw rate in rad/s.
 func (l *Localiser) Gyro(at time.Duration, yawRate float64) {
@@ -92,7 +97,7 @@ func (l *Localiser) Scan(at time.Duration, scan scanmatch.Scan, mount scanmatch.
 		return
 	}
 	if at-l.at > longestGap { // the car may have been carried anywhere
-		l.hypotheses, l.finder.running = l.hypotheses[:0], false
+		l.Forget()
 	}
 	steps, dt := l.between(l.at, at), min(at-l.at, longestGap).Seconds()
 	l.at = at
@@ -107,13 +112,14 @@ func (l *Localiser) Scan(at time.Duration, scan scanmatch.Scan, mount scanmatch.
 	for i := range l.hypotheses {
 		l.hypotheses[i].track(l.walls, &l.cloud, dt)
 	}
-	l.hypotheses = prune(l.hypotheses, at, dt*math.Hypot(twist.VX, twist.VY))
+	driven := dt * math.Hypot(twist.VX, twist.VY)
+	l.hypotheses, l.crept = prune(l.hypotheses, at, driven), l.crept+driven
 	l.checkOdometry()
 	if len(l.hypotheses) > 0 && l.hypotheses[0].fit.Score() > scanmatch.LeastScore {
 		l.cloud.LearnWallDepth(l.hypotheses[0].wallDepth, dt)
 	}
 	if len(l.hypotheses) == 1 && l.complete && l.hypotheses[0].confirmed {
-		l.hypotheses[0].established = true
+		l.hypotheses[0].established, l.crept = true, 0
 	}
 	l.found = l.found || len(l.hypotheses) > 0 && l.hypotheses[0].confirmed
 	if !l.cloud.Usable() {
@@ -178,6 +184,8 @@ func (l *Localiser) Estimate() Estimate {
 	h := &l.hypotheses[0]
 	if e.Phase = status.Ambiguous; h.established {
 		e.Phase = status.Tracking
+	} else {
+		e.Crept = l.crept
 	}
 	pose, twist := h.pose(), h.twist()
 	e.Fix = vehicle.Fix{At: l.at, State: vehicle.State{X: pose.X, Y: pose.Y, Yaw: pose.Yaw, VX: twist.VX, VY: twist.VY, YawRate: twist.YawRate}}

@@ -24,6 +24,7 @@ type Source struct {
 
 	gyroAt, wheelsAt time.Duration // the last readings taken
 	wheelsWithDrive  float64       // the sum of the wheels' speed times the commanded one, in m²/s
+	mounting         int           // the lidar's epoch
 	epoch            int           // of the last pose given
 }
 
@@ -43,14 +44,18 @@ func (s *Source) Update(in *inputs.Inputs, lidar *lidar.Lidar, last *feedback.La
 		l.Hint(scanmatch.Pose{X: hint.X, Y: hint.Y, Yaw: hint.Yaw})
 	}
 	s.takeOdometry(in, last)
+	if lidar.Epoch != s.mounting { // every hypothesis was of a lidar that faced another way
+		s.mounting = lidar.Epoch
+		l.Forget()
+	}
 	if lidar.New {
 		l.Scan(lidar.At, lidar.Scan.Scan, lidar.Scan.Mount)
 	}
 	l.Search()
 
 	e := l.Estimate()
-	in.Poses.Localisation = status.Localisation{Phase: e.Phase, Hypotheses: e.Hypotheses, OnWalls: e.Fit.OnWall, Covariance: e.Covariance}
-	if e.HasPose() && in.Scans.New && e.Fit.Score() >= lostScore {
+	in.Poses.Localisation = status.Localisation{Phase: e.Phase, Hypotheses: e.Hypotheses, Crept: e.Crept, OnWalls: e.Fit.OnWall, Covariance: e.Covariance}
+	if e.HasPose() && lidar.New && e.Fit.Score() >= lostScore {
 		s.give(in, &e)
 	}
 }
