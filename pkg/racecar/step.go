@@ -55,7 +55,7 @@ func (p *Pilot) Step(now time.Duration, in Input) (Command, error) {
 	return c, p.pilot.ExtensionError()
 }
 
-// Update describes one update of the optimiser. docs/library.md says what the two controls are.
+// Update describes one update of the optimiser. docs/extending.md says what the two controls are.
 type Update struct {
 	// Costs and Weights have an element for each sample. The weights sum to 1.
 	Costs, Weights []float32

@@ -1,4 +1,4 @@
-// Package optimiserlog writes each tick's update of the optimiser to an .npz file. docs/library.md lists the arrays.
+// Package optimiserlog writes each tick's update of the optimiser to an .npz file. docs/extending.md lists the arrays.
 package optimiserlog
 
 import (
