@@ -19,7 +19,7 @@
     slip_angle: 0.9
     track_threshold: 0.85
     edge_weight: 500.0
-    edge_value: 0.8
+    edge_value: 0.6  # keeps the whole car inside the edge; 0.8 keeps only its centre there
 
     adapt_model: true
     adapt_delay: true

@@ -4,7 +4,6 @@ import (
 	"flag"
 	"maps"
 	"math"
-	"os"
 	"runtime"
 	"testing"
 	"time"
@@ -18,14 +17,6 @@ import (
 )
 
 var soak = flag.Duration("soak", time.Minute, "simulated time of TestMemoryStaysFlat")
-
-func TestMain(m *testing.M) {
-	// The same fault sequences in every run, unless the command line asks for others.
-	if err := flag.Set("rapid.seed", "1"); err != nil {
-		panic(err)
-	}
-	os.Exit(m.Run())
-}
 
 // ticksPerCheck times -rapid.checks is the length of the run.
 const ticksPerCheck = 500

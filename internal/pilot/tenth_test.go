@@ -34,7 +34,11 @@ type tenth struct {
 // newTenth takes settings such as "car.imu=none seed=2".
 func newTenth(t *testing.T, settings string) *tenth {
 	t.Helper()
-	s := newScenario("roboracer", "", "builtin:indoor", "")
+	return tenthOf(t, newScenario("roboracer", "", "builtin:indoor", ""), settings)
+}
+
+func tenthOf(t *testing.T, s scenario, settings string) *tenth {
+	t.Helper()
 	s.Samples, s.UseScan = 32, false
 	s.set(settings)
 	r := &tenth{Pilot: must.Get(pilot.New(s.Values, s.world)), t: t, values: s.Values, world: s.world, score: sim.NewScore(s.world.Track, s.Vehicle)}

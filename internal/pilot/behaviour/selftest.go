@@ -69,7 +69,8 @@ func (s *selfTest) step(t *tick) vehicle.Command {
 	if s.braking = a.Moves() && a.Steering.Confirmed() && (s.braking && s.still < legPatience || at.Speed() > 0.8*min(speed, t.car.Crawl)); s.braking {
 		return vehicle.Command{Steering: t.steering(0), FrontBrake: t.v.StopFrontBrake}
 	}
-	leg := max(1.2*t.v.Wheelbase, speed*gap)
+	// A leg outlasts the wait for a pose, and the doubt about its time.
+	leg := max(1.2*t.v.Wheelbase+speed*(t.In.Poses.Arrival-t.In.Poses.Stamp).Seconds(), speed*gap)
 	if gone := at.Distance(s.from); gone > leg || s.side == 0 && gone > leg*2/3 {
 		// Without a straight leg now and then, a trim cannot be told from unequal gains.
 		if s.side, s.from, s.legs = s.nextSide(t), at, s.legs+1; s.legs%3 == 0 {

@@ -67,7 +67,9 @@ func (b *stop) step(t *tick) vehicle.Command {
 	overdue := b.released && b.unseen.Seconds() > (b.seen.Speed()+releaseSpeed)/min(weakest, t.shownBraking())
 	b.done = b.resting >= t.car.RestTime || overdue
 	u := t.brakes(b.released)
-	u.Steering = b.steering
+	if u.Steering = b.steering; t.Health.Present.Has(status.SteeringSign) {
+		u.Steering = -u.Steering
+	}
 	return u
 }
 

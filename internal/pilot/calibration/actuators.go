@@ -94,15 +94,16 @@ type commanded struct {
 
 func (a *Actuators) meanCommands(w *window, commands *history.Commands) (m commanded) {
 	const delay, lag = 70 * time.Millisecond, 0.11 // with the pose's own; s
-	l, steps := &a.commanded, w.span()/status.Period
+	// A pose that arrives late may be late, or be stamped by a clock that is behind. The truth lies between.
+	l, steps, doubt := &a.commanded, w.span()/status.Period, w.age/2
 	if l.at != w.from {
-		u := commands.Issued(w.from - delay - num.Seconds(lag))
+		u := commands.Issued(w.from + doubt - delay - num.Seconds(lag))
 		*l = lagged{steering: u.Steering, speed: u.Speed}
 	}
 	l.at = w.to
 	least, most, gears := math.Inf(1), math.Inf(-1), 0
 	for i := range steps {
-		u := commands.Issued(w.from + w.span()*(2*i+1)/(2*steps) - max(delay, commands.Delay))
+		u := commands.Issued(w.from + doubt + w.span()*(2*i+1)/(2*steps) - max(delay, commands.Delay))
 		l.steering, l.speed = num.Follow(l.steering, u.Steering, status.Period.Seconds(), lag), num.Follow(l.speed, u.Speed, status.Period.Seconds(), lag)
 		curvature := a.Steering.curvature(l.steering, w.moved.X)
 		least, most = min(least, curvature), max(most, curvature)
@@ -111,6 +112,11 @@ func (a *Actuators) meanCommands(w *window, commands *history.Commands) (m comma
 			gears++
 		} else if u.Speed < 0 { // a negative throttle may be only a brake
 			gears--
+		}
+	}
+	for _, t := range [...]time.Duration{w.from - delay - num.Seconds(lag), w.to + w.age - delay} {
+		if curvature := a.Steering.curvature(commands.Issued(t).Steering, w.moved.X); doubt > delay/2 {
+			least, most = min(least, curvature), max(most, curvature)
 		}
 	}
 	if m.swing = most - least; 4*max(gears, -gears) >= 3*int(steps) {

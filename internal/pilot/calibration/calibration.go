@@ -83,7 +83,7 @@ func (c *Calibration) Update(in *inputs.Inputs, last *feedback.Last) {
 
 func (c *Calibration) calibrate(p *Pose, in *inputs.Inputs, last *feedback.Last) {
 	expected, known := last.Trajectory.At(p.At)
-	s := sample{At: p.At, State: p.State, Linear: p.Linear, steering: in.Commands.Issued(p.At).Steering * c.v.MaxSteering}
+	s := sample{At: p.At, age: max(p.Arrival-p.At, 0), State: p.State, Linear: p.Linear, steering: in.Commands.Issued(p.At).Steering * c.v.MaxSteering}
 	s.Yaw += c.Actuators.headingOffset
 	if p.First || known && leaps(s.Behind(p.Arm), expected.State, c.v.MaxPoseJump) {
 		c.windows.restart()
@@ -96,7 +96,9 @@ func (c *Calibration) calibrate(p *Pose, in *inputs.Inputs, last *feedback.Last)
 		ours := in.Commands.Commander == inputs.Pilot && !c.Mask.On
 		if w, closed := c.windows.add(s, expected.State, ours, p.Reckoned); w != nil {
 			if c.SeenSpeed = w.moved.X; closed {
+				offset := c.Actuators.headingOffset
 				c.judge(w, in, p.Arm)
+				c.windows.last.Yaw += c.Actuators.headingOffset - offset // which is no turn of the car
 			}
 		}
 	}

@@ -74,7 +74,7 @@ func (s *Steering) observe(w *window, u commanded, axle r2.Vec) {
 	for i := range gain {
 		gain[i] = floats.Dot(s.covariance[i][:], h[:])
 	}
-	noise := [...]float64{yawNoise, timing * speed * u.swing, share * (math.Abs(h[0]) + math.Abs(h[1])), slipping * speed * speed * span}
+	noise := [...]float64{yawNoise, (timing + w.age.Seconds()/2) * speed * u.swing, share * (math.Abs(h[0]) + math.Abs(h[1])), slipping * speed * speed * span}
 	variance := floats.Dot(gain[:], h[:]) + floats.Dot(noise[:], noise[:])
 	innovation := span*num.Limit(w.turned, gripping/speed) - floats.Dot(s.fit[:], h[:])
 	for i := range gain {
@@ -114,7 +114,12 @@ func (s *Steering) watch(f vehicle.Fix, commands *history.Commands, retest bool)
 	asked, got := f.VX*f.VX*math.Tan(math.Abs(angle))/s.size.Wheelbase, math.Copysign(f.VX, angle)*f.YawRate
 	sliding := got < -gripping || math.Abs(f.VY) > 0.3*f.VX // then a driver steers against the turn
 	answers := f.VX < slowest || math.Abs(angle) < marked || got > min(asked/4, 1) || sliding
-	if s.unanswered = timeWhile(s.unanswered, !answers); s.unanswered < patience || s.fault() != status.NoFault {
+	// A car that starts with no self-test is soon off the track if it steers the wrong way, so that needs less.
+	opposes := !retest && !s.Confirmed() && !sliding && f.VX > vehicle.MovingSpeed && math.Abs(angle) > marked/3 && got < -asked/3 && math.Abs(f.YawRate) > turning.slack/2
+	if s.unanswered = timeWhile(s.unanswered, !answers || opposes); opposes {
+		s.unanswered += status.Period
+	}
+	if s.unanswered < patience || s.fault() != status.NoFault {
 		return
 	}
 	if retest {

@@ -14,15 +14,17 @@ import (
 type sample struct {
 	At time.Duration
 	vehicle.State
-	Linear   r2.Vec  // the twist, in whichever frame
-	steering float64 // rad, as commanded
+	age      time.Duration // on arrival
+	Linear   r2.Vec        // the twist, in whichever frame
+	steering float64       // rad, as commanded
 }
 
 // A window holds the means between two poses.
 type window struct {
 	from, to time.Duration
-	moved    r2.Vec  // m/s by the poses, along and across the car
-	turned   float64 // rad/s by the poses
+	age      time.Duration // the least of its poses, on arrival
+	moved    r2.Vec        // m/s by the poses, along and across the car
+	turned   float64       // rad/s by the poses
 
 	body, world r2.Vec  // the twist along and across the car, if it is in that frame
 	yawRate     float64 // the twist's
@@ -51,11 +53,12 @@ func (ws *windows) add(s sample, estimate vehicle.State, ours, reckoned bool) (_
 	)
 	last, w := ws.last, &ws.sums
 	if ws.last = s; s.At-last.At > outage {
-		*w = window{from: s.At, ours: true, first: estimate}
+		*w = window{from: s.At, age: s.age, ours: true, first: estimate}
 		return nil, false
 	}
 	half, turned := (s.At-last.At).Seconds()/2, vehicle.WrapAngle(s.Yaw-last.Yaw)
 	w.to, w.turned, w.ours, w.last = s.At, w.turned+turned, w.ours && ours, estimate
+	w.age = min(w.age, s.age)
 	w.moved = r2.Add(w.moved, inCar(r2.Vec{X: s.X - last.X, Y: s.Y - last.Y}, last.Yaw+turned/2))
 	for _, end := range [...]*sample{&last, &s} {
 		w.body = r2.Add(w.body, r2.Scale(half, end.Linear))
@@ -71,7 +74,7 @@ func (ws *windows) add(s sample, estimate vehicle.State, ours, reckoned bool) (_
 	m.moved, m.body, m.world = r2.Scale(per, w.moved), r2.Scale(per, w.body), r2.Scale(per, w.world)
 	m.turned, m.yawRate, m.steered = per*w.turned, per*w.yawRate, per*w.steered
 	if !reckoned {
-		*w = window{from: s.At, ours: true, first: estimate}
+		*w = window{from: s.At, age: s.age, ours: true, first: estimate}
 	}
 	return m, !reckoned
 }

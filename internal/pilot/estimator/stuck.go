@@ -97,7 +97,7 @@ func (c *Stuck) observe(t tick, p *calibration.Pose, e *Estimator) {
 		f.VX = c.speed
 		c.moveTo(f, min(c.felt.VX, moved/(f.At-c.place.At).Seconds()))
 	}
-	c.proven = driving && max(c.claimed, c.felt.X) > proof
+	c.proven = driving && max(math.Abs(c.claimed), c.felt.X) > proof
 	spinning := c.slip.observe(f, c.speed)
 	c.Wheelspin = c.Wheelspin || (c.proven || driving && spinning) && t.cal.HasWheels(t.in)
 }
@@ -106,7 +106,10 @@ func (c *Stuck) follow(t tick, speed, dt float64, driving bool, model Model) {
 	// Each sum forgets, so that a bias adds up to nothing.
 	const memory, bias = 1.5, 0.5 // s, m/s²
 	keep, commands := 1-dt/memory, &t.in.Commands
-	c.claimed = keep*c.claimed + dt*speed
+	reverse := commands.Acting(c.at).Speed < 0
+	if c.claimed = keep*c.claimed + dt*speed; reverse { // a car that goes back and forth stays in one place
+		c.claimed -= 2 * dt * speed
+	}
 	if !driving {
 		c.felt, c.Unanswered = vehicle.State{}, vehicle.State{}
 		return
@@ -118,7 +121,9 @@ func (c *Stuck) follow(t tick, speed, dt float64, driving bool, model Model) {
 	if reading, _ := t.cal.Imu.Around(c.at); reading.Value.HasForce && c.at-reading.At < history.ImuTimeout {
 		gain = reading.Value.Force.X - c.slope - bias
 	}
-	c.felt.VX = max(c.felt.VX+dt*gain, 0)
+	if c.felt.VX = max(c.felt.VX+dt*gain, 0); reverse || c.claimed < 0 {
+		c.felt.VX = 0
+	}
 	c.felt.X = keep*c.felt.X + dt*c.felt.VX
 
 	const slack = 150 * time.Millisecond // by which a real drive answers later than the model's

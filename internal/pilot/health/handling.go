@@ -49,17 +49,21 @@ func (h *Health) checkHandling(found *Findings, e evidence) {
 	found.Faults |= status.NotStanding.When(hands.Suspected)
 }
 
-// pickedUp reports whether a slow car has for a moment heaved or rocked as none does on the floor.
+// pickedUp reports whether the car has for a moment heaved or rocked as none does on the
+// floor. A car that follows its command is on the floor, however rough that is.
 func (h *Health) pickedUp(e evidence) bool {
 	const (
-		slow, heave, rocking = 1.5, 0.7, 0.3 // m/s, m/s², rad/s
-		patience             = 200 * time.Millisecond
+		heave, rocking = 0.7, 0.3  // m/s², rad/s
+		slow, follows  = 0.3, 0.65 // m/s; of the commanded speed
+		patience       = 200 * time.Millisecond
 	)
 	imu, lifted := &e.cal.Handling, &h.Handling.lifted
-	if h.car.Indoor && e.in.Now-imu.At < history.ImuTimeout && e.cal.SeenSpeed < slow && (imu.Heave > heave || imu.Rocking > rocking) {
-		*lifted = min(*lifted+status.Period, 2*patience)
+	if h.car.Indoor && e.in.Now-imu.At < history.ImuTimeout && (imu.Heave > heave || imu.Rocking > rocking) {
+		*lifted = min(*lifted+status.Period, patience*3/2)
 	} else {
 		*lifted = max(*lifted-status.Period, 0)
 	}
-	return *lifted >= patience
+	asked := e.in.Commands.Issued(e.in.Now-3*patience).Speed * e.cal.Actuators.SpeedGain.Value
+	asked = min(asked, 2*e.in.Commands.Issued(e.in.Now).Speed) // unless it is being braked
+	return *lifted >= patience && (e.cal.SeenSpeed < max(slow, follows*asked) || h.Faults.Has(status.PickedUp))
 }

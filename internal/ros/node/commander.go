@@ -18,10 +18,11 @@ import (
 // SIGKILL, its last command is a stop, unless it had let go of the car before:
 // braking a car that a person is driving would be no help.
 type commander struct {
-	topic   *ros.Publisher
-	clock   *clock
-	chassis chassis.Chassis
-	message msgs.Message
+	topic     *ros.Publisher
+	clock     *clock
+	chassis   chassis.Chassis
+	message   msgs.Message
+	listening bool // with listen_only
 
 	sent atomic.Int64 // commands
 
@@ -35,9 +36,13 @@ type commander struct {
 	onCrash   []byte
 }
 
-func (c *commander) connect(n *ros.Node, car chassis.Chassis, clock *clock) {
-	c.chassis, c.message, c.clock = car, car.NewMessage(), clock
-	c.topic = n.Publisher(car.Topic(), c.message.TypeName(), ros.QoS{Reliable: true, Depth: 1})
+func (c *commander) connect(n *ros.Node, car chassis.Chassis, listening bool, clock *clock) {
+	c.chassis, c.message, c.clock, c.listening = car, car.NewMessage(), clock, listening
+	name := car.Topic()
+	if listening { // so that no publisher appears on the car's topic. Nothing is sent here either
+		name = "~/_no_command"
+	}
+	c.topic = n.Publisher(name, c.message.TypeName(), ros.QoS{Reliable: true, Depth: 1})
 }
 
 // need lets ROS lack AutoRally's inputs, unless the chassis is AutoRally's.

@@ -51,11 +51,11 @@ func newHealth(n *ros.Node, l *loop) *health {
 		alarms: []alarm{{
 			name:    "no_subscriber",
 			advice:  "nobody subscribes to " + command.Name + "; " + listener,
-			present: func() bool { return command.ReaderCount() <= 1 }, // the node itself is one
+			present: func() bool { return !l.commander.listening && command.ReaderCount() <= 1 }, // the node itself is one
 		}, {
 			name:    "second_publisher",
-			advice:  "another node publishes on " + command.Name + "; the chassis will obey both in turn",
-			present: func() bool { return census.Writers() > 1 },
+			advice:  "another node publishes on " + command.Name + "; stop it, or the chassis may obey both in turn",
+			present: func() bool { return !l.commander.listening && census.Writers() > 1 },
 		}, {
 			name:    "no_clock",
 			advice:  "use_sim_time is set, but nothing has arrived on /clock",

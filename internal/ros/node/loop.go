@@ -79,7 +79,7 @@ func newLoop(n *ros.Node, v params.Values, driver pilot.Driver, path func([]vehi
 	}
 	l.sparePath <- make([]vehicle.State, 0, v.Horizon+1)
 	l.clock.follow()
-	l.commander.connect(n, chassis.New(&v), &l.clock)
+	l.commander.connect(n, chassis.New(&v), v.ListenOnly, &l.clock)
 
 	l.subscribe(n, &v)
 	l.tally(event.Commanders, newRivals(n, &l.commander).count)
@@ -105,6 +105,9 @@ func (l *loop) describe() string {
 		if !s.LeftOut() {
 			names = append(names, s.Name)
 		}
+	}
+	if l.commander.listening {
+		return "reading " + strings.Join(names, ", ") + "; listen_only is set, so no command is published"
 	}
 	return "reading " + strings.Join(names, ", ") + "; commanding on " + l.commander.topic.Name
 }
@@ -132,7 +135,7 @@ func (l *loop) step() bool {
 	case leaving:
 		return false
 	case braking:
-		if !l.status.Mode.Commanding() {
+		if !l.status.Mode.Commanding() || l.commander.listening {
 			return false
 		}
 		l.shutdown.Header.Stamp = msgs.TimeOf(l.clock.now())

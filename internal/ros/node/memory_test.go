@@ -19,7 +19,7 @@ func TestWhatIsLearnedIsShownAndSavedAtExit(t *testing.T) {
 		t.Fatal(err)
 	}
 	r := newRig(t, "-p shutdown_time:=0 -p threads:=1 -p dynamics:=hybrid -p memory:="+v.Memory)
-	r.drive(150)
+	r.drive(300)
 	if values := r.diagnostics("network_share", "0.00"); values["envelope_m_s2"] == "" || values["grip"] == "" {
 		t.Errorf("/diagnostics: %q", values)
 	}

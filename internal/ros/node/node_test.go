@@ -190,11 +190,11 @@ func TestBlockedOrClosedConsoleHoldsNothingUp(t *testing.T) {
 func TestSteadyStateMakesNoGarbage(t *testing.T) {
 	t.Parallel()
 	r := newRig(t, "")
-	r.drive(20)
-	r.diagnostics("ticks", "21")
+	r.drive(800) // until the sensors and the steering have been confirmed, which is logged
+	r.diagnostics("ticks", "801")
 	r.send(r.runstop, &msgs.Runstop{Sender: "count"})
 	r.drive(500)
-	r.diagnostics("ticks", "521")
+	r.diagnostics("ticks", "1301")
 	r.send(r.runstop, &msgs.Runstop{Sender: "count"})
 	r.drive(1)
 	r.Expect("allocations: ")

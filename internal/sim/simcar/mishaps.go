@@ -54,7 +54,7 @@ func (b *body) miswire(now time.Duration, u vehicle.Command) vehicle.Command {
 func (b *body) handle(now time.Duration, s *physics.State, u vehicle.Command) bool {
 	const blocking, carrying, spinning = 1, 3, 0.8 // s
 	if t, begun := b.since(now, "spun"); begun && t < spinning {
-		place(s, vehicle.State{X: s.X, Y: s.Y, Yaw: s.Yaw, YawRate: math.Pi * math.Pi / (2 * spinning) * math.Sin(math.Pi*t/spinning)})
+		slide(s, math.Pi*math.Pi/(2*spinning)*math.Sin(math.Pi*t/spinning))
 		return true
 	}
 	t, begun := b.since(now, "picked_up")
@@ -70,6 +70,17 @@ func (b *body) handle(now time.Duration, s *physics.State, u vehicle.Command) bo
 		carry(s, t/carrying, carrying, u.Speed)
 	}
 	return true
+}
+
+// slide turns the car at that rate, while it skids to rest.
+func slide(s *physics.State, yawRate float64) {
+	const braking = 12 // m/s²
+	dt, speed := physics.Step.Seconds(), max(s.Speed(), 1e-9)
+	share := min(braking*dt/speed, 1)
+	ax, ay := -share*s.VX/dt, -share*s.VY/dt
+	vx, vy := vehicle.Rotate((1-share)*s.VX, (1-share)*s.VY, -dt*yawRate)
+	place(s, vehicle.State{X: s.X, Y: s.Y, Yaw: s.Yaw, VX: vx, VY: vy, YawRate: yawRate})
+	s.AX, s.AY, s.TreadSpeed = ax, ay, max(vx, 0)
 }
 
 // carry takes the car half a metre back, tilting and swaying, while its wheels turn freely. done runs from 0 to 1.
