@@ -72,27 +72,49 @@ func (s *selfTest) step(t *tick) vehicle.Command {
 	// A leg outlasts the wait for a pose, and the doubt about its time.
 	leg := max(1.2*t.v.Wheelbase+speed*(t.In.Poses.Arrival-t.In.Poses.Stamp).Seconds(), speed*gap)
 	if gone := at.Distance(s.from); gone > leg || s.side == 0 && gone > leg*2/3 {
-		// Without a straight leg now and then, a trim cannot be told from unequal gains.
-		if s.side, s.from, s.legs = s.nextSide(t), at, s.legs+1; s.legs%3 == 0 {
-			s.side = 0
-		}
+		s.side, s.from, s.legs = s.nextSide(t), at, s.legs+1
 	}
 	steering := s.side * min(lock, turn/(leg*t.tightest()))
-	if t.hasRoom(s.gear, steering, speed) && !s.shouldShift(t) {
-		return s.command(t, speed, steering)
+	if s.canSteer(t, steering, speed) {
+		return s.steer(t, speed, steering)
 	}
 	return s.evade(t, min(speed, t.car.Crawl), lock)
 }
 
+// steer allows for a trim only where that pulls against the turn. The rest of the test is to measure it.
+func (s *selfTest) steer(t *tick, speed, steering float64) vehicle.Command {
+	u := s.command(t, speed, steering)
+	if math.Abs(u.Steering) < math.Abs(steering) || steering == 0 {
+		u.Steering = -steering
+	}
+	return u
+}
+
+// canSteer reports whether there is room for an arc. Steering that is not confirmed may as well take the car straight on.
+func (s *selfTest) canSteer(t *tick, steering, speed float64) bool {
+	found := &t.Cal.Actuators.Steering
+	side, trim := found.Left, found.Trim.Value/t.v.MaxSteering
+	if steering < 0 {
+		side = found.Right
+	}
+	if s.shouldShift(t) || (side.Verdict != status.Valid || steering == 0) && !t.hasRoom(s.gear, trim, speed) {
+		return false
+	}
+	return steering == 0 || t.hasRoom(s.gear, min(max(side.Value, 0.6), 1)*steering, speed)
+}
+
 // nextSide alternates, beginning toward the track's heading, and keeps turning toward that from far off it.
 func (s *selfTest) nextSide(t *tick) float64 {
-	const farOff = 0.5 // rad
+	const farOff = 0.3 // rad
 	at, facing := t.state.State, 0.0
 	if circuit := t.course.Circuit; circuit != nil {
 		facing = circuit.Direction(at.X, at.Y, at.Yaw)
 	}
-	if off := vehicle.WrapAngle(t.aim(at, facing) - at.Yaw); s.side == 0 || math.Abs(off) > farOff {
+	switch off := vehicle.WrapAngle(t.aim(at, facing) - at.Yaw); {
+	case s.side == 0 || math.Abs(off) > farOff && s.legs > 1:
 		return s.gear * math.Copysign(1, off)
+	case s.legs%3 == 2: // without a straight leg now and then, a trim cannot be told from unequal gains
+		return 0
 	}
 	return -s.side
 }
@@ -113,12 +135,11 @@ func (s *selfTest) evade(t *tick, speed, lock float64) vehicle.Command {
 		toward = s.nextSide(t)
 	}
 	for _, side := range [...]float64{s.side, toward, -toward} {
-		// Steering that is not confirmed may take the car anywhere but along the commanded arc.
-		if !s.shouldShift(t) && t.hasRoom(s.gear, side*lock, speed) && (t.Cal.Actuators.Steering.Confirmed() || t.hasRoom(s.gear, 0, speed)) {
+		if s.canSteer(t, side*lock, speed) {
 			if side != s.side {
 				s.side, s.from = side, t.state.State
 			}
-			return s.command(t, speed, side*lock)
+			return s.steer(t, speed, side*lock)
 		}
 	}
 	if t.hasRoom(-s.gear, 0, speed) && (s.gear < 0 || !s.noReverse) {

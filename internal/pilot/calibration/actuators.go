@@ -143,7 +143,7 @@ func (a *Actuators) observe(w *window, commands *history.Commands, arm float64) 
 	a.Steering.observe(w, u, axle)
 	// A car that all but stands is blocked, and shows no gain.
 	if asked := u.gear * u.speed * span; rolls && moved.X > max(asked/4, span/10) {
-		a.judgeTravel(moved, asked)
+		a.judgeTravel(moved, asked, w.ours)
 	}
 }
 
@@ -170,8 +170,12 @@ func (a *Actuators) judgeDirection(moved r2.Vec, span float64) {
 }
 
 // judgeTravel sums the way gone, and the way asked for, until they give the heading's offset and the speed's gain.
-func (a *Actuators) judgeTravel(moved r2.Vec, asked float64) {
-	const enough, noise, widest = 2.2, 0.08, 0.35 // wheelbases; rad; rad
+func (a *Actuators) judgeTravel(moved r2.Vec, asked float64, ours bool) {
+	const noise, widest = 0.08, 0.35 // rad
+	enough := 2.2                    // wheelbases
+	if !ours {                       // another driver does not hold a steady crawl
+		enough *= 5
+	}
 	if a.Moves() {
 		return
 	}

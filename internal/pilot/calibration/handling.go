@@ -33,7 +33,7 @@ func (h *Handling) observe(r history.Timed[vehicle.Inertial], u *imu) {
 		turn = r3.Scale(1/degrees, turn)
 	}
 	h.At, h.Turning = r.At, num.Follow(h.Turning, r3.Norm(turn), dt, lag)
-	if u.unit == 0 {
+	if u.unit == 0 || u.up == (r3.Vec{}) {
 		h.Tilt, h.Heave, h.Rocking, h.force = 0, 0, 0, r3.Vec{}
 		return
 	}

@@ -96,7 +96,10 @@ func (u *imu) read(raw history.Timed[vehicle.Inertial], mode status.Mode) (r veh
 	doubtful := raw.Value.Turn == u.latest.Value.Turn && (!u.onTrust || u.gyro.count > 0 || u.gyro.misfit) || u.gyro.missed > 1
 	u.gravity = r3.Add(u.gravity, r3.Scale(num.Follow(0, 1, (raw.At-u.latest.At).Seconds(), lag), r3.Sub(force, u.gravity)))
 	if u.latest = raw; u.gyro.record == 0 && !u.gyro.trusted() && (mode == status.Waiting || u.up == r3.Vec{}) {
-		u.up, u.unit = square(u.gravity), unitOf(r3.Norm(u.gravity)) // until the car has turned, gravity is the only guide
+		// Until the gyro is confirmed, gravity is the only guide. It counts where it lies along an axis, since the car may be cornering.
+		if u.up, u.unit = square(u.gravity), unitOf(r3.Norm(u.gravity)); nameOf(u.up) == oblique {
+			u.up = r3.Vec{}
+		}
 	}
 	asDeclared := u.onTrust && !u.upsideDown() && u.unit != vehicle.Gravity
 	unit := u.gyro.usable(u.gyro.unit(degrees), asDeclared)

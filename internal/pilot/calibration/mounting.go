@@ -29,13 +29,15 @@ var axes = [...]struct {
 	{"+x", r3.Vec{X: 1}}, {"-x", r3.Vec{X: -1}}, {"+y", r3.Vec{Y: 1}}, {"-y", r3.Vec{Y: -1}}, {"+z", r3.Vec{Z: 1}}, {"-z", r3.Vec{Z: -1}},
 }
 
+const oblique = "oblique"
+
 func nameOf(direction r3.Vec) string {
 	for _, a := range axes {
 		if a.direction == direction {
 			return a.name
 		}
 	}
-	return "oblique"
+	return oblique
 }
 
 // levelFit holds the sums from which the force is regressed on the car's acceleration, forward + i·left.

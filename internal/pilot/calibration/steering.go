@@ -42,11 +42,16 @@ func newSteering(size *params.Vehicle) Steering {
 // Confirmed reports whether the car has turned each way as it was told.
 func (s *Steering) Confirmed() bool { return s.Trim.Verdict == status.Valid }
 
+// turns reports whether the car has turned either way as it was told.
+func (s *Steering) turns() bool {
+	return s.Left.Verdict == status.Valid || s.Right.Verdict == status.Valid
+}
+
 func (s *Steering) fault() status.Fault {
 	switch {
 	case s.Left.Verdict != status.Invalid && s.Right.Verdict != status.Invalid:
 		return status.NoFault
-	case min(s.Left.Value, s.Right.Value) < -0.35:
+	case !s.turns() && min(s.Left.Value, s.Right.Value) < -0.35:
 		return status.SteeringSign
 	}
 	return status.SteeringDead
@@ -94,7 +99,7 @@ func (s *Steering) side(i int) status.Result {
 	switch margin := 2 * math.Sqrt(s.covariance[i][i]); {
 	case r.Value-margin > turns:
 		r.Verdict = status.Valid
-	case r.Value+margin < reversed, math.Abs(r.Value)+margin < dead:
+	case r.Value+margin < reversed, r.Value+margin < dead && (r.Value-margin > -dead || s.turns()):
 		r.Verdict = status.Invalid
 	}
 	return r
@@ -115,7 +120,7 @@ func (s *Steering) watch(f vehicle.Fix, commands *history.Commands, retest bool)
 	sliding := got < -gripping || math.Abs(f.VY) > 0.3*f.VX // then a driver steers against the turn
 	answers := f.VX < slowest || math.Abs(angle) < marked || got > min(asked/4, 1) || sliding
 	// A car that starts with no self-test is soon off the track if it steers the wrong way, so that needs less.
-	opposes := !retest && !s.Confirmed() && !sliding && f.VX > vehicle.MovingSpeed && math.Abs(angle) > marked/3 && got < -asked/3 && math.Abs(f.YawRate) > turning.slack/2
+	opposes := !retest && !s.turns() && math.Abs(f.VY) < 0.12*f.VX && f.VX > vehicle.MovingSpeed && math.Abs(angle) > marked/3 && got < -asked/3 && math.Abs(f.YawRate) > turning.slack/2
 	if s.unanswered = timeWhile(s.unanswered, !answers || opposes); opposes {
 		s.unanswered += status.Period
 	}
