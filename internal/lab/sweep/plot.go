@@ -7,6 +7,7 @@ import (
 	"image/color"
 	"io"
 	"math"
+	"path/filepath"
 	"slices"
 	"strconv"
 
@@ -25,7 +26,7 @@ const (
 	maxPanels               = 24
 	maxLabels               = 8 // values across that each get a label
 	panelsAcross            = 3
-	panelWidth, panelHeight = 270, 220 // points
+	panelWidth, panelHeight = 270, 250 // points
 	legendRow               = 15       // points
 	// wideRange is the ratio of extremes from which a scale is logarithmic.
 	wideRange = 20
@@ -57,6 +58,15 @@ func (g grid) shape() (across, lines, panels int) {
 		lines = len(g.Axes[1].Values)
 	}
 	return across, lines, g.points() / across / lines
+}
+
+// short returns a value without the folder that all the axis's values share.
+func (a Axis) short(i int) string {
+	folder, name := filepath.Split(a.Values[i])
+	if slices.ContainsFunc(a.Values, func(other string) bool { own, _ := filepath.Split(other); return own != folder }) {
+		return a.Values[i]
+	}
+	return name
 }
 
 // unplottable says why a grid gets no plots, or nothing if it does.
@@ -160,7 +170,7 @@ func writePlot(w io.Writer, g grid, points []Point, m metric) error {
 		}
 	}
 	var nowhere draw.Canvas
-	legendWidth := c.legend.Rectangle(nowhere).Size().X + 6
+	legendWidth := 1.3*c.legend.Rectangle(nowhere).Size().X + 6 // a browser may draw a wider font
 	width := vg.Length(max(tiles.Cols*panelWidth, 3*panelWidth/2))
 	svg := vgsvg.New(width+legendWidth, vg.Length(max(tiles.Rows*panelHeight, (lines+2)*legendRow)))
 	page := draw.New(svg)
@@ -189,7 +199,7 @@ func (c *chart) panel(index int) (*plot.Plot, error) {
 			return nil, err
 		}
 		if index == 0 && len(c.grid.Axes) > 1 {
-			c.legend.Add(c.grid.Axes[1].Name+"="+c.grid.Axes[1].Values[line], marks)
+			c.legend.Add(c.grid.Axes[1].Name+"="+c.grid.Axes[1].short(line), marks)
 		}
 	}
 	c.x.apply(&p.X)
@@ -197,7 +207,7 @@ func (c *chart) panel(index int) (*plot.Plot, error) {
 	if across <= maxLabels || !c.numeric {
 		var ticks plot.ConstantTicks
 		for i, x := range c.xs {
-			ticks = append(ticks, plot.Tick{Value: x, Label: c.grid.Axes[0].Values[i]})
+			ticks = append(ticks, plot.Tick{Value: x, Label: c.grid.Axes[0].short(i)})
 		}
 		p.X.Tick.Marker = ticks
 	}
