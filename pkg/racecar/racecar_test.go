@@ -33,6 +33,7 @@ func forEachCar(t *testing.T, test func(t *testing.T, profile string)) {
 
 func TestHooksThatDoNothingAndLookingChangeNoCommand(t *testing.T) {
 	forEachCar(t, func(t *testing.T, profile string) {
+		t.Helper()
 		want := newRig(t, profile, nil).drive(underWay)
 		r := newRig(t, profile, nil, hooks(extension.Hooks{
 			Cost: func(*extension.Block, []float32) {}, Model: func(*extension.Block, *extension.Motion) {},
@@ -52,6 +53,7 @@ func TestHooksThatDoNothingAndLookingChangeNoCommand(t *testing.T) {
 
 func TestACostHoldsTheCarBackAndFollowsItsParameter(t *testing.T) {
 	forEachCar(t, func(t *testing.T, profile string) {
+		t.Helper()
 		r := newRig(t, profile, settings{"slow.limit": "2"}, speedLimit)
 		top := func() (speed float64) {
 			for range 2 * underWay {
@@ -73,6 +75,7 @@ func TestACostHoldsTheCarBackAndFollowsItsParameter(t *testing.T) {
 
 func TestAModelDecidesTheRolloutsAndKeepsItsMemory(t *testing.T) {
 	forEachCar(t, func(t *testing.T, profile string) {
+		t.Helper()
 		var start extension.State
 		var calls int
 		memory := []float32{0}
@@ -127,6 +130,7 @@ func TestAFailingExtensionStopsTheCarUntilItIsResumed(t *testing.T) {
 		"the loss gave":      {Optimiser: func(c *controller.Config) { c.Loss = spoiledLoss{&spoiled} }},
 	}
 	forEachCar(t, func(t *testing.T, profile string) {
+		t.Helper()
 		for cause, h := range failures {
 			if profile == "paper_sim" && h.Cost == nil {
 				continue // the planners share the rest
@@ -168,6 +172,7 @@ func TestASlowExtensionIsAnOverrun(t *testing.T) {
 
 func TestARecordNamesItsExtensionsAndReplaysToTheBit(t *testing.T) {
 	forEachCar(t, func(t *testing.T, profile string) {
+		t.Helper()
 		r := newRig(t, profile, settings{"record": filepath.Join(t.TempDir(), "drive.mcap"), "slow.limit": "1"}, speedLimit)
 		r.drive(underWay)
 		must.Do(r.Set("slow.limit", "2"))
@@ -209,6 +214,7 @@ func fixedPlan(c *controller.Config) {
 
 func TestThePlansTermsSumToItsCost(t *testing.T) {
 	forEachCar(t, func(t *testing.T, profile string) {
+		t.Helper()
 		r := newRig(t, profile, nil, hooks(extension.Hooks{Optimiser: fixedPlan, BatchCost: func(cost []float32) { cost[0] += 7 }}))
 		var u racecar.Update
 		for tick, ok := 0, false; tick < underWay && !ok; tick++ {

@@ -16,13 +16,13 @@ type pool struct {
 	done       chan struct{}
 	unclaimed  atomic.Int64
 	unfinished atomic.Int64
-	failure    atomic.Pointer[Panic]
+	failure    atomic.Pointer[PanicError]
 }
 
-// Panic is the cause and the stack of a panic on one of the threads.
-type Panic string
+// PanicError is the cause and the stack of a panic on one of the threads.
+type PanicError string
 
-func (p Panic) Error() string { return string(p) }
+func (p PanicError) Error() string { return string(p) }
 
 // linger is how long a thread that has run out of jobs looks for what comes
 // next, before it sleeps. Waking takes about as long.
@@ -84,7 +84,7 @@ func (p *pool) work(thread int) {
 func (p *pool) attempt(thread, job int) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			failure := Panic(fmt.Sprintf("%v\n%s", cause, debug.Stack()))
+			failure := PanicError(fmt.Sprintf("%v\n%s", cause, debug.Stack()))
 			p.failure.Store(&failure)
 		}
 	}()

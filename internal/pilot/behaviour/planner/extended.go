@@ -59,7 +59,7 @@ func (e *extended) blame(err error) error { return fmt.Errorf("extension %s: %w"
 func (e *extended) catch(err *error) {
 	switch cause := recover().(type) {
 	case nil:
-	case rollout.Panic:
+	case rollout.PanicError:
 		*err = e.blame(cause)
 	default:
 		*err = e.blame(fmt.Errorf("%v\n%s", cause, debug.Stack()))
@@ -101,8 +101,7 @@ func (e *extended) Tune(v Settings) (err error) {
 
 // A failure while a plan is only drawn or logged must change no command, so it shows less and is dropped.
 
-func (e *extended) Path(dst []vehicle.State, s vehicle.State) (path []vehicle.State) {
-	path = dst
+func (e *extended) Path(dst []vehicle.State, s vehicle.State) []vehicle.State {
 	defer e.catch(new(error))
 	return e.Planner.Path(dst, s)
 }
