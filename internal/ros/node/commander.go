@@ -93,5 +93,15 @@ func (c *commander) stop() {
 	c.write(c.clock.now())
 }
 
+// brake sends a stop in the middle of a tick, if the car is ours. The ticks may go on afterwards.
+func (c *commander) brake() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if !c.released {
+		c.last = c.chassis.LastWords(c.last.Steering)
+		c.write(c.clock.now())
+	}
+}
+
 // flush lets a lost stop be sent again, for as long as the chassis would honour it.
 func (c *commander) flush() { c.topic.Flush(200 * time.Millisecond) }

@@ -64,6 +64,7 @@ type loop struct {
 
 	phase     atomic.Int32
 	tickedAt  atomic.Int64 // by ros.Monotonic
+	ticking   atomic.Int64 // the same during a tick, and 0 between ticks
 	requests  chan func()
 	summaries chan summary
 	sparePath chan []vehicle.State // the one buffer, while the monitor is not using it
@@ -159,6 +160,7 @@ func (l *loop) step() bool {
 func (l *loop) tick(missed int) {
 	woke := ros.Monotonic()
 	l.tickedAt.Store(int64(woke))
+	l.ticking.Store(int64(woke))
 	l.inbox.Drain()
 	s := summary{now: l.clock.now(), missed: missed, exiting: l.exiting()}
 	l.tellTallies(s.now)
@@ -178,6 +180,7 @@ func (l *loop) tick(missed int) {
 	}
 	event.Tell(l.driver, event.Took, s.now, cost)
 	l.report(&s)
+	l.ticking.Store(0)
 }
 
 // report drops what the monitor has no room for.

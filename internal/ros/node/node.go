@@ -21,6 +21,7 @@ import (
 	"dmdmpc/internal/logs/flight"
 	"dmdmpc/internal/logs/keeper"
 	"dmdmpc/internal/pilot"
+	"dmdmpc/internal/plan/extend"
 	"dmdmpc/internal/ros"
 )
 
@@ -166,6 +167,12 @@ func drive(ctx context.Context, n *ros.Node, l *loop, p *pilot.Pilot, m *monitor
 		l.advance(leaving)
 	}
 	go l.run()
+	if len(extend.Installed()) > 0 && !v.UseSimTime { // a simulator in lockstep waits for a slow tick
+		dog := watchdog{tick: l.ticking.Load, brake: l.commander.brake, hung: func() {
+			n.Log.Errorf("stopping on overrun: a tick has not returned for %v; look for a wait or an endless loop in an extension", hungAfter*pilot.Period)
+		}}
+		monitoring.Go(func() { dog.run(ctx) })
+	}
 
 	<-ctx.Done()
 	l.advance(braking)
