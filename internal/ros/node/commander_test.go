@@ -29,7 +29,7 @@ func TestOnlyBrakingFollowsASignal(t *testing.T) {
 	car := n.NewInbox()
 	car.Subscribe(CommandTopic("mppi_controller"), &got, nil, func(time.Duration) { throttles = append(throttles, got.Throttle) })
 	var c commander
-	c.connect(n, chassis.New(new(params.Defaults())), &clock{})
+	c.connect(n, chassis.New(new(params.Defaults())), false, &clock{})
 	must.Do(c.arm())
 	defer func() { must.Do(c.writer.Write(nil, nil)) }() // the writer is about to go
 	tick := func(mode status.Mode, throttle float64) {
