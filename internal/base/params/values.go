@@ -34,6 +34,7 @@ type Values struct {
 	Node
 	Car
 	Mishaps
+	SimulatedLidar
 	Cartpole
 	Declared Declared
 }

@@ -85,7 +85,7 @@ func (c *Calibration) calibrate(p *Pose, in *inputs.Inputs, last *feedback.Last)
 	expected, known := last.Trajectory.At(p.At)
 	s := sample{At: p.At, age: max(p.Arrival-p.At, 0), State: p.State, Linear: p.Linear, steering: in.Commands.Issued(p.At).Steering * c.v.MaxSteering}
 	s.Yaw += c.Actuators.headingOffset
-	if p.First || known && leaps(s.Behind(p.Arm), expected.State, c.v.MaxPoseJump) {
+	if p.First || known && leaps(s.Behind(p.Arm), last.ScanFit.Unshifted(expected.State), c.v.MaxPoseJump) {
 		c.windows.restart()
 		c.SeenSpeed, c.parting = 0, parting{}
 	}

@@ -1,5 +1,7 @@
 package status
 
+import "dmdmpc/internal/car/vehicle"
+
 // ScanFit says how well the latest scans lie on the map, from the estimated pose.
 type ScanFit struct {
 	// Known says that there is a recent scan with a pose.
@@ -12,4 +14,10 @@ type ScanFit struct {
 	Low bool
 	// OffsetX and OffsetY are added to each pose, because the scans fit there. In m.
 	OffsetX, OffsetY float64
+}
+
+// Unshifted returns an estimated state as the localiser would give it.
+func (f ScanFit) Unshifted(s vehicle.State) vehicle.State {
+	s.X, s.Y = s.X-f.OffsetX, s.Y-f.OffsetY
+	return s
 }

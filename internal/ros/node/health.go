@@ -142,6 +142,11 @@ func (h *health) addNumbers(m *monitor) {
 		h.number("scan_rate_hz", s.Scan.Rate, 1)
 		h.number("scans_dropped", float64(s.Scan.Dropped), 0)
 		h.add("scan_drop_reason", s.ScanDrop.String())
+		if s.ScanFit.Known {
+			h.number("scan_on_walls_percent", 100*s.ScanFit.Share, 0)
+			h.number("map_offset_x", s.ScanFit.OffsetX, 2)
+			h.number("map_offset_y", s.ScanFit.OffsetY, 2)
+		}
 		h.number("obstacles", float64(s.Obstacles.Count), 0)
 	}
 	h.number("malformed_messages", float64(malformed), 0)

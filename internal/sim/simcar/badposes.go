@@ -19,7 +19,7 @@ type badPoses struct {
 	truth      *vehicle.State
 	sink       event.Handler
 
-	shift     planar // from the true map to the one that a restarted localiser believes
+	shift     planar // from the true map to the one that the localiser believes
 	restarted bool
 	held      []event.Event // for the next burst
 	nextBurst time.Duration
@@ -30,10 +30,14 @@ type badPoses struct {
 // newBadPoses returns nil if nothing is wrong with the poses.
 func newBadPoses(v *params.Values, now time.Duration, truth *vehicle.State) *badPoses {
 	m := v.Mishaps
-	if m.CarPoseYaw == 0 && m.CarPoseClock == 0 && m.CarPoseBursts == 0 && !m.CarPoseUnstamped && m.CarIncident == "none" {
+	start, shift := planar{truth.X, truth.Y, truth.Yaw}, planar{x: v.CarOriginX, y: v.CarOriginY}
+	if v.CarOriginYaw != 0 {
+		shift = planar{start.x + shift.x, start.y + shift.y, start.yaw + v.CarOriginYaw*degree}.then(start.inverse())
+	}
+	if shift == (planar{}) && m.CarPoseYaw == 0 && m.CarPoseClock == 0 && m.CarPoseBursts == 0 && !m.CarPoseUnstamped && m.CarIncident == "none" {
 		return nil
 	}
-	return &badPoses{Mishaps: m, incident: incidentOf(&m, now), worldTwist: v.TwistFrame == "world", start: planar{truth.X, truth.Y, truth.Yaw}, truth: truth}
+	return &badPoses{Mishaps: m, incident: incidentOf(&m, now), worldTwist: v.TwistFrame == "world", start: start, shift: shift, truth: truth}
 }
 
 // Handle spoils a copy, since the sensors use their messages again.
@@ -91,10 +95,10 @@ func (b *badPoses) localise(now time.Duration, stamp *msgs.Time, pose *msgs.Pose
 		return false
 	}
 	t, restarts := b.since(now, "localiser_restarts")
-	if !restarts || t < restart {
+	if restarts && t < restart || !restarts && b.shift == (planar{}) {
 		return !restarts
 	}
-	if !b.restarted {
+	if restarts && !b.restarted {
 		b.restarted, b.shift = true, b.start.then(planar{b.truth.X, b.truth.Y, b.truth.Yaw}.inverse())
 	}
 	_, _, yaw := pose.Orientation.Euler()

@@ -4,6 +4,7 @@
 package simcar
 
 import (
+	"slices"
 	"time"
 
 	"dmdmpc/internal/base/num"
@@ -49,7 +50,8 @@ func New(v params.Values, start vehicle.State, now time.Duration) *Car {
 	c.patch = newPlant(v, v.CarGrip*v.CarPatchGrip)
 	if v.Ackermann() {
 		c.mux = newMux(&v, now)
-		c.sensors = newStack(v, c.mux, now)
+		stack := newStack(v, c.mux, now)
+		c.sensors, stack.spoken = stack, v.HasLidar() // which sends its own mounting
 	}
 	if v.HasLidar() {
 		c.lidar = newLidar(v, now)
@@ -113,6 +115,9 @@ func Kinds(v params.Values) []event.Kind {
 	}
 	if v.HasLidar() {
 		kinds = append(kinds, event.Scan)
+		if v.CarLidarTf != "none" && !slices.Contains(kinds, event.StaticTransforms) {
+			kinds = append(kinds, event.StaticTransforms)
+		}
 	}
 	return kinds
 }
@@ -157,6 +162,9 @@ func (c *Car) Advance(to time.Duration, sink event.Handler) {
 	}
 	if !c.started && to >= c.now {
 		c.started = true
+		if c.lidar != nil && c.lidar.transform != nil {
+			event.Send(sink, event.StaticTransforms, c.now, c.lidar.transform)
+		}
 		c.sensors.observe(c.now, &c.state, sink)
 	}
 	for c.now+c.step <= to {

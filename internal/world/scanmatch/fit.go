@@ -19,6 +19,14 @@ func onWall(distance float64) float64 { return 0.13 + 0.01*distance }
 // Fit scores the cloud of a car at that pose.
 func (m *Map) Fit(c *Cloud, car Pose) Fit {
 	const movedWall = 0.15 // m, beyond onWall
+	return m.fit(c, car, 0, movedWall)
+}
+
+// FitLoosely is Fit for walls that may have moved by that many metres.
+func (m *Map) FitLoosely(c *Cloud, car Pose, moved float64) Fit { return m.fit(c, car, moved, 0) }
+
+// fit widens onWall by slack. A return within movedWall beyond that counts neither way.
+func (m *Map) fit(c *Cloud, car Pose, slack, movedWall float64) Fit {
 	if c.count == 0 {
 		return Fit{}
 	}
@@ -30,7 +38,7 @@ func (m *Map) Fit(c *Cloud, car Pose) Fit {
 		x, y = x+car.X, y+car.Y
 		distance, _, _, ok := m.facingWall(x, y, dx, dy)
 		distance += c.WallDepth
-		switch tolerance := onWall(p.distance); {
+		switch tolerance := onWall(p.distance) + slack; {
 		case ok && math.Abs(distance) < tolerance:
 			on++
 		case ok && math.Abs(distance) < tolerance+movedWall:

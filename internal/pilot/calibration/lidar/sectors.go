@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"dmdmpc/internal/base/params"
+	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot/status"
 	"dmdmpc/internal/world/obstacle"
 	"dmdmpc/internal/world/scanmatch"
@@ -33,7 +34,7 @@ type sample struct {
 	blank, alive bool    // whether a beam was NaN; whether one was a return or +Inf
 }
 
-// clean overwrites the ranges that show the car itself with 0, and NaN with +Inf or 0. It reports whether the way ahead is masked.
+// clean overwrites the ranges that show the car itself with 0, and NaN with +Inf or 0. It reports whether the way ahead is masked or out of view.
 func (s *sectors) clean(scan *obstacle.Scan, w *view, car *params.Vehicle, fit status.ScanFit) (maskedAhead bool) {
 	const ahead = 2 // sectors to each side
 	if !s.started {
@@ -72,7 +73,8 @@ func (s *sectors) clean(scan *obstacle.Scan, w *view, car *params.Vehicle, fit s
 	for i := -ahead; i <= ahead; i++ {
 		maskedAhead = maskedAhead || s.all[(i+sectorCount)%sectorCount].mask.hides
 	}
-	return maskedAhead
+	middle := scan.Mount.Yaw + scan.First + scan.Step*float64(len(scan.Ranges)-1)/2
+	return maskedAhead || math.Abs(vehicle.WrapAngle(middle)) > math.Abs(scan.Step)*float64(len(scan.Ranges))/2+ahead*sectorAngle
 }
 
 // sectorsOf returns the first beam's sector, some turns on so that none is negative, and the step to the next.

@@ -107,7 +107,7 @@ func (t *timing) observe(w *view, s scanmatch.Scan, mount scanmatch.Pose) {
 	t.yawErrors.add(w.car.YawRate, match.Pose.Minus(scanmatch.PoseOf(w.car.State))[2]+t.middle()*w.car.YawRate, w.dt)
 	if slope, turning := t.yawErrors.slope(); turning > leastTurning {
 		// A localiser's own lag adds to the slope, so a near thing changes nothing.
-		t.stamp.find(slope < -t.sweep/4 || t.stamp.opposite && (slope < t.sweep/4 || t.early > 0.5))
+		t.stamp.find(slope < -t.sweep/4 || t.stamp.opposite && slope < t.sweep/4)
 	}
 }
 

@@ -2,9 +2,6 @@ package scanfit
 
 import "dmdmpc/internal/world/scanmatch"
 
-// someThrough is the share of beams through walls that noise does not explain.
-const someThrough = 0.06
-
 // alternative is the best other pose that is known. It is kept as a transform of the
 // estimated one, so it follows the car, and later scans confirm or refute it.
 type alternative struct {
@@ -19,9 +16,9 @@ type alternative struct {
 }
 
 // follow returns the candidate that fits this scan best, which may be own.
-func (a *alternative) follow(walls *scanmatch.Map, cloud *scanmatch.Cloud, car scanmatch.Pose, own candidate) candidate {
-	const beyondDoubt, doubtful, better = 0.92, 0.8, 0.05 // scores
-	best := own
+func (a *alternative) follow(walls *scanmatch.Map, cloud *scanmatch.Cloud, car scanmatch.Pose, own estimate) candidate {
+	const doubtful, better = 0.8, 0.05 // scores
+	best := own.candidate
 	try := func(from scanmatch.Pose, position, heading float64) {
 		match := walls.Match(cloud, from, scanmatch.Diagonal(position, heading))
 		if fit := walls.Fit(cloud, match.Pose); fit.Score() > max(best.fit.Score(), own.fit.Score()+better) {
@@ -38,7 +35,7 @@ func (a *alternative) follow(walls *scanmatch.Map, cloud *scanmatch.Cloud, car s
 		}
 	}
 	a.held, a.found, a.transform = best.pose != own.pose, false, best.pose.Compose(car.Inverse())
-	if a.search != nil && !a.searching && best.fit.Score() < doubtful && (own.fit.Through > someThrough || own.fit.OnWall < 0.5) {
+	if a.search != nil && !a.searching && best.fit.Score() < doubtful && (own.loose.Through > someThrough || own.loose.OnWall < 0.5) {
 		region := scanmatch.Everywhere()
 		region.Score = max(best.fit.Score()+better, doubtful-better)
 		a.search.Start(cloud, region)

@@ -44,24 +44,29 @@ func (o *Offset) forget() { *o = Offset{stepped: o.shift != (r2.Vec{})} }
 func (o *Offset) observe(walls *scanmatch.Map, cloud *scanmatch.Cloud, car vehicle.State, best candidate, dt float64, mode status.Mode) {
 	const (
 		engage, release = 0.12, 0.06 // m
-		worthwhile, lag = 0.15, 0.5  // of the score; s
-		rate, settle    = 0.3, 0.4   // m/s; s
+		worthwhile, lag = 0.2, 0.8   // of the score; s
+		large           = 0.35       // m; a smaller offset does less harm, and must show for longer
+		excellent       = 0.85
+		rate, settle    = 0.3, 0.4 // m/s; s
 	)
 	if o.settling -= dt; o.settling > 0 {
 		return
 	}
 	standing := !mode.Commanding() && car.Speed() < vehicle.MovingSpeed/2
 	o.add(car, best, dt, standing)
-	target := o.estimate()
+	target, delay := o.estimate()
 	change := r2.Sub(target, o.shift)
 	if r2.Norm(target) < release {
 		o.Engaged, o.gain = false, 0
 	} else if !o.Engaged && r2.Norm(target) > engage {
 		// A wall that has moved pulls the estimate too, but the other walls then fit worse.
-		given := scanmatch.PoseOf(car)
-		shifted := scanmatch.Pose{X: given.X + change.X, Y: given.Y + change.Y, Yaw: best.Pose.Yaw}
-		given.Yaw = shifted.Yaw
-		o.gain = num.Follow(o.gain, walls.Fit(cloud, shifted).Score()-walls.Fit(cloud, given).Score(), dt, lag)
+		given := scanmatch.PoseOf(car).Compose(scanmatch.Pose{X: delay * car.VX})
+		given.Yaw = best.Pose.Yaw
+		with, gain := walls.Fit(cloud, scanmatch.Pose{X: given.X + change.X, Y: given.Y + change.Y, Yaw: given.Yaw}).Score(), 0.0
+		if with > excellent {
+			gain = min(with-walls.Fit(cloud, given).Score(), 2*worthwhile)
+		}
+		o.gain = num.Follow(o.gain, gain, dt, lag*max(large*large/r2.Norm2(target), 1))
 		o.Engaged = o.gain > worthwhile
 	}
 	if !o.Engaged {
@@ -82,7 +87,7 @@ func (o *Offset) observe(walls *scanmatch.Map, cloud *scanmatch.Cloud, car vehic
 func (o *Offset) add(car vehicle.State, best candidate, dt float64, standing bool) {
 	const (
 		memory, restMemory = 20, 0.3 // m, s
-		fitting, heading   = 0.6, 0.2
+		fitting, heading   = 0.75, 0.2
 	)
 	keep := math.Exp(-car.Speed() * dt / memory)
 	off := best.Pose.Minus(scanmatch.PoseOf(car))
@@ -106,10 +111,10 @@ func (o *Offset) add(car vehicle.State, best candidate, dt float64, standing boo
 	}
 }
 
-func (o *Offset) estimate() r2.Vec {
+func (o *Offset) estimate() (shift r2.Vec, delay float64) {
 	const position, lag = 1, 0.05 // m, s: the prior's standard deviations
 	covariance := o.information.Plus(scanmatch.Diagonal(position, lag).Inverse()).Inverse()
 	x := covariance.Times(o.sum)
-	shift := r2.Vec{X: x[0], Y: x[1]}
-	return r2.Scale(min(1, maxOffset/r2.Norm(shift)), shift)
+	shift = r2.Vec{X: x[0], Y: x[1]}
+	return r2.Scale(min(1, maxOffset/r2.Norm(shift)), shift), x[2]
 }

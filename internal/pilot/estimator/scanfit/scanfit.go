@@ -135,56 +135,6 @@ func (c *Check) judge(car vehicle.State, dt float64, mode status.Mode) {
 	}
 }
 
-// candidate is a pose that the scan was matched to.
-type candidate struct {
-	scanmatch.Match
-	pose scanmatch.Pose // at which it is scored
-	fit  scanmatch.Fit
-}
-
-// fitNear scores the best pose within the errors of a healthy localiser, which include its lag.
-func (c *Check) fitNear(car vehicle.State) candidate {
-	const position, heading, lag = 0.1, 0.06, 0.06 // m, rad, s
-	given, along, turn := scanmatch.PoseOf(car), position+lag*car.Speed(), heading+lag*math.Abs(car.YawRate)
-	match := c.walls.Match(&c.cloud, given, scanmatch.Diagonal(along, turn))
-	off := given.Inverse().Compose(match.Pose)
-	pose := given.Compose(scanmatch.Pose{X: num.Limit(off.X, along), Y: num.Limit(off.Y, position), Yaw: num.Limit(off.Yaw, turn)})
-	return candidate{match, pose, c.walls.Fit(&c.cloud, pose)}
-}
-
-// contradiction returns how strongly one scan speaks against the pose. It is negative if it speaks for it.
-func contradiction(own, best candidate) float64 {
-	const (
-		usual           = 0.15 // lead of another pose that chance gives
-		plain           = 0.5  // lead that needs nothing else
-		good, excellent = 0.65, 0.8
-	)
-	lead, near := best.fit.Score()-own.fit.Score(), best.pose.Near(own.pose, maxOffset, 0.6)
-	switch {
-	case own.fit.OnWall < 0.15, own.fit.OnWall < 0.4 && own.fit.Through > 0.4:
-		return plain
-	case near && best.fit.Score() > good:
-	// A barrier can make one place look like another, but it sends no beam through a wall.
-	case best.fit.Score() > excellent && (own.fit.Through > someThrough || lead > plain):
-	default:
-		return -usual
-	}
-	return min(lead-usual, plain)
-}
-
-// weigh sums the scans' evidence, as a CUSUM test does. A car that stands takes no chances.
-func (c *Check) weigh(contradiction, dt float64, mode status.Mode) {
-	const enough, plain = 0.06, 0.2 // s of a contradiction of 1; a contradiction
-	c.evidence = num.Clamp(c.evidence+contradiction*min(dt, 0.1)/enough, 0, 1)
-	if !mode.Commanding() && contradiction > plain {
-		c.evidence = 1
-	}
-	was := c.Mismatch
-	if c.Mismatch = c.evidence == 1 || was && c.evidence > 0; was && !c.Mismatch {
-		c.Mended = true
-	}
-}
-
 // Report fills in the self-test's result.
 func (c *Check) Report(test *status.SelfTest) {
 	r := status.Result{Applies: c.at != history.LongAgo && c.real.known, Value: c.Fit.Share}
@@ -195,27 +145,4 @@ func (c *Check) Report(test *status.SelfTest) {
 		r.Verdict = status.Valid
 	}
 	test[status.CheckScanFit] = r
-}
-
-// realWalls says whether a lidar must see the map's walls. The edges of a centre line or of a costmap may be only paint.
-type realWalls struct {
-	known       bool
-	lap, fitted float64 // m; how far the scans have lain on them without a break
-}
-
-func newRealWalls(v *params.Values, t *track.Track) realWalls {
-	const usualLap = 100 // m
-	w := realWalls{known: t.Surveyed() || v.Costmap == "builtin:indoor" || v.Localises(), lap: usualLap}
-	if t.Circuit != nil {
-		w.lap = t.Circuit.Length()
-	}
-	return w
-}
-
-// observe takes the walls as real once the scans have lain on them for a whole lap.
-func (w *realWalls) observe(fit scanmatch.Fit, travel float64) {
-	if w.fitted += travel; fit.Score() < 0.7 {
-		w.fitted = 0
-	}
-	w.known = w.known || w.fitted > w.lap
 }

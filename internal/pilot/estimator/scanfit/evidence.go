@@ -1,0 +1,88 @@
+package scanfit
+
+import (
+	"math"
+
+	"dmdmpc/internal/base/num"
+	"dmdmpc/internal/car/vehicle"
+	"dmdmpc/internal/pilot/status"
+	"dmdmpc/internal/world/scanmatch"
+)
+
+const (
+	// beyondDoubt is the score at which a pose needs no comparison.
+	beyondDoubt = 0.92
+	// someThrough is the share of beams through walls that noise does not explain. An obstacle sends none through.
+	someThrough = 0.06
+)
+
+// candidate is a pose that the scan was matched to.
+type candidate struct {
+	scanmatch.Match
+	pose scanmatch.Pose // at which it is scored
+	fit  scanmatch.Fit
+}
+
+// estimate is the candidate for the estimated pose.
+type estimate struct {
+	candidate
+	loose scanmatch.Fit // if the walls have moved
+}
+
+// fitNear scores the best pose within the errors of a healthy localiser, which include its lag.
+func (c *Check) fitNear(car vehicle.State) estimate {
+	const (
+		position, heading, lag = 0.1, 0.06, 0.06 // m, rad, s
+		movedWalls             = 0.35            // m
+	)
+	given, along, turn := scanmatch.PoseOf(car), position+lag*car.Speed(), heading+lag*math.Abs(car.YawRate)
+	match := c.walls.Match(&c.cloud, given, scanmatch.Diagonal(along, turn))
+	off := given.Inverse().Compose(match.Pose)
+	pose := given.Compose(scanmatch.Pose{X: num.Limit(off.X, along), Y: num.Limit(off.Y, position), Yaw: num.Limit(off.Yaw, turn)})
+	e := estimate{candidate: candidate{match, pose, c.walls.Fit(&c.cloud, pose)}}
+	if e.loose = e.fit; e.fit.Score() < beyondDoubt {
+		e.loose = c.walls.FitLoosely(&c.cloud, pose, movedWalls)
+	}
+	return e
+}
+
+// contradiction returns how strongly one scan speaks against the pose. It is negative if it speaks for it.
+func contradiction(own estimate, best candidate) float64 {
+	const (
+		usual           = 0.15 // lead of another pose that chance gives
+		plain           = 0.5  // lead that needs no beam through a wall
+		good, excellent = 0.75, 0.85
+		// Real localisers are this far off for some tenths of a second in a slide, and twice as far hardly ever.
+		drift, turn = 0.2, 0.16 // m, rad
+	)
+	against := func(own scanmatch.Fit, least float64) float64 {
+		lead := best.fit.Score() - own.Score()
+		if best.fit.Score() < least || own.Through < someThrough && lead < plain {
+			return 0
+		}
+		return min(lead, plain+usual)
+	}
+	if own.loose.OnWall < 0.3 || own.loose.OnWall < 0.5 && own.loose.Through > 0.35 {
+		return plain
+	}
+	lead := against(own.loose, good)
+	// Walls that have moved can make another place fit better. They seldom make a pose close by fit all round.
+	if off := best.pose.Minus(own.pose); best.pose.Near(own.pose, maxOffset, 1) {
+		size := max(math.Hypot(off[0], off[1])/drift, math.Abs(off[2])/turn)
+		lead = max(lead, against(own.fit, excellent)) * num.Clamp(size-0.7, 0, 1)
+	}
+	return lead - usual
+}
+
+// weigh sums the scans' evidence, as a CUSUM test does. A car that stands takes no chances.
+func (c *Check) weigh(contradiction, dt float64, mode status.Mode) {
+	const enough, plain = 0.06, 0.2 // s of a contradiction of 1; a contradiction
+	c.evidence = num.Clamp(c.evidence+contradiction*min(dt, 0.1)/enough, 0, 1)
+	if !mode.Commanding() && contradiction > plain {
+		c.evidence = 1
+	}
+	was := c.Mismatch
+	if c.Mismatch = c.evidence == 1 || was && c.evidence > 0; was && !c.Mismatch {
+		c.Mended = true
+	}
+}
