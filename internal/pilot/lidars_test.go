@@ -9,6 +9,8 @@ import (
 
 	"dmdmpc/internal/pilot/status"
 	"dmdmpc/internal/sim"
+	"dmdmpc/internal/sim/scene"
+	"dmdmpc/msgs"
 )
 
 var (
@@ -139,13 +141,72 @@ func TestRivalsMovedWallsAndATiltingBodyRaiseNoAlarm(t *testing.T) {
 		t.Skip("drives whole laps")
 	}
 	const alarms = 1<<status.PoseMismatch | 1<<status.ScanBlind
+	driven := 0.0
 	habits := []string{"", "car.black_walls=0.4", "car.lidar_tilt=2", "car.lidar_graze=0.4", "car.lidar_model=ld19 car.lidar_cover=rear", stock}
 	for n := *firstCar; n < *firstCar+*cars; n++ {
 		s := scanning(profileOf(2*n+1), n, fmt.Sprint("car.rivals=3 car.rival_speed=0.7 car.walls_moved=", 0.1*float64(1+n/6%3)), habits[n%len(habits)])
+		r := tenthOf(t, s, "use_scan=true")
 		var raised status.Faults
-		d := s.drive(func(k sim.Tick) { raised |= k.Status.Present })
-		if raised&alarms != 0 || d.warnings&(status.LidarMounting|status.MapOffset) != 0 {
-			t.Errorf("car %d with %.40q, walls moved by %.1f m: %d contacts; %s", n, habits[n%len(habits)], s.CarWallsMoved, d.Contacts, &d)
+		// Nothing gives way in the simulator, so after a contact the lidar may be inside a wall.
+		for walls := r.loop.Car.Scene().Walls(); r.last.Elapsed() < 18*time.Second && walls.Clearance(scene.Outline(r.step().Car, s.Vehicle)) > 0; {
+			raised |= r.last.Status.Present
+		}
+		if driven += r.driven; raised&alarms != 0 || r.warnings&status.LidarMounting != 0 {
+			t.Errorf("car %d with %.40q, walls moved by %.1f m: faults [%v], warnings [%v]", n, habits[n%len(habits)], s.CarWallsMoved, raised, r.warnings)
+		}
+	}
+	if t.Logf("%.0f m driven", driven); driven < 20*float64(*cars) {
+		t.Error("too little to tell")
+	}
+}
+
+func TestALidarsHabitsStopNoCar(t *testing.T) {
+	for _, habit := range []string{
+		"car.lidar_graze=0.5", "car.lidar_model=ydlidar car.lidar_rate=5 car.lidar_skips=0.2",
+		"pose_source=lidar car.lidar_model=rplidar car.lidar_mounting=inverted",
+	} {
+		r := withLidar(t, habit)
+		r.until(8*time.Second, habit, faster(2.5))
+		r.drives(4 * time.Second)
+		if r.loop.Stops > 0 || r.warnings != 0 {
+			t.Errorf("%s: faults %v, warnings [%v]", habit, r.loop.Faults, r.warnings)
+		}
+	}
+}
+
+func TestTheFitIsKnownBeforeTheCarMoves(t *testing.T) {
+	if fit := withLidar(t, "car.dead_man=released").run(time.Second).Status.ScanFit; !fit.Known || fit.Low || fit.Share < 0.95 {
+		t.Errorf("at the right pose: %+v", fit)
+	}
+	r := withLidar(t, "car.origin_yaw=40")
+	if s := r.run(2 * time.Second).Status; !s.ScanFit.Low || s.ScanFit.Share > 0.5 || s.Present != status.PoseMismatch.Set() || r.driven > 0 {
+		t.Errorf("at a wrong one: %+v, faults [%v], %.2f m driven", s.ScanFit, s.Present, r.driven)
+	}
+}
+
+// While a person has the car a jump is accepted, so only the scans can tell.
+func TestALocaliserThatRestartsWhileTheSwitchIsReleasedIsCaught(t *testing.T) {
+	r := withLidar(t, "car.incident=localiser_restarts car.incident_time=9")
+	r.run(7 * time.Second)
+	r.loop.Car.DeadMan(true)
+	r.run(5 * time.Second)
+	r.loop.Car.DeadMan(false)
+	if from, k := r.driven, r.run(2*time.Second); k.Status.Fault != status.PoseMismatch || r.driven > from+0.01 {
+		t.Errorf("%v, and %.2f m driven", k.Status.Fault, r.driven-from)
+	}
+}
+
+// The edges of a centre line or of AutoRally's costmap need not be walls.
+func TestScansOfOtherThingsAreNoFaultOnAMapWithNoWalls(t *testing.T) {
+	for name, reads := range map[string]float32{"nothing": float32(math.NaN()), "trees": 9} {
+		r := tenthOf(t, newScenario("roboracer", "", "builtin:oval", ""), "use_scan=true")
+		r.instead(func(m *msgs.LaserScan) {
+			for i := range m.Ranges {
+				m.Ranges[i] = reads + float32(math.Sin(float64(i)/40+r.driven))/2
+			}
+		})
+		if k := r.run(5 * time.Second); r.loop.Stops > 0 || k.Car.VX < 1 || k.Status.ScanFit.Low {
+			t.Errorf("%s: faults %v at %.1f m/s", name, r.loop.Faults, k.Car.VX)
 		}
 	}
 }

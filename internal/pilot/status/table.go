@@ -10,7 +10,7 @@ var faults = [FaultCount]struct {
 	NoFault: {name: "none"},
 	RealMux: {"real_mux", Stop, AfterDelay, "this launch is for a simulator and asks for no dead-man switch, but a real car's /ackermann_cmd is in this ROS_DOMAIN_ID; use another domain, or roboracer.launch.py for the car"},
 
-	MotorReversed:  {"motor_reversed", Stop, OnResume, "the car moves backward when it is told to go forward; swap two motor wires or negate speed_to_erpm_gain, and call the resume service. If it really went forward, the pose's heading or its odometry is reversed"},
+	MotorReversed:  {"motor_reversed", Stop, OnResume, "the car moves backward when it is told to go forward; swap two motor wires or negate speed_to_erpm_gain, and call the resume service. If it really went forward, the pose's heading or its odometry is reversed, or with pose_source lidar the lidar's transform on /tf_static"},
 	PoseHeading:    {"pose_heading", Stop, OnResume, "the car does not move in the direction that its pose faces; turn the localiser's or motion capture's body frame by the self-test's heading_offset, and call the resume service"},
 	SteeringSign:   {"steering_sign", Stop, OnResume, "the car steers the opposite way to its command; reverse the servo (on a VESC, negate steering_angle_to_servo_gain), and call the resume service"},
 	SteeringDead:   {"steering_dead", Stop, OnResume, "the steering does not turn the car, to one side or to both; check the servo's plug, power, horn and limits (servo_min, servo_max), and call the resume service"},
@@ -44,7 +44,7 @@ var faults = [FaultCount]struct {
 	ScanTooLarge: {"scan_too_large", Stop, AfterDelay, "scans have more than 8192 beams; lower the driver's resolution"},
 	ScanStamp:    {"scan_stamp", Stop, AfterDelay, "scans are stamped over 0.5 s ago, in the future or out of order; check the lidar's clock and use_sim_time"},
 
-	PoseSearching: {"pose_searching", Stop, AfterDelay, "the scans fit no place on the map, or several after a long creep; if that lasts, give initial_pose or /initialpose, and check that the map is this track's and that the lidar is uncovered"},
+	PoseSearching: {"pose_searching", Stop, AfterDelay, "the scans fit no place on the map, or several after a long creep; if that lasts, give initial_pose or /initialpose, and check that the map is this track's and that the lidar is uncovered and mounted as /tf_static says"},
 	PoseLost:      {"pose_lost", Stop, AfterStanding, "the scans no longer fit the map at the last pose; the car searches the map, and drives on once it has found itself. /initialpose helps it"},
 
 	Runstop:         {"runstop", Stop, AfterDelay, "a runstop forbids motion, until its sender says true; if the sender is gone, call the resume service"},

@@ -96,3 +96,31 @@ func BenchmarkStep(b *testing.B) {
 		})
 	}
 }
+
+// Each beam is laid on the room as its driver's habits and the published transform say.
+func TestEachDriversScanLiesOnTheWallsInEachMounting(t *testing.T) {
+	circling := func(s float64) vehicle.State {
+		return vehicle.State{X: 2 * math.Sin(3*s), Y: -2 * math.Cos(3*s), Yaw: 3 * s, VX: 6, YawRate: 3}
+	}
+	for model, habit := range map[string]struct{ descending, stampsEnd bool }{"rplidar": {true, false}, "ld19": {true, true}, "ydlidar": {true, false}, "sick": {}} {
+		for _, mounting := range []string{"upright", "inverted", "backward"} {
+			pairs := []string{"car.lidar_noise", "0", "car.lidar_strays", "0", "car.lidar_range", "30", "car.lidar_model", model, "car.lidar_mounting", mounting}
+			m := scans(t, circling, 500*ms, pairs...)[2].message.(*msgs.LaserScan)
+			roll, _, yaw := newLidar(racerValues(t, pairs...), 0).transform.Transforms[0].Transform.Rotation.Euler()
+			began, off := m.Header.Stamp.Duration().Seconds(), 0.0
+			if habit.stampsEnd {
+				began -= float64(m.TimeIncrement) * float64(len(m.Ranges))
+			}
+			for i, distance := range m.Ranges {
+				order := i
+				if habit.descending {
+					order = len(m.Ranges) - 1 - i
+				}
+				car := circling(began + float64(order)*float64(m.TimeIncrement))
+				x, y := vehicle.Rotate(float64(distance), 0, car.Yaw+yaw+math.Cos(roll)*float64(m.AngleMin+float32(i)*m.AngleIncrement))
+				off += math.Abs(max(math.Abs(car.X+x), math.Abs(car.Y+y))-6) / float64(len(m.Ranges))
+			}
+			within(t, model+", "+mounting+": the mean distance from the walls", off, 0, 0.05)
+		}
+	}
+}

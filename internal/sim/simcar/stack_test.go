@@ -115,6 +115,7 @@ func TestEachSetOfSensorsSendsWhatKindsLists(t *testing.T) {
 		{[]string{"car.localiser", "odometry", "car.odom", "none"}, map[event.Kind]int{event.Pose: 200, event.Imu: 50}},
 		{[]string{"car.localiser", "tf"}, map[event.Kind]int{event.Imu: 50, event.Wheels: 50, event.Transforms: 100, event.StaticTransforms: 1}},
 	} {
+		c.pairs, c.rates[event.Joy] = append(c.pairs, "car.lidar", "false", "car.ackermann_cmd", "false"), 20
 		r := newRacer(t, c.pairs...)
 		r.wait(995 * ms)
 		for k := range event.Kinds {

@@ -73,8 +73,13 @@ func (s *sectors) clean(scan *obstacle.Scan, w *view, car *params.Vehicle, fit s
 	for i := -ahead; i <= ahead; i++ {
 		maskedAhead = maskedAhead || s.all[(i+sectorCount)%sectorCount].mask.hides
 	}
-	middle := scan.Mount.Yaw + scan.First + scan.Step*float64(len(scan.Ranges)-1)/2
-	return maskedAhead || math.Abs(vehicle.WrapAngle(middle)) > math.Abs(scan.Step)*float64(len(scan.Ranges))/2+ahead*sectorAngle
+	return maskedAhead || !looksAhead(scan.Scan, scan.Mount)
+}
+
+func looksAhead(s scanmatch.Scan, mount scanmatch.Pose) bool {
+	const seam = 0.07 // rad by which a whole turn may fall short
+	middle := mount.Yaw + s.First + s.Step*float64(len(s.Ranges)-1)/2
+	return math.Abs(vehicle.WrapAngle(middle)) < math.Abs(s.Step)*float64(len(s.Ranges))/2+seam
 }
 
 // sectorsOf returns the first beam's sector, some turns on so that none is negative, and the step to the next.

@@ -12,8 +12,8 @@ import (
 	"dmdmpc/internal/world/scanmatch"
 )
 
-// maxOffset is the most that poses are shifted, in m. A localiser that is further off is somewhere else.
-const maxOffset = 1
+// The least and the most that poses are shifted, in m. A localiser that is further off is somewhere else.
+const leastOffset, maxOffset = 0.12, 1
 
 // Offset estimates the constant shift from the localiser's poses to where the scans fit, by
 // least squares. The localiser's lag is estimated with it, since that shifts a moving car too.
@@ -42,38 +42,21 @@ func (o *Offset) Apply(poses []calibration.Pose) {
 func (o *Offset) forget() { *o = Offset{stepped: o.shift != (r2.Vec{})} }
 
 func (o *Offset) observe(walls *scanmatch.Map, cloud *scanmatch.Cloud, car vehicle.State, best candidate, dt float64, mode status.Mode) {
-	const (
-		engage, release = 0.12, 0.06 // m
-		worthwhile, lag = 0.2, 0.8   // of the score; s
-		large           = 0.35       // m; a smaller offset does less harm, and must show for longer
-		excellent       = 0.85
-		rate, settle    = 0.3, 0.4 // m/s; s
-	)
+	const rate, settle = 0.3, 0.4 // m/s; s
 	if o.settling -= dt; o.settling > 0 {
 		return
 	}
 	standing := !mode.Commanding() && car.Speed() < vehicle.MovingSpeed/2
 	o.add(car, best, dt, standing)
 	target, delay := o.estimate()
+	given := scanmatch.PoseOf(car).Compose(scanmatch.Pose{X: delay * car.VX})
+	given.X, given.Y, given.Yaw = given.X-o.shift.X, given.Y-o.shift.Y, best.Pose.Yaw
+	if o.decide(walls, cloud, given, target, dt); !o.Engaged {
+		target = r2.Vec{}
+	}
 	change := r2.Sub(target, o.shift)
-	if r2.Norm(target) < release {
-		o.Engaged, o.gain = false, 0
-	} else if !o.Engaged && r2.Norm(target) > engage {
-		// A wall that has moved pulls the estimate too, but the other walls then fit worse.
-		given := scanmatch.PoseOf(car).Compose(scanmatch.Pose{X: delay * car.VX})
-		given.Yaw = best.Pose.Yaw
-		with, gain := walls.Fit(cloud, scanmatch.Pose{X: given.X + change.X, Y: given.Y + change.Y, Yaw: given.Yaw}).Score(), 0.0
-		if with > excellent {
-			gain = min(with-walls.Fit(cloud, given).Score(), 2*worthwhile)
-		}
-		o.gain = num.Follow(o.gain, gain, dt, lag*max(large*large/r2.Norm2(target), 1))
-		o.Engaged = o.gain > worthwhile
-	}
-	if !o.Engaged {
-		change = r2.Scale(-1, o.shift)
-	}
 	switch size := r2.Norm(change); {
-	case standing && size > engage:
+	case standing && size > leastOffset:
 		o.stepped, o.settling = true, settle
 	case standing:
 		return
@@ -81,6 +64,32 @@ func (o *Offset) observe(walls *scanmatch.Map, cloud *scanmatch.Cloud, car vehic
 		change = r2.Scale(rate*dt/size, change)
 	}
 	o.shift = r2.Add(o.shift, change)
+}
+
+// decide engages the shift while the scans fit much better with it than at the localiser's own pose.
+// A wall that has moved pulls the estimate too, but the other walls then fit worse.
+func (o *Offset) decide(walls *scanmatch.Map, cloud *scanmatch.Cloud, given scanmatch.Pose, shift r2.Vec, dt float64) {
+	const (
+		worthwhile, excellent = 0.2, 0.85 // of the score
+		lag, large            = 0.8, 0.35 // s, m; a smaller offset does less harm, and must show for longer
+	)
+	size := r2.Norm(shift)
+	if size < leastOffset/2 {
+		o.Engaged, o.gain = false, 0
+		return
+	}
+	with := walls.Fit(cloud, scanmatch.Pose{X: given.X + shift.X, Y: given.Y + shift.Y, Yaw: given.Yaw}).Score()
+	gain := min(with-walls.Fit(cloud, given).Score(), 2*worthwhile)
+	if with < excellent {
+		gain = min(gain, 0)
+	}
+	if o.Engaged {
+		o.gain = num.Follow(o.gain, gain, dt, lag)
+		o.Engaged = o.gain > -worthwhile/4
+		return
+	}
+	o.gain = max(num.Follow(o.gain, gain, dt, lag*max(large*large/(size*size), 1)), 0)
+	o.Engaged = o.gain > worthwhile && size > leastOffset
 }
 
 // add takes a scan that fits near the pose, and forgets by the way driven. While the car stands, a person may correct the localiser.
