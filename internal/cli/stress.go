@@ -58,6 +58,7 @@ func init() {
 	cars := cmd.Flags().Int("cars", 10, "drive `N` cars")
 	first := cmd.Flags().Int("first", 1, "the number of the first car")
 	laps := cmd.Flags().Int("laps", 2, "drive `N` timed laps in each, after the out-lap")
+	listen := cmd.Flags().Duration("listen", 0, "first learn each car with listen_only for this `TIME`, such as 30s, while another controller drives it")
 	root.AddCommand(cmd)
 
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
@@ -73,7 +74,7 @@ func init() {
 		bar := out.progress(int64(*cars), "cars")
 		defer bar.Close()
 		for n := range *cars {
-			drive, err := stress.Run(cmd.Context(), v, world, *start, *first+n, *laps)
+			drive, err := stress.RunAfterListening(cmd.Context(), v, world, *start, *first+n, *laps, *listen)
 			if err != nil {
 				return err
 			}

@@ -78,6 +78,9 @@ func (h *hybridTraining) run(ctx context.Context, paths []string) error {
 			h.result.Topics = append(h.result.Topics, *log.Topics)
 		}
 	}
+	if err := refuseBadFit(car, scored[0].Log); err != nil {
+		return err
+	}
 	if err := atomicfile.Write(h.values.Memory, car.Memory.Write); err != nil {
 		return err
 	}
@@ -173,4 +176,15 @@ func (h *hybridTraining) network(ctx context.Context, job train.Job, car *identi
 	}
 	h.result.Out = h.path
 	return n, atomicfile.Write(h.path, n.Write)
+}
+
+// refuseBadFit keeps a car that would mislead the controller from being written.
+func refuseBadFit(car *identify.Result, validation *drivelog.Log) error {
+	holding := drivelog.Score(validation.Stretches, drivelog.Second, drivelog.Hold)
+	physics := train.ScorePhysics(&car.Car, nil, validation.Stretches, drivelog.Second)
+	const steady = 0.5 // m/s and rad/s; holding the state is hard to beat on a circle
+	if train.Gain(holding, physics) < 0 && physics.VX+physics.VY+physics.YawRate > steady {
+		return errors.New("nothing is written: the fitted car predicts worse than holding the state; check vehicle.*, and that the commands are the ones that the car obeyed")
+	}
+	return nil
 }

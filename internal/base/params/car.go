@@ -57,6 +57,10 @@ type Car struct {
 	CarImuYaw        float64 `param:"car.imu_yaw" default:"0" range:"-180,180" unit:"deg" help:"How far to the left of the car's nose the IMU's x axis points."`
 	CarImuRoll       float64 `param:"car.imu_roll" default:"0" range:"-180,180" unit:"deg" help:"How far the IMU is rolled about that axis, beyond imu_mounting."`
 	CarImuBias       float64 `param:"car.imu_bias" default:"0" range:"0,10" help:"Scales the IMU's constant errors. At 1 their standard deviations are 0.01 rad/s and 0.2 m/s²."`
+	CarSteeringCurve float64 `param:"car.steering_curve" default:"0" range:"0,0.33" help:"How much the steering flattens toward full lock, which stays the same. The angle follows u·(1 − curve·u²)."`
+	CarPoseJitter    float64 `param:"car.pose_jitter" default:"0" range:"0,0.1" unit:"s" help:"The standard deviation of the error in a pose's time. It gives noise along the track that grows with the speed."`
+	CarImuLag        float64 `param:"car.imu_lag" default:"0" range:"0,0.5" unit:"s" help:"How much older an IMU reading is than its stamp says, rounded to 5 ms."`
+	CarGyroScale     float64 `param:"car.gyro_scale" default:"1" range:"0.5,2" help:"The rate that the gyro reads, over the true one."`
 	CarImuVibration  float64 `param:"car.imu_vibration" default:"0" range:"0,20" unit:"m/s²" help:"The standard deviation of the shaking that the IMU feels at 5 m/s. The gyro feels 0.02 rad/s for each m/s²."`
 
 	CarLidar       string  `param:"car.lidar" default:"auto" oneof:"auto,true,false" help:"Whether the simulated car has a lidar, at vehicle.lidar_x. With auto a 1:10 car has one, unless use_scan is false."`

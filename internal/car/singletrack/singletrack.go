@@ -37,6 +37,7 @@ type Car struct {
 	SteeringGain   float64 `json:"steering_gain"`   // rad to the right for each unit of command, near the centre
 	SteeringOffset float64 `json:"steering_offset"` // rad to the left at a command of 0
 	SteeringCurve  float64 `json:"steering_curve"`  // the share by which full lock falls short of SteeringGain; 0 is linear
+	SteeringSkew   float64 `json:"steering_skew"`   // is added to that share on the right, and taken from it on the left
 	SteeringLag    float64 `json:"steering_lag"`    // s
 	Delay          float64 `json:"delay"`           // s from a command to the actuators
 

@@ -55,21 +55,29 @@ func Fit(ctx context.Context, v params.Values, from *memory.Memory, sources []So
 			r.Alone[i] = own.Mean()
 		}
 	}
-	f := ekf.New(v.Vehicle, chassis.New(&v).Traits().TakesSpeed, v.ActuatorDelay, new(history.Commands))
+	r.finish(&v, tally)
+	return r, r.Memory.Check(&v)
+}
+
+// finish refines the filter's mean, and gives each value its deviation.
+func (r *Result) finish(v *params.Values, tally *learned.Tally) {
+	f := ekf.New(v.Vehicle, chassis.New(v).Traits().TakesSpeed, v.ActuatorDelay, new(history.Commands))
 	f.Recall(r.Memory.Estimates)
 	r.Values = tally.Mean()
 	r.refine(f)
 	r.Car = f.Car
 	for i, final := range learned.Of(nil, f) {
 		value := &r.Values[i]
+		if value.Name == "pose_heading" {
+			continue // it is not recalled
+		}
 		moved, between := final.Value-value.Value, r.Scatter(value.Name)
 		value.Value, value.AtBound = final.Value, final.AtBound
-		value.Deviation = max(math.Hypot(value.Deviation, moved/2), between/math.Sqrt(float64(len(sources))))
+		value.Deviation = max(math.Hypot(value.Deviation, moved/2), between/math.Sqrt(float64(len(r.Recordings))))
 		if i >= learned.Headlines {
 			r.Memory.Estimates[i-learned.Headlines].Value = final.Value
 		}
 	}
-	return r, r.Memory.Check(&v)
 }
 
 // filter goes over the logs that many times. The tally is of the last pass.
@@ -109,7 +117,7 @@ func (r *Result) refine(f *ekf.Filter) {
 		switch e.Name {
 		case "front_softness", "balance", "most_brake":
 			continue
-		case "steering_gain", "steering_curve":
+		case "steering_gain", "steering_curve", "steering_skew":
 			share = 0.15 // or full lock would be traded against the front tyres' stiffness
 		}
 		if ok {

@@ -47,6 +47,9 @@ func Draw(v params.Values, length float64, n, laps int) params.Values {
 			v.CarRivalLine = usual
 		}
 	}
+	if v.Ackermann() {
+		dice{rand.New(rand.NewPCG(uint64(n), stream+1))}.realTraits(&v)
+	}
 	return v
 }
 
@@ -113,6 +116,16 @@ func (d dice) senses(car *params.Car) {
 	car.CarFilterLag *= d.between(0.4, 1.6)
 	car.CarNoise *= d.between(0.5, 1.5)
 	car.CarImuBias, car.CarImuVibration = max(car.CarImuBias, d.between(0, 1)), max(car.CarImuVibration, d.between(0, 1.5))
+}
+
+// realTraits spans what a real 1:10 car's logs showed. It has dice of its own, so that they do not depend on the lidar or the rivals.
+func (d dice) realTraits(v *params.Values) {
+	v.CarSteeringCurve, v.CarPoseJitter = max(v.CarSteeringCurve, d.between(0, 0.22)), max(v.CarPoseJitter, d.between(0, 0.006))
+	v.CarImuLag, v.CarGyroScale = max(v.CarImuLag, d.between(0, 0.03)), v.CarGyroScale*d.between(0.97, 1.05)
+	v.CarImuVibration = max(v.CarImuVibration, d.between(0, 2))
+	if behind := d.between(0, 0.04); v.CarPoseClock == 0 && v.CarLocaliser != "tf" {
+		v.CarPoseClock = behind
+	}
 }
 
 func (d dice) lidar(car *params.Car) {

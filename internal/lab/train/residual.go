@@ -24,20 +24,17 @@ func (job Job) AsResidual(c singletrack.Car) Job {
 	// The car was fitted to whole predictions. Fitting single steps would first undo that.
 	last := job.Stages[len(job.Stages)-1]
 	last.Iterations, last.Jitter = 2*last.Iterations, last.Jitter/2
-	job.Stages = []Stage{last}
+	job.Stages, job.Mirror = []Stage{last}, false // what a symmetric model misses need not be symmetric
 	return job
 }
 
 // Residual returns a model that the job has fitted, with the range of what it saw.
 func (job Job) Residual(m *nnmodel.Model) *hybrid.Network {
 	const rare = 0.005
-	n, stretches := &hybrid.Network{Model: m, Residual: true}, job.Training
-	if job.Mirror {
-		stretches = withMirrorImages(stretches)
-	}
+	n := &hybrid.Network{Model: m, Residual: true}
 	for i := range n.Seen {
 		var column []float64
-		for _, stretch := range stretches {
+		for _, stretch := range job.Training {
 			for j := range stretch {
 				if stretch[j].Moving() {
 					column = append(column, features(&stretch[j])[vx+i])

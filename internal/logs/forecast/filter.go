@@ -18,6 +18,7 @@ func (d *Drive) Follow(f *ekf.Filter, offset time.Duration) (logged vehicle.Fix,
 	}
 	b := Belief{Car: f.Car, Lag: num.Seconds(f.Sensors.PoseLag), Arm: f.Sensors.PoseArm}
 	b.State, _ = f.Ahead(logged.At - b.Lag)
+	logged.Yaw -= f.Sensors.PoseHeading
 	logged.VX, logged.VY, logged.YawRate = b.State.VX, b.State.VY, b.State.YawRate
 	d.followed, logged.At = logged.At, logged.At-offset
 	d.Pose(logged, &b)

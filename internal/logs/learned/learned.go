@@ -46,7 +46,7 @@ func (l Values) Get(name string) Value {
 }
 
 var units = map[string]string{
-	"pose_arm": "m", "imu_arm": "m", "pose_lag": "s", "speed_lag": "s", "twist_lag": "s", "delay": "s", "steering_lag": "s", "drive_lag": "s",
+	"pose_arm": "m", "pose_heading": "rad", "imu_arm": "m", "pose_lag": "s", "speed_lag": "s", "twist_lag": "s", "delay": "s", "steering_lag": "s", "drive_lag": "s",
 	"front_compliance": "rad/g", "rear_compliance": "rad/g", "steering_gain": "rad", "steering_offset": "rad",
 	"front_brake": "m/s²", "most_push": "m/s²", "most_brake": "m/s²", "roll": "m/s²", "drag": "1/s",
 }

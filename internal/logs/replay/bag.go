@@ -63,6 +63,9 @@ func replayBag(ctx context.Context, b *bag.Bag, o Options, result *Result) error
 	if err != nil {
 		return err
 	}
+	if o.listener != nil && o.Topics.Pose == "" && topics.Pose != nil && topics.Pose.IsDeadReckoning() {
+		return fmt.Errorf("%s: the poses are those of %s, which is dead reckoning and shows nothing of the tyres; record a localiser's, or name it with --pose-topic if it is one", b.Path, topics.Pose.Name)
+	}
 	result.Source, result.Topics = "bag", topics.Names()
 
 	car := chassis.New(&v)
@@ -95,9 +98,7 @@ func replayBag(ctx context.Context, b *bag.Bag, o Options, result *Result) error
 		return err
 	}
 	if l := o.listener; l != nil {
-		if l.Drive = &r.drive; topics.Pose != nil && topics.Pose.IsDeadReckoning() {
-			l.Warnings = append(l.Warnings, b.Path+": the poses are those of "+topics.Pose.Name+"; if that is dead reckoning it shows nothing of the tyres, so record the localiser's")
-		}
+		l.Drive = &r.drive
 		return nil
 	}
 	r.describe()

@@ -26,6 +26,7 @@ type envelope struct {
 	driven           float64 // s of evidence
 
 	friction      float64 // m/s² that the tyres surely give
+	shown         shownFriction
 	usualGrip     float64
 	felt, slowing float64 // m/s², low-passed
 }
@@ -40,13 +41,12 @@ const (
 
 // observe takes the filter's belief, dt seconds after the last time.
 func (e *envelope) observe(f *ekf.Filter, use, slipAngle, dt float64) {
-	const lag = 0.25 // s; a bump is no evidence
+	const lag, brakeLag = 0.25, 0.12 // s; a bump is no evidence, but on a tight track braking is brief
 	ax, ay := f.Acceleration()
-	e.felt, e.slowing = num.Follow(e.felt, ay, dt, lag), num.Follow(e.slowing, -ax, dt, lag)
+	e.felt, e.slowing = num.Follow(e.felt, ay, dt, lag), num.Follow(e.slowing, -ax, dt, brakeLag)
 
-	front, rear := f.Friction(sure)
 	c, slip := &f.Car, math.Tan(slipAngle)
-	e.friction = vehicle.Gravity * min(front, rear, MostFriction)
+	e.friction = vehicle.Gravity * min(e.shown.update(f), MostFriction)
 	// Tyres that let go over a wide range of slip give ample warning, and need less in reserve.
 	use *= 1 + 0.21*gentleness(c)
 	// A floor that has begun to give way will probably turn out worse still.
@@ -61,6 +61,20 @@ func (e *envelope) observe(f *ekf.Filter, use, slipAngle, dt float64) {
 		e.Braking = widen(e.Braking, brakeGrowth*e.slowing, 2*rise*dt)
 	}
 	e.Lateral = max(min(e.Lateral, most), leastLateral)
+}
+
+// shownFriction is the friction less its uncertainty. The uncertainty grows while the tyres are
+// not worked, as behind a slower car, but that is no evidence against what they have shown.
+type shownFriction struct {
+	value, share float64 // μ; and its share of the estimate when it was shown
+}
+
+func (s *shownFriction) update(f *ekf.Filter) float64 {
+	likely, surely := min(f.Friction(0)), min(f.Friction(sure))
+	if s.value = min(s.value, s.share*likely); surely >= s.value || f.LosingGrip() {
+		s.value, s.share = surely, surely/likely
+	}
+	return s.value
 }
 
 // gentleness runs from 0, for tyres that let go at a small slip, to 1 for those of a loose surface.

@@ -119,7 +119,7 @@ func (p *Physical) Learned() status.Learned {
 func (p *Physical) AssumeBraking(deceleration float64) {
 	if deceleration < firstBraking {
 		p.envelope.Braking = max(deceleration, leastBraking)
-		p.Assume("most_brake", deceleration, deceleration/4)
+		p.Assume("most_brake", deceleration, deceleration/2)
 	}
 }
 

@@ -30,6 +30,7 @@ type Governed struct {
 	Loop        SpeedLoop
 	Lock        float64 // rad at full steering
 	Trim        float64 // added to the steering
+	Curve       float64 // the share by which full lock falls short of the slope at the centre
 	Left, Right float64 // the most steering that is passed on
 }
 
@@ -53,7 +54,8 @@ func (c *Governed) Advance(s *physics.State, u vehicle.Command) {
 	front, rear := c.loads(s)
 	front, rear = front*c.Front.peak, rear*c.Rear.peak
 	share := push / (front + rear)
-	c.move(s, -c.Lock*(num.Clamp(u.Steering, -c.Left, c.Right)+c.Trim), share*front, share*rear)
+	servo := num.Clamp(u.Steering, -c.Left, c.Right)
+	c.move(s, -c.Lock*(servo*(1-c.Curve*min(servo*servo, 1))/(1-c.Curve)+c.Trim), share*front, share*rear)
 
 	delivered := num.Limit(share, spinning) * (front + rear)
 	s.TreadSpeed = s.VX + treadCreep*math.Abs(s.VX)*delivered + (push-delivered)*loop.Lag

@@ -104,6 +104,10 @@ func (l *localiser) observe(now time.Duration, latest *reading, awake bool, sink
 func (l *localiser) measure(now time.Duration) {
 	r := &l.held
 	point := planar{r.X, r.Y, r.Yaw}.then(planar{x: l.ahead})
+	if l.CarPoseJitter > 0 {
+		late := l.CarPoseJitter * l.random.NormFloat64()
+		point = point.then(planar{late * r.VX, late * (r.VY + l.ahead*r.YawRate), late * r.YawRate})
+	}
 	l.fresh = false
 	switch l.CarLocaliser {
 	case "mocap":

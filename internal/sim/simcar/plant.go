@@ -20,7 +20,7 @@ func newPlant(v params.Values, grip float64) plant {
 	if v.Ackermann() {
 		return &pacejka.Governed{
 			Body: pacejkaBody(v, grip), Motor: pacejkaMotor(v.Car),
-			Lock: v.MaxSteering * v.CarSteeringGain, Trim: v.CarSteeringOffset, Left: v.CarServoLeft, Right: v.CarServoRight,
+			Lock: v.MaxSteering * v.CarSteeringGain, Trim: v.CarSteeringOffset, Curve: v.CarSteeringCurve, Left: v.CarServoLeft, Right: v.CarServoRight,
 			Loop: pacejka.SpeedLoop{Scale: v.CarSpeedScale, Ramp: v.CarSpeedRamp, Lag: v.CarSpeedLag, Floor: v.CarSpeedFloor, Limit: v.CarSpeedLimit},
 		}
 	}

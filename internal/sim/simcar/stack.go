@@ -76,6 +76,7 @@ type stack struct {
 	latest    reading
 	localiser localiser
 	imu       boardImu
+	felt      delayLine[physics.State] // by the IMU
 	spoken    bool
 
 	odom msgs.Odometry
@@ -87,6 +88,7 @@ func newStack(v params.Values, m *mux, now time.Duration) *stack {
 	s := &stack{
 		Car: v.Car, mux: m, wheelbase: cmp.Or(v.CarOdomWheelbase, v.Wheelbase), baseToLidar: planar{x: v.LidarX - v.PoseX - v.CarPoseOffset},
 		driver: newMetronome(driverRate, now), localiser: newLocaliser(v, random, now), imu: newBoardImu(v, random),
+		felt: newDelayLine[physics.State](int(num.Seconds(v.CarImuLag).Round(physics.Step) / physics.Step)),
 	}
 	if s.wired = 1; v.CarMotorReversed {
 		s.wired = -1
@@ -120,9 +122,11 @@ func (s *stack) observe(now time.Duration, truth *physics.State, sink event.Hand
 		event.Send(sink, event.StaticTransforms, now, &s.tf)
 	}
 	s.reckon(truth)
+	felt := s.felt.pass(*truth)
+	felt.YawRate *= s.CarGyroScale
 	if s.driver.due(now) {
 		if s.CarImu != "none" {
-			event.Send(sink, event.Imu, now, s.imu.read(now, truth))
+			event.Send(sink, event.Imu, now, s.imu.read(now, &felt))
 		}
 		if awake && s.CarOdom != "none" {
 			s.odom.Header.Stamp, s.odom.Pose.Pose = msgs.TimeOf(now), s.latest.reckoned.pose()

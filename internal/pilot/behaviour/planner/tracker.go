@@ -18,8 +18,8 @@ func (p *physics) tracker(s singletrack.State, lim line.Limits, count int) kerne
 
 	g := kernel.Tracker{Wheelbase: float32(c.Wheelbase), StationsPerMetre: float32(1 / p.route.spacing), LastStation: float32(count - 2)}
 	tuneTracking(&g, c)
-	g.LeastSteer = float32(c.SteeringOffset - c.Lock()*p.settings.MaxRightSteering)
-	g.MostSteer = float32(c.SteeringOffset + c.Lock()*p.settings.MaxLeftSteering)
+	g.LeastSteer = float32(c.WheelAngle(p.settings.MaxRightSteering))
+	g.MostSteer = float32(c.WheelAngle(-p.settings.MaxLeftSteering))
 	g.MostLateral = float32(min(max(0.88*grip, lim.Lateral), 1.6*lim.Lateral, 0.95*p.settings.MaxAcceleration))
 	g.Unloading = float32(0.5 / grip)
 	g.CatchGain, g.CatchSlip, g.SpinGain = 1.8, float32(0.75*tailSlip), 0.45

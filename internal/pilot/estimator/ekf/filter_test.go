@@ -104,8 +104,13 @@ func TestABadlySetUpCarIsLearned(t *testing.T) {
 		got        func(*rig) float64
 		want, most float64
 	}{
-		"trim":  {func(r *rig) { r.car.Trim = -0.15 / 0.42 }, func(r *rig) float64 { return r.Car.SteeringOffset }, 0.15, 0.015},
-		"curve": {func(r *rig) { r.servo = curved }, func(r *rig) float64 { return r.Car.WheelAngle(-0.4) / r.Car.WheelAngle(-1) }, curved(0.4), 0.03},
+		"trim": {func(r *rig) { r.car.Trim = -0.15 / 0.42 }, func(r *rig) float64 { return r.Car.SteeringOffset }, 0.15, 0.015},
+		"heading": {
+			func(r *rig) { r.edit = func(o *vehicle.Observation) bool { o.Yaw += 0.12; return true } },
+			func(r *rig) float64 { return r.Sensors.PoseHeading }, 0.12, 0.01,
+		},
+		"right lock": {func(r *rig) { r.car.Right = 0.7 }, func(r *rig) float64 { return -r.Car.WheelAngle(0.9) }, 0.7 * 0.42, 0.025},
+		"curve":      {func(r *rig) { r.servo = curved }, func(r *rig) float64 { return r.Car.WheelAngle(-0.4) / r.Car.WheelAngle(-1) }, curved(0.4), 0.03},
 		"fast": {
 			func(r *rig) { r.car.Loop.Scale, r.speed = 2, func(t float64) float64 { return 1.3 + 0.2*math.Sin(t) } },
 			func(r *rig) float64 { return 1 / r.Car.Drive.Slope }, 2, 0.2,
@@ -123,7 +128,7 @@ func TestABadlySetUpCarIsLearned(t *testing.T) {
 	} {
 		r := newRig()
 		c.setUp(r)
-		r.run(12 * time.Second)
+		r.run(20 * time.Second)
 		if got := c.got(r); !(math.Abs(got-c.want) < c.most) {
 			t.Errorf("%s: learned %.3f, want %.3f; %+v", name, got, c.want, r.Car)
 		}

@@ -10,6 +10,7 @@ import (
 type gripLoss struct {
 	shortfall float64 // as a share of the sideways acceleration, low-passed
 	variance  float64 // of the shortfall in bends: this car's noise
+	losing    bool
 	seconds   float64 // that the variance is over
 }
 
@@ -23,12 +24,12 @@ func (f *Filter) watchGrip(dt float64) {
 	)
 	g := &f.gripLoss
 	if !f.Learning() {
-		g.shortfall = 0
+		g.shortfall, g.losing = 0, false
 		return
 	}
 	g.shortfall = num.Follow(g.shortfall, -f.Missed[1]*f.ay/(f.ay*f.ay+bend*bend), dt, lag)
 	threshold := max(least, deviations*math.Sqrt(g.variance))
-	if g.shortfall > threshold {
+	if g.losing = g.shortfall > threshold; g.losing {
 		f.widen(iGrip, widened)
 	}
 	if math.Abs(f.ay) > bend {
@@ -36,6 +37,9 @@ func (f *Filter) watchGrip(dt float64) {
 		g.variance += (min(g.shortfall*g.shortfall, threshold*threshold) - g.variance) * dt / g.seconds
 	}
 }
+
+// LosingGrip reports whether the tyres are giving less than the model says, by more than noise explains.
+func (f *Filter) LosingGrip() bool { return f.gripLoss.losing }
 
 // Friction returns each axle's μ on the present floor, less that many standard deviations.
 func (f *Filter) Friction(deviations float64) (front, rear float64) {

@@ -44,9 +44,11 @@ func (f *Filter) Predict(t time.Duration) vehicle.Fix {
 	return vehicle.Fix{At: at, State: s.State}
 }
 
-// Expected returns what a pose of that stamp should read, given the pose's lag and arm.
+// Expected returns what a pose of that stamp should read, given the pose's lag, arm and heading.
 func (f *Filter) Expected(stamp time.Duration) vehicle.Fix {
-	return vehicle.Fix{At: stamp, State: f.Predict(f.poseTime(stamp)).Behind(-f.Sensors.PoseArm)}
+	s := f.Predict(f.poseTime(stamp)).Behind(-f.Sensors.PoseArm)
+	s.Yaw += f.Sensors.PoseHeading
+	return vehicle.Fix{At: stamp, State: s}
 }
 
 // PoseCovariance returns that of x, y and yaw in the map's frame at the time t. Beyond

@@ -37,11 +37,11 @@ func (f *Filter) residual(pose *vehicle.State, age float64, r *poseResidual) {
 	sin, cos := math.Sincos(f.Yaw)
 	arm, sideways := f.Sensors.PoseArm, f.VY+f.Sensors.PoseArm*f.YawRate
 	dx, dy := pose.X-f.X, pose.Y-f.Y
-	r.innovation = [3]float64{cos*dx + sin*dy - arm + age*f.VX, cos*dy - sin*dx + age*sideways, vehicle.WrapAngle(pose.Yaw - f.Yaw + age*f.YawRate)}
+	r.innovation = [3]float64{cos*dx + sin*dy - arm + age*f.VX, cos*dy - sin*dx + age*sideways, vehicle.WrapAngle(pose.Yaw - f.Yaw - f.Sensors.PoseHeading + age*f.YawRate)}
 	r.jacobian = [3]vector{
 		{iX: cos, iY: sin, iVX: -age, iPoseArm: 1, iPoseLag: -f.VX},
 		{iX: -sin, iY: cos, iYaw: arm - age*f.VX, iVY: -age, iPoseLag: -sideways},
-		{iYaw: 1, iYawRate: -age, iPoseLag: -f.YawRate},
+		{iYaw: 1, iYawRate: -age, iPoseHeading: 1, iPoseLag: -f.YawRate},
 	}
 }
 
@@ -102,18 +102,19 @@ func (f *Filter) restartPose(first, last int) {
 	}
 }
 
-// correlatePose is for those of x, y and yaw that were found with the pose's arm and lag taken as known.
-// They share the errors of those two. Left uncorrelated, they would confirm each other.
+// correlatePose is for those of x, y and yaw that were found with the pose's arm, heading and lag taken as known.
+// They share the errors of those. Left uncorrelated, they would confirm each other.
 func (f *Filter) correlatePose(first, last int) {
 	p := &f.covariance
 	sin, cos := math.Sincos(f.Yaw)
-	byArm, byLag := [...]float64{iX: -cos, iY: -sin, iYaw: 0}, f.poseRates()
+	mounting, byMounting := [...]int{iX: iPoseArm, iY: iPoseArm, iYaw: iPoseHeading}, [...]float64{iX: -cos, iY: -sin, iYaw: -1}
+	byLag := f.poseRates()
 	for i := first; i <= last; i++ {
 		for j := range states {
-			p[i][j] += byArm[i]*p[iPoseArm][j] + byLag[i]*p[iPoseLag][j]
+			p[i][j] += byMounting[i]*p[mounting[i]][j] + byLag[i]*p[iPoseLag][j]
 		}
 		for j := range states {
-			p[j][i] += byArm[i]*p[j][iPoseArm] + byLag[i]*p[j][iPoseLag]
+			p[j][i] += byMounting[i]*p[j][mounting[i]] + byLag[i]*p[j][iPoseLag]
 		}
 	}
 }

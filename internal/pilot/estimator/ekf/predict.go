@@ -96,9 +96,9 @@ func (f *Filter) observable(j int) bool {
 		return false
 	case j < iGyroBias, j == iSteeringOffset, j == iSteeringGain:
 		return true
-	case j == iSteeringCurve:
+	case j == iSteeringCurve, j == iSteeringSkew:
 		return math.Abs(f.Steer-f.Car.SteeringOffset) > f.Car.Lock()/2
-	case j == iMostBrake && f.ramp.passed > -saturatingGap:
+	case j == iMostBrake && f.ramp.passed > -min(saturatingGap, f.Car.Drive.MostBrake/f.Car.Drive.Brake/2):
 		return false // gentle braking shows nothing of the brake's limit
 	case j >= iDriveGain:
 		return f.ramp.wait <= 0

@@ -40,7 +40,7 @@ func (f *Filter) Estimates(dst []Estimate) []Estimate {
 func (f *Filter) Recall(estimates []Estimate) {
 	const widening, least, floor = 1.3, 0.05, 0.1 // of the deviation; of the prior; of the grip
 	for _, e := range estimates {
-		if i := f.find(e.Name); i >= 0 {
+		if i := f.find(e.Name); i >= 0 && i != iPoseHeading { // each run's calibration corrects that anew
 			prior := f.variable[i].prior
 			f.assume(i, e.Value, min(math.Hypot(widening*e.Deviation, least*prior), prior))
 		}

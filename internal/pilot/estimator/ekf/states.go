@@ -22,12 +22,13 @@ func (b *Belief) tie() { b.Car.Rear.Softness = b.Balance * b.Car.Front.Softness 
 // its stamp says, in s. It is negative for a sensor whose clock is behind. The IMU's
 // clock is the reference, so the IMU's own lag is part of the car's delay.
 type Sensors struct {
-	GyroBias   float64    // rad/s
-	ForceBias  [2]float64 // m/s², forward and sideways
-	GyroScale  float64    // the measured yaw rate over the true one
-	ImuArm     float64    // m by which the IMU lies ahead of the car's centre
-	PoseArm    float64    // m by which the pose's point lies ahead of where it is said to
-	SpeedScale float64    // the measured forward speed over the true one
+	GyroBias    float64    // rad/s
+	ForceBias   [2]float64 // m/s², forward and sideways
+	GyroScale   float64    // the measured yaw rate over the true one
+	ImuArm      float64    // m by which the IMU lies ahead of the car's centre
+	PoseArm     float64    // m by which the pose's point lies ahead of where it is said to
+	PoseHeading float64    // rad by which the pose's yaw is more than the car's
+	SpeedScale  float64    // the measured forward speed over the true one
 
 	PoseLag  float64
 	SpeedLag float64 // of the forward speed
@@ -55,6 +56,7 @@ const (
 	iGrip
 
 	iPoseArm
+	iPoseHeading
 	iPoseLag
 	iSpeedLag
 	iTwistLag
@@ -70,6 +72,7 @@ const (
 	iInertia
 	iHeight
 	iSteeringCurve
+	iSteeringSkew
 	iSteeringGain
 	iSteeringOffset
 	iSteeringLag
@@ -145,13 +148,14 @@ func (b *Belief) variables() [states]variable {
 		iForceBiasX:     {&s.ForceBias[0], "", 0.3, 0.08, -4, 4},
 		iForceBiasY:     {&s.ForceBias[1], "", 0.3, 0.08, -4, 4},
 
-		iPoseArm:    {&s.PoseArm, "pose_arm", 0.04, 0.0005, -0.5, 0.5},
-		iPoseLag:    {&s.PoseLag, "pose_lag", 0.015, 0.0005, -mostLag, mostLag},
-		iSpeedLag:   {&s.SpeedLag, "speed_lag", 0.003, 0.0002, -mostLag, mostLag},
-		iTwistLag:   {&s.TwistLag, "twist_lag", 0.03, 0.0005, -mostLag, mostLag},
-		iSpeedScale: {&s.SpeedScale, "speed_scale", 0.04, 0.002, 0.4, 2.5},
-		iGyroScale:  {&s.GyroScale, "gyro_scale", 0.02, 0.0002, 0.8, 1.25},
-		iImuArm:     {&s.ImuArm, "imu_arm", 0.15 * c.Wheelbase, 0.0002, -c.Wheelbase, c.Wheelbase},
+		iPoseArm:     {&s.PoseArm, "pose_arm", 0.04, 0.0005, -0.5, 0.5},
+		iPoseHeading: {&s.PoseHeading, "pose_heading", 0.04, 0.0002, -0.3, 0.3},
+		iPoseLag:     {&s.PoseLag, "pose_lag", 0.015, 0.0005, -mostLag, mostLag},
+		iSpeedLag:    {&s.SpeedLag, "speed_lag", 0.003, 0.0002, -mostLag, mostLag},
+		iTwistLag:    {&s.TwistLag, "twist_lag", 0.03, 0.0005, -mostLag, mostLag},
+		iSpeedScale:  {&s.SpeedScale, "speed_scale", 0.04, 0.002, 0.4, 2.5},
+		iGyroScale:   {&s.GyroScale, "gyro_scale", 0.02, 0.0002, 0.8, 1.25},
+		iImuArm:      {&s.ImuArm, "imu_arm", 0.15 * c.Wheelbase, 0.0002, -c.Wheelbase, c.Wheelbase},
 
 		iGrip:            {&c.Grip, "grip", 0.02, 0.01, 0.3, 2},
 		iFrontSoftness:   {&c.Front.Softness, "front_softness", 1.5, 0.01, 0.15, 16},
@@ -162,6 +166,7 @@ func (b *Belief) variables() [states]variable {
 		iInertia:         {&c.Inertia, "inertia", 0.1, 0.002, 0.35, 2},
 		iHeight:          {&c.Height, "height", 0.04, 0.0005, 0.05, 0.4},
 		iSteeringCurve:   {&c.SteeringCurve, "steering_curve", 0.15, 0.001, 0, 0.6},
+		iSteeringSkew:    {&c.SteeringSkew, "steering_skew", 0.06, 0.0005, -0.25, 0.25},
 		iSteeringGain:    {&c.SteeringGain, "steering_gain", 0.25 * c.SteeringGain, 0.001, 0.08, 1.2},
 		iSteeringOffset:  {&c.SteeringOffset, "steering_offset", 0.05, 0.0005, -0.25, 0.25},
 		iSteeringLag:     {&c.SteeringLag, "steering_lag", 0.035, 0.0005, 0.005, 0.4},

@@ -15,8 +15,8 @@ func (f *Filter) fuseTwist(o *vehicle.Observation, age float64) {
 	arm, lag, rate := f.Sensors.PoseArm, age+f.Sensors.TwistLag, &f.twistRate
 	if o.HasVY {
 		change := rate.vy + arm*rate.yawRate
-		f.fuseAndRecord(sidewaysSpeed, &f.Innovations.SidewaysSpeed, o.VY-(f.VY+arm*f.YawRate-lag*change),
-			&vector{iVY: 1, iYawRate: arm, iPoseArm: f.YawRate, iTwistLag: -change}, new(vector))
+		f.fuseAndRecord(sidewaysSpeed, &f.Innovations.SidewaysSpeed, o.VY-(f.VY+arm*f.YawRate-lag*change-f.Sensors.PoseHeading*f.VX),
+			&vector{iVY: 1, iYawRate: arm, iPoseArm: f.YawRate, iPoseHeading: -f.VX, iTwistLag: -change}, new(vector))
 	}
 	if o.HasYawRate {
 		f.fuseAndRecord(yawRate, &f.Innovations.YawRate, o.YawRate-(f.YawRate-lag*rate.yawRate), &vector{iYawRate: 1, iTwistLag: -rate.yawRate}, new(vector))
