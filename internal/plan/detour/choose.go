@@ -105,7 +105,7 @@ func (p *Planner) try(t *path) {
 		for _, h := range dynamic {
 			c.narrow(h.hazard, h.side)
 		}
-		p.optimise(t, &c, len(dynamic) > 0)
+		p.optimise(t, &c)
 		p.limitSpeed(t, &c, passed)
 	}
 	for _, h := range dynamic {
@@ -142,6 +142,9 @@ func (p *Planner) avoidStatic(t *path, c *corridor, passed []passing) []passing 
 func (p *Planner) standBefore(h *hazard, t *path, c *corridor) {
 	if h.last <= held { // the car is all but past it
 		return
+	}
+	if speed := max(p.VX, 0); speed > 1 && speed*(reaction+speed/(2*p.HardBraking)) > h.ahead-p.car.Length/2 {
+		t.penalty += contactCost
 	}
 	reason := Blocked
 	if c.admits(h, passLeft) || c.admits(h, passRight) {

@@ -35,9 +35,6 @@ func (p *Planner) Bend(curves, speeds []float32, place kernel.CarPlace) kernel.C
 			speeds[i] = min(speeds[i], crawl)
 		}
 	}
-	if p.bent {
-		p.holdSpeedWhenWide(curves[:count], speeds[:count])
-	}
 	square := float64(speeds[count]) * float64(speeds[count])
 	for i := count - 1; i >= 0; i-- {
 		square = p.limitsAt(int(p.laid[i])).BrakingStep(square, float64(curves[i]), r.Spacing)
@@ -61,24 +58,6 @@ func (t *path) followingAt(at float64) float64 {
 	}
 	k := min(max(int(at), 1), knots-3)
 	return t.following[k] + num.Clamp(at-float64(k), 0, 1)*(t.following[k+1]-t.following[k])
-}
-
-// holdSpeedWhenWide keeps a car that runs wide of the detour in a bend from gaining speed, since its tyres have nothing left to push with.
-func (p *Planner) holdSpeedWhenWide(curves, speeds []float32) {
-	const (
-		busy, slowest = 0.5, 1.5 // of the sideways grip; m/s
-		tolerated     = 0.7      // of the margin
-		soon          = 0.5      // s
-		ease          = 5        // m/s for each m that it is wide
-	)
-	if len(curves) == 0 || !(p.VX > 0) || math.Abs(float64(curves[0]))*p.VX*p.VX < busy*p.Limits.Lateral {
-		return
-	}
-	wide := -math.Copysign(1, float64(curves[0])) * p.trackingError()
-	most := float32(max(p.VX+ease*(tolerated*p.car.Margin-wide), slowest))
-	for i := range speeds[:min(int(soon*p.VX/p.Road.Spacing), len(speeds))] {
-		speeds[i] = min(speeds[i], most)
-	}
 }
 
 // reach returns how far ahead the detour, a limit or a stop makes a difference.

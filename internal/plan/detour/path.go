@@ -51,8 +51,8 @@ func (t *path) bends() bool {
 }
 
 // optimise minimises the squares of the added curvature, of the offset, and of any excess over the corridor.
-// In a race it also charges for curvature that would slow the car. Each round is a Newton step.
-func (p *Planner) optimise(t *path, c *corridor, racing bool) {
+// It also charges for curvature that would slow the car. Each round is a Newton step.
+func (p *Planner) optimise(t *path, c *corridor) {
 	const (
 		rounds = 12
 		// This much of a margin is worth this sideways acceleration, so that noise does not shake a fast car.
@@ -83,11 +83,11 @@ func (p *Planner) optimise(t *path, c *corridor, racing bool) {
 			if bound := min(max(o[k], least[k]), most[k]); bound != o[k] {
 				q.pull[k], q.target[k] = restoring[k]+stiffness, stiffness*bound
 			}
-			if bound := min(max(o[k], min(least[k], c.least[k]+leastRoom)), max(most[k], c.most[k]-leastRoom)); racing && bound != o[k] {
+			if bound := min(max(o[k], min(least[k], c.least[k]+leastRoom)), max(most[k], c.most[k]-leastRoom)); bound != o[k] {
 				q.pull[k], q.target[k] = q.pull[k]+firmer*stiffness, q.target[k]+firmer*stiffness*bound
 			}
 		}
-		for k := held - 1; k < knots-1 && racing; k++ {
+		for k := held - 1; k < knots-1; k++ {
 			// An offset changes the curvature by its second derivative, and by the line's curvature squared times itself.
 			line := p.Road.Stations[p.station(k)].Curvature
 			limit := max(min(road.limits[k].Lateral/(road.speed[k]*road.speed[k]), easyLock*p.Lock), road.curvature[k])

@@ -9,19 +9,20 @@ import (
 
 // ApplyZones gives each section the rules of the zones that a car there would touch.
 func (r *Road) ApplyZones(zones []zone.Zone, car line.Car) {
-	// The speed controller looks ahead, and would speed up before the car has left a zone.
-	const preview = 0.4 // s
+	// The speed controller lags as it brakes for a zone, and looks ahead as it leaves one.
+	const lag, preview = 0.3, 0.3 // s
 	for _, z := range zones {
-		after := 0
+		before, after := 0, 0
 		if !math.IsInf(z.MaxSpeed, 1) {
-			after = min(int(preview*min(z.MaxSpeed, 50)/r.Spacing), len(r.Sections))
+			perSecond := min(z.MaxSpeed/r.Spacing, float64(len(r.Sections)))
+			before, after = int(lag*perSecond), int(preview*perSecond)
 		}
 		for i := range r.Sections {
 			onLine := z.Near(r.Sections[i].At, car.Length/2)
 			if !onLine && !r.Sections[i].Meets(&z, car.Width/2) {
 				continue
 			}
-			for k := range after + 1 {
+			for k := -before; k <= after; k++ {
 				s := &r.Sections[r.Wrap(i+k)]
 				if s.Across = s.Across.With(z.Rule); onLine {
 					s.OnLine = s.OnLine.With(z.Rule)

@@ -23,9 +23,8 @@ type margins struct {
 }
 
 type stretch struct {
-	share     float64 // of the car's limits
-	slippery  float64 // m/s² that a floor with less grip than elsewhere allows; infinite if it has no less
-	curvature float64 // of the line, in the middle
+	share    float64 // of the car's limits
+	slippery float64 // m/s² that a floor with less grip than elsewhere allows; infinite if it has no less
 	visit
 }
 
@@ -36,15 +35,16 @@ type visit struct {
 	load, slip float64    // the most of its sideways limit that it used, and its greatest slip as a share of what is allowed
 	lateral    float64    // m/s², the car's limit as it entered
 	leftAt     float64    // s
+	saturated  bool       // whether the steering reached its end
 	hindered   bool       // by an obstacle, or by limits that are still growing
 }
 
 // evidence is what a tick adds to a visit.
 type evidence struct {
-	station             int
-	offset, deviation   float64 // m to the left of the line, and the pose's standard deviation
-	acceleration, slip  float64 // m/s² sideways; the share of slip_angle
-	hindered, detouring bool
+	station                        int
+	offset, deviation              float64 // m to the left of the line, and the pose's standard deviation
+	acceleration, slip             float64 // m/s² sideways; the share of slip_angle
+	hindered, detouring, saturated bool
 }
 
 func newMargins(road *obstacle.Road, carLength float64) margins {
@@ -62,7 +62,7 @@ func (m *margins) use(road *obstacle.Road, lateral, mostBraking float64) {
 	}
 	m.road, m.current = road, -1
 	for i := range m.stretches {
-		m.stretches[i] = stretch{share: 1, slippery: math.Inf(1), curvature: road.Stations[road.Wrap(i*m.stride+m.stride/2)].Curvature}
+		m.stretches[i] = stretch{share: 1, slippery: math.Inf(1)}
 	}
 }
 
@@ -103,7 +103,7 @@ func (m *margins) observe(e evidence, dt, clearance, most float64) {
 		m.current, m.stretches[at].visit = at, visit{room: [2]float64{math.Inf(1), math.Inf(1)}, lateral: m.lateral}
 	}
 	v, section := &m.stretches[m.current].visit, &m.road.Sections[e.station]
-	v.leftAt, v.hindered = m.clock, v.hindered || e.hindered || e.detouring
+	v.leftAt, v.saturated, v.hindered = m.clock, v.saturated || e.saturated, v.hindered || e.hindered || e.detouring
 	v.load, v.slip = max(v.load, math.Abs(e.acceleration)/(m.lateral*m.grip(e.station))), max(v.slip, e.slip)
 	if doubt := 2 * e.deviation; !e.detouring {
 		v.wide = [2]float64{max(v.wide[0], e.offset+doubt), max(v.wide[1], doubt-e.offset)}
@@ -125,23 +125,22 @@ func (m *margins) review(s *stretch, clearance float64) {
 		// The room that is left beyond the error, in clearances: below the first a stretch slows, and above the second it gains.
 		tooLittle, enough = 0.3, 0.55
 	)
-	outside := 0
-	if s.curvature > 0 {
-		outside = 1
-	}
-	spare, load, slip, hindered := math.Inf(1), 0.0, 0.0, false
+	spare, load, slip, hindered, saturated := math.Inf(1), 0.0, 0.0, false, false
 	for i := m.pending; i != m.current; i = (i + 1) % len(m.stretches) {
 		v := &m.stretches[i].visit
 		// Where the road is narrow of itself, only the error counts. An error that is harmless here may not be on the next lap.
-		spare = min(spare, min(max(v.room[outside], clearance), 2*clearance)-v.wide[outside])
+		for side, room := range v.room {
+			spare = min(spare, min(max(room, clearance), 2*clearance)-v.wide[side])
+		}
+		saturated = saturated || v.saturated
 		load, slip, hindered = max(load, v.load), max(slip, v.slip), hindered || v.hindered
 	}
 	switch {
 	case m.lateral < slid*s.lateral && load > 0.5:
 		s.slippery = min(s.slippery, m.lateral)
-	case load > 0.6 && (spare < tooLittle*clearance || slip > 1):
+	case load > 0.6 && (spare < tooLittle*clearance || slip > 1 || saturated && s.share > 1):
 		s.share, s.slippery = max(loss*min(s.share, s.slippery/m.lateral), least), loss*s.slippery
-	case !hindered && spare > enough*clearance && slip < 0.7:
+	case !hindered && (!saturated || s.share*gain <= 1) && spare > enough*clearance && slip < 0.7:
 		if s.share *= gain; s.slippery < m.lateral*s.share {
 			s.slippery *= math.Sqrt(gain)
 		}

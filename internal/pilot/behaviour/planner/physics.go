@@ -10,6 +10,7 @@ import (
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot/course"
 	"dmdmpc/internal/pilot/estimator"
+	"dmdmpc/internal/pilot/status"
 	"dmdmpc/internal/plan/kernel"
 	"dmdmpc/internal/plan/rollout"
 	"dmdmpc/internal/world/line"
@@ -91,20 +92,25 @@ func (p *physics) Plan(state *estimator.State, car *estimator.Car, limits Limits
 	onLine := float64(p.Speeds[near])
 	offset := place.Offset
 	place = p.avoid(state.Fix(), place, limits, count)
+	amongObstacles := float64(p.Speeds[near])
+	if slowWhenWide(p.Speeds[:count], float64(p.Curves[0]), p.route.spacing, p.roomOutside(limits.Direction, 3*near), s.State, place, v, lim.Lateral) {
+		cause = status.LimitMargin
+	}
 	p.prepare(s, p.localLimits(limits, near, count), count)
 	p.placeObstacles(count)
 	p.SetStart(s, place)
 
-	o := Outcome{Way: p.traffic.way, Emergency: p.traffic.urgency > 0, Race: p.race(cause, onLine, float64(p.Speeds[near]), s.VX)}
-	p.learnMargins(s, offset, limits, float64(p.Speeds[near]) < onLine-0.05)
-	o.Slippery = p.margins.slippery()
+	o := Outcome{Way: p.traffic.way, Emergency: p.traffic.urgency > 0, Race: p.race(cause, onLine, amongObstacles, s.VX)}
 	p.optimiser.catchUp(limits.Now)
 	if limits.Samples > 0 {
 		o.Stats = p.optimiser.update(p.CarProblem, limits.Samples)
 		o.OnTrack = p.OnTrack()
 	}
 	steer, push := p.Demand(p.traffic.confine(p.optimiser.at(0)))
-	return p.emergencyBrake(p.command(s, steer, push), s), o
+	u := p.emergencyBrake(p.command(s, steer, push), s)
+	p.learnMargins(s, offset, limits, amongObstacles < onLine-0.05, u.Steering)
+	o.Slippery = p.margins.slippery()
+	return u, o
 }
 
 // command turns the path-tracking controller's demands into the chassis's units.

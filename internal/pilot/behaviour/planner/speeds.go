@@ -100,7 +100,7 @@ func (p *physics) localLimits(limits Limits, near, count int) line.Limits {
 }
 
 // learnMargins shows the margins a tick in which the car was that far to the left of the line, and may have been slowed by obstacles.
-func (p *physics) learnMargins(s singletrack.State, offset float64, limits Limits, slowed bool) {
+func (p *physics) learnMargins(s singletrack.State, offset float64, limits Limits, slowed bool, steering float64) {
 	const grown, reserve = 0.85, 0.8 // of the limit that grip_use allows; of max_acceleration
 	if p.margins.road == nil {
 		return
@@ -113,6 +113,7 @@ func (p *physics) learnMargins(s singletrack.State, offset float64, limits Limit
 		station: p.route.first, offset: offset, deviation: limits.PoseDeviation, acceleration: s.VX * s.YawRate,
 		slip:      math.Abs(s.VY-v.Wheelbase/2*s.YawRate) / max(s.VX, 1) / v.SlipAngle,
 		hindered:  slowed || limits.Lateral < grown*v.GripUse*p.car.SureGrip,
+		saturated: math.Abs(steering) > 0.98,
 		detouring: p.traffic.active() && p.traffic.detour.Bent(),
 	}, status.Period.Seconds(), v.Clearance, most)
 }
