@@ -14,14 +14,23 @@ const (
 	tightCost      = 1.5 // and beyond an easy share of it
 )
 
-// The least room on each side that the car passes with, in m. A pass that has begun goes on with less.
-const minStaticGap, minDynamicGap, minBegunGap = 0.05, 0.12, 0.08
+// minStaticGap is the least room on each side that the car passes a static obstacle with, in m.
+const minStaticGap = 0.05
+
+// A pass of a dynamic obstacle that has begun goes on with this share of its least room.
+const begunShare = 0.65
+
+// leastRoom returns the room on each side that the car needs to pass at a knot, in m. The faster it is, the less exactly it steers.
+func (p *Planner) leastRoom(knot int) float64 { return 0.065 + 0.012*p.emptyRoad.speed[knot] }
 
 // choose solves for the options in force, and lets others challenge them: one
 // in each tick, or all if a hazard is new or the path is in trouble.
 func (p *Planner) choose() {
 	const urgent = 3 // the nearest hazards
 	p.try(p.best)
+	if p.troubled++; p.best.penalty == 0 {
+		p.troubled = 0
+	}
 	others := 2 * len(p.hazards)
 	p.turn++
 	for n := range others {
@@ -46,8 +55,11 @@ func (p *Planner) choose() {
 
 // tryAlternative reports whether a hazard's new option gives a better path, which it then keeps.
 func (p *Planner) tryAlternative(h *hazard, was option) bool {
+	const patience = 4 // ticks
 	calm := p.best.penalty == 0
 	switch {
+	case h.moving && h.option == wait && h.begun && p.troubled < patience && p.best.penalty < contactCost: // one noisy scan is no reason to give up
+		return false
 	case h.moving && was != wait && h.option != wait && calm && h.ahead < 3*p.car.Length: // it is too near to cross behind
 		return false
 	case !h.moving && (h.option == wait && calm || h.option != wait && !h.beside && !p.emptyRoad.walls.admits(h, h.option)):

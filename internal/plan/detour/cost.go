@@ -56,36 +56,35 @@ func (p *Planner) evaluate(t *path, passed []passing) {
 
 // evaluatePass charges for the room that a path lacks beside a hazard.
 func (p *Planner) evaluatePass(t *path, h passing) {
-	const nearMiss = 0.03 // m
-	walls, tightest := &p.emptyRoad.walls, p.car.Margin
+	const nearMiss, scant = 0.03, 0.12 // m
+	walls, tightest, lacking := &p.emptyRoad.walls, p.car.Margin, 0.0
 	for k := max(h.first, 2); k < min(h.last, knots-1); k++ {
 		offset := t.offsetAt(k)
-		apart := h.apart(k, offset, h.side)
-		if math.IsInf(apart, 1) {
+		room, need := h.apart(k, offset, h.side), nearMiss
+		if math.IsInf(room, 1) {
 			continue
 		}
-		if tightest = min(tightest, apart); p.soon(k) {
+		if p.soon(k) {
 			p.limitTowardHazard(t, h, k, offset)
 		}
-		// Where the road is narrow of itself, the pass is not to blame.
-		if h.moving && offset > 0 {
-			tightest = min(tightest, max(walls.most[k], minDynamicGap)-offset)
-		} else if h.moving {
-			tightest = min(tightest, offset-min(walls.least[k], -minDynamicGap))
+		if h.moving {
+			// Where the road is narrow of itself, the pass is not to blame.
+			need = p.leastRoom(k)
+			room = min(room, max(walls.most[k], need)-offset, offset-min(walls.least[k], -need))
+			if h.begun || h.option == wait {
+				need *= begunShare
+			}
 		}
+		tightest, lacking = min(tightest, room), max(lacking, need-room)
 	}
-	need := nearMiss
 	if h.moving {
-		if need = minDynamicGap; h.begun || h.option == wait {
-			need = minBegunGap
-		}
-		p.evaluateOvertaking(t, h.hazard, tightest < need)
+		p.evaluateOvertaking(t, h.hazard, lacking > 0)
 		if tightest < 0 && h.option != wait && h.ahead > -p.car.Length/4 {
 			t.penalty += contactCost
 		}
 	}
-	t.cost += narrownessCost * (p.car.Margin - tightest + 5*max(minDynamicGap-tightest, 0))
-	t.penalty += touchCost * max(need-tightest, 0)
+	t.cost += narrownessCost * (p.car.Margin - tightest + 5*max(scant-tightest, 0))
+	t.penalty += touchCost * lacking
 }
 
 // evaluateOvertaking charges for a pass that is not allowed, or that does not end, and notes why the car might follow instead.

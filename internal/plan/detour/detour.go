@@ -84,6 +84,7 @@ type Planner struct {
 	hazards, before []hazard
 	near            []nearPoint
 	turn            int // of the challengers
+	troubled        int // ticks in a row in which the path has had a penalty
 	best, trial     *path
 	bent            bool
 	laid            [MaxLaid]int32 // the station of the line beside each one of the detour

@@ -133,15 +133,15 @@ func (p *Planner) meet(h *hazard, t *path, spare int) (grown bool) {
 			continue
 		}
 		// In a bend a car's corners stand out of its lane.
-		half := laneUncertainty(f.Dynamic, t.time[k]) + p.car.Width/2 + p.emptyRoad.curvature[k]*p.car.Length*p.car.Length/8
+		half := laneUncertainty(f.Dynamic, t.time[k]) + p.car.Width/2 + p.emptyRoad.curvature[k]*p.car.Length*p.car.Length/11
 		if !near { // it is enough to miss it
-			half = p.car.Width/2 - minBegunGap/2
+			half = p.car.Width/2 - p.leastRoom(k)/3
 		}
 		lane := f.Lane(p.Road, p.along+at)
 		h.cover(k, lane.Low-half, lane.High+half)
 		h.margin[k], h.speed[k] = marginShare*p.car.Margin, max(speed, 0)
 		if !near {
-			h.margin[k], h.speed[k] = minDynamicGap, math.Inf(1)
+			h.margin[k], h.speed[k] = p.leastRoom(k), math.Inf(1)
 		}
 	}
 	return grown

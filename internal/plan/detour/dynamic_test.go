@@ -95,7 +95,7 @@ func TestAPassKeepsClearUntilTheTailIsPast(t *testing.T) {
 	level := 0
 	for k := 2; k < knots-1; k++ {
 		if math.Abs(gap+theirSpeed*p.best.time[k]-p.ahead(k)) < tenth.Length {
-			if level++; math.Abs(p.best.offsetAt(k)) < tenth.Width/2+minDynamicGap {
+			if level++; math.Abs(p.best.offsetAt(k)) < tenth.Width/2+0.1 {
 				t.Errorf("at knot %d it is only %.2f m to the side", k, p.best.offsetAt(k))
 			}
 		}

@@ -62,7 +62,7 @@ func (p *Planner) optimise(t *path, c *corridor) {
 		// Curvature that slows the car counts this many times more than other curvature.
 		slowing = 12
 		// The least room is then held this many times harder than the rest of the margin.
-		firmer, leastRoom = 60, minDynamicGap + 0.025
+		firmer, spare = 60, 0.03 // m are added to it
 	)
 	var least, most, restoring row
 	var q quadratic
@@ -83,7 +83,7 @@ func (p *Planner) optimise(t *path, c *corridor) {
 			if bound := min(max(o[k], least[k]), most[k]); bound != o[k] {
 				q.pull[k], q.target[k] = restoring[k]+stiffness, stiffness*bound
 			}
-			if bound := min(max(o[k], min(least[k], c.least[k]+leastRoom)), max(most[k], c.most[k]-leastRoom)); bound != o[k] {
+			if bound := min(max(o[k], min(least[k], c.least[k]+p.leastRoom(k)+spare)), max(most[k], c.most[k]-p.leastRoom(k)-spare)); bound != o[k] {
 				q.pull[k], q.target[k] = q.pull[k]+firmer*stiffness, q.target[k]+firmer*stiffness*bound
 			}
 		}

@@ -78,7 +78,7 @@ func (h *hazard) stopAt(seconds float64) float64 {
 // pointOfNoReturn returns where a path would meet a dynamic obstacle that braked to rest at the first
 // moment at which the car could no longer stop behind it. From there on, the path must be out of its lane.
 func (p *Planner) pointOfNoReturn(t *path, h *hazard) float64 {
-	const trusted = 0.35 // s more, while no car has been seen to brake hard
+	const trusted = 0.7 // s more, while no car has been seen to brake hard
 	for k := 2; k < t.reached && h.option != wait && h.forecast.Speed > oncoming; k++ {
 		if contact := h.stopAt(t.time[k]) + h.gap; t.speed[k] > p.safeSpeed(contact-p.ahead(k)) {
 			if !p.field.BrakingSeen() {
