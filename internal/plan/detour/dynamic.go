@@ -65,14 +65,15 @@ func (p *Planner) followingStop(m *obstacle.Dynamic, tail float64) (stop, gap fl
 }
 
 // predict moves a dynamic obstacle on at its usual speeds, to which it returns from its present one.
-// One that comes this way may also stop. One that is far slower than usual may stop, or speed up again.
+// One that comes this way may also stop. One that is new, or far slower than usual, may stop, or speed up again.
 func (p *Planner) predict(f *forecast, middle float64) {
 	const (
 		settling, unusual, noise = 0.6, 0.3, 0.25 // s; of its usual speed; m/s
+		known                    = 4              // samples
 		restart, briskest        = 1.5, 2.5       // m/s², m/s
 	)
 	usual := f.SpeedAt(p.Road, f.Along)
-	if f.Speed > oncoming && f.Speed > usual-max(unusual*usual, 2*f.SpeedError) {
+	if f.Steady >= known && f.Speed > oncoming && f.Speed > usual-max(unusual*usual, 2*f.SpeedError) {
 		excess, keep := f.Speed-usual-num.Limit(f.Speed-usual, noise), math.Exp(-forecastStep/settling)
 		for i := range f.places {
 			f.places[i] = obstacle.Span{Low: middle - f.Speed*f.Unseen/4, High: middle}
@@ -90,7 +91,7 @@ func (p *Planner) predict(f *forecast, middle float64) {
 		if f.Speed < -oncoming {
 			speed.High = min(speed.High+forecastStep*rivalBraking/2, 0)
 		} else {
-			speed = obstacle.Span{Low: max(speed.Low-forecastStep*rivalBraking/2, 0), High: min(speed.High+forecastStep*restart, max(briskest, f.Speed))}
+			speed = obstacle.Span{Low: max(speed.Low-forecastStep*rivalBraking/2, 0), High: min(speed.High+forecastStep*restart, max(briskest, f.Speed, min(f.Speed+briskest/2, 0.8*p.emptyRoad.speed[2])))}
 		}
 		place = obstacle.Span{Low: place.Low + forecastStep*speed.Low, High: place.High + forecastStep*speed.High}
 	}

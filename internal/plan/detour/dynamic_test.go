@@ -52,7 +52,7 @@ func driving(along, offset, speed float64) *Planner {
 func behind(along, offset, speed, gap, theirSpeed float64, change func(*Planner)) (*Planner, *hazard) {
 	p := driving(along, offset, speed)
 	change(p)
-	p.addDynamic(&obstacle.Dynamic{ID: 1, Along: along + gap, LastSeen: along + gap, Length: tenth.Length, Speed: theirSpeed})
+	p.addDynamic(&obstacle.Dynamic{ID: 1, Along: along + gap, LastSeen: along + gap, Length: tenth.Length, Speed: theirSpeed, Steady: 9})
 	p.matchPrevious(&p.hazards[0])
 	p.choose()
 	return p, &p.hazards[0]

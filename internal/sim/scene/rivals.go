@@ -74,6 +74,9 @@ func (s *Scene) driveRival(r *rival, body *Box, dt float64, car vehicle.State) {
 	if s.CarGrid && c.travelled < 0.01 {
 		e.pace = 0
 	}
+	if r.clock == 0 && s.CarObstaclesLap > 0 && r.style != wrongWay { // it joins a race that is under way
+		r.speed = e.pace
+	}
 	r.clock += dt
 	r.speed = s.rivalSpeed(r, e, dt)
 	reach := dt * min(sideSpeed, 0.5*math.Abs(r.speed))

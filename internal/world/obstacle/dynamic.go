@@ -16,6 +16,9 @@ type Dynamic struct {
 	// LaneError is the RMS error of Lane about 0.7 s ahead, in m, and SpeedError that of SpeedAt, in m/s.
 	LaneError, SpeedError float64
 
+	// Steady counts the samples in a row in which its speed was not far above what was predicted.
+	Steady int
+
 	fromLine, fromCentre Span
 	// central is 0 for one that keeps its offset from the racing line, and 1 from the centerline.
 	central Span

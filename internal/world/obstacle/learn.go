@@ -103,11 +103,14 @@ func updateVariance(variance *float64, innovation float64) {
 func (f *Field) learnSpeed(b *target) {
 	const gain, firstError = 0.15, 0.1 // of each sample; of the speed
 	if !b.moving || b.Speed <= 0 {
-		b.speeds = [speedModels]speedModel{}
+		b.speeds, b.Steady = [speedModels]speedModel{}, 0
 		return
 	}
 	if b.habits.count > 2*len(b.habits.samples) && b.Speed < b.SpeedAt(f.road, b.Along)/3 {
 		f.brakedAt = f.at
+	}
+	if b.Steady++; b.habits.count < 3*len(b.habits.samples) && b.Speed > (1+2*firstError)*b.SpeedAt(f.road, b.Along) {
+		b.Steady = 0
 	}
 	variance := b.SpeedError * b.SpeedError
 	updateVariance(&variance, b.Speed-b.SpeedAt(f.road, b.Along))

@@ -25,9 +25,9 @@ type target struct {
 	endVar, covariance, speedVar float64
 
 	// Where it was, a while ago. A thing has moved only if that place is seen to be empty.
-	was    Point
-	wasFor float64 // s
-	wasEnd float64
+	was            Point
+	wasFor         float64 // s
+	wasEnd, wasFar float64 // m along the line, of its near and far ends
 
 	largest float64 // m, the greatest diagonal that scans have shown of it
 	led     bool    // whether it has driven ahead of our car since it was last passed
@@ -141,19 +141,24 @@ func (f *Field) vacate(b *target) {
 func (f *Field) classify(b *target) {
 	const (
 		starts, stops      = 0.35, 0.2 // m/s
-		forward, backward  = 0.2, 0.8  // m; what comes out from behind a corner seems to come toward the car
+		forward, backward  = 0.2, 0.35 // m; what comes out from behind a corner seems to come toward the car, but its far end stays
 		restart            = 3         // s for which a car that has stopped ahead of ours is expected to drive on
 		referenceAge, rest = 1, 0.4    // s
 	)
 	moved, small := b.end-b.wasEnd, max(b.now.along.size(), b.now.fromLine.size()) < 2.5*f.length
+	far := f.lidar.Along + b.now.along.High
+	farMoved := f.road.Ahead(b.wasFar, far)
+	if b.hits == 1 {
+		b.wasFar = far
+	}
 	if b.moving {
 		if math.Abs(b.Speed) > stops {
 			b.wasFor = 0
 		}
 		b.moving = b.wasFor < rest || b.led && b.wasFor < restart
-	} else if small && b.hits > 3 && (b.Speed > starts && moved > forward || b.Speed < -starts && moved < -backward) {
+	} else if small && b.hits > 3 && (b.Speed > starts && moved > forward || b.Speed < -starts && max(moved, farMoved) < -backward || b.Speed < -starts && moved < -2*backward) {
 		past, _ := f.sweep.beyond(b.was.Vec)
-		if b.moving = past > spacing || moved > 4*forward || b.Speed < 0; b.moving {
+		if b.moving = past > spacing || moved > 4*forward || min(moved, farMoved) > 1.5*forward || b.Speed < 0; b.moving {
 			b.wasFor, b.drove = 0, true
 			f.dropStatic(b)
 		}
@@ -162,7 +167,7 @@ func (f *Field) classify(b *target) {
 	if b.wasFor == 0 || b.wasFor > referenceAge && !b.moving {
 		for i := range f.clusters {
 			if c := &f.clusters[i]; c.target == b {
-				b.was, b.wasEnd, b.wasFor = c.points[len(c.points)/2], b.end, 0
+				b.was, b.wasEnd, b.wasFar, b.wasFor = c.points[len(c.points)/2], b.end, far, 0
 			}
 		}
 	}
