@@ -19,6 +19,7 @@
     target_speed: 50.0
     max_speed: 8.0
     grip_use: 0.76
+    grip_use_max: 0.92
     clearance: 0.27
     slip_angle: 0.4
     assume_clear: last_lap

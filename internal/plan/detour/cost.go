@@ -80,7 +80,7 @@ func (p *Planner) evaluatePass(t *path, h passing) {
 	if h.moving {
 		p.evaluateOvertaking(t, h.hazard, lacking > 0)
 		if tightest < 0 && h.option != wait && h.ahead > -p.car.Length/4 {
-			t.penalty += contactCost
+			t.penalty += 10 * contactCost // more than any wait
 		}
 	}
 	t.cost += narrownessCost * (p.car.Margin - tightest + 5*max(scant-tightest, 0))

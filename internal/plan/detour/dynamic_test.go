@@ -123,7 +123,7 @@ func TestAFollowerCanStopBehindACarThatBrakesHard(t *testing.T) {
 			const ahead = 3.5
 			p, _ := behind(onStraight(), 0, 3, ahead, theirSpeed, func(p *Planner) { p.NoOvertaking, p.FollowGap = true, followGap })
 			speed := p.best.following[1]
-			left := ahead - tenth.Length + theirSpeed*theirSpeed/(2*6) - 0.2*speed - speed*speed/(2*1.3*p.Limits.Braking)
+			left := ahead - tenth.Length + theirSpeed*theirSpeed/(2*6) - 0.25*speed - speed*speed/(2*1.3*p.Limits.Braking)
 			if left < followGap || left > followGap+0.4 {
 				t.Errorf("at %.1f m/s behind %g m/s, %.2f m are left of %g", speed, theirSpeed, left, followGap)
 			}

@@ -56,7 +56,7 @@ func (p *Planner) followingSpeed(knot int, seconds float64) float64 {
 
 // safeSpeed returns the speed from which the car stops within a distance, if it must first notice that another brakes.
 func (p *Planner) safeSpeed(distance float64) float64 {
-	const delay = reaction + 0.07 // s
+	const delay = reaction + 0.13 // s
 	lost := p.HardBraking * delay
 	return math.Sqrt(lost*lost+2*p.HardBraking*max(distance, 0)) - lost
 }
@@ -81,7 +81,7 @@ func (p *Planner) pointOfNoReturn(t *path, h *hazard) float64 {
 	const trusted = 0.7 // s more, while no car has been seen to brake hard
 	for k := 2; k < t.reached && h.option != wait && h.forecast.Speed > oncoming; k++ {
 		if contact := h.stopAt(t.time[k]) + h.gap; t.speed[k] > p.safeSpeed(contact-p.ahead(k)) {
-			if !p.field.BrakingSeen() {
+			if !p.field.BrakingSeen() && h.forecast.SpeedError < 1.5*steadySpeed {
 				return contact + trusted*t.speed[k]
 			}
 			return contact

@@ -123,7 +123,7 @@ func (m *margins) review(s *stretch, clearance float64) {
 		gain, loss, least = 1.09, 0.93, 0.6
 		slid              = 0.8 // of the car's limit, to which the filter lowers it on a slippery floor
 		// The room that is left beyond the error, in clearances: below the first a stretch slows, and above the second it gains.
-		tooLittle, enough = 0.3, 0.55
+		tooLittle, enough = 0.3, 0.62
 	)
 	spare, load, slip, hindered, saturated := math.Inf(1), 0.0, 0.0, false, false
 	for i := m.pending; i != m.current; i = (i + 1) % len(m.stretches) {
