@@ -28,7 +28,7 @@ func (p *Planner) leastRoom(knot int) float64 { return 0.065 + 0.012*p.emptyRoad
 func (p *Planner) choose() {
 	const urgent = 3 // the nearest hazards
 	p.try(p.best)
-	if p.troubled++; p.best.penalty == 0 {
+	if p.troubled++; p.best.penalty < followingCost/2 {
 		p.troubled = 0
 	}
 	others := 2 * len(p.hazards)
@@ -69,7 +69,7 @@ func (p *Planner) tryAlternative(h *hazard, was option) bool {
 	h.begun, p.trial.offsets = false, p.best.offsets
 	p.try(p.trial)
 	gain := p.best.cost - p.trial.cost
-	if gain <= 0 || gain < hysteresis && !h.fresh && was != wait || h.moving && calm && p.trial.penalty > 0 {
+	if gain <= 0 || gain < hysteresis && !h.fresh && was != wait || h.moving && calm && p.trial.penalty > followingCost/2 {
 		h.begun = begun
 		return false
 	}

@@ -142,7 +142,7 @@ func (p *Planner) meet(h *hazard, t *path, spare int) (grown bool) {
 		h.cover(k, lane.Low-half, lane.High+half)
 		h.margin[k], h.speed[k] = marginShare*p.car.Margin, max(speed, 0)
 		if !near {
-			h.margin[k], h.speed[k] = p.leastRoom(k), math.Inf(1)
+			h.margin[k], h.speed[k] = 1.4*p.leastRoom(k), math.Inf(1)
 		}
 	}
 	return grown
