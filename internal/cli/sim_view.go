@@ -45,7 +45,7 @@ func (c *simCommand) watch(v params.Values, t *track.Track, p *pilot.Pilot, page
 func endingOf(r sim.Result, laps int, err error) player.Ending {
 	switch {
 	case errors.Is(err, context.Canceled):
-		return player.Ending{Text: fmt.Sprintf("The run was interrupted after %d of its %d laps.", len(r.Laps), laps), Early: true}
+		return player.Ending{Text: fmt.Sprintf("The run was interrupted. Laps driven: %d of %d.", len(r.Laps), laps), Early: true}
 	case err != nil:
 		return player.Ending{Text: "The run failed: " + err.Error(), Early: true, Failed: true}
 	case len(r.Laps) < laps:

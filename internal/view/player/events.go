@@ -44,10 +44,10 @@ func (e *eventLog) add(clock time.Duration, kind, text string) {
 }
 
 func (e *eventLog) watch(clock time.Duration, m *Moment, g ground) {
-	if m.Exiting {
+	s := m.Status
+	if m.Exiting || s.Mode == status.Waiting && clock < time.Second { // at the start every input is absent
 		return
 	}
-	s := m.Status
 	for f := range (s.Faults &^ e.faults).All() {
 		e.add(clock, "fault", f.String())
 	}

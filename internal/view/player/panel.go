@@ -51,7 +51,7 @@ func (p *panel) addSelfTest(test *status.SelfTest) {
 			continue
 		}
 		text = fmt.Sprintf("%s: %s, %s (%s)", check, r.Verdict, num.Format(r.Value, 2), check.Unit())
-		if p.check(r.Verdict == status.Valid, text, text); r.Verdict == status.Invalid {
+		if p.check(r.Verdict == status.Valid, text, text); r.Verdict == status.Invalid && check != status.CheckScanFit { // which has its own
 			p.Alerts = append(p.Alerts, Notice{text, check.Advice()})
 		}
 	}

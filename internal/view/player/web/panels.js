@@ -37,9 +37,10 @@ export function announceEnding({ failed, text }) {
   announce(failed ? "bad" : "over", "ended", { name: "", advice: text });
 }
 
-/** Lists all that is wrong, but for what the banner names. @param {Drive} drive @param {Shot} [shot] */
+/** Lists all that is wrong, but for what the banner shows in full. @param {Drive} drive @param {Shot} [shot] */
 export function listProblems(drive, shot) {
-  const named = find("fault", HTMLElement).textContent;
+  const words = find("advice", HTMLElement).parentElement;
+  const named = words && words.scrollHeight > words.clientHeight + 2 ? "" : find("fault", HTMLElement).textContent;
   const rows = (/** @type {string} */ kind, /** @type {Notice[] | null | undefined} */ notices) =>
     (notices ?? []).filter(({ name }) => name !== named).map(({ name, advice }) => ({ cells: [name, advice], kind }));
   const { faults, warnings } = shot?.tick.condition ?? {};
