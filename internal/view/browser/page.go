@@ -48,7 +48,7 @@ func New(t *testing.T) *Page {
 		t.Fatal(err)
 	}
 	t.Cleanup(stop)
-	return watch(t, tab)
+	return watch(tab, t)
 }
 
 // NewTab opens another tab of the same browser.
@@ -58,10 +58,10 @@ func (p *Page) NewTab() *Page {
 	if err := chromedp.Run(tab); err != nil {
 		p.t.Fatal(err)
 	}
-	return watch(p.t, tab)
+	return watch(tab, p.t)
 }
 
-func watch(t *testing.T, tab context.Context) *Page {
+func watch(tab context.Context, t *testing.T) *Page {
 	t.Helper()
 	p := &Page{t: t, tab: tab}
 	chromedp.ListenTarget(tab, func(event any) {

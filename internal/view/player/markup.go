@@ -19,7 +19,7 @@ func source(name string) string { return string(must.Get(web.ReadFile("web/" + n
 // script joins the modules into one, since a page on file:// may import none.
 func script() (joined string) {
 	imports := regexp.MustCompile(`(?m)^import .*\n`)
-	for _, name := range strings.Fields("reel laps draw hand viewpoint map plots panels player live traces debrief film main") {
+	for name := range strings.FieldsSeq("reel laps draw hand viewpoint map plots panels player live traces debrief film main") {
 		joined += imports.ReplaceAllString(source(name+".js"), "")
 	}
 	return joined
