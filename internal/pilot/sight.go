@@ -15,12 +15,12 @@ import (
 // Sight is what a pilot saw and weighed in a tick, for people to look at.
 type Sight struct {
 	Rollouts rollout.Fan // with the plan
-	Echoes   []r2.Vec    // of the lidar, on the map
+	Returns  []r2.Vec    // of the lidar, on the map
 	// These may be loaded anew while driving, but are never changed in place.
 	Line  *line.Line // nil if the planner follows none
 	Rules *course.Rules
 
-	echoes [360]r2.Vec
+	returns [360]r2.Vec
 }
 
 // NewSight returns one with room for a plan of that many steps.
@@ -31,11 +31,7 @@ func NewSight(horizon int) *Sight {
 // Show fills s from the last tick. It changes no command, and allocates only to lengthen the plan.
 func (p *Pilot) Show(s *Sight) {
 	const oldest = 500 * time.Millisecond
-	s.Echoes, s.Line, s.Rules = s.echoes[:0], p.Line(), p.world.Rules
-	returns := p.obstacles.Returns.All(p.inputs.Now - oldest)
-	for i := 0; i < len(returns); i += (len(returns) + len(s.echoes) - 1) / len(s.echoes) {
-		s.Echoes = append(s.Echoes, returns[i])
-	}
+	s.Returns, s.Line, s.Rules = p.obstacles.Returns.Sample(s.returns[:], p.inputs.Now-oldest), p.Line(), p.world.Rules
 	if s.Rollouts.Clear(); p.last.Planned {
 		p.planner().Rollouts(&s.Rollouts)
 	}

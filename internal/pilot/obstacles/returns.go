@@ -33,13 +33,16 @@ func (r *Returns) clear()                                { r.take(obstacle.Scan{
 // Reach is how far the lidar shows the way to be free, in m. It is 0 with no scan.
 func (r *Returns) Reach() float64 { return r.scan.Reach }
 
-// All returns them, walls included, thinned to a few centimetres apart. There are none if the scan is older than the time since.
-func (r *Returns) All(since time.Duration) []r2.Vec {
-	if r.car.At < since {
-		return nil
+// Sample fills dst with the returns of evenly spaced beams, walls included, and returns the part that it filled.
+// There are none if the scan is older than the time since.
+func (r *Returns) Sample(dst []r2.Vec, since time.Duration) []r2.Vec {
+	beams, filled := len(r.scan.Ranges), dst[:0]
+	for i := 0; i < beams && r.car.At >= since; i += (beams + len(dst) - 1) / len(dst) {
+		if p, ok := r.end(i); ok {
+			filled = append(filled, p)
+		}
 	}
-	r.place()
-	return r.all
+	return filled
 }
 
 // Unmapped returns those that lie where the map has free road.
@@ -64,31 +67,37 @@ func nearest(points []r2.Vec, x, y, limit float64) float64 {
 
 func (r *Returns) place() {
 	const (
-		spacing, together = 0.04, 0.15 // m; a return with no neighbour that near is noise
-		onWall, skew      = 0.12, 0.02 // m from the edge; more for each m of range
+		spacing      = 0.04       // m
+		onWall, skew = 0.12, 0.02 // m from the edge; more for each m of range
 	)
 	if r.placed {
 		return
 	}
 	r.placed, r.all, r.unmapped = true, r.all[:0], r.unmapped[:0]
-	s := &r.scan
-	for i, beam := range s.Ranges {
-		distance := float64(beam)
-		near := func(j int) bool {
-			return j >= 0 && j < len(s.Ranges) && math.Abs(float64(s.Ranges[j])-distance) < together+2*distance*math.Abs(s.Step)
-		}
-		if !(distance > 0 && distance <= s.Reach) || !near(i-1) && !near(i+1) {
+	for i, distance := range r.scan.Ranges {
+		p, ok := r.end(i)
+		if n := len(r.all); !ok || n > 0 && r2.Norm2(r2.Sub(p, r.all[n-1])) < spacing*spacing {
 			continue
 		}
-		car := r.car.Extrapolate(r.car.At + num.Seconds(s.BeamTime*(float64(i)-float64(len(s.Ranges)-1)/2)))
-		lidar := scanmatch.PoseOf(car.State).Compose(s.Mount)
-		dx, dy := vehicle.Rotate(distance, 0, lidar.Yaw+s.First+float64(i)*s.Step)
-		p := r2.Vec{X: lidar.X + dx, Y: lidar.Y + dy}
-		if n := len(r.all); n > 0 && r2.Norm2(r2.Sub(p, r.all[n-1])) < spacing*spacing {
-			continue
-		}
-		if r.all = append(r.all, p); r.clearance.At(p.X, p.Y) > onWall+skew*distance {
+		if r.all = append(r.all, p); r.clearance.At(p.X, p.Y) > onWall+skew*float64(distance) {
 			r.unmapped = append(r.unmapped, p)
 		}
 	}
+}
+
+// end returns where a beam ended, if it had a return.
+func (r *Returns) end(beam int) (p r2.Vec, ok bool) {
+	const together = 0.15 // m; a return with no neighbour that near is noise
+	s := &r.scan
+	distance := float64(s.Ranges[beam])
+	near := func(j int) bool {
+		return j >= 0 && j < len(s.Ranges) && math.Abs(float64(s.Ranges[j])-distance) < together+2*distance*math.Abs(s.Step)
+	}
+	if !(distance > 0 && distance <= s.Reach) || !near(beam-1) && !near(beam+1) {
+		return p, false
+	}
+	car := r.car.Extrapolate(r.car.At + num.Seconds(s.BeamTime*(float64(beam)-float64(len(s.Ranges)-1)/2)))
+	lidar := scanmatch.PoseOf(car.State).Compose(s.Mount)
+	dx, dy := vehicle.Rotate(distance, 0, lidar.Yaw+s.First+float64(beam)*s.Step)
+	return r2.Vec{X: lidar.X + dx, Y: lidar.Y + dy}, true
 }

@@ -35,7 +35,7 @@ func (p *shapePacker) pack(sight *pilot.Sight, obstacles []obstacle.Disc) []byte
 		}
 	}
 	p.points(p.plan)
-	p.points(sight.Echoes)
+	p.points(sight.Returns)
 	p.number(int64(len(obstacles)))
 	for _, o := range obstacles {
 		for _, x := range [...]float64{o.X, o.Y, o.Radius, o.Speed} {

@@ -62,7 +62,7 @@ func TestNonsenseStillMakesAFrame(t *testing.T) {
 	for i, x := range []float64{math.NaN(), math.Inf(1), -1e300} {
 		s := &status.Status{Pose: status.Input{Accepted: 1, Rate: x}, Measured: vehicle.State{X: x, Yaw: x, VX: x}}
 		f.Add(MomentOf(time.Duration(-i)*time.Hour, s, vehicle.Command{Steering: x}))
-		if frame, ok := f.Frame(&pilot.Sight{Echoes: []r2.Vec{{X: x}}}); !ok || frame.Encode(io.Discard) != nil {
+		if frame, ok := f.Frame(&pilot.Sight{Returns: []r2.Vec{{X: x}}}); !ok || frame.Encode(io.Discard) != nil {
 			t.Errorf("no frame of %v", x)
 		}
 	}
@@ -76,9 +76,9 @@ func TestAnHourOfNoiseKeepsEveryTickInUnder19MB(t *testing.T) {
 	const ticks = 180_000
 	noise := rand.New(rand.NewPCG(1, 2)).NormFloat64
 	f := newFilm(new(params.Defaults()), ring(), func(s *pilot.Sight) {
-		s.Echoes = s.Echoes[:0]
+		s.Returns = s.Returns[:0]
 		for range 900 { // as many points as a scan and the rollouts have
-			s.Echoes = append(s.Echoes, r2.Vec{X: noise(), Y: noise()})
+			s.Returns = append(s.Returns, r2.Vec{X: noise(), Y: noise()})
 		}
 	})
 	s := &status.Status{Pose: status.Input{Accepted: 1}}
