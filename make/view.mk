@@ -16,4 +16,4 @@ picture: tool browser ## Make the README's moving picture, docs/img/drive.gif
 	mkdir -p out
 	bin/dmdmpc sim --config config/roboracer_race.yaml --set costmap=builtin:indoor --set car.lidar=true \
 		--set car.boxes=3 --set car.obstacles_lap=2 --laps 2 --report out/picture.html
-	go run ./internal/view/gif -from 1560 -frames 60 out/picture.html docs/img/drive.gif
+	go run ./internal/view/gif -from 1660 -frames 60 out/picture.html docs/img/drive.gif
