@@ -7,6 +7,8 @@ import (
 	"testing"
 	"time"
 
+	"dmdmpc/internal/car/vehicle"
+	"dmdmpc/internal/pilot/event"
 	"dmdmpc/internal/pilot/status"
 	"dmdmpc/internal/sim"
 	"dmdmpc/internal/sim/scene"
@@ -181,6 +183,22 @@ func TestTheFitIsKnownBeforeTheCarMoves(t *testing.T) {
 	r := withLidar(t, "car.origin_yaw=40")
 	if s := r.run(2 * time.Second).Status; !s.ScanFit.Low || s.ScanFit.Share > 0.5 || s.Present != status.PoseMismatch.Set() || r.driven > 0 {
 		t.Errorf("at a wrong one: %+v, faults [%v], %.2f m driven", s.ScanFit, s.Present, r.driven)
+	}
+}
+
+// The estimator's gate lets a jump of under max_pose_jump through.
+func TestASmallJumpOfThePoseIsCaughtBeforeAWall(t *testing.T) {
+	for i := range *places {
+		r := withLidar(t, "car.localiser=odometry")
+		r.run(time.Duration(5+i) * time.Second)
+		x, y := vehicle.Rotate(0, 0.6*float64(i%2*2-1), r.last.Car.Yaw)
+		r.spoil = edit(event.Pose, func(m *msgs.Odometry) { m.Pose.Pose.Position.X += x; m.Pose.Pose.Position.Y += y })
+		r.until(time.Second, "the fault", faulted(status.PoseMismatch))
+		r.until(6*time.Second, "driving on", func(k sim.Tick) bool {
+			return k.Status.Warnings&status.MapOffset != 0 && k.Status.Mode == status.Driving
+		})
+		r.run(3 * time.Second)
+		r.untouched()
 	}
 }
 

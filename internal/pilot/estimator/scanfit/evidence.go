@@ -2,6 +2,7 @@ package scanfit
 
 import (
 	"math"
+	"time"
 
 	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/car/vehicle"
@@ -47,14 +48,18 @@ func (c *Check) fitNear(car vehicle.State) estimate {
 }
 
 // contradiction returns how strongly one scan speaks against the pose. It is negative if it speaks for it.
-func contradiction(own estimate, best candidate) float64 {
+func contradiction(own estimate, best candidate, borneOut bool) float64 {
 	const (
 		usual           = 0.15 // lead of another pose that chance gives
 		plain           = 0.5  // lead that needs no beam through a wall
 		good, excellent = 0.75, 0.85
 		// Real localisers are this far off for some tenths of a second in a slide, and twice as far hardly ever.
-		drift, turn = 0.2, 0.16 // m, rad
+		turn = 0.16 // rad
 	)
+	drift := 0.2  // m, likewise
+	if borneOut { // walls that have all moved one way are then the likelier cause of a small shift
+		drift *= 2
+	}
 	against := func(own scanmatch.Fit, least float64) float64 {
 		lead := best.fit.Score() - own.Score()
 		if best.fit.Score() < least || own.Through < someThrough && lead < plain {
@@ -72,6 +77,23 @@ func contradiction(own estimate, best candidate) float64 {
 		lead = max(lead, against(own.fit, excellent)) * num.Clamp(size-0.7, 0, 1)
 	}
 	return lead - usual
+}
+
+// continuity says whether the scans have borne the pose out since it last jumped.
+type continuity struct {
+	last   vehicle.Fix
+	fitted float64 // m driven on a good fit
+}
+
+func (c *continuity) observe(car vehicle.Fix, fit scanmatch.Fit, travel float64) (borneOut bool) {
+	const jump, good, enough = 0.15, 0.8, 1.5 // m; score; m
+	if car.At-c.last.At > time.Second || car.Distance(c.last.Extrapolate(car.At).State) > jump {
+		c.fitted = 0
+	}
+	if c.last = car; fit.Score() > good {
+		c.fitted += travel
+	}
+	return c.fitted > enough
 }
 
 // weigh sums the scans' evidence, as a CUSUM test does. A car that stands takes no chances.

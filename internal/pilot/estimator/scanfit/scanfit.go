@@ -36,6 +36,7 @@ type Check struct {
 	real        realWalls
 	cloud       scanmatch.Cloud
 	alternative alternative
+	continuity  continuity
 	pending     bool          // whether the latest scan has yet to be judged
 	at          time.Duration // of the last that was
 	lidarEpoch  int
@@ -122,7 +123,7 @@ func (c *Check) judge(car vehicle.State, dt float64, mode status.Mode) {
 	}
 	if c.real.known && !c.v.Localises() { // the localiser has hypotheses of its own
 		best := c.alternative.follow(c.walls, &c.cloud, scanmatch.PoseOf(car), own)
-		c.weigh(contradiction(own, best), dt, mode)
+		c.weigh(contradiction(own, best, c.continuity.observe(vehicle.Fix{At: c.at, State: car}, own.fit, car.Speed()*dt)), dt, mode)
 		if c.Offset.observe(c.walls, &c.cloud, car, best, dt, mode); c.Offset.stepped {
 			c.Mended, c.alternative.held = true, false
 		}
