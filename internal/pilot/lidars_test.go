@@ -194,7 +194,7 @@ func TestASmallJumpOfThePoseIsCaughtBeforeAWall(t *testing.T) {
 		x, y := vehicle.Rotate(0, 0.6*float64(i%2*2-1), r.last.Car.Yaw)
 		r.spoil = edit(event.Pose, func(m *msgs.Odometry) { m.Pose.Pose.Position.X += x; m.Pose.Pose.Position.Y += y })
 		r.until(time.Second, "the fault", faulted(status.PoseMismatch))
-		r.until(6*time.Second, "driving on", func(k sim.Tick) bool {
+		r.until(12*time.Second, "driving on", func(k sim.Tick) bool {
 			return k.Status.Warnings&status.MapOffset != 0 && k.Status.Mode == status.Driving
 		})
 		r.run(3 * time.Second)

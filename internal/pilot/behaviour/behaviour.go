@@ -82,6 +82,7 @@ func New(v *params.Values, car chassis.Traits, c *course.Course, p planner.Plann
 func (s *Selector) Update(situation Situation) {
 	t := &s.tick
 	t.Situation, t.obstacles, t.state, t.faults = situation, situation.Obstacles, situation.Est.State.Fix(), 0
+	t.misplaced = t.Health.Present.Has(status.PoseMismatch)
 	was := s.Mode
 	s.changeMode(t)
 	s.keepDirection(t)

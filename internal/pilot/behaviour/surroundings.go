@@ -16,6 +16,7 @@ type surroundings struct {
 	car       chassis.Traits
 	course    *course.Course
 	obstacles *obstacles.Obstacles
+	misplaced bool // whether the scans contradict the pose, so that only they show the walls
 }
 
 // scale is the car's wheelbase over AutoRally's, on which the gains were set.
@@ -62,6 +63,9 @@ func (s *surroundings) arcCost(from vehicle.State, curvature float64) (cost floa
 		sin, cos := math.Sincos(heading)
 		x, y, heading = x+stride*cos, y+stride*sin, heading+curvature*stride
 		value, near := s.course.Map.At(x, y), max(1-s.obstacles.Distance(x, y)/(1.2*s.v.Width), 0)
+		if s.misplaced {
+			value, near = 0, 1-s.obstacles.Returns.Distance(x, y, 2*s.v.Width)/(2*s.v.Width)
+		}
 		cost += value*math.Abs(value) + touching*near*near
 	}
 	return cost

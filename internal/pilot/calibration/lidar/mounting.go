@@ -96,13 +96,21 @@ func (m *mounting) observe(w *view, raw scanmatch.Scan, adopts bool) {
 
 // scoreOf allows for a pose that is somewhat off, at a cost: in a corridor a mirrored scan fits after a shift.
 func scoreOf(w *view, raw scanmatch.Scan, p placement) (score, through float64) {
-	const position, heading, perMetre, perRadian, unlikely = 0.3, 0.08, 0.15, 0.5, 0.2
-	match, fit := w.match(p.orient(raw), p.Pose, scanmatch.Diagonal(position, heading))
+	const (
+		position, heading, lag = 0.3, 0.08, 0.1 // m, rad, s
+		perMetre, unlikely     = 0.15, 0.2      // of the score
+	)
+	turn := heading + lag*math.Abs(w.car.YawRate)
+	match, fit := w.match(p.orient(raw), p.Pose, scanmatch.Diagonal(position, turn))
 	off := match.Pose.Minus(scanmatch.PoseOf(w.car.State))
+	if math.Abs(off[2]) > turn {
+		match.Pose.Yaw -= off[2] - math.Copysign(turn, off[2])
+		fit = w.walls.Fit(&w.cloud, match.Pose)
+	}
 	if !looksAhead(p.orient(raw), p.Pose) {
 		score = -unlikely
 	}
-	return score + fit.OnWall - 2*fit.Through - perMetre*math.Hypot(off[0], off[1]) - perRadian*math.Abs(off[2]), fit.Through
+	return score + fit.OnWall - 2*fit.Through - perMetre*math.Hypot(off[0], off[1]), fit.Through
 }
 
 func (m *mounting) report(test *status.SelfTest) {
