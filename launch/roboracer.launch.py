@@ -15,6 +15,7 @@ STOCK_POSE_X = {'tf': -0.165, 'pose': 0.0, 'lidar': 0.0}
 ARGUMENTS = [
     ('pose_source', '', 'odometry for pose_topic, tf for slam_toolbox or AMCL, pose for mocap_topic, or lidar to '
                         'localise in the node. Empty leaves it to the parameter file, or else is odometry.'),
+    ('initial_pose', '', "With lidar, roughly where the car's middle is, as X,Y,YAW. Empty leaves it to the parameter file."),
     ('lidar_x', '', 'How far ahead of the middle of the wheelbase the lidar is, in m. '
                     f'Empty leaves it to the parameter file, or else is {STOCK_LIDAR_X}.'),
     ('pose_x', '', "The same for the pose's point. Where neither sets it, it follows pose_source."),
@@ -61,8 +62,7 @@ def metres(name, text):
 def set_up(context):
     given = context.launch_configurations
     settings = {f'vehicle.{name}': metres(name, given[name]) for name in ('lidar_x', 'pose_x') if given[name]}
-    if given['pose_source']:
-        settings['pose_source'] = given['pose_source']
+    settings.update({name: given[name] for name in ('pose_source', 'initial_pose') if given[name]})
     fallbacks = {'pose_source': 'odometry', 'vehicle.lidar_x': STOCK_LIDAR_X}
     chosen = {**fallbacks, **profile(given), **settings}
     fallbacks['vehicle.pose_x'] = STOCK_POSE_X.get(chosen['pose_source'], metres('lidar_x', chosen['vehicle.lidar_x']))

@@ -24,6 +24,9 @@ import (
 // localise replays a real bag on its map, and returns the estimate of each tick, from the start.
 func localise(t *testing.T, name, costmap, settings string) (*Result, []history.Timed[status.Estimate]) {
 	t.Helper()
+	if testing.Short() {
+		t.Skip("replays whole drives")
+	}
 	var estimates []history.Timed[status.Estimate]
 	result, err := Run(t.Context(), must.Get(bag.Open(t.Context(), shareddata.Path(t, name))), Options{
 		Watch: func(params.Vehicle, *track.Track) (func(time.Duration, *pilot.Snapshot), error) {
@@ -62,9 +65,6 @@ func TestABagWithScansAndNoPosesIsLocalised(t *testing.T) {
 }
 
 func TestThePilotFollowsRealDrivesByTheirScans(t *testing.T) {
-	if testing.Short() {
-		t.Skip("replays whole drives")
-	}
 	const poseX = -0.15 // m ahead of the car's middle, of the logged pose
 	for _, drive := range []string{"a", "b", "c", "spin"} {
 		name := "drives/ipz20_" + drive + ".db3"

@@ -185,6 +185,9 @@ func (e *Estimator) check(t tick, p *calibration.Pose, reckoned bool) status.Fau
 		e.Stuck.restart(f)
 		e.Model.Reset(f)
 		return status.NoFault
+	case p.Unfixed:
+		e.Stuck.restart(f)
+		return status.NoFault
 	case e.Stuck.holds(f):
 		return status.PoseFrozen
 	case reckoned && !e.Gate.away:

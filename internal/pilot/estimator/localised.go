@@ -8,6 +8,7 @@ import (
 	"dmdmpc/internal/pilot/inputs"
 	"dmdmpc/internal/pilot/status"
 	"dmdmpc/internal/world/line"
+	"dmdmpc/internal/world/scanmatch"
 )
 
 const (
@@ -21,10 +22,12 @@ const (
 func (e *Estimator) localiserFault(in *inputs.Inputs, ofPoses status.Fault) status.Fault {
 	switch phase := in.Poses.Localisation.Phase; {
 	case phase == status.Unused:
-	case phase == status.Searching && !e.Gate.anchored, in.Poses.Localisation.Crept > longestCreep:
+	case phase == status.Searching, e.Relocated, in.Poses.Localisation.Crept > longestCreep:
 		return status.PoseSearching
-	case phase <= status.Lost, ofPoses == status.PoseAbsent, e.Relocated:
+	case phase == status.Lost, ofPoses == status.PoseAbsent && phase == status.Tracking, in.Scans.Fault != status.NoFault && ofPoses != status.NoFault:
 		return status.PoseLost
+	case ofPoses == status.PoseAbsent:
+		return status.PoseSearching
 	}
 	return ofPoses
 }
@@ -34,7 +37,8 @@ func (e *Estimator) estimate(in *inputs.Inputs, physical *Physical) status.Estim
 	if !e.Located {
 		return status.Estimate{}
 	}
-	estimate := status.Estimate{Known: true, State: e.Trajectory.Back(0).Value, Covariance: in.Poses.Localisation.Covariance}
+	l := &in.Poses.Localisation
+	estimate := status.Estimate{Known: true, State: e.Trajectory.Back(0).Value, Covariance: scanmatch.Matrix(l.Covariance).Plus(l.Scatter)}
 	if physical == nil {
 		return estimate
 	}
@@ -42,7 +46,7 @@ func (e *Estimator) estimate(in *inputs.Inputs, physical *Physical) status.Estim
 	if lag := physical.Filter.Sensors.PoseLag; lag < 0 {
 		estimate.State = vehicle.Fix{State: estimate.State}.Extrapolate(num.Seconds(-lag)).State
 	}
-	if in.Poses.Localisation.Phase == status.Unused {
+	if l.Phase == status.Unused {
 		estimate.Covariance = physical.Filter.PoseCovariance(in.Now)
 	}
 	return estimate

@@ -39,7 +39,7 @@ type Pose struct {
 
 	// These are for a pose from the node's own localiser.
 	Information [3][3]float64 // the inverse covariance of x, y and yaw
-	Unfixed     bool          // the scan left the position open in some direction, so the wheels gave it
+	Unfixed     bool          // the scan did not fix the position by itself, so it is no evidence against the wheels
 }
 
 // Poses is the stream of poses, from whichever source gives them.

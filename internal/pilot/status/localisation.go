@@ -8,7 +8,7 @@ type Phase uint8
 // The phases.
 const (
 	Unused    Phase = iota // the poses come from elsewhere
-	Searching              // no pose has been found yet
+	Searching              // no pose has been found yet, or only a guess that was wrong
 	Lost                   // there was one, and there is none now
 	Ambiguous              // the scans fit several poses: the car may creep, on the first of them
 	Tracking               // they fit one
@@ -25,6 +25,7 @@ type Localisation struct {
 	Crept      float64       // m driven since there was last only one
 	OnWalls    float64       // the share of the last scan that lies on the walls
 	Covariance [3][3]float64 // of x, y and yaw
+	Scatter    [3][3]float64 // of the other poses about this one, while the phase is Ambiguous
 }
 
 // Estimate is the state of the car's middle at the time of the tick.

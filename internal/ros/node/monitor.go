@@ -69,7 +69,7 @@ func (m *monitor) run() {
 
 func (m *monitor) observe(s *summary) {
 	changed := m.logChanges(&s.status)
-	m.pose.publish(s.now, s.status.Frame, &s.status.Estimate)
+	m.pose.publish(s.now, &s.status)
 	m.ticks++
 	m.missed += s.missed
 	if s.status.Planned {

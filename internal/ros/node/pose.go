@@ -39,14 +39,15 @@ func newPoseOutput(n *ros.Node, v *params.Values) *poseOutput {
 	return o
 }
 
-func (o *poseOutput) publish(now time.Duration, frame string, e *status.Estimate) {
+func (o *poseOutput) publish(now time.Duration, s *status.Status) {
+	e := &s.Estimate
 	if o.inbox != nil {
 		o.inbox.Drain()
 	}
 	if !e.Known {
 		return
 	}
-	o.pose.Header = msgs.Header{Stamp: msgs.TimeOf(now), FrameID: frame}
+	o.pose.Header = msgs.Header{Stamp: msgs.TimeOf(now), FrameID: s.Frame}
 	o.pose.Pose.Pose = msgs.Pose{Position: msgs.Point{X: e.X, Y: e.Y}, Orientation: msgs.QuaternionOf(e.Roll, 0, e.Yaw)}
 	o.pose.Twist.Twist = msgs.Twist{Linear: msgs.Vector3{X: e.VX, Y: e.VY}, Angular: msgs.Vector3{Z: e.YawRate}}
 	axes := [...]int{0, 1, 5} // of x, y and yaw among ROS's six
@@ -56,7 +57,7 @@ func (o *poseOutput) publish(now time.Duration, frame string, e *status.Estimate
 		}
 	}
 	o.poses.Publish(&o.pose)
-	if o.transforms == nil {
+	if o.transforms == nil || s.Localisation.Phase != status.Tracking { // a transform cannot say that it is a guess
 		return
 	}
 	if correction, ok := mapToOdom(now, e.Behind(o.rearAxle), &o.wheels); ok {

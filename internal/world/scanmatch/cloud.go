@@ -86,8 +86,8 @@ func (c *Cloud) Fill(s Scan, mount Pose, twist Twist) {
 	}
 }
 
-// thin overwrites dst with at most that many of the returns that are nearer to the car than reach.
-func (c *Cloud) thin(dst *Cloud, most int, reach float64) {
+// Thin overwrites dst with at most that many of the returns that are nearer to the car than reach.
+func (c *Cloud) Thin(dst *Cloud, most int, reach float64) {
 	dst.WallDepth, dst.count = c.WallDepth, 0
 	for _, p := range c.points[:c.count] {
 		if p.x*p.x+p.y*p.y < reach*reach {

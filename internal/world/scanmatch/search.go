@@ -81,7 +81,7 @@ func NewSearch(m *Map) *Search {
 func (s *Search) Start(c *Cloud, region Region) {
 	s.cloud, s.region, s.pass, s.next = *c, region, 0, 0
 	s.stack, s.candidates, s.best, s.dropped = s.stack[:0], s.candidates[:0], 0, 0
-	if c.thin(&s.coarse, searchPoints, searchRange); s.coarse.count == 0 {
+	if c.Thin(&s.coarse, searchPoints, searchRange); s.coarse.count == 0 {
 		s.pass = len(passes)
 	}
 	for h := range s.offsets {

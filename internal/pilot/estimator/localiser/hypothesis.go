@@ -99,3 +99,16 @@ func prune(hypotheses []hypothesis, now time.Duration, driven float64) []hypothe
 	}
 	return kept
 }
+
+// scatter returns the second moment of the hypotheses about the first.
+func scatter(hypotheses []hypothesis) (moment scanmatch.Matrix) {
+	for k := range hypotheses {
+		off := hypotheses[k].pose().Minus(hypotheses[0].pose())
+		for i := range off {
+			for j := range off {
+				moment[i][j] += off[i] * off[j] / float64(len(hypotheses))
+			}
+		}
+	}
+	return moment
+}

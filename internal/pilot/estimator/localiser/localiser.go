@@ -25,6 +25,7 @@ type Estimate struct {
 	// The rest holds while the phase is Ambiguous or Tracking.
 	vehicle.Fix
 	Covariance  scanmatch.Matrix // of the pose, with the map's own error
+	Scatter     scanmatch.Matrix // of the other hypotheses about it
 	Information scanmatch.Matrix // that this scan alone gave
 	Fit         scanmatch.Fit
 }
@@ -38,14 +39,14 @@ type Localiser struct {
 	odometry
 	finder finder
 
-	at         time.Duration // of the last scan
-	cloud      scanmatch.Cloud
-	hypotheses []hypothesis
-	complete   bool // whether the true pose must be among the hypotheses
-	born       int  // hypotheses so far
-	crept      float64
-	found      bool // whether there has ever been a pose
-	anchor     anchor
+	at             time.Duration // of the last scan
+	cloud, thinned scanmatch.Cloud
+	hypotheses     []hypothesis
+	complete       bool // whether the true pose must be among the hypotheses
+	born           int  // hypotheses so far
+	crept          float64
+	lost           bool // whether the last pose was more than a guess, or the lidar has been blind since
+	anchor         anchor
 }
 
 // anchor is the last pose against which the odometry was compared.
@@ -69,7 +70,7 @@ func New(walls *scanmatch.Map) *Localiser {
 // Hint drops the present pose, and searches near this one. If the scans do not fit there, the whole map is searched.
 func (l *Localiser) Hint(pose scanmatch.Pose) {
 	l.Forget()
-	l.found, l.crept, l.finder.hinted, l.finder.hint = false, 0, true, pose
+	l.lost, l.crept, l.finder.hinted, l.finder.hint = false, 0, true, pose
 }
 
 // Forget drops every hypothesis, and any search that is running.
@@ -97,6 +98,7 @@ func (l *Localiser) Scan(at time.Duration, scan scanmatch.Scan, mount scanmatch.
 		return
 	}
 	if at-l.at > longestGap { // the car may have been carried anywhere
+		l.lost = l.lost || len(l.hypotheses) > 0
 		l.Forget()
 	}
 	steps, dt := l.between(l.at, at), min(at-l.at, longestGap).Seconds()
@@ -109,9 +111,7 @@ func (l *Localiser) Scan(at time.Duration, scan scanmatch.Scan, mount scanmatch.
 	}
 	twist := l.motion().twist()
 	l.cloud.Fill(scan, mount, twist)
-	for i := range l.hypotheses {
-		l.hypotheses[i].track(l.walls, &l.cloud, dt)
-	}
+	l.track(dt)
 	driven := dt * math.Hypot(twist.VX, twist.VY)
 	l.hypotheses, l.crept = prune(l.hypotheses, at, driven), l.crept+driven
 	l.checkOdometry()
@@ -121,11 +121,26 @@ func (l *Localiser) Scan(at time.Duration, scan scanmatch.Scan, mount scanmatch.
 	if len(l.hypotheses) == 1 && l.complete && l.hypotheses[0].confirmed {
 		l.hypotheses[0].established, l.crept = true, 0
 	}
-	l.found = l.found || len(l.hypotheses) > 0 && l.hypotheses[0].confirmed
+	if len(l.hypotheses) > 0 && l.hypotheses[0].confirmed {
+		l.lost = l.hypotheses[0].established || !l.cloud.Usable()
+	}
 	if !l.cloud.Usable() {
 		l.finder.running = false // the car's way since the search began is unknown
 	} else if !l.finder.running && l.needsSearch() {
 		l.startSearch()
+	}
+}
+
+// track matches the scan from every hypothesis. Many share a fixed number of returns, which bounds a tick's work.
+func (l *Localiser) track(dt float64) {
+	const returns = 12 * scanmatch.MaxPoints
+	cloud := &l.cloud
+	if len(l.hypotheses)*cloud.Len() > returns {
+		cloud = &l.thinned
+		l.cloud.Thin(cloud, returns/len(l.hypotheses), math.Inf(1))
+	}
+	for i := range l.hypotheses {
+		l.hypotheses[i].track(l.walls, cloud, dt)
 	}
 }
 
@@ -176,7 +191,7 @@ func (l *Localiser) Estimate() Estimate {
 	const mapPosition, mapHeading = 0.025, 0.005 // m and rad, which no number of scans averages out
 	e := Estimate{Phase: status.Searching, Hypotheses: len(l.hypotheses)}
 	if len(l.hypotheses) == 0 || !l.hypotheses[0].confirmed {
-		if l.found {
+		if l.lost {
 			e.Phase = status.Lost
 		}
 		return e
@@ -185,7 +200,7 @@ func (l *Localiser) Estimate() Estimate {
 	if e.Phase = status.Ambiguous; h.established {
 		e.Phase = status.Tracking
 	} else {
-		e.Crept = l.crept
+		e.Crept, e.Scatter = l.crept, scatter(l.hypotheses)
 	}
 	pose, twist := h.pose(), h.twist()
 	e.Fix = vehicle.Fix{At: l.at, State: vehicle.State{X: pose.X, Y: pose.Y, Yaw: pose.Yaw, VX: twist.VX, VY: twist.VY, YawRate: twist.YawRate}}

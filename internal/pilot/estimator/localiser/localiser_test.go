@@ -35,6 +35,9 @@ type rail struct {
 
 func newRail(tb testing.TB, name string, along float64) *rail {
 	tb.Helper()
+	if testing.Short() {
+		tb.Skip("casts thousands of scans")
+	}
 	t, err := track.Open(name, params.Track{})
 	if err != nil {
 		tb.Fatal(err)

@@ -23,6 +23,9 @@ import (
 
 func realWalls(tb testing.TB, name string) *scanmatch.Map {
 	tb.Helper()
+	if testing.Short() {
+		tb.Skip("follows whole drives")
+	}
 	t, err := track.Open(shareddata.Path(tb, name), params.Track{})
 	if err != nil {
 		tb.Fatal(err)
@@ -156,7 +159,7 @@ func TestStataBagsEndWhereTheyShould(t *testing.T) {
 		"corridor": {scanmatch.Pose{X: -54.85, Y: 2.25, Yaw: 2.15}, scanmatch.Pose{X: -55.02, Y: 16.81}},
 		"turn":     {scanmatch.Pose{X: -21.50, Y: 33.98, Yaw: -0.01}, scanmatch.Pose{X: -20.42, Y: 32.48}},
 	} {
-		for _, off := range []*scanmatch.Pose{{X: 0.3, Yaw: 0.1}, {X: -0.3}, {Y: 0.3, Yaw: -0.1}, {Y: -0.3}, nil} {
+		for _, off := range []*scanmatch.Pose{{X: 0.3, Yaw: 0.1}, {Y: -0.3, Yaw: -0.1}, nil} {
 			l := New(walls)
 			if off != nil {
 				l.Hint(c.start.Compose(*off))

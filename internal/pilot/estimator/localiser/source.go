@@ -54,7 +54,7 @@ func (s *Source) Update(in *inputs.Inputs, lidar *lidar.Lidar, last *feedback.La
 	l.Search()
 
 	e := l.Estimate()
-	in.Poses.Localisation = status.Localisation{Phase: e.Phase, Hypotheses: e.Hypotheses, Crept: e.Crept, OnWalls: e.Fit.OnWall, Covariance: e.Covariance}
+	in.Poses.Localisation = status.Localisation{Phase: e.Phase, Hypotheses: e.Hypotheses, Crept: e.Crept, OnWalls: e.Fit.OnWall, Covariance: e.Covariance, Scatter: e.Scatter}
 	if e.HasPose() && lidar.New && e.Fit.Score() >= lostScore {
 		s.give(in, &e)
 	}
@@ -64,7 +64,7 @@ func (s *Source) Update(in *inputs.Inputs, lidar *lidar.Lidar, last *feedback.La
 func (s *Source) give(in *inputs.Inputs, e *Estimate) {
 	// A share of what the localiser knows keeps the filter with it where the scans say nothing.
 	const tie = 0.05
-	pose := inputs.Pose{First: e.Epoch != s.epoch, Information: e.Information, Unfixed: !fixes(&e.Information)}
+	pose := inputs.Pose{First: e.Epoch != s.epoch, Information: e.Information, Unfixed: e.Phase == status.Ambiguous || !fixes(&e.Information)}
 	pose.At, pose.X, pose.Y, pose.Yaw = e.At, e.X, e.Y, e.Yaw
 	for i, row := range e.Covariance.Inverse() {
 		for j, information := range row {
