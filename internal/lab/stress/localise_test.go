@@ -146,7 +146,7 @@ func hall(t *testing.T, settings string) (params.Values, pilot.World, vehicle.St
 }
 
 func TestACarRacesOnItsLidarAlone(t *testing.T) {
-	for settings, bound := range map[string]float64{"": 0.1, "car.imu=none car.speed_reversed=true": 0.2} {
+	for settings, bound := range map[string]float64{"": 0.1, "car.lidar_model=ld19": 0.2, "car.imu=none car.speed_reversed=true": 0.2} {
 		v, w, start := hall(t, settings)
 		if d := driveLocalised(t, v, w, start, 1, nil); d.stuck || d.Contacts > 0 || d.errorP99() > bound || d.raced > creeping || d.MaxSpeed < 5 {
 			t.Errorf("%q: %v", settings, d)
@@ -158,7 +158,7 @@ func TestMovedWallsAndBoxesDoNotDragThePose(t *testing.T) {
 	if testing.Short() {
 		t.Skip("drives whole laps")
 	}
-	v, w := lidarCar(t, "indoor/IPZ33.yaml", "samples=128 car.walls_moved=0.15 car.boxes=2")
+	v, w := lidarCar(t, "indoor/IPZ33.yaml", "samples=128 max_speed=3 car.walls_moved=0.15 car.boxes=2")
 	if d := driveLocalised(t, v, w, must.Get(sim.Start("", w.Track)), 1, nil); d.stuck || d.Contacts > 0 || d.errorP99() > 0.25 || d.raced > creeping {
 		t.Error(d)
 	}

@@ -29,6 +29,7 @@ type hypothesis struct {
 	wallDepth   float64          // likewise
 	score       float64          // the mean of fit.Score
 	through     float64          // the mean of fit.Through
+	residual    float64          // the mean of the matches', in m
 	// established says that it has been the only one. It then yields only if the scans contradict it, since
 	// another pose can fit better for a while by taking a rival for a wall.
 	established bool
@@ -43,6 +44,7 @@ func (h *hypothesis) track(walls *scanmatch.Map, cloud *scanmatch.Cloud, dt floa
 		match, fit := h.match(walls, cloud)
 		h.correct(&match)
 		h.information, h.fit, h.wallDepth = match.Information, fit, match.WallDepth
+		h.residual = num.Follow(h.residual, match.Residual, dt, 2*scoreLag)
 	}
 	h.score, h.through = num.Follow(h.score, h.fit.Score(), dt, scoreLag), num.Follow(h.through, h.fit.Through, dt, scoreLag)
 }

@@ -188,7 +188,6 @@ func fixes(information *scanmatch.Matrix) bool {
 
 // Estimate returns the answer for the last scan.
 func (l *Localiser) Estimate() Estimate {
-	const mapPosition, mapHeading = 0.025, 0.005 // m and rad, which no number of scans averages out
 	e := Estimate{Phase: status.Searching, Hypotheses: len(l.hypotheses)}
 	if len(l.hypotheses) == 0 || !l.hypotheses[0].confirmed {
 		if l.lost {
@@ -205,6 +204,9 @@ func (l *Localiser) Estimate() Estimate {
 	pose, twist := h.pose(), h.twist()
 	e.Fix = vehicle.Fix{At: l.at, State: vehicle.State{X: pose.X, Y: pose.Y, Yaw: pose.Yaw, VX: twist.VX, VY: twist.VY, YawRate: twist.YawRate}}
 	e.Epoch, e.Information, e.Fit = h.id, h.information, h.fit
-	e.Covariance = h.poseCovariance().Plus(scanmatch.Diagonal(mapPosition, mapHeading))
+	// No number of scans averages out the map's own error. The residuals show it, less what the match has absorbed.
+	const least, perResidual, arm = 0.025, 1.5, 3 // m, m/m, m
+	mapError := max(least, perResidual*h.residual)
+	e.Covariance = h.poseCovariance().Plus(scanmatch.Diagonal(mapError, mapError/arm))
 	return e
 }
