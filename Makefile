@@ -41,8 +41,9 @@ lint: deps $(LINT) ## Run gofmt, go vet and golangci-lint
 $(LINT): | go
 	CGO_ENABLED=0 GOBIN="$(@D)" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
 
-docs: go ## Regenerate docs/parameters.md
+docs: go ## Regenerate the reference pages
 	go run ./internal/base/params/gen docs/parameters.md
+	go run ./internal/pilot/status/gen docs/troubleshooting.md
 
 deps: go ## Install what a build needs and the machine lacks
 	@scripts/install-packages $(BUILD_PACKAGES)

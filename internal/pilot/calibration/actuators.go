@@ -171,7 +171,7 @@ func (a *Actuators) judgeDirection(moved r2.Vec, span float64) {
 
 // judgeTravel sums the way gone, and the way asked for, until they give the heading's offset and the speed's gain.
 func (a *Actuators) judgeTravel(moved r2.Vec, asked float64, ours bool) {
-	const noise, widest = 0.08, 0.35 // rad
+	const noise, widest = 0.17, 0.35 // rad. The filter learns a smaller offset
 	enough := 2.2                    // wheelbases
 	if !ours {                       // another driver does not hold a steady crawl
 		enough *= 5
