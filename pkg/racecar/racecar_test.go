@@ -215,7 +215,7 @@ func fixedPlan(c *controller.Config) {
 func TestThePlansTermsSumToItsCost(t *testing.T) {
 	forEachCar(t, func(t *testing.T, profile string) {
 		t.Helper()
-		r := newRig(t, profile, nil, hooks(extension.Hooks{Optimiser: fixedPlan, BatchCost: func(cost []float32) { cost[0] += 7 }}))
+		r := newRig(t, profile, settings{"steering_weight": "2", "throttle_weight": "3"}, hooks(extension.Hooks{Optimiser: fixedPlan, BatchCost: func(cost []float32) { cost[0] += 7 }}))
 		var u racecar.Update
 		for tick, ok := 0, false; tick < underWay && !ok; tick++ {
 			r.step()

@@ -68,6 +68,7 @@ func (p *Problem) Terms(dst []Term, c *controller.Controller) []Term {
 	for _, term := range [...]weight[float64]{
 		{"off_track", &w.OffTrackPenalty}, {"wrong_way", &w.WrongWayPenalty}, {"edge", &w.EdgeWeight}, {"progress", &w.ProgressWeight},
 		{"speed", &w.SpeedWeight}, {"track", &w.TrackWeight}, {"slip", &w.SlipWeight},
+		{"slip_square", &w.SlipSquareWeight}, {"steering", &w.SteeringWeight}, {"throttle", &w.ThrottleWeight},
 	} {
 		*term.factor = 0
 		p.SetCost(w)
