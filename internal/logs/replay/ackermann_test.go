@@ -39,7 +39,9 @@ type bagger struct {
 }
 
 func (b *bagger) Handle(e event.Event) error {
-	b.messages = append(b.messages, bagtest.Of(e.Kind.Topic(), e.At, e.Message))
+	if e.Message != nil {
+		b.messages = append(b.messages, bagtest.Of(e.Kind.Topic(), e.At, e.Message))
+	}
 	return b.Driver.Handle(e)
 }
 
