@@ -39,11 +39,11 @@ func TestEachLidarLapsAmongBoxesOrIsNamed(t *testing.T) {
 			t.Run(fmt.Sprint(model, "/", mounting, "/", tf), func(t *testing.T) {
 				s := scanning(profileOf(2*n+1), n, "car.boxes=3 car.lidar_model="+model, "car.lidar_mounting="+mounting, "car.lidar_tf="+tf)
 				d := s.drive()
-				want := mishap{}
-				if mounting == "backward" && slices.Index(lidarModels, model) < 2 { // their 270° leave out the way ahead
-					want.stopsOn = "scan_blind"
+				want, plain := mishap{}, mounting == map[bool]string{false: "upright", true: "backward"}[model == "rplidar"] // its transform has no rotation
+				if mounting == "backward" && slices.Index(lidarModels, model) < 2 {                                          // their 270° leave out the way ahead
+					want.stopsOn = map[bool]string{true: "scan_blind", false: "pose_mismatch"}[tf == "right"]
 				}
-				if wrong := d.judge(&s, want); wrong != "" || tf == "right" && d.faults&^status.TrackBlocked.Set() != 0 {
+				if wrong := d.judge(&s, want); wrong != "" || (tf == "right") != (d.warnings&status.LidarMounting == 0) && !(tf == "none" && plain) || tf == "right" && d.faults&^status.TrackBlocked.Set() != 0 {
 					t.Errorf("car %d: %s; %s", n, wrong, &d)
 				}
 			})
@@ -92,8 +92,8 @@ var wrongPoses = []mishap{
 	{name: "origin 0.8 m off", settings: "car.origin_x=0.57 car.origin_y=-0.57", stopsOn: "pose_mismatch no_path", mayLap: true},
 	{name: "3 m back", settings: "back", stopsOn: "pose_mismatch"},
 	{name: "across the track", settings: "elsewhere", stopsOn: "pose_mismatch"},
-	{name: "heading a quarter turn off", settings: "car.pose_yaw=90", stopsOn: "pose_mismatch pose_heading scan_blind"},
-	{name: "heading half a turn off", settings: "car.pose_yaw=180", stopsOn: "pose_mismatch pose_heading motor_reversed scan_blind"},
+	{name: "heading a quarter turn off", settings: "car.pose_yaw=90", stopsOn: "pose_mismatch pose_heading"},
+	{name: "heading half a turn off", settings: "car.pose_yaw=180", stopsOn: "pose_mismatch pose_heading motor_reversed"},
 	{name: "tf stalled from the start", settings: "car.localiser=tf car.odom_wheelbase=0.25 car.incident=localiser_stalls car.incident_time=0.1", stopsOn: "pose_mismatch localiser_stalled"},
 	{name: "cap on", settings: "car.lidar_cover=cap car.lidar_no_echo=not_a_number car.wall=true", stopsOn: "scan_blind"},
 	{name: "front masked", settings: "car.lidar_cover=front car.lidar_model=ydlidar car.wall=true", stopsOn: "scan_blind"},

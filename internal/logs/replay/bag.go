@@ -26,6 +26,7 @@ import (
 type bagReplay struct {
 	*session
 	inputs
+	mountings  *msgs.TFMessage // until they have been sent
 	takesSpeed bool
 	clock      *clock
 	ticking    bool // from the first pose on
@@ -70,6 +71,9 @@ func replayBag(ctx context.Context, b *bag.Bag, o Options, result *Result) error
 
 	car := chassis.New(&v)
 	r := &bagReplay{inputs: inputs{topics: topics, car: car, sent: car.NewMessage()}, takesSpeed: v.Ackermann()}
+	if r.mountings, err = topics.Mountings(ctx, b); err != nil {
+		return err
+	}
 	g := ground{track: world.Track.Map}
 	if err := r.survey(ctx, b, &g, time.Duration(v.MaxPoseAge*float64(time.Second)), result); err != nil {
 		return err
@@ -156,6 +160,10 @@ func (r *bagReplay) feed(ctx context.Context, m bag.Message) error {
 		return err
 	}
 	header.Stamp, r.heard = msgs.TimeOf(stamp), now
+	if r.mountings != nil {
+		event.Send(r, event.StaticTransforms, now, r.mountings)
+		r.mountings = nil
+	}
 	if !r.ticking && m.Topic == r.topics.Reference() {
 		r.ticking, r.nextTick = true, now
 	}

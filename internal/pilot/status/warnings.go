@@ -38,7 +38,7 @@ var warnings = [...]struct{ name, advice string }{
 	{"pose_slow", "poses come too seldom for pose_timeout; speed the localiser up, or raise pose_timeout"},
 	{"bad_scans", "bad scans are being dropped; scan_drop_reason in /diagnostics says why"},
 	{"ticks_missed", "the computer misses ticks, so the car drives more slowly; close other programs, or allow the node a real-time priority"},
-	{"lidar_mounting", "the scans fit the map only if turned or mirrored, and are taken so; publish the self-test's lidar_yaw and lidar_upright on /tf_static, or correct the pose's heading"},
+	{"lidar_mounting", "the scans fit the map only if turned or mirrored; publish the lidar's true mounting on /tf_static, or correct the pose. The self-test's lidar_yaw and lidar_upright give the mounting in use"},
 	{"map_offset", "the scans fit the map a little way from the pose, which is shifted there; check that the localiser and costmap use the same map and origin"},
 	{"pose_ambiguous", "the scans fit more than one place on the map, so the car creeps until they fit one; on a symmetric track give initial_pose or /initialpose"},
 }

@@ -25,7 +25,7 @@ type Lidar struct {
 	New bool
 	// Epoch changes with the mounting. What earlier scans showed is then in the wrong place.
 	Epoch int
-	// MaskedAhead says that the beams straight ahead give nothing, even where the map has walls.
+	// MaskedAhead says that there are no beams straight ahead, or that they give nothing even where the map has walls.
 	MaskedAhead bool
 
 	v        *params.Values
@@ -78,7 +78,7 @@ func (l *Lidar) Update(in *inputs.Inputs, last *feedback.Last) {
 	before := l.mounting.placement
 	l.mounting.declare(declared(l.v, in))
 	if w.located && !l.v.Localises() { // a pose that comes from the scans fits any mounting
-		l.mounting.observe(w, raw, l.v.Dynamics != "network")
+		l.mounting.observe(w, raw, l.v.Dynamics != "network", last.ScanFit.Low)
 	}
 	if l.mounting.placement != before {
 		l.Epoch, l.sectors = l.Epoch+1, sectors{}
@@ -89,7 +89,7 @@ func (l *Lidar) Update(in *inputs.Inputs, last *feedback.Last) {
 	}
 	scan.Ranges = append(l.Scan.Ranges[:0], scan.Ranges...)
 	l.Scan = obstacle.Scan{Scan: scan, Mount: l.mounting.Pose, Reach: in.Scans.Reach}
-	l.MaskedAhead = l.sectors.clean(&l.Scan, w, &l.v.Vehicle, last.ScanFit)
+	l.MaskedAhead = l.sectors.clean(&l.Scan, w, &l.v.Vehicle, last.ScanFit) || !l.mounting.looksAhead(raw)
 }
 
 // declared returns the mounting that /tf_static gives, or else that of vehicle.lidar_x.
@@ -116,5 +116,7 @@ func (l *Lidar) Report(test *status.SelfTest) {
 	}
 }
 
-// Remounted reports whether the scans are taken to be turned or mirrored, against what was declared.
-func (l *Lidar) Remounted() bool { return l.mounting.chosen != 0 }
+// Remounted reports whether the scans fit only if turned or mirrored, against what was declared.
+func (l *Lidar) Remounted() bool {
+	return l.mounting.chosen != 0 || l.mounting.verdict == status.Invalid
+}

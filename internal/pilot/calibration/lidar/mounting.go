@@ -23,6 +23,14 @@ func (p placement) orient(s scanmatch.Scan) scanmatch.Scan {
 	return s
 }
 
+// looksAhead reports whether a scan, as the driver gives it, takes in the way straight ahead.
+func (p placement) looksAhead(raw scanmatch.Scan) bool {
+	const seam = 0.07 // rad by which a whole turn may fall short
+	s := p.orient(raw)
+	middle := p.Yaw + s.First + s.Step*float64(len(s.Ranges)-1)/2
+	return math.Abs(vehicle.WrapAngle(middle)) < math.Abs(s.Step)*float64(len(s.Ranges))/2+seam
+}
+
 // variants counts the quarter turns, either way up.
 const variants = 8
 
@@ -57,12 +65,13 @@ func (m *mounting) declare(p placement) {
 }
 
 // observe scores the variants on a scan. Unless it adopts another that fits, it finds the chosen one invalid.
-func (m *mounting) observe(w *view, raw scanmatch.Scan, adopts bool) {
+// misfit says that the pose check has found the fit low.
+func (m *mounting) observe(w *view, raw scanmatch.Scan, adopts, misfit bool) {
 	const (
-		period, memory = 0.09, 0.3 // s
-		proof, useless = 2, 60     // m; a map that has not told by then has no walls
-		good, margin   = 0.65, 0.15
-		contradiction  = 0.05 // obstacles lower a score too, but send no beam through a wall
+		period, memory          = 0.09, 0.3 // s
+		proof, useless          = 2, 60     // m; a map that has not told by then has no walls
+		good, excellent, margin = 0.65, 0.85, 0.12
+		contradiction           = 0.05 // obstacles lower a score too, but send no beam through a wall
 	)
 	m.waited, m.travel = m.waited+w.dt, m.travel+w.travel
 	if m.verdict == status.Valid || m.travel > useless || m.waited < period && m.rounds > 0 {
@@ -86,8 +95,8 @@ func (m *mounting) observe(w *view, raw scanmatch.Scan, adopts bool) {
 	switch lead := m.scores[m.chosen] - m.scores[rival]; {
 	case lead > margin && m.scores[m.chosen] > good && m.travel > proof:
 		m.verdict = status.Valid
-	case lead > -margin || m.scores[rival] < good || m.through < contradiction:
-	case adopts:
+	case lead > -margin || m.scores[rival] < good || m.scores[rival] < excellent && m.through < contradiction && !misfit:
+	case adopts && m.declared.variant(rival).looksAhead(raw): // or else a wrong pose is far likelier
 		m.placement, m.chosen, m.travel, m.through = m.declared.variant(rival), rival, 0, 0
 	default:
 		m.verdict = status.Invalid
@@ -98,7 +107,7 @@ func (m *mounting) observe(w *view, raw scanmatch.Scan, adopts bool) {
 func scoreOf(w *view, raw scanmatch.Scan, p placement) (score, through float64) {
 	const (
 		position, heading, lag = 0.3, 0.08, 0.1 // m, rad, s
-		perMetre, unlikely     = 0.15, 0.2      // of the score
+		perMetre               = 0.15           // of the score
 	)
 	turn := heading + lag*math.Abs(w.car.YawRate)
 	match, fit := w.match(p.orient(raw), p.Pose, scanmatch.Diagonal(position, turn))
@@ -107,10 +116,7 @@ func scoreOf(w *view, raw scanmatch.Scan, p placement) (score, through float64) 
 		match.Pose.Yaw -= off[2] - math.Copysign(turn, off[2])
 		fit = w.walls.Fit(&w.cloud, match.Pose)
 	}
-	if !looksAhead(p.orient(raw), p.Pose) {
-		score = -unlikely
-	}
-	return score + fit.OnWall - 2*fit.Through - perMetre*math.Hypot(off[0], off[1]), fit.Through
+	return fit.OnWall - 2*fit.Through - perMetre*math.Hypot(off[0], off[1]), fit.Through
 }
 
 func (m *mounting) report(test *status.SelfTest) {

@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"dmdmpc/internal/base/params"
-	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot/status"
 	"dmdmpc/internal/world/obstacle"
 	"dmdmpc/internal/world/scanmatch"
@@ -34,7 +33,7 @@ type sample struct {
 	blank, alive bool    // whether a beam was NaN; whether one was a return or +Inf
 }
 
-// clean overwrites the ranges that show the car itself with 0, and NaN with +Inf or 0. It reports whether the way ahead is masked or out of view.
+// clean overwrites the ranges that show the car itself with 0, and NaN with +Inf or 0. It reports whether the way ahead is masked.
 func (s *sectors) clean(scan *obstacle.Scan, w *view, car *params.Vehicle, fit status.ScanFit) (maskedAhead bool) {
 	const ahead = 2 // sectors to each side
 	if !s.started {
@@ -73,13 +72,7 @@ func (s *sectors) clean(scan *obstacle.Scan, w *view, car *params.Vehicle, fit s
 	for i := -ahead; i <= ahead; i++ {
 		maskedAhead = maskedAhead || s.all[(i+sectorCount)%sectorCount].mask.hides
 	}
-	return maskedAhead || !looksAhead(scan.Scan, scan.Mount)
-}
-
-func looksAhead(s scanmatch.Scan, mount scanmatch.Pose) bool {
-	const seam = 0.07 // rad by which a whole turn may fall short
-	middle := mount.Yaw + s.First + s.Step*float64(len(s.Ranges)-1)/2
-	return math.Abs(vehicle.WrapAngle(middle)) < math.Abs(s.Step)*float64(len(s.Ranges))/2+seam
+	return maskedAhead
 }
 
 // sectorsOf returns the first beam's sector, some turns on so that none is negative, and the step to the next.
