@@ -130,7 +130,8 @@ func TestAPoseThatTheScansContradictIsCorrectedOrNamed(t *testing.T) {
 				default:
 					s.set(m.settings)
 				}
-				if d := s.drive(); d.judge(&s, m) != "" {
+				d := s.drive()
+				if t.Logf("car %d: up to %.1f m/s, and ends on %v", n, d.top, d.fault); d.judge(&s, m) != "" {
 					t.Errorf("car %d: %s at up to %.1f m/s; %s", n, d.judge(&s, m), d.top, &d)
 				}
 			}

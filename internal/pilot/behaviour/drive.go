@@ -48,6 +48,9 @@ func (d *Drive) limits(t *tick) planner.Limits {
 	const caution, least = 16, 0.4 // 4% of missed ticks leaves 0.6 of the speed
 	lim := planner.Limits{Limits: t.Est.Car.Limits, Now: t.In.Now, Direction: t.direction, Samples: t.In.Timing.Samples}
 	lim.PoseDeviation, lim.PoseLimited = t.Est.PoseDeviation, t.Est.PoseLimited
+	if creep := 2 * t.car.Crawl; t.Health.PoseDoubted && lim.TopSpeed > creep {
+		lim.TopSpeed, lim.PoseLimited = creep, true
+	}
 	if t.In.Timing.Late {
 		lim.Samples = 0
 	}

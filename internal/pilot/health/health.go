@@ -26,6 +26,8 @@ type Health struct {
 	Warnings status.Warnings
 	// OffTrack says that the last good pose is.
 	OffTrack bool
+	// PoseDoubted says that the scans fit better elsewhere, though they do not contradict the pose yet.
+	PoseDoubted bool
 	// Handling keeps track of whether a person may be at the car.
 	Handling Handling
 

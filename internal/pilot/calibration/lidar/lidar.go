@@ -118,5 +118,8 @@ func (l *Lidar) Report(test *status.SelfTest) {
 
 // Remounted reports whether the scans fit only if turned or mirrored, against what was declared.
 func (l *Lidar) Remounted() bool {
-	return l.mounting.chosen != 0 || l.mounting.verdict == status.Invalid
+	return l.mounting.chosen != 0 || l.Misfit()
 }
+
+// Misfit reports whether that mounting cannot be used, so that the scans are laid wrongly on the map.
+func (l *Lidar) Misfit() bool { return l.mounting.verdict == status.Invalid }

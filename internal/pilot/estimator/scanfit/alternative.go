@@ -15,8 +15,8 @@ type alternative struct {
 	proposal  scanmatch.Pose // a transform
 }
 
-// follow returns the candidate that fits this scan best, which may be own.
-func (a *alternative) follow(walls *scanmatch.Map, cloud *scanmatch.Cloud, car scanmatch.Pose, own estimate) candidate {
+// follow returns the candidate that fits this scan best, which may be own. A pose that is new gets a search on slighter grounds.
+func (a *alternative) follow(walls *scanmatch.Map, cloud *scanmatch.Cloud, car scanmatch.Pose, own estimate, isNew bool) candidate {
 	const doubtful, better = 0.8, 0.05 // scores
 	best := own.candidate
 	try := func(from scanmatch.Pose, position, heading float64) {
@@ -35,7 +35,8 @@ func (a *alternative) follow(walls *scanmatch.Map, cloud *scanmatch.Cloud, car s
 		}
 	}
 	a.held, a.found, a.transform = best.pose != own.pose, false, best.pose.Compose(car.Inverse())
-	if a.search != nil && !a.searching && best.fit.Score() < doubtful && (own.loose.Through > someThrough || own.loose.OnWall < 0.5) {
+	suspect := best.fit.Score() < doubtful && (own.loose.Through > someThrough || own.loose.OnWall < 0.5)
+	if a.search != nil && !a.searching && (suspect || isNew && best.fit.Score() < beyondDoubt) {
 		region := scanmatch.Everywhere()
 		region.Score = max(best.fit.Score()+better, doubtful-better)
 		a.search.Start(cloud, region)

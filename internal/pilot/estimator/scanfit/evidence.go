@@ -85,15 +85,24 @@ type continuity struct {
 	fitted float64 // m driven on a good fit
 }
 
-func (c *continuity) observe(car vehicle.Fix, fit scanmatch.Fit, travel float64) (borneOut bool) {
-	const jump, good, enough = 0.15, 0.8, 1.5 // m; score; m
+func (c *continuity) observe(car vehicle.Fix, fit scanmatch.Fit, travel float64) {
+	const jump, good = 0.15, 0.8 // m; score
 	if car.At-c.last.At > time.Second || car.Distance(c.last.Extrapolate(car.At).State) > jump {
 		c.fitted = 0
 	}
 	if c.last = car; fit.Score() > good {
 		c.fitted += travel
 	}
-	return c.fitted > enough
+}
+
+// borneOut reports whether the car has gone some way on a good fit, and isNew whether that is less than a lidar sees.
+func (c *continuity) borneOut() bool { return c.fitted > 1.5 }
+func (c *continuity) isNew() bool    { return c.fitted < 10 }
+
+// outranks reports whether a pose elsewhere explains a scan all round, and better. That may be chance or an obstacle.
+func outranks(best candidate, own estimate) bool {
+	const lead, apart = 0.08, 0.5 // of the score; m and rad
+	return best.fit.Score() > max(beyondDoubt, own.fit.Score()+lead) && !best.pose.Near(own.pose, apart, apart)
 }
 
 // weigh sums the scans' evidence, as a CUSUM test does. A car that stands takes no chances.

@@ -24,6 +24,8 @@ type Check struct {
 	Fit status.ScanFit
 	// Mismatch says that the scans contradict the pose.
 	Mismatch bool
+	// Doubted says that the pose is new, and that the scans fit better elsewhere without contradicting it yet.
+	Doubted bool
 	// Blind says that the lidar sees nothing where the map has walls.
 	Blind bool
 	// Offset is the correction for a localiser whose origin is not the map's.
@@ -122,8 +124,10 @@ func (c *Check) judge(car vehicle.State, dt float64, mode status.Mode) {
 		c.Fit.Share = own.fit.OnWall
 	}
 	if c.real.known && !c.v.Localises() { // the localiser has hypotheses of its own
-		best := c.alternative.follow(c.walls, &c.cloud, scanmatch.PoseOf(car), own)
-		c.weigh(contradiction(own, best, c.continuity.observe(vehicle.Fix{At: c.at, State: car}, own.fit, car.Speed()*dt)), dt, mode)
+		c.continuity.observe(vehicle.Fix{At: c.at, State: car}, own.fit, car.Speed()*dt)
+		best := c.alternative.follow(c.walls, &c.cloud, scanmatch.PoseOf(car), own, c.continuity.isNew())
+		c.Doubted = c.continuity.isNew() && outranks(best, own)
+		c.weigh(contradiction(own, best, c.continuity.borneOut()), dt, mode)
 		if c.Offset.observe(c.walls, &c.cloud, car, best, dt, mode); c.Offset.stepped {
 			c.Mended, c.alternative.held = true, false
 		}
