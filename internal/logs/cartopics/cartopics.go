@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -120,7 +121,9 @@ func (t *Topics) choosePose(ctx context.Context, b *bag.Bag, name string, v *par
 	case scans:
 		return nil
 	default:
-		t.Pose, err = b.Odometry(name, flag)
+		if t.Pose, err = b.Odometry(name, flag); err != nil && len(b.Candidates(new(msgs.Odometry))) == 0 && len(b.Candidates(new(msgs.LaserScan))) > 0 {
+			err = fmt.Errorf("%w; to localise it by its scans, give their occupancy map with --set costmap=FILE", err)
+		}
 	}
 	if v.PoseSource = "odometry"; t.tf != nil && frames.IsLidar(t.tf.base) {
 		v.PoseX = v.LidarX

@@ -43,11 +43,11 @@ func (e *Estimator) estimate(in *inputs.Inputs, physical *Physical) status.Estim
 		return estimate
 	}
 	// The filter keeps the IMU's time. No sensor is early, so poses that seem to be show that the IMU is late.
-	if lag := physical.Filter.Sensors.PoseLag; lag < 0 {
+	if lag := physical.Sensors.PoseLag; lag < 0 {
 		estimate.State = vehicle.Fix{State: estimate.State}.Extrapolate(num.Seconds(-lag)).State
 	}
 	if l.Phase == status.Unused {
-		estimate.Covariance = physical.Filter.PoseCovariance(in.Now)
+		estimate.Covariance = physical.PoseCovariance(in.Now)
 	}
 	return estimate
 }

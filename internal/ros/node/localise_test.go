@@ -92,7 +92,7 @@ func TestTheNodeLocalisesOnAMapFromATopic(t *testing.T) {
 			return func(_ time.Duration, out *pilot.Snapshot) { last = cmp.Or(out.Status.Estimate, last) }, nil
 		},
 	}))
-	if result.Comparison.DifferingTicks != 0 || last.Distance(start) > 0.15 {
+	if result.DifferingTicks != 0 || last.Distance(start) > 0.15 {
 		t.Errorf("the record replays to %+v, with %+v", last, result.Comparison)
 	}
 }

@@ -46,7 +46,8 @@ Usage:
 Topics:
   in   /pose_estimate, /imu/imu; optionally /scan, /runstop, /chassisState, /clock
        with physics, also /pose, /tf, /tf_static, /odom; with chassis: ackermann, /joy and /ackermann_cmd
-  out  /<sender>/chassisCommand or /drive, ~/plan, ~/rollouts, ~/obstacles, ~/costmap, ~/lap_time, ~/tick_time, /diagnostics
+       with pose_source: lidar, /initialpose; with costmap: topic, /map
+  out  /<sender>/chassisCommand or /drive, ~/pose, ~/plan, ~/rollouts, ~/obstacles, ~/costmap, ~/lap_time, ~/tick_time, /diagnostics
 `
 
 // Program returns dmdmpc_node.

@@ -65,7 +65,7 @@ func (f *Field) findClusters() {
 	// Returns within slack of one from a wall are from the wall too, and need no look at the map.
 	var wall r2.Vec
 	slack := 0.0
-	r := f.sweep.ray(1)
+	r := f.sweep.ray()
 	from, direction := r.from, r.direction // unlike r's, these stay in registers
 	for beam, measured := range f.sweep.Ranges {
 		distance := float64(measured)

@@ -38,7 +38,7 @@ func newSweep(s Scan, car vehicle.State) sweep {
 	return w
 }
 
-// ray walks over every so many beams.
+// ray walks over the beams.
 type ray struct {
 	from, direction, drift r2.Vec
 	turn                   r2.Rotation
@@ -49,15 +49,11 @@ func unit(angle float64) (v r2.Vec) {
 	return v
 }
 
-func (w *sweep) ray(stride int) ray {
-	return ray{w.from(0), unit(w.heading - w.middle*w.turn), r2.Scale(float64(stride), w.drift), r2.NewRotation(float64(stride)*w.turn, r2.Vec{})}
+func (w *sweep) ray() ray {
+	return ray{w.from(0), unit(w.heading - w.middle*w.turn), w.drift, r2.NewRotation(w.turn, r2.Vec{})}
 }
 
 func (w *sweep) from(beam float64) r2.Vec { return r2.Add(w.origin, r2.Scale(beam-w.middle, w.drift)) }
-
-func (r *ray) at(distance float64) r2.Vec { return r2.Add(r.from, r2.Scale(distance, r.direction)) }
-
-func (r *ray) next() { r.from, r.direction = r2.Add(r.from, r.drift), r.turn.Rotate(r.direction) }
 
 func isReturn(distance float32) bool { return distance > 0 && distance <= math.MaxFloat32 }
 

@@ -16,8 +16,10 @@ const (
 	LeastScore = 0.4
 	// Margin is how far below the best Fit.Score a pose still matches.
 	Margin = 0.2
-	// SameDistance and SameAngle are within what two matches count as one, in m and rad.
-	SameDistance, SameAngle = 0.45, 0.15
+	// SameDistance is within what two matches count as one, in m.
+	SameDistance = 0.45
+	// SameAngle is the same for their headings, in rad.
+	SameAngle = 0.15
 
 	headings     = 160
 	headingStep  = 2 * math.Pi / headings
