@@ -11,8 +11,10 @@ import (
 	"strings"
 	"time"
 
+	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/base/params"
 	"dmdmpc/internal/base/version"
+	"dmdmpc/internal/car/chassis"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/logs/bag"
 	"dmdmpc/internal/logs/cartopics"
@@ -67,6 +69,8 @@ type recordReplay struct {
 	settings   func(*params.Values) error
 	kernel     string
 	hasChassis bool
+	car        chassis.Chassis
+	relayed    bool // the record has what a multiplexer passed to the car
 	lastTick   time.Duration
 	timed      bool // the record has the ticks' durations
 }
@@ -86,6 +90,7 @@ func replayRecord(ctx context.Context, b *bag.Bag, record *flight.Record, o Opti
 	if err != nil {
 		return err
 	}
+	r.car = chassis.New(&v)
 	if r.session, err = newSession(b, v, world, o, result); err != nil {
 		return err
 	}
@@ -169,6 +174,10 @@ func (r *recordReplay) Handle(e event.Event) error {
 	case event.ChassisState:
 		m := e.Message.(*msgs.ChassisState)
 		r.drive.Command(e.At, vehicle.Command{Steering: m.Steering, Throttle: m.Throttle, FrontBrake: m.FrontBrake})
+	case event.Obeyed:
+		u := r.car.Decode(e.Message)
+		u.Steering, r.relayed = num.Limit(u.Steering, 1), true
+		r.drive.Command(e.At, u)
 	case event.Took:
 		r.page.TickTime(r.lastTick, time.Duration(e.Number))
 		r.timed = r.timed || e.Number > 0
@@ -185,11 +194,19 @@ func (r *recordReplay) Ticked(now time.Duration, recorded *vehicle.Command) {
 	if r.result.LostEvents == 0 {
 		r.result.add(&out, recorded)
 	}
-	if recorded != nil {
-		r.page.Recorded(now, *recorded)
-		if !r.hasChassis && out.Status.Warnings&status.Masked == 0 {
-			r.drive.Command(now, *recorded)
-		}
+	if recorded == nil {
+		return
+	}
+	r.page.Recorded(now, *recorded)
+	if r.relayed || out.Status.Warnings&status.Masked != 0 {
+		return
+	}
+	if !r.hasChassis {
+		r.drive.Command(now, *recorded)
+	}
+	// Once the replayed commands differ, the pilot must know that the car did not follow them, or it would learn a false car.
+	if physical, _ := r.Physical(); physical != nil && r.result.DifferingTicks > 0 {
+		r.Obeyed(now, *recorded)
 	}
 }
 
