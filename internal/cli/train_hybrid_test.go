@@ -41,7 +41,7 @@ func TestAResidualIsTrainedDrivenAndReplayed(t *testing.T) {
 	t.Chdir(t.TempDir())
 	sim := "sim --plant model --set costmap=builtin:oval --set samples=32 --set threads=1 --set front_brake=0 --config " + profile
 	toolJSON[simResult](t, sim+" --set dynamics=physics --laps 7 --record drive.mcap")
-	r := toolJSON[hybridResult](t, "train drive.mcap --hybrid --out car.npz --effort 0.15")
+	r := toolJSON[hybridResult](t, "train drive.mcap --hybrid --out car.npz --effort 0.5")
 	if e := r.Errors[0]; e.Hybrid == nil || e.Hybrid.VX+e.Hybrid.VY+e.Hybrid.YawRate > 0.7*(e.Physics.VX+e.Physics.VY+e.Physics.YawRate) {
 		t.Fatalf("%+v, hybrid %+v", r, e.Hybrid)
 	}

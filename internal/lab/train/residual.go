@@ -17,7 +17,7 @@ import (
 // AsResidual turns a job into one for what the car misses. In its samples the
 // wheels' angle and the drive's push then take the place of the commands.
 func (job Job) AsResidual(c singletrack.Car) Job {
-	const decay = 2 // firm, since physics has already explained most of the data
+	const decay = 0.5 // firm, since physics has already explained most of the data
 	job.Training, job.Validation = actuated(job.Training, &c), actuated(job.Validation, &c)
 	c.SteeringLag, c.Drive.Lag = math.Inf(1), math.Inf(1) // so that a step leaves the actuators where they are put
 	job.Base, job.From, job.WithRoll, job.Decay = &c, nil, false, decay

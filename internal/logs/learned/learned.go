@@ -102,6 +102,7 @@ type Tally struct {
 	means, variances []float64
 	now              memory.Memory
 	weight           float64 // of the means
+	lateral          float64 // m/s², low-passed
 	started          bool
 }
 
@@ -120,10 +121,11 @@ func (t *Tally) Observe(p *estimator.Physical) {
 	if t.last = Of(t.last[:0], p.Filter); t.means == nil {
 		t.means, t.variances = make([]float64, len(t.last)), make([]float64, len(t.last))
 	}
-	// The hardest bends show most of the tyres, so they count most.
-	const gentle = 2 // m/s²
+	// Friction is found by extrapolation, which is shortest from the hardest steady bends. So those count most.
+	const gentle, power, lag = 2, 18, 0.25 // m/s²; s
 	_, ay := p.Acceleration()
-	weight := dt * (1 + math.Pow(ay/gentle, 10))
+	t.lateral = num.Follow(t.lateral, ay, dt, lag)
+	weight := dt * (1 + math.Pow(t.lateral/gentle, power))
 	if t.Seconds += dt; t.Window > 0 {
 		t.weight *= math.Exp(-dt / t.Window)
 	}

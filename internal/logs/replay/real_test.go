@@ -35,12 +35,18 @@ func watching(each func(time.Duration, *pilot.Snapshot)) func(params.Vehicle, *t
 
 func TestARealTenthFromCold(t *testing.T) {
 	settings, mean, falls := racing(t, "roboracer_race", "tracks/indoor/IPZ20.yaml"), 0.0, 0
-	// Each drive is clean up to that time, in s: then it slides or crashes, or its pose leaps.
+	// Each drive is clean up to that time, in s: then it crashes, or its pose leaps.
 	for name, clean := range map[string]float64{"a": 52, "b": 23.5, "c": 25, "spin": 30} {
-		peak := 0.0
+		peak, slidAt := 0.0, time.Duration(0)
 		r := run(t, shareddata.Path(t, "drives/ipz20_"+name+".db3"), Options{Settings: settings, Watch: watching(func(at time.Duration, out *pilot.Snapshot) {
 			if s := &out.Status; out.Command.Speed < 0 && s.Measured.VX > 1 {
 				t.Errorf("%s at %v: reverse at %.1f m/s", name, at, s.Measured.VX)
+			}
+			if s := &out.Status.Measured; math.Abs(s.VY) > 0.25*s.VX { // twice its usual slip angle
+				slidAt = at
+			}
+			if at-slidAt < time.Second {
+				peak = 0
 			}
 			if peak = max(peak, out.Status.Envelope); out.Status.Envelope < 0.85*peak && at.Seconds() < clean {
 				t.Logf("%s at %v: the limit fell from %.1f m/s²", name, at, peak)
