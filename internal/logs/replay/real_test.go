@@ -42,7 +42,7 @@ func TestARealTenthFromCold(t *testing.T) {
 			if s := &out.Status; out.Command.Speed < 0 && s.Measured.VX > 1 {
 				t.Errorf("%s at %v: reverse at %.1f m/s", name, at, s.Measured.VX)
 			}
-			if s := &out.Status.Measured; math.Abs(s.VY) > 0.25*s.VX { // twice its usual slip angle
+			if s := &out.Status.Measured; math.Abs(s.VY-0.15*s.YawRate) > 0.2*s.VX { // the rear axle slips twice as much as usual
 				slidAt = at
 			}
 			if at-slidAt < time.Second {
