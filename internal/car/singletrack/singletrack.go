@@ -49,8 +49,8 @@ type State struct {
 	vehicle.State
 	Steer float64 // rad, positive to the left
 	Push  float64 // m/s² from the drive, less the drag
-	// Missed is what acts on the car besides the model: forward and sideways in m/s², and in yaw in rad/s².
-	Missed [3]float64
+	// Disturbance is what acts on the car besides the model: forward and sideways in m/s², and in yaw in rad/s².
+	Disturbance [3]float64
 }
 
 // DisturbanceTime is the time constant, in s, with which a disturbance is expected to fade.
@@ -58,8 +58,8 @@ const DisturbanceTime = 0.3
 
 // DecayDisturbance lets the disturbances fade for dt seconds.
 func (s *State) DecayDisturbance(dt float64) {
-	for i := range s.Missed {
-		s.Missed[i] *= 1 - dt/DisturbanceTime
+	for i := range s.Disturbance {
+		s.Disturbance[i] *= 1 - dt/DisturbanceTime
 	}
 }
 
@@ -112,14 +112,14 @@ func (c *Car) Step(s *State, u vehicle.Command, dt float64) (ax, ay float64) {
 	front, rear := -frontDamping*across, -rearDamping*tail
 
 	// The step is implicit in the axles' damping, so stiff tyres stay stable at any speed.
-	sideways, turning := front*cos+rear+s.Missed[1]-s.VX*s.YawRate, (front*cos-rear)/c.Inertia+arm*s.Missed[2]
+	sideways, turning := front*cos+rear+s.Disturbance[1]-s.VX*s.YawRate, (front*cos-rear)/c.Inertia+arm*s.Disturbance[2]
 	own, cross := Implicit*dt*(1+1/c.Inertia), Implicit*dt*(1-1/c.Inertia)
 	frontDamping *= cos * cos
 	noseHold, tailHold := 1+own*frontDamping, 1+own*rearDamping
 	scale := dt / (noseHold*tailHold - cross*cross*frontDamping*rearDamping)
 	noseGain := scale * (tailHold*(sideways+turning) - cross*rearDamping*(sideways-turning))
 	tailGain := scale * (noseHold*(sideways-turning) - cross*frontDamping*(sideways+turning))
-	ax, ay = s.Push-front*sin+s.Missed[0], (noseGain+tailGain)/(2*dt)+s.VX*s.YawRate
+	ax, ay = s.Push-front*sin+s.Disturbance[0], (noseGain+tailGain)/(2*dt)+s.VX*s.YawRate
 
 	was := s.State
 	s.VX += dt * (ax + s.VY*s.YawRate)

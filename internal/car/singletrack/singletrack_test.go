@@ -53,3 +53,15 @@ func TestACommandGivesTheAccelerationThatItWasMadeFor(t *testing.T) {
 		}
 	}
 }
+
+func TestSteeringForInvertsTheCurveOnBothSides(t *testing.T) {
+	c := Car{SteeringGain: 0.5, SteeringOffset: 0.03, SteeringCurve: 0.2, SteeringSkew: 0.1}
+	if left, right := c.WheelAngle(-1), c.WheelAngle(1); math.Abs(left-0.48) > 1e-12 || math.Abs(right+0.32) > 1e-12 {
+		t.Errorf("full lock is %g and %g rad", left, right)
+	}
+	for u := -1.25; u <= 1.25; u += 0.125 {
+		if got := c.SteeringFor(c.WheelAngle(u)); math.Abs(got-u) > 1e-12 {
+			t.Errorf("%g comes back as %g", u, got)
+		}
+	}
+}

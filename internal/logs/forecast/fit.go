@@ -41,8 +41,11 @@ func (p *problem) residuals(dst []float64) []float64 {
 			clear(row)
 			d.predict(&d.starts[i], p.model, func(h int, predicted, logged vehicle.State) {
 				e := errorsOf(predicted, logged)
-				scaled := append(row[h*perPrediction:h*perPrediction], (predicted.X-logged.X)/position, (predicted.Y-logged.Y)/position,
-					vehicle.WrapAngle(predicted.Yaw-logged.Yaw)/heading, e.VX/speed, e.VY/speed, e.YawRate/speed)
+				scaled := row[h*perPrediction:][:perPrediction]
+				copy(scaled, []float64{
+					(predicted.X - logged.X) / position, (predicted.Y - logged.Y) / position, vehicle.WrapAngle(predicted.Yaw-logged.Yaw) / heading,
+					e.VX / speed, e.VY / speed, e.YawRate / speed,
+				})
 				// A pseudo-Huber loss, since a crash or a spin cannot be predicted.
 				floats.Scale(math.Sqrt(2/(1+math.Sqrt(1+floats.Dot(scaled, scaled)/4))), scaled)
 			})

@@ -10,8 +10,8 @@ import (
 )
 
 // weave records a car whose yaw rate is at once v·δ/(L + K·v²), with no slip at the rear axle.
-func weave(understeer float64, edit func(time.Duration, *vehicle.State)) *Drive {
-	const step = time.Millisecond
+func weave(edit func(time.Duration, *vehicle.State)) *Drive {
+	const step, understeer = time.Millisecond, 0.02
 	d, s := new(Drive), vehicle.State{VX: 3}
 	for at := time.Duration(0); at < 20*time.Second; at += step {
 		t := at.Truncate(20 * time.Millisecond).Seconds()
@@ -31,7 +31,7 @@ func weave(understeer float64, edit func(time.Duration, *vehicle.State)) *Drive 
 }
 
 func TestTheBicycleFindsItsOwnKindOfCar(t *testing.T) {
-	d := weave(0.02, func(time.Duration, *vehicle.State) {})
+	d := weave(func(time.Duration, *vehicle.State) {})
 	b := FitBicycle([]*Drive{d}, 0.3, 0.3, true)
 	p := d.Score(b, b, nil)[2]
 	if math.Abs(b.gain-0.4) > 0.02 || math.Abs(b.understeer-0.02) > 0.003 || p.Model.Position > 0.03 || p.Hold.Position < 0.3 {
@@ -40,13 +40,13 @@ func TestTheBicycleFindsItsOwnKindOfCar(t *testing.T) {
 }
 
 func TestPredictionsAreHeldAgainstTheLoggedPoses(t *testing.T) {
-	clean := weave(0.02, func(time.Duration, *vehicle.State) {})
+	clean := weave(func(time.Duration, *vehicle.State) {})
 	b := FitBicycle([]*Drive{clean}, 0.3, 0.3, true)
-	drifting := weave(0.02, func(at time.Duration, s *vehicle.State) { s.X += 0.5 * at.Seconds() })
+	drifting := weave(func(at time.Duration, s *vehicle.State) { s.X += 0.5 * at.Seconds() })
 	if p := drifting.Score(b, b, nil)[2]; math.Abs(p.Model.Position-0.5) > 0.03 {
 		t.Errorf("poses that drift by 0.5 m/s give %+v", p.Model)
 	}
-	relocated := weave(0.02, func(at time.Duration, s *vehicle.State) { s.X += 10 * math.Floor(at.Seconds()/10) })
+	relocated := weave(func(at time.Duration, s *vehicle.State) { s.X += 10 * math.Floor(at.Seconds()/10) })
 	if p := relocated.Score(b, b, nil)[2]; p.Model.Position > 0.03 || p.Count < 80 {
 		t.Errorf("a relocation gives %+v", p)
 	}

@@ -46,7 +46,7 @@ func (p Physical) Step(b *Belief, s *singletrack.State, u vehicle.Command, dt fl
 		s.DecayDisturbance(dt)
 		return
 	}
-	s.Missed = [3]float64{} // the network stands in for it
+	s.Disturbance = [3]float64{} // the network stands in for it
 	p.Residual.Step(p.car(b), s, u, dt, 1)
 }
 

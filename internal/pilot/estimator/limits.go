@@ -18,46 +18,45 @@ const (
 // MostFriction is that of any real tyre. Far from its limit, one can seem to have no limit.
 const MostFriction = 1.25
 
-// envelope is the acceleration that the car has earned. It widens a little beyond
-// what the car has been felt to hold, and never beyond a share of what the tyres
-// are known to give.
+// envelope holds the acceleration limits. They grow a little beyond what the car has
+// been measured to hold, and never beyond a share of the friction.
 type envelope struct {
-	Lateral, Braking float64 // m/s², earned
+	Lateral, Braking float64 // m/s²
 	driven           float64 // s of evidence
 
-	friction      float64 // m/s² that the tyres surely give
-	shown         shownFriction
-	usualGrip     float64
-	felt, slowing float64 // m/s², low-passed
+	friction          float64 // m/s² that the tyres surely give
+	shown             shownFriction
+	usualGrip         float64
+	sideways, slowing float64 // m/s², low-passed
 }
 
 const (
-	// The envelope widens to these multiples of what was felt. A plan seldom brakes at its limit for long.
+	// The limits grow to these multiples of what was measured. A plan seldom brakes at its limit for long.
 	growth, brakeGrowth = 1.25, 1.7
 	rise                = 0.8 // m/s² in a second, at most
 	sure                = 1   // standard deviations that are taken off the friction
-	alarm               = 1.5 // times a sudden loss of grip that is taken off again
+	overreaction        = 1.5 // times a sudden loss of grip that is taken off again
 )
 
 // observe takes the filter's belief, dt seconds after the last time.
 func (e *envelope) observe(f *ekf.Filter, use, slipAngle, dt float64) {
 	const lag, brakeLag = 0.25, 0.12 // s; a bump is no evidence, but on a tight track braking is brief
 	ax, ay := f.Acceleration()
-	e.felt, e.slowing = num.Follow(e.felt, ay, dt, lag), num.Follow(e.slowing, -ax, dt, brakeLag)
+	e.sideways, e.slowing = num.Follow(e.sideways, ay, dt, lag), num.Follow(e.slowing, -ax, dt, brakeLag)
 
 	c, slip := &f.Car, math.Tan(slipAngle)
 	e.friction = vehicle.Gravity * min(e.shown.update(f), MostFriction)
-	// Tyres that let go over a wide range of slip give ample warning, and need less in reserve.
+	// Tyres that saturate over a wide range of slip give ample warning, and need less in reserve.
 	use *= 1 + 0.21*gentleness(c)
-	// A floor that has begun to give way will probably turn out worse still.
+	// The estimate lags a loss of grip, so a falling one will probably fall further.
 	const memory, noise = 3, 0.03 // s; of the grip
 	e.usualGrip = max(num.Follow(e.usualGrip, c.Grip, dt, memory), min(c.Grip, e.usualGrip+dt))
-	use *= 1 - min(alarm*max(1-noise-c.Grip/max(e.usualGrip, c.Grip), 0), 0.2)
+	use *= 1 - min(overreaction*max(1-noise-c.Grip/max(e.usualGrip, c.Grip), 0), 0.2)
 	// Soft tyres would give their share only at a slip that leaves no control.
 	most := min(use*e.friction, vehicle.Gravity*c.Grip*min(c.Force(c.Front, slip), c.Force(c.Rear, slip)))
 	if f.Learning() {
 		e.driven += dt
-		e.Lateral = widen(e.Lateral, growth*math.Abs(e.felt), rise*dt)
+		e.Lateral = widen(e.Lateral, growth*math.Abs(e.sideways), rise*dt)
 		e.Braking = widen(e.Braking, brakeGrowth*e.slowing, 2*rise*dt)
 	}
 	e.Lateral = max(min(e.Lateral, most), leastLateral)
@@ -77,7 +76,7 @@ func (s *shownFriction) update(f *ekf.Filter) float64 {
 	return s.value
 }
 
-// gentleness runs from 0, for tyres that let go at a small slip, to 1 for those of a loose surface.
+// gentleness runs from 0, for tyres that saturate at a small slip, to 1 for those of a loose surface.
 func gentleness(c *singletrack.Car) float64 {
 	const stiff, soft = 0.18, 0.35 // rad
 	return num.Clamp((min(c.Front.Compliance*c.Front.Friction(), c.Rear.Compliance*c.Rear.Friction())-stiff)/(soft-stiff), 0, 1)

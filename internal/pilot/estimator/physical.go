@@ -67,7 +67,7 @@ func (p *Physical) Learn(now time.Duration, measured vehicle.Fix, motion Motion)
 		p.envelope.observe(p.Filter, p.v.GripUse, p.v.SlipAngle, num.Clamp(dt.Seconds(), 0, history.LongestGap.Seconds()))
 	}
 	if p.trial.network != nil {
-		p.trial.observe(&p.Filter.Car, p.Filter.State, measured.At, motion == Commanded && p.Learning())
+		p.trial.observe(&p.Filter.Car, p.State, measured.At, motion == Commanded && p.Learning())
 	}
 }
 
@@ -99,10 +99,10 @@ func (p *Physical) limits(mostBrake float64) line.Limits {
 
 // Learned reports on the model.
 func (p *Physical) Learned() status.Learned {
-	car, missed := p.Car(), &p.Filter.Missed
+	car, disturbance := p.Car(), &p.Disturbance
 	c := car.Physical
 	return status.Learned{
-		ModelError: math.Hypot(missed[0], missed[1]), Grip: c.Grip, Delay: car.Delay,
+		ModelError: math.Hypot(disturbance[0], disturbance[1]), Grip: c.Grip, Delay: car.Delay,
 		Physical: status.Physical{
 			Known: true, SpeedLoop: c.Drive.SpeedLoop, Envelope: car.Limits.Lateral, Braking: car.Limits.Braking,
 			FrontFriction: car.FrontFriction, RearFriction: car.RearFriction,

@@ -54,7 +54,7 @@ func (t *trial) observe(c *singletrack.Car, s singletrack.State, at time.Duratio
 		t.running = false
 	}
 	if !t.running {
-		s.Missed = [3]float64{}
+		s.Disturbance = [3]float64{}
 		t.plain, t.aided, t.began, t.at, t.running = s, s, at, at, fair
 	}
 }

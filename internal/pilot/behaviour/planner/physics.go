@@ -115,10 +115,10 @@ func (p *physics) Plan(state *estimator.State, car *estimator.Car, limits Limits
 
 // command turns the path-tracking controller's demands into the chassis's units.
 func (p *physics) command(s singletrack.State, steer, push float64) vehicle.Command {
-	const missedShare = 0.7
-	const mostMissed = 3 // m/s²; more is no error of the model, but a car that is held
+	const disturbanceShare = 0.7
+	const mostDisturbance = 3 // m/s²; more is no error of the model, but a car that is held
 	c := p.car.Physical
-	steer, push = p.lowPass.pass(s.Speed()/c.Wheelbase, steer, push-missedShare*num.Limit(s.Missed[0], mostMissed))
+	steer, push = p.lowPass.pass(s.Speed()/c.Wheelbase, steer, push-disturbanceShare*num.Limit(s.Disturbance[0], mostDisturbance))
 	u := c.Drive.Command(push, max(s.VX, 0), p.settings.FrontBrake)
 	u.Steering, u.Throttle = c.SteeringFor(steer), max(u.Throttle, p.settings.MinThrottle)
 	return u

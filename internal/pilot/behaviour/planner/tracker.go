@@ -53,7 +53,7 @@ func (p *physics) tunePushing(g *kernel.Tracker, s singletrack.State, lim line.L
 	g.BrakeLateral, g.LeastBrake = float32(1/min(max(p.car.SureGrip, 1.1*lim.Lateral), v.MaxAcceleration)), 0.38
 
 	motor := func(speed float64) float64 {
-		return c.Drive.Acceleration(vehicle.Command{Throttle: v.MaxThrottle, Speed: speed + 2}, speed) + s.Missed[0]
+		return c.Drive.Acceleration(vehicle.Command{Throttle: v.MaxThrottle, Speed: speed + 2}, speed) + s.Disturbance[0]
 	}
 	here := max(s.VX, 0.5)
 	slope := max(motor(here)-motor(here+2), 0) / 2

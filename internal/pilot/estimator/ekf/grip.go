@@ -27,7 +27,7 @@ func (f *Filter) watchGrip(dt float64) {
 		g.shortfall, g.losing = 0, false
 		return
 	}
-	g.shortfall = num.Follow(g.shortfall, -f.Missed[1]*f.ay/(f.ay*f.ay+bend*bend), dt, lag)
+	g.shortfall = num.Follow(g.shortfall, -f.Disturbance[1]*f.ay/(f.ay*f.ay+bend*bend), dt, lag)
 	threshold := max(least, deviations*math.Sqrt(g.variance))
 	if g.losing = g.shortfall > threshold; g.losing {
 		f.widen(iGrip, widened)

@@ -24,8 +24,8 @@ func (f *Filter) Ahead(t time.Duration) (singletrack.State, time.Duration) {
 			yawAcceleration := (s.YawRate - before.YawRate) / dt
 			s.YawRate += gyroGain * ((r.yawRate-e.GyroBias)/e.GyroScale - s.YawRate)
 			if r.hasForce {
-				s.Missed[0] += forceGain * (r.forceX - e.ForceBias[0] + e.ImuArm*s.YawRate*s.YawRate - ax)
-				s.Missed[1] += forceGain * (r.forceY - e.ForceBias[1] - e.ImuArm*yawAcceleration - ay)
+				s.Disturbance[0] += forceGain * (r.forceX - e.ForceBias[0] + e.ImuArm*s.YawRate*s.YawRate - ax)
+				s.Disturbance[1] += forceGain * (r.forceY - e.ForceBias[1] - e.ImuArm*yawAcceleration - ay)
 			}
 		}
 		if speed, _ := f.buffer.speeds.Around(until + speedLag); speed.At > at+speedLag {
