@@ -9,6 +9,7 @@ type Car struct {
 	CarMass           float64 `param:"car.mass" default:"22" range:"10,60" unit:"kg" help:"The simulated car's mass. Its yaw inertia follows in proportion."`
 	CarSteeringGain   float64 `param:"car.steering_gain" default:"1" range:"0.2,2" help:"How far the simulated wheels turn, as a multiple of the fitted angle."`
 	CarSteeringOffset float64 `param:"car.steering_offset" default:"0" range:"-0.5,0.5" help:"Added to the steering that the simulated servo gets. Positive pulls to the right."`
+	CarSteeringPlay   float64 `param:"car.steering_play" default:"0" range:"0,0.3" unit:"rad" help:"How far the simulated servo can turn each way before the wheels follow."`
 	CarDelay          float64 `param:"car.delay" default:"0.01" range:"0,1" unit:"s" help:"Dead time from the simulated chassis to its actuators, rounded to 5 ms."`
 	CarNeedsRunstop   bool    `param:"car.needs_runstop" default:"false" help:"The simulated chassis gives no throttle without a true on /runstop in the last 2 s, as the real one does."`
 	CarPoseRate       float64 `param:"car.pose_rate" default:"200" range:"1,200" unit:"Hz" help:"How often the simulated pose is measured."`

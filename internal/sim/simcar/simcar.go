@@ -26,6 +26,7 @@ type Car struct {
 	step      time.Duration
 	state     physics.State
 	chassis   Chassis
+	play      backlash
 	actuators delayLine[vehicle.Command]
 	sensors   observer
 	mux       *mux // in place of the chassis, on an Ackermann car
@@ -47,6 +48,7 @@ type observer interface {
 func New(v params.Values, start vehicle.State, now time.Duration) *Car {
 	c := newCar(newPlant(v, v.CarGrip), physics.Step, v, now)
 	c.after, c.change = newPlant(v, v.CarGripAfter), num.Seconds(v.CarGripChangeTime)
+	c.play.half = v.CarSteeringPlay / v.MaxSteering
 	c.patch = newPlant(v, v.CarGrip*v.CarPatchGrip)
 	if v.Ackermann() {
 		c.mux = newMux(&v, now)
@@ -181,7 +183,7 @@ func (c *Car) Advance(to time.Duration, sink event.Handler) {
 		if c.scene.OnPatch() {
 			ground = c.patch
 		}
-		if u := c.body.miswire(c.now, c.actuators.pass(c.Applied())); !c.body.handle(c.now, &c.state, u) {
+		if u := c.body.miswire(c.now, c.play.pass(c.actuators.pass(c.Applied()))); !c.body.handle(c.now, &c.state, u) {
 			ground.Advance(&c.state, u)
 		}
 		c.now += c.step

@@ -7,6 +7,9 @@ import (
 	"dmdmpc/internal/world/obstacle"
 )
 
+// leastShare is the least of the car's limits that a stretch is driven at. An error that remains there does not come from speed.
+const leastShare = 0.55
+
 // margins learns, lap by lap, how hard each stretch of the line may be driven. A stretch gains grip
 // while the car keeps to its line there and has room to run wide, and loses it when the car does not.
 type margins struct {
@@ -69,7 +72,7 @@ func (m *margins) use(road *obstacle.Road, lateral, mostBraking float64) {
 // grip returns the share of the car's limits that holds at a station.
 func (m *margins) grip(station int) float64 {
 	s := &m.stretches[station/m.stride]
-	return min(s.share, s.slippery/m.lateral) * m.road.Sections[station].OnLine.Grip
+	return max(min(s.share, s.slippery/m.lateral), leastShare) * m.road.Sections[station].OnLine.Grip
 }
 
 // LimitsAt returns the limits at a station, given the car's.
@@ -120,8 +123,8 @@ func (m *margins) observe(e evidence, dt, clearance, most float64) {
 // review changes the share of the pending stretch, by what has happened since the car entered it.
 func (m *margins) review(s *stretch, clearance float64) {
 	const (
-		gain, loss, least = 1.09, 0.93, 0.6
-		slid              = 0.8 // of the car's limit, to which the filter lowers it on a slippery floor
+		gain, loss = 1.09, 0.93
+		slid       = 0.8 // of the car's limit, to which the filter lowers it on a slippery floor
 		// The room that is left beyond the error, in clearances: below the first a stretch slows, and above the second it gains.
 		tooLittle, enough = 0.3, 0.62
 	)
@@ -138,9 +141,9 @@ func (m *margins) review(s *stretch, clearance float64) {
 	switch {
 	case m.lateral < slid*s.lateral && load > 0.5:
 		s.slippery = min(s.slippery, m.lateral)
-	case load > 0.6 && (spare < tooLittle*clearance || slip > 1 || saturated && s.share > 1):
-		s.share, s.slippery = max(loss*min(s.share, s.slippery/m.lateral), least), loss*s.slippery
-	case !hindered && (!saturated || s.share*gain <= 1) && spare > enough*clearance && slip < 0.7:
+	case load > 0.6 && (spare < tooLittle*clearance || slip > 1 && spare < enough*clearance || saturated && s.share > 1):
+		s.share, s.slippery = max(loss*min(s.share, s.slippery/m.lateral), leastShare), max(loss*s.slippery, leastShare*m.lateral)
+	case !hindered && (!saturated || s.share*gain <= 1) && spare > enough*clearance && slip < 0.9:
 		if s.share *= gain; s.slippery < m.lateral*s.share {
 			s.slippery *= math.Sqrt(gain)
 		}

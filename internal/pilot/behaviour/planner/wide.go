@@ -11,17 +11,17 @@ import (
 // room away from the path. Its tyres or its steering have nothing left, whatever the model says. It reports whether it did.
 func slowWhenWide(speeds []float32, curvature, spacing, room float64, car vehicle.State, place kernel.CarPlace, v *Settings, lateral float64) bool {
 	const (
-		busy, slowest = 0.35, 1.2 // of the sideways limit; m/s
-		tolerated     = 0.6       // of the clearance, or half of the room if that is more
-		lead, soon    = 0.2, 0.5  // s for which its drift is extrapolated; s of the path that is slowed
-		gain          = 5         // m/s for each m that it is wide
+		busy, slowest        = 0.35, 1.2 // of the sideways limit; m/s
+		tolerated, roomShare = 0.6, 0.75 // of the clearance, or of the room if that is more
+		lead, soon           = 0.2, 0.5  // s for which its drift is extrapolated; s of the path that is slowed
+		gain                 = 5         // m/s for each m that it is wide
 	)
 	if !(car.VX > slowest) || math.Abs(curvature)*car.VX*car.VX < busy*lateral {
 		return false
 	}
 	_, drift := vehicle.Rotate(car.VX, car.VY, place.Heading)
 	wide := -math.Copysign(1, curvature) * (place.Offset + lead*drift)
-	most := float32(max(car.VX+gain*(max(tolerated*v.Clearance, room/2)-wide), slowest))
+	most := float32(max(car.VX+gain*(max(tolerated*v.Clearance, roomShare*room)-wide), slowest))
 	slowed := false
 	for i := range speeds[:min(int(soon*car.VX/spacing), len(speeds))] {
 		if speeds[i] > most {
