@@ -125,16 +125,19 @@ func (m *margins) review(s *stretch, clearance float64) {
 	const (
 		gain, loss = 1.09, 0.93
 		slid       = 0.8 // of the car's limit, to which the filter lowers it on a slippery floor
+		// With less room than this on both sides together, in clearances, a loss of grip would reach the edge.
+		roomy = 2.8
 		// The room that is left beyond the error, in clearances: below the first a stretch slows, and above the second it gains.
 		tooLittle, enough = 0.3, 0.62
 	)
-	spare, load, slip, hindered, saturated := math.Inf(1), 0.0, 0.0, false, false
+	spare, load, slip, hindered, saturated, narrow := math.Inf(1), 0.0, 0.0, false, false, false
 	for i := m.pending; i != m.current; i = (i + 1) % len(m.stretches) {
 		v := &m.stretches[i].visit
 		// Where the road is narrow of itself, only the error counts. An error that is harmless here may not be on the next lap.
 		for side, room := range v.room {
 			spare = min(spare, min(max(room, clearance), 2*clearance)-v.wide[side])
 		}
+		narrow = narrow || v.room[0]+v.room[1] < roomy*clearance
 		saturated = saturated || v.saturated
 		load, slip, hindered = max(load, v.load), max(slip, v.slip), hindered || v.hindered
 	}
@@ -143,7 +146,7 @@ func (m *margins) review(s *stretch, clearance float64) {
 		s.slippery = min(s.slippery, m.lateral)
 	case load > 0.6 && (spare < tooLittle*clearance || slip > 1 && spare < enough*clearance || saturated && s.share > 1):
 		s.share, s.slippery = max(loss*min(s.share, s.slippery/m.lateral), leastShare), max(loss*s.slippery, leastShare*m.lateral)
-	case !hindered && (!saturated || s.share*gain <= 1) && spare > enough*clearance && slip < 0.9:
+	case !hindered && (!saturated && !narrow || s.share*gain <= 1) && spare > enough*clearance && slip < 0.9:
 		if s.share *= gain; s.slippery < m.lateral*s.share {
 			s.slippery *= math.Sqrt(gain)
 		}

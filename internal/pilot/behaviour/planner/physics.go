@@ -100,7 +100,7 @@ func (p *physics) Plan(state *estimator.State, car *estimator.Car, limits Limits
 	p.placeObstacles(count)
 	p.SetStart(s, place)
 
-	o := Outcome{Way: p.traffic.way, Emergency: p.traffic.urgency > 0, Race: p.race(cause, onLine, amongObstacles, s.VX)}
+	o := Outcome{Way: p.traffic.way, Emergency: p.traffic.urgency > 0, Race: p.race(cause, onLine, amongObstacles, &s)}
 	p.optimiser.catchUp(limits.Now)
 	if limits.Samples > 0 {
 		o.Stats = p.optimiser.update(p.CarProblem, limits.Samples)

@@ -58,23 +58,23 @@ func ruleCause(road *obstacle.Road, station int) status.SpeedLimit {
 }
 
 // race says what holds the car back. onLine and wanted are the speed limits just ahead, without obstacles and with them.
-func (p *physics) race(cause status.SpeedLimit, onLine, wanted, speed float64) status.Race {
+func (p *physics) race(cause status.SpeedLimit, onLine, wanted float64, s *singletrack.State) status.Race {
 	const lowered, reached = 0.05, 0.4 // m/s
 	r := status.Race{Limit: cause}
 	if p.traffic.active() {
-		s := p.traffic.detour.Status()
-		r.Passes = s.Passes
+		plan := p.traffic.detour.Status()
+		r.Passes = plan.Passes
 		if wanted < onLine-lowered {
-			r.Limit = [...]status.SpeedLimit{detour.Sight: status.LimitSight, detour.Static: status.LimitObstacle, detour.Rival: status.LimitRival}[s.Cause]
+			r.Limit = [...]status.SpeedLimit{detour.Sight: status.LimitSight, detour.Static: status.LimitObstacle, detour.Rival: status.LimitRival}[plan.Cause]
 		}
-		if r.Following = s.NoPass != detour.Passing; r.Following {
+		if r.Following = plan.NoPass != detour.Passing; r.Following {
 			r.NoPass = [...]status.NoPass{
 				detour.Forbidden: status.NoPassOff, detour.InZone: status.NoPassZone, detour.NoRoom: status.NoPassRoom,
 				detour.TooFast: status.NoPassSpeed, detour.Erratic: status.NoPassErratic,
-			}[s.NoPass]
+			}[plan.NoPass]
 		}
 	}
-	if speed < wanted-reached && !r.Following {
+	if s.VX < wanted-reached && s.Push > 0 && !r.Following {
 		r.Limit = status.LimitMotor
 	}
 	return r
