@@ -64,6 +64,28 @@ linters:
           <<: *layer
           files: ["${config-path}/internal/pilot/**", "!$test"]
           allow: [dmdmpc/internal/base, dmdmpc/pkg, dmdmpc/msgs, dmdmpc/internal/car, dmdmpc/internal/world, dmdmpc/internal/plan, dmdmpc/internal/pilot]
+        # A stage of the pilot may not import a later one.
+        inputs:
+          files: ["${config-path}/internal/pilot/inputs/**", "!$test"]
+          deny: [{pkg: dmdmpc/internal/pilot/calibration}, {pkg: dmdmpc/internal/pilot/estimator}, {pkg: dmdmpc/internal/pilot/obstacles}, {pkg: dmdmpc/internal/pilot/health}, {pkg: dmdmpc/internal/pilot/behaviour}, {pkg: dmdmpc/internal/pilot/limits}]
+        calibration:
+          files: ["${config-path}/internal/pilot/calibration/**", "!$test"]
+          deny: [{pkg: dmdmpc/internal/pilot/estimator}, {pkg: dmdmpc/internal/pilot/obstacles}, {pkg: dmdmpc/internal/pilot/health}, {pkg: dmdmpc/internal/pilot/behaviour}, {pkg: dmdmpc/internal/pilot/limits}]
+        estimator:
+          files: ["${config-path}/internal/pilot/estimator/**", "!$test"]
+          deny: [{pkg: dmdmpc/internal/pilot/obstacles}, {pkg: dmdmpc/internal/pilot/health}, {pkg: dmdmpc/internal/pilot/behaviour}, {pkg: dmdmpc/internal/pilot/limits}]
+        obstacles:
+          files: ["${config-path}/internal/pilot/obstacles/**", "!$test"]
+          deny: [{pkg: dmdmpc/internal/pilot/health}, {pkg: dmdmpc/internal/pilot/behaviour}, {pkg: dmdmpc/internal/pilot/limits}]
+        health:
+          files: ["${config-path}/internal/pilot/health/**", "!$test"]
+          deny: [{pkg: dmdmpc/internal/pilot/behaviour}, {pkg: dmdmpc/internal/pilot/limits}]
+        behaviour:
+          files: ["${config-path}/internal/pilot/behaviour/**", "!$test"]
+          deny: [{pkg: dmdmpc/internal/pilot/limits}]
+        shared:
+          files: ["${config-path}/internal/pilot/course/**", "${config-path}/internal/pilot/event/**", "${config-path}/internal/pilot/feedback/**", "${config-path}/internal/pilot/history/**", "${config-path}/internal/pilot/memory/**", "${config-path}/internal/pilot/status/**", "!$test"]
+          deny: [{pkg: dmdmpc/internal/pilot/inputs}, {pkg: dmdmpc/internal/pilot/calibration}, {pkg: dmdmpc/internal/pilot/estimator}, {pkg: dmdmpc/internal/pilot/obstacles}, {pkg: dmdmpc/internal/pilot/health}, {pkg: dmdmpc/internal/pilot/behaviour}, {pkg: dmdmpc/internal/pilot/limits}]
         view:
           <<: *layer
           files: ["${config-path}/internal/view/**", "!$test"]

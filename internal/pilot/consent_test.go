@@ -54,6 +54,7 @@ func TestACarThatHasProvedItselfLaunches(t *testing.T) {
 	r.loop.Car.DeadMan(true)
 	r.run(2 * time.Second)
 	r.loop.Car.Place(s.start)
+	r.run(4 * time.Second) // the pad's stop, which does not steer, may have ended off the track
 	r.stands(time.Second, status.DeadManReleased)
 	r.loop.Car.DeadMan(false)
 	pressed := r.last.Now

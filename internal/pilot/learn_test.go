@@ -19,6 +19,7 @@ import (
 func TestRaceOutdrivesThePaper(t *testing.T) {
 	race, paper := onCCRF(t, "network_race"), onCCRF(t, "paper_real")
 	race.Samples, paper.Samples = 256, 256
+	race.EdgeValue = 0.8 // like the paper's profile, which keeps only the car's centre on the track
 	raceLap, raced := race.rig(t).cleanLaps(t, 1)
 	papered := must.Get(paper.rig(t).loop.Run(t.Context(), 2, func(sim.Tick) {}))
 	if raceLap > 0.95*slices.Min(papered.Laps) || raced.SteeringStepRMS > papered.SteeringStepRMS {

@@ -133,7 +133,9 @@ func (s scenario) drive(observers ...func(sim.Tick)) (d firstDay) {
 func (d *firstDay) judge(s *scenario, all ...mishap) string {
 	named, mayLap := false, true
 	for _, m := range all {
-		named = named || slices.Contains(strings.Fields(m.stopsOn), d.fault.String())
+		for f := range d.last.Present.All() {
+			named = named || slices.Contains(strings.Fields(m.stopsOn), f.String())
+		}
 		mayLap = mayLap && (m.stopsOn == "" || m.mayLap)
 	}
 	switch {

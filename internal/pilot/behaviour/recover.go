@@ -94,9 +94,13 @@ func (r *recovery) cornered(t *tick) bool {
 
 // facesWall reports whether a car that all but stands between walls points at one too near to turn away from.
 func (r *recovery) facesWall(t *tick) bool {
-	const across = 0.9 // rad
+	const across, lock, speed = 0.9, 0.9, 1.1 // rad; of full steering; m/s, from which a stop takes about a metre
 	s := t.state.State
-	return t.car.Indoor && s.Speed() <= t.car.Crawl && r.blocked(t, s.Behind(-t.v.Wheelbase), 1) && math.Abs(vehicle.WrapAngle(t.aim(s, t.direction)-s.Yaw)) > across
+	if !t.car.Indoor || s.Speed() > t.car.Crawl || !r.blocked(t, s.Behind(-t.v.Wheelbase), 1) {
+		return false
+	}
+	off := vehicle.WrapAngle(t.aim(s, t.direction) - s.Yaw)
+	return math.Abs(off) > across && !t.hasRoom(1, math.Copysign(lock, off), speed)
 }
 
 func (r *recovery) begin(t *tick) {

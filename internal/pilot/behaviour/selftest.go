@@ -4,6 +4,7 @@ import (
 	"math"
 	"time"
 
+	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/car/vehicle"
 	"dmdmpc/internal/pilot/status"
 )
@@ -47,8 +48,8 @@ func (s *selfTest) begin(t *tick) {
 
 func (s *selfTest) step(t *tick) vehicle.Command {
 	const (
-		lock    = 0.6 // of full steering
-		turn    = 0.4 // rad that a leg turns the car, at most
+		lock    = 0.85 // of full steering
+		turn    = 0.35 // rad that a leg turns the car, at most
 		longest = 20 * time.Second
 	)
 	a, at := &t.Cal.Actuators, t.state.State
@@ -67,7 +68,7 @@ func (s *selfTest) step(t *tick) vehicle.Command {
 		speed = min(speed, max(t.v.MaxSpeed/2.2, restSpeed))
 	}
 	if s.braking = a.Moves() && a.Steering.Confirmed() && (s.braking && s.still < legPatience || at.Speed() > 0.8*min(speed, t.car.Crawl)); s.braking {
-		return vehicle.Command{Steering: t.steering(0), FrontBrake: t.v.StopFrontBrake}
+		return vehicle.Command{Steering: t.steering(num.Limit(s.gear*t.offTrackHeading(), t.v.MaxSteering)), FrontBrake: t.v.StopFrontBrake}
 	}
 	// A leg outlasts the wait for a pose, and the doubt about its time.
 	leg := max(1.2*t.v.Wheelbase+speed*(t.In.Poses.Arrival-t.In.Poses.Stamp).Seconds(), speed*gap)
@@ -103,18 +104,23 @@ func (s *selfTest) canSteer(t *tick, steering, speed float64) bool {
 	return steering == 0 || t.hasRoom(s.gear, min(max(side.Value, 0.6), 1)*steering, speed)
 }
 
-// nextSide alternates, beginning toward the track's heading, and keeps turning toward that from far off it.
-func (s *selfTest) nextSide(t *tick) float64 {
-	const farOff = 0.3 // rad
+// offTrackHeading is the turn to the left that would point the car along the track, whichever way round it faces.
+func (t *tick) offTrackHeading() float64 {
 	at, facing := t.state.State, 0.0
 	if circuit := t.course.Circuit; circuit != nil {
 		facing = circuit.Direction(at.X, at.Y, at.Yaw)
 	}
-	switch off := vehicle.WrapAngle(t.aim(at, facing) - at.Yaw); {
+	return vehicle.WrapAngle(t.aim(at, facing) - at.Yaw)
+}
+
+// nextSide alternates, beginning toward the track's heading, and keeps turning toward that from far off it.
+func (s *selfTest) nextSide(t *tick) float64 {
+	const farOff = 0.3 // rad
+	switch off := t.offTrackHeading(); {
+	case s.side != 0 && s.legs%3 == 2 && math.Abs(off) < 2*farOff: // without a straight leg now and then, a trim cannot be told from unequal gains
+		return 0
 	case s.side == 0 || math.Abs(off) > farOff && s.legs > 1:
 		return s.gear * math.Copysign(1, off)
-	case s.legs%3 == 2: // without a straight leg now and then, a trim cannot be told from unequal gains
-		return 0
 	}
 	return -s.side
 }

@@ -4,8 +4,8 @@ import (
 	"math"
 	"time"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r2"
+	"gonum.org/v1/gonum/spatial/r3"
 
 	"dmdmpc/internal/base/num"
 	"dmdmpc/internal/base/params"
@@ -24,8 +24,8 @@ type Steering struct {
 	Trim        status.Result // rad to the left, with the steering centred
 
 	size       *params.Vehicle
-	fit        [3]float64
-	covariance [3][3]float64
+	fit        r3.Vec // the left gain, the right gain and the constant
+	covariance [3]r3.Vec
 
 	angle      float64       // rad to the left, by the commands
 	unanswered time.Duration // for which the car has not turned as it was told
@@ -33,9 +33,9 @@ type Steering struct {
 
 func newSteering(size *params.Vehicle) Steering {
 	const gain, trim = 1.5, 0.15 // standard deviations at first; rad
-	s := Steering{size: size, fit: [3]float64{0.5, 0.5}}
+	s := Steering{size: size, fit: r3.Vec{X: 0.5, Y: 0.5}}
 	s.Left.Applies, s.Right.Applies, s.Trim.Applies = true, true, true
-	s.covariance[0][0], s.covariance[1][1], s.covariance[2][2] = gain*gain, gain*gain, math.Pow(trim/size.Wheelbase, 2)
+	s.covariance[0].X, s.covariance[1].Y, s.covariance[2].Z = gain*gain, gain*gain, math.Pow(trim/size.Wheelbase, 2)
 	return s
 }
 
@@ -74,29 +74,28 @@ func (s *Steering) observe(w *window, u commanded, axle r2.Vec) {
 		return
 	}
 	way := axle.X * span
-	h := [3]float64{way * u.left, way * u.right, way}
-	var gain [3]float64
-	for i := range gain {
-		gain[i] = floats.Dot(s.covariance[i][:], h[:])
+	h := r3.Vec{X: way * u.left, Y: way * u.right, Z: way}
+	gain := r3.Vec{X: r3.Dot(s.covariance[0], h), Y: r3.Dot(s.covariance[1], h), Z: r3.Dot(s.covariance[2], h)}
+	variance := r3.Dot(gain, h)
+	for _, noise := range [...]float64{yawNoise, (timing + w.age.Seconds()/2) * speed * u.swing, share * (math.Abs(h.X) + math.Abs(h.Y)), slipping * speed * speed * span} {
+		variance += noise * noise
 	}
-	noise := [...]float64{yawNoise, (timing + w.age.Seconds()/2) * speed * u.swing, share * (math.Abs(h[0]) + math.Abs(h[1])), slipping * speed * speed * span}
-	variance := floats.Dot(gain[:], h[:]) + floats.Dot(noise[:], noise[:])
-	innovation := span*num.Limit(w.turned, gripping/speed) - floats.Dot(s.fit[:], h[:])
-	for i := range gain {
-		s.fit[i] += gain[i] * innovation / variance
-		floats.AddScaled(s.covariance[i][:], -gain[i]/variance, gain[:])
+	innovation := span*num.Limit(w.turned, gripping/speed) - r3.Dot(s.fit, h)
+	s.fit = r3.Add(s.fit, r3.Scale(innovation/variance, gain))
+	for i, g := range [...]float64{gain.X, gain.Y, gain.Z} {
+		s.covariance[i] = r3.Sub(s.covariance[i], r3.Scale(g/variance, gain))
 	}
-	s.Left, s.Right = s.side(0), s.side(1)
-	if s.Trim.Value = math.Atan(s.fit[2] * s.size.Wheelbase); s.Left.Verdict == status.Valid && s.Right.Verdict == status.Valid {
+	s.Left, s.Right = s.side(s.fit.X, s.covariance[0].X), s.side(s.fit.Y, s.covariance[1].Y)
+	if s.Trim.Value = math.Atan(s.fit.Z * s.size.Wheelbase); s.Left.Verdict == status.Valid && s.Right.Verdict == status.Valid {
 		s.Trim.Verdict = status.Valid
 	}
 }
 
 // side judges one gain. A healthy one is above 0.6.
-func (s *Steering) side(i int) status.Result {
+func (s *Steering) side(gain, variance float64) status.Result {
 	const turns, dead, reversed = 0.25, 0.5, -0.2
-	r := status.Result{Applies: true, Value: s.fit[i]}
-	switch margin := 2 * math.Sqrt(s.covariance[i][i]); {
+	r := status.Result{Applies: true, Value: gain}
+	switch margin := 2 * math.Sqrt(variance); {
 	case r.Value-margin > turns:
 		r.Verdict = status.Valid
 	case r.Value+margin < reversed, r.Value+margin < dead && (r.Value-margin > -dead || s.turns()):
