@@ -61,8 +61,8 @@ func (s *selfTest) step(t *tick) vehicle.Command {
 	t.faults |= status.SelfTestFailed.When(s.lasted > longest) | status.Held.When(s.still > 2*legPatience)
 
 	// The first metre is slow enough for a speed that is twice what was asked for.
-	speed, gap := min(t.car.Crawl, t.testSpeed()), max(t.In.Poses.Gap(), t.In.Poses.Corrections.Gap()).Seconds()
-	if a.Motor.Verdict == status.Valid && gap < 1 && !t.Cal.Mask.On {
+	speed, corrections := min(t.car.Crawl, t.testSpeed()), &t.In.Poses.Corrections
+	if a.Motor.Verdict == status.Valid && !corrections.Seldom() && !t.Cal.Mask.On {
 		speed = t.testSpeed()
 	} else if t.car.TakesSpeed && a.Motor.Verdict != status.Valid {
 		speed = min(speed, max(t.v.MaxSpeed/2.2, restSpeed))
@@ -71,11 +71,23 @@ func (s *selfTest) step(t *tick) vehicle.Command {
 		return vehicle.Command{Steering: t.steering(num.Limit(s.gear*t.offTrackHeading(), t.v.MaxSteering)), FrontBrake: t.v.StopFrontBrake}
 	}
 	// A leg outlasts the wait for a pose, and the doubt about its time.
-	leg := max(1.2*t.v.Wheelbase+speed*(t.In.Poses.Arrival-t.In.Poses.Stamp).Seconds(), speed*gap)
-	if gone := at.Distance(s.from); gone > leg || s.side == 0 && gone > leg*2/3 {
-		s.side, s.from, s.legs = s.nextSide(t), at, s.legs+1
+	leg := max(1.2*t.v.Wheelbase+speed*(t.In.Poses.Arrival-t.In.Poses.Stamp).Seconds(), speed*max(t.In.Poses.Gap(), corrections.Gap()).Seconds())
+	gone := at.Distance(s.from)
+	over := gone > leg || s.side == 0 && gone > leg*2/3
+	// Dead reckoning only repeats the command. So the car turns a little, and goes straight until a correction shows how.
+	if corrections.Seldom() {
+		leg = t.v.Wheelbase
+	}
+	if corrections.Seldom() || corrections.Gap() > 0 {
+		over = gone > leg*0.7 && corrections.Distance() < leg/4
+	}
+	if over {
+		s.side, s.from, s.legs, gone = s.nextSide(t), at, s.legs+1, 0
 	}
 	steering := s.side * min(lock, turn/(leg*t.tightest()))
+	if corrections.Seldom() && gone > leg*0.7 {
+		steering = 0
+	}
 	if s.canSteer(t, steering, speed) {
 		return s.steer(t, speed, steering)
 	}
@@ -85,7 +97,7 @@ func (s *selfTest) step(t *tick) vehicle.Command {
 // steer allows for a trim only where that pulls against the turn. The rest of the test is to measure it.
 func (s *selfTest) steer(t *tick, speed, steering float64) vehicle.Command {
 	u := s.command(t, speed, steering)
-	if math.Abs(u.Steering) < math.Abs(steering) || steering == 0 {
+	if math.Abs(u.Steering) < math.Abs(steering) || steering == 0 && !t.Cal.Actuators.Steering.TrimKnown() {
 		u.Steering = -steering
 	}
 	return u
@@ -98,10 +110,22 @@ func (s *selfTest) canSteer(t *tick, steering, speed float64) bool {
 	if steering < 0 {
 		side = found.Right
 	}
+	if steering == 0 && found.TrimKnown() {
+		trim = 0
+	}
 	if s.shouldShift(t) || (side.Verdict != status.Valid || steering == 0) && !t.hasRoom(s.gear, trim, speed) {
 		return false
 	}
-	return steering == 0 || t.hasRoom(s.gear, min(max(side.Value, 0.6), 1)*steering, speed)
+	return steering == 0 || t.hasRoom(s.gear, t.steeringSense()*min(max(side.Value, 0.6), 1)*steering, speed)
+}
+
+// steeringSense is -1 if the steering looks reversed so far, and else 1.
+func (t *tick) steeringSense() float64 {
+	found := &t.Cal.Actuators.Steering
+	if found.Left.Value+found.Right.Value < 0 {
+		return -1
+	}
+	return 1
 }
 
 // offTrackHeading is the turn to the left that would point the car along the track, whichever way round it faces.
@@ -120,7 +144,7 @@ func (s *selfTest) nextSide(t *tick) float64 {
 	case s.side != 0 && s.legs%3 == 2 && math.Abs(off) < 2*farOff: // without a straight leg now and then, a trim cannot be told from unequal gains
 		return 0
 	case s.side == 0 || math.Abs(off) > farOff && s.legs > 1:
-		return s.gear * math.Copysign(1, off)
+		return s.gear * t.steeringSense() * math.Copysign(1, off)
 	}
 	return -s.side
 }

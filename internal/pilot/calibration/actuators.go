@@ -143,6 +143,9 @@ func (a *Actuators) observe(w *window, commands *history.Commands, arm float64) 
 	a.Steering.observe(w, u, axle)
 	// A car that all but stands is blocked, and shows no gain.
 	if asked := u.gear * u.speed * span; rolls && moved.X > max(asked/4, span/10) {
+		if w.reckoned { // the way to the side is then the odometry's error, not the heading's
+			moved.Y = 0
+		}
 		a.judgeTravel(moved, asked, w.ours)
 	}
 }

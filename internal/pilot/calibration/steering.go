@@ -42,6 +42,12 @@ func newSteering(size *params.Vehicle) Steering {
 // Confirmed reports whether the car has turned each way as it was told.
 func (s *Steering) Confirmed() bool { return s.Trim.Verdict == status.Valid }
 
+// TrimKnown reports whether the trim can be allowed for. One long straight leg shows it.
+func (s *Steering) TrimKnown() bool {
+	const within = 0.025 // rad
+	return s.Confirmed() || math.Sqrt(s.covariance[2].Z)*s.size.Wheelbase < within
+}
+
 // turns reports whether the car has turned either way as it was told.
 func (s *Steering) turns() bool {
 	return s.Left.Verdict == status.Valid || s.Right.Verdict == status.Valid

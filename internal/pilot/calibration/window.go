@@ -29,6 +29,7 @@ type window struct {
 	body, world r2.Vec  // the twist along and across the car, if it is in that frame
 	yawRate     float64 // the twist's
 	steered     float64 // the twist's speed times the tangent of the commanded angle
+	reckoned    bool    // whether any pose was dead reckoning
 	ours        bool    // whether the car had our commands throughout
 
 	first, last vehicle.State // as the estimator had them
@@ -58,7 +59,7 @@ func (ws *windows) add(s sample, estimate vehicle.State, ours, reckoned bool) (_
 	}
 	half, turned := (s.At-last.At).Seconds()/2, vehicle.WrapAngle(s.Yaw-last.Yaw)
 	w.to, w.turned, w.ours, w.last = s.At, w.turned+turned, w.ours && ours, estimate
-	w.age = min(w.age, s.age)
+	w.age, w.reckoned = min(w.age, s.age), w.reckoned || reckoned
 	w.moved = r2.Add(w.moved, inCar(r2.Vec{X: s.X - last.X, Y: s.Y - last.Y}, last.Yaw+turned/2))
 	for _, end := range [...]*sample{&last, &s} {
 		w.body = r2.Add(w.body, r2.Scale(half, end.Linear))

@@ -3,6 +3,7 @@
 package estimator
 
 import (
+	"math"
 	"time"
 
 	"dmdmpc/internal/base/params"
@@ -178,9 +179,17 @@ func (e *Estimator) take(t tick, p *calibration.Pose) {
 
 // check compares a pose with the prediction, and with the speed sensors.
 func (e *Estimator) check(t tick, p *calibration.Pose, reckoned bool) status.Fault {
+	const surprise = 0.12 // rad
 	f := p.Observation.Fix
 	switch {
 	case !e.Gate.anchored:
+		e.Gate.restart(f)
+		e.Stuck.restart(f)
+		e.Model.Reset(f)
+		return status.NoFault
+	case p.Corrected && t.last.Activity == status.SelfTesting && math.Abs(vehicle.WrapAngle(f.Yaw-e.Model.Expected(f.At).Yaw)) > surprise:
+		// The reckoning rested on steering that is still under test, so it is no reason to doubt the correction.
+		f.VX = e.Measured.VX
 		e.Gate.restart(f)
 		e.Stuck.restart(f)
 		e.Model.Reset(f)

@@ -17,7 +17,7 @@ func (s *seeded) update(p *Physical, a *calibration.Actuators) {
 		return
 	}
 	was := *s
-	*s = seeded{a.SpeedGain.Applies && a.SpeedGain.Verdict == status.Valid, a.Steering.Confirmed(), a.Braking.Verdict == status.Valid}
+	*s = seeded{a.SpeedGain.Applies && a.SpeedGain.Verdict == status.Valid, a.Steering.TrimKnown(), a.Braking.Verdict == status.Valid}
 	car := &p.Filter.Car
 	if slope := 1 / a.SpeedGain.Value; s.gain && !was.gain && math.Abs(car.Drive.Slope/slope-1) > gainTolerance {
 		p.Assume("drive_slope", slope, gainTolerance/2*slope)

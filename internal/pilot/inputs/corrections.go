@@ -14,6 +14,7 @@ type Corrections struct {
 	usual    time.Duration // between two corrections; 0 until it is known
 	elapsed  time.Duration // since the last
 	distance float64       // m, likewise
+	reckoned bool          // whether the last pose was
 	last     vehicle.Fix
 }
 
@@ -40,6 +41,7 @@ func (c *Corrections) observe(p *Pose, correction frames.Correction) {
 	}
 	c.expected = c.expected || correction == frames.Stale && c.distance > constant/2
 	p.Reckoned = c.expected || c.distance < constant
+	c.reckoned = p.Reckoned
 }
 
 // Gap is the time for which the car must go on dead reckoning, or 0 if it need not.
@@ -49,6 +51,14 @@ func (c *Corrections) Gap() time.Duration {
 	}
 	return max(c.usual, c.elapsed)
 }
+
+// Seldom reports whether the car goes a good way between corrections, or has yet to see one.
+func (c *Corrections) Seldom() bool {
+	return c.Gap() > 700*time.Millisecond || c.reckoned && c.usual == 0
+}
+
+// Distance is the way gone since the last correction, in m.
+func (c *Corrections) Distance() float64 { return c.distance }
 
 // Stalled reports whether a correction is well overdue.
 func (c *Corrections) Stalled() bool {
