@@ -19,7 +19,7 @@ LINT := $(CURDIR)/.tools/golangci-lint-$(LINT_VERSION)/golangci-lint
 
 include $(sort $(wildcard make/*.mk))
 
-.PHONY: build tool test race lint docs deps test-deps go clean help
+.PHONY: build tool test quick race lint docs deps test-deps go clean help
 
 build: deps tool ## Build bin/dmdmpc_node, bin/dmdmpc_car and bin/dmdmpc
 	CGO_ENABLED=1 go build $(GO_BUILD_FLAGS) -o bin/ ./cmd/dmdmpc_node ./cmd/dmdmpc_car
@@ -29,6 +29,9 @@ tool: go ## Build only bin/dmdmpc, which needs neither a C compiler nor DDS
 
 test: test-deps ## Run the tests
 	CGO_ENABLED=1 go test -timeout 30m ./...
+
+quick: test-deps ## Run the short tests, before each commit
+	CGO_ENABLED=1 go test -short ./...
 
 race: test-deps ## Run the short tests under the race detector
 	CGO_ENABLED=1 go test -race -short -timeout 30m ./...

@@ -13,9 +13,9 @@ import (
 	"dmdmpc/internal/pilot/behaviour/planner"
 	"dmdmpc/internal/pilot/calibration"
 	"dmdmpc/internal/pilot/calibration/lidar"
+	"dmdmpc/internal/pilot/calibration/localiser"
 	"dmdmpc/internal/pilot/course"
 	"dmdmpc/internal/pilot/estimator"
-	"dmdmpc/internal/pilot/estimator/localiser"
 	"dmdmpc/internal/pilot/estimator/scanfit"
 	"dmdmpc/internal/pilot/event"
 	"dmdmpc/internal/pilot/feedback"
@@ -104,14 +104,8 @@ func (p *Pilot) Tick(now time.Duration) Snapshot {
 	situation := behaviour.Situation{In: p.inputs, Cal: p.calibration, Est: p.estimator, Obstacles: p.obstacles, Health: p.health}
 
 	p.inputs.Update(now)
-	p.lidar.Update(p.inputs, &p.last)
-	if p.localiser != nil {
-		p.localiser.Update(p.inputs, p.lidar, &p.last)
-	}
-	p.calibration.Update(p.inputs, &p.last)
-	p.scanFit.Offset.Apply(p.calibration.Poses)
-	p.estimator.Update(p.inputs, p.calibration, &p.last)
-	p.scanFit.Update(p.inputs.Now, p.lidar, p.estimator, &p.last)
+	p.calibrate()
+	p.estimate()
 	p.obstacles.Update(p.inputs, p.lidar, p.estimator, p.scanFit, &p.last)
 	p.health.Update(p.inputs, p.lidar, p.calibration, p.estimator, p.scanFit, &p.last)
 	p.behaviour.Update(situation)
@@ -119,6 +113,22 @@ func (p *Pilot) Tick(now time.Duration) Snapshot {
 
 	p.feedBack()
 	return Snapshot{Publish: p.limits.Publish, Command: p.limits.Command, Message: p.limits.Message, Status: p.status()}
+}
+
+// calibrate takes the lidar first, since the node's own localiser makes the poses from its scans.
+func (p *Pilot) calibrate() {
+	p.lidar.Update(p.inputs, &p.last)
+	if p.localiser != nil {
+		p.localiser.Update(p.inputs, p.lidar, &p.last)
+	}
+	p.calibration.Update(p.inputs, &p.last)
+}
+
+// estimate fuses the poses, and holds the result against the scan.
+func (p *Pilot) estimate() {
+	p.scanFit.Offset.Apply(p.calibration.Poses)
+	p.estimator.Update(p.inputs, p.calibration, &p.last)
+	p.scanFit.Update(p.inputs.Now, p.lidar, p.estimator, &p.last)
 }
 
 // feedBack keeps what the earlier stages need on the next tick.
