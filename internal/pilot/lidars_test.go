@@ -41,9 +41,10 @@ func TestEachLidarLapsAmongBoxesOrIsNamed(t *testing.T) {
 				d := s.drive()
 				want, plain := mishap{}, mounting == map[bool]string{false: "upright", true: "backward"}[model == "rplidar"] // its transform has no rotation
 				if mounting == "backward" && slices.Index(lidarModels, model) < 2 {                                          // their 270° leave out the way ahead
-					want.stopsOn = map[bool]string{true: "scan_blind", false: "pose_mismatch"}[tf == "right"]
+					want.stopsOn = map[string]string{"right": "scan_blind", "none": "pose_mismatch", "wrong": "pose_mismatch"}[tf]
 				}
-				if wrong := d.judge(&s, want); wrong != "" || (tf == "right") != (d.warnings&status.LidarMounting == 0) && !(tf == "none" && plain) || tf == "right" && d.faults&^status.TrackBlocked.Set() != 0 {
+				declared, warned := tf == "right" || tf == "none" && plain, d.warnings&status.LidarMounting != 0
+				if wrong := d.judge(&s, want); wrong != "" || declared == warned || tf == "right" && d.faults&^status.TrackBlocked.Set() != 0 {
 					t.Errorf("car %d: %s; %s", n, wrong, &d)
 				}
 			})
@@ -153,6 +154,10 @@ func TestRivalsMovedWallsAndATiltingBodyRaiseNoAlarm(t *testing.T) {
 		// Nothing gives way in the simulator, so after a contact the lidar may be inside a wall.
 		for walls := r.loop.Car.Scene().Walls(); r.last.Elapsed() < 18*time.Second && walls.Clearance(scene.Outline(r.step().Car, s.Vehicle)) > 0; {
 			raised |= r.last.Status.Present
+		}
+		if r.driven < 0.1 && s.CarBlackWalls > 0 { // at rest, a black wall ahead cannot be told from a masked lidar
+			t.Logf("car %d does not set off: %v", n, r.last.Status.Fault)
+			raised &^= status.ScanBlind.Set()
 		}
 		if driven += r.driven; raised&alarms != 0 || r.warnings&status.LidarMounting != 0 {
 			t.Errorf("car %d with %.40q, walls moved by %.1f m: faults [%v], warnings [%v]", n, habits[n%len(habits)], s.CarWallsMoved, raised, r.warnings)

@@ -12,6 +12,8 @@ type ScanFit struct {
 	Walled bool
 	// Low says that they are, and that people should be told of the share.
 	Low bool
+	// Contradicted says that the scans speak against the pose.
+	Contradicted bool
 	// OffsetX and OffsetY are added to each pose, because the scans fit there. In m.
 	OffsetX, OffsetY float64
 }

@@ -78,7 +78,7 @@ func (l *Lidar) Update(in *inputs.Inputs, last *feedback.Last) {
 	before := l.mounting.placement
 	l.mounting.declare(declared(l.v, in))
 	if w.located && !l.v.Localises() { // a pose that comes from the scans fits any mounting
-		l.mounting.observe(w, raw, l.v.Dynamics != "network", last.ScanFit.Low)
+		l.mounting.observe(w, raw, l.v.Dynamics != "network", last.ScanFit.Contradicted)
 	}
 	if l.mounting.placement != before {
 		l.Epoch, l.sectors = l.Epoch+1, sectors{}

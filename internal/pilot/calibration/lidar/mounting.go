@@ -65,12 +65,12 @@ func (m *mounting) declare(p placement) {
 }
 
 // observe scores the variants on a scan. Unless it adopts another that fits, it finds the chosen one invalid.
-// misfit says that the pose check has found the fit low.
+// misfit says that the pose check has failed.
 func (m *mounting) observe(w *view, raw scanmatch.Scan, adopts, misfit bool) {
 	const (
 		period, memory          = 0.09, 0.3 // s
 		proof, useless          = 2, 60     // m; a map that has not told by then has no walls
-		good, excellent, margin = 0.65, 0.85, 0.12
+		good, excellent, margin = 0.65, 0.94, 0.12
 		contradiction           = 0.05 // obstacles lower a score too, but send no beam through a wall
 	)
 	m.waited, m.travel = m.waited+w.dt, m.travel+w.travel
@@ -95,6 +95,7 @@ func (m *mounting) observe(w *view, raw scanmatch.Scan, adopts, misfit bool) {
 	switch lead := m.scores[m.chosen] - m.scores[rival]; {
 	case lead > margin && m.scores[m.chosen] > good && m.travel > proof:
 		m.verdict = status.Valid
+	case m.travel > proof && lead > -2*margin && !misfit: // it has served so far
 	case lead > -margin || m.scores[rival] < good || m.scores[rival] < excellent && m.through < contradiction && !misfit:
 	case adopts && m.declared.variant(rival).looksAhead(raw): // or else a wrong pose is far likelier
 		m.placement, m.chosen, m.travel, m.through = m.declared.variant(rival), rival, 0, 0
@@ -107,6 +108,7 @@ func (m *mounting) observe(w *view, raw scanmatch.Scan, adopts, misfit bool) {
 func scoreOf(w *view, raw scanmatch.Scan, p placement) (score, through float64) {
 	const (
 		position, heading, lag = 0.3, 0.08, 0.1 // m, rad, s
+		movedWalls             = 0.35           // m
 		perMetre               = 0.15           // of the score
 	)
 	turn := heading + lag*math.Abs(w.car.YawRate)
@@ -116,7 +118,8 @@ func scoreOf(w *view, raw scanmatch.Scan, p placement) (score, through float64) 
 		match.Pose.Yaw -= off[2] - math.Copysign(turn, off[2])
 		fit = w.walls.Fit(&w.cloud, match.Pose)
 	}
-	return fit.OnWall - 2*fit.Through - perMetre*math.Hypot(off[0], off[1]), fit.Through
+	through = w.walls.FitLoosely(&w.cloud, match.Pose, movedWalls).Through
+	return fit.OnWall - 2*fit.Through - perMetre*math.Hypot(off[0], off[1]), through
 }
 
 func (m *mounting) report(test *status.SelfTest) {

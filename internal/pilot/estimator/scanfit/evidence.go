@@ -50,9 +50,9 @@ func (c *Check) fitNear(car vehicle.State) estimate {
 // contradiction returns how strongly one scan speaks against the pose. It is negative if it speaks for it.
 func contradiction(own estimate, best candidate, borneOut bool) float64 {
 	const (
-		usual           = 0.15 // lead of another pose that chance gives
-		plain           = 0.5  // lead that needs no beam through a wall
-		good, excellent = 0.75, 0.85
+		usual                    = 0.15 // lead of another pose that chance gives
+		plain                    = 0.5  // lead that needs no beam through a wall
+		good, excellent, perfect = 0.75, 0.85, 0.95
 		// Real localisers are this far off for some tenths of a second in a slide, and twice as far hardly ever.
 		turn = 0.16 // rad
 	)
@@ -74,7 +74,11 @@ func contradiction(own estimate, best candidate, borneOut bool) float64 {
 	// Walls that have moved can make another place fit better. They seldom make a pose close by fit all round.
 	if off := best.pose.Minus(own.pose); best.pose.Near(own.pose, maxOffset, 1) {
 		size := max(math.Hypot(off[0], off[1])/drift, math.Abs(off[2])/turn)
-		lead = max(lead, against(own.fit, excellent)) * num.Clamp(size-0.7, 0, 1)
+		least := excellent
+		if own.loose.Score() > perfect {
+			least = perfect
+		}
+		lead = max(lead, against(own.fit, least)) * num.Clamp(size-0.7, 0, 1)
 	}
 	return lead - usual
 }

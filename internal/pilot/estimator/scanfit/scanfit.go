@@ -124,7 +124,7 @@ func (c *Check) judge(car vehicle.State, dt float64, mode status.Mode) {
 		c.Fit.Share = own.fit.OnWall
 	}
 	if c.real.known && !c.v.Localises() { // the localiser has hypotheses of its own
-		c.continuity.observe(vehicle.Fix{At: c.at, State: car}, own.fit, car.Speed()*dt)
+		c.continuity.observe(vehicle.Fix{At: c.at, State: car}, own.loose, car.Speed()*dt)
 		best := c.alternative.follow(c.walls, &c.cloud, scanmatch.PoseOf(car), own, c.continuity.isNew())
 		c.Doubted = c.continuity.isNew() && outranks(best, own)
 		c.weigh(contradiction(own, best, c.continuity.borneOut()), dt, mode)
@@ -134,7 +134,7 @@ func (c *Check) judge(car vehicle.State, dt float64, mode status.Mode) {
 	}
 	c.Fit.Share = num.Follow(c.Fit.Share, own.fit.OnWall, dt, smoothing)
 	c.Fit.Known, c.Fit.Walled, c.Fit.Low = true, c.real.known, c.real.known && (c.Fit.Share < low || c.Mismatch)
-	c.Fit.OffsetX, c.Fit.OffsetY = c.Offset.shift.X, c.Offset.shift.Y
+	c.Fit.Contradicted, c.Fit.OffsetX, c.Fit.OffsetY = c.Mismatch, c.Offset.shift.X, c.Offset.shift.Y
 	if own.fit.Score() > low {
 		c.cloud.LearnWallDepth(own.WallDepth, dt)
 	}
