@@ -33,10 +33,10 @@ func (d *drift) observe(f, reckoned vehicle.Fix, corrected bool, car *params.Veh
 	*d = drift{corrections: d.corrections + 1, squares: keep*d.squares + d.hardest*d.hardest, products: keep*d.products + d.hardest*miss}
 }
 
-// bears returns the sideways acceleration at which the reckoning misses by a sixth of the car's width.
+// bears returns the sideways acceleration at which the reckoning misses by a seventh of the car's width.
 func (d *drift) bears(car *params.Vehicle) float64 {
 	const first, weight = 2.5, 20 // m/s² before any evidence, which counts as three such bends
-	return (d.squares + weight) / (d.products/(car.Width/6) + weight/first)
+	return (d.squares + weight) / (d.products/(car.Width/7) + weight/first)
 }
 
 // reckonsBetter reports whether to set aside a pose that is dead reckoning. The stock odometry's
