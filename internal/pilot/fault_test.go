@@ -38,7 +38,8 @@ func TestSilentUntilAHealthyPose(t *testing.T) {
 // One car meets every fault in turn, so each finds it at another place on the track.
 func TestEachFaultAtSevenMetresASecond(t *testing.T) {
 	for _, withImu := range []bool{true, false} {
-		s := onCCRF(t, "network_race") // the paper's settings need all their samples to stay on the track by themselves
+		s := onCCRF(t, "network") // the paper's settings need all their samples to stay on the track by themselves
+		s.TargetSpeed = 8
 		if *full {
 			s = forgiving(onCCRF(t, "paper_real"), 0)
 		}

@@ -45,6 +45,8 @@ func (b *stop) step(t *tick) vehicle.Command {
 	s, sighted := t.state, t.Health.PoseSound()
 	b.resting, b.unseen = b.resting+status.Period, b.unseen+status.Period
 	if sighted {
+		// The rear brake was let go in case the car was slow already. The pose now says whether it is.
+		b.released = b.released && (b.unseen <= status.Period || min(s.VX, t.Est.Measured.VX) < releaseSpeed)
 		b.seen, b.unseen = s, 0
 	}
 	blind, inertial := (s.At - b.seen.At).Seconds(), t.Est.Stuck.Inertial && !t.twistDoubted()
