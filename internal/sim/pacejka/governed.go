@@ -54,8 +54,8 @@ func (c *Governed) Advance(s *physics.State, u vehicle.Command) {
 	front, rear := c.loads(s)
 	front, rear = front*c.Front.peak, rear*c.Rear.peak
 	share := push / (front + rear)
-	servo := num.Clamp(u.Steering, -c.Left, c.Right)
-	c.move(s, -c.Lock*(servo*(1-c.Curve*min(servo*servo, 1))/(1-c.Curve)+c.Trim), share*front, share*rear)
+	servo := num.Clamp(u.Steering, -c.Left, c.Right) + c.Trim
+	c.move(s, -c.Lock*servo*(1-c.Curve*min(servo*servo, 1))/(1-c.Curve), share*front, share*rear)
 
 	delivered := num.Limit(share, spinning) * (front + rear)
 	s.TreadSpeed = s.VX + treadCreep*math.Abs(s.VX)*delivered + (push-delivered)*loop.Lag
