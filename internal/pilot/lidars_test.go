@@ -145,7 +145,7 @@ func TestRivalsMovedWallsAndATiltingBodyRaiseNoAlarm(t *testing.T) {
 		t.Skip("drives whole laps")
 	}
 	const alarms = 1<<status.PoseMismatch | 1<<status.ScanBlind
-	driven := 0.0
+	driven, waited := 0.0, map[int]bool{}
 	habits := []string{"", "car.black_walls=0.4", "car.lidar_tilt=2", "car.lidar_graze=0.4", "car.lidar_model=ld19 car.lidar_cover=rear", stock}
 	for n := *firstCar; n < *firstCar+*cars; n++ {
 		s := scanning(profileOf(2*n+1), n, fmt.Sprint("car.rivals=3 car.rival_speed=0.7 car.walls_moved=", 0.1*float64(1+n/6%3)), habits[n%len(habits)])
@@ -153,17 +153,16 @@ func TestRivalsMovedWallsAndATiltingBodyRaiseNoAlarm(t *testing.T) {
 		var raised status.Faults
 		// Nothing gives way in the simulator, so after a contact the lidar may be inside a wall.
 		for walls := r.loop.Car.Scene().Walls(); r.last.Elapsed() < 18*time.Second && walls.Clearance(scene.Outline(r.step().Car, s.Vehicle)) > 0; {
-			raised |= r.last.Status.Present
-		}
-		if r.driven < 0.1 && s.CarBlackWalls > 0 { // at rest, a black wall ahead cannot be told from a masked lidar
-			t.Logf("car %d does not set off: %v", n, r.last.Status.Fault)
-			raised &^= status.ScanBlind.Set()
+			// At rest, a black wall ahead cannot be told from a masked lidar.
+			if raised |= r.last.Status.Present; r.driven < 0.1 && s.CarBlackWalls > 0 && raised.Has(status.ScanBlind) {
+				raised, waited[n] = raised&^status.ScanBlind.Set(), true
+			}
 		}
 		if driven += r.driven; raised&alarms != 0 || r.warnings&status.LidarMounting != 0 {
 			t.Errorf("car %d with %.40q, walls moved by %.1f m: faults [%v], warnings [%v]", n, habits[n%len(habits)], s.CarWallsMoved, raised, r.warnings)
 		}
 	}
-	if t.Logf("%.0f m driven", driven); driven < 20*float64(*cars) {
+	if t.Logf("%.0f m driven; %d cars waited at the start before a black wall", driven, len(waited)); driven < 20*float64(*cars) {
 		t.Error("too little to tell")
 	}
 }

@@ -68,8 +68,8 @@ type Car struct {
 	CarLidarRange  float64 `param:"car.lidar_range" default:"10" range:"1,30" unit:"m" help:"The farthest that gives an echo."`
 	CarLidarNoise  float64 `param:"car.lidar_noise" default:"0.01" range:"0,0.5" unit:"m" help:"The standard deviation of a range."`
 	CarLidarStrays float64 `param:"car.lidar_strays" default:"0.001" range:"0,0.2" help:"The share of beams with an echo from nothing. As many again lose theirs."`
-	CarLidarNoEcho string  `param:"car.lidar_no_echo" default:"far" oneof:"far,not_a_number,zero,infinity" help:"What a beam with no echo reads. far is 65.533 m."`
-	CarLidarBody   float64 `param:"car.lidar_body" default:"0" range:"0,1" unit:"rad" help:"How much of each end of the sweep meets the car's own body."`
+	CarLidarNoEcho string  `param:"car.lidar_no_echo" default:"far" oneof:"far,not_a_number,zero,infinity" help:"What the simulated Hokuyo gives for a beam with no return. far is 65.533 m."`
+	CarLidarBody   float64 `param:"car.lidar_body" default:"0" range:"0,1" unit:"rad" help:"The beams from this far short of 135° backward meet the car's own body."`
 
 	CarWallsMoved   float64 `param:"car.walls_moved" default:"0" range:"0,0.5" unit:"m" help:"About half of the walls stand this far inside or outside where the map has them, at places that follow seed."`
 	CarBoxes        int     `param:"car.boxes" default:"0" range:"0,50" help:"How many boxes stand on the racing line at places that follow seed, each with room to pass and in view from a braking distance."`

@@ -10,7 +10,7 @@ import (
 type Inputs struct {
 	Chassis     string  `param:"chassis" default:"autorally" oneof:"autorally,ackermann" help:"How the car is commanded: throttle and steering on /<sender>/chassisCommand, or speed and steering angle on /drive."`
 	PoseX       float64 `param:"vehicle.pose_x" default:"0" range:"-3,3" unit:"m" help:"How far ahead of the middle of the wheelbase the pose's point is."`
-	LidarX      float64 `param:"vehicle.lidar_x" default:"0" range:"-3,3" unit:"m" help:"How far ahead of the middle of the wheelbase the lidar is."`
+	LidarX      float64 `param:"vehicle.lidar_x" default:"0" range:"-3,3" unit:"m" help:"How far ahead of the middle of the wheelbase the lidar is, unless /tf_static gives its mounting."`
 	TwistFrame  string  `param:"twist_frame" default:"world" oneof:"world,body" help:"The frame of the pose's linear twist: world for AutoRally, body for most other odometry. Calibration starts from this."`
 	ImuMounting string  `param:"imu_mounting" default:"z_down" oneof:"z_down,z_up" help:"Which way the IMU's z axis points, with x forward. Calibration starts from this."`
 	Sender      string  `param:"sender" default:"mppi_controller" help:"The name under which the chassis knows this controller."`
