@@ -76,14 +76,16 @@ func TestATenthsDriveReplaysFromItsRecordAndFromABag(t *testing.T) {
 				t.Errorf("%d of %d commands differ", exact.DifferingTicks, exact.Commands)
 			}
 			plain := run(t, bagtest.Write(t, bagtest.MCAP, b.messages...), Options{Settings: indoors})
-			if want := (cartopics.Names{Pose: poses, Imu: "/imu/imu", Command: "/drive", Wheels: "/odom"}); *plain.Topics != want {
+			if want := (cartopics.Names{Pose: poses, Imu: "/imu/imu", Command: "/ackermann_cmd", Scan: "/scan", Wheels: "/odom"}); *plain.Topics != want {
 				t.Errorf("read %+v", plain.Topics)
 			}
 			for _, r := range []*Result{exact, plain} {
 				if r.Found["gyro"] != string(status.InDegrees) || warned(r, "masked") || len(r.Prediction) != 3 {
 					t.Fatalf("%s: %+v", r.Source, r)
 				}
-				if p := r.Prediction[2]; p.Model.Position > p.Hold.Position/2 {
+				// tf's logged poses are dead reckoning between corrections, so no model can follow them closely.
+				share := map[bool]float64{false: 0.5, true: 0.75}[localiser == "tf"]
+				if p := r.Prediction[2]; p.Model.Position > share*p.Hold.Position || p.Model.YawRate > p.Hold.YawRate/2 || p.Model.VX > p.Hold.VX/2 {
 					t.Errorf("%s: the model predicts poorly: %+v", r.Source, p)
 				}
 			}

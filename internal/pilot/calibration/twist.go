@@ -70,7 +70,7 @@ func (t *twist) observe(w *window) {
 func (t *twist) chooseFrame(w *window) {
 	const votes = 2
 	own, other := r2.Norm(r2.Sub(w.body, w.moved)), r2.Norm(r2.Sub(w.world, w.moved))
-	if w.body.Y == 0 {
+	if w.body.Y == 0 && !t.world {
 		other = math.Inf(1) // no car keeps to the world's x axis so well
 	}
 	if t.world {
