@@ -118,6 +118,9 @@ func TestAModelSwappedAtSpeedKeepsThePlanAndReplaysExactly(t *testing.T) {
 		}
 	}
 	before := d.reach(7)
+	for i := 0; i < 1000 && before.Command.Throttle < 0.5; i++ { // a fresh plan would begin with none
+		before = d.drive(1)
+	}
 	d.useModel(func(_, last nnmodel.Layer) { last.Biases[1] += 0.1 })
 	if err := d.recorder.Handle(event.Event{Kind: event.Tune, Values: &d.v}); err == nil {
 		t.Error("a Tune changed the model's name without the model")

@@ -26,7 +26,11 @@ func (c *crawl) command(t *tick, speed, steering float64) vehicle.Command {
 	)
 	u := vehicle.Command{Steering: t.steering(steering * t.v.MaxSteering), Speed: c.gear * speed / t.speedGain()}
 	now := c.gear * t.state.VX
-	if now < -restSpeed { // still rolling the other way. Negative throttle is a brake and the reverse gear alike
+	rolling := restSpeed
+	if t.Cal.Actuators.Motor.Verdict == status.Unknown { // it may be the motor that takes it that way, which has to show
+		rolling *= 2
+	}
+	if now < -rolling { // still rolling the other way. Negative throttle is a brake and the reverse gear alike
 		if u.Steering, u.Throttle, u.FrontBrake = -u.Steering, min(c.gear, 0)*backward, 1; now < -2*restSpeed {
 			u.Speed = 0
 		}

@@ -51,6 +51,9 @@ func (d *Drive) limits(t *tick) planner.Limits {
 	if creep := 2 * t.car.Crawl; t.Health.PoseDoubted && lim.TopSpeed > creep {
 		lim.TopSpeed, lim.PoseLimited = creep, true
 	}
+	if t.In.DeadMan.Flickering { // each release straightens the wheels, wherever the car is
+		lim.TopSpeed = min(lim.TopSpeed, 4*t.car.Crawl)
+	}
 	if t.In.Timing.Late {
 		lim.Samples = 0
 	}

@@ -28,6 +28,7 @@ type recovery struct {
 	mark vehicle.Fix // where the car last made headway
 
 	active    bool
+	runUp     bool
 	began     time.Duration
 	movedAt   time.Duration
 	noReverse bool // the real car only brakes on negative throttle
@@ -105,7 +106,12 @@ func (r *recovery) facesWall(t *tick) bool {
 
 func (r *recovery) begin(t *tick) {
 	r.active, r.began, r.attempts, r.site = true, t.state.At, r.attempts+1, t.state.State
-	r.shift(1, t.state.At)
+	// A car that has stalled at an obstacle before needs a run-up, whichever way it points.
+	if r.runUp = r.attempts > 1 && t.obstacles.Distance(r.site.X, r.site.Y) < 2*t.v.Length; r.runUp {
+		r.shift(-1, t.state.At)
+	} else {
+		r.shift(1, t.state.At)
+	}
 }
 
 func (r *recovery) shift(gear float64, now time.Duration) {
@@ -129,6 +135,9 @@ func (r *recovery) step(t *tick) vehicle.Command {
 		r.stuckLegs++
 	}
 	ready, done := math.Abs(headingError) < aligned && !r.blocked(t, s.State, 1), false
+	if r.runUp && r.gear < 0 && s.Distance(r.site) < 1.5*t.v.Length {
+		ready = false
+	}
 	switch {
 	case ready && r.gear > 0 && (speed > t.car.Crawl/2 || stuck), s.At-r.began > longest:
 		done = true

@@ -58,7 +58,7 @@ func (s *selfTest) step(t *tick) vehicle.Command {
 	} else if s.lasted, s.still = s.lasted+status.Period, s.still+status.Period; math.Abs(t.Cal.SeenSpeed) > restSpeed/3 && at.Speed() > restSpeed/3 {
 		s.still = 0
 	}
-	t.faults |= status.SelfTestFailed.When(s.lasted > longest) | status.Held.When(s.still > 2*legPatience)
+	t.faults |= status.SelfTestFailed.When(s.lasted > longest) | status.Held.When(s.still > 2*legPatience) | a.Steering.Suspected().When(s.lasted > longest/2)
 
 	// The first metre is slow enough for a speed that is twice what was asked for.
 	speed, corrections := min(t.car.Crawl, t.testSpeed()), &t.In.Poses.Corrections

@@ -50,6 +50,9 @@ func (a *Actuators) Moves() bool {
 	return a.Motor.Verdict == status.Valid && a.Heading.Verdict == status.Valid && (!a.SpeedGain.Applies || a.SpeedGain.Verdict == status.Valid)
 }
 
+// HeadingLeft is the part of the heading's offset that has not been added to the poses, in rad.
+func (a *Actuators) HeadingLeft() float64 { return a.Heading.Value - a.headingOffset }
+
 // Faults returns those that the invalid results call for.
 func (a *Actuators) Faults() status.Faults {
 	return status.MotorReversed.When(a.Motor.Verdict == status.Invalid) | status.PoseHeading.When(a.Heading.Verdict == status.Invalid) | a.Steering.fault().Set()

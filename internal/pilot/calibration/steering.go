@@ -63,6 +63,18 @@ func (s *Steering) fault() status.Fault {
 	return status.SteeringDead
 }
 
+// Suspected returns the fault that the fit points to, however uncertain that is, or none.
+func (s *Steering) Suspected() status.Fault {
+	const dead, reversed = 0.2, -0.35
+	switch {
+	case s.Left.Value == 0 && s.Right.Value == 0, min(s.Left.Value, s.Right.Value) > dead:
+		return status.NoFault
+	case !s.turns() && min(s.Left.Value, s.Right.Value) < reversed:
+		return status.SteeringSign
+	}
+	return status.SteeringDead
+}
+
 // curvature returns what a command asks for, as far as any car follows it at that speed.
 func (s *Steering) curvature(steering, speed float64) float64 {
 	return num.Limit(math.Tan(-steering*s.size.MaxSteering)/s.size.Wheelbase, gripping/(speed*speed))

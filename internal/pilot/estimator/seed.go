@@ -8,22 +8,25 @@ import (
 )
 
 // seeded notes which of calibration's results the filter has been given.
-type seeded struct{ gain, trim, braking bool }
+type seeded struct{ gain, trim, braking, heading bool }
 
 // update starts the filter from each result as it becomes valid, unless the filter has about that value already.
 func (s *seeded) update(p *Physical, a *calibration.Actuators) {
-	const gainTolerance, trimTolerance = 0.12, 0.05 // share; rad
+	const gainTolerance, trimTolerance, headingTolerance = 0.12, 0.05, 0.1 // share; rad; rad
 	if p == nil {
 		return
 	}
 	was := *s
-	*s = seeded{a.SpeedGain.Applies && a.SpeedGain.Verdict == status.Valid, a.Steering.TrimKnown(), a.Braking.Verdict == status.Valid}
+	*s = seeded{a.SpeedGain.Applies && a.SpeedGain.Verdict == status.Valid, a.Steering.TrimKnown(), a.Braking.Verdict == status.Valid, a.Heading.Verdict == status.Valid}
 	car := &p.Filter.Car
 	if slope := 1 / a.SpeedGain.Value; s.gain && !was.gain && math.Abs(car.Drive.Slope/slope-1) > gainTolerance {
 		p.Assume("drive_slope", slope, gainTolerance/2*slope)
 	}
 	if trim := a.Steering.Trim.Value; s.trim && !was.trim && math.Abs(car.SteeringOffset-trim) > trimTolerance {
 		p.Assume("steering_offset", trim, trimTolerance)
+	}
+	if left := a.HeadingLeft(); s.heading && !was.heading && math.Abs(left) > headingTolerance {
+		p.Assume("pose_heading", -left, headingTolerance/2)
 	}
 	if s.braking && !was.braking {
 		p.AssumeBraking(a.Braking.Value)

@@ -22,8 +22,12 @@ type DeadMan struct {
 	// Pressed says that it has just been pressed.
 	Pressed bool
 
+	// Flickering says that it was last held only briefly, and has not been held for long since.
+	Flickering bool
+
 	v    *params.Values
 	down bool
+	held time.Duration
 }
 
 func newDeadMan(v *params.Values, car chassis.Traits) DeadMan {
@@ -56,6 +60,13 @@ func (d *DeadMan) update(now time.Duration) {
 		d.Fault = status.DeadManReleased
 	default:
 		d.Fault = status.NoFault
+	}
+	const brief = 2 * time.Second
+	if d.Fault == status.NoFault {
+		d.held += status.Period
+		d.Flickering = d.Flickering && d.held < brief
+	} else if d.held > 0 {
+		d.Flickering, d.held = d.held < brief, 0
 	}
 	d.Pressed = was == status.DeadManReleased && d.Fault == status.NoFault
 }
