@@ -78,7 +78,8 @@ func (m *margins) grip(station int) float64 {
 // LimitsAt returns the limits at a station, given the car's.
 func (m *margins) LimitsAt(station int, car line.Limits) line.Limits {
 	lim := car.Scaled(m.grip(station))
-	lim.Braking = min(lim.Braking, max(car.Braking, m.mostBraking))
+	// No stretch earns more drive, since that spins a car as it leaves a bend.
+	lim.Drive, lim.Braking = min(lim.Drive, car.Drive), min(lim.Braking, max(car.Braking, m.mostBraking))
 	return lim
 }
 
@@ -123,7 +124,7 @@ func (m *margins) observe(e evidence, dt, clearance, most float64) {
 // review changes the share of the pending stretch, by what has happened since the car entered it.
 func (m *margins) review(s *stretch, clearance float64) {
 	const (
-		gain, loss = 1.09, 0.93
+		gain, loss = 1.07, 0.93
 		slid       = 0.8 // of the car's limit, to which the filter lowers it on a slippery floor
 		// With less room than this on both sides together, in clearances, a loss of grip would reach the edge.
 		roomy = 2.8

@@ -87,7 +87,7 @@ func (p *physics) localLimits(limits Limits, near, count int) line.Limits {
 	if road == nil {
 		return lim
 	}
-	least, most := math.Inf(1), 1.0
+	least, most := 1.0, 1.0
 	for i := range count {
 		share := p.margins.grip(road.Wrap(p.route.first + i))
 		if most = max(most, share); i <= near {
@@ -95,7 +95,7 @@ func (p *physics) localLimits(limits Limits, near, count int) line.Limits {
 		}
 	}
 	lim.Braking = max(lim.Braking, p.margins.LimitsAt(p.route.first, lim).Braking)
-	lim.Drive, lim.Lateral = min(least*lim.Drive, 0.8*p.settings.MaxAcceleration), most*lim.Lateral
+	lim.Drive, lim.Lateral = least*lim.Drive, most*lim.Lateral
 	return lim
 }
 
