@@ -84,6 +84,7 @@ func (r *rig) keptClear() {
 }
 
 func write(t *testing.T, name, text string) string {
+	t.Helper()
 	path := filepath.Join(t.TempDir(), name)
 	must.Do(os.WriteFile(path, []byte(text), 0o600))
 	return path
@@ -91,6 +92,7 @@ func write(t *testing.T, name, text string) string {
 
 // hall writes a track of that width: straights of 12 m along y = ±2, joined by half circles.
 func hall(t *testing.T, width float64) string {
+	t.Helper()
 	text := "x,y,width\n"
 	for _, side := range []float64{1, -1} {
 		for x := -6.0; x < 6; x += 0.2 {

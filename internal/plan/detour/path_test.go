@@ -21,7 +21,8 @@ func TestSolveFindsTheLeastOfItsSum(t *testing.T) {
 		for k := 1; k < knots; k++ {
 			if total += q.pull[k]*x[k]*x[k] - 2*q.target[k]*x[k]; k < knots-1 {
 				bend := x[k-1] - 2*x[k] + x[k+1]
-				total += bend*bend + q.weight[k]*math.Pow(bend+q.own[k]*x[k]-q.bend[k], 2)
+				excess := bend + q.own[k]*x[k] - q.bend[k]
+				total += bend*bend + q.weight[k]*excess*excess
 			}
 		}
 		return total

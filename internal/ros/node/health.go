@@ -148,7 +148,11 @@ func (h *health) addNumbers(m *monitor) {
 			h.number("map_offset_y", s.ScanFit.OffsetY, 2)
 		}
 		h.number("obstacles", float64(s.Obstacles.Count), 0)
+		h.add("following", strconv.FormatBool(s.Following))
+		h.add("no_pass_reason", s.NoPass.String())
+		h.number("passes", float64(s.Passes), 0)
 	}
+	h.add("speed_limit", s.Limit.String())
 	h.number("malformed_messages", float64(malformed), 0)
 	h.number("ticks", float64(m.ticks), 0)
 	h.number("missed_ticks", float64(m.missed), 0)
