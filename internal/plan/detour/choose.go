@@ -58,7 +58,7 @@ func (p *Planner) tryAlternative(h *hazard, was option) bool {
 	const patience = 4 // ticks
 	calm := p.best.penalty == 0
 	switch {
-	case h.moving && h.option == wait && h.begun && p.troubled < patience && p.best.penalty < contactCost: // one noisy scan is no reason to give up
+	case h.moving && h.option == wait && h.begun && p.troubled < patience && (h.pulledOut || p.best.penalty < contactCost): // one noisy scan is no reason to give up
 		return false
 	case h.moving && was != wait && h.option != wait && calm && h.ahead < 3*p.car.Length: // it is too near to cross behind
 		return false

@@ -79,8 +79,9 @@ func (p *Planner) evaluatePass(t *path, h passing) {
 	}
 	if h.moving {
 		p.evaluateOvertaking(t, h.hazard, lacking > 0)
-		if tightest < 0 && h.option != wait && h.ahead > -p.car.Length/4 {
-			t.penalty += 10 * contactCost // more than any wait
+		// In the other's lane, braking is best even if it comes too late. Beside it, braking can itself keep the car in a gap that closes.
+		if tightest < 0 && (h.option != wait && h.ahead > -p.car.Length/4 || h.option == wait && h.pulledOut) {
+			t.penalty += 10 * contactCost
 		}
 	}
 	t.cost += narrownessCost * (p.car.Margin - tightest + 5*max(scant-tightest, 0))
