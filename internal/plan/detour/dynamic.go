@@ -117,6 +117,7 @@ func (p *Planner) leadIn(h *hazard, t *path, k int) float64 {
 func (p *Planner) meet(h *hazard, t *path, spare int) (grown bool) {
 	const (
 		after       = 0.25 // car lengths ahead of it, before the car may cut in
+		inHand      = 0.03 // s more for a pass that has yet to begin, in case it takes longer than planned
 		marginShare = 0.65 // of the car's margin; the lane has its own uncertainty
 	)
 	if h.option == wait && !h.beside && p.stopsBehind(h) {
@@ -128,7 +129,11 @@ func (p *Planner) meet(h *hazard, t *path, spare int) (grown bool) {
 		place, speed := f.at(t.time[k])
 		at := p.ahead(k)
 		near := at > place.Low-p.leadIn(h, t, k)
-		if (near || at > noReturn) && at < place.High+p.levelWithin(h, t, k)+after*p.car.Length {
+		past := place.High + p.levelWithin(h, t, k) + after*p.car.Length
+		if !h.begun && h.option != wait {
+			past += inHand * t.speed[k]
+		}
+		if (near || at > noReturn) && at < past {
 			level, grown = k, grown || k < first || k >= last
 		} else if k > level+spare {
 			continue
