@@ -22,6 +22,7 @@ type Handling struct {
 
 	force r3.Vec
 	lift  float64 // the usual vertical force, which has the sensor's bias in it
+	age   float64 // s over which that is averaged
 }
 
 func (h *Handling) observe(r history.Timed[vehicle.Inertial], u *imu) {
@@ -39,11 +40,12 @@ func (h *Handling) observe(r history.Timed[vehicle.Inertial], u *imu) {
 	}
 	force := r3.Scale(u.unit, r3.Vec(r.Value.Force))
 	if h.force == (r3.Vec{}) {
-		h.force, h.lift = force, r3.Dot(force, u.up)
+		h.force, h.lift, h.age = force, r3.Dot(force, u.up), 0
 	}
 	h.force = r3.Add(h.force, r3.Scale(num.Follow(0, 1, dt, lag), r3.Sub(force, h.force)))
 	lift := r3.Dot(h.force, u.up)
-	h.lift = num.Follow(h.lift, lift, dt, usual)
+	h.age = min(h.age+dt/2, usual) // so that the first reading's noise is soon forgotten
+	h.lift = num.Follow(h.lift, lift, dt, h.age+lag/10)
 	h.Tilt, h.Heave = math.Atan2(r3.Norm(r3.Cross(h.force, u.up)), lift), math.Abs(lift-h.lift)
 	h.Rocking = num.Follow(h.Rocking, r3.Norm(r3.Cross(turn, u.up)), dt, lag)
 }

@@ -111,7 +111,7 @@ func (s *Steering) observe(w *window, u commanded, axle r2.Vec) {
 
 // side judges one gain. A healthy one is above 0.6.
 func (s *Steering) side(gain, variance float64) status.Result {
-	const turns, dead, reversed = 0.25, 0.5, -0.2
+	const turns, dead, reversed = 0.12, 0.5, -0.2
 	r := status.Result{Applies: true, Value: gain}
 	switch margin := 2 * math.Sqrt(variance); {
 	case r.Value-margin > turns:
