@@ -22,9 +22,12 @@ func (job Job) AsResidual(c singletrack.Car) Job {
 	c.SteeringLag, c.Drive.Lag = math.Inf(1), math.Inf(1) // so that a step leaves the actuators where they are put
 	job.Base, job.From, job.WithRoll, job.Decay = &c, nil, false, decay
 	// The car was fitted to whole predictions. Fitting single steps would first undo that.
-	last := job.Stages[len(job.Stages)-1]
-	last.Iterations, last.Jitter = 2*last.Iterations, last.Jitter/2
-	job.Stages, job.Mirror = []Stage{last}, false // what a symmetric model misses need not be symmetric
+	if n := len(job.Stages); n > 0 {
+		last := job.Stages[n-1]
+		last.Iterations, last.Jitter = 2*last.Iterations, last.Jitter/2
+		job.Stages = []Stage{last}
+	}
+	job.Mirror = false // what a symmetric model misses need not be symmetric
 	return job
 }
 

@@ -193,7 +193,7 @@ func TestRefusals(t *testing.T) {
 		{strings.Replace(header, "vy", "side", 1) + good, Options{}, "--column vy=NAME"},
 		{good, Options{}, "--column t=NUMBER"},
 		{header + good, Options{Columns: []string{"roll=lean"}}, `no column "lean"`},
-		{header + good, Options{Columns: []string{"speed=vx"}}, "QUANTITY is one of"},
+		{header + good, Options{Columns: []string{"altitude=vx"}}, "QUANTITY is one of"},
 		{header + good, Options{Scales: []string{"vx=fast"}}, "--scale vx=fast"},
 		{header + good + "1,fast,0,0,0,0,0,0,0\n", Options{}, "line 52"},
 		{header + good + "1,1e300,0,0,0,0,0,0,0\n", Options{}, "line 52: vx is 1e+300"},
