@@ -48,7 +48,7 @@ func (c *Check) fitNear(car vehicle.State) estimate {
 }
 
 // contradiction returns how strongly one scan speaks against the pose. It is negative if it speaks for it.
-func contradiction(own estimate, best candidate, borneOut bool) float64 {
+func contradiction(own estimate, best candidate, past *continuity) float64 {
 	const (
 		usual                    = 0.15 // lead of another pose that chance gives
 		plain                    = 0.5  // lead that needs no beam through a wall
@@ -57,7 +57,7 @@ func contradiction(own estimate, best candidate, borneOut bool) float64 {
 		turn = 0.16 // rad
 	)
 	drift := 0.2  // m, likewise
-	if borneOut { // walls that have all moved one way are then the likelier cause of a small shift
+	if past.borneOut() { // walls that have all moved one way are then the likelier cause of a small shift
 		drift *= 2
 	}
 	against := func(own scanmatch.Fit, least float64) float64 {
@@ -71,6 +71,9 @@ func contradiction(own estimate, best candidate, borneOut bool) float64 {
 		return plain
 	}
 	lead := against(own.loose, good)
+	if past.isNew() && own.loose.Through > someThrough/2 { // no moved wall explains these beams, so none is assumed
+		lead = max(lead, against(own.fit, perfect))
+	}
 	// Walls that have moved can make another place fit better. They seldom make a pose close by fit all round.
 	if off := best.pose.Minus(own.pose); best.pose.Near(own.pose, maxOffset, 1) {
 		size := max(math.Hypot(off[0], off[1])/drift, math.Abs(off[2])/turn)

@@ -127,7 +127,7 @@ func (c *Check) judge(car vehicle.State, dt float64, mode status.Mode) {
 		c.continuity.observe(vehicle.Fix{At: c.at, State: car}, own.loose, car.Speed()*dt)
 		best := c.alternative.follow(c.walls, &c.cloud, scanmatch.PoseOf(car), own, c.continuity.isNew())
 		c.Doubted = c.continuity.isNew() && outranks(best, own)
-		c.weigh(contradiction(own, best, c.continuity.borneOut()), dt, mode)
+		c.weigh(contradiction(own, best, &c.continuity), dt, mode)
 		if c.Offset.observe(c.walls, &c.cloud, car, best, dt, mode); c.Offset.stepped {
 			c.Mended, c.alternative.held = true, false
 		}
