@@ -56,7 +56,7 @@ func contradiction(own estimate, best candidate, past *continuity) float64 {
 		// Real localisers are this far off for some tenths of a second in a slide, and twice as far hardly ever.
 		turn = 0.16 // rad
 	)
-	drift := 0.2  // m, likewise
+	drift := 0.2         // m, likewise
 	if past.borneOut() { // walls that have all moved one way are then the likelier cause of a small shift
 		drift *= 2
 	}
