@@ -119,8 +119,8 @@ func TestTheCarCornersNoHarderThanTfsCorrectionsBear(t *testing.T) {
 		r.drives(40 * time.Second)
 		return r.last.Status.Envelope
 	}
-	if often, seldom := envelope("car.tf_period=0.02"), envelope("car.tf_period=1.1 car.imu=none"); often < 5 || seldom > often/2 {
-		t.Errorf("%.1f m/s² with corrections at 50 Hz, and %.1f every 1.1 s with no gyro", often, seldom)
+	if often, seldom := envelope("car.tf_period=0.02"), envelope("car.tf_period=1 car.imu=none"); often < 5 || seldom > often/2 {
+		t.Errorf("%.1f m/s² with corrections at 50 Hz, and %.1f at 1 Hz with no gyro", often, seldom)
 	}
 }
 
