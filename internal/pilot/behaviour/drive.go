@@ -1,7 +1,6 @@
 package behaviour
 
 import (
-	"math"
 	"time"
 
 	"dmdmpc/internal/base/num"
@@ -55,10 +54,8 @@ func (d *Drive) limits(t *tick) planner.Limits {
 	if t.In.DeadMan.Flickering { // each release straightens the wheels, wherever the car is
 		lim.TopSpeed = min(lim.TopSpeed, 4*t.car.Crawl)
 	}
-	// A car that pulls away at full lock has no steering to spare, should its lock be less than the model's.
-	const fullLock = 0.95
-	if slow := 1.5 * t.car.Crawl; t.car.Indoor && t.state.VX < 2*slow && math.Abs(t.In.Commands.Own.Back(0).Value.Steering) > fullLock {
-		lim.TopSpeed = min(lim.TopSpeed, max(slow, t.state.VX))
+	if t.atFullLock() { // its lock may be less than the model's
+		lim.TopSpeed = min(lim.TopSpeed, max(1.5*t.car.Crawl, t.state.VX))
 	}
 	if t.In.Timing.Late {
 		lim.Samples = 0

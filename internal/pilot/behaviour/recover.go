@@ -65,7 +65,19 @@ func (r *recovery) needed(t *tick, d *Drive) bool {
 		r.reset(s)
 		return false
 	}
-	return r.stalled(t) || d.noWayOn && r.cornered(t) || r.facesWall(t)
+	return r.stalled(t) || d.noWayOn && r.cornered(t) || r.facesWall(t) || t.outOfLock()
+}
+
+// atFullLock reports whether a car between walls is pulling away with no steering to spare.
+func (t *tick) atFullLock() bool {
+	const full = 0.95
+	return t.car.Indoor && t.state.VX < 3*t.car.Crawl && math.Abs(t.In.Commands.Own.Back(0).Value.Steering) > full
+}
+
+// outOfLock reports whether the arc that such a car is really on ends at a wall.
+func (t *tick) outOfLock() bool {
+	s := t.state
+	return t.atFullLock() && s.VX > restSpeed && s.VX < 2*t.car.Crawl && !t.hasRoom(1, s.YawRate/s.VX/t.tightest(), s.VX)
 }
 
 // stalled reports whether the car has made no headway for stall_timeout.
@@ -106,8 +118,8 @@ func (r *recovery) facesWall(t *tick) bool {
 
 func (r *recovery) begin(t *tick) {
 	r.active, r.began, r.attempts, r.site = true, t.state.At, r.attempts+1, t.state.State
-	// A car that has stalled at an obstacle before needs a run-up, whichever way it points.
-	if r.runUp = r.attempts > 1 && t.obstacles.Distance(r.site.X, r.site.Y) < 2*t.v.Length; r.runUp {
+	// A car that cannot make the turn, or has stalled at an obstacle before, needs a run-up, whichever way it points.
+	if r.runUp = t.outOfLock() || r.attempts > 1 && t.obstacles.Distance(r.site.X, r.site.Y) < 2*t.v.Length; r.runUp {
 		r.shift(-1, t.state.At)
 	} else {
 		r.shift(1, t.state.At)
@@ -135,7 +147,7 @@ func (r *recovery) step(t *tick) vehicle.Command {
 		r.stuckLegs++
 	}
 	ready, done := math.Abs(headingError) < aligned && !r.blocked(t, s.State, 1), false
-	if r.runUp && r.gear < 0 && s.Distance(r.site) < 1.5*t.v.Length {
+	if r.runUp && r.gear < 0 && s.Distance(r.site) < t.v.Length {
 		ready = false
 	}
 	switch {

@@ -19,8 +19,8 @@ import (
 const (
 	// longestStep is that of the model.
 	longestStep = 10 * time.Millisecond
-	// learningSpeed is that below which static friction dominates, in m/s.
-	learningSpeed = 0.6
+	// learningSpeed is enough to show the steering, in m/s. An unlearned lock would else be taken for a lower speed.
+	learningSpeed = 0.25
 )
 
 type vector = [states]float64

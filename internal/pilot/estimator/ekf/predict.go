@@ -90,6 +90,7 @@ func (f *Filter) steeringRate(until time.Duration) float64 {
 // does, the small errors of the model would be all that is learned.
 func (f *Filter) observable(j int) bool {
 	const slipSpeed = 1.3   // m/s below which the tyres hardly slip
+	const rolling = 0.6     // m/s below which static friction dominates the drive
 	const saturating = 0.42 // share of its friction from which a tyre shows any of it
 	switch {
 	case f.variable[j].prior == 0, j >= iGyroBias && j < iFrontSoftness && j != iGrip:
@@ -101,7 +102,7 @@ func (f *Filter) observable(j int) bool {
 	case j == iMostBrake && f.ramp.passed > -min(saturatingGap, f.Car.Drive.MostBrake/f.Car.Drive.Brake/2):
 		return false // gentle braking shows nothing of the brake's limit
 	case j >= iDriveGain:
-		return f.ramp.wait <= 0
+		return f.ramp.wait <= 0 && f.VX > rolling
 	case j == iFrontSoftness, j == iBalance:
 		return f.VX > slipSpeed && math.Abs(f.VX*f.YawRate) > saturating*min(f.Car.Grip*f.Car.Front.Friction()*vehicle.Gravity, 6)
 	}
