@@ -84,7 +84,7 @@ linters:
           files: ["${config-path}/internal/pilot/behaviour/**", "!$test"]
           deny: [{pkg: dmdmpc/internal/pilot/limits}]
         shared:
-          files: ["${config-path}/internal/pilot/course/**", "${config-path}/internal/pilot/event/**", "${config-path}/internal/pilot/feedback/**", "${config-path}/internal/pilot/history/**", "${config-path}/internal/pilot/memory/**", "${config-path}/internal/pilot/status/**", "!$test"]
+          files: ["${config-path}/internal/pilot/course/**", "${config-path}/internal/pilot/event/**", "${config-path}/internal/pilot/feedback/**", "${config-path}/internal/pilot/history/**", "${config-path}/internal/pilot/status/**", "!$test"]
           deny: [{pkg: dmdmpc/internal/pilot/inputs}, {pkg: dmdmpc/internal/pilot/calibration}, {pkg: dmdmpc/internal/pilot/estimator}, {pkg: dmdmpc/internal/pilot/obstacles}, {pkg: dmdmpc/internal/pilot/health}, {pkg: dmdmpc/internal/pilot/behaviour}, {pkg: dmdmpc/internal/pilot/limits}]
         view:
           <<: *layer

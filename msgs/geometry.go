@@ -131,6 +131,6 @@ func (m *TwistWithCovariance) code(c *cdr.Codec) {
 }
 
 // Within reports whether each part lies in ±limit. It is false for NaN.
-func (v *Vector3) Within(limit float64) bool {
-	return math.Abs(v.X) <= limit && math.Abs(v.Y) <= limit && math.Abs(v.Z) <= limit
+func (m *Vector3) Within(limit float64) bool {
+	return math.Abs(m.X) <= limit && math.Abs(m.Y) <= limit && math.Abs(m.Z) <= limit
 }

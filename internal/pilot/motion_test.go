@@ -38,27 +38,32 @@ func TestAStuckPoseWithJitterStopsTheCarForGood(t *testing.T) {
 			for _, jitter := range []float64{0.001, 0.02} {
 				for _, spoilImu := range []func(*msgs.Imu) bool{nil, loseImu} {
 					t.Run(fmt.Sprint(name, " twist ", speed, jitter, spoilImu == nil), func(t *testing.T) {
-						s := newScenario("default", "builtin", "builtin:oval", "")
-						s.Samples = 32
-						r := s.rig(t)
-						r.spoilImu = spoilImu
-						if speed > 0 {
-							r.prove(t)
-						}
-						from := r.until(t, 3*time.Second, "speed", faster(speed)).Car
-						r.spoilPose = stuck(jitter, twist)
-						k := r.run(15*time.Second, func(k sim.Tick) {
-							if k.Car.Speed() > max(3, speed+1) || math.Hypot(k.Car.X-from.X, k.Car.Y-from.Y) > 6 {
-								t.Fatalf("running away: %+v", k)
-							}
-						})
-						if fault := k.Status.Fault; k.Publish || k.Car.Speed() > 0.05 || fault != status.PoseFrozen && fault != status.Held {
-							t.Fatalf("%+v", k)
-						}
+						stopsForGood(t, speed, stuck(jitter, twist), spoilImu)
 					})
 				}
 			}
 		}
+	}
+}
+
+func stopsForGood(t *testing.T, speed float64, spoilPose poseFault, spoilImu func(*msgs.Imu) bool) {
+	t.Helper()
+	s := newScenario("default", "builtin", "builtin:oval", "")
+	s.Samples = 32
+	r := s.rig(t)
+	r.spoilImu = spoilImu
+	if speed > 0 {
+		r.prove(t)
+	}
+	from := r.until(t, 3*time.Second, "speed", faster(speed)).Car
+	r.spoilPose = spoilPose
+	k := r.run(15*time.Second, func(k sim.Tick) {
+		if k.Car.Speed() > max(3, speed+1) || math.Hypot(k.Car.X-from.X, k.Car.Y-from.Y) > 6 {
+			t.Fatalf("running away: %+v", k)
+		}
+	})
+	if fault := k.Status.Fault; k.Publish || k.Car.Speed() > 0.05 || fault != status.PoseFrozen && fault != status.Held {
+		t.Fatalf("%+v", k)
 	}
 }
 

@@ -26,7 +26,8 @@ func TestALongerPlanDoesNotMakeTheSteeringJitter(t *testing.T) {
 		for range 500 {
 			now := loop.Step()
 			if now.Status.Planned && last.Status.Planned {
-				squares += math.Pow(now.Command.Steering-last.Command.Steering, 2)
+				step := now.Command.Steering - last.Command.Steering
+				squares += step * step
 			}
 			last = now
 		}

@@ -174,4 +174,4 @@ func (wait) begin(*tick)                {}
 func (wait) step(*tick) vehicle.Command { return vehicle.Command{} }
 
 // SetCourse takes another line and other zones on the same map.
-func (b *Selector) SetCourse(c *course.Course) { b.tick.course = c }
+func (s *Selector) SetCourse(c *course.Course) { s.tick.course = c }

@@ -51,7 +51,7 @@ func (m *monitor) allowedSpeed(t *tick, plan planner.Viewer) float64 {
 		return math.Inf(1)
 	}
 	braking := share * t.Est.Car.Limits.Braking
-	return math.Sqrt(2*braking*max(room, 0)+math.Pow(braking*reaction, 2)) - braking*reaction
+	return math.Sqrt(braking*(2*max(room, 0)+braking*reaction*reaction)) - braking*reaction
 }
 
 // freeWay returns how far the nose can go along the path, and straight on from its end, before it meets one of the points.

@@ -34,7 +34,8 @@ func (t *tick) testSpeed() float64 {
 // needed reports whether the car has yet to prove itself. With a network it starts as in the paper.
 func (s *selfTest) needed(t *tick) bool {
 	a := &t.Cal.Actuators
-	return t.v.Dynamics != "network" && !t.v.RunsOpenLoop() && !(a.Moves() && a.Steering.Confirmed() && s.stops(t))
+	proved := a.Moves() && a.Steering.Confirmed() && s.stops(t)
+	return t.v.Dynamics != "network" && !t.v.RunsOpenLoop() && !proved
 }
 
 func (s *selfTest) stops(t *tick) bool {

@@ -97,7 +97,8 @@ func (t *tick) brakes(released bool) vehicle.Command {
 	}
 	// spare is the braking that an axle has left, in m/s², with that share of the weight on it.
 	spare := func(friction, load float64) float64 {
-		return math.Sqrt(max(math.Pow(reserve*friction*vehicle.Gravity*load, 2)-sideways*sideways/4, 0))
+		grip := reserve * friction * vehicle.Gravity * load
+		return math.Sqrt(max(grip*grip-sideways*sideways/4, 0))
 	}
 	front := num.Clamp(num.Known(spare(car.FrontFriction, 0.53)/car.FrontBrake), t.v.StopFrontBrake/2, t.v.StopFrontBrake)
 	rear := num.Clamp(num.Known(spare(car.RearFriction, 0.45)/car.RearBrake*(sliding-slip)/(sliding-gripping)), least*t.v.StopRearBrake, t.v.StopRearBrake)

@@ -35,7 +35,7 @@ func newSteering(size *params.Vehicle) Steering {
 	const gain, trim = 1.5, 0.15 // standard deviations at first; rad
 	s := Steering{size: size, fit: r3.Vec{X: 0.5, Y: 0.5}}
 	s.Left.Applies, s.Right.Applies, s.Trim.Applies = true, true, true
-	s.covariance[0].X, s.covariance[1].Y, s.covariance[2].Z = gain*gain, gain*gain, math.Pow(trim/size.Wheelbase, 2)
+	s.covariance[0].X, s.covariance[1].Y, s.covariance[2].Z = gain*gain, gain*gain, trim*trim/(size.Wheelbase*size.Wheelbase)
 	return s
 }
 
@@ -144,11 +144,12 @@ func (s *Steering) watch(f vehicle.Fix, commands *history.Commands, retest bool)
 	if s.unanswered < patience || s.fault() != status.NoFault {
 		return
 	}
-	if retest {
+	switch {
+	case retest:
 		*s = newSteering(s.size)
-	} else if angle > 0 {
+	case angle > 0:
 		s.Left.Verdict, s.Left.Value = status.Invalid, got/min(asked, gripping)
-	} else {
+	default:
 		s.Right.Verdict, s.Right.Value = status.Invalid, got/min(asked, gripping)
 	}
 }

@@ -84,7 +84,7 @@ func (h *Health) apply(now time.Duration, found Findings, mode status.Mode, resu
 	// A car that has never driven waits out no delay. It waits for a person, instead, if the settings say so.
 	waiting := mode == status.Waiting
 	automatic := h.v.AutoResume || waiting && !h.refused
-	present := found.Faults | found.Doubts | status.NotStarted.When(waiting && !h.resumed && !(h.v.AutoStart && automatic))
+	present := found.Faults | found.Doubts | status.NotStarted.When(waiting && !h.resumed && (!h.v.AutoStart || !automatic))
 
 	candidates := h.Faults&^found.Withdrawn | present
 	h.Faults, h.Present = 0, 0
