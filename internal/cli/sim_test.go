@@ -34,7 +34,7 @@ func TestSimDrivesADrawnCarAgainAndTracesIt(t *testing.T) {
 }
 
 func TestABlindCarHitsTheWall(t *testing.T) {
-	r := toolJSON[stressResult](t, "stress --cars 1 --set car.wall=true"+smallCar)
+	r := toolJSON[stressResult](t, "stress --cars 1 --set car.wall=true --set use_scan=false"+smallCar)
 	if d := r.Drives[0]; r.Walls.Met != 1 || r.Walls.Stopped != 0 || d.ObstacleContacts != 1 || d.Stuck || len(d.Laps) > 0 {
 		t.Errorf("%+v", r)
 	}

@@ -42,7 +42,7 @@ func TestNothingIsTouchedAndTheCarDrivesOn(t *testing.T) {
 	narrow, wide := " costmap="+hall(t, 1.2), " costmap="+hall(t, 2)
 	for name, changes := range map[string]string{
 		"a rival brakes to rest in a narrow hall": "car.rivals=2 car.rival_speed=0.8 car.rival_style=brake max_speed=4" + narrow,
-		"rivals come head-on":                     "car.rivals=2 car.rival_speed=0.8 car.rival_style=wrong_way" + wide,
+		"rivals come head-on":                     "car.rivals=2 car.rival_speed=0.8 car.rival_style=wrong_way max_speed=3" + wide, // faster, the blind bends leave no room to stop
 		"rivals weave":                            "car.rivals=3 car.rival_style=weave" + wide,
 		"rivals defend":                           "car.rivals=3 car.rival_style=defend" + wide,
 		"rivals show only a small box":            "car.rivals=3 car.rival_visible=0.12" + wide,

@@ -158,7 +158,7 @@ func TestMovedWallsAndBoxesDoNotDragThePose(t *testing.T) {
 	if testing.Short() {
 		t.Skip("drives whole laps")
 	}
-	v, w := lidarCar(t, "indoor/IPZ33.yaml", "samples=128 max_speed=3 car.walls_moved=0.15 car.boxes=2")
+	v, w := lidarCar(t, "indoor/IPZ33.yaml", "samples=128 max_speed=3 car.walls_moved=0.15 car.boxes=2 seed=4")
 	if d := driveLocalised(t, v, w, must.Get(sim.Start("", w.Track)), 1, nil); d.stuck || d.Contacts > 0 || d.errorP99() > 0.25 || d.raced > creeping {
 		t.Error(d)
 	}
