@@ -67,7 +67,11 @@ func (l *Limits) holdSpeed(u vehicle.Command, s behaviour.Situation) vehicle.Com
 		const tolerance = 1.12
 		limit := min(v.MaxSpeed, overshoot*v.TargetSpeed)
 		excess := max(speed/limit, 1)
-		u.Speed = min(u.Speed, limit*min(car.Drive.Slope, tolerance/s.Cal.Actuators.SpeedGain.Value)/(excess*excess))
+		slope := min(car.Drive.Slope, tolerance/s.Cal.Actuators.SpeedGain.Value)
+		if s.In.Commands.Guessed { // a weak drive then looks the same as commands that were masked
+			slope = min(slope, 1)
+		}
+		u.Speed = min(u.Speed, limit*slope/(excess*excess))
 	}
 	return u
 }

@@ -52,7 +52,7 @@ func commandsInHardPlaces(v params.Values, c *course.Course, networks estimator.
 func otherValues(p params.Param, v *params.Values) []string {
 	special := map[string]string{
 		"min_throttle": "-0.01", "max_throttle": "0.05", "min_std": "0.001", "max_std": "0.31", "cost_threshold": "20",
-		"max_left_steering": "0.05", "max_right_steering": "0.05", "speed_exponent": "1", "iterations": "2", "seed": "2",
+		"max_left_steering": "0.05", "max_right_steering": "0.05", "speed_exponent": "1", "iterations": "2", "seed": "2", "physics.contact_penalty": "1",
 	}
 	if v.Dynamics != "network" {
 		special["cost_threshold"] = "-300"
