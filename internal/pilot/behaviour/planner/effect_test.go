@@ -33,6 +33,7 @@ func commandsInHardPlaces(v params.Values, c *course.Course, networks estimator.
 	for _, s := range []vehicle.State{
 		{VX: 0.2}, {VX: 4.9, Yaw: -0.3}, {VX: 9, Yaw: -0.2}, {VX: 3, VY: 2, YawRate: -3}, {Y: 0.9, Yaw: 0.5, VX: 3}, {Y: -0.9, Yaw: -0.5, VX: 3},
 		{VX: 5, VY: -3, YawRate: 2.5}, {VX: 4, VY: -1.5}, {VX: 1, VY: 1}, {Y: -0.6, VX: 4.5, Yaw: -0.5}, {Y: 0.5, VX: 5, Yaw: 0.2}, {Yaw: math.Pi / 2, VX: -0.5}, {Yaw: 3, VX: 2},
+		{Y: 1.1, Yaw: 0.4, VX: 4}, {Y: -1.1, Yaw: -0.4, VX: 4}, {Y: 0.8, Yaw: 0.7, VX: 5},
 	} {
 		dx, dy := vehicle.Rotate(0, s.Y, yaw)
 		s.X, s.Y, s.Yaw = x+dx, y+dy, yaw+s.Yaw
@@ -52,7 +53,7 @@ func commandsInHardPlaces(v params.Values, c *course.Course, networks estimator.
 func otherValues(p params.Param, v *params.Values) []string {
 	special := map[string]string{
 		"min_throttle": "-0.01", "max_throttle": "0.05", "min_std": "0.001", "max_std": "0.31", "cost_threshold": "20",
-		"max_left_steering": "0.05", "max_right_steering": "0.05", "speed_exponent": "1", "iterations": "2", "seed": "2", "physics.contact_penalty": "1",
+		"max_left_steering": "0.05", "max_right_steering": "0.05", "speed_exponent": "1", "iterations": "2", "seed": "2",
 	}
 	if v.Dynamics != "network" {
 		special["cost_threshold"] = "-300"
