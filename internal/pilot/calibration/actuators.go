@@ -129,8 +129,8 @@ func (a *Actuators) meanCommands(w *window, commands *history.Commands) (m comma
 }
 
 // observe takes a window in which the commands are known. The pose's point is arm metres ahead of the car's centre.
-func (a *Actuators) observe(w *window, commands *history.Commands, arm float64) {
-	u, span := a.meanCommands(w, commands), w.span().Seconds()
+func (a *Actuators) observe(w *window, commands *inputs.Commands, arm float64) {
+	u, span := a.meanCommands(w, &commands.Commands), w.span().Seconds()
 	axle := r2.Vec{X: w.moved.X, Y: w.moved.Y - (arm+a.v.Wheelbase/2)*w.turned} // which does not slip at a crawl
 	moved := r2.Scale(u.gear*span, axle)
 	// Above these the tyres slip, and a motor may have no more to give. A sliding car slows down.
@@ -144,8 +144,10 @@ func (a *Actuators) observe(w *window, commands *history.Commands, arm float64) 
 		return
 	}
 	a.Steering.observe(w, u, axle)
-	// A car that all but stands is blocked, and shows no gain.
-	if asked := u.gear * u.speed * span; rolls && moved.X > max(asked/4, span/10) {
+	// A car that all but stands is blocked, and shows no gain. Nor does one that has only just been handed over.
+	const settling = 200 * time.Millisecond
+	settled := w.from+w.span()/4 > commands.Since+settling
+	if asked := u.gear * u.speed * span; rolls && settled && moved.X > max(asked/4, span/10) {
 		if w.reckoned { // the way to the side is then the odometry's error, not the heading's
 			moved.Y = 0
 		}

@@ -159,7 +159,7 @@ func (c *Calibration) judge(w *window, in *inputs.Inputs, arm float64) {
 	}
 	c.imu.observe(w, &in.Imu.Readings)
 	if in.Commands.Commander != inputs.Unknown && in.Commands.Since <= w.from+w.span()/2 && !c.Mask.On {
-		c.Actuators.observe(w, &in.Commands.Commands, arm)
+		c.Actuators.observe(w, &in.Commands, arm)
 	}
 }
 

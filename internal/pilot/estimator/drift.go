@@ -59,7 +59,8 @@ func (d *drift) limit(lim *line.Limits, t tick, car *params.Vehicle) {
 		return
 	}
 	// The heading's error grows with the distance, and the position's with its square.
-	reach := 7.5 * car.Wheelbase
+	// The first corrections are also the first evidence of how the car steers.
+	reach := (4.5 + min(float64(d.corrections)/4, 3)) * car.Wheelbase
 	if t.hasGyro() {
 		reach *= 1.5
 	}

@@ -19,14 +19,20 @@ func (s *seeded) update(p *Physical, a *calibration.Actuators) {
 	was := *s
 	*s = seeded{a.SpeedGain.Applies && a.SpeedGain.Verdict == status.Valid, a.Steering.TrimKnown(), a.Braking.Verdict == status.Valid, a.Heading.Verdict == status.Valid}
 	car := &p.Filter.Car
-	if slope := 1 / a.SpeedGain.Value; s.gain && !was.gain && math.Abs(car.Drive.Slope/slope-1) > gainTolerance {
+	// A slow speed loop looks like a low gain, and too steep a slope feeds back into ever more speed. So err low.
+	const lagging = 0.8
+	slope := 1 / a.SpeedGain.Value
+	if slope > 1 {
+		slope = max(lagging*slope, 1)
+	}
+	if s.gain && !was.gain && math.Abs(car.Drive.Slope/slope-1) > gainTolerance {
 		p.Assume("drive_slope", slope, gainTolerance/2*slope)
 	}
 	if trim := a.Steering.Trim.Value; s.trim && !was.trim && math.Abs(car.SteeringOffset-trim) > trimTolerance {
 		p.Assume("steering_offset", trim, trimTolerance)
 	}
 	if left := a.HeadingLeft(); s.heading && !was.heading && math.Abs(left) > headingTolerance {
-		p.Assume("pose_heading", -left, headingTolerance/2)
+		p.Assume("pose_heading", -left/2, headingTolerance) // it may be half noise
 	}
 	if s.braking && !was.braking {
 		p.AssumeBraking(a.Braking.Value)
