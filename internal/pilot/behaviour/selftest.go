@@ -43,8 +43,13 @@ func (s *selfTest) stops(t *tick) bool {
 	return t.Cal.Actuators.Braking.Verdict == status.Valid || t.testSpeed() < measurable || s.short && t.speedGain() == 1
 }
 
+// begin takes up the leg that was interrupted, or a switch that is held only for moments would repeat the first.
 func (s *selfTest) begin(t *tick) {
+	was := *s
 	*s = selfTest{crawl: crawl{gear: 1}, short: s.short, from: t.state.State, geared: t.state.State}
+	if t.In.DeadMan.Flickering && was.gear != 0 {
+		s.gear, s.side, s.from, s.legs, s.geared = was.gear, was.side, was.from, was.legs, was.geared
+	}
 }
 
 func (s *selfTest) step(t *tick) vehicle.Command {
@@ -55,7 +60,7 @@ func (s *selfTest) step(t *tick) vehicle.Command {
 	)
 	a, at := &t.Cal.Actuators, t.state.State
 	if !t.obeyed() {
-		s.from, s.still, s.braking = at, 0, false
+		s.still, s.braking = 0, false
 	} else if s.lasted, s.still = s.lasted+status.Period, s.still+status.Period; math.Abs(t.Cal.SeenSpeed) > restSpeed/3 && at.Speed() > restSpeed/3 {
 		s.still = 0
 	}
