@@ -33,8 +33,13 @@ test: test-deps ## Run the tests
 quick: test-deps ## Run the short tests, before each commit
 	CGO_ENABLED=1 go test -short ./...
 
-race: test-deps ## Run the short tests under the race detector
-	CGO_ENABLED=1 go test -race -short -timeout 30m ./...
+# The packages that start goroutines or are called from several. The detector slows the others' long drives tenfold.
+CONCURRENT := ./internal/base/... ./internal/lab/sweep ./internal/logs/flight ./internal/logs/keeper ./internal/plan/rollout \
+	./internal/ros/... ./internal/sim/carnode ./internal/view/live ./pkg/...
+
+race: test-deps ## Run the concurrent packages' short tests under the race detector
+	CGO_ENABLED=1 go test -race -short -timeout 30m $(CONCURRENT)
+	CGO_ENABLED=1 go test -race -short -run ThreadCount ./internal/pilot ./internal/logs/replay
 
 lint: deps $(LINT) ## Run gofmt, go vet and golangci-lint
 	@unformatted=$$(gofmt -l cmd config examples internal msgs pkg python) && test -z "$$unformatted" || { echo "gofmt would change:" $$unformatted; exit 1; }

@@ -65,6 +65,9 @@ const (
 )
 
 func TestNoOutputReplacesARecordingOrAnInput(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes seconds")
+	}
 	desk(t)
 	for line, inputs := range map[string]string{
 		"replay a.mcap --out":                    "a.mcap net.npz hall.yaml hall.png",

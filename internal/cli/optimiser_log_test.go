@@ -11,6 +11,9 @@ import (
 )
 
 func TestTheOptimisersLogAddsUpAndReplaysAlike(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes seconds")
+	}
 	t.Chdir(t.TempDir())
 	const samples, lambda = 32, 8
 	toolJSON[struct{}](t, "sim --plant model --laps 1 --set costmap=builtin:oval --set samples=32 --set horizon=40 --set lambda=8 --set threads=1 --record r.mcap --optimiser-log sim.npz")

@@ -15,6 +15,9 @@ import (
 const smallCar = " --config ../../config/roboracer.yaml --set costmap=builtin:indoor --set samples=32 --laps 1"
 
 func TestSimDrivesADrawnCarAgainAndTracesIt(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes seconds")
+	}
 	path := filepath.Join(t.TempDir(), "trace.csv")
 	drawn := toolJSON[stressResult](t, "stress --first 7 --cars 1"+smallCar).Drives[0]
 	again := toolJSON[simResult](t, "sim --car 7 --trace "+path+smallCar)

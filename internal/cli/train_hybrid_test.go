@@ -11,6 +11,9 @@ import (
 )
 
 func TestABagOfAckermannCommandsTeachesTheCar(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes seconds")
+	}
 	profile := must.Get(filepath.Abs("../../config/roboracer_race.yaml"))
 	t.Chdir(t.TempDir())
 	config := " --config " + profile
@@ -37,6 +40,9 @@ func TestABagOfAckermannCommandsTeachesTheCar(t *testing.T) {
 }
 
 func TestAResidualIsTrainedDrivenAndReplayed(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes seconds")
+	}
 	profile := must.Get(filepath.Abs("../../config/race.yaml"))
 	t.Chdir(t.TempDir())
 	sim := "sim --plant model --set costmap=builtin:oval --set samples=32 --set threads=1 --set front_brake=0 --config " + profile

@@ -19,6 +19,9 @@ func readRows(path string) [][]string {
 }
 
 func TestATenthsCSVTrainsAndAReplayTraces(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes seconds")
+	}
 	config := " --config " + must.Get(filepath.Abs("../../config/roboracer_race.yaml"))
 	t.Chdir(t.TempDir())
 	toolJSON[simResult](t, "sim --set costmap=builtin:indoor --set samples=16 --set threads=1 --set car.steering_gain=0.85 --laps 1 --trace sim.csv --record drive.mcap"+config)

@@ -32,6 +32,9 @@ func zeroTwist(m, _ *msgs.Odometry)     { m.Twist = msgs.TwistWithCovariance{} }
 func stuckTwist(m, good *msgs.Odometry) { m.Twist = good.Twist }
 
 func TestAStuckPoseWithJitterStopsTheCarForGood(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes seconds")
+	}
 	twists := map[string]func(m, good *msgs.Odometry){"zero": zeroTwist, "stuck": stuckTwist, "live": func(_, _ *msgs.Odometry) {}}
 	for name, twist := range twists {
 		for _, speed := range []float64{-1, 3} {

@@ -63,6 +63,9 @@ func TestBoxesOnTheLineAreDrivenRound(t *testing.T) {
 }
 
 func TestARivalIsPassedWhereThereIsRoomAndFollowedWhereThereIsNone(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes seconds")
+	}
 	for _, line := range []string{"racing", "centerline"} {
 		r := withLidar(t, "car.rivals=4 car.rival_speed=0.4 car.rival_line="+line)
 		r.until(30*time.Second, "two passes", func(sim.Tick) bool { return r.score.Result().Passes >= 2 })
@@ -89,6 +92,9 @@ func TestABlockedTrackIsAFaultUntilItIsClear(t *testing.T) {
 }
 
 func TestTheCarCanStopWithinItsView(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes seconds")
+	}
 	fastest := func(settings string, after time.Duration) (speed float64) {
 		r := withLidar(t, "lidar_range=2 car.lidar_range=2 "+settings)
 		r.run(after)

@@ -80,6 +80,9 @@ func (l *listener) playDrive(t *testing.T, name string, dx, dy float64) {
 
 // A wall and some cones had been moved since the map was made, and the pose is that of the team's own localiser.
 func TestRealDrivesRaiseNoAlarmUnlessTheirPoseIsMoved(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes seconds")
+	}
 	for _, name := range []string{"a", "b", "spin"} {
 		l := newListener(t, "tracks/indoor/IPZ20.yaml", "vehicle.lidar_x=0.2")
 		l.playDrive(t, name, 0, 0)

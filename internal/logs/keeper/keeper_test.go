@@ -50,6 +50,9 @@ func drive(t *testing.T, v params.Values, laps int) sim.Result {
 }
 
 func TestTheFirstLapIsFastAndReadyForAWorseFloor(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes seconds")
+	}
 	v := racing(t)
 	cold := drive(t, v, 4)
 	saved := must.Get(os.ReadFile(v.Memory))

@@ -54,6 +54,9 @@ func (b *bagger) Tick(now time.Duration) pilot.Snapshot {
 }
 
 func TestATenthsDriveReplaysFromItsRecordAndFromABag(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes seconds")
+	}
 	for localiser, poses := range map[string]string{"filter": "/pose_estimate", "tf": "/tf", "mocap": "/pose"} {
 		t.Run(localiser, func(t *testing.T) {
 			v := params.Defaults()
@@ -104,6 +107,9 @@ func TestARealAckermannBagIsReadOrSaysWhatToSet(t *testing.T) {
 }
 
 func TestABagsScansAreReplayedOnItsMap(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes seconds")
+	}
 	v := params.Defaults()
 	must.Do(indoors(&v))
 	v.CarLidar = "true"
@@ -134,6 +140,9 @@ func TestABagsScansAreReplayedOnItsMap(t *testing.T) {
 }
 
 func TestAReportThatPlaysListsTheLaps(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes seconds")
+	}
 	v := params.Defaults()
 	must.Do(indoors(&v))
 	world := must.Get(pilot.Load(v))

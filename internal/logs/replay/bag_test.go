@@ -100,6 +100,9 @@ func TestPredictionErrorMatchesTheClosedForm(t *testing.T) {
 }
 
 func TestAStrayTimeAndABrokenMessageCostWarnings(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes seconds")
+	}
 	messages := straight(onOneClock, onOneClock)
 	messages[0].LogTime, messages[3].Data = 0, []byte{0, 1, 0, 0}
 	r := run(t, bagtest.Write(t, bagtest.MCAP, messages...), Options{Settings: small})

@@ -32,6 +32,9 @@ func simulate(t *testing.T, ticks int, change func(*params.Values)) ([]bagtest.M
 }
 
 func TestAStopIsGivenWithItsTimeAndATrueMapHasNoChanges(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes seconds")
+	}
 	messages, ticks := simulate(t, 500, func(v *params.Values) { v.CarRivals, v.CarRivalSpeed = 3, 0.9 })
 	lost := ticks[400]
 	messages = slices.DeleteFunc(messages, func(m bagtest.Message) bool { return m.Topic == "/pose_estimate" && m.LogTime > lost.Now })
@@ -45,6 +48,9 @@ func TestAStopIsGivenWithItsTimeAndATrueMapHasNoChanges(t *testing.T) {
 }
 
 func TestABoxIsAChangeOfTheMap(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes seconds")
+	}
 	messages, ticks := simulate(t, int(10*time.Second/pilot.Period), func(v *params.Values) { v.CarBoxesAt = "0.15" })
 	r := run(t, bagtest.Write(t, bagtest.MCAP, messages...), Options{Settings: indoors})
 	if len(r.MapChanges) != 1 || r.MapChanges[0].Kind != Added {

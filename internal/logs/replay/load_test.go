@@ -96,6 +96,9 @@ func (d *recordedDrive) replaysExactly() string {
 }
 
 func TestAModelSwappedAtSpeedKeepsThePlanAndReplaysExactly(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes seconds")
+	}
 	d := newRecordedDrive(t, "network_race.yaml")
 	if change, err := d.pilot.Reload(&d.v); change != nil || err != nil {
 		t.Fatalf("with nothing changed, got %v, %v", change, err)

@@ -229,6 +229,9 @@ func TestTightPlaces(t *testing.T) {
 }
 
 func TestAnyCarGetsAFiniteLine(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes seconds")
+	}
 	road := track.FromMap(stadium(4, 2, 1.5).withCone(0, 2, 0.1).costmap(t, 10))
 	clearance := Clearance(road.Map)
 	for _, car := range []Car{{6, 3, 5, 0.05}, {0.1, 0.05, 0.05, 1}, {0.1, 3, 0.1, 0.05}, {6, 0.05, 0.05, 1}} {
@@ -257,6 +260,9 @@ func TestSnapshotGivesTheSameLine(t *testing.T) {
 }
 
 func TestRealTracks(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes seconds")
+	}
 	for name, c := range map[string]struct {
 		car           Car
 		margin, least float64

@@ -36,6 +36,9 @@ func waypoints(t *testing.T, head, layout string, laps float64) string {
 }
 
 func TestColumnsAreRecognisedByWhatTheyHold(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes seconds")
+	}
 	for layout, x := range map[string]int{
 		"X,Y,V": 1, "X, Y, H, V": 1, "X,Y,P,V": 1, "X,Y,V,P": 1, "X,Y,D,2": 1, "X,Y,Z,W": 1, "X,Y,0,V": 1, "X,Y,V,1.5": 1, "X,Y,V,K": 1, "X\tY\t0\t0\t0\tZ\tW": 1,
 		"S; X; Y; H; K; V; 0": 2, "I,X,Y": 2, "I,S,X,Y,V": 3, "V,X,Y,H": 2, "S,0,X,Y,1,1,H,K,V,0": 3, "map,X,Y": 2,

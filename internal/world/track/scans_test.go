@@ -66,6 +66,9 @@ func (p painter) where(shade byte, in func(x, y float64) bool) painter {
 }
 
 func TestScansGiveTheWalledLap(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes seconds")
+	}
 	random := rand.New(rand.NewPCG(1, 2))
 	speckle := func(share float64) func(x, y float64) bool {
 		return func(x, y float64) bool { return stadium(3, 2)(x, y) < 1 && random.Float64() < share }
@@ -130,6 +133,9 @@ func TestAJPEGsRipplesAreNoRoad(t *testing.T) {
 }
 
 func TestALapStaysInsideAWallWithAGapTooWideToClose(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes seconds")
+	}
 	shade := hall(254).with(254, -1, 1, 2.9, 3.2).where(0, func(x, y float64) bool { return math.Abs(x) > 10.5 || math.Abs(y) > 6.5 })
 	path := scanned(t, 0.1, shade)
 	track := mustOpen(t, path, params.Track{})

@@ -22,6 +22,9 @@ func step(distance, halfWidth, outside float64) float64 {
 }
 
 func TestFindsTheCircuitInManyKindsOfMap(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes seconds")
+	}
 	d, random := stadium(8, 6), rand.New(rand.NewPCG(1, 2))
 	valley := func(x, y float64) float64 { return d(x, y) / 1.5 }
 	for name, c := range map[string]struct {
