@@ -54,22 +54,25 @@ func (s *Steering) turns() bool {
 }
 
 func (s *Steering) fault() status.Fault {
-	switch {
-	case s.Left.Verdict != status.Invalid && s.Right.Verdict != status.Invalid:
+	if s.Left.Verdict != status.Invalid && s.Right.Verdict != status.Invalid {
 		return status.NoFault
-	case !s.turns() && min(s.Left.Value, s.Right.Value) < -0.35:
-		return status.SteeringSign
 	}
-	return status.SteeringDead
+	return s.cause()
 }
 
 // Suspected returns the fault that the fit points to, however uncertain that is, or none.
 func (s *Steering) Suspected() status.Fault {
-	const dead, reversed = 0.2, -0.35
-	switch {
-	case s.Left.Value == 0 && s.Right.Value == 0, min(s.Left.Value, s.Right.Value) > dead:
+	const dead = 0.2
+	if s.Left.Value == 0 && s.Right.Value == 0 || min(s.Left.Value, s.Right.Value) > dead {
 		return status.NoFault
-	case !s.turns() && min(s.Left.Value, s.Right.Value) < reversed:
+	}
+	return s.cause()
+}
+
+// cause tells a reversed servo from a dead one, given that the steering is wrong.
+func (s *Steering) cause() status.Fault {
+	const reversed = -0.35
+	if !s.turns() && min(s.Left.Value, s.Right.Value) < reversed {
 		return status.SteeringSign
 	}
 	return status.SteeringDead
